@@ -1,0 +1,1 @@
+"""Köhler's boundary-contrast thresholding for pictures, video files and cameras."""

@@ -1,0 +1,1 @@
+"""Internal: curve, selection, stabiliser, filters and segmentation, with no I/O."""

@@ -1,0 +1,1 @@
+"""Internal: the PyQt6 viewer, which shows state and sends intents."""

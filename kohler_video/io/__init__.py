@@ -1,0 +1,1 @@
+"""Internal: sources (files, stills, cameras, streams) and writers."""

@@ -1,0 +1,1 @@
+"""Internal: Numba loops, arrays in and out."""

@@ -1,0 +1,1 @@
+"""Internal: settings, capture, workers and meters, with no Qt."""
