@@ -1,0 +1,138 @@
+"""What every file, folder, camera and stream looks like to the rest of the program."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kohler_video._errors import SourceError
+
+MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
+
+Picture = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One upright, full-range picture. Its arrays stay valid after the next read.
+
+    Attributes:
+        index: Position in the source, from 0. A skipped, damaged frame leaves a gap.
+        time: Seconds since frame 0.
+        grey: 2-D uint8, or uint16 where the source has more than 8 bits.
+        colour: RGB of the same depth and size, or None unless colour was asked for.
+        mask: False where a pixel is transparent or not a number; None if there is no such pixel.
+    """
+
+    index: int
+    time: float
+    grey: Picture
+    colour: Picture | None = None
+    mask: NDArray[np.bool_] | None = None
+
+
+class Source(ABC):
+    """Frames in order. Iterating continues from the current position.
+
+    Attributes:
+        name: Safe to show: it holds no password.
+        path: The file or folder; None for a camera or a stream.
+        live: Whether frames arrive in their own time, with no going back.
+        rate: Frames per second; only a hint.
+        frame_count: Only a hint; 1 for a still.
+        pixel_aspect: Width over height of one pixel of the upright picture.
+        start_time: The container's time of frame 0, in seconds.
+        damage: One line for each fault met so far.
+        description: One line with the size, rate and format.
+    """
+
+    def __init__(self, name: str, path: Path | None = None, *, colour: bool = False) -> None:
+        self.name = name
+        self.path = path
+        self.live = False
+        self.rate: float | None = None
+        self.frame_count: int | None = None
+        self.pixel_aspect = Fraction(1)
+        self.start_time = 0.0
+        self.damage: list[str] = []
+        self.description = ""
+        self._colour = colour
+        self._interrupted = False
+        self._closed = False
+
+    @abstractmethod
+    def _read(self) -> Frame | None:
+        """Return the next frame, or None at the end."""
+
+    @abstractmethod
+    def _release(self) -> None:
+        """Let go of the file or device."""
+
+    def _seek(self, index: int) -> None:
+        raise SourceError(f"{self.name}: a live source cannot seek")
+
+    def seek(self, index: int) -> None:
+        """Make frame `index` the next one read. Past the end, nothing is left to read."""
+        self._require_open()
+        if index < 0:
+            raise ValueError(f"frames are numbered from 0, so there is no frame {index}")
+        self._seek(index)
+        self._interrupted = False
+
+    def set_colour(self, colour: bool) -> None:
+        """Choose whether the following frames carry colour. Their grey is the same either way."""
+        self._colour = colour
+
+    def interrupt(self) -> None:
+        """From any thread, end a read that waits on a live source, and with it the iteration."""
+        self._interrupted = self.live
+
+    def close(self) -> None:
+        """Let go of the file or device. Closing twice is harmless."""
+        if not self._closed:
+            self._closed = True
+            self._release()
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Frame:
+        self._require_open()
+        frame = None if self._interrupted else self._read()
+        if frame is None:
+            raise StopIteration
+        return frame
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise SourceError(f"{self.name}: the source is closed")
+
+    def _report(self, fault: str) -> None:
+        # Looping and seeking meet the same fault again.
+        if fault not in self.damage:
+            self.damage.append(fault)
+
+
+def check_size(name: str, width: int, height: int) -> None:
+    """Refuse a frame beyond the size limit; called with the header's figures, before decoding."""
+    if width * height > MAX_FRAME_PIXELS:
+        raise SourceError(
+            f"{name}: {width}x{height} is beyond the limit of "
+            f"{MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
+        )
+
+
+def describe(width: int, height: int, rate: float | None, form: str) -> str:
+    """Return a source's one-line description, such as '640x480, 30 fps, MJPG'."""
+    parts = [f"{width}x{height}", f"{round(rate, 2):g} fps" if rate else "", form]
+    return ", ".join(part for part in parts if part)
