@@ -1,0 +1,108 @@
+"""The `kohler-video` command: picks the sub-command and turns errors into exit statuses."""
+
+import argparse
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from kohler_video._errors import KohlerError, SettingsError
+from kohler_video.cli import status
+
+# Each is a module of this package with SUMMARY, add_arguments(parser) and run(args).
+COMMANDS: tuple[str, ...] = ()
+DEFAULT_COMMAND = "view"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    words = _with_command(sys.argv[1:] if argv is None else argv)
+    try:
+        args = build_parser().parse_args(words)
+    except SystemExit as request:
+        return int(request.code or status.DONE)
+    try:
+        return _run(args)
+    except KeyboardInterrupt:
+        return status.INTERRUPTED
+    except BrokenPipeError:
+        return status.DONE
+    except (KohlerError, OSError, MemoryError) as error:
+        if args.verbose:
+            traceback.print_exc()
+        status.say(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
+        return status.USAGE if isinstance(error, SettingsError) else status.FAILED
+    finally:
+        _drop_unwritable_output()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
+    parser = argparse.ArgumentParser(
+        prog=status.PROGRAM,
+        description="Köhler's boundary-contrast thresholding of videos, pictures and cameras.",
+        epilog=f"With no command, '{DEFAULT_COMMAND}' is meant. "
+        f"'{status.PROGRAM} COMMAND --help' lists a command's options.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = import_module(f"kohler_video.cli.{name}")
+        # An abbreviation that works today would break as soon as a similar flag is added.
+        command = commands.add_parser(
+            name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.add_argument(
+            "--verbose", action="store_true", help="show the decoders' messages and tracebacks"
+        )
+        command.set_defaults(run=module.run)
+    return parser
+
+
+class _ShowVersion(argparse.Action):
+    """Unlike argparse's own action, reads the package metadata (slow) only when asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **also: Any) -> None:
+        from importlib.metadata import version
+
+        print(status.PROGRAM, version("kohler-video"))
+        parser.exit()
+
+
+def _with_command(argv: Sequence[str]) -> list[str]:
+    """Put the command first, naming the default one where the user gave none."""
+    words = list(argv)
+    first = next((word for word in words if word != "--verbose"), None)
+    if first in ("-h", "--help", "--version"):
+        return [first]
+    if first in COMMANDS:
+        words.remove(first)
+        return [first, *words]
+    return [DEFAULT_COMMAND, *words]
+
+
+def _run(args: argparse.Namespace) -> int:
+    if args.verbose:
+        from kohler_video.io.opening import set_verbose
+
+        set_verbose(True)
+    exit_status: int = args.run(args)
+    _flush_output()
+    return exit_status
+
+
+def _flush_output() -> None:
+    if sys.stdout is not None:  # None when started without a console
+        sys.stdout.flush()
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes again on exit, and would print a traceback about a closed pipe."""
+    try:
+        _flush_output()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
