@@ -1,1 +1,69 @@
 """Köhler's boundary-contrast thresholding for pictures, video files and cameras."""
+
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from kohler_video._errors import SettingsError, SourceError
+    from kohler_video._library import (
+        contrast_curve,
+        segment,
+        threshold_clip,
+        threshold_kohler,
+        threshold_multikohler,
+    )
+    from kohler_video.analysis.curve import ContrastCurve
+    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.stabiliser import Stabiliser
+    from kohler_video.io.opening import open_source
+    from kohler_video.io.source import Frame
+    from kohler_video.pipeline.settings import Settings
+    from kohler_video.pipeline.settings_file import load_settings, save_settings
+else:
+    # Each name is imported on first use, because Numba and OpenCV take most of a second to load.
+    _HOMES = {
+        "ContrastCurve": "analysis.curve",
+        "Frame": "io.source",
+        "Segmentation": "analysis.segmentation",
+        "Settings": "pipeline.settings",
+        "SettingsError": "_errors",
+        "SourceError": "_errors",
+        "Stabiliser": "analysis.stabiliser",
+        "contrast_curve": "_library",
+        "load_settings": "pipeline.settings_file",
+        "open_source": "io.opening",
+        "save_settings": "pipeline.settings_file",
+        "segment": "_library",
+        "threshold_clip": "_library",
+        "threshold_kohler": "_library",
+        "threshold_multikohler": "_library",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = _importlib.import_module(f"{__name__}.{_HOMES[name]}")
+        globals()[name] = getattr(module, name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)
+
+
+__all__ = [
+    "ContrastCurve",
+    "Frame",
+    "Segmentation",
+    "Settings",
+    "SettingsError",
+    "SourceError",
+    "Stabiliser",
+    "contrast_curve",
+    "load_settings",
+    "open_source",
+    "save_settings",
+    "segment",
+    "threshold_clip",
+    "threshold_kohler",
+    "threshold_multikohler",
+]

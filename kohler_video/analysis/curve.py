@@ -1,0 +1,75 @@
+"""The contrast curve: for each threshold, the mean contrast along the boundary it draws."""
+
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import Array, Scale
+from kohler_video.kernels.boundaries import Boundaries
+
+
+class ContrastCurve:
+    """Köhler's curve. Its four arrays have one entry for each level.
+
+    Attributes:
+        levels: The thresholds t, ascending, in the image's units.
+        counts: The number of neighbouring pairs with ``lo <= t < hi``.
+        sums: The sum of those pairs' contrasts.
+        values: ``sums / counts``, and 0 where there is no such pair.
+    """
+
+    __slots__ = ("_boundaries", "_means", "_scale")
+
+    def __init__(self, boundaries: Boundaries, scale: Scale) -> None:
+        self._boundaries = boundaries
+        self._scale = scale
+        self._means: Array | None = None
+
+    @property
+    def levels(self) -> Array:
+        return self._scale.levels
+
+    @property
+    def counts(self) -> Array:
+        return self._boundaries.counts
+
+    @property
+    def sums(self) -> Array:
+        return self._in_image_units(self._boundaries.sums)
+
+    @property
+    def values(self) -> Array:
+        return self._in_image_units(self._heights)
+
+    @property
+    def _heights(self) -> Array:
+        """`values` in level numbers, which is what selection works on."""
+        if self._means is None:
+            self._means = self._boundaries.sums / np.maximum(self._boundaries.counts, 1)
+        return self._means
+
+    @property
+    def _histogram(self) -> Array:
+        histogram = self._boundaries.histogram
+        assert histogram is not None, "the curve was counted without its histogram"
+        return histogram
+
+    def _in_image_units(self, contrasts: Array) -> Array:
+        return contrasts if self._scale.step == 1 else contrasts * self._scale.step
+
+    def __repr__(self) -> str:
+        return f"<ContrastCurve of {len(self.levels)} levels>"
+
+
+def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:
+    """Return the curve of two pictures together. Both must have their histograms."""
+    same_levels = total.levels is curve.levels or np.array_equal(total.levels, curve.levels)
+    if not same_levels:
+        raise SettingsError(
+            "whole_clip needs all frames on the same levels: one integer type of 8 or 16 bits"
+        )
+    summed = Boundaries(
+        total._boundaries.sums + curve._boundaries.sums,
+        total.counts + curve.counts,
+        total._histogram + curve._histogram,
+    )
+    return ContrastCurve(summed, total._scale)

@@ -1,0 +1,39 @@
+"""The pixels that decide the thresholds: those inside both the mask and the rectangle."""
+
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import Array, Mask, both
+
+Roi = tuple[int, int, int, int]
+
+
+def crop(image: Array, roi: Roi) -> Array:
+    """Return a view of the part of `image` inside (x, y, width, height)."""
+    x, y, width, height = roi
+    if image.ndim != 2:
+        raise SettingsError("roi applies to 2-D images: pass a mask for a volume")
+    if y >= image.shape[0] or x >= image.shape[1]:
+        raise SettingsError(
+            f"roi {x},{y},{width},{height} lies outside the "
+            f"{image.shape[1]}x{image.shape[0]} picture"
+        )
+    return image[y : y + height, x : x + width]
+
+
+def counted_part(
+    image: Array, mask: Mask | None, roi: Roi | None, neighbourhood: int
+) -> tuple[Array, Mask | None]:
+    """Crop an image and its mask to `roi`, so that the pixels outside it cost nothing."""
+    if roi is None:
+        return image, mask
+    part = crop(image, roi)
+    x, y, width, height = roi
+    if neighbourhood != 6 or y % 2 == 0:
+        return part, None if mask is None else crop(mask, roi)
+    # Odd rows of a hexagonal grid are shifted, so they must stay odd: keep a masked row on top.
+    taller = (x, y - 1, width, height + 1)
+    part = crop(image, taller)
+    inside = np.ones(part.shape, np.bool_)
+    inside[0] = False
+    return part, both(None if mask is None else crop(mask, taller), inside)

@@ -1,0 +1,109 @@
+"""The pictures made from a segmentation."""
+
+from typing import TYPE_CHECKING
+
+import cv2
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import Array, looks_like_colour
+from kohler_video.analysis.lookup import look_up
+from kohler_video.analysis.options import OBJECTS, RENDERINGS, check_choice
+
+if TYPE_CHECKING:
+    from kohler_video.analysis.segmentation import Segmentation
+
+# Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
+_PALETTE = np.array(
+    [
+        (0, 114, 178),
+        (230, 159, 0),
+        (0, 158, 115),
+        (240, 228, 66),
+        (204, 121, 167),
+        (86, 180, 233),
+        (213, 94, 0),
+        (0, 0, 0),
+    ],
+    np.uint8,
+)
+
+
+def class_colours(classes: int) -> Array:
+    """Return a colour-blind-safe RGB row for each class, darkest class first."""
+    if classes <= len(_PALETTE):
+        return _PALETTE[:classes].copy()
+    ramp = np.linspace(0, 255, classes).round().astype(np.uint8)
+    return cv2.applyColorMap(ramp[:, None], cv2.COLORMAP_VIRIDIS)[:, 0, ::-1].copy()
+
+
+def render(
+    result: "Segmentation", style: str, objects: str = "light", original: Array | None = None
+) -> Array:
+    """Return "means" in the picture's type, "mask" or "labels" as bytes, the others as 8-bit RGB.
+
+    Only "overlay" reads `original`: grey or RGB, 8 or 16 bits; by default the filtered picture.
+    """
+    check_choice("style", style, RENDERINGS)
+    check_choice("objects", objects, OBJECTS)
+    if style == "means":
+        return result.image
+    if style == "labels":
+        return result.labels
+    if style == "overlay":
+        return _overlay(result, objects, result.filtered if original is None else original)
+    return result._paint(_class_entries(result, style, objects))
+
+
+def colour_table(result: "Segmentation", style: str, objects: str = "light") -> Array:
+    """Return the 8-bit RGB row of each level: indexed by ``result.filtered``, it is the rendering.
+
+    For uint8 and uint16 pictures. The overlay is then one on the filtered picture.
+    """
+    if style == "overlay":
+        greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
+        tints = result._per_level(_class_entries(result, "colours", objects))
+        marked = result._per_level(_class_entries(result, "mask", objects))
+        return _tint(greys, tints[None], marked[None])[0].copy()
+    entries = _class_entries(result, style, objects)
+    return result._per_level(entries if entries.ndim == 2 else _as_rgb(entries[None])[0])
+
+
+def _class_entries(result: "Segmentation", style: str, objects: str) -> Array:
+    classes = len(result.thresholds) + 1
+    if style == "means":
+        return result._class_greys
+    if style == "labels":
+        return np.arange(classes, dtype=np.uint8)
+    if style == "colours":
+        return class_colours(classes)
+    marked = np.full(classes, 255, np.uint8)
+    marked[0 if objects == "light" else -1] = 0
+    return marked
+
+
+def _overlay(result: "Segmentation", objects: str, original: Array) -> Array:
+    size = result.filtered.shape
+    fits = original.shape == size or (looks_like_colour(original) and original.shape[:2] == size)
+    if len(size) != 2 or not fits or original.dtype not in (np.uint8, np.uint16):
+        raise SettingsError(
+            "overlay needs a 2-D uint8 or uint16 original, grey or RGB, as large as the result "
+            f"{size}, not {original.dtype} {original.shape}"
+        )
+    if original is result.filtered:
+        return look_up(colour_table(result, "overlay", objects), original)
+    tints, marked = (render(result, style, objects) for style in ("colours", "mask"))
+    return _tint(_as_rgb(original), tints, marked)
+
+
+def _as_rgb(picture: Array) -> Array:
+    if picture.dtype == np.uint16:
+        picture = cv2.convertScaleAbs(picture, alpha=1 / 257)
+    if picture.ndim == 2:
+        return cv2.cvtColor(picture, cv2.COLOR_GRAY2RGB)
+    return picture[..., :3].copy()
+
+
+def _tint(picture: Array, tints: Array, marked: Array) -> Array:
+    """Mix `tints` into the marked pixels of `picture`, in place."""
+    return cv2.copyTo(cv2.addWeighted(picture, 0.5, tints, 0.5, 0), marked, picture)

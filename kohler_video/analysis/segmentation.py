@@ -1,0 +1,171 @@
+"""A picture split into classes. Whatever needs a pass over the pixels waits until it is read."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.curve import ContrastCurve
+from kohler_video.analysis.levels import Array, Picture, round_down
+from kohler_video.analysis.region import Roi, crop
+
+SPECK_SHARE = 0.005
+
+
+class Segmentation:
+    """The result of `segment`. Class k holds the pixels above exactly k of the thresholds.
+
+    A mask or region decides the thresholds and means; they are applied to the whole picture.
+
+    Attributes:
+        thresholds: Ascending, in the image's units. Fewer than asked for if the curve has fewer
+            maxima, and none if the picture has no boundary.
+        contrasts: The curve's value at each threshold.
+        means: The mean grey of each class, as float64; NaN for an empty one.
+        curve: The contrast curve.
+        labels: Each pixel's class, as uint8. NaN is in class 0.
+        image: Each pixel's class mean, in the image's type.
+        filtered: The grey picture that the thresholds apply to, after any filters.
+    """
+
+    def __init__(
+        self,
+        picture: Picture,
+        curve: ContrastCurve,
+        cuts: Array,
+        thresholds: Array,
+        roi: Roi | None = None,
+    ) -> None:
+        self.thresholds = thresholds
+        self.curve = curve
+        self.filtered = picture.values
+        self._mask = picture.mask  # not cropped to the region
+        self._tabulated = picture.codes is picture.values  # greys are their own level numbers
+        self._cuts = cuts  # the thresholds as level numbers
+        self._roi = roi
+
+    @property
+    def contrasts(self) -> Array:
+        contrasts: Array = self.curve.values[self._cuts]
+        return contrasts
+
+    @cached_property
+    def means(self) -> Array:
+        if self._tabulated:
+            pixels, greys = self._sizes, self._sum_by_class(self._histogram * self.curve.levels)
+            # Python divides integers of any size with one rounding.
+            totals = zip(greys.tolist(), pixels.tolist(), strict=True)
+            return np.array([grey / size if size else np.nan for grey, size in totals])
+        values, labels = self._counted(self.filtered), self._counted(self.labels)
+        classes = (values[labels == label] for label in range(len(self._cuts) + 1))
+        return np.array([part.mean(dtype=np.float64) if part.size else np.nan for part in classes])
+
+    @cached_property
+    def labels(self) -> Array:
+        values = self.filtered
+        if self._tabulated and len(self._cuts) != 1:
+            return self._paint(np.arange(len(self._cuts) + 1, dtype=np.uint8))
+        first, *others = self.thresholds.tolist() or [np.inf]
+        labels: Array = (values > first).view(np.uint8)
+        for threshold in others:
+            labels += values > threshold
+        return labels
+
+    @cached_property
+    def image(self) -> Array:
+        image = self._paint(self._class_greys)
+        if image.dtype.kind == "f":
+            image[np.isnan(self.filtered)] = np.nan
+        return image
+
+    def render(
+        self, style: str = "means", *, objects: str = "light", original: Array | None = None
+    ) -> Array:
+        """Return the picture that ``kohler-video segment --render STYLE`` writes.
+
+        Args:
+            style: "means", "mask" or "labels" (grey), "colours" or "overlay" (8-bit RGB).
+            objects: "light" marks all but the darkest class, "dark" all but the lightest.
+            original: The grey or RGB picture under an overlay; by default `filtered`.
+        """
+        from kohler_video.analysis.rendering import render
+
+        return render(self, style, objects, original)
+
+    def __repr__(self) -> str:
+        return f"<Segmentation with thresholds {self.thresholds.tolist()}>"
+
+    @property
+    def _histogram(self) -> Array:
+        """Pixels at each of the curve's levels, inside the mask and region."""
+        return self.curve._histogram
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return self._sum_by_class(self._histogram)
+
+    @property
+    def _isolates_specks(self) -> bool:
+        """Whether the threshold of highest contrast leaves under 0.5% of the pixels on one side."""
+        if not len(self._cuts):
+            return False
+        sizes = self._sizes.tolist()
+        below = sum(sizes[: int(self.contrasts.argmax()) + 1])
+        return bool(0 < min(below, sum(sizes) - below) < SPECK_SHARE * sum(sizes))
+
+    @property
+    def _class_greys(self) -> Array:
+        """The means in the image's type. A class with no counted pixel shows its middle."""
+        greys, dtype = self.means, self.filtered.dtype
+        if np.isnan(greys).any():
+            levels = self.curve.levels
+            edges = np.concatenate(([levels[0]], self.thresholds, [levels[-1]]), dtype=np.float64)
+            middles = edges[:-1] / 2 + edges[1:] / 2
+            greys = np.where(
+                np.isnan(greys), middles if dtype.kind == "f" else np.ceil(middles), greys
+            )
+        return (greys if dtype.kind == "f" else np.rint(greys)).astype(dtype)
+
+    def _per_level(self, per_class: Array) -> Array:
+        """Spread one entry for each class into a table with one for each level."""
+        widths = np.diff([-1, *self._cuts.tolist(), len(self.curve.levels) - 1])
+        return np.repeat(per_class, widths, axis=0)
+
+    def _paint(self, per_class: Array) -> Array:
+        """Give each pixel the entry of its class."""
+        from kohler_video.analysis.lookup import look_up  # OpenCV is slow to import
+
+        if self._tabulated:
+            return look_up(self._per_level(per_class), self.filtered)
+        return look_up(per_class, self.labels)
+
+    def _sum_by_class(self, per_level: Array) -> Array:
+        edges = [0, *(self._cuts + 1).tolist(), len(per_level)]
+        return np.array([per_level[start:end].sum() for start, end in pairwise(edges)])
+
+    def _counted(self, pixels: Array) -> Array:
+        mask = self._mask
+        if self._roi is not None:
+            pixels = crop(pixels, self._roi)
+            mask = None if mask is None else crop(mask, self._roi)
+        return pixels if mask is None else pixels[mask]
+
+
+def place_thresholds(picture: Picture, thresholds: Sequence[float]) -> tuple[Array, Array]:
+    """Return fixed thresholds as level numbers, and in the image's units."""
+    dtype, levels = picture.values.dtype, picture.scale.levels
+    if dtype.kind == "f":
+        placed = round_down(np.array(thresholds, np.float64), dtype)
+    else:
+        limits = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+        for threshold in thresholds:
+            if not (isinstance(threshold, int) and limits[0] <= threshold <= limits[1]):
+                raise SettingsError(
+                    f"threshold {threshold} does not fit a {dtype} picture: "
+                    f"give a whole number from {limits[0]} to {limits[1]}"
+                )
+        placed = np.array(thresholds, np.uint64 if dtype == np.uint64 else np.int64)
+    # Below every level this gives -1: the last level, which likewise has no boundary.
+    return np.searchsorted(levels, placed, side="right") - 1, placed
