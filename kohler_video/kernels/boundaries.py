@@ -1,0 +1,64 @@
+"""The length and the summed contrast of every threshold's boundary, by any of the methods."""
+
+from typing import NamedTuple
+
+from kohler_video._errors import SettingsError
+from kohler_video.kernels import lip
+from kohler_video.kernels.arrays import NO_MASK, Array, as_volume
+from kohler_video.kernels.cancel import NEVER_CANCELLED, CancelToken
+from kohler_video.kernels.direct import count_direct
+from kohler_video.kernels.fast import count_fast
+from kohler_video.kernels.histogram import count_levels
+from kohler_video.kernels.job import COUNTS, SUMS, Job
+from kohler_video.kernels.linear import HISTOGRAM, count_linear
+from kohler_video.kernels.linear_deep import count_linear_deep
+from kohler_video.kernels.neighbourhoods import half_neighbourhood
+
+# There are fewer than four pairs a pixel, so up to this size they fit 32-bit counters.
+MAX_PIXELS = 1 << 30
+
+_METHODS = {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep}
+
+
+class Boundaries(NamedTuple):
+    sums: Array
+    counts: Array
+    histogram: Array | None
+
+
+def count_boundaries(
+    image: Array,
+    *,
+    method: str = "linear",
+    threads: int | None = None,
+    mask: Array | None = None,
+    neighbourhood: int = 4,
+    contrast: str = "absolute",
+    with_histogram: bool = False,
+    cancel: CancelToken | None = None,
+) -> Boundaries:
+    """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape."""
+    if image.size > MAX_PIXELS:
+        raise SettingsError(f"the image has {image.size:,} pixels; the limit is {MAX_PIXELS:,}")
+    cancel = cancel or NEVER_CANCELLED
+    job = Job(
+        as_volume(image),
+        NO_MASK if mask is None else as_volume(mask),
+        half_neighbourhood(neighbourhood, image.ndim),
+        contrast == "lip",
+        threads,
+        cancel.flag,
+    )
+    histogram = None
+    if method == "linear" and image.itemsize == 1:
+        in_the_same_pass = with_histogram and mask is None
+        terms = count_linear(job, in_the_same_pass)
+        histogram = terms[HISTOGRAM] if in_the_same_pass else None
+    else:
+        terms = _METHODS[method](job)
+    cancel.raise_if_cancelled()
+    if with_histogram and histogram is None:
+        histogram = count_levels(job.image, mask=job.mask, threads=threads)
+    return Boundaries(
+        lip.contrast_sums(terms) if job.lip else terms[SUMS], terms[COUNTS], histogram
+    )

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+from skimage import data
+
+from kohler_video.kernels import team
+from kohler_video.kernels.boundaries import count_boundaries
+from kohler_video.kernels.histogram import count_levels
+from tests.reference import reference_curve
+
+METHODS = ["direct", "fast", "linear"]
+every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def check(image, method, threads=None, **options):
+    sums, counts = reference_curve(image, **options)
+    inside = image if options.get("mask") is None else image[options["mask"]]
+    for with_histogram in (False, True):
+        found = count_boundaries(
+            image, method=method, threads=threads, with_histogram=with_histogram, **options
+        )
+        np.testing.assert_array_equal(found.counts, counts)
+        if options.get("contrast") == "lip":
+            np.testing.assert_allclose(found.sums, sums, rtol=1e-8)
+        else:
+            np.testing.assert_array_equal(found.sums, sums, strict=True)
+    np.testing.assert_array_equal(found.histogram, np.bincount(inside.ravel(), minlength=len(sums)))
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("image", "first", "counts", "sums"),
+    [
+        ([[10, 14]], 10, [1, 1, 1, 1], [0, 1, 2, 1]),
+        ([[0, 4], [2, 2]], 0, [2, 2, 2, 2], [0, 2, 2, 2]),
+        ([[7, 8]], 7, [1], [0]),
+        ([[9]], 0, [], []),
+    ],
+)
+def test_worked_examples(method, image, first, counts, sums):
+    found = count_boundaries(np.array(image, np.uint8), method=method)
+    after = [0] * (256 - first - len(counts))
+    assert found.counts.tolist() == [0] * first + counts + after
+    assert found.sums.tolist() == [0] * first + sums + after
+
+
+@st.composite
+def cases(draw):
+    dtype = draw(st.sampled_from([np.uint8, np.uint16]))
+    top = np.iinfo(dtype).max
+    widths = st.integers(1, 5) | st.sampled_from([63, 64, 65, 129])
+    shape = draw(st.tuples(st.integers(1, 5), widths) | st.tuples(*[st.integers(1, 4)] * 3))
+    base = draw(st.sampled_from([0, top // 2, top - 3]))
+    greys = draw(st.sampled_from([st.integers(0, top), st.integers(base, base + 3)]))
+    image = draw(arrays.arrays(dtype, shape, elements=greys))
+    layout = draw(st.sampled_from([np.asarray, np.asfortranarray, np.flip]))
+    image = layout(image)
+    image.setflags(write=draw(st.booleans()))
+    return image, {
+        "mask": draw(st.none() | arrays.arrays(bool, shape, fill=st.just(True))),
+        "neighbourhood": 4 if len(shape) == 3 else draw(st.sampled_from([4, 6, 8])),
+        "contrast": draw(st.sampled_from(["absolute", "lip"])),
+    }
+
+
+@every_method
+@settings(max_examples=120)
+@given(cases())
+def test_any_small_image_matches_the_definition(method, case):
+    image, options = case
+    check(image, method, **options)
+
+
+@every_method
+@pytest.mark.parametrize("picture", [data.coins, data.text])
+def test_real_pictures_match_the_definition(method, picture):
+    check(picture()[20:170, 10:300:2], method)
+
+
+@every_method
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("width", [2047, 2048, 2049, 4200])
+def test_rows_longer_than_a_piece(method, dtype, width):
+    random = np.random.default_rng(width)
+    image = random.integers(100, 104, (3, width)).astype(dtype)
+    check(image, method, neighbourhood=6)
+    check(image, method, neighbourhood=8, mask=random.random(image.shape) < 0.8)
+
+
+@pytest.mark.parametrize("shape", [(1, 900_000), (3, 300_000), (900_000, 1), (950, 950)])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("contrast", ["absolute", "lip"])
+def test_every_method_and_thread_count_gives_the_same_bits(monkeypatch, shape, dtype, contrast):
+    monkeypatch.setattr(team, "AVAILABLE_THREADS", 7)
+    image = np.random.default_rng(1).integers(240, 248, shape).astype(dtype)
+    expected = count_boundaries(image, method="direct", contrast=contrast)
+    histogram = np.bincount(image.ravel(), minlength=len(expected.sums))
+    for method in ("fast", "linear"):
+        for threads in (1, 2, 7):
+            found = count_boundaries(
+                image, method=method, threads=threads, contrast=contrast, with_histogram=True
+            )
+            assert np.array_equal(found.sums, expected.sums)
+            assert np.array_equal(found.counts, expected.counts)
+            assert np.array_equal(found.histogram, histogram)
+
+
+def test_histogram_inside_a_mask():
+    image = data.camera()
+    mask = image.T > 100
+    assert np.array_equal(count_levels(image, mask=mask), np.bincount(image[mask], minlength=256))
