@@ -1,0 +1,26 @@
+"""kohler-video cameras: list the cameras by number and name."""
+
+import argparse
+import sys
+
+from kohler_video.io.cameras import camera_modes, list_cameras
+
+SUMMARY = "list the cameras, with the sizes and rates that they offer"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Give a camera's number as SOURCE, and ask for a mode with --size and --rate."
+
+
+def run(args: argparse.Namespace) -> int:
+    cameras = list_cameras()
+    if not cameras:
+        print("No cameras were found.", file=sys.stderr)
+    for camera in cameras:
+        print(f"{camera.index}  {camera.name}")
+        rates: dict[str, list[str]] = {}
+        for width, height, rate in camera_modes(camera.index):
+            rates.setdefault(f"{width}x{height}", []).append(f"{rate:g}")
+        for size, offered in rates.items():
+            print(f"   {size:>9} at {', '.join(offered)} fps")
+    return 0

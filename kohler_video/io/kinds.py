@@ -1,0 +1,50 @@
+"""Which files are stills and which are videos, by name and by first bytes."""
+
+import re
+from pathlib import Path
+
+STILL_SUFFIXES = frozenset(
+    {".apng", ".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpg", ".pbm"}
+    | {".pfm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
+)
+VIDEO_SUFFIXES = frozenset(
+    {".264", ".265", ".3g2", ".3gp", ".asf", ".avi", ".dv", ".flv", ".h264", ".h265", ".hevc"}
+    | {".ivf", ".m2ts", ".m2v", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov", ".mp4", ".mpeg"}
+    | {".mpg", ".mts", ".mxf", ".nut", ".ogv", ".ts", ".vob", ".webm", ".wmv", ".y4m"}
+)
+
+_STILL_SIGNATURES = {
+    "JPEG": rb"\xff\xd8\xff",
+    "PNG": rb"\x89PNG",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "GIF": rb"GIF8[79]a",
+    "WebP": rb"RIFF....WEBP",
+    "BMP": rb"BM.{12}[\x0c-\x7c]\0\0\0",
+    "PNM": rb"P[1-6f]\s",
+    "JPEG 2000": rb"\0\0\0\x0cjP  \r\n\x87\n....ftypjp|\xff\x4f\xff\x51",
+    "AVIF": rb"....ftyp(avif|mif1.{4,24}avif)",
+    "HEIC": rb"....ftyp(hei[cx]|mif1)",
+}
+
+
+def still_format(path: Path) -> str | None:
+    """Name the format of a picture file from its first bytes; None for anything else."""
+    with path.open("rb") as file:
+        head = file.read(48)
+    if path.suffix.lower() in (".mjpeg", ".mjpg"):  # a video that starts as one JPEG does
+        return None
+    for form, signature in _STILL_SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            return form
+    return None
+
+
+def looks_like_still(path: Path) -> bool:
+    """Whether the name is that of a picture, and not of a hidden file such as '._a.png'."""
+    return path.suffix.lower() in STILL_SUFFIXES and not path.name.startswith(".")
+
+
+def looks_like_media(path: Path) -> bool:
+    """Whether the name is that of a picture or a video. The file is not opened."""
+    is_video = path.suffix.lower() in VIDEO_SUFFIXES and not path.name.startswith(".")
+    return is_video or looks_like_still(path)

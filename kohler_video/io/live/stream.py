@@ -1,0 +1,93 @@
+"""Network streams, through PyAV: it has time-outs, and says why a server cannot be read."""
+
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+
+import av
+from av import VideoFrame
+
+from kohler_video.io.addresses import redact
+from kohler_video.io.chatter import set_verbose
+from kohler_video.io.live.source import LiveSource, Shot
+from kohler_video.io.pictures import Orientation
+from kohler_video.io.source import Source
+from kohler_video.io.video.packets import nominal_rate, open_video
+from kohler_video.io.video.pixels import Converter, orientation_of
+from kohler_video.io.video.probe import describe_video, pixel_aspect
+from kohler_video.io.video.source import VideoSource
+
+# By default FFmpeg studies a stream for 5 s, and tries RTSP over UDP, which loses packets.
+_LIVE_OPTIONS = {"analyzeduration": "500000", "fpsprobesize": "0", "rtsp_flags": "prefer_tcp"}
+_ENDLESS_JPEG = {"mpjpeg", "mjpeg", "jpeg_pipe"}  # FFmpeg invents their times, at 25 fps
+_SEGMENTED = {"hls", "dash"}  # seconds of video arrive at once
+
+
+def open_stream(url: str, *, colour: bool, on_status: Callable[[str], None] | None) -> Source:
+    """Open a URL: as a live source, or as a video if it is a file on a server."""
+    name = redact(url)
+    if name != url:
+        set_verbose(False)  # FFmpeg's messages may quote the URL
+    feed = StreamFeed(url, name)
+    if feed.is_file:
+        feed.close()
+        return VideoSource(name, url, colour=colour)
+    return LiveSource(
+        name, feed, partial(StreamFeed, url, name), colour=colour, on_status=on_status
+    )
+
+
+class StreamFeed:
+    def __init__(self, url: str, name: str) -> None:
+        self._container, self._stream = open_video(url, name, **_LIVE_OPTIONS)
+        form = self._container.format.name
+        self._has_clock = form not in _ENDLESS_JPEG
+        self._needs_pacing = form in _SEGMENTED
+        has_end = bool(self._container.duration) or self._container.size > 0
+        self.is_file = has_end and form != "mpjpeg"
+        self.rate = nominal_rate(self._stream) if self._has_clock else None
+        self.description = ""
+        self.pixel_aspect = Fraction(1)
+        self._orientation: Orientation | None = None
+        self._clock_offset: float | None = None
+        self._converter = Converter()
+        self._frames = self._sound_frames()
+
+    def read(self) -> Shot | None:
+        try:
+            frame = next(self._frames)
+        except (StopIteration, av.FFmpegError):
+            return None
+        if self._orientation is None:
+            self._orientation = orientation_of(frame)
+            self.description = describe_video(self._stream, frame, self._orientation, self.rate)
+            self.pixel_aspect = pixel_aspect(self._stream, self._orientation)
+        stamp = frame.time if self._has_clock else None
+        if stamp is not None and self._needs_pacing:
+            self._wait_until(stamp)
+        return Shot(partial(self._converter.planes, frame), stamp, self._orientation)
+
+    def close(self) -> None:
+        self._frames = iter(())
+        self._container.close()
+
+    def _sound_frames(self) -> Iterator[VideoFrame]:
+        for packet in self._container.demux(self._stream):
+            # A JPEG that the connection's end cut short would decode without complaint.
+            if packet.is_corrupt and not self._has_clock:
+                continue
+            try:
+                frames = self._stream.codec_context.decode(packet)
+            except av.FFmpegError:
+                continue  # usual until the first keyframe, and after lost data
+            yield from (frame for frame in frames if not frame.is_corrupt)
+
+    def _wait_until(self, stamp: float) -> None:
+        early = (
+            None if self._clock_offset is None else stamp + self._clock_offset - time.monotonic()
+        )
+        if early is None or abs(early) > 1:
+            self._clock_offset = time.monotonic() - stamp
+        elif early > 0:
+            time.sleep(early)

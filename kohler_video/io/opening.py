@@ -1,0 +1,84 @@
+"""Opens whatever the user names. Each kind of source imports its decoders only when needed."""
+
+import math
+import stat
+from collections.abc import Callable
+from pathlib import Path
+
+from kohler_video._errors import SettingsError, SourceError
+from kohler_video.io.addresses import Address, is_live, redact, resolve
+from kohler_video.io.chatter import set_verbose
+from kohler_video.io.kinds import looks_like_media, still_format
+from kohler_video.io.source import Source
+
+__all__ = ["is_live", "looks_like_media", "open_source", "redact", "set_verbose"]
+
+
+def open_source(
+    source: Address,
+    *,
+    colour: bool = False,
+    size: tuple[int, int] | None = None,
+    rate: float | None = None,
+    on_status: Callable[[str], None] | None = None,
+) -> Source:
+    """Open a video, a still, a folder of stills, a camera or a stream, to iterate over its frames.
+
+    Args:
+        source: A path, a URL or a camera's number. A string of digits is a camera, unless
+            there is a file or folder of that name.
+        colour: Give each frame its RGB picture as well as its grey one.
+        size: The (width, height) to ask a camera for. `description` tells what it granted.
+        rate: The frames per second to ask a camera for.
+        on_status: Called, on the thread that reads, with "stalled, reconnecting" when a camera
+            or stream is lost, and with "" when it is back.
+
+    Raises:
+        SourceError: The source cannot be read; the message names it and the cause.
+    """
+    if source == "":
+        raise SourceError("no source was named")
+    target = resolve(source)
+    if isinstance(target, int):
+        from kohler_video.io.live.camera import open_camera
+
+        _check_camera_request(size, rate)
+        return open_camera(target, size, rate, colour=colour, on_status=on_status)
+    name = redact(str(target))
+    if size is not None or rate is not None:
+        raise SettingsError(f"{name}: a size or a rate can only be asked of a camera")
+    if isinstance(target, str):
+        from kohler_video.io.live.stream import open_stream
+
+        return open_stream(target, colour=colour, on_status=on_status)
+    try:
+        return _open_path(target, name, colour)
+    except SourceError:
+        raise
+    except FileNotFoundError:
+        raise SourceError(f"{name}: no such file or folder") from None
+    except OSError as error:
+        raise SourceError(f"{name}: {(error.strerror or str(error)).lower()}") from None
+
+
+def _check_camera_request(size: tuple[int, int] | None, rate: float | None) -> None:
+    if size is not None and (len(size) != 2 or min(size) < 1):
+        raise SettingsError(f"a camera's size is a positive width and height, not {size}")
+    if rate is not None and not 0 < rate < math.inf:
+        raise SettingsError(f"a camera's rate is a positive number, not {rate}")
+
+
+def _open_path(path: Path, name: str, colour: bool) -> Source:
+    status = path.stat()
+    is_folder = stat.S_ISDIR(status.st_mode)
+    if not is_folder and not stat.S_ISREG(status.st_mode):
+        raise SourceError(f"{name}: a pipe or device cannot be read; give a file or a URL")
+    if not is_folder and status.st_size == 0:
+        raise SourceError(f"{name}: the file is empty")
+    if is_folder or still_format(path):
+        from kohler_video.io.stills.source import StillSource
+
+        return StillSource(name, path, colour=colour)
+    from kohler_video.io.video.source import VideoSource
+
+    return VideoSource(name, path, colour=colour)

@@ -1,0 +1,162 @@
+"""Reads stills and animations other than TIFF.
+
+Pillow reads headers and 8-bit pixels: unlike OpenCV it raises on a truncated JPEG, keeps grey
+transparency, and prints nothing. OpenCV decodes what Pillow would cut to 8 bits or rescale.
+"""
+
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import ExifTags
+from PIL.ImageFile import ImageFile
+
+from kohler_video.io.chatter import quiet_opencv
+from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
+from kohler_video.io.source import Picture, check_size
+from kohler_video.io.stills.pages import Pages, Raster, Unreadable
+
+_PLUGINS = {
+    "JPEG": "Jpeg",
+    "PNG": "Png",
+    "GIF": "Gif",
+    "WebP": "WebP",
+    "BMP": "Bmp",
+    "PNM": "Ppm",
+    "JPEG 2000": "Jpeg2K",
+    "AVIF": "Avif",
+}
+_DECODED_BY_OPENCV = {"PNM", "JPEG 2000", "AVIF"}
+_SHORTEST_DELAY_MS, _USUAL_DELAY_MS = 10, 100  # browsers play a GIF with no delay at 10 fps
+
+
+class PillowPages(Pages):
+    def __init__(self, path: Path, name: str, form: str) -> None:
+        self.form = form
+        self._path = path
+        self._name = name
+        self._image = self._open()
+        self._deep_colour = form == "PNG" and _is_deep_colour(self._image)
+        # An animated PNG may begin with a poster, for programs that cannot play it.
+        self._posters = int(bool(self._image.info.get("default_image")))
+        self._starts_ms = [0.0]
+        try:
+            self.count = self._count_pages()
+        except BaseException:
+            self.close()
+            raise
+
+    def read(self, page: int, colour: bool) -> Raster:
+        if self.count > 1:
+            return self._read_animation(page)
+        if self.form == "JPEG" and self._image.mode == "RGB":
+            return self._read_jpeg(colour)
+        if self._deep_colour:
+            self._image.load()  # raises on damage, about which libpng would print
+        if self._deep_colour or self.form in _DECODED_BY_OPENCV:
+            samples, alpha = _decode_with_opencv(self._path)
+        else:
+            samples, alpha = _samples(self._image)
+        return Raster(samples, alpha, _orientation(self._image))
+
+    def close(self) -> None:
+        self._image.close()
+
+    def _open(self) -> ImageFile:
+        # Not Image.open, whose size limit is below ours and can only be raised for everyone.
+        plugin = _PLUGINS[self.form]
+        reader = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")
+        with warnings.catch_warnings(action="ignore"):
+            image: ImageFile = reader(self._path)
+        try:
+            check_size(self._name, *image.size)
+        except BaseException:
+            image.close()
+            raise
+        return image
+
+    def _count_pages(self) -> int:
+        try:
+            count: int = getattr(self._image, "n_frames", 1) - self._posters
+        except Exception:  # a GIF that ends within a frame's header
+            count, self.cut_off = self._image.tell() + 1, True
+            self._rewind()
+        if count > 1 and self._deep_colour:
+            raise Unreadable("an animated PNG in 16-bit colour is not supported")
+        if self.form == "GIF" and not _has_gif_trailer(self._path):
+            self.cut_off = True
+        return count
+
+    def _read_jpeg(self, colour: bool) -> Raster:
+        with self._open() as image:
+            image.draft("L", None)  # the stored luma, as for video, in half the time of RGB
+            luma = np.array(image.convert("L") if image.mode != "L" else image)
+        samples = np.array(self._image) if colour else luma
+        return Raster(samples, None, _orientation(self._image), luma)
+
+    def _read_animation(self, page: int) -> Raster:
+        if page + self._posters < self._image.tell():
+            self._rewind()
+        # A frame's time is the sum of the delays before it.
+        for passed in range(min(page, len(self._starts_ms) - 1), page + 1):
+            self._image.seek(passed + self._posters)
+            self._image.load()
+            if passed == len(self._starts_ms) - 1:
+                self._starts_ms.append(self._starts_ms[-1] + self._delay_ms())
+        self.rate = 1000 / self._starts_ms[1]
+        samples, alpha = _samples(self._image)
+        return Raster(samples, alpha, _orientation(self._image), time=self._starts_ms[page] / 1000)
+
+    def _delay_ms(self) -> float:
+        delay = float(self._image.info.get("duration", 0))
+        too_short = _SHORTEST_DELAY_MS if self.form == "GIF" else 0
+        return delay if delay > too_short else _USUAL_DELAY_MS
+
+    def _rewind(self) -> None:
+        self._image.close()
+        self._image = self._open()
+
+
+def _is_deep_colour(png: ImageFile) -> bool:
+    return png.mode in ("RGB", "RGBA") and any(";16" in str(tile.args) for tile in png.tile)
+
+
+def _has_gif_trailer(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 1024))
+        return file.read().rstrip(b"\0\r\n").endswith(b";")
+
+
+def _orientation(image: ImageFile) -> Orientation:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return exif_orientation(image.getexif().get(ExifTags.Base.Orientation))
+    except Exception:  # broken metadata is common, and spoils no pixel
+        return UPRIGHT
+
+
+def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:
+    """Return grey or RGB samples, and alpha if there is any."""
+    image.load()
+    if image.mode.startswith("I"):
+        deep = np.array(image).astype(np.uint16, copy=False)
+        key = image.info.get("transparency")
+        return deep, None if key is None else deep != key
+    if image.has_transparency_data:
+        rgba = np.array(image.convert("RGBA"))
+        return rgba[..., :3], rgba[..., 3]
+    mode = "L" if image.mode in ("1", "L") else "RGB"
+    return np.array(image if image.mode == mode else image.convert(mode)), None
+
+
+def _decode_with_opencv(path: Path) -> tuple[Picture, Picture | None]:
+    with quiet_opencv():
+        stored = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
+    if stored is None:
+        raise Unreadable("the picture is damaged or cut off")
+    if stored.ndim == 2:
+        return stored, None
+    alpha = stored[..., -1] if stored.shape[2] in (2, 4) else None
+    return stored[..., 0] if stored.shape[2] == 2 else stored[..., 2::-1], alpha

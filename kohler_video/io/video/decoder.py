@@ -1,0 +1,27 @@
+"""What the OpenCV and the PyAV decoder have in common."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import cv2
+
+from kohler_video.io.pictures import Planes
+
+_MOST_THREADS = 16  # FFmpeg advises against more
+
+
+class Decoded(NamedTuple):
+    """A frame whose conversion is put off, because seeking passes over most of them."""
+
+    number: int
+    stamp: int
+    planes: Callable[[bool], Planes]  # takes whether colour is wanted
+
+
+class Doubt(Exception):
+    """This decoder cannot vouch for the next frame: a more careful one must take over."""
+
+
+def decoder_threads() -> int:
+    """Follow OpenCV's setting, so that one call confines a batch worker to one core."""
+    return max(1, min(cv2.getNumThreads(), _MOST_THREADS))

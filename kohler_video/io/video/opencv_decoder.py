@@ -1,0 +1,89 @@
+"""Decodes ordinary video with OpenCV, from its start, as grey.
+
+OpenCV reports neither damage nor a change of size, and its times are rounded. So PyAV reads the
+packets a little ahead, without decoding them, and each frame must be the one that they promise.
+"""
+
+import heapq
+import os
+
+import cv2
+import numpy as np
+
+from kohler_video.io.chatter import quiet_opencv, quiet_opencv_ffmpeg
+from kohler_video.io.pictures import Planes
+from kohler_video.io.source import Picture
+from kohler_video.io.video.decoder import Decoded, Doubt, decoder_threads
+from kohler_video.io.video.nal_units import UnitChecker
+from kohler_video.io.video.pixels import is_limited, plane, stretch
+from kohler_video.io.video.probe import Video
+
+_PACKETS_AHEAD = 40  # more than reordering and decoder threads hold back, 16 frames each
+_TIME_TOLERANCE_S = 1e-4
+
+
+class OpenCvDecoder:
+    """Raises Doubt at the first sign that OpenCV may be wrong."""
+
+    def __init__(self, video: Video) -> None:
+        self._video = video
+        self._limited = is_limited(video.first)
+        self._reader = video.open_packets()
+        self._checker = UnitChecker(self._reader.stream.codec_context)
+        self._capture: cv2.VideoCapture | None = None
+        self._promised: list[int] = []  # a heap of stamps
+        self._clock_offset = 0.0
+        self.next_number = 0
+
+    def read(self) -> Decoded | None:
+        self._look_ahead()
+        if not self._promised:
+            return None
+        stamp = heapq.heappop(self._promised)
+        with quiet_opencv():
+            if self._capture is None:
+                self._capture = self._open()
+            succeeded, luma = self._capture.read()
+            seconds = self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+        if not succeeded or not self._is_promised(luma, stamp, seconds):
+            raise Doubt
+        planes = Planes(stretch(luma, 8, self._limited, out=luma))
+        self.next_number += 1
+        return Decoded(self.next_number - 1, stamp, lambda colour: planes)
+
+    def close(self) -> None:
+        if self._capture is not None:
+            with quiet_opencv():
+                self._capture.release()
+        self._reader.close()
+
+    def _open(self) -> cv2.VideoCapture:
+        location = f"file:{self._video.location}"
+        if os.fsencode(location) != location.encode(errors="replace"):
+            raise Doubt  # OpenCV crashes on a name that is not UTF-8
+        # The luma plane alone costs half of what decoding to BGR and then to grey does.
+        options = [cv2.CAP_PROP_CONVERT_RGB, 0, cv2.CAP_PROP_N_THREADS, decoder_threads()]
+        with quiet_opencv_ffmpeg():
+            capture = cv2.VideoCapture(location, cv2.CAP_FFMPEG, options)
+        capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 0)  # it takes a mirror for a half turn
+        return capture
+
+    def _look_ahead(self) -> None:
+        while len(self._promised) < _PACKETS_AHEAD and (packet := self._reader.read()) is not None:
+            if not self._checker.is_routine(packet):
+                raise Doubt
+            if self._reader.is_shown(packet) and packet.pts >= self._video.origin:
+                heapq.heappush(self._promised, packet.pts)
+        if self._reader.faults:
+            raise Doubt
+
+    def _is_promised(self, luma: Picture, stamp: int, seconds: float) -> bool:
+        offset = seconds - self._video.seconds(stamp)
+        if self.next_number == 0:
+            self._clock_offset = offset
+            return stamp == self._video.first.pts and np.array_equal(luma, plane(self._video.first))
+        return (
+            abs(offset - self._clock_offset) < _TIME_TOLERANCE_S
+            and luma.shape == (self._video.first.height, self._video.first.width)
+            and stamp not in self._promised[:1]
+        )

@@ -1,0 +1,219 @@
+"""Reads a video's packets with PyAV, and gives each a timestamp on one unbroken clock."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import av
+from av.container import InputContainer
+from av.format import Flags
+from av.stream import Disposition
+from av.video.stream import VideoStream
+
+from kohler_video._errors import SourceError
+from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
+
+NETWORK_TIMEOUT_S = 5.0
+
+Packet = Any  # av.Packet, which only some releases make generic
+
+_TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these as a video
+_NOT_FOOTAGE = Disposition.attached_pic | Disposition.timed_thumbnails
+_LONGEST_PAUSE_S = 10  # in a broadcast format, a longer one is a join between two recordings
+_MOST_BAD_READS = 100
+
+
+def open_video(
+    location: Path | str, name: str, **options: str
+) -> tuple[InputContainer, VideoStream]:
+    """Open a file or a URL and find its video, or say in one line why not."""
+    container = _open_container(location, name, options)
+    try:
+        return container, _main_stream(container, name)
+    except SourceError:
+        container.close()
+        raise
+
+
+def _open_container(location: Path | str, name: str, options: dict[str, str]) -> InputContainer:
+    is_file = isinstance(location, Path)
+    try:
+        return av.open(
+            # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
+            f"file:{location}" if is_file else location,
+            options={"pattern_type": "none", "max_pixels": str(MAX_FRAME_PIXELS), **options},
+            timeout=None if is_file else NETWORK_TIMEOUT_S,
+            metadata_errors="replace",
+        )
+    except av.FFmpegError as error:
+        # Not chained: PyAV's error holds the URL, password included.
+        cause = _cause(location, error)
+    raise SourceError(f"{name}: {cause}")
+
+
+def _cause(location: Path | str, error: av.FFmpegError) -> str:
+    if isinstance(location, Path):
+        with location.open("rb") as file:
+            if file.read(8)[4:] in (b"ftyp", b"mdat", b"wide"):
+                return "the recording was never finished, or was cut off: its index is missing"
+        return "not a video or a picture, or damaged at its start"
+    if isinstance(error, av.error.ExitError):
+        return f"no answer within {NETWORK_TIMEOUT_S:g} s"
+    if isinstance(error, av.error.InvalidDataError | EOFError):
+        return "the server sends no video that can be read"
+    return f"cannot open the stream: {error.strerror}"
+
+
+def _main_stream(container: InputContainer, name: str) -> VideoStream:
+    """Choose the track that a player would show: the first default one that is not cover art."""
+    if container.format.name in _TEXT_FORMATS:
+        raise SourceError(f"{name}: text, not a video or a picture")
+    tracks = [s for s in container.streams.video if not s.disposition & _NOT_FOOTAGE]
+    if not tracks:
+        cause = "audio only, with no video" if container.streams.audio else "it holds no video"
+        raise SourceError(f"{name}: {cause}")
+    stream = max(tracks, key=lambda track: bool(track.disposition & Disposition.default))
+    if stream.codec_context is None:
+        raise SourceError(f"{name}: there is no decoder for its kind of video")
+    check_size(name, stream.codec_context.width, stream.codec_context.height)
+    stream.codec_context.options = {"max_pixels": str(MAX_FRAME_PIXELS)}
+    return stream
+
+
+def nominal_rate(stream: VideoStream) -> float | None:
+    """The frames per second that the header suggests."""
+    rate = stream.guessed_rate or stream.average_rate
+    return float(rate) if rate else None
+
+
+class Bookmark(NamedTuple):
+    """What it takes to find a keyframe's packet again."""
+
+    stamp: int
+    shift: int  # what had been added to the file's own timestamps by then
+    decode_stamp: int
+    position: int | None
+
+
+class PacketReader:
+    """The packets of the main video track, in file order.
+
+    Each packet's `pts` is its stamp: present even in a raw stream, and still rising after a
+    join between two recordings. Stamps count in units of `tick` seconds.
+    """
+
+    def __init__(self, location: Path | str, name: str) -> None:
+        self.container, self.stream = open_video(location, name)
+        flags = self.container.format.flags
+        self.tick = self.stream.time_base or Fraction(1, av.time_base)
+        self.step = max(1, round(1 / ((nominal_rate(self.stream) or 25) * float(self.tick))))
+        self.raw = bool(flags & Flags.no_timestamps.value)
+        self.broadcast = self.raw or bool(flags & Flags.ts_discont.value)
+        self.faults: list[str] = []
+        self._shift = 0
+        self._last_decode_stamp: int | None = None
+        self._latest_stamp: int | None = None
+        self._since_lost_data = _MOST_BAD_READS
+        self._packets = self._demux()
+
+    def read(self) -> Packet | None:
+        """Return the next packet, or None at the end."""
+        packet = next(self._packets, None)
+        if packet is not None:
+            self._stamp(packet)
+        return packet
+
+    def is_shown(self, packet: Packet) -> bool:
+        """False for a packet that only serves others: trimmed off, or a hidden VP8 reference."""
+        is_vp8 = self.stream.codec_context.codec.canonical_name == "vp8"
+        return not packet.is_discard and not (is_vp8 and not memoryview(packet)[0] & 0x10)
+
+    def bookmark(self, packet: Packet) -> Bookmark:
+        """Mark the packet that was read last."""
+        decode_stamp = packet.pts if packet.dts is None else packet.dts
+        return Bookmark(packet.pts, self._shift, decode_stamp, packet.pos)
+
+    def go_to(self, mark: Bookmark) -> Packet | None:
+        """Return the marked packet and go on from there; None if it cannot be found."""
+        if self.broadcast and mark.position is not None:
+            attempts = [(mark.position, True)]  # its timestamps may repeat, but bytes do not
+        else:
+            # Some formats seek by display time and some by decoding time.
+            attempts = [(stamp - mark.shift, False) for stamp in (mark.stamp, mark.decode_stamp)]
+        for offset, by_byte in attempts:
+            try:
+                self.container.seek(offset, stream=self.stream, unsupported_byte_offset=by_byte)
+            except av.FFmpegError:
+                continue
+            if packet := self._skip_to(mark):
+                self._shift, self._last_decode_stamp = mark.shift, None
+                self._latest_stamp = mark.stamp - self.step
+                self._stamp(packet)
+                return packet
+        return None
+
+    def close(self) -> None:
+        self._packets = iter(())
+        self.container.close()
+
+    def _skip_to(self, mark: Bookmark) -> Packet | None:
+        self._packets = self._demux()
+        for packet in self._packets:
+            if self.raw or packet.pts is None:
+                return packet if packet.pos == mark.position else None
+            if packet.pts + mark.shift == mark.stamp and packet.is_keyframe:
+                return packet
+            if packet.dts is not None and packet.dts + mark.shift > mark.stamp:
+                break
+        return None
+
+    def _demux(self) -> Iterator[Packet]:
+        bad_reads = 0
+        while bad_reads < _MOST_BAD_READS:
+            try:
+                for packet in self.container.demux(self.stream):
+                    if packet.size:
+                        bad_reads = 0
+                        yield packet
+                return
+            except av.error.InvalidDataError:
+                bad_reads += 1
+                self._report("unreadable data")
+            except av.FFmpegError as error:
+                self._report(f"reading failed ({error.strerror})")
+                return
+
+    def _stamp(self, packet: Packet) -> None:
+        self._since_lost_data = 0 if packet.is_corrupt else self._since_lost_data + 1
+        if self.raw or (packet.pts is None and packet.dts is None):
+            packet.pts, packet.dts = self._next_stamp(), None
+        else:
+            if packet.pts is None:
+                packet.pts = packet.dts
+            if packet.dts is not None:
+                self._follow_clock(packet)
+                packet.dts += self._shift
+                self._last_decode_stamp = packet.dts
+            packet.pts += self._shift
+        if self._latest_stamp is None or packet.pts > self._latest_stamp:
+            self._latest_stamp = packet.pts
+
+    def _follow_clock(self, packet: Packet) -> None:
+        if self._last_decode_stamp is None or not self.broadcast:
+            return
+        jump = packet.dts + self._shift - self._last_decode_stamp
+        if jump < -2 * self.step or jump * self.tick > _LONGEST_PAUSE_S:
+            self._shift = self._next_stamp() - packet.pts
+        elif jump > 1.5 * self.step and self._since_lost_data <= 2:
+            # Either sign alone is ordinary: a variable rate, or two files joined end to end.
+            self._report("frames are missing")
+
+    def _next_stamp(self) -> int:
+        return 0 if self._latest_stamp is None else self._latest_stamp + self.step
+
+    def _report(self, fault: str) -> None:
+        ticks = self._next_stamp() - (self.stream.start_time or 0)
+        line = f"{fault} near {max(0, float(ticks * self.tick)):.1f} s"
+        if line not in self.faults:
+            self.faults.append(line)

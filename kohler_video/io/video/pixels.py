@@ -1,0 +1,119 @@
+"""Turns FFmpeg's pictures, in any pixel format, into full-range grey and RGB."""
+
+import re
+import struct
+
+import cv2
+import numpy as np
+from av import VideoFrame
+from av.video.reformatter import ColorRange, VideoReformatter
+
+from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, planes_of
+from kohler_video.io.source import Picture
+
+_OWN_LUMA_PLANE = re.compile(r"(yuv[aj]?4\d\dp|gray)(\d+le)?|nv(12|16|21|24|42)")
+_NOT_YUV = re.compile(r"gray|ya\d|mono|pal|xyz|bayer")
+_FLOAT = re.compile(r"f(16|32)")
+
+
+def orientation_of(frame: VideoFrame) -> Orientation:
+    """Read the display matrix, to the nearest quarter turn."""
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    if matrix is None:
+        return UPRIGHT
+    # The stored point (x, y) is shown at (a x + c y, b x + d y).
+    a, b, _, c, d = struct.unpack_from("5i", bytes(matrix))
+    if abs(a) >= abs(b):
+        return Orientation(False, a < 0, d < 0)
+    return Orientation(True, c < 0, b < 0)
+
+
+def is_float(frame: VideoFrame) -> bool:
+    return bool(_FLOAT.search(frame.format.name))
+
+
+def is_yuv(frame: VideoFrame) -> bool:
+    return not frame.format.is_rgb and not _NOT_YUV.match(frame.format.name)
+
+
+def is_limited(frame: VideoFrame) -> bool:
+    """Whether black is 16 and white 235. As in FFmpeg, untagged YUV is, and grey never."""
+    is_full = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
+    return is_yuv(frame) and not is_full
+
+
+def stretch(luma: Picture, bits: int, limited: bool, out: Picture | None = None) -> Picture:
+    """Return luma with black at 0 and white at the top of its type, in `out` or a new array."""
+    black, white = (16 << bits - 8, 235 << bits - 8) if limited else (0, (1 << bits) - 1)
+    gain = np.iinfo(luma.dtype).max / (white - black)
+    if gain == 1:
+        return luma if out is luma else luma.copy()
+    # Rounds and saturates as a look-up table would, in a third of cv2.LUT's time.
+    return cv2.addWeighted(luma, gain, luma, 0, -black * gain, dst=out)
+
+
+def plane(frame: VideoFrame, number: int = 0, channels: int = 1) -> Picture:
+    """View one plane of a frame, without its padding."""
+    stored = frame.planes[number]
+    kind = np.dtype(np.uint8 if _bits(frame) <= 8 else np.uint16)
+    rows = np.frombuffer(stored, np.uint8).reshape(stored.height, abs(stored.line_size))
+    rows = rows[:, : stored.width * channels * kind.itemsize].view(kind)
+    if stored.line_size < 0:  # stored bottom-up
+        rows = rows[::-1]
+    return rows.reshape(stored.height, stored.width, channels) if channels > 1 else rows
+
+
+def _bits(frame: VideoFrame) -> int:
+    if frame.format.is_bayer:
+        return 16 if "16" in frame.format.name else 8
+    return max(component.bits for component in frame.format.components)
+
+
+def _has_alpha(frame: VideoFrame) -> bool:
+    return frame.format.has_palette or any(part.is_alpha for part in frame.format.components)
+
+
+class Converter:
+    """Converts the frames of one video, keeping FFmpeg's scalers between them."""
+
+    def __init__(self) -> None:
+        self._scalers: dict[str, VideoReformatter] = {}
+
+    def planes(self, frame: VideoFrame, colour: bool) -> Planes:
+        if not _OWN_LUMA_PLANE.fullmatch(frame.format.name):
+            if not is_yuv(frame):
+                return self._from_rgb(frame, colour)
+            layout = "yuva444p" if _has_alpha(frame) else "yuv444p"
+            frame = self._convert(frame, layout if _bits(frame) <= 8 else f"{layout}16le")
+        grey = stretch(plane(frame), _bits(frame), is_limited(frame))
+        if not is_yuv(frame):
+            return planes_of(grey, colour)
+        mask = _opaque(plane(frame, 3)) if len(frame.planes) == 4 else None
+        return Planes(grey, self._rgb(frame, 3).copy() if colour else None, mask)
+
+    def _from_rgb(self, frame: VideoFrame, colour: bool) -> Planes:
+        if not _has_alpha(frame):
+            return planes_of(self._rgb(frame, 3).copy(), colour)
+        rgba = self._rgb(frame, 4)
+        return planes_of(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB), colour, _opaque(rgba[..., 3]))
+
+    def _rgb(self, frame: VideoFrame, channels: int) -> Picture:
+        shallow, deep = ("rgb24", "rgb48le") if channels == 3 else ("rgba", "rgba64le")
+        return plane(self._convert(frame, shallow if _bits(frame) <= 8 else deep), 0, channels)
+
+    def _convert(self, frame: VideoFrame, layout: str) -> VideoFrame:
+        if layout not in self._scalers:
+            self._scalers[layout] = VideoReformatter()
+        levels = ColorRange.MPEG if is_limited(frame) else ColorRange.JPEG
+        return self._scalers[layout].reformat(
+            frame,
+            format=layout,
+            src_color_range=levels,
+            dst_color_range=levels if layout.startswith("yuv") else ColorRange.JPEG,
+            threads=1,
+        )
+
+
+def _opaque(alpha: Picture) -> Picture | None:
+    # Screen recorders store padding as an alpha channel that is 0 everywhere.
+    return alpha != 0 if alpha.any() else None

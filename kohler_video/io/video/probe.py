@@ -1,0 +1,138 @@
+"""Learns what a video is from its header and its first frame."""
+
+import re
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import av
+from av import VideoFrame
+from av.video.stream import VideoStream
+
+from kohler_video._errors import SourceError
+from kohler_video.io.pictures import Orientation
+from kohler_video.io.source import MAX_FRAME_PIXELS, describe
+from kohler_video.io.video.nal_units import UnitChecker
+from kohler_video.io.video.packets import PacketReader, nominal_rate
+from kohler_video.io.video.pixels import is_float, orientation_of
+
+_OPENCV_LUMA_FORMATS = re.compile(r"yuvj?4(20|22|44)p")
+_PROGRESSIVE = (0, 1)  # FFmpeg's field orders "unknown" and "progressive"
+
+
+@dataclass(frozen=True)
+class Video:
+    """The facts about a video that its decoders share."""
+
+    location: Path | str
+    name: str
+    container_format: str
+    first: VideoFrame
+    origin: int  # the stamp of frame 0
+    tick: Fraction
+    orientation: Orientation
+    pixel_aspect: Fraction
+    rate: float | None
+    frame_count: int | None
+    description: str
+    has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
+    ordinary: bool  # OpenCV reads it right, as far as the header tells
+
+    def open_packets(self) -> PacketReader:
+        return PacketReader(self.location, self.name)
+
+    def seconds(self, stamp: int) -> float:
+        return (stamp - self.origin) * self.tick.numerator / self.tick.denominator
+
+
+def probe(location: Path | str, name: str) -> Video:
+    """Describe the video in a file or at a URL, or raise SourceError."""
+    with closing(PacketReader(location, name)) as reader:
+        stream = reader.stream
+        first, origin = _first_frame(reader, name)
+        if is_float(first):
+            raise SourceError(f"{name}: floating-point pictures are read from TIFF and PFM only")
+        orientation = orientation_of(first)
+        has_fields = stream.codec_context.name == "h264" and (
+            first.interlaced_frame or stream.codec_context.field_order not in _PROGRESSIVE
+        )
+        return Video(
+            location=location,
+            name=name,
+            container_format=reader.container.format.name,
+            first=first,
+            origin=origin,
+            tick=reader.tick,
+            orientation=orientation,
+            pixel_aspect=pixel_aspect(stream, orientation),
+            rate=nominal_rate(stream),
+            frame_count=_likely_frame_count(reader),
+            description=describe_video(stream, first, orientation, nominal_rate(stream)),
+            has_fields=has_fields,
+            ordinary=isinstance(location, Path) and not has_fields and _suits_opencv(reader, first),
+        )
+
+
+def pixel_aspect(stream: VideoStream, orientation: Orientation) -> Fraction:
+    """Width over height of a pixel, once the picture is upright."""
+    stored = stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio
+    aspect = Fraction(stored.numerator, stored.denominator) if stored else Fraction(1)
+    return 1 / aspect if orientation.transpose else aspect
+
+
+def describe_video(
+    stream: VideoStream, frame: VideoFrame, orientation: Orientation, rate: float | None
+) -> str:
+    size = (frame.height, frame.width) if orientation.transpose else (frame.width, frame.height)
+    form = f"{stream.codec_context.codec.canonical_name} {frame.format.name}"
+    return describe(*size, rate, form)
+
+
+def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int]:
+    """Return the first frame that decodes, and the stamp at which the video begins."""
+    codec = reader.stream.codec_context
+    has_size = codec.width > 0
+    begins: list[int] = []
+    while True:
+        packet = reader.read()
+        try:
+            frames = codec.decode(packet)
+        except av.FFmpegError:
+            frames = []
+            # A broadcast is joined at any moment, so its unusable start is not damage.
+            if packet is not None and not reader.broadcast and reader.is_shown(packet):
+                begins.append(packet.pts)
+        for frame in frames:
+            begins.append(frame.pts or 0)
+            if not frame.is_corrupt:
+                return frame, min(begins)
+        if packet is None:
+            limit = f"its size is missing or beyond {MAX_FRAME_PIXELS // 1_000_000} megapixels"
+            cause = "it is damaged, encrypted or not a video" if has_size else limit
+            raise SourceError(f"{name}: no frame can be decoded: {cause}")
+
+
+def _likely_frame_count(reader: PacketReader) -> int | None:
+    stream = reader.stream
+    tagged = re.fullmatch(r"(\d+):(\d+):(\d+\.?\d*)", stream.metadata.get("DURATION", ""))
+    if stream.duration:
+        seconds = float(stream.duration * reader.tick)
+    elif tagged:  # Matroska: the track's end, where the container's may be that of longer audio
+        end = 3600 * int(tagged[1]) + 60 * int(tagged[2]) + float(tagged[3])
+        seconds = end - float((stream.start_time or 0) * reader.tick)
+    else:
+        seconds = (reader.container.duration or 0) / av.time_base
+    rate = float(stream.average_rate or stream.guessed_rate or 0)
+    # The header's count includes the frames that an edit list trims off.
+    counts = (stream.frames, round(seconds * rate))
+    return min((count for count in counts if count > 0), default=None)
+
+
+def _suits_opencv(reader: PacketReader, first: VideoFrame) -> bool:
+    """OpenCV hides damage and changes of size, so it gets only packets that we can check."""
+    return (
+        UnitChecker(reader.stream.codec_context).applies
+        and bool(_OPENCV_LUMA_FORMATS.fullmatch(first.format.name))
+        and reader.stream.index == reader.container.streams.video[0].index
+    )

@@ -1,0 +1,134 @@
+"""Decodes with PyAV what OpenCV gets wrong: depth, colour with exact grey, seeks and damage."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import av
+from av import VideoFrame
+
+from kohler_video.io.video.decoder import Decoded, Doubt, decoder_threads
+from kohler_video.io.video.keyframes import Keyframe, Keyframes
+from kohler_video.io.video.nal_units import UnitChecker
+from kohler_video.io.video.numbering import Numbering
+from kohler_video.io.video.packets import Bookmark, Packet
+from kohler_video.io.video.pixels import Converter
+from kohler_video.io.video.probe import Video
+
+
+class PyAvDecoder:
+    """Decodes from the start of a video, or from a keyframe.
+
+    Threads that work on several frames at once report an error against the wrong packet. So
+    at the first fault a threaded decoder raises Doubt, and a `careful` one skips the frame.
+    """
+
+    def __init__(
+        self, video: Video, keyframes: Keyframes, report: Callable[[str], None], careful: bool
+    ) -> None:
+        self._video = video
+        self._keyframes = keyframes
+        self._report = report
+        self._reader = video.open_packets()
+        # There, a missing frame goes unnoticed unless its packet raises the error.
+        self._careful = careful or video.has_fields or self._reader.raw
+        self._codec = self._reader.stream.codec_context
+        self._codec.thread_type = "SLICE" if self._careful else "AUTO"
+        self._codec.thread_count = 1 if careful else decoder_threads()
+        self._checker = UnitChecker(self._codec)
+        self._converter = Converter()
+        self._start(0, video.origin, self._reader.read())
+
+    @property
+    def next_number(self) -> int:
+        return self._numbering.next_number - len(self._ready)
+
+    def read(self) -> Decoded | None:
+        if self._ready:
+            return self._ready.popleft()
+        for frame in self._frames:
+            if decoded := self._place(frame):
+                return decoded
+        self._numbering.finish()
+        self._report_losses()
+        return None
+
+    def start_at(self, keyframe: Keyframe) -> bool:
+        """Make the keyframe the next frame. After False, the position is unknown."""
+        mark = keyframe.mark
+        if self._reader.raw:  # its stamps only count packets
+            mark = mark._replace(stamp=keyframe.stamp)
+        packet = self._reader.go_to(mark)
+        if packet is None:
+            return False
+        self._start(keyframe.number, keyframe.stamp, packet)
+        # Frames shown before the keyframe may follow it in the file, and lack their references.
+        frame = next((f for f in self._frames if f.pts is None or f.pts >= mark.stamp), None)
+        if frame is None or frame.pts != mark.stamp or self._is_damaged(frame):
+            return False
+        self._ready.extend(filter(None, [self._place(frame)]))
+        return True
+
+    def close(self) -> None:
+        self._frames = iter(())
+        self._reader.close()
+
+    def _start(self, number: int, stamp: int, packet: Packet | None) -> None:
+        self._numbering = Numbering(self._video, self._reader, number, stamp)
+        self._marks: dict[int | None, Bookmark] = {}
+        self._spoilt: set[int | None] = set()
+        self._ready: deque[Decoded] = deque()
+        self._frames: Iterator[VideoFrame] = self._decode_from(packet)
+
+    def _decode_from(self, packet: Packet | None) -> Iterator[VideoFrame]:
+        while packet is not None:
+            if self._reader.is_shown(packet):
+                self._expect(packet)
+            yield from self._decode(packet)
+            packet = self._reader.read()
+        yield from self._decode(None)
+
+    def _expect(self, packet: Packet) -> None:
+        self._numbering.expect(packet.pts)
+        if packet.is_keyframe:
+            self._marks[packet.pts] = self._reader.bookmark(packet)
+        cut_short = packet.is_corrupt and not self._reader.broadcast
+        if cut_short or self._checker.is_wiped(packet):
+            self._spoilt.add(packet.pts)
+
+    def _decode(self, packet: Packet | None) -> list[VideoFrame]:
+        try:
+            return self._codec.decode(packet)
+        except av.FFmpegError:
+            if not self._careful:
+                raise Doubt from None
+            if packet is not None:
+                self._numbering.fail(packet.pts)
+            return []
+
+    def _place(self, frame: VideoFrame) -> Decoded | None:
+        if frame.pts is not None and frame.pts < self._video.origin:
+            return None
+        number, stamp = self._numbering.place(frame.pts)
+        mark = self._marks.pop(frame.pts, None)
+        damaged = self._is_damaged(frame)
+        if damaged:
+            self._numbering.lost.append(number)
+        self._report_losses()
+        if damaged:
+            return None
+        if mark is not None:
+            self._keyframes.add(Keyframe(number, stamp, mark))
+        return Decoded(number, stamp, partial(self._converter.planes, frame))
+
+    def _is_damaged(self, frame: VideoFrame) -> bool:
+        return frame.is_corrupt or frame.pts in self._spoilt
+
+    def _report_losses(self) -> None:
+        if self._numbering.lost and not self._careful:
+            raise Doubt
+        for number in self._numbering.lost:
+            self._report(f"frame {number} is damaged and was skipped")
+        for fault in self._reader.faults:
+            self._report(fault)
+        self._numbering.lost.clear()

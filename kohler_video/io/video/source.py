@@ -1,0 +1,150 @@
+"""A video file as a source: chooses its decoder, and changes it where that one would be wrong."""
+
+from collections import deque
+from pathlib import Path
+
+import av
+
+from kohler_video._errors import SourceError
+from kohler_video.io.source import Frame, Source
+from kohler_video.io.video.decoder import Decoded, Doubt
+from kohler_video.io.video.keyframes import Keyframes
+from kohler_video.io.video.opencv_decoder import OpenCvDecoder
+from kohler_video.io.video.probe import probe
+from kohler_video.io.video.pyav_decoder import PyAvDecoder
+from kohler_video.io.video.structure import container_fault
+
+_HISTORY_PIXELS = 32 * 1920 * 1080
+_HISTORY_FRAMES = 64
+_KEYFRAMES_TO_TRY = 3
+
+
+class VideoSource(Source):
+    """OpenCV reads an ordinary file from its start, as grey. PyAV does everything else.
+
+    Both give the same greys, so one can take over from the other between any two frames.
+    """
+
+    def __init__(self, name: str, location: Path | str, *, colour: bool = False) -> None:
+        super().__init__(name, location if isinstance(location, Path) else None, colour=colour)
+        # Decoders open the file again later, perhaps from another working directory.
+        self._video = video = probe(self.path.absolute() if self.path else location, name)
+        self.rate = video.rate
+        self.frame_count = video.frame_count
+        self.pixel_aspect = video.pixel_aspect
+        self.start_time = float(video.origin * video.tick)
+        self.description = video.description
+        self._keyframes = Keyframes(video)
+        self._decoder: OpenCvDecoder | PyAvDecoder | None = None
+        self._opencv_is_right = video.ordinary
+        self._careful = False
+        self._structure_checked = False
+        self._wanted = 0  # the number of the next frame to give
+        self._sought = False  # the decoder may be elsewhere
+        # The frames that a seek passed on its way, so that stepping back need not decode again.
+        room = _HISTORY_PIXELS // (video.first.width * video.first.height)
+        self._history: deque[Decoded] = deque(maxlen=min(room, _HISTORY_FRAMES))
+        self._keeps_history = False
+
+    def _seek(self, index: int) -> None:
+        if index != self._wanted:
+            self._wanted, self._sought = index, True
+
+    def _read(self) -> Frame | None:
+        try:
+            decoded = self._recall() or self._decode()
+            if decoded is None:
+                self._check_structure()
+                return None
+            planes = decoded.planes(self._colour)
+        except av.FFmpegError as error:
+            raise SourceError(f"{self.name}: cannot be decoded: {error.strerror}") from None
+        self._wanted = decoded.number + 1
+        time = self._video.seconds(decoded.stamp)
+        return planes.to_frame(decoded.number, time, self._video.orientation)
+
+    def _release(self) -> None:
+        self._drop_decoder()
+        self._keyframes.close()
+
+    def _recall(self) -> Decoded | None:
+        if self._history and self._history[0].number <= self._wanted <= self._history[-1].number:
+            return next(past for past in self._history if past.number >= self._wanted)
+        return None
+
+    def _decode(self) -> Decoded | None:
+        while True:
+            try:
+                return self._decode_wanted()
+            except Doubt:
+                if isinstance(self._decoder, OpenCvDecoder):
+                    self._opencv_is_right = False
+                else:
+                    self._careful = True
+                self._drop_decoder()
+
+    def _decode_wanted(self) -> Decoded | None:
+        decoder = self._positioned_decoder()
+        self._sought = False
+        while (decoded := decoder.read()) is not None:
+            if self._keeps_history:
+                self._history.append(decoded)
+            if decoded.number >= self._wanted:
+                return decoded
+        self.frame_count = decoder.next_number
+        return None
+
+    def _positioned_decoder(self) -> OpenCvDecoder | PyAvDecoder:
+        """Return a decoder that is at the wanted frame, or as shortly before it as can be."""
+        if isinstance(self._decoder, OpenCvDecoder) and (self._sought or self._colour):
+            self._drop_decoder()
+        if self._decoder is not None and not self._sought:
+            return self._decoder
+        if self._wanted == 0 and self._opencv_is_right and not self._colour:
+            self._drop_decoder()
+            self._decoder = OpenCvDecoder(self._video)
+            return self._decoder
+        decoder = self._pyav_near_wanted()
+        self._keeps_history = self._sought and self._wanted > 0
+        if not self._keeps_history:
+            self._history.clear()
+        return decoder
+
+    def _pyav_near_wanted(self) -> PyAvDecoder:
+        for _ in range(_KEYFRAMES_TO_TRY):
+            keyframe = self._keyframes.before(self._wanted)
+            decoder = self._decoder if isinstance(self._decoder, PyAvDecoder) else self._new_pyav()
+            if (keyframe.number if keyframe else 0) <= decoder.next_number <= self._wanted:
+                return decoder
+            if keyframe is None:
+                break
+            self._history.clear()
+            if decoder.start_at(keyframe):
+                return decoder
+            self._keyframes.reject(keyframe)
+            self._drop_decoder()
+        return self._new_pyav()
+
+    def _new_pyav(self) -> PyAvDecoder:
+        self._drop_decoder()
+        self._decoder = PyAvDecoder(self._video, self._keyframes, self._report, self._careful)
+        return self._decoder
+
+    def _drop_decoder(self) -> None:
+        if self._decoder is not None:
+            self._decoder.close()
+        self._decoder = None
+        self._keeps_history = False
+        self._history.clear()
+
+    def _check_structure(self) -> None:
+        location = self._video.location
+        if self._structure_checked or not isinstance(location, Path):
+            return
+        self._structure_checked = True
+        try:
+            fault = container_fault(location, self._video.container_format)
+        except OSError:
+            return  # moved or deleted since it was opened, which spoils no frame
+        if fault:
+            self._report(fault)
