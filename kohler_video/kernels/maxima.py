@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.kernels.jit import kernel
+from kohler_video.kernels.jit import inlined, kernel
 
 Array = NDArray[Any]
 
@@ -24,13 +24,13 @@ def significant_maxima(
     return cuts[_least_variance_cuts(pixels, greys, anchor_cut, wanted)]
 
 
-@kernel
+@inlined
 def _rise(sums: Array, counts: Array, t: int) -> float:
     """Have the sign of the curve's step from t - 1 to t. No boundary is lower than any."""
     before = t > 0 and counts[t - 1] > 0
     after = t < len(counts) and counts[t] > 0
     if not (before and after):
-        return float(after) - float(before)
+        return 1.0 * after - 1.0 * before
     rough = float(sums[t]) * counts[t - 1] - float(sums[t - 1]) * counts[t]
     if abs(rough) > 2.0**60:
         return float(rough)
@@ -96,7 +96,7 @@ def _least_variance_cuts(pixels: Array, greys: Array, anchor: int, wanted: int) 
     return chosen
 
 
-@kernel
+@inlined
 def _add_class(
     pixels: Array,
     greys: Array,
