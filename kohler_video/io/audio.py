@@ -1,0 +1,178 @@
+"""Carry a file's audio tracks into an exported video, lined up with its picture."""
+
+import io
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import av
+from av.container import InputContainer, OutputContainer
+
+# MP4 can hold more than these, but players cannot play them from it.
+_PLAYABLE_IN_MP4 = frozenset({"aac", "ac3", "alac", "eac3", "flac", "mp3", "opus"})
+# A decoder needs a little of what comes before the first sample it plays.
+_PRE_ROLL = 0.1
+# A clock that goes back further than this has restarted, as in recordings joined end to end.
+_CLOCK_RESTART = 0.5
+
+
+class AudioCarrier:
+    """Feeds the output with audio in step with the video, so that little waits in memory.
+
+    Faulty audio costs a note, never the export.
+    """
+
+    def __init__(self, output: OutputContainer, note: Callable[[str], None]) -> None:
+        self._output = output
+        self._note = note
+        self._input: InputContainer | None = None
+        self._tracks: dict[int, _Track] = {}
+        self._packets: Iterator[tuple[_Track, Any]] = iter(())
+        self._next: tuple[_Track, Any] | None = None
+
+    def open(self, path: Path, start_time: float) -> None:
+        """Add the tracks of `path`, whose time `start_time` becomes 0, before anything is muxed."""
+        try:
+            self._input = av.open(f"file:{path}", metadata_errors="replace")
+        except av.FFmpegError:
+            return  # a kind of still that FFmpeg does not know
+        for stream in self._input.streams.audio:
+            self._add_track(stream, start_time)
+        if self._tracks:
+            self._packets = self._read(self._input)
+            self._next = next(self._packets, None)
+
+    def carry_until(self, time: float) -> None:
+        """Write the audio that starts before `time`."""
+        while self._next is not None:
+            track, packet = self._next
+            if packet.pts * packet.time_base >= time:
+                return
+            self._output.mux(track.convert(packet))
+            self._next = next(self._packets, None)
+
+    def finish(self, end: float | None) -> None:
+        """Write the rest, up to `end` if there is one."""
+        self.carry_until(math.inf if end is None else end)
+        for track in self._tracks.values():
+            self._output.mux(track.flush())
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the input file."""
+        if self._input is not None:
+            self._input.close()
+            self._input = None
+
+    def _add_track(self, stream: Any, start_time: float) -> None:
+        kind = self._output.format.name
+        if stream.codec_context is not None:
+            codec = stream.codec_context.codec.canonical_name
+            if (kind != "mp4" or codec in _PLAYABLE_IN_MP4) and _fits(_Track, stream, kind):
+                self._tracks[stream.index] = _Track(stream, self._output, start_time)
+                return
+            if _fits(_ConvertedTrack, stream, kind):
+                self._tracks[stream.index] = _ConvertedTrack(stream, self._output, start_time)
+                self._note(f"the {codec} audio was converted to {_encoder_for(kind).upper()}")
+                return
+        self._note("an audio track was left out: it can be neither copied nor converted")
+
+    def _read(self, container: InputContainer) -> Iterator[tuple["_Track", Any]]:
+        try:
+            for packet in container.demux([track.source for track in self._tracks.values()]):
+                track = self._tracks[packet.stream.index]
+                if packet.size and track.retime(packet):
+                    yield track, packet
+        except (av.FFmpegError, IndexError):  # PyAV's IndexError: a stream appeared midway
+            self._note("the audio ends early: the rest of it cannot be read")
+
+
+class _Track:
+    """A track whose packets are copied as they are."""
+
+    def __init__(self, source: Any, output: OutputContainer, start_time: float = 0.0) -> None:
+        self.source = source
+        self._stream = self._add_stream(output)
+        self._stream.disposition = source.disposition.value
+        for key in ("language", "title"):
+            if key in source.metadata:
+                self._stream.metadata[key] = source.metadata[key]
+        self._shift = -round(start_time / source.time_base)
+        self._earliest = -round(self._lead_in(output.format.name) / source.time_base)
+        self._last: int | None = None
+        self._end = 0
+
+    def retime(self, packet: Any) -> bool:
+        """Move a packet to the output's clock; False if it has no place there."""
+        time = self._end if packet.pts is None else packet.pts + self._shift
+        if self._last is not None and time <= self._last:
+            if (self._last - time) * self.source.time_base < _CLOCK_RESTART:
+                return False
+            self._shift += self._end - time
+            time = self._end
+        packet.pts = packet.dts = self._last = time
+        self._end = time + (packet.duration or 1)
+        return bool(time >= self._earliest)
+
+    def convert(self, packet: Any) -> list[Any]:
+        """The output's packets for one of the input's."""
+        packet.stream = self._stream
+        return [packet]
+
+    def flush(self) -> list[Any]:
+        """The output's last packets."""
+        return []
+
+    def _add_stream(self, output: OutputContainer) -> Any:
+        return output.add_stream_from_template(self.source)
+
+    def _lead_in(self, kind: str) -> float:
+        """How long before the picture the track may start without the muxer delaying it."""
+        if kind == "mp4":
+            return _PRE_ROLL
+        return float(self.source.codec_context.delay / (self.source.sample_rate or 1))
+
+
+class _ConvertedTrack(_Track):
+    """A track that is decoded and encoded again."""
+
+    def _add_stream(self, output: OutputContainer) -> Any:
+        encoder = _encoder_for(output.format.name)
+        rates = av.Codec(encoder, "w").audio_rates
+        rate = self.source.sample_rate if not rates or self.source.sample_rate in rates else 48_000
+        # "6c" is the usual layout of six channels; many files give only the number.
+        stream: Any = output.add_stream(encoder, rate, layout=f"{self.source.channels}c")
+        stream.time_base = Fraction(1, rate)
+        if encoder == "flac" and self.source.format.bits > 16:
+            stream.format = "s32"
+        return stream
+
+    def _lead_in(self, kind: str) -> float:
+        return _PRE_ROLL if kind == "mp4" else 0.0
+
+    def convert(self, packet: Any) -> list[Any]:
+        try:
+            frames = self.source.decode(packet)
+            return [encoded for frame in frames for encoded in self._stream.encode(frame)]
+        except (av.FFmpegError, ValueError):  # damaged, or in another format: a gap in the sound
+            return []
+
+    def flush(self) -> list[Any]:
+        return list(self._stream.encode(None))
+
+
+def _encoder_for(kind: str) -> str:
+    return "aac" if kind == "mp4" else "flac"
+
+
+def _fits(track: type[_Track], stream: Any, kind: str) -> bool:
+    """Try the header in memory, since a stream cannot be taken out of the real output again."""
+    try:
+        with av.open(io.BytesIO(), "w", kind) as trial:
+            track(stream, trial)
+            trial.start_encoding()
+    except (av.FFmpegError, ValueError, ZeroDivisionError):
+        return False
+    return True
