@@ -12,12 +12,14 @@ from kohler_video._errors import KohlerError, SettingsError
 from kohler_video.cli import status
 
 # Each is a module of this package with SUMMARY, add_arguments(parser) and run(args).
-COMMANDS: tuple[str, ...] = ()
+COMMANDS = ("segment", "batch", "cameras")
 DEFAULT_COMMAND = "view"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    # NumPy's BLAS is never used here, but starts a spinning thread on each core when it loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = _with_command(sys.argv[1:] if argv is None else argv)
     try:
         args = build_parser().parse_args(words)

@@ -11,12 +11,16 @@ from typing import TYPE_CHECKING, Self
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
 
+_MOST_QUEUED_BYTES = 128 << 20
+
 
 class Capture:
     """Frames of `source` from its current position, each with its `perf_counter` capture time.
 
     With `newest_only`, a frame that still waits when the next one arrives is dropped, so a slow
-    consumer sees no growing delay. Otherwise the thread sleeps while `capacity` frames wait.
+    consumer sees no growing delay. Otherwise the thread sleeps while `capacity` frames wait,
+    or fewer if they are large.
+
     Leaving the context joins the thread; a file stays open, and can be sought and captured again.
     """
 
@@ -28,7 +32,7 @@ class Capture:
         self._capacity = capacity
         self._queue: deque[tuple[Frame, float]] = deque()
         self._changed = threading.Condition()
-        self._stopped = False
+        self.stopped = False
         self._ended = False
         self._error: BaseException | None = None
         self._thread = threading.Thread(target=self._run, name="capture", daemon=True)
@@ -49,7 +53,7 @@ class Capture:
     def stop(self) -> None:
         """End the capture and the iteration. Any thread may call this."""
         with self._changed:
-            self._stopped = True
+            self.stopped = True
             self._queue.clear()
             self._changed.notify_all()
         if self._source.live:
@@ -57,11 +61,11 @@ class Capture:
 
     def _take(self) -> tuple[Frame, float] | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._ended or self._stopped)
+            self._changed.wait_for(lambda: self._queue or self._ended or self.stopped)
             if self._queue:
                 self._changed.notify_all()
                 return self._queue.popleft()
-            if self._error is not None and not self._stopped:
+            if self._error is not None and not self.stopped:
                 raise self._error
             return None
 
@@ -80,7 +84,7 @@ class Capture:
     def _put(self, frame: Frame, captured_at: float) -> bool:
         """Queue a frame and wait for room for the next; False once stopped."""
         with self._changed:
-            if self._stopped:
+            if self.stopped:
                 return False
             self.captured += 1
             if self._newest_only:
@@ -88,8 +92,11 @@ class Capture:
                 self._queue.clear()
             self._queue.append((frame, captured_at))
             self._changed.notify_all()
-            self._changed.wait_for(self._may_read)
-            return not self._stopped
+            if not self._newest_only:
+                room = self._room_for(frame)
+                self._changed.wait_for(lambda: self.stopped or len(self._queue) < room)
+            return not self.stopped
 
-    def _may_read(self) -> bool:
-        return self._stopped or self._newest_only or len(self._queue) < self._capacity
+    def _room_for(self, frame: Frame) -> int:
+        size = frame.grey.nbytes * (1 if frame.colour is None else 4)
+        return max(1, min(self._capacity, _MOST_QUEUED_BYTES // size))

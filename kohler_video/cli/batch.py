@@ -1,0 +1,121 @@
+"""`kohler-video batch`: segment whole collections of pictures and videos."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kohler_video.cli import status
+from kohler_video.cli.progress import Progress
+from kohler_video.cli.segment import SPECK_HINT, hint_applies
+from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
+from kohler_video.cli.signals import unwind_on_termination
+
+if TYPE_CHECKING:
+    from kohler_video.pipeline.batch import Batch, Runner
+    from kohler_video.pipeline.batch_task import Outcome
+    from kohler_video.pipeline.settings import Settings
+
+SUMMARY = "Segment files and folders into a mirrored tree, skipping what is already done."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="a file, or a folder to search recursively")
+    add(
+        "-o", "--output", required=True, type=_folder, metavar="FOLDER", help="where the results go"
+    )
+    add(
+        "--video-format",
+        choices=("mkv", "mp4"),
+        default="mkv",
+        help="mkv is lossless (default), mp4 plays anywhere; stills become PNG",
+    )
+    add(
+        "--overwrite",
+        action="store_true",
+        help="also replace files that are not this batch's own results (never an input)",
+    )
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--jobs", type=_count, metavar="N", help="local processes (default: one for each core)")
+    where("--scheduler", metavar="ADDRESS", help="use this Dask cluster, which must see the files")
+    add_settings_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kohler_video.pipeline.batch import Batch
+
+    settings = settings_from_arguments(args)
+    suffix = f".{args.video_format}"
+    batch = Batch(args.inputs, args.output, settings, video_suffix=suffix, overwrite=args.overwrite)
+    with unwind_on_termination(), batch, Progress("file") as progress:
+        for name, outcome in batch.outcomes.items():
+            _report(progress, name, outcome)
+
+        def on_outcome(name: str, outcome: Outcome) -> None:
+            _report(progress, name, outcome)
+            progress.advance()
+
+        progress.total = len(batch.pending)
+        runner, threads = _choose_runner(args, settings, len(batch.pending))
+        batch.run(runner, threads=threads, on_outcome=on_outcome)
+    return _conclude(batch, settings)
+
+
+def _choose_runner(
+    args: argparse.Namespace, settings: Settings, pending: int
+) -> tuple[Runner, int]:
+    """What runs the tasks, and how many threads each may use without crowding the others."""
+    if args.scheduler is not None:
+        from kohler_video.pipeline.batch_cluster import run_on_cluster
+
+        return partial(run_on_cluster, address=args.scheduler), settings.threads or 1
+    from kohler_video.pipeline.batch_processes import available_cores, run_in_processes
+
+    cores = available_cores()
+    jobs = max(1, min(args.jobs or cores, pending))
+    threads = max(1, min(cores // jobs, settings.threads or cores))
+    return partial(run_in_processes, jobs=jobs, verbose=args.verbose), threads
+
+
+def _report(progress: Progress, name: str, outcome: Outcome) -> None:
+    from kohler_video.pipeline.batch_task import DAMAGED, FAILED
+
+    if outcome.status in (DAMAGED, FAILED):
+        progress.say(f"{outcome.status}: {name}: {outcome.message}")
+
+
+def _conclude(batch: Batch, settings: Settings) -> int:
+    from kohler_video.pipeline.batch_task import DAMAGED, DONE, FAILED
+
+    outcomes = batch.outcomes.values()
+    if hint_applies(settings) and (specked := sum(outcome.specks for outcome in outcomes)):
+        status.say(f"hint: in {specked} of the files, {SPECK_HINT}")
+    counts = Counter(outcome.status for outcome in outcomes)
+    noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)
+    parts = [f"{counts[kind]} {kind}" for kind in (DONE, DAMAGED, FAILED)]
+    extras = {
+        "skipped as finished earlier": batch.skipped,
+        "with a note in the summary": noted,
+        "passed over as no picture or video": batch.passed_over,
+    }
+    remarks = [f"{count} {text}" for text, count in extras.items() if count]
+    status.say("; ".join([", ".join(parts), *remarks]))
+    if counts[FAILED]:
+        return status.FAILED
+    return status.DAMAGED if counts[DAMAGED] else status.DONE
+
+
+def _count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
+    return int(text)
+
+
+def _folder(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("the folder's name is empty")
+    return Path(text)

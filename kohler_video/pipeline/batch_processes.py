@@ -1,0 +1,144 @@
+"""Run a batch's tasks in local processes.
+
+The standard pools cannot tell which task killed a worker, and fail every task when one does.
+Here each worker has a pipe of its own, so its death is laid at one input's door.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import cast
+
+from kohler_video.io.kinds import looks_like_still
+from kohler_video.pipeline.batch_task import FAILED, Outcome, Task, run_task
+
+# A small file's successor is sent ahead, so that its worker never waits for this process.
+# Behind a large file, it could wait while other workers are idle.
+_SMALL_FILE_BYTES = 1 << 20
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_in_processes(
+    tasks: Iterator[Task],
+    *,
+    jobs: int,
+    verbose: bool = False,
+    work: Callable[[Task], Outcome] = run_task,
+) -> Generator[tuple[Task, Outcome], None, None]:
+    """Yield each task as it ends. Closing the generator kills the workers."""
+    workers = [_Worker(work, verbose) for _ in range(jobs)]
+    try:
+        while True:
+            _hand_out(tasks, workers)
+            busy = {worker.pipe: worker for worker in workers if worker.tasks}
+            if not busy:
+                return
+            for pipe in wait(list(busy)):
+                yield busy[cast(Connection, pipe)].collect()
+    finally:
+        for worker in workers:
+            worker.kill()
+
+
+def _hand_out(tasks: Iterator[Task], workers: list["_Worker"]) -> None:
+    for depth in (0, 1):
+        for worker in workers:
+            if len(worker.tasks) == depth and all(map(_is_quick, worker.tasks)):
+                if (task := next(tasks, None)) is None:
+                    return
+                worker.send(task)
+
+
+def _is_quick(task: Task) -> bool:
+    path = Path(task.item.path)
+    with suppress(OSError):
+        return looks_like_still(path) and path.stat().st_size < _SMALL_FILE_BYTES
+    return False
+
+
+class _Worker:
+    """A process, started when first needed and again after it has died."""
+
+    pipe: Connection
+
+    def __init__(self, *arguments: object) -> None:
+        self.tasks: deque[Task] = deque()
+        self._arguments = arguments
+        self._process: BaseProcess | None = None
+
+    def send(self, task: Task) -> None:
+        if self._process is None:
+            self._start()
+        self.tasks.append(task)
+        with suppress(OSError):  # a death shows when the outcome is collected
+            self.pipe.send(task)
+
+    def collect(self) -> tuple[Task, Outcome]:
+        task = self.tasks.popleft()
+        try:
+            return task, self.pipe.recv()
+        except (EOFError, OSError):
+            ending = _describe_ending(self.kill(patience=1.0))
+        waiting, self.tasks = self.tasks, deque()
+        for other in waiting:
+            self.send(other)
+        return task, Outcome(FAILED, f"the process that worked on it died ({ending})")
+
+    def kill(self, patience: float = 0.0) -> int | None:
+        """End the process, and return its exit code."""
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        process.join(patience)
+        process.kill()
+        process.join()
+        self.pipe.close()
+        return process.exitcode
+
+    def _start(self) -> None:
+        # Not forked: the caller may have threads, and a fork would inherit their locks.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs, *self._arguments), daemon=True)
+        with theirs:
+            process.start()
+        self._process = process
+
+
+def _describe_ending(exit_code: int | None) -> str:
+    if exit_code is not None and exit_code < 0:
+        return signal.strsignal(-exit_code) or f"signal {-exit_code}"
+    return f"exit status {exit_code}"
+
+
+def _serve(pipe: Connection, work: Callable[[Task], Outcome], verbose: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    if verbose:
+        from kohler_video.io.opening import set_verbose
+
+        set_verbose(True)
+    with suppress(EOFError, ConnectionError):
+        while True:
+            pipe.send(work(pipe.recv()))
+
+
+def _die_with_parent() -> None:
+    """An orphan would go on writing while the batch is run again."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
