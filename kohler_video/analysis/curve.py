@@ -17,11 +17,12 @@ class ContrastCurve:
         values: ``sums / counts``, and 0 where there is no such pair.
     """
 
-    __slots__ = ("_boundaries", "_means", "_scale")
+    __slots__ = ("_boundaries", "_means", "_neighbours", "_scale")
 
-    def __init__(self, boundaries: Boundaries, scale: Scale) -> None:
+    def __init__(self, boundaries: Boundaries, scale: Scale, neighbours: int) -> None:
         self._boundaries = boundaries
         self._scale = scale
+        self._neighbours = neighbours  # of one pixel
         self._means: Array | None = None
 
     @property
@@ -72,4 +73,4 @@ def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:
         total.counts + curve.counts,
         total._histogram + curve._histogram,
     )
-    return ContrastCurve(summed, total._scale)
+    return ContrastCurve(summed, total._scale, total._neighbours)

@@ -1,13 +1,44 @@
-"""The selection that specks cannot win."""
+"""The selection that specks cannot win.
+
+The curve is a mean, so it says nothing of how much a threshold outlines, or whether that is more
+than noise. The robust score is the product of three answers; docs/method.md has the evidence.
+
+    score = (contrast - the noise's contrast) * size * coherence ** 6
+"""
 
 import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 
+# The contrast of pure noise is not quite the same at every level, so it must be beaten clearly.
+_NOISE_MARGIN = 1.1
+# Neighbours one level apart have no contrast at all, yet may outline something faint.
+_FAINTEST_CONTRAST = 0.05
+_COHERENCE_POWER = 6
 
-def robust_scores(curve: ContrastCurve) -> Array:
-    """Score each level: the curve weighted by the balance of the classes; -1 with no boundary."""
-    below = np.cumsum(curve._histogram, dtype=np.float64)
-    balance = np.sqrt(below * (below[-1] - below))
-    return np.where(curve.counts > 0, curve._heights * balance, -1)
+
+def robust_scores(curve: ContrastCurve) -> Array | None:
+    """Score every level; None if no boundary is both coherent and stronger than noise."""
+    levels = np.flatnonzero(curve.counts > 0)
+    if levels.size == 0:
+        return None
+    length, contrast = curve.counts[levels], curve._heights[levels]
+    cumulative = np.cumsum(curve._histogram)
+    pixels = cumulative[-1]
+    share = cumulative[levels] / pixels
+    balance = share * (1 - share)
+
+    # The boundary's length over what it would be with the pixels shuffled: about 1 for noise
+    # and for lone specks, and near 0 for solid objects of any size.
+    scatter = length / (curve._neighbours * pixels * balance)
+    coherence = np.maximum(1 - scatter, 0)
+
+    # Noise is what draws long, scattered boundaries.
+    noisiness = (length * scatter) ** 2
+    noise = (contrast * noisiness).sum() / noisiness.sum()
+    excess = np.maximum(contrast - _NOISE_MARGIN * noise + _FAINTEST_CONTRAST, 0)
+
+    scores = np.zeros(len(cumulative))
+    scores[levels] = excess * np.sqrt(length * balance) * coherence**_COHERENCE_POWER
+    return scores if scores.any() else None

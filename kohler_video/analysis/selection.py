@@ -8,7 +8,7 @@ from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.robust import robust_scores
 
-# Logarithmic sums are floats, whose last digits depend on the order in which they were added.
+# Logarithmic sums are floats, so values that are truly equal can differ in their last digits.
 _ROUNDING = 1e-12
 
 
@@ -19,11 +19,20 @@ def needs_histogram(classes: int, select: str) -> bool:
 
 def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
     """Return up to ``classes - 1`` ascending levels; none if the picture has no boundary."""
-    anchor = highest_level(curve)
+    return levels_by_score(curve, classes, level_scores(curve, select))
+
+
+def level_scores(curve: ContrastCurve, select: str) -> Array:
+    """Return what the first threshold maximises: the curve itself, or the robust score."""
+    scores = robust_scores(curve) if select == "robust" else None
+    return curve._heights if scores is None else scores
+
+
+def levels_by_score(curve: ContrastCurve, classes: int, scores: Array) -> list[int]:
+    """`select_levels`, for a caller that already has the `level_scores`."""
+    anchor = _highest_level(curve) if scores is curve._heights else int(scores.argmax())
     if anchor is None:
         return []
-    if select == "robust":
-        anchor = int(robust_scores(curve).argmax())
     if classes == 2:
         return [anchor]
     # Imported here so that two classes, the default, never pay for loading this kernel.
@@ -36,7 +45,7 @@ def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
     return levels
 
 
-def highest_level(curve: ContrastCurve) -> int | None:
+def _highest_level(curve: ContrastCurve) -> int | None:
     """Return the level of the highest value among those with a boundary; the lowest on a tie."""
     heights = curve._heights
     sums, counts, _ = curve._boundaries

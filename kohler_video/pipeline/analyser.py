@@ -63,7 +63,9 @@ def measure(
         with_histogram=with_histogram,
         cancel=cancel,
     )
-    return ContrastCurve(boundaries, picture.scale)
+    return ContrastCurve(
+        boundaries, picture.scale, settings.neighbourhood if codes.ndim == 2 else 6
+    )
 
 
 def analyse(

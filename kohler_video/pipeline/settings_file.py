@@ -5,9 +5,8 @@ from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
-from kohler_video._errors import OutputError, SettingsError
+from kohler_video._errors import SettingsError
 from kohler_video.pipeline.settings import Settings
 
 VERSION = 1
@@ -57,16 +56,15 @@ def settings_from_values(values: dict[str, Any], base: Settings | None = None) -
 
 def save_settings(settings: Settings, path: str | PathLike[str]) -> None:
     """Write `settings` to `path`, replacing an earlier file only once the new one is whole."""
-    target = Path(path).resolve()
-    draft = target.parent / f".{uuid4().hex}.part"
+    from kohler_video.io.staging import StagedFile, writing  # --help need not pay for it
+
+    file = StagedFile(Path(path), overwrite=True)
     try:
-        try:
-            draft.write_text(json.dumps(settings_to_dict(settings), indent=2) + "\n", "utf-8")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise OutputError(f"cannot write {path}: {error.strerror}") from error
+        with writing(path):
+            file.part.write_text(json.dumps(settings_to_dict(settings), indent=2) + "\n", "utf-8")
+        file.commit()
+    finally:
+        file.discard()
 
 
 def load_settings(path: str | PathLike[str]) -> Settings:
