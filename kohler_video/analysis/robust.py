@@ -20,7 +20,8 @@ _COHERENCE_POWER = 6
 
 def robust_scores(curve: ContrastCurve) -> Array | None:
     """Score every level; None if no boundary is both coherent and stronger than noise."""
-    levels = np.flatnonzero(curve.counts > 0)
+    skipped = _skipped_levels(curve._histogram)
+    levels = np.flatnonzero((curve.counts > 0) & ~skipped)
     if levels.size == 0:
         return None
     length, contrast = curve.counts[levels], curve._heights[levels]
@@ -41,4 +42,15 @@ def robust_scores(curve: ContrastCurve) -> Array | None:
 
     scores = np.zeros(len(cumulative))
     scores[levels] = excess * np.sqrt(length * balance) * coherence**_COHERENCE_POWER
+    scores[skipped] = scores[np.flatnonzero(skipped) - 1]
     return scores if scores.any() else None
+
+
+def _skipped_levels(histogram: Array) -> Array:
+    """Mark the single levels that stretching the greys, as video decoders do, left nearly empty.
+
+    Noise seems to leap across such a level, and the one below it makes the same split anyway.
+    """
+    skipped = np.zeros(len(histogram), np.bool_)
+    skipped[1:-1] = 2 * histogram[1:-1] < np.minimum(histogram[:-2], histogram[2:])
+    return skipped

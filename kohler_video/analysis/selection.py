@@ -19,30 +19,31 @@ def needs_histogram(classes: int, select: str) -> bool:
 
 def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
     """Return up to ``classes - 1`` ascending levels; none if the picture has no boundary."""
-    return levels_by_score(curve, classes, level_scores(curve, select))
+    main = best_level(curve, level_scores(curve, select))
+    return [] if main is None else sorted([main, *companions(curve, main, classes)])
 
 
 def level_scores(curve: ContrastCurve, select: str) -> Array:
-    """Return what the first threshold maximises: the curve itself, or the robust score."""
+    """Return what the main threshold maximises: the curve itself, or the robust score."""
     scores = robust_scores(curve) if select == "robust" else None
     return curve._heights if scores is None else scores
 
 
-def levels_by_score(curve: ContrastCurve, classes: int, scores: Array) -> list[int]:
-    """`select_levels`, for a caller that already has the `level_scores`."""
-    anchor = _highest_level(curve) if scores is curve._heights else int(scores.argmax())
-    if anchor is None:
-        return []
+def best_level(curve: ContrastCurve, scores: Array) -> int | None:
+    """Return the main threshold: the level with a boundary that has the best `level_scores`."""
+    return _highest_level(curve) if scores is curve._heights else int(scores.argmax())
+
+
+def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:
+    """Return the further thresholds: the local maxima that best fit the histogram with `main`."""
     if classes == 2:
-        return [anchor]
+        return []
     # Imported here so that two classes, the default, never pay for loading this kernel.
     from kohler_video.kernels.maxima import significant_maxima
 
     sums, counts, _ = curve._boundaries
-    levels: list[int] = significant_maxima(
-        sums, counts, curve._histogram, anchor, classes - 1
-    ).tolist()
-    return levels
+    levels = significant_maxima(sums, counts, curve._histogram, main, classes - 1)
+    return [level for level in levels.tolist() if level != main]
 
 
 def _highest_level(curve: ContrastCurve) -> int | None:
