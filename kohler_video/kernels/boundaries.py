@@ -10,14 +10,17 @@ from kohler_video.kernels.direct import count_direct
 from kohler_video.kernels.fast import count_fast
 from kohler_video.kernels.histogram import count_levels
 from kohler_video.kernels.job import COUNTS, SUMS, Job
-from kohler_video.kernels.linear import HISTOGRAM, count_linear
+from kohler_video.kernels.linear import count_linear
 from kohler_video.kernels.linear_deep import count_linear_deep
 from kohler_video.kernels.neighbourhoods import half_neighbourhood
 
 # There are fewer than four pairs a pixel, so up to this size they fit 32-bit counters.
 MAX_PIXELS = 1 << 30
 
-_METHODS = {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep}
+_METHODS = {  # by the bytes in a pixel
+    1: {"direct": count_direct, "fast": count_fast, "linear": count_linear},
+    2: {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep},
+}
 
 
 class Boundaries(NamedTuple):
@@ -49,16 +52,8 @@ def count_boundaries(
         threads,
         cancel.flag,
     )
-    histogram = None
-    if method == "linear" and image.itemsize == 1:
-        in_the_same_pass = with_histogram and mask is None
-        terms = count_linear(job, in_the_same_pass)
-        histogram = terms[HISTOGRAM] if in_the_same_pass else None
-    else:
-        terms = _METHODS[method](job)
+    terms = _METHODS[image.itemsize][method](job)
     cancel.raise_if_cancelled()
-    if with_histogram and histogram is None:
-        histogram = count_levels(job.image, mask=job.mask, threads=threads)
-    return Boundaries(
-        lip.contrast_sums(terms) if job.lip else terms[SUMS], terms[COUNTS], histogram
-    )
+    sums = lip.contrast_sums(terms) if job.lip else terms[SUMS]
+    histogram = count_levels(job.image, mask=job.mask, threads=threads) if with_histogram else None
+    return Boundaries(sums, terms[COUNTS], histogram)

@@ -1,6 +1,7 @@
 """The paper's baseline: one pass over the image, on one thread, for every threshold."""
 
 import numpy as np
+from numba import int64
 
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, level_count
@@ -47,7 +48,7 @@ def _scan(
                 left, right = max(0, -dx), min(width, width - dx)
                 pixels, neighbours = image[z, y, left:right], image[nz, ny, left + dx : right + dx]
                 for x in range(right - left):
-                    lo, hi = np.int64(pixels[x]), np.int64(neighbours[x])
+                    lo, hi = int64(pixels[x]), int64(neighbours[x])
                     if not lo <= t < hi:
                         continue
                     if mask.size and not (mask[z, y, left + x] and mask[nz, ny, left + dx + x]):

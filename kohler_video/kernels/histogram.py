@@ -1,43 +1,107 @@
 """Count the pixels of each grey level."""
 
-import numpy as np
-from numba import uint64
+from typing import Any
 
+import numpy as np
+from numba import int64, types, uint64
+from numba.extending import intrinsic
+
+from kohler_video.kernels import vectors
 from kohler_video.kernels.arrays import NO_MASK, Array, as_volume, level_count
 from kohler_video.kernels.cancel import NEVER_CANCELLED
-from kohler_video.kernels.jit import loop
-from kohler_video.kernels.pairs import piece_position
-from kohler_video.kernels.team import claim_band, new_tickets, share, team_size
+from kohler_video.kernels.jit import inlined, loop
+from kohler_video.kernels.pairs import PIECE, piece_position
+from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
+from kohler_video.kernels.team import Tickets, claim_band, share
+from kohler_video.kernels.vectors import BLOCK, I64, Value
 
-_PIXELS_PER_THREAD = 1 << 18
+_LEAST_SHARE = 200_000
 
 
 def count_levels(image: Array, *, mask: Array | None = None, threads: int | None = None) -> Array:
     """The histogram of a uint8 or uint16 image, inside `mask`."""
     volume, inside = as_volume(image), NO_MASK if mask is None else as_volume(mask)
-    tickets = new_tickets(volume)
-    # Neighbours go to separate tables, where these are small, so that equal ones do not queue.
-    stripes = 4 if image.itemsize == 1 else 1
 
-    def work() -> Array:
-        tables = np.zeros((stripes, level_count(image)), np.int64)
-        _count(volume, inside, tickets, NEVER_CANCELLED.flag, tables)
-        return tables
+    def work(tickets: Tickets) -> Array:
+        histogram = np.zeros(level_count(image), np.int64)
+        if image.itemsize == 1 and not inside.size:
+            ends, keys = np.empty((2, BATCH + PIECE + BLOCK), np.uint16)
+            table = np.zeros((BLOCK + 1) * 256, np.uint32)
+            _count_runs(volume, tickets, ends, keys, table, histogram)
+        else:
+            _count_pixels(volume, inside, tickets, histogram)
+        return histogram
 
-    tables = share(work, team_size(threads, image.size, _PIXELS_PER_THREAD))
-    histogram: Array = tables.sum(axis=0) if stripes > 1 else tables[0]
-    return histogram
+    return share(work, volume, threads, _LEAST_SHARE, NEVER_CANCELLED.flag)
+
+
+@inlined
+def _flat_range(image: Array, start: int, stop: int) -> tuple[int, int]:
+    first_row, left, _ = piece_position(image, start)
+    last_row, _, right = piece_position(image, stop - 1)
+    return first_row * image.shape[2] + left, last_row * image.shape[2] + right
 
 
 @loop
-def _count(image: Array, mask: Array, tickets: Array, cancelled: Array, tables: Array) -> None:
+def _count_pixels(image: Array, mask: Array, tickets: Tickets, histogram: Array) -> None:
     greys, inside = image.flat, mask.flat
-    stripe = uint64(len(tables) - 1)
-    start, stop = claim_band(tickets, cancelled)
+    start, stop = claim_band(tickets)
     while start < stop:
-        for piece in range(start, stop):
-            row, left, right = piece_position(image, piece)
-            origin = row * image.shape[2]
-            for i in range(uint64(origin + left), uint64(origin + right)):
-                tables[i & stripe, greys[i]] += inside[i] if mask.size else True
-        start, stop = claim_band(tickets, cancelled)
+        first, last = _flat_range(image, start, stop)
+        for i in range(uint64(first), uint64(last)):
+            if not mask.size or inside[i]:
+                histogram[greys[i]] += 1
+        start, stop = claim_band(tickets)
+
+
+@loop
+def _count_runs(
+    image: Array, tickets: Tickets, ends: Array, keys: Array, table: Array, histogram: Array
+) -> None:
+    """Count runs of one grey, as keys `length << 8 | grey`: video has far fewer than pixels."""
+    listed = 0
+    start, stop = claim_band(tickets)
+    while start < stop:
+        first, last = _flat_range(image, start, stop)
+        while last - first > BLOCK:  # a block also reads the pixel after it
+            blocks = min(last - first - 1, PIECE) // BLOCK
+            listed = _list_runs(image, first, blocks, ends, keys, listed)
+            listed = tally_batches(keys, listed, table)
+            first += blocks * BLOCK
+        for i in range(first, last):
+            histogram[image.flat[i]] += 1
+        start, stop = claim_band(tickets)
+    tally_rest(keys, listed, table)
+    for length in range(1, BLOCK + 1):
+        runs = table[256 * length :]
+        for grey in range(256):
+            histogram[grey] += length * int64(runs[grey])
+
+
+@inlined
+def _list_runs(image: Array, first: int, blocks: int, ends: Array, keys: Array, listed: int) -> int:
+    ends[0] = (BLOCK - 1) << 8
+    found = 1
+    for block in range(blocks):
+        found = _list_run_ends(image, first + block * BLOCK, ends, found)
+    runs, following = keys[listed:], ends[1:]
+    for i in range(found - 1):
+        # The distance from the previous end, from 1 to BLOCK, above the grey.
+        runs[i] = ((following[i] - (ends[i] & 0xFF00) - 256) & (256 * BLOCK - 1)) + 256
+    return listed + found - 1
+
+
+@intrinsic
+def _list_run_ends(_typing: Any, image: Any, start: Any, ends: Any, found: Any) -> Any:
+    """Append `lane << 8 | grey` where the next pixel differs, and for the block's last lane."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: list[Value]) -> Value:
+        source = vectors.address(context, builder, image, values[0], values[1])
+        greys = vectors.load(builder, source, BLOCK)
+        following = vectors.load(builder, builder.gep(source, [I64(1)]), BLOCK)
+        keep = builder.or_(vectors.differing(builder, greys, following), I64(-(1 << 63)))
+        placed = vectors.join(builder, greys.type(list(range(BLOCK))), greys)
+        target = vectors.address(context, builder, ends, values[2], values[3])
+        return builder.add(values[3], vectors.store_kept(context, builder, placed, keep, target))
+
+    return types.int64(image, types.int64, ends, types.int64), emit

@@ -1,58 +1,46 @@
-"""The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve.
-
-A pair's contrast is a tent over t, whose second difference is +1 at lo and at hi, and -1 at each
-of floor((lo + hi) / 2) and ceil((lo + hi) / 2). The curve is the prefix sums of those marks.
-"""
+"""The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve."""
 
 import threading
 
 import numpy as np
-from numba import uint64
+from numba import int64
 
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
-from kohler_video.kernels.job import COUNTS, SUMS, Job
-from kohler_video.kernels.pairs import BATCH, KEY_CAPACITY, list_pairs, piece_position
-from kohler_video.kernels.team import claim_band, new_tickets, share, team_size
+from kohler_video.kernels.job import Job
+from kohler_video.kernels.marks import EVEN_MIDDLES, HIGHS, LOWS, integrate
+from kohler_video.kernels.pairs import key_buffer, list_pairs
+from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
+from kohler_video.kernels.team import Tickets, claim_band, share
 
-HISTOGRAM = -1  # the last row of the terms, where it was asked for
-_PIXELS_PER_THREAD = 1 << 17
-_STREAMS = 8
-_LOW_HALF = (1 << 32) - 1
+_LEAST_SHARE = 80_000
 
 
 class _Scratch(threading.local):
     """A thread's tables. Folding leaves them zero, which is cheaper than making new ones."""
 
     def __init__(self) -> None:
-        self.keys = np.empty(KEY_CAPACITY, np.uint16)
-        self.plain = None, *self._tables(np.uint32)
-        self.with_places = np.empty(KEY_CAPACITY, np.int16), *self._tables(np.uint64)
-
-    @staticmethod
-    def _tables(dtype: type) -> tuple[Array, Array]:
-        return aligned_zeros((256 * 256,), dtype), aligned_zeros((4, 512), dtype)
+        self.arrays = (
+            key_buffer(itemsize=1, spare=BATCH),
+            aligned_zeros((256 * 256,), np.uint32),
+            aligned_zeros((4, 512), np.uint32),  # rows twice as long, so that no loop has a tail
+        )
 
 
 _scratch = _Scratch()
 
 
-def count_linear(job: Job, with_histogram: bool) -> Array:
+def count_linear(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
-    tickets = new_tickets(image)
-    shape = (lip.TERMS if logarithmic else 2) + with_histogram, 256
 
-    def work() -> Array:
-        terms = np.zeros(shape, np.int64)
-        tables = _scratch.with_places if with_histogram else _scratch.plain
-        _count(image, mask, steps, logarithmic, tickets, cancelled, _scratch.keys, *tables, terms)
+    def work(tickets: Tickets) -> Array:
+        terms = np.zeros((lip.TERMS if logarithmic else 2, 256), np.int64)
+        _count(image, mask, steps, logarithmic, tickets, *_scratch.arrays, terms)
         return terms
 
-    terms = share(work, team_size(threads, image.size, _PIXELS_PER_THREAD))
-    if logarithmic:
-        terms[: lip.TERMS] = lip.terms_from_marks(terms[: lip.TERMS])
-    return terms
+    terms = share(work, image, threads, _LEAST_SHARE, cancelled)
+    return lip.terms_from_marks(terms) if logarithmic else terms
 
 
 @loop
@@ -61,77 +49,46 @@ def _count(
     mask: Array,
     steps: Array,
     logarithmic: bool,
-    tickets: Array,
-    cancelled: Array,
+    tickets: Tickets,
     keys: Array,
-    places: Array | None,
     table: Array,
     marks: Array,
     terms: Array,
 ) -> None:
     listed = 0
-    start, stop = claim_band(tickets, cancelled)
+    start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            listed = list_pairs(image, mask, steps, piece, keys, places, listed)
-            if places is not None:
-                _count_last_run(image, piece, terms[HISTOGRAM])
-            if listed >= BATCH:
-                _tally(keys, places, listed, table)
-                listed = 0
-        start, stop = claim_band(tickets, cancelled)
-    _tally(keys, places, listed, table)
+            listed = list_pairs(image, mask, steps, piece, keys, listed)
+            listed = tally_batches(keys, listed, table)
+        start, stop = claim_band(tickets)
+    tally_rest(keys, listed, table)
     if logarithmic:
-        _mark_lip(table, terms)
-    _fold(table, marks)
-    if not logarithmic:
-        _integrate(marks, terms)
-    if places is not None:
-        _add_runs(marks, terms[HISTOGRAM])
-
-
-@inlined
-def _tally(keys: Array, places: Array | None, listed: int, table: Array) -> None:
-    # Keys that are close are often equal, and wait for each other's stores: interleaving
-    # distant ones is a quarter faster. Unsigned indices spare the test for negative ones.
-    stride = uint64(listed // _STREAMS)
-    for i in range(stride):
-        for stream in range(_STREAMS):
-            _tally_one(keys, places, i + stride * uint64(stream), table)
-    for i in range(stride * uint64(_STREAMS), uint64(listed)):
-        _tally_one(keys, places, i, table)
-
-
-@inlined
-def _tally_one(keys: Array, places: Array | None, i: int, table: Array) -> None:
-    if places is None:
-        table[keys[i]] += 1
+        _fold_lip(table, terms)
     else:
-        table[keys[i]] += uint64((np.int64(places[i]) << 32) + 1)
-
-
-_LOWS, _HIGHS, _EVEN_MIDDLES, _ODD_MIDDLES = range(4)
+        _fold(table, marks)
+        integrate(marks, terms)
 
 
 @inlined
 def _fold(table: Array, marks: Array) -> None:
-    """Move the table, one difference at a time, into counts of lo, hi and (lo + hi) // 2."""
+    """Empty the table into marks, one difference at a time and only for those that occur."""
     marks[:] = 0
     for difference in range(1, 256):
-        pairs = table[256 * difference : 256 * difference + 256]
+        pairs = table[256 * difference :]
         if _any(pairs):
-            _add(marks[_LOWS], pairs)
-            _add(marks[_HIGHS, difference:], pairs)
-            _add(marks[_EVEN_MIDDLES + (difference & 1), difference >> 1 :], pairs)
+            _add(marks[LOWS], pairs)
+            _add(marks[HIGHS, difference:], pairs)
+            _add(marks[EVEN_MIDDLES + (difference & 1), difference >> 1 :], pairs)
             for lo in range(256):
                 pairs[lo] = 0
 
 
 @inlined
 def _any(pairs: Array) -> bool:
-    found = pairs[0]
+    found = np.uint32(0)
     for lo in range(256):
-        found |= pairs[lo]
+        found = np.uint32(found | pairs[lo])
     return bool(found)
 
 
@@ -142,39 +99,8 @@ def _add(marks: Array, pairs: Array) -> None:
 
 
 @inlined
-def _pairs_in(cell: int) -> int:
-    return np.int64(cell) & _LOW_HALF
-
-
-@inlined
-def _integrate(marks: Array, terms: Array) -> None:
-    count = slope = total = odd_before = 0
-    for t in range(256):
-        lows, highs = _pairs_in(marks[_LOWS, t]), _pairs_in(marks[_HIGHS, t])
-        even, odd = _pairs_in(marks[_EVEN_MIDDLES, t]), _pairs_in(marks[_ODD_MIDDLES, t])
-        count += lows - highs
-        terms[COUNTS, t], terms[SUMS, t] = count, total
-        slope += lows + highs - 2 * even - odd - odd_before
-        total += slope
-        odd_before = odd
-
-
-@inlined
-def _mark_lip(table: Array, marks: Array) -> None:
+def _fold_lip(table: Array, marks: Array) -> None:
     for key in range(256 * 256):
         if table[key]:
-            lip.mark_pairs(marks, key & 255, (key & 255) + (key >> 8), _pairs_in(table[key]))
-
-
-@inlined
-def _count_last_run(image: Array, piece: int, histogram: Array) -> None:
-    row, left, right = piece_position(image, piece)
-    width = image.shape[2]
-    histogram[image.flat[row * width + min(right, width - 1)]] += right - left
-
-
-@inlined
-def _add_runs(marks: Array, histogram: Array) -> None:
-    """A run of one grey is as long as the place where it ends, less the place where it began."""
-    for level in range(256):
-        histogram[level] += np.int32((marks[_LOWS, level] >> 32) - (marks[_HIGHS, level] >> 32))
+            lip.mark_pairs(marks, key & 255, (key & 255) + (key >> 8), int64(table[key]))
+            table[key] = 0

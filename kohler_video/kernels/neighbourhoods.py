@@ -9,7 +9,7 @@ _RIGHT, _DOWN, _DOWN_LEFT, _DOWN_RIGHT = (0, 0, 1), (0, 1, 0), (0, 1, -1), (0, 1
 _BEHIND = (1, 0, 0)
 MOST_STEPS = 4
 
-# Half of each neighbourhood, so that a pair is met once. Step 0 always runs along the row.
+# Half of each neighbourhood, so that a pair is met once.
 _HALVES = {
     4: np.array([[_RIGHT, _DOWN]] * 2, np.int64),
     8: np.array([[_RIGHT, _DOWN, _DOWN_LEFT, _DOWN_RIGHT]] * 2, np.int64),

@@ -6,7 +6,6 @@ Equal pairs are on no boundary, and are 25 to 90% of the pairs in real footage.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -15,16 +14,15 @@ from kohler_video.kernels import vectors
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.neighbourhoods import MOST_STEPS, pair_span
-from kohler_video.kernels.vectors import I16, I64, Value
+from kohler_video.kernels.vectors import BLOCK, I64, Value
 
-BLOCK = 64
 PIECE = 2048  # columns of a row that are listed at once: their keys stay in the L1 cache
-BATCH = 2048  # keys that are worth counting at once
-KEY_CAPACITY = BATCH + MOST_STEPS * PIECE + BLOCK
 
 
-def key_buffer(image: Array) -> Array:
-    return np.empty(KEY_CAPACITY, np.uint16 if image.itemsize == 1 else np.uint32)
+def key_buffer(itemsize: int, spare: int = 0) -> Array:
+    """Room for the keys of one piece, after `spare` earlier ones."""
+    dtype = np.uint16 if itemsize == 1 else np.uint32
+    return np.empty(spare + MOST_STEPS * PIECE + BLOCK, dtype)
 
 
 def piece_count(image: Array) -> int:
@@ -42,83 +40,52 @@ def piece_position(image: Array, piece: int) -> tuple[int, int, int]:
 
 @inlined
 def list_pairs(
-    image: Array,
-    mask: Array,
-    steps: Array,
-    piece: int,
-    keys: Array,
-    places: Array | None,
-    listed: int,
+    image: Array, mask: Array, steps: Array, piece: int, keys: Array, listed: int
 ) -> int:
-    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length.
-
-    `places`, if given, runs beside `keys`. A pair along the row gets its position in the piece,
-    counted from 1 and negated where the grey falls; any other pair gets 0.
-    """
+    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length."""
     row, left, right = piece_position(image, piece)
     for step in range(steps.shape[1]):
         first, second, length = pair_span(image, steps, step, row, left, right)
-        along_row = step == 0
         whole = length - length % BLOCK
         for x in range(0, whole, BLOCK):
-            block = (first, second, x, BLOCK)
-            listed = _list_block(image, mask, block, along_row, keys, places, listed)
+            listed = _list_block(image, mask, (first + x, second + x, BLOCK), keys, listed)
         if whole < length:
-            block = (first, second, whole, length - whole)
-            listed = _list_block(image, mask, block, along_row, keys, places, listed)
+            rest = first + whole, second + whole, length - whole
+            listed = _list_block(image, mask, rest, keys, listed)
     return listed
 
 
 @intrinsic
-def _list_block(
-    _typing: Any,
-    image: Any,
-    mask: Any,
-    block: Any,
-    along_row: Any,
-    keys: Any,
-    places: Any,
-    listed: Any,
-) -> Any:
+def _list_block(_typing: Any, image: Any, mask: Any, span: Any, keys: Any, listed: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, values: list[Value]) -> Value:
-        pixels, inside, span, is_along_row, key_array, place_array, end = values
-        first, second, x, length = cgutils.unpack_tuple(builder, span)
+        pixels, inside, block, key_array, end = values
+        *starts, length = cgutils.unpack_tuple(builder, block)
 
         def both_ends(array_type: Any, array: Value) -> list[Value]:
-            starts = builder.add(first, x), builder.add(second, x)
             return [_load_block(context, builder, array_type, array, s, length) for s in starts]
 
-        def append(array_type: Any, array: Value, vector: Value) -> None:
-            target = vectors.address(context, builder, array_type, array, end)
-            vectors.store_kept(context, builder, vector, builder.load(keep), target)
-
-        def drop_where_equal(left: Value, right: Value) -> None:
-            differ = builder.bitcast(builder.icmp_unsigned("!=", left, right), I64)
-            builder.store(builder.and_(builder.load(keep), differ), keep)
-
-        keep = cgutils.alloca_once(builder, I64)
-        builder.store(builder.lshr(I64(-1), builder.sub(I64(BLOCK), length)), keep)
-        a, b = both_ends(image, pixels)
-        drop_where_equal(a, b)
+        a, neighbours = both_ends(image, pixels)
+        # A masked pair is made equal: flags that cross a branch make LLVM unpack them bit by bit.
+        other_end = cgutils.alloca_once(builder, a.type)
+        builder.store(neighbours, other_end)
         mask_size = context.make_array(mask)(context, builder, inside).nitems
         with builder.if_then(cgutils.is_not_null(builder, mask_size), likely=False):
-            for flags in both_ends(mask, inside):
-                drop_where_equal(flags, flags.type(None))
+            here, there = (
+                builder.icmp_unsigned("!=", flags, flags.type(None))
+                for flags in both_ends(mask, inside)
+            )
+            builder.store(builder.select(builder.and_(here, there), neighbours, a), other_end)
+        b = builder.load(other_end)
 
         rising = builder.icmp_unsigned("<", a, b)
         lo, hi = builder.select(rising, a, b), builder.select(rising, b, a)
-        append(keys, key_array, _join(builder, lo, builder.sub(hi, lo)))
-        if places is not types.none:
-            with builder.if_else(is_along_row) as (along, across):
-                with along:
-                    append(places, place_array, _signed_places(builder, x, rising))
-                with across:
-                    target = vectors.address(context, builder, places, place_array, end)
-                    vectors.store(builder, ir.VectorType(I16, BLOCK)(None), target)
-        return builder.add(end, builder.ctpop(builder.load(keep)))
+        wanted = builder.lshr(I64(-1), builder.sub(I64(BLOCK), length))
+        keep = builder.and_(vectors.differing(builder, a, b), wanted)
+        target = vectors.address(context, builder, keys, key_array, end)
+        pairs = vectors.join(builder, builder.sub(hi, lo), lo)
+        return builder.add(end, vectors.store_kept(context, builder, pairs, keep, target))
 
-    span_type = types.UniTuple(types.int64, 4)
-    return types.int64(image, mask, span_type, types.boolean, keys, places, types.int64), emit
+    return types.int64(image, mask, types.UniTuple(types.int64, 3), keys, types.int64), emit
 
 
 def _load_block(
@@ -137,16 +104,3 @@ def _load_block(
         cgutils.memset(builder, copy, I64(BLOCK * itemsize), 0)
         cgutils.raw_memcpy(builder, copy, source, length, I64(itemsize))
     return vectors.load(builder, builder.select(overruns, copy, source), BLOCK)
-
-
-def _join(builder: Any, low: Value, high: Value) -> Value:
-    bits = low.type.element.width
-    wide = ir.VectorType(ir.IntType(2 * bits), BLOCK)
-    shifted = builder.shl(builder.zext(high, wide), wide([bits] * BLOCK))
-    return builder.or_(shifted, builder.zext(low, wide))
-
-
-def _signed_places(builder: Any, x: Value, rising: Value) -> Value:
-    lanes = ir.VectorType(I16, BLOCK)(list(range(1, BLOCK + 1)))
-    places = builder.add(vectors.splat(builder, builder.trunc(x, I16), BLOCK), lanes)
-    return builder.select(rising, places, builder.sub(lanes.type(None), places))

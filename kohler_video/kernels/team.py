@@ -9,6 +9,7 @@ is busy decoding, delays nobody.
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 from queue import SimpleQueue
 
 import numpy as np
@@ -20,37 +21,47 @@ from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.pairs import piece_count
 
 AVAILABLE_THREADS: int = config.NUMBA_NUM_THREADS
-_BAND_PIXELS = 1 << 15
-_NEXT, _BAND, _PIECES = range(3)
+_BANDS_PER_SHARE = 8
+# Helpers leave the last bands to the caller. They then hand in their counts while it still
+# works, and it never has to sleep and be woken, which costs as much as a small frame.
+_BANDS_LEFT_TO_CALLER = 2
 
-
-def team_size(threads: int | None, pixels: int, pixels_per_thread: int) -> int:
-    """As many threads as asked for, if the cores exist and the image pays for waking them."""
-    wanted = AVAILABLE_THREADS if threads is None else min(threads, AVAILABLE_THREADS)
-    return max(1, min(wanted, pixels // pixels_per_thread))
-
-
-def new_tickets(image: Array) -> Array:
-    pieces = piece_count(image)
-    return np.array([0, max(1, _BAND_PIXELS * pieces // image.size), pieces], np.int64)
+# The shared count of pieces taken, the cancel flag, the pieces in a band and in the image, and
+# the count at which this thread stops.
+Tickets = tuple[Array, Array, int, int, int]
 
 
 @inlined
-def claim_band(tickets: Array, cancelled: Array) -> tuple[int, int]:
+def claim_band(tickets: Tickets) -> tuple[int, int]:
     """The next pieces [start, stop) that no thread has taken; empty when the work is over."""
-    if fetch(cancelled, 0):
+    taken, cancelled, band, pieces, limit = tickets
+    if fetch(cancelled, 0) or fetch(taken, 0) >= limit:
         return 0, 0
-    start = fetch_and_add(tickets, _NEXT, tickets[_BAND])
-    return start, min(start + tickets[_BAND], tickets[_PIECES])
+    start = fetch_and_add(taken, 0, band)
+    return start, min(start + band, pieces)
 
 
-def share(work: Callable[[], Array], threads: int) -> Array:
-    """Sum `work` as run here and on every helper that arrives before this thread has finished."""
-    if threads == 1:
-        return work()
-    calls = [_Call(work) for _ in range(threads - 1)]
+def share(
+    work: Callable[[Tickets], Array],
+    image: Array,
+    threads: int | None,
+    least_share: int,
+    cancelled: Array,
+) -> Array:
+    """Sum `work` as run here and on every helper that arrives before this thread has finished.
+
+    `least_share` is the number of pixels that pays for waking one more thread.
+    """
+    pieces = piece_count(image)
+    band = max(1, least_share * pieces // (image.size * _BANDS_PER_SHARE))
+    common = np.zeros(1, np.int64), cancelled, band, pieces
+    helpers = min(threads or AVAILABLE_THREADS, AVAILABLE_THREADS, image.size // least_share) - 1
+    if helpers < 1:
+        return work((*common, pieces))
+    assist = partial(work, (*common, pieces - _BANDS_LEFT_TO_CALLER * band))
+    calls = [_Call(assist) for _ in range(helpers)]
     _helpers.offer(calls)
-    total = work()
+    total = work((*common, pieces))
     for call in calls:
         if not call.withdraw():
             total += call.result()

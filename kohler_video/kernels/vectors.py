@@ -5,7 +5,8 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-I1, I8, I16, I32, I64 = (ir.IntType(bits) for bits in (1, 8, 16, 32, 64))
+BLOCK = 64  # pixels compared at once: one bit each of an I64
+I1, I32, I64 = (ir.IntType(bits) for bits in (1, 32, 64))
 Value = Any  # llvmlite is not annotated
 
 
@@ -34,8 +35,24 @@ def splat(builder: Any, scalar: Value, lanes: int) -> Value:
     return pick(builder, single, [0] * lanes)
 
 
-def store_kept(context: Any, builder: Any, vector: Value, keep: Value, pointer: Value) -> None:
-    """Store side by side the lanes whose bit is set in `keep`; what follows them is overwritten."""
+def differing(builder: Any, a: Value, b: Value) -> Value:
+    """One bit for each lane in which two blocks differ."""
+    return builder.bitcast(builder.icmp_unsigned("!=", a, b), I64)
+
+
+def join(builder: Any, high: Value, low: Value) -> Value:
+    """Lanes of twice the width, from their halves."""
+    bits = low.type.element.width
+    wide = ir.VectorType(ir.IntType(2 * bits), BLOCK)
+    shifted = builder.shl(builder.zext(high, wide), wide([bits] * BLOCK))
+    return builder.or_(shifted, builder.zext(low, wide))
+
+
+def store_kept(context: Any, builder: Any, vector: Value, keep: Value, pointer: Value) -> Value:
+    """Store side by side the lanes whose bit is set in `keep`, and return how many they are.
+
+    What follows them, up to a whole block, is overwritten.
+    """
     _triple, _cpu, features = context.codegen().magic_tuple()
     native = "+avx512vbmi2" in features and "+avx512bw" in features
     lanes = (512 if native else 128) // vector.type.element.width
@@ -46,6 +63,7 @@ def store_kept(context: Any, builder: Any, vector: Value, keep: Value, pointer: 
         # Compressing straight to memory is microcoded on Zen 4: compress, then store it all.
         store(builder, compress(builder, part, bits), pointer)
         pointer = builder.gep(pointer, [builder.ctpop(bits)])
+    return builder.ctpop(keep)
 
 
 def _compress_avx512(builder: Any, vector: Value, bits: Value) -> Value:
