@@ -1,0 +1,105 @@
+"""Altered copies of a picture and its ground truth, to see whether a rule is only tuned to it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Generator = np.random.Generator
+
+
+@dataclass(frozen=True)
+class Sample:
+    image: Array
+    truth: Array  # True on objects
+
+    @property
+    def background(self) -> float:
+        return float(np.median(self.image[~self.truth]))
+
+    @property
+    def contrast(self) -> float:
+        """From the background to the objects: negative where they are dark."""
+        return float(np.median(self.image[self.truth])) - self.background
+
+    def showing(self, greys: Array) -> "Sample":
+        top = np.iinfo(self.image.dtype).max
+        return replace(self, image=np.clip(np.rint(greys), 0, top).astype(self.image.dtype))
+
+
+def _emptied(sample: Sample, random: Generator) -> Array:
+    """The picture with its objects covered by patches of its own background."""
+    near_object = cv2.dilate(sample.truth.astype(np.uint8), np.ones((9, 9), np.uint8)) > 0
+    empty, uncovered = sample.image.copy(), near_object.copy()
+    for reach in range(8, 200, 4):  # the nearest patches first, to keep the shading
+        shift = random.integers(-reach, reach + 1, 2)
+        usable = uncovered & ~np.roll(near_object, shift, (0, 1))
+        empty[usable] = np.roll(sample.image, shift, (0, 1))[usable]
+        uncovered &= ~usable
+    empty[uncovered] = sample.background
+    return empty
+
+
+def more_margin(sample: Sample, random: Generator) -> Sample:
+    """Three times as much empty background again."""
+    empty, nothing = _emptied(sample, random), np.zeros_like(sample.truth)
+    image = np.vstack([sample.image, empty[::-1], empty, empty[::-1]])
+    return Sample(image, np.vstack([sample.truth, nothing, nothing, nothing]))
+
+
+def fewer_objects(sample: Sample, random: Generator) -> Sample:
+    """Only the leftmost fifth of the objects' pixels."""
+    edge = np.quantile(np.nonzero(sample.truth)[1], 0.2)
+    kept = np.arange(sample.image.shape[1]) <= edge
+    return Sample(np.where(kept, sample.image, _emptied(sample, random)), sample.truth & kept)
+
+
+def stains(sample: Sample, random: Generator) -> Sample:
+    """Smooth blotches of up to half the objects' contrast."""
+    coarse = random.normal(size=(5, 7))
+    blotches = cv2.resize(coarse, sample.image.shape[::-1], interpolation=cv2.INTER_CUBIC)
+    return sample.showing(sample.image + 0.5 * sample.contrast * np.clip(blotches - 0.3, 0, 1))
+
+
+def noise(sample: Sample, random: Generator) -> Sample:
+    """Gaussian, with a deviation of 15% of the objects' contrast."""
+    deviation = 0.15 * abs(sample.contrast)
+    return sample.showing(random.normal(sample.image, deviation))
+
+
+def hot_pixels(sample: Sample, random: Generator) -> Sample:
+    """One pixel in 10,000 is five times as far from the background as the objects."""
+    hot = random.random(sample.image.shape) < 1e-4
+    return sample.showing(np.where(hot, sample.background + 5 * sample.contrast, sample.image))
+
+
+def video_range(sample: Sample, random: Generator) -> Sample:
+    """Squeezed to 219 levels in 255 and stretched back, which leaves levels unused."""
+    return sample.showing(np.rint(sample.image * (219 / 255)) * (255 / 219))
+
+
+def _rescaled(factor: float) -> Callable[[Sample, Generator], Sample]:
+    interpolation = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
+
+    def resize(picture: Array) -> Array:
+        return cv2.resize(picture, None, fx=factor, fy=factor, interpolation=interpolation)
+
+    return lambda sample, _: Sample(
+        resize(sample.image), resize(sample.truth.astype(np.float32)) >= 0.5
+    )
+
+
+ALTERATIONS: dict[str, Callable[[Sample, Generator], Sample]] = {
+    "more margin": more_margin,
+    "fewer objects": fewer_objects,
+    "stains": stains,
+    "noise": noise,
+    "hot pixels": hot_pixels,
+    "video range": video_range,
+    "half size": _rescaled(0.5),
+    "double size": _rescaled(2),
+}
