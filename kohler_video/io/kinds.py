@@ -7,6 +7,7 @@ STILL_SUFFIXES = frozenset(
     {".apng", ".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpg", ".pbm"}
     | {".pfm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
 )
+MJPEG_SUFFIXES = frozenset({".mjpeg", ".mjpg"})  # a video whose first bytes are those of a JPEG
 VIDEO_SUFFIXES = frozenset(
     {".264", ".265", ".3g2", ".3gp", ".asf", ".avi", ".dv", ".flv", ".h264", ".h265", ".hevc"}
     | {".ivf", ".m2ts", ".m2v", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov", ".mp4", ".mpeg"}
@@ -31,7 +32,7 @@ def still_format(path: Path) -> str | None:
     """Name the format of a picture file from its first bytes; None for anything else."""
     with path.open("rb") as file:
         head = file.read(48)
-    if path.suffix.lower() in (".mjpeg", ".mjpg"):  # a video that starts as one JPEG does
+    if path.suffix.lower() in MJPEG_SUFFIXES:
         return None
     for form, signature in _STILL_SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):

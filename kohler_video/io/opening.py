@@ -36,9 +36,9 @@ def open_source(
     Raises:
         SourceError: The source cannot be read; the message names it and the cause.
     """
-    if source == "":
-        raise SourceError("no source was named")
     target = resolve(source)
+    if source == "":  # as a path, it would be the working folder
+        raise SourceError("no source was named")
     if isinstance(target, int):
         from kohler_video.io.live.camera import open_camera
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from kohler_video._errors import SourceError
 
 MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
+SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
 
 Picture = NDArray[Any]
 
@@ -81,15 +82,17 @@ class Source(ABC):
         if index < 0:
             raise ValueError(f"frames are numbered from 0, so there is no frame {index}")
         self._seek(index)
-        self._interrupted = False
 
     def set_colour(self, colour: bool) -> None:
         """Choose whether the following frames carry colour. Their grey is the same either way."""
         self._colour = colour
 
     def interrupt(self) -> None:
-        """From any thread, end a read that waits on a live source, and with it the iteration."""
-        self._interrupted = self.live
+        """From any thread, stop a read that waits for a camera or works through a long seek.
+
+        A live source gives no more frames after it. A file can be read on.
+        """
+        self._interrupted = True
 
     def close(self) -> None:
         """Let go of the file or device. Closing twice is harmless."""
@@ -102,7 +105,7 @@ class Source(ABC):
 
     def __next__(self) -> Frame:
         self._require_open()
-        frame = None if self._interrupted else self._read()
+        frame = self._read()
         if frame is None:
             raise StopIteration
         return frame
@@ -126,10 +129,7 @@ class Source(ABC):
 def check_size(name: str, width: int, height: int) -> None:
     """Refuse a frame beyond the size limit; called with the header's figures, before decoding."""
     if width * height > MAX_FRAME_PIXELS:
-        raise SourceError(
-            f"{name}: {width}x{height} is beyond the limit of "
-            f"{MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
-        )
+        raise SourceError(f"{name}: {width}x{height} is beyond {SIZE_LIMIT}")
 
 
 def describe(width: int, height: int, rate: float | None, form: str) -> str:

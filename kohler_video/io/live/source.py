@@ -125,7 +125,8 @@ class LiveSource(Source):
         self._connection = _Connection(lambda: feed, self._changed)
         try:
             if not self._await_frame():
-                raise SourceError(f"{name}: it was opened, but sends no pictures")
+                silent = SourceError(f"{name}: it was opened, but sends no pictures")
+                raise self._connection.error or silent
         except BaseException:
             self.close()
             raise

@@ -10,7 +10,7 @@ from av import VideoFrame
 
 from kohler_video.io.addresses import redact
 from kohler_video.io.chatter import set_verbose
-from kohler_video.io.live.source import LiveSource, Shot
+from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource, Shot
 from kohler_video.io.pictures import Orientation
 from kohler_video.io.source import Source
 from kohler_video.io.video.packets import nominal_rate, open_video
@@ -44,7 +44,7 @@ class StreamFeed:
         form = self._container.format.name
         self._has_clock = form not in _ENDLESS_JPEG
         self._needs_pacing = form in _SEGMENTED
-        has_end = bool(self._container.duration) or self._container.size > 0
+        has_end = bool(self._container.duration) or (self._container.size or 0) > 0
         self.is_file = has_end and form != "mpjpeg"
         self.rate = nominal_rate(self._stream) if self._has_clock else None
         self.description = ""
@@ -73,15 +73,22 @@ class StreamFeed:
         self._container.close()
 
     def _sound_frames(self) -> Iterator[VideoFrame]:
-        for packet in self._container.demux(self._stream):
+        """Ends when only sound or rubbish arrives, which no network time-out would notice."""
+        last_frame = time.monotonic()
+        for packet in self._container.demux():
+            if time.monotonic() - last_frame > FIRST_FRAME_S:
+                return
             # A JPEG that the connection's end cut short would decode without complaint.
-            if packet.is_corrupt and not self._has_clock:
+            if packet.stream is not self._stream or (packet.is_corrupt and not self._has_clock):
                 continue
             try:
                 frames = self._stream.codec_context.decode(packet)
             except av.FFmpegError:
                 continue  # usual until the first keyframe, and after lost data
-            yield from (frame for frame in frames if not frame.is_corrupt)
+            for frame in frames:
+                if not frame.is_corrupt:
+                    last_frame = time.monotonic()
+                    yield frame
 
     def _wait_until(self, stamp: float) -> None:
         early = (

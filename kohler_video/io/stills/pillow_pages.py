@@ -120,7 +120,7 @@ class PillowPages(Pages):
 
 
 def _is_deep_colour(png: ImageFile) -> bool:
-    return png.mode in ("RGB", "RGBA") and any(";16" in str(tile.args) for tile in png.tile)
+    return not png.mode.startswith("I") and any(";16" in str(tile.args) for tile in png.tile)
 
 
 def _has_gif_trailer(path: Path) -> bool:

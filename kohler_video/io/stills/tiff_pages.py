@@ -104,7 +104,7 @@ class TiffPages(Pages):
 
 def _colour_model(header: Any) -> PHOTOMETRIC:
     """Return how the channels make a colour, and refuse what would be misread."""
-    model = header.photometric if "PhotometricInterpretation" in header.tags else 1
+    model = header.tags.valueof("PhotometricInterpretation", PHOTOMETRIC.MINISBLACK)
     if model == PHOTOMETRIC.YCBCR and header.compression in (COMPRESSION.JPEG, COMPRESSION.OJPEG):
         model = PHOTOMETRIC.RGB  # the JPEG decoder converts it
     if model not in _COLOUR_CHANNELS:
@@ -125,7 +125,7 @@ def _grey_or_rgb(channels: Picture, model: PHOTOMETRIC, header: Any) -> Picture:
         palette = header.colormap.T
         # The standard says 16 bits, but some programs store 8.
         colours: Picture = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)
-        return colours[channels[..., 0].astype(np.uint16)]
+        return np.take(colours, channels[..., 0], axis=0)
     bits = header.bitspersample
     if isinstance(bits, int) and bits < 8:
         channels, bits = np.rint(channels * (255 / (2**bits - 1))).astype(np.uint8), 8
@@ -134,5 +134,5 @@ def _grey_or_rgb(channels: Picture, model: PHOTOMETRIC, header: Any) -> Picture:
         channels = white - channels
         if model == PHOTOMETRIC.SEPARATED:
             light = channels[..., :3] * (channels[..., 3:] / np.float32(white))
-            return (light if channels.dtype.kind == "f" else np.rint(light)).astype(channels.dtype)
+            channels = (light if white == 1 else np.rint(light)).astype(channels.dtype)
     return channels[..., 0] if channels.shape[2] == 1 else channels

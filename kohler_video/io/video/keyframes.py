@@ -1,13 +1,15 @@
 """Where decoding can start, and the number of the frame at each such place."""
 
 from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable
 from typing import NamedTuple
 
 from kohler_video.io.video.numbering import StampOrder
-from kohler_video.io.video.packets import Bookmark, PacketReader
+from kohler_video.io.video.packets import Bookmark
 from kohler_video.io.video.probe import Video
 
 _LONGEST_REORDERING = 32  # packets after which a keyframe's rank can no longer change
+_CLOSEST = 8  # frames; where every frame is a keyframe, keeping them all only wastes memory
 
 
 class Keyframe(NamedTuple):
@@ -19,16 +21,18 @@ class Keyframe(NamedTuple):
 class Keyframes:
     """Filled as frames are decoded, and by reading packets only as far as a seek needs."""
 
-    def __init__(self, video: Video) -> None:
+    def __init__(self, video: Video, give_way: Callable[[], None]) -> None:
+        """`give_way` is called now and then during a scan, which it may end by raising."""
         self._video = video
+        self._give_way = give_way
         self._known: list[Keyframe] = []
         self._unusable: set[int] = set()
         self._scan: _Scan | None = None
 
     def add(self, keyframe: Keyframe) -> None:
         place = self._count_up_to(keyframe.number)
-        is_new = place == 0 or self._known[place - 1].number != keyframe.number
-        if is_new and keyframe.number > 0 and keyframe.number not in self._unusable:
+        previous = self._known[place - 1].number if place else 0
+        if keyframe.number >= previous + _CLOSEST and keyframe.number not in self._unusable:
             self._known.insert(place, keyframe)
 
     def reject(self, keyframe: Keyframe) -> None:
@@ -38,10 +42,12 @@ class Keyframes:
 
     def before(self, number: int) -> Keyframe | None:
         """The last keyframe at or before frame `number`; None for the start of the video."""
+        if self._video.first.format.has_palette:
+            return None  # any earlier packet may have changed the palette
         beyond_known = not self._known or number > self._known[-1].number
         if number > 0 and beyond_known and not self._video.has_fields:
             self._scan = self._scan or _Scan(self._video)
-            for keyframe in self._scan.advance(number):
+            for keyframe in self._scan.advance(number, self._give_way):
                 self.add(keyframe)
         place = self._count_up_to(number)
         return self._known[place - 1] if place else None
@@ -64,9 +70,10 @@ class _Scan:
         self._stamps: list[int] = []
         self._marks: list[Bookmark] = []
 
-    def advance(self, number: int) -> list[Keyframe]:
+    def advance(self, number: int, give_way: Callable[[], None]) -> list[Keyframe]:
         """Read past frame `number`, and return the keyframes whose rank is newly certain."""
         while len(self._stamps) <= number + _LONGEST_REORDERING:
+            give_way()
             packet = self.reader.read()
             if packet is None:
                 break
@@ -80,4 +87,8 @@ class _Scan:
             return []
         ranked = [Keyframe(bisect_left(self._stamps, m.stamp), m.stamp, m) for m in self._marks]
         self._marks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
-        return [keyframe for keyframe in ranked if keyframe.number <= number]
+        return [key for key in ranked if key.number <= number and self._is_alone(key)]
+
+    def _is_alone(self, keyframe: Keyframe) -> bool:
+        """A stamp that two frames share does not tell which comes first."""
+        return bisect_right(self._stamps, keyframe.stamp) == keyframe.number + 1

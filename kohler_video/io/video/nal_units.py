@@ -1,4 +1,4 @@
-"""Checks H.264 and HEVC packets, as MP4 and Matroska store them, without decoding them."""
+"""Checks H.264 and HEVC packets without decoding them."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,10 @@ from av.video.codeccontext import VideoCodecContext
 
 from kohler_video.io.video.packets import Packet
 
-# Both standards escape runs of zeros, so this is the trace of a wiped or unwritten block.
+_START_CODE_CODECS = {"h264", "hevc", "mpeg1video", "mpeg2video"}
+# There, zeros run only up to a start code, so this is the trace of a wiped or unwritten block.
 _WIPED = re.compile(rb"\0\0\0\0\0\0\0\0[^\0\1]")
+_PADDING = 8  # some muxers end a unit with a few zeros
 
 
 class _Syntax(NamedTuple):
@@ -27,21 +29,25 @@ _SYNTAX = {
 
 
 class UnitChecker:
-    """Looks into the packets of one track. `applies` is False for other codecs and layouts."""
+    """Looks into the packets of one track.
+
+    `applies` is False unless they are H.264 or HEVC as MP4 and Matroska store it.
+    """
 
     def __init__(self, codec: VideoCodecContext) -> None:
         self._header = codec.extradata or b""
         self._syntax = _SYNTAX.get(codec.name, _SYNTAX["h264"])
         length = self._header[self._syntax.length_byte :][:1]
         self.applies = codec.name in _SYNTAX and self._header[:1] == b"\1" and bool(length)
+        self._has_start_codes = codec.name in _START_CODE_CODECS and self._header[:2] == b"\0\0"
         self._length_size = (length[0] & 3) + 1 if length else 0
 
     def is_wiped(self, packet: Packet) -> bool:
         """Whether picture data was overwritten with zeros, which a decoder may not notice."""
-        return self.applies and any(
-            kind in self._syntax.slices and _WIPED.search(unit)
-            for kind, unit in self._units(packet)
-        )
+        if not self.applies:
+            return self._has_start_codes and bool(_WIPED.search(bytes(packet)))
+        units = self._units(packet)
+        return any(kind in self._syntax.slices and _WIPED.search(unit) for kind, unit in units)
 
     def is_routine(self, packet: Packet) -> bool:
         """Whether this is a well-formed picture of the size and format that the header gave."""
@@ -53,7 +59,7 @@ class UnitChecker:
                 return False
             if kind in self._syntax.slices:
                 has_picture = True
-                if b"\0\0\0" in unit:
+                if unit.find(b"\0\0\0", 0, -_PADDING) >= 0:
                     return False
         return has_picture
 

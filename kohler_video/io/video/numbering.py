@@ -60,6 +60,12 @@ class Numbering:
         """Note that an expected packet will give no frame."""
         self._failed.add(stamp)
 
+    def is_late(self, own_stamp: int | None) -> bool:
+        """Whether a frame comes after its turn has passed."""
+        if own_stamp is None or self._last_stamp is None or not self._order.is_display_order:
+            return False
+        return own_stamp <= self._last_stamp and own_stamp not in self._waiting
+
     def place(self, own_stamp: int | None) -> tuple[int, int]:
         """Return the number and the stamp of the frame that has just left the decoder."""
         while self._waiting and self._is_overtaken(self._waiting[0], own_stamp):

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import av
 from av.container import InputContainer
-from av.format import Flags
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
+from kohler_video.io.kinds import MJPEG_SUFFIXES
 from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
 
 NETWORK_TIMEOUT_S = 5.0
@@ -20,8 +20,10 @@ Packet = Any  # av.Packet, which only some releases make generic
 
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these as a video
 _NOT_FOOTAGE = Disposition.attached_pic | Disposition.timed_thumbnails
+_NO_TIMESTAMPS, _CLOCK_MAY_JUMP = 0x80, 0x200  # AVFMT_NOTIMESTAMPS and AVFMT_TS_DISCONT
 _LONGEST_PAUSE_S = 10  # in a broadcast format, a longer one is a join between two recordings
 _MOST_BAD_READS = 100
+_PARSER_LAG = 2  # packets by which the mark for lost data may precede the gap
 
 
 def open_video(
@@ -38,10 +40,12 @@ def open_video(
 
 def _open_container(location: Path | str, name: str, options: dict[str, str]) -> InputContainer:
     is_file = isinstance(location, Path)
+    is_mjpeg = is_file and Path(location).suffix.lower() in MJPEG_SUFFIXES
     try:
         return av.open(
             # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
             f"file:{location}" if is_file else location,
+            format="mjpeg" if is_mjpeg else None,  # the guess, a pipe of stills, seeks inexactly
             options={"pattern_type": "none", "max_pixels": str(MAX_FRAME_PIXELS), **options},
             timeout=None if is_file else NETWORK_TIMEOUT_S,
             metadata_errors="replace",
@@ -93,7 +97,8 @@ class Bookmark(NamedTuple):
     stamp: int
     shift: int  # what had been added to the file's own timestamps by then
     decode_stamp: int
-    position: int | None
+    position: int  # in bytes: at the packet, or shortly before
+    size: int
 
 
 class PacketReader:
@@ -108,13 +113,14 @@ class PacketReader:
         flags = self.container.format.flags
         self.tick = self.stream.time_base or Fraction(1, av.time_base)
         self.step = max(1, round(1 / ((nominal_rate(self.stream) or 25) * float(self.tick))))
-        self.raw = bool(flags & Flags.no_timestamps.value)
-        self.broadcast = self.raw or bool(flags & Flags.ts_discont.value)
+        self.raw = bool(flags & _NO_TIMESTAMPS)
+        self.broadcast = self.raw or bool(flags & _CLOCK_MAY_JUMP)
         self.faults: list[str] = []
         self._shift = 0
+        self._position = 0
         self._last_decode_stamp: int | None = None
         self._latest_stamp: int | None = None
-        self._since_lost_data = _MOST_BAD_READS
+        self._since_lost_data = _PARSER_LAG + 1
         self._packets = self._demux()
 
     def read(self) -> Packet | None:
@@ -129,14 +135,22 @@ class PacketReader:
         is_vp8 = self.stream.codec_context.codec.canonical_name == "vp8"
         return not packet.is_discard and not (is_vp8 and not memoryview(packet)[0] & 0x10)
 
+    def is_indexed_keyframe(self, packet: Packet) -> bool:
+        """Ask the container's index, because a destroyed packet no longer says so itself."""
+        index = self.stream.index_entries
+        # Some indexes hold decoding times, and some display times.
+        stamp = packet.dts if self.container.format.name.startswith("mov") else packet.pts
+        found = -1 if stamp is None else index.search_timestamp(stamp)
+        return found >= 0 and bool(index[found].timestamp == stamp and index[found].is_keyframe)
+
     def bookmark(self, packet: Packet) -> Bookmark:
         """Mark the packet that was read last."""
         decode_stamp = packet.pts if packet.dts is None else packet.dts
-        return Bookmark(packet.pts, self._shift, decode_stamp, packet.pos)
+        return Bookmark(packet.pts, self._shift, decode_stamp, self._position, packet.size)
 
     def go_to(self, mark: Bookmark) -> Packet | None:
         """Return the marked packet and go on from there; None if it cannot be found."""
-        if self.broadcast and mark.position is not None:
+        if self.broadcast:
             attempts = [(mark.position, True)]  # its timestamps may repeat, but bytes do not
         else:
             # Some formats seek by display time and some by decoding time.
@@ -146,7 +160,8 @@ class PacketReader:
                 self.container.seek(offset, stream=self.stream, unsupported_byte_offset=by_byte)
             except av.FFmpegError:
                 continue
-            if packet := self._skip_to(mark):
+            packet = self._skip_to(mark)
+            if packet is not None and packet.size == mark.size:
                 self._shift, self._last_decode_stamp = mark.shift, None
                 self._latest_stamp = mark.stamp - self.step
                 self._stamp(packet)
@@ -160,9 +175,11 @@ class PacketReader:
     def _skip_to(self, mark: Bookmark) -> Packet | None:
         self._packets = self._demux()
         for packet in self._packets:
-            if self.raw or packet.pts is None:
+            if self.raw:
                 return packet if packet.pos == mark.position else None
-            if packet.pts + mark.shift == mark.stamp and packet.is_keyframe:
+            if self.broadcast and (packet.pos or 0) > mark.position:
+                break
+            if packet.is_keyframe and packet.pts == mark.stamp - mark.shift:
                 return packet
             if packet.dts is not None and packet.dts + mark.shift > mark.stamp:
                 break
@@ -185,8 +202,13 @@ class PacketReader:
                 return
 
     def _stamp(self, packet: Packet) -> None:
+        if packet.pos is not None:  # a program stream knows it only for some
+            self._position = packet.pos
         self._since_lost_data = 0 if packet.is_corrupt else self._since_lost_data + 1
-        if self.raw or (packet.pts is None and packet.dts is None):
+        unstamped = packet.pts is None and packet.dts is None
+        if unstamped and not self.broadcast and self._last_decode_stamp is None:
+            packet.pts = -1  # Matroska has no times before 0, where a cut may leave some packets
+        elif unstamped or self.raw:
             packet.pts, packet.dts = self._next_stamp(), None
         else:
             if packet.pts is None:
@@ -205,7 +227,7 @@ class PacketReader:
         jump = packet.dts + self._shift - self._last_decode_stamp
         if jump < -2 * self.step or jump * self.tick > _LONGEST_PAUSE_S:
             self._shift = self._next_stamp() - packet.pts
-        elif jump > 1.5 * self.step and self._since_lost_data <= 2:
+        elif jump > 1.5 * self.step and self._since_lost_data <= _PARSER_LAG:
             # Either sign alone is ordinary: a variable rate, or two files joined end to end.
             self._report("frames are missing")
 
@@ -214,6 +236,4 @@ class PacketReader:
 
     def _report(self, fault: str) -> None:
         ticks = self._next_stamp() - (self.stream.start_time or 0)
-        line = f"{fault} near {max(0, float(ticks * self.tick)):.1f} s"
-        if line not in self.faults:
-            self.faults.append(line)
+        self.faults.append(f"{fault} near {max(0, float(ticks * self.tick)):.1f} s")

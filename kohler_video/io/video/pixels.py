@@ -2,6 +2,7 @@
 
 import re
 import struct
+from typing import cast
 
 import cv2
 import numpy as np
@@ -56,7 +57,8 @@ def plane(frame: VideoFrame, number: int = 0, channels: int = 1) -> Picture:
     """View one plane of a frame, without its padding."""
     stored = frame.planes[number]
     kind = np.dtype(np.uint8 if _bits(frame) <= 8 else np.uint16)
-    rows = np.frombuffer(stored, np.uint8).reshape(stored.height, abs(stored.line_size))
+    data = np.frombuffer(cast(bytes, stored), np.uint8)
+    rows: Picture = data.reshape(stored.height, abs(stored.line_size))
     rows = rows[:, : stored.width * channels * kind.itemsize].view(kind)
     if stored.line_size < 0:  # stored bottom-up
         rows = rows[::-1]

@@ -12,12 +12,13 @@ from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
 from kohler_video.io.pictures import Orientation
-from kohler_video.io.source import MAX_FRAME_PIXELS, describe
+from kohler_video.io.source import SIZE_LIMIT, describe
 from kohler_video.io.video.nal_units import UnitChecker
-from kohler_video.io.video.packets import PacketReader, nominal_rate
+from kohler_video.io.video.packets import Packet, PacketReader, nominal_rate
 from kohler_video.io.video.pixels import is_float, orientation_of
 
 _OPENCV_LUMA_FORMATS = re.compile(r"yuvj?4(20|22|44)p")
+STRICT = {"err_detect": "explode"}
 _PROGRESSIVE = (0, 1)  # FFmpeg's field orders "unknown" and "progressive"
 
 
@@ -37,6 +38,7 @@ class Video:
     frame_count: int | None
     description: str
     has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
+    strict: bool  # MJPEG, whose decoder reports damage only if it is told to
     ordinary: bool  # OpenCV reads it right, as far as the header tells
 
     def open_packets(self) -> PacketReader:
@@ -50,7 +52,7 @@ def probe(location: Path | str, name: str) -> Video:
     """Describe the video in a file or at a URL, or raise SourceError."""
     with closing(PacketReader(location, name)) as reader:
         stream = reader.stream
-        first, origin = _first_frame(reader, name)
+        first, origin, packet = _first_frame(reader, name)
         if is_float(first):
             raise SourceError(f"{name}: floating-point pictures are read from TIFF and PFM only")
         orientation = orientation_of(first)
@@ -70,6 +72,7 @@ def probe(location: Path | str, name: str) -> Video:
             frame_count=_likely_frame_count(reader),
             description=describe_video(stream, first, orientation, nominal_rate(stream)),
             has_fields=has_fields,
+            strict=stream.codec_context.name == "mjpeg" and _is_flawless_jpeg(packet),
             ordinary=isinstance(location, Path) and not has_fields and _suits_opencv(reader, first),
         )
 
@@ -89,9 +92,10 @@ def describe_video(
     return describe(*size, rate, form)
 
 
-def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int]:
-    """Return the first frame that decodes, and the stamp at which the video begins."""
+def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int, Packet]:
+    """Return the first frame that decodes, the stamp at which the video begins, and a packet."""
     codec = reader.stream.codec_context
+    codec.thread_count = 1  # with threads, FFmpeg does not mark a damaged frame
     has_size = codec.width > 0
     begins: list[int] = []
     while True:
@@ -106,11 +110,21 @@ def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int]:
         for frame in frames:
             begins.append(frame.pts or 0)
             if not frame.is_corrupt:
-                return frame, min(begins)
+                return frame, min(begins), packet
         if packet is None:
-            limit = f"its size is missing or beyond {MAX_FRAME_PIXELS // 1_000_000} megapixels"
-            cause = "it is damaged, encrypted or not a video" if has_size else limit
-            raise SourceError(f"{name}: no frame can be decoded: {cause}")
+            # FFmpeg forgets a size that it finds too large.
+            other = "encrypted" if has_size else f"beyond {SIZE_LIMIT}"
+            raise SourceError(f"{name}: no frame can be decoded: not a video, damaged or {other}")
+
+
+def _is_flawless_jpeg(packet: Packet) -> bool:
+    """Some cameras write a harmless flaw into every frame; strictness would refuse them all."""
+    codec = av.CodecContext.create("mjpeg", "r")
+    codec.options = dict(STRICT)
+    try:
+        return bool(codec.decode(packet))
+    except av.FFmpegError:
+        return False
 
 
 def _likely_frame_count(reader: PacketReader) -> int | None:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
 
 import av
 from av import VideoFrame
@@ -13,7 +14,7 @@ from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.numbering import Numbering
 from kohler_video.io.video.packets import Bookmark, Packet
 from kohler_video.io.video.pixels import Converter
-from kohler_video.io.video.probe import Video
+from kohler_video.io.video.probe import STRICT, Video
 
 
 class PyAvDecoder:
@@ -29,14 +30,18 @@ class PyAvDecoder:
         self._video = video
         self._keyframes = keyframes
         self._report = report
+        self._careful = careful
         self._reader = video.open_packets()
-        # There, a missing frame goes unnoticed unless its packet raises the error.
-        self._careful = careful or video.has_fields or self._reader.raw
+        # In these, a missing frame goes unnoticed unless its own packet raises the error.
+        self._threaded = not (careful or video.has_fields or self._reader.raw)
         self._codec = self._reader.stream.codec_context
-        self._codec.thread_type = "SLICE" if self._careful else "AUTO"
-        self._codec.thread_count = 1 if careful else decoder_threads()
+        self._codec.thread_type = "AUTO"
+        self._codec.thread_count = decoder_threads() if self._threaded else 1
+        if video.strict:
+            self._codec.options.update(STRICT)
         self._checker = UnitChecker(self._codec)
         self._converter = Converter()
+        self._frames: Iterator[VideoFrame]
         self._start(0, video.origin, self._reader.read())
 
     @property
@@ -78,7 +83,7 @@ class PyAvDecoder:
         self._marks: dict[int | None, Bookmark] = {}
         self._spoilt: set[int | None] = set()
         self._ready: deque[Decoded] = deque()
-        self._frames: Iterator[VideoFrame] = self._decode_from(packet)
+        self._frames = self._decode_from(packet)
 
     def _decode_from(self, packet: Packet | None) -> Iterator[VideoFrame]:
         while packet is not None:
@@ -100,23 +105,29 @@ class PyAvDecoder:
         try:
             return self._codec.decode(packet)
         except av.FFmpegError:
-            if not self._careful:
+            if self._threaded:
                 raise Doubt from None
-            if packet is not None:
-                self._numbering.fail(packet.pts)
+        if packet is None:
             return []
+        self._numbering.fail(packet.pts)
+        if not self._reader.is_indexed_keyframe(packet):
+            return []
+        # What follows would be built on the wrong picture, and overtake the sound frames held back.
+        held_back = self._decode(None)
+        self._codec.flush_buffers()
+        return held_back
 
     def _place(self, frame: VideoFrame) -> Decoded | None:
-        if frame.pts is not None and frame.pts < self._video.origin:
+        if self._careful and self._numbering.is_late(frame.pts):
+            # Giving it another's place would put every later frame out by one.
+            self._report(f"a damaged frame before frame {self.next_number} was skipped")
             return None
         number, stamp = self._numbering.place(frame.pts)
         mark = self._marks.pop(frame.pts, None)
-        damaged = self._is_damaged(frame)
-        if damaged:
+        if self._is_damaged(frame):
             self._numbering.lost.append(number)
-        self._report_losses()
-        if damaged:
             return None
+        self._report_losses()
         if mark is not None:
             self._keyframes.add(Keyframe(number, stamp, mark))
         return Decoded(number, stamp, partial(self._converter.planes, frame))
@@ -125,10 +136,19 @@ class PyAvDecoder:
         return frame.is_corrupt or frame.pts in self._spoilt
 
     def _report_losses(self) -> None:
-        if self._numbering.lost and not self._careful:
+        if (self._numbering.lost or self._reader.faults) and not self._careful:
             raise Doubt
-        for number in self._numbering.lost:
-            self._report(f"frame {number} is damaged and was skipped")
-        for fault in self._reader.faults:
+        for fault in [*_describe_losses(self._numbering.lost), *self._reader.faults]:
             self._report(fault)
         self._numbering.lost.clear()
+        self._reader.faults.clear()
+
+
+def _describe_losses(numbers: list[int]) -> Iterator[str]:
+    """One line for each run of consecutive frames."""
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        first, *more = (number for _, number in pairs)
+        if more:
+            yield f"frames {first} to {more[-1]} are damaged and were skipped"
+        else:
+            yield f"frame {first} is damaged and was skipped"

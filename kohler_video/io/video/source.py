@@ -5,7 +5,7 @@ from pathlib import Path
 
 import av
 
-from kohler_video._errors import SourceError
+from kohler_video._errors import Cancelled, SourceError
 from kohler_video.io.source import Frame, Source
 from kohler_video.io.video.decoder import Decoded, Doubt
 from kohler_video.io.video.keyframes import Keyframes
@@ -34,7 +34,7 @@ class VideoSource(Source):
         self.pixel_aspect = video.pixel_aspect
         self.start_time = float(video.origin * video.tick)
         self.description = video.description
-        self._keyframes = Keyframes(video)
+        self._keyframes = Keyframes(video, self._give_way)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
         self._opencv_is_right = video.ordinary
         self._careful = False
@@ -51,12 +51,15 @@ class VideoSource(Source):
             self._wanted, self._sought = index, True
 
     def _read(self) -> Frame | None:
+        self._interrupted = False
         try:
             decoded = self._recall() or self._decode()
             if decoded is None:
                 self._check_structure()
                 return None
             planes = decoded.planes(self._colour)
+        except Cancelled:
+            return None
         except av.FFmpegError as error:
             raise SourceError(f"{self.name}: cannot be decoded: {error.strerror}") from None
         self._wanted = decoded.number + 1
@@ -91,8 +94,13 @@ class VideoSource(Source):
                 self._history.append(decoded)
             if decoded.number >= self._wanted:
                 return decoded
+            self._give_way()
         self.frame_count = decoder.next_number
         return None
+
+    def _give_way(self) -> None:
+        if self._interrupted:
+            raise Cancelled
 
     def _positioned_decoder(self) -> OpenCvDecoder | PyAvDecoder:
         """Return a decoder that is at the wanted frame, or as shortly before it as can be."""

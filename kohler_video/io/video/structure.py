@@ -6,14 +6,21 @@ matter without trusting frame counts or durations, which are often wrong in soun
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 CUT_OFF = "the file is cut off; it was read as far as it goes"
 _BROKEN = "the file is damaged at byte {}; frames there are missing"
 
-# From an element's first bytes: how far on the next one starts, and where this one ends.
-# They differ for an element that holds others. None if no element starts like this.
-_Step = Callable[[bytes], tuple[int, int] | None]
-_HEAD_BYTES = 24
+_HEAD_BYTES = 282  # the longest header, Ogg's
+
+
+class _Element(NamedTuple):
+    length: int  # as far as the file is promised to go on; 0 where it promises nothing
+    advance: int | None = None  # to the next element, if that is not `length`: into this one
+    fills_file: bool = False  # nothing but elements may follow
+
+
+_Step = Callable[[bytes], _Element | None]  # None if no element starts with these bytes
 
 _SEGMENT, _CLUSTER = 0x18538067, 0x1F43B675
 _MATROSKA_ELEMENTS = (
@@ -23,7 +30,7 @@ _MATROSKA_ELEMENTS = (
 )
 
 
-def _matroska_step(head: bytes) -> tuple[int, int] | None:
+def _matroska_step(head: bytes) -> _Element | None:
     name_size = 9 - head[0].bit_length()
     name = int.from_bytes(head[:name_size])
     if name not in _MATROSKA_ELEMENTS or not head[name_size]:
@@ -33,46 +40,48 @@ def _matroska_step(head: bytes) -> tuple[int, int] | None:
     unknown = (1 << 7 * length_size) - 1
     length = int.from_bytes(head[name_size:body]) & unknown
     if name in (_SEGMENT, _CLUSTER):
-        return body, body if length == unknown else body + length
-    return body + length, body + length
+        return _Element(0, body, True) if length == unknown else _Element(body + length, body)
+    return _Element(body + length)
 
 
 def _is_fourcc(name: bytes) -> bool:
     return all(32 <= letter < 127 for letter in name)
 
 
-def _mp4_step(head: bytes) -> tuple[int, int] | None:
+def _mp4_step(head: bytes) -> _Element | None:
     if head[4:8] not in (b"ftyp", b"moov", b"moof", b"mdat", b"free", b"wide", b"skip", b"uuid"):
         length = int.from_bytes(head[:4])
         # Phones append data of their own, which need not be a box at all.
-        return (length, 0) if length >= 8 and _is_fourcc(head[4:8]) else None
+        return _Element(0, length) if length >= 8 and _is_fourcc(head[4:8]) else None
     length = int.from_bytes(head[8:16] if head[:4] == b"\0\0\0\1" else head[:4])
-    return (length, length) if length >= 8 else None
+    return _Element(length, fills_file=head[4:8] == b"moof") if length >= 8 else None
 
 
-def _avi_step(head: bytes) -> tuple[int, int] | None:
+def _avi_step(head: bytes) -> _Element | None:
     if not _is_fourcc(head[:4]):
         return None
     end = 8 + int.from_bytes(head[4:8], "little")
     if head[:4] == b"RIFF" or (head[:4] == b"LIST" and head[8:12] == b"movi"):
-        return 12, 12 if head[4:8] == b"\xff\xff\xff\xff" else end
-    return end + end % 2, end
+        return _Element(0 if head[4:8] == b"\xff\xff\xff\xff" else end, 12)
+    return _Element(end, end + end % 2)
 
 
-def _flv_step(head: bytes) -> tuple[int, int] | None:
+def _flv_step(head: bytes) -> _Element | None:
     if head[:3] == b"FLV":
-        end = int.from_bytes(head[5:9]) + 4
-    elif head[0] & 0x1F in (8, 9, 18):
-        end = 11 + int.from_bytes(head[1:4]) + 4
-    else:
-        return None
-    return end, end
+        return _Element(int.from_bytes(head[5:9]) + 4, fills_file=True)
+    is_tag = head[0] & 0x1F in (8, 9, 18)  # audio, video or script
+    return _Element(11 + int.from_bytes(head[1:4]) + 4) if is_tag else None
 
 
-def _asf_step(head: bytes) -> tuple[int, int] | None:
+def _ogg_step(head: bytes) -> _Element | None:
+    lengths = head[27 : 27 + head[26]]
+    return _Element(27 + len(lengths) + sum(lengths), None, True) if head[:4] == b"OggS" else None
+
+
+def _asf_step(head: bytes) -> _Element | None:
     length = int.from_bytes(head[16:24], "little")
     is_header_or_data = head[:4] in (b"\x30\x26\xb2\x75", b"\x36\x26\xb2\x75")
-    return (length, length) if is_header_or_data and length >= 24 else None
+    return _Element(length) if is_header_or_data and length >= 24 else None
 
 
 _STEPS: dict[str, _Step] = {
@@ -80,6 +89,7 @@ _STEPS: dict[str, _Step] = {
     "mov": _mp4_step,
     "avi": _avi_step,
     "flv": _flv_step,
+    "ogg": _ogg_step,
     "asf": _asf_step,
 }
 
@@ -101,8 +111,8 @@ def _walk(path: Path, step: _Step) -> str | None:
             element = step(file.read(_HEAD_BYTES).ljust(_HEAD_BYTES, b"\0"))
             if element is None:
                 break
-            promised_end = max(promised_end, position + element[1])
-            position += element[0]
+            promised_end = max(promised_end, position + element.length, size * element.fills_file)
+            position += element.advance or element.length
     if promised_end > size:
         return CUT_OFF
     return _BROKEN.format(position) if position < promised_end else None

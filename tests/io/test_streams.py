@@ -1,0 +1,81 @@
+"""URLs: refusals, time-outs, passwords, and files on a server."""
+
+import socket
+import traceback
+
+import pytest
+
+from kohler_video._errors import SourceError
+from kohler_video.io.opening import is_live, open_source, redact, set_verbose
+from tests.io import scene
+from tests.io.clips import FAST_START, read_all, write_clip
+from tests.io.scripted import serve
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("rtsp://admin:hunter2@cam:554/live", "rtsp://admin:***@cam:554/live"),
+        ("http://me@home.example:p@s/s#:1@cam/", "http://me@home.example:***@cam/"),
+        ("http://me:two words@cam/", "http://me:***@cam/"),
+        ("http:/me:hunter2@cam/", "http:/me:***@cam/"),
+        ("see http://a:b@c/ and ftp://d:e@f/", "see http://a:***@c/ and ftp://d:***@f/"),
+        ("http://cam/a.cgi?user=me&pwd=hunter2&n=1", "http://cam/a.cgi?user=me&pwd=***&n=1"),
+        ("rtsp://cam/user=me_password=hunter2", "rtsp://cam/user=me_password=***"),
+        ("srt://cam:9000?passphrase=hunter2", "srt://cam:9000?passphrase=***"),
+        ("http://cam:8080/video?fps=5", "http://cam:8080/video?fps=5"),
+        ("C:/clips/a:b@2x.mp4", "C:/clips/a:b@2x.mp4"),
+    ],
+)
+def test_redaction(text, shown):
+    assert redact(text) == redact(shown) == shown
+
+
+def test_names_are_told_apart(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_clip(tmp_path / "clip.mp4").rename("7")
+    assert all(map(is_live, [0, "0", "12", "rtsp://cam/live"]))
+    assert not any(map(is_live, ["7", "a.mp4", "12:30.mp4", tmp_path, (tmp_path / "7").as_uri()]))
+    assert len(read_all("7")[0]) == len(read_all((tmp_path / "7").as_uri())[0]) == 20
+
+
+def test_a_password_is_sent_and_never_shown(capfd):
+    with serve(login="me:hunter2") as (_, url):
+        set_verbose(True)
+        with open_source(url.replace("//", "//me:hunter2@") + "/video") as source:
+            assert scene.number_of(next(source).grey) is not None
+        wrong = url.replace("//", "//me:hunter" + "3@") + "/video"
+        with pytest.raises(SourceError, match="401") as refusal:
+            open_source(wrong)
+    assert "me:***@" in source.name
+    shown = "".join([source.name, *traceback.format_exception(refusal.value), *capfd.readouterr()])
+    assert "hunter" not in shown
+
+
+def test_refusals_name_the_cause():
+    with serve(files={"/page": b"<html>Welcome</html>"}) as (_, url):
+        for path, cause in (("/nothing", "404"), ("/page", "no video")):
+            with pytest.raises(SourceError, match=f"{url}{path}: .*{cause}"):
+                open_source(url + path)
+
+
+def test_a_server_that_refuses_or_never_answers(monkeypatch):
+    monkeypatch.setattr("kohler_video.io.video.packets.NETWORK_TIMEOUT_S", 0.2)
+    with socket.socket() as server:
+        server.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/video"
+        with pytest.raises(SourceError, match=r"refused|no answer"):
+            open_source(url)
+        server.listen()
+        with pytest.raises(SourceError, match=r"no answer within 0\.2 s"):
+            open_source(url)
+
+
+@pytest.mark.parametrize("name", ["clip.mp4", "clip.ts"])
+def test_a_file_on_a_server_is_read_whole(tmp_path, name):
+    data = write_clip(tmp_path / name, range(40), muxing=FAST_START).read_bytes()
+    with serve(files={f"/{name}": data}) as (_, url), open_source(f"{url}/{name}") as source:
+        assert scene.numbers(source) == list(range(40))
+        source.seek(30)
+        assert scene.numbers(source) == list(range(30, 40))
+    assert (source.live, source.path, source.damage) == (False, None, [])
