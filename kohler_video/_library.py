@@ -185,10 +185,9 @@ def threshold_clip(
 def _overlaid(base: Settings | None, options: _Options) -> Settings:
     if base is not None and not isinstance(base, Settings):
         raise TypeError(f"settings must be a Settings, not {base!r}; load_settings reads files")
-    for name in options.keys() - _Options.__annotations__.keys():
-        raise TypeError(
-            f"unknown option {name!r}: choose from {', '.join(_Options.__annotations__)}"
-        )
+    known = _Options.__annotations__
+    if unknown := options.keys() - known.keys():
+        raise TypeError(f"unknown option {min(unknown)!r}: choose from {', '.join(known)}")
     return base if base and not options else settings_from_values(dict(options), base)
 
 

@@ -13,6 +13,4 @@ def look_up(table: Array, indices: Array) -> Array:
     # NumPy widens the indices to 64 bits first, and is several times slower.
     padded = np.zeros((256, 1, *table.shape[1:]), np.uint8)
     padded[: len(table), 0] = table
-    if table.ndim == 2:
-        indices = cv2.cvtColor(indices, cv2.COLOR_GRAY2RGB)
-    return cv2.LUT(indices, padded)
+    return cv2.applyColorMap(indices, padded) if table.ndim == 2 else cv2.LUT(indices, padded)

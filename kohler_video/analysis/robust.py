@@ -16,6 +16,7 @@ _NOISE_MARGIN = 1.1
 # Neighbours one level apart have no contrast at all, yet may outline something faint.
 _FAINTEST_CONTRAST = 0.05
 _COHERENCE_POWER = 6
+_QUARTILES = np.array([0.25, 0.5, 0.75])
 
 
 def robust_scores(curve: ContrastCurve) -> Array | None:
@@ -35,15 +36,22 @@ def robust_scores(curve: ContrastCurve) -> Array | None:
     scatter = length / (curve._neighbours * pixels * balance)
     coherence = np.maximum(1 - scatter, 0)
 
-    # Noise is what draws long, scattered boundaries.
-    noisiness = (length * scatter) ** 2
-    noise = (contrast * noisiness).sum() / noisiness.sum()
+    noise = _noise_contrast(contrast, length * scatter, cumulative)
     excess = np.maximum(contrast - _NOISE_MARGIN * noise + _FAINTEST_CONTRAST, 0)
 
     scores = np.zeros(len(cumulative))
     scores[levels] = excess * np.sqrt(length * balance) * coherence**_COHERENCE_POWER
     scores[skipped] = scores[np.flatnonzero(skipped) - 1]
     return scores if scores.any() else None
+
+
+def _noise_contrast(contrast: Array, scattered_length: Array, cumulative: Array) -> float:
+    """Noise is what draws long, scattered boundaries: return their mean contrast."""
+    weights = scattered_length**2
+    # In a picture without noise the specks would pass for it, but they do not widen the histogram.
+    low, median, high = cumulative.searchsorted(_QUARTILES * cumulative[-1]).tolist()
+    width = min(median - low, high - median) + 1
+    return float(min((contrast * weights).sum() / weights.sum(), width))
 
 
 def _skipped_levels(histogram: Array) -> Array:

@@ -1,8 +1,10 @@
 """A picture split into classes. Whatever needs a pass over the pixels waits until it is read."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +14,17 @@ from kohler_video.analysis.levels import Array, Picture, round_down
 from kohler_video.analysis.region import Roi, crop
 
 SPECK_SHARE = 0.005
+
+
+class Presentation(Protocol):
+    """The settings that a result still needs once its thresholds are chosen."""
+
+    @property
+    def roi(self) -> Roi | None: ...
+    @property
+    def render(self) -> str: ...
+    @property
+    def objects(self) -> str: ...
 
 
 class Segmentation:
@@ -36,7 +49,7 @@ class Segmentation:
         curve: ContrastCurve,
         cuts: Array,
         thresholds: Array,
-        roi: Roi | None = None,
+        presentation: Presentation,
     ) -> None:
         self.thresholds = thresholds
         self.curve = curve
@@ -44,7 +57,7 @@ class Segmentation:
         self._mask = picture.mask  # not cropped to the region
         self._tabulated = picture.codes is picture.values  # greys are their own level numbers
         self._cuts = cuts  # the thresholds as level numbers
-        self._roi = roi
+        self._presentation = presentation
 
     @property
     def contrasts(self) -> Array:
@@ -53,11 +66,8 @@ class Segmentation:
 
     @cached_property
     def means(self) -> Array:
-        if self._tabulated:
-            pixels, greys = self._sizes, self._sum_by_class(self._histogram * self.curve.levels)
-            # Python divides integers of any size with one rounding.
-            totals = zip(greys.tolist(), pixels.tolist(), strict=True)
-            return np.array([grey / size if size else np.nan for grey, size in totals])
+        if self.filtered.dtype.kind != "f":
+            return np.array([total / size if size else np.nan for total, size in self._totals()])
         values, labels = self._counted(self.filtered), self._counted(self.labels)
         classes = (values[labels == label] for label in range(len(self._cuts) + 1))
         return np.array([part.mean(dtype=np.float64) if part.size else np.nan for part in classes])
@@ -81,9 +91,11 @@ class Segmentation:
         return image
 
     def render(
-        self, style: str = "means", *, objects: str = "light", original: Array | None = None
+        self, style: str | None = None, *, objects: str | None = None, original: Array | None = None
     ) -> Array:
         """Return the picture that ``kohler-video segment --render STYLE`` writes.
+
+        `style` and `objects` default to those of the settings: "means" and "light" unless set.
 
         Args:
             style: "means", "mask" or "labels" (grey), "colours" or "overlay" (8-bit RGB).
@@ -92,7 +104,8 @@ class Segmentation:
         """
         from kohler_video.analysis.rendering import render
 
-        return render(self, style, objects, original)
+        usual = self._presentation
+        return render(self, style or usual.render, objects or usual.objects, original)
 
     def __repr__(self) -> str:
         return f"<Segmentation with thresholds {self.thresholds.tolist()}>"
@@ -103,7 +116,7 @@ class Segmentation:
         return self.curve._histogram
 
     @cached_property
-    def _sizes(self) -> Array:
+    def _sizes(self) -> list[int]:
         return self._sum_by_class(self._histogram)
 
     @property
@@ -111,22 +124,30 @@ class Segmentation:
         """Whether the threshold of highest contrast leaves under 0.5% of the pixels on one side."""
         if not len(self._cuts):
             return False
-        sizes = self._sizes.tolist()
+        sizes = self._sizes
         below = sum(sizes[: int(self.contrasts.argmax()) + 1])
-        return bool(0 < min(below, sum(sizes) - below) < SPECK_SHARE * sum(sizes))
+        return 0 < min(below, sum(sizes) - below) < SPECK_SHARE * sum(sizes)
 
     @property
     def _class_greys(self) -> Array:
         """The means in the image's type. A class with no counted pixel shows its middle."""
-        greys, dtype = self.means, self.filtered.dtype
-        if np.isnan(greys).any():
-            levels = self.curve.levels
-            edges = np.concatenate(([levels[0]], self.thresholds, [levels[-1]]), dtype=np.float64)
-            middles = edges[:-1] / 2 + edges[1:] / 2
-            greys = np.where(
-                np.isnan(greys), middles if dtype.kind == "f" else np.ceil(middles), greys
-            )
-        return (greys if dtype.kind == "f" else np.rint(greys)).astype(dtype)
+        levels, dtype = self.curve.levels, self.filtered.dtype
+        bounds = pairwise([levels.item(0), *self.thresholds.tolist(), levels.item(-1)])
+        if dtype.kind == "f":
+            middles = [low / 2 + high / 2 for low, high in bounds]
+            return np.where(np.isnan(self.means), middles, self.means).astype(dtype)
+        greys = [
+            round(Fraction(total, size)) if size else (low + high + 1) // 2
+            for (total, size), (low, high) in zip(self._totals(), bounds, strict=True)
+        ]
+        return np.array(greys, dtype)
+
+    def _totals(self) -> list[tuple[int, int]]:
+        """Return each class's sum of greys and its size, exactly. Not for floats."""
+        histogram, origin = self._histogram, self.curve.levels.item(0)
+        above_origin = self._sum_by_class(histogram * np.arange(len(histogram)))
+        pairs = zip(above_origin, self._sizes, strict=True)
+        return [(total + origin * size, size) for total, size in pairs]
 
     def _per_level(self, per_class: Array) -> Array:
         """Spread one entry for each class into a table with one for each level."""
@@ -141,15 +162,15 @@ class Segmentation:
             return look_up(self._per_level(per_class), self.filtered)
         return look_up(per_class, self.labels)
 
-    def _sum_by_class(self, per_level: Array) -> Array:
+    def _sum_by_class(self, per_level: Array) -> list[int]:
         edges = [0, *(self._cuts + 1).tolist(), len(per_level)]
-        return np.array([per_level[start:end].sum() for start, end in pairwise(edges)])
+        return [int(per_level[start:end].sum()) for start, end in pairwise(edges)]
 
     def _counted(self, pixels: Array) -> Array:
         mask = self._mask
-        if self._roi is not None:
-            pixels = crop(pixels, self._roi)
-            mask = None if mask is None else crop(mask, self._roi)
+        if (roi := self._presentation.roi) is not None:
+            pixels = crop(pixels, roi)
+            mask = None if mask is None else crop(mask, roi)
         return pixels if mask is None else pixels[mask]
 
 

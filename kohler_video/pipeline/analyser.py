@@ -80,13 +80,13 @@ def analyse(
     curve = measure(picture, settings, cancel=cancel)
     if settings.thresholds is not None:
         cuts, thresholds = place_thresholds(picture, settings.thresholds)
-        return Segmentation(picture, curve, cuts, thresholds, settings.roi)
+        return Segmentation(picture, curve, cuts, thresholds, settings)
     if stabiliser is None:
         chosen = select_levels(curve, settings.classes, settings.select)
     else:
         chosen = stabiliser._update(curve, settings.classes, settings.select, settings)
     cuts = np.array(chosen, np.intp)
-    return Segmentation(picture, curve, cuts, curve.levels[cuts], settings.roi)
+    return Segmentation(picture, curve, cuts, curve.levels[cuts], settings)
 
 
 def clip_thresholds(pictures: Iterable[Picture], settings: Settings) -> Array:

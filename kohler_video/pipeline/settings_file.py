@@ -34,7 +34,7 @@ def settings_from_dict(stored: object) -> Settings:
     for name in values:
         if name not in known:
             raise SettingsError(f"unknown setting {name!r}: choose from {', '.join(known)}")
-    return settings_from_values(values)
+    return _agreeing(Settings(**values), values)
 
 
 def settings_from_values(values: dict[str, Any], base: Settings | None = None) -> Settings:
@@ -42,11 +42,14 @@ def settings_from_values(values: dict[str, Any], base: Settings | None = None) -
     merged = dict(vars(base or Settings()))
     if values.get("stabilise") or values.get("whole_clip") or values.get("thresholds") is not None:
         merged.update(stabilise=False, whole_clip=False, thresholds=None)
-    if "classes" in values and values["classes"] != merged["classes"]:
+    if "select" in values or values.get("classes", merged["classes"]) != merged["classes"]:
         merged.update(thresholds=None)
-    if "select" in values and values["select"] != merged["select"]:
-        merged.update(thresholds=None)
-    settings = Settings(**merged | values)
+    if values.get("thresholds") is not None and values.get("select") == "robust":
+        raise SettingsError("select robust and fixed thresholds cannot be combined: choose one")
+    return _agreeing(Settings(**merged | values), values)
+
+
+def _agreeing(settings: Settings, values: dict[str, Any]) -> Settings:
     if values.get("classes", settings.classes) != settings.classes:
         raise SettingsError(
             f"classes is {values['classes']}, but the fixed thresholds make {settings.classes}"

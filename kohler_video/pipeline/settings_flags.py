@@ -6,12 +6,12 @@ from kohler_video.pipeline.settings import Settings
 
 
 def settings_to_flags(settings: Settings) -> list[str]:
-    """Return the unquoted flags for whatever differs from the defaults."""
+    """Return the unquoted flags for whatever differs from the defaults and has an effect."""
     flags: list[str] = []
     for field in fields(settings):
         value = getattr(settings, field.name)
-        implied = field.name == "classes" and settings.thresholds is not None
-        if value != field.default and not implied:
+        replaced = field.name in ("classes", "select") and settings.thresholds is not None
+        if value != field.default and not replaced:
             flags += _flags(field.name, value)
     return flags
 
