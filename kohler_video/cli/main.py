@@ -12,7 +12,7 @@ from kohler_video._errors import KohlerError, SettingsError
 from kohler_video.cli import status
 
 # Each is a module of this package with SUMMARY, add_arguments(parser) and run(args).
-COMMANDS = ("segment", "batch", "cameras")
+COMMANDS = ("segment", "curve", "bench", "batch", "cameras")
 DEFAULT_COMMAND = "view"
 
 
@@ -103,8 +103,7 @@ def _flush_output() -> None:
 
 
 def _drop_unwritable_output() -> None:
-    """Python flushes again on exit, and would print a traceback about a closed pipe."""
     try:
         _flush_output()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status.abandon(sys.stdout)

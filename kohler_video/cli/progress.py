@@ -1,6 +1,5 @@
 """A progress bar on standard error, and messages that do not tear it."""
 
-import sys
 import threading
 from typing import Any, Self
 
@@ -24,6 +23,8 @@ class Progress:
     def advance(self) -> None:
         """Count one more."""
         if self._bar is not None:
+            if self._bar.n == self._bar.total:  # the hint was too low
+                self._bar.total += 1
             self._bar.update()
         elif self._shown and self.total != 1:
             self._bar = self._new_bar()
@@ -38,7 +39,7 @@ class Progress:
         if self._bar is None:
             status.say(message)
             return
-        with self._bar.external_write_mode(file=sys.stderr):
+        with self._bar.external_write_mode(file=status.MESSAGES):
             status.say(message)
 
     def _new_bar(self) -> Any:
@@ -51,9 +52,9 @@ class Progress:
             total=self.total,
             initial=1,
             unit=self._unit,
-            file=sys.stderr,
+            file=status.MESSAGES,
             dynamic_ncols=True,
-            mininterval=0.1 if sys.stderr.isatty() else _LOG_INTERVAL_SECONDS,
+            mininterval=0.1 if status.MESSAGES.isatty() else _LOG_INTERVAL_SECONDS,
             miniters=1,
         )
 

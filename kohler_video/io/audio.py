@@ -1,5 +1,6 @@
 """Carry a file's audio tracks into an exported video, lined up with its picture."""
 
+import errno
 import io
 import math
 from collections.abc import Callable, Iterator
@@ -50,7 +51,12 @@ class AudioCarrier:
             track, packet = self._next
             if packet.pts * packet.time_base >= time:
                 return
-            self._output.mux(track.convert(packet))
+            try:
+                self._output.mux(track.convert(packet))
+            except (ValueError, av.FFmpegError) as error:
+                if isinstance(error, OSError) and error.errno != errno.EPERM:
+                    raise  # the disk's fault; EPERM is how FFmpeg's plain "-1" reads
+                self._note("the audio is damaged in places, which were left silent")
             self._next = next(self._packets, None)
 
     def finish(self, end: float | None) -> None:
@@ -100,12 +106,12 @@ class _Track:
             if key in source.metadata:
                 self._stream.metadata[key] = source.metadata[key]
         self._shift = -round(start_time / source.time_base)
-        self._earliest = -round(self._lead_in(output.format.name) / source.time_base)
+        self._earliest = -self._lead_in(output.format.name)
         self._last: int | None = None
         self._end = 0
 
     def retime(self, packet: Any) -> bool:
-        """Move a packet to the output's clock; False if it has no place there."""
+        """Move a packet to the output's clock; False if it is out of order."""
         time = self._end if packet.pts is None else packet.pts + self._shift
         if self._last is not None and time <= self._last:
             if (self._last - time) * self.source.time_base < _CLOCK_RESTART:
@@ -114,10 +120,12 @@ class _Track:
             time = self._end
         packet.pts = packet.dts = self._last = time
         self._end = time + (packet.duration or 1)
-        return bool(time >= self._earliest)
+        return True
 
     def convert(self, packet: Any) -> list[Any]:
         """The output's packets for one of the input's."""
+        if packet.pts * packet.time_base < self._earliest:
+            return []
         packet.stream = self._stream
         return [packet]
 
@@ -132,7 +140,8 @@ class _Track:
         """How long before the picture the track may start without the muxer delaying it."""
         if kind == "mp4":
             return _PRE_ROLL
-        return float(self.source.codec_context.delay / (self.source.sample_rate or 1))
+        delay: float = self.source.codec_context.delay / (self.source.sample_rate or 1)
+        return math.ceil(delay * 1000) / 1000  # Matroska's times are whole milliseconds
 
 
 class _ConvertedTrack(_Track):
@@ -153,11 +162,16 @@ class _ConvertedTrack(_Track):
         return _PRE_ROLL if kind == "mp4" else 0.0
 
     def convert(self, packet: Any) -> list[Any]:
-        try:
-            frames = self.source.decode(packet)
-            return [encoded for frame in frames for encoded in self._stream.encode(frame)]
-        except (av.FFmpegError, ValueError):  # damaged, or in another format: a gap in the sound
-            return []
+        packets = []
+        time = packet.pts * packet.time_base
+        for frame in self.source.decode(packet):
+            # The input's own clock may tick only once a packet.
+            frame.time_base = Fraction(1, frame.sample_rate)
+            frame.pts = round(time * frame.sample_rate)
+            if time >= self._earliest:
+                packets += self._stream.encode(frame)
+            time += frame.samples * frame.time_base
+        return packets
 
     def flush(self) -> list[Any]:
         return list(self._stream.encode(None))

@@ -49,7 +49,7 @@ class Batch:
         self._overwrite = overwrite
         self._plan = plan = plan_batch(inputs, self._folder)
         if not plan.items:
-            causes = "; ".join(plan.unreadable.values())
+            causes = "; ".join(f"{name}: {cause}" for name, cause in plan.unreadable.items())
             raise SourceError(causes or f"no pictures or videos in {', '.join(inputs)}")
         self._inputs = {identity(Path(item.path)) for item in plan.items} - {None}
         self.outcomes = {name: Outcome(FAILED, cause) for name, cause in plan.unreadable.items()}
@@ -77,7 +77,7 @@ class Batch:
             self._write_summary()
 
     def run(
-        self, runner: Runner, *, threads: int, on_outcome: Callable[[str, Outcome], None]
+        self, runner: Runner, *, threads: int | None, on_outcome: Callable[[str, Outcome], None]
     ) -> None:
         """Hand the pending inputs to `runner`, each to be done with at most `threads` threads."""
         if not self.pending:

@@ -70,7 +70,7 @@ class _Search:
         try:
             os.stat(given)  # noqa: PTH116 (Path would read an empty name as ".")
         except OSError as error:
-            self.unreadable[given] = f"{given}: {error.strerror}"
+            self.unreadable[given] = str(error.strerror)
             return
         path = _absolute(Path(given))
         if not path.is_dir():
@@ -91,7 +91,7 @@ class _Search:
             with os.scandir(folder) as listing:
                 entries = sorted(listing, key=_natural_order)
         except OSError as error:
-            self.unreadable[str(folder)] = f"{folder}: {error.strerror}"
+            self.unreadable[str(folder)] = str(error.strerror)
             return
         if above and any(entry.name == JOURNAL_NAME for entry in entries):
             return

@@ -62,7 +62,7 @@ def run_task(task: Task) -> Outcome:
     try:
         return _segment(task)
     except KohlerError as error:
-        return Outcome(FAILED, str(error))
+        return Outcome(FAILED, str(error).removeprefix(f"{task.item.path}: "))
     except Exception as error:
         return Outcome(FAILED, f"{type(error).__name__}: {error}")
 

@@ -35,7 +35,7 @@ class ExportSummary:
         frames: How many were written. With none, no file was made.
         stopped: Whether it was asked to stop before the end.
         damage: The source's faults, one line each.
-        notes: Where the output format could not keep things as they were, one line each.
+        notes: What could not be kept as it was, one line each.
     """
 
     frames: int

@@ -47,6 +47,9 @@ class ExportWriter:
         self._settings = settings
         self._open = True
         self._notes: list[str] = []
+        self._live = source.live
+        self._missed = 0
+        self._last_index: int | None = None
         self._pictures: PictureWriter | None = None
         self._table: TableWriter | None = None
         with ExitStack() as undo:
@@ -64,8 +67,11 @@ class ExportWriter:
 
     @property
     def notes(self) -> list[str]:
-        """Where the format could not keep things as they were, one line each."""
-        return self._notes + (self._pictures.notes if self._pictures else [])
+        """What could not be kept as it was, one line each."""
+        notes = self._notes + (self._pictures.notes if self._pictures else [])
+        if self._missed:
+            notes.append(f"the recording did not keep up, and missed {self._missed} of the frames")
+        return notes
 
     @property
     def wanted(self) -> bool:
@@ -83,6 +89,9 @@ class ExportWriter:
             if not self.frames:
                 self._table.write(_header(settings.classes))
             self._table.write(_row(frame, result, settings.classes))
+        if self._live and self._last_index is not None:
+            self._missed += frame.index - self._last_index - 1
+        self._last_index = frame.index
         self.frames += 1
 
     def close(self, *, complete: bool = False) -> None:

@@ -1,0 +1,163 @@
+import csv
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import kohler_video as kv
+from kohler_video.cli.main import main
+from tests.pipeline.scripted import (
+    halves,
+    names_in,
+    numbered,
+    read_table,
+    read_video,
+    write_picture,
+    write_video,
+)
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def long_clip(tmp_path_factory):
+    """Its rows overfill a pipe, so a process that nobody reads from cannot finish."""
+    pictures = list(np.random.default_rng(0).integers(0, 256, (30, 16, 16), np.uint8))
+    return write_video(tmp_path_factory.mktemp("long") / "long.mkv", pictures * 100)
+
+
+def thresholds(text):
+    return [int(row["threshold_1"]) for row in csv.DictReader(text.splitlines())]
+
+
+def start(*words):
+    command = [sys.executable, "-m", "kohler_video", "segment", *map(str, words)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def test_rows_go_to_standard_output_and_progress_to_standard_error(tmp_path, capsys):
+    write_video(tmp_path / "in.mkv", numbered(12))
+    assert main(["segment", "in.mkv"]) == 0
+    captured = capsys.readouterr()
+    assert thresholds(captured.out) == list(range(60, 72))
+    assert "12/12" in captured.err
+    assert "kohler-video:" not in captured.err
+
+
+def test_files_are_written_and_standard_output_stays_empty(tmp_path, capsys):
+    write_video(tmp_path / "in.mkv", numbered(5))
+    assert main(["segment", "in.mkv", "-o", "a.mkv", "--csv", "a.csv", "--render", "labels"]) == 0
+    np.testing.assert_array_equal(read_video(tmp_path / "a.mkv")[1], [halves(0, 1)] * 5)
+    assert len(read_table(tmp_path / "a.csv")) == 5
+    assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize(("flags", "frames"), [([], 20), (["--duration", "0.2"], 5)])
+def test_whole_clip_thresholds_come_from_the_part_that_is_written(flags, frames, tmp_path, capsys):
+    write_video(tmp_path / "in.mkv", numbered(20))
+    assert main(["segment", "in.mkv", "--whole-clip", *flags]) == 0
+    [expected] = kv.threshold_clip(numbered(frames))
+    assert thresholds(capsys.readouterr().out) == [expected] * frames
+
+
+def test_an_overlay_keeps_the_sources_colour(tmp_path):
+    write_picture(tmp_path / "in.png", np.dstack([halves(90, 250), halves(0, 250), halves(0, 250)]))
+    assert main(["segment", "in.png", "-o", "a.mkv", "--render", "overlay"]) == 0
+    assert read_video(tmp_path / "a.mkv", "rgb24")[1][0][0, 0].tolist() == [0, 0, 90]
+
+
+@pytest.mark.parametrize(("flags", "hints"), [([], 1), (["--thresholds", "200"], 0)])
+def test_specks_bring_one_hint(flags, hints, tmp_path, capsys):
+    specked = halves(20, 40)
+    specked[5, 5] = 255
+    write_video(tmp_path / "in.mkv", [specked] * 4)
+    assert main(["segment", "in.mkv", *flags]) == 0
+    assert capsys.readouterr().err.count("--select robust") == hints
+
+
+def test_damage_is_named_once_and_the_rest_is_written(tmp_path, capsys):
+    for number, picture in enumerate(numbered(3)):
+        write_picture(tmp_path / "stills" / f"{number}.png", picture)
+    broken = tmp_path / "stills" / "1.png"
+    broken.write_bytes(broken.read_bytes()[:20])
+    assert main(["segment", "stills", "-o", "a.mp4", "--csv", "a.csv", "--whole-clip"]) == 3
+    assert capsys.readouterr().err.count("warning: stills: 1.png") == 1
+    assert len(read_video(tmp_path / "a.mp4")[1]) == len(read_table(tmp_path / "a.csv")) == 2
+
+
+def test_a_refused_input_gives_one_line_and_no_file(tmp_path, capsys):
+    (tmp_path / "empty.mp4").touch()
+    assert main(["segment", "empty.mp4", "-o", "frames", "--csv", "a.csv"]) == 1
+    assert capsys.readouterr().err == "kohler-video: error: empty.mp4: the file is empty\n"
+    assert names_in(tmp_path) == ["empty.mp4"]
+
+
+@posix
+@pytest.mark.parametrize("where", ["-o a.mp4", "-o a.mkv", "-o a.png", "-o frames", "--csv a.csv"])
+def test_a_full_disk_destroys_nothing(where, tmp_path, capsys):
+    import resource
+
+    write_picture(tmp_path / "in.png", np.random.default_rng(0).integers(0, 256, (64, 64), "u1"))
+    words = ["segment", "in.png", *where.split(), "--overwrite"]
+    assert main(words) == 0
+    before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (60, limits[1]))
+    try:
+        status = main(words)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert status == 1
+    assert f"cannot write {where.split()[1]}: File too large" in capsys.readouterr().err
+    assert {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")} == before
+
+
+@posix
+def test_ctrl_c_leaves_a_playable_file_and_matching_rows(long_clip, tmp_path):
+    with start(long_clip, "-o", "a.mp4", "--csv", "-") as process:
+        rows = process.stdout.readline() + process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGINT)
+        rows += process.stdout.read()
+        errors = process.stderr.read()
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+    assert 0 < len(read_video(tmp_path / "a.mp4")[1]) == len(thresholds(rows)) < 3000
+    assert names_in(tmp_path) == ["a.mp4"]
+
+
+@posix
+@pytest.mark.parametrize(("ending", "leftovers"), [("kill", 1), ("terminate", 0)])
+def test_a_kill_leaves_the_earlier_file(ending, leftovers, long_clip, tmp_path):
+    (tmp_path / "a.mkv").write_text("earlier")
+    with start(long_clip, "-o", "a.mkv", "--csv", "-", "--overwrite") as process:
+        process.stdout.readline()
+        getattr(process, ending)()
+        process.communicate()
+    assert (tmp_path / "a.mkv").read_text() == "earlier"
+    assert len(list(tmp_path.glob(".*.kohler-part"))) == leftovers
+
+
+def test_the_export_outlives_the_reader_of_its_messages(tmp_path):
+    with start(write_video(tmp_path / "in.mkv", numbered(5)), "-o", "a.mkv") as process:
+        process.stderr.close()
+    assert process.returncode == 0
+    assert len(read_video(tmp_path / "a.mkv")[1]) == 5
+
+
+@pytest.mark.parametrize("flags", [[], ["-o", "a.mkv"]])
+def test_a_closed_pipe_ends_quietly_and_costs_no_video(flags, long_clip, tmp_path):
+    with start(long_clip, "--csv", "-", "--thresholds", "100", *flags) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        errors = process.stderr.read()
+    assert process.returncode == 0
+    assert "rror" not in errors
+    assert [len(read_video(path)[1]) for path in tmp_path.iterdir()] == ([3000] if flags else [])
