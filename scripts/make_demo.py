@@ -24,10 +24,10 @@ WIDTH, HEIGHT, RATE, FRAMES = 960, 540, 30, 360
 NIGHT, PLUM, WINE, ROSE, CORAL, PEACH, CREAM = np.array(
     [
         (16, 14, 38),
-        (66, 42, 92),
-        (136, 68, 112),
-        (196, 98, 120),
-        (238, 142, 124),
+        (60, 37, 86),
+        (118, 60, 106),
+        (206, 106, 122),
+        (240, 145, 124),
         (252, 196, 146),
         (255, 250, 226),
     ],
@@ -118,7 +118,7 @@ def scenery() -> list[Layer]:
     return [
         Layer(*ridge(CORAL, skyline(WIDTH, 285, 62, 1.0), softness=1.0), moves=False),
         clouds(CREAM, 1080, [(170, 95, 75), (760, 70, 55)]),
-        Layer(*ridge(ROSE, skyline(720, 350, 42, 0.8), softness=0.9)),
+        Layer(*ridge(ROSE, skyline(720, 350, 42, 0.8), softness=1.0, pines=90, tallest=17)),
         Layer(*ridge(WINE, skyline(1080, 398, 38, 0.5), softness=0.8, pines=60, tallest=30)),
         Layer(*ridge(PLUM, skyline(1440, 455, 30, 0.2), softness=0.7, pines=45, tallest=80)),
         Layer(*ridge(NIGHT, skyline(2160, 515, 20, 0), softness=0.7, pines=22, tallest=250)),
