@@ -1,0 +1,49 @@
+"""Installs Linux packages where it may: as root, or through sudo after asking."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from kohler_video.cli.status import say
+from kohler_video.gui.desktop import libraries_to_install
+from kohler_video.gui.system_libraries import FONT, advice, has_font, install_command
+
+
+def provide_qt_libraries(platforms: list[str]) -> bool:
+    """Install what Qt lacks on these platforms. Returns whether it can start."""
+    missing = libraries_to_install(platforms) + ([] if has_font() else [FONT])
+    if missing and (command := install_command(missing)):
+        install(command, "the viewer")
+    if not has_font():
+        say(f"warning: {advice([FONT])}")
+    return not libraries_to_install(platforms)
+
+
+def install(command: list[str], purpose: str) -> bool:
+    """Run a package manager's install command. Returns whether that was allowed and worked."""
+    manager, verb, *packages = command
+    if os.geteuid() == 0:
+        say(f"installing system packages for {purpose}: {' '.join(command)}")
+        as_root = []
+    elif shutil.which("sudo") and _agrees(f"For {purpose}, run 'sudo {' '.join(command)}'?"):
+        as_root = ["sudo"]
+    else:
+        return False
+    if manager == "apt-get":
+        as_root += ["env", "DEBIAN_FRONTEND=noninteractive"]
+        run_aside([*as_root, manager, "update", "-qq"])  # a fresh machine has no package lists
+    unattended = {"apt-get": "-qq", "pacman": "--noconfirm"}.get(manager, "-y")
+    return run_aside([*as_root, manager, verb, unattended, *packages])
+
+
+def run_aside(command: list[str]) -> bool:
+    """Run a set-up step, leaving standard input and output to the program that follows it."""
+    return subprocess.call(command, stdin=subprocess.DEVNULL, stdout=sys.stderr) == 0
+
+
+def _agrees(question: str) -> bool:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+        return False
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
