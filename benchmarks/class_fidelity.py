@@ -2,20 +2,19 @@
 
     python -m benchmarks.class_fidelity SOURCE... [--frames N]
 
-Each 8-bit source gives up to N evenly spaced frames. Multi-Otsu is the best that any thresholds
-can do. scikit-image's takes hours at 7 classes, so the same optimum is found here by dynamic
-programming.
+Each 8-bit source gives up to N evenly spaced frames. Multi-Otsu is the best that any thresholds can
+do. scikit-image's tries every set, which is too slow for many classes, so the same optimum is found
+here by dynamic programming.
 """
 
 import argparse
 import timeit
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import find_peaks
 
 import kohler_video as kv
 from benchmarks.alterations import Array
@@ -43,15 +42,15 @@ def multi_otsu(image: Array, classes: int) -> list[int]:
 
 def highest_maxima(image: Array, classes: int) -> list[int]:
     values = kv.contrast_curve(image).values
-    peaks = find_peaks(np.pad(values, 1, constant_values=-1))[0] - 1
-    return sorted(peaks.tolist(), key=lambda level: -values[level])[: classes - 1]
+    every_maximum = kv.threshold_multikohler(image, classes=256)
+    return sorted(every_maximum.tolist(), key=lambda level: -values[level])[: classes - 1]
 
 
 def _ours(select: str, image: Array, classes: int) -> list[int]:
     return list(kv.threshold_multikohler(image, classes=classes, select=select))
 
 
-RULES = {
+RULES: dict[str, Callable[[Array, int], list[int]]] = {
     "highest maxima": highest_maxima,
     "paper": partial(_ours, "paper"),
     "robust": partial(_ours, "robust"),

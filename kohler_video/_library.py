@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
 import numpy as np
 
@@ -92,15 +92,12 @@ def threshold_kohler(
     settings = _settings(2, select, method, threads, neighbourhood, contrast)
     picture = prepare(image, mask, settings)
     curve = measure(picture, settings, with_histogram=needs_histogram(2, select))
-    threshold: float
     if chosen := select_levels(curve, 2, select):
-        threshold = curve.levels.item(chosen[0])
-        return threshold
+        return cast(float, curve.levels.item(chosen[0]))
     counted = picture.values if picture.mask is None else picture.values[picture.mask]
     if counted.size == 0:
         raise ValueError("no pixel to threshold: all are outside the mask or not finite")
-    threshold = counted.max().item()
-    return int(threshold) if isinstance(threshold, bool) else threshold
+    return float(counted.max()) if counted.dtype.kind == "f" else int(counted.max())
 
 
 def threshold_multikohler(

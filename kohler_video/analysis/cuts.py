@@ -37,4 +37,5 @@ class CutDetector:
 
 def _quantiles(weights: Array) -> Array:
     cumulative = weights.cumsum()
-    return cumulative.searchsorted(_QUANTILES * cumulative[-1])
+    levels: Array = cumulative.searchsorted(_QUANTILES * cumulative[-1])
+    return levels

@@ -64,7 +64,7 @@ def colour_table(result: "Segmentation", style: str, objects: str = "light") -> 
         greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
         tints = result._per_level(_class_entries(result, "colours", objects))
         marked = result._per_level(_class_entries(result, "mask", objects))
-        return _tint(greys, tints[None], marked[None])[0].copy()
+        return _tint(greys, tints[None], marked[None]).reshape(-1, 3)
     entries = _class_entries(result, style, objects)
     return result._per_level(entries if entries.ndim == 2 else _as_rgb(entries[None])[0])
 

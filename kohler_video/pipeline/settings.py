@@ -149,10 +149,12 @@ def _thresholds(value: Any) -> tuple[float, ...]:
 
 
 def _level(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < math.inf:
-        raise SettingsError(f"thresholds must be finite numbers, not {value!r}")
-    whole = math.floor(value) if not isinstance(value, Integral) else int(value)
-    return whole if whole == value else float(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, Integral):
+            return int(value)
+        if math.isfinite(level := float(value)):
+            return int(level) if level.is_integer() else level
+    raise SettingsError(f"thresholds must be finite numbers, not {value!r}")
 
 
 def _filters(value: Any) -> tuple[str, ...]:
