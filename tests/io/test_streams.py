@@ -1,8 +1,10 @@
 """URLs: refusals, time-outs, passwords, and files on a server."""
 
+import itertools
 import socket
 import traceback
 
+import numpy as np
 import pytest
 
 from kohler_video._errors import SourceError
@@ -69,6 +71,20 @@ def test_a_server_that_refuses_or_never_answers(monkeypatch):
         server.listen()
         with pytest.raises(SourceError, match=r"no answer within 0\.2 s"):
             open_source(url)
+
+
+@pytest.mark.parametrize("finished", [False, True])
+def test_a_playlist_is_live_until_it_is_finished(tmp_path, finished):
+    playlist = b"#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n0.ts\n"
+    files = {
+        "/a.m3u8": playlist + b"#EXT-X-ENDLIST\n" * finished,
+        "/0.ts": write_clip(tmp_path / "0.ts", range(50)).read_bytes(),
+    }
+    with serve(files=files) as (_, url), open_source(f"{url}/a.m3u8") as source:
+        frames = list(itertools.islice(source, 3))
+    assert source.live != finished
+    assert [frame.time for frame in frames] == pytest.approx([f.index / 25 for f in frames])
+    assert np.diff(scene.numbers(frames)).tolist() == np.diff([f.index for f in frames]).tolist()
 
 
 @pytest.mark.parametrize("name", ["clip.mp4", "clip.ts"])

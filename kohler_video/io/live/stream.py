@@ -44,9 +44,9 @@ class StreamFeed:
         form = self._container.format.name
         self._has_clock = form not in _ENDLESS_JPEG
         self._needs_pacing = form in _SEGMENTED
-        has_end = bool(self._container.duration) or (self._container.size or 0) > 0
-        self.is_file = has_end and form != "mpjpeg"
-        self.rate = nominal_rate(self._stream) if self._has_clock else None
+        has_length = (self._container.size or 0) > 0 and form not in _SEGMENTED
+        self.is_file = (has_length or bool(self._container.duration)) and form != "mpjpeg"
+        self.rate: float | None = None
         self.description = ""
         self.pixel_aspect = Fraction(1)
         self._orientation: Orientation | None = None
@@ -61,6 +61,10 @@ class StreamFeed:
             return None
         if self._orientation is None:
             self._orientation = orientation_of(frame)
+            if self._has_clock:  # so early, FFmpeg's guess may be the rate of fields
+                self.rate = float(self._stream.codec_context.framerate or 0) or nominal_rate(
+                    self._stream
+                )
             self.description = describe_video(self._stream, frame, self._orientation, self.rate)
             self.pixel_aspect = pixel_aspect(self._stream, self._orientation)
         stamp = frame.time if self._has_clock else None

@@ -54,7 +54,7 @@ def probe(location: Path | str, name: str) -> Video:
         stream = reader.stream
         first, origin, packet = _first_frame(reader, name)
         if is_float(first):
-            raise SourceError(f"{name}: floating-point pictures are read from TIFF and PFM only")
+            raise SourceError(f"{name}: floating point is read only from TIFF and grey PFM")
         orientation = orientation_of(first)
         has_fields = stream.codec_context.name == "h264" and (
             first.interlaced_frame or stream.codec_context.field_order not in _PROGRESSIVE
