@@ -1,6 +1,7 @@
 """A picture split into classes. Whatever needs a pass over the pixels waits until it is read."""
 
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -148,6 +149,14 @@ class Segmentation:
         above_origin = self._sum_by_class(histogram * np.arange(len(histogram)))
         pairs = zip(above_origin, self._sizes, strict=True)
         return [(total + origin * size, size) for total, size in pairs]
+
+    def _over(self, greys: Array) -> "Segmentation":
+        """The same classes and means over other pixels of a frame, such as those on a screen."""
+        view = copy(self)
+        view.filtered = greys
+        for name in ("labels", "image"):
+            vars(view).pop(name, None)
+        return view
 
     def _per_level(self, per_class: Array) -> Array:
         """Spread one entry for each class into a table with one for each level."""

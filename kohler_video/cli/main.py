@@ -12,7 +12,7 @@ from kohler_video._errors import KohlerError, SettingsError
 from kohler_video.cli import status
 
 # Each is a module of this package with SUMMARY, add_arguments(parser) and run(args).
-COMMANDS = ("segment", "curve", "bench", "batch", "cameras")
+COMMANDS = ("view", "segment", "curve", "bench", "batch", "cameras")
 DEFAULT_COMMAND = "view"
 
 
@@ -20,11 +20,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     # NumPy's BLAS is never used here, but starts a spinning thread on each core when it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = _with_command(sys.argv[1:] if argv is None else argv)
+    words = sys.argv[1:] if argv is None else argv
     try:
-        args = build_parser().parse_args(words)
+        args = build_parser().parse_args(_with_command(words))
     except SystemExit as request:
         return int(request.code or status.DONE)
+    args.no_arguments = not words
     try:
         return _run(args)
     except KeyboardInterrupt:

@@ -67,12 +67,13 @@ _PACKAGES = {
 }
 
 
+def needed_libraries(platform: str) -> list[str]:
+    """What Qt links to when it uses this platform plugin."""
+    return [*_EVERY_PLATFORM, *_BY_PLATFORM.get(platform, ())] if sys.platform == "linux" else []
+
+
 def missing_libraries(platform: str) -> list[str]:
-    """The libraries that Qt needs with this platform plugin and that cannot be loaded."""
-    if sys.platform != "linux":
-        return []
-    needed = [*_EVERY_PLATFORM, *_BY_PLATFORM.get(platform, ())]
-    return [name for name in needed if not _loads(name)]
+    return [name for name in needed_libraries(platform) if not _loads(name)]
 
 
 def has_font() -> bool:

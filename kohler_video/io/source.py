@@ -61,6 +61,7 @@ class Source(ABC):
         self.start_time = 0.0
         self.damage: list[str] = []
         self.description = ""
+        self._arrived_at = 0.0  # on `perf_counter`, of a live source's latest frame
         self._colour = colour
         self._interrupted = False
         self._closed = False

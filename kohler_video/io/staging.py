@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -27,18 +27,17 @@ def writing(name: object, also: type[Exception] = OSError) -> Iterator[None]:
 
 def part_path(final: Path, folder: Path) -> Path:
     """A new hidden name in `folder`. It is short, since the final one may be at the limit."""
-    return folder / f"{_part_prefix(final)}-{secrets.token_hex(4)}{_PART_SUFFIX}"
+    return folder / f"{_part_prefix(final.name)}-{secrets.token_hex(4)}{_PART_SUFFIX}"
 
 
-def remove_leftovers(finals: Iterable[Path]) -> None:
-    """Delete what a killed process had written toward these files."""
-    prefixes: dict[Path, set[str]] = {}
-    for final in finals:
-        prefixes.setdefault(final.parent, set()).add(_part_prefix(final))
-    for folder, wanted in prefixes.items():
-        for part in folder.glob(f".*{_PART_SUFFIX}"):
-            if part.name.partition("-")[0] in wanted:
-                remove(part)
+def remove_leftovers(finals: Mapping[Path, Iterable[str]]) -> None:
+    """Delete what a killed process had written toward the files with these folders and names."""
+    for folder, names in finals.items():
+        if parts := list(folder.glob(f".*{_PART_SUFFIX}")):
+            prefixes = set(map(_part_prefix, names))
+            for part in parts:
+                if part.name.partition("-")[0] in prefixes:
+                    remove(part)
 
 
 def remove(path: Path) -> None:
@@ -55,17 +54,22 @@ def real_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.realpath(path))
 
 
-def identity(path: Path) -> tuple[int, int] | None:
+def identity(path: str | Path) -> tuple[int, int] | None:
     """What all the names of one file share; None if there is no such file."""
+    status = status_of(path)
+    return None if status is None else (status.st_dev, status.st_ino)
+
+
+def status_of(path: str | Path) -> os.stat_result | None:
+    """A file's size and times; None if there is no such file."""
     try:
-        status = path.stat()
+        return os.stat(path)  # noqa: PTH116 (batches ask by the thousand, with plain strings)
     except OSError:
         return None
-    return status.st_dev, status.st_ino
 
 
-def _part_prefix(final: Path) -> str:
-    return f".{zlib.crc32(os.fsencode(final.name)):08x}"
+def _part_prefix(name: str) -> str:
+    return f".{zlib.crc32(os.fsencode(name)):08x}"
 
 
 class StagedFile:
@@ -102,3 +106,14 @@ class StagedFile:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(self._final, self.part)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a small file, but only once the new one is whole."""
+    file = StagedFile(path, overwrite=True)
+    try:
+        with writing(path):
+            file.part.write_text(text, "utf-8")
+        file.commit()
+    finally:
+        file.discard()

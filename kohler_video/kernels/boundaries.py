@@ -41,19 +41,31 @@ def count_boundaries(
     cancel: CancelToken | None = None,
 ) -> Boundaries:
     """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape."""
-    if image.size > MAX_PIXELS:
-        raise SettingsError(f"the image has {image.size:,} pixels; the limit is {MAX_PIXELS:,}")
     cancel = cancel or NEVER_CANCELLED
-    job = Job(
-        as_volume(image),
-        NO_MASK if mask is None else as_volume(mask),
-        half_neighbourhood(neighbourhood, image.ndim),
-        contrast == "lip",
-        threads,
-        cancel.flag,
-    )
+    job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
     terms = _METHODS[image.itemsize][method](job)
     cancel.raise_if_cancelled()
+    return boundaries_of(job, terms, with_histogram=with_histogram)
+
+
+def new_job(
+    image: Array,
+    mask: Array | None,
+    neighbourhood: int,
+    contrast: str,
+    threads: int | None,
+    cancel: CancelToken,
+) -> Job:
+    if image.size > MAX_PIXELS:
+        raise SettingsError(f"the image has {image.size:,} pixels; the limit is {MAX_PIXELS:,}")
+    inside = NO_MASK if mask is None else as_volume(mask)
+    steps = half_neighbourhood(neighbourhood, image.ndim)
+    return Job(as_volume(image), inside, steps, contrast == "lip", threads, cancel.flag)
+
+
+def boundaries_of(job: Job, terms: Array, *, with_histogram: bool) -> Boundaries:
     sums = lip.contrast_sums(terms) if job.lip else terms[SUMS]
-    histogram = count_levels(job.image, mask=job.mask, threads=threads) if with_histogram else None
+    if not with_histogram:
+        return Boundaries(sums, terms[COUNTS], None)
+    histogram = count_levels(job.image, mask=job.mask, threads=job.threads)
     return Boundaries(sums, terms[COUNTS], histogram)

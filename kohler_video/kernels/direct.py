@@ -14,15 +14,31 @@ _PIXELS_PER_CALL = 1 << 29  # Python sees Ctrl-C only between calls
 
 
 def count_direct(job: Job) -> Array:
-    image = job.image
-    terms = np.zeros((lip.TERMS if job.lip else 2, level_count(image)), np.int64)
-    steps = full_neighbourhood(job.steps)
-    lowest, highest = int(image.min()), int(image.max())
-    passes = max(1, _PIXELS_PER_CALL // image.size)
-    for start in range(lowest, highest, passes):
-        stop = min(start + passes, highest)
-        _scan(image, job.mask, steps, job.lip, start, stop, job.cancelled, terms)
-    return terms
+    scans = DirectScans(job)
+    while scans.progress < 1:
+        scans.advance(max(1, _PIXELS_PER_CALL // job.image.size))
+    return scans.terms
+
+
+class DirectScans:
+    """The passes over one image, which can be made a few at a time."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.terms = np.zeros((lip.TERMS if job.lip else 2, level_count(job.image)), np.int64)
+        self._steps = full_neighbourhood(job.steps)
+        self._next = self._lowest = int(job.image.min())
+        self._highest = int(job.image.max())
+
+    @property
+    def progress(self) -> float:
+        passes = self._highest - self._lowest
+        return (self._next - self._lowest) / passes if passes else 1.0
+
+    def advance(self, passes: int) -> None:
+        job, start = self.job, self._next
+        self._next = stop = min(start + passes, self._highest)
+        _scan(job.image, job.mask, self._steps, job.lip, start, stop, job.cancelled, self.terms)
 
 
 @loop

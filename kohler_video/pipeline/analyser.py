@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
@@ -16,7 +16,7 @@ from kohler_video.analysis.region import counted_part
 from kohler_video.analysis.segmentation import Segmentation, place_thresholds
 from kohler_video.analysis.selection import select_levels
 from kohler_video.analysis.stabiliser import Stabiliser
-from kohler_video.kernels.boundaries import count_boundaries
+from kohler_video.kernels.boundaries import Boundaries, count_boundaries
 from kohler_video.pipeline.settings import Settings
 
 if TYPE_CHECKING:
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 
     from kohler_video.io.source import Frame
     from kohler_video.kernels.cancel import CancelToken
+
+# Stands in for `count_boundaries` where the viewer times it, or has run it bit by bit.
+Count = Callable[..., Boundaries]
 
 
 def prepare(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> Picture:
@@ -50,10 +53,11 @@ def measure(
     *,
     with_histogram: bool = True,
     cancel: CancelToken | None = None,
+    count: Count = count_boundaries,
 ) -> ContrastCurve:
     """Compute the curve of a prepared picture."""
     codes, mask = counted_part(picture.codes, picture.mask, settings.roi, settings.neighbourhood)
-    boundaries = count_boundaries(
+    boundaries = count(
         codes,
         method=settings.method,
         threads=settings.threads,
@@ -73,11 +77,12 @@ def analyse(
     settings: Settings,
     stabiliser: Stabiliser | None = None,
     cancel: CancelToken | None = None,
+    count: Count = count_boundaries,
 ) -> Segmentation:
     """Segment a prepared picture; through `stabiliser`, if one is given."""
     if settings.whole_clip:
         raise SettingsError("whole_clip needs every frame first: threshold_clip gives thresholds")
-    curve = measure(picture, settings, cancel=cancel)
+    curve = measure(picture, settings, cancel=cancel, count=count)
     if settings.thresholds is not None:
         cuts, thresholds = place_thresholds(picture, settings.thresholds)
         return Segmentation(picture, curve, cuts, thresholds, settings)
@@ -114,10 +119,14 @@ class Analyser:
         self.settings = settings
         self._stabiliser = Stabiliser()
 
-    def process(self, frame: Frame, *, cancel: CancelToken | None = None) -> Segmentation:
+    def process(
+        self, frame: Frame, *, cancel: CancelToken | None = None, count: Count = count_boundaries
+    ) -> Segmentation:
         """Segment the next frame."""
         stabiliser = self._stabiliser if self.settings.stabilise else None
-        return analyse(_prepare_frame(frame, self.settings), self.settings, stabiliser, cancel)
+        return analyse(
+            _prepare_frame(frame, self.settings), self.settings, stabiliser, cancel, count
+        )
 
     def prepare(self, frame: Frame) -> tuple[Array, Mask | None]:
         """Return the filtered and cropped image and its mask, as the kernels receive them."""

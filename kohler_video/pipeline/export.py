@@ -55,12 +55,14 @@ def export(
     on_frame: Callable[[Frame, Segmentation], None] | None = None,
     on_scan: Callable[[Frame], None] | None = None,
     stop: threading.Event | None = None,
+    keep_if_stopped: bool = True,
 ) -> ExportSummary:
     """Segment a newly opened source, or its first `duration` seconds.
 
     `on_frame` hears of each frame written, and `on_scan` of each one read beforehand to choose
-    whole-clip thresholds. Setting `stop` ends the export early, with valid files. After an error
-    there are no new files, except that a live source's recording is kept.
+    whole-clip thresholds. Setting `stop` ends the export early, with valid files or, without
+    `keep_if_stopped`, none. After an error there are no new files,
+    except that a live source's recording is kept.
     """
     if settings.whole_clip and source.live:
         raise SettingsError("whole-clip thresholds need a file: a live source cannot be read twice")
@@ -82,6 +84,8 @@ def export(
         stopped = run.stopped and not run.complete
         if not writer.frames and not stopped:
             raise SourceError(f"{source.name}: no frame could be read")
+        if stopped and not keep_if_stopped:
+            writer.discard()
         writer.close(complete=run.complete)
     return ExportSummary(writer.frames, stopped, tuple(source.damage), tuple(writer.notes))
 

@@ -59,15 +59,9 @@ def _agreeing(settings: Settings, values: dict[str, Any]) -> Settings:
 
 def save_settings(settings: Settings, path: str | PathLike[str]) -> None:
     """Write `settings` to `path`, replacing an earlier file only once the new one is whole."""
-    from kohler_video.io.staging import StagedFile, writing  # --help need not pay for it
+    from kohler_video.io.staging import write_text  # --help need not pay for it
 
-    file = StagedFile(Path(path), overwrite=True)
-    try:
-        with writing(path):
-            file.part.write_text(json.dumps(settings_to_dict(settings), indent=2) + "\n", "utf-8")
-        file.commit()
-    finally:
-        file.discard()
+    write_text(Path(path), json.dumps(settings_to_dict(settings), indent=2) + "\n")
 
 
 def load_settings(path: str | PathLike[str]) -> Settings:

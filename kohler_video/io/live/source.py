@@ -56,7 +56,7 @@ class _Connection:
         self.feed: Feed | None = None
         self.waiting: deque[_Arrival] = deque(maxlen=_LONGEST_BURST)
         self.received = 0
-        self.deadline = time.monotonic() + FIRST_FRAME_S
+        self.deadline = time.perf_counter() + FIRST_FRAME_S
         self.ended = False
         self.error: Exception | None = None
         self._changed = changed
@@ -67,7 +67,7 @@ class _Connection:
         self._thread.start()
 
     def take(self) -> _Arrival:
-        if time.monotonic() - self.waiting[0].moment > _STALE_S:
+        if time.perf_counter() - self.waiting[0].moment > _STALE_S:
             while len(self.waiting) > 1:
                 self.waiting.popleft()
         return self.waiting.popleft()
@@ -94,7 +94,7 @@ class _Connection:
 
     def _put(self, shot: Shot) -> None:
         with self._changed:
-            now = time.monotonic()
+            now = time.perf_counter()
             self.waiting.append(_Arrival(self.received, now, shot))
             self.received += 1
             self.deadline = now + STALL_S
@@ -145,6 +145,7 @@ class LiveSource(Source):
         if self._began is None:
             self._began, self._first_number = arrival.moment, -arrival.number
         moment = self._time_of(arrival.shot.stamp, arrival.moment - self._began)
+        self._arrived_at = arrival.moment
         planes = arrival.shot.planes(self._colour)
         return planes.to_frame(
             self._first_number + arrival.number, moment, arrival.shot.orientation
@@ -160,7 +161,7 @@ class LiveSource(Source):
         connection = self._connection
         with self._changed:
             while not (connection.waiting or connection.ended or self._interrupted):
-                patience = connection.deadline - time.monotonic()
+                patience = connection.deadline - time.perf_counter()
                 if patience <= 0:
                     break
                 self._changed.wait(patience)
@@ -172,8 +173,8 @@ class LiveSource(Source):
         if self._interrupted:
             return False
         self._on_status(STALLED)
-        give_up = time.monotonic() + GIVE_UP_S
-        while time.monotonic() < give_up:
+        give_up = time.perf_counter() + GIVE_UP_S
+        while time.perf_counter() < give_up:
             self._connection.abandon()
             with self._changed:
                 if self._changed.wait_for(lambda: self._interrupted, RETRY_S):

@@ -1,0 +1,105 @@
+"""`kohler-video view`: the window."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kohler_video._errors import OutputError
+from kohler_video.cli import status
+from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
+from kohler_video.cli.source_options import SOURCE_HELP, add_source_arguments, positive_number
+
+if TYPE_CHECKING:
+    from kohler_video.gui.app import Report
+
+SUMMARY = "Watch a video, a picture or a camera segmented live (the default command)."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP} (default: the demo clip)")
+    add("--race", action="store_true", help="start with the race of the three methods")
+    add("--quit-after", type=positive_number, metavar="SECONDS", help="close after this time")
+    add("--stats", metavar="FILE.json", help="on closing, write frames shown, fps and latency")
+    add_source_arguments(parser)
+    add_settings_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from kohler_video.gui.desktop import has_display, require_desktop
+
+    if args.no_arguments and not has_display():
+        from kohler_video.cli.headless import run_demo
+
+        return run_demo()
+    settings_from_arguments(args)  # a wrong flag is told before anything is slow
+    if args.stats is not None:
+        _check_stats_file(args.stats)
+    require_desktop()
+    if args.verbose:
+        import logging
+
+        logging.basicConfig()
+        logging.getLogger("kohler_video").setLevel(logging.DEBUG)
+
+    from kohler_video.gui.app import run_viewer
+    from kohler_video.io.demo import demo_path
+    from kohler_video.pipeline.player.player import Request
+
+    report = run_viewer(
+        Request(str(demo_path()) if args.source is None else args.source, args.size, args.rate),
+        lambda last_used: settings_from_arguments(args, last_used),
+        race=args.race,
+        quit_after=args.quit_after,
+        say=status.say,
+    )
+    if args.stats is not None:
+        _write_stats(report, args.stats)
+    if not report.threads_ended:
+        # Finalising Python under a thread that is inside a driver or LLVM can crash.
+        sys.stderr.flush()
+        os._exit(_exit_status(report))
+    return _exit_status(report)
+
+
+def _check_stats_file(name: str) -> None:
+    """Earlier figures are replaced without asking, but never a file of another kind."""
+    path = Path(name)
+    if not path.parent.is_dir():
+        raise OutputError(f"cannot write {name}: there is no folder {path.parent}")
+    if path.is_dir() or (path.exists() and path.stat().st_size and not _holds_stats(path)):
+        raise OutputError(f"cannot write {name}: it exists, and is not an earlier --stats file")
+
+
+def _holds_stats(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b'"frames_shown"' in file.read(1024)
+
+
+def _write_stats(report: Report, name: str) -> None:
+    from kohler_video.io.staging import write_text
+
+    statistics = report.statistics
+    figures = {
+        "frames_shown": statistics.shown,
+        "frames_dropped": report.dropped,
+        "shown_fps": round(statistics.mean_rate, 2),
+        "latency_ms_p95": statistics.latency_ms(0.95),
+        "first_frame_unix_s": statistics.first_unix_s,
+    }
+    write_text(Path(name), json.dumps(figures, indent=2) + "\n")
+
+
+def _exit_status(report: Report) -> int:
+    from kohler_video.pipeline.player.desk import News
+
+    if report.interrupted:
+        return status.INTERRUPTED
+    if not report.statistics.shown and report.heard & {News.FAILURE, News.UNFIT}:
+        return status.FAILED
+    return status.DAMAGED if News.DAMAGE in report.heard else status.DONE

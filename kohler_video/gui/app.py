@@ -1,0 +1,143 @@
+"""One run of the viewer, from the window's opening to the end of its last thread."""
+
+import signal
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from types import TracebackType
+
+from PyQt6.QtCore import QCoreApplication, QSocketNotifier, QTimer
+from PyQt6.QtWidgets import QApplication
+
+from kohler_video.gui import theme
+from kohler_video.gui.preferences import load_preferences, preferences_path, save_preferences
+from kohler_video.gui.session import Session
+from kohler_video.gui.window import TITLE, Window
+from kohler_video.pipeline.player.desk import News, Wishes
+from kohler_video.pipeline.player.meters import PaintStatistics
+from kohler_video.pipeline.player.player import Request, explain
+from kohler_video.pipeline.settings import Settings
+
+_PATIENCE_SECONDS = 1.5
+_LONGEST_TIMER_MS = (1 << 31) - 1
+
+
+@dataclass
+class Report:
+    statistics: PaintStatistics
+    dropped: int = 0
+    heard: set[News] = field(default_factory=set)
+    interrupted: bool = False
+    threads_ended: bool = True  # False if one is stuck in a driver or in the compiler
+
+
+def run_viewer(
+    request: Request,
+    choose_settings: Callable[[Settings], Settings],
+    *,
+    race: bool,
+    quit_after: float | None,
+    say: Callable[[str], None],
+) -> Report:
+    """`choose_settings` lays this run's flags over the settings that were last used."""
+    application: QCoreApplication = QApplication.instance() or QApplication(["kohler-video"])
+    QApplication.setStyle("Fusion")
+    QApplication.setApplicationName(TITLE)
+    preferences, complaint = load_preferences(preferences_path())
+    if complaint:
+        say(f"warning: {complaint}")
+    settings = choose_settings(preferences.settings)
+    session = Session(Wishes(settings, held=True, loop=preferences.loop, race=race))
+    window = Window(session, preferences)
+    report = Report(session.statistics)
+    deadline = _Deadline(session, quit_after)
+
+    def hear(news: News, text: str) -> None:
+        if news in (News.FAILURE, News.UNFIT, News.DAMAGE):
+            say(f"{'warning' if news is News.DAMAGE else 'error'}: {text}")
+            if session.player is first_player:
+                report.heard.add(news)
+
+    session.news.connect(hear)
+    window.show()
+    session.open(request)
+    first_player = session.player
+    if complaint:
+        window.keeping.banner.say(complaint, theme.THRESHOLD)
+    with _errors_shown(session), _quit_on_signals(report):
+        application.exec()
+    deadline.stop()
+    window.hide()
+    window.keeping.close()
+    report.threads_ended = session.close(_PATIENCE_SECONDS)
+    report.dropped = session.dropped
+    # Flags are for one run: they are remembered only if the user went on from them.
+    last = preferences.settings if session.settings == settings else session.settings
+    try:
+        save_preferences(replace(window.preferences(), settings=last), preferences_path())
+    except OSError as error:
+        say(f"warning: the window's layout and settings were not saved: {error}")
+    return report
+
+
+class _Deadline(QTimer):
+    """Quits after a time, which starts again once the kernels of the first source are loaded."""
+
+    def __init__(self, session: Session, seconds: float | None) -> None:
+        super().__init__()
+        self._loaded = False
+        if seconds is not None:
+            self.timeout.connect(_quit)
+            self.start(min(round(1000 * seconds), _LONGEST_TIMER_MS))
+            session.news.connect(self._hear)
+
+    def _hear(self, news: News, _text: str) -> None:
+        if news is News.LOADING and not self._loaded:
+            self.stop()
+        elif news in (News.READY, News.FAILURE, News.UNFIT) and not self._loaded:
+            self._loaded = True
+            self.start()
+
+
+def _quit() -> None:
+    QApplication.exit()  # unlike quit, it asks no window whether it may
+
+
+@contextmanager
+def _errors_shown(session: Session) -> Iterator[None]:
+    """Without a hook, PyQt aborts the process at an exception in a slot."""
+
+    def show(_kind: type, error: BaseException, _trace: TracebackType | None) -> None:
+        session.news.emit(News.FAILURE, explain(error))
+
+    earlier, sys.excepthook = sys.excepthook, show
+    try:
+        yield
+    finally:
+        sys.excepthook = earlier
+
+
+@contextmanager
+def _quit_on_signals(report: Report) -> Iterator[None]:
+    """Python runs handlers only when it runs at all, so a socket wakes the idle event loop."""
+
+    def interrupt(*_details: object) -> None:
+        report.interrupted = True
+        _quit()
+
+    listener, alarm = socket.socketpair()
+    with listener, alarm:
+        alarm.setblocking(False)
+        notifier = QSocketNotifier(listener.fileno(), QSocketNotifier.Type.Read)  # type: ignore[call-overload]
+        notifier.activated.connect(lambda: listener.recv(1))
+        earlier_alarm = signal.set_wakeup_fd(alarm.fileno())
+        earlier = {n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            yield
+        finally:
+            notifier.setEnabled(False)
+            signal.set_wakeup_fd(earlier_alarm)
+            for number, handler in earlier.items():
+                signal.signal(number, handler)

@@ -1,0 +1,37 @@
+"""Decides what the banner says about the source and the settings, and when it is over."""
+
+from kohler_video.gui import theme
+from kohler_video.gui.banner import Banner
+from kohler_video.gui.session import Session
+from kohler_video.pipeline.player.desk import News
+from kohler_video.pipeline.settings import Settings
+
+
+class Messages(Banner):
+    def __init__(self, session: Session) -> None:
+        super().__init__("Message")
+        self._session = session
+        self._unfit: Settings | None = None  # what the message is about, if about settings
+        self._player = session.player
+        session.news.connect(self._hear)
+        session.changed.connect(self._retract)
+
+    def _hear(self, news: News, text: str) -> None:
+        if news is News.UNFIT:
+            reset = ("Reset settings", self._session.reset_settings)
+            self.say(text, theme.BAD, offer=reset if self._session.result is None else None)
+        elif news is News.FAILURE:
+            self.say(text, theme.BAD)
+        elif news is News.DAMAGE:
+            self.say(text, theme.THRESHOLD)
+        elif news is News.NOTE:
+            self.say(text, theme.GOOD, brief=True)
+        else:
+            return
+        self._unfit = self._session.settings if news is News.UNFIT else None
+
+    def _retract(self) -> None:
+        session = self._session
+        if session.player is not self._player or self._unfit not in (None, session.settings):
+            self._player, self._unfit = session.player, None
+            self.hide()

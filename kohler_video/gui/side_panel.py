@@ -1,0 +1,107 @@
+"""The column beside the picture: the plots, a hint, and the settings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+
+from kohler_video.gui import theme
+from kohler_video.gui.banner import Banner
+from kohler_video.gui.controls import Choice, button, label
+from kohler_video.gui.settings_panel import SettingsPanel
+
+if TYPE_CHECKING:
+    from kohler_video.gui.actions import Actions
+    from kohler_video.gui.curve_plot import CurvePlot
+    from kohler_video.gui.session import Session
+    from kohler_video.gui.timeline_plot import TimelinePlot
+
+BACKDROPS = {"histogram": "Histogram", "boundary": "Boundary length", "nothing": "Curve only"}
+
+
+class SidePanel(QSplitter):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._session = session
+        self.curve: CurvePlot | None = None
+        self.timeline: TimelinePlot | None = None
+        self.backdrop = "histogram"
+        self.backdrops = Choice("Behind the curve", "Drawn on a square-root scale", BACKDROPS)
+        self.backdrops.chosen.connect(self.show_backdrop)
+        self.automatic = button(actions.automatic, text=True)
+        title = label("Contrast curve")
+        theme.enlarge(title, 1)
+        heading = QHBoxLayout()
+        heading.addWidget(title, stretch=1)
+        heading.addWidget(self.automatic)
+        heading.addWidget(self.backdrops)
+        self.hint = Banner("Hint")
+        self._hinted = False
+        top = QWidget()
+        self._plots = QVBoxLayout(top)
+        self._plots.setSpacing(4)
+        self._plots.setContentsMargins(6, 6, 6, 0)
+        self._plots.addLayout(heading)
+        self._plots.addStretch()
+
+        self.settings = SettingsPanel(session, actions)
+        scroller = QScrollArea()
+        scroller.setWidget(self.settings)
+        scroller.setWidgetResizable(True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        bottom = QWidget()
+        column = QVBoxLayout(bottom)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.hint)
+        column.addWidget(scroller)
+        self.addWidget(top)
+        self.addWidget(bottom)
+        self.setSizes([560, 440])
+        session.shown.connect(self._consider_hint)
+        session.changed.connect(self._show_state)
+        self._player = session.player
+        self._show_state()
+
+    def add_plots(self) -> None:
+        """Called after the first frame, which should not wait for pyqtgraph to be imported."""
+        from kohler_video.gui.curve_plot import CurvePlot
+        from kohler_video.gui.timeline_plot import TimelinePlot
+
+        self.curve = CurvePlot(self._session)
+        self.timeline = TimelinePlot(self._session, self.curve)
+        self._plots.takeAt(1)
+        for plot, share in ((self.curve, 5), (self.timeline, 3)):
+            plot.setSizePolicy(plot.sizePolicy().Policy.Ignored, plot.sizePolicy().Policy.Ignored)
+            plot.setMinimumHeight(24 * share)
+            self._plots.addWidget(plot, stretch=share)
+        self.show_backdrop(self.backdrop)
+
+    def show_backdrop(self, backdrop: str) -> None:
+        self.backdrop = backdrop
+        self.backdrops.show_value(backdrop)
+        if self.curve is not None:
+            self.curve.show_backdrop(backdrop)
+
+    def _show_state(self) -> None:
+        session = self._session
+        self.automatic.setVisible(session.settings.thresholds is not None)
+        if session.player is not self._player or not self._specks_can_win:
+            self._player, self._hinted = session.player, False
+            self.hint.hide()
+
+    @property
+    def _specks_can_win(self) -> bool:
+        settings = self._session.settings
+        return settings.select == "paper" and settings.thresholds is None
+
+    def _consider_hint(self) -> None:
+        """The hint comes once and stays, as one that blinks with the frames could not be read."""
+        result = self._session.result
+        if not self._hinted and self._specks_can_win and result and result._isolates_specks:
+            self._hinted = True
+            robust = ("Use robust", lambda: self._session.adjust(select="robust"))
+            self.hint.say("The threshold isolates only specks.", offer=robust)

@@ -1,0 +1,198 @@
+"""The main window: puts the parts together, and keeps its own layout."""
+
+from dataclasses import replace
+
+from PyQt6.QtCore import QByteArray, QEvent, QMimeData, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
+
+from kohler_video.gui import theme
+from kohler_video.gui.actions import Actions
+from kohler_video.gui.counters import Counters
+from kohler_video.gui.icons import icon
+from kohler_video.gui.keeping import Keeping
+from kohler_video.gui.menus import build_menu_bar, build_tool_bar
+from kohler_video.gui.messages import Messages
+from kohler_video.gui.pane import Tool
+from kohler_video.gui.preferences import Preferences
+from kohler_video.gui.session import Session
+from kohler_video.gui.side_panel import SidePanel
+from kohler_video.gui.sources import Sources
+from kohler_video.gui.stage import Stage
+from kohler_video.gui.transport import Transport
+from kohler_video.gui.views import Views
+from kohler_video.pipeline.player.desk import News
+
+TITLE = "Köhler Video"
+
+
+class Window(QMainWindow):
+    def __init__(self, session: Session, preferences: Preferences) -> None:
+        super().__init__()
+        self.session = session
+        self._preferences = preferences
+        self.commands = actions = Actions(self, session)
+        self.stage = Stage(session)
+        self.views = Views(session, actions, self.stage)
+        self.sources = Sources(self, session, actions, preferences.recent)
+        self.keeping = Keeping(self, session, actions, self.sources)
+        self.messages = Messages(session)
+        self.transport = Transport(session, actions)
+        self.side = SidePanel(session, actions)
+        self.counters = Counters(session)
+        self.tools = build_tool_bar(actions, self.sources, self.views.rendering)
+        self._menus = build_menu_bar(actions, self.sources)
+        self._lay_out()
+        self._connect()
+        self._restore(preferences)
+        self._show_state()
+
+    def _lay_out(self) -> None:
+        main = QWidget()
+        column = QVBoxLayout(main)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for part in (self.messages, self.keeping.banner, self.stage, self.transport):
+            column.addWidget(part, stretch=int(part is self.stage))
+        self._columns = QSplitter()
+        self._columns.setChildrenCollapsible(False)
+        self._columns.addWidget(main)
+        self._columns.addWidget(self.side)
+        self._columns.setStretchFactor(0, 1)
+        self.setCentralWidget(self._columns)
+        self.setMenuBar(self._menus)
+        self.addToolBar(self.tools)
+        self.setStatusBar(self.counters)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setWindowIcon(icon("app"))
+        self.setAcceptDrops(True)
+        self.stage.segmented.setFocus()
+
+    def _connect(self) -> None:
+        actions = self.commands
+        actions.quit.triggered.connect(self.close)
+        actions.about.triggered.connect(self._about)
+        actions.escape.triggered.connect(self._escape)
+        actions.side_panel.toggled.connect(self._show_state)
+        actions.full_screen.triggered.connect(self._toggle_full_screen)
+        for name, action in actions.themes.items():
+            action.triggered.connect(lambda _, name=name: theme.apply_theme(name))
+        self.stage.double_clicked.connect(self._toggle_full_screen)
+        self.stage.pointed.connect(self.counters.show_pixel)
+        self.session.changed.connect(self._show_state)
+        self.session.shown.connect(self._on_frame)
+        self.session.news.connect(self._on_news)
+
+    def _restore(self, preferences: Preferences) -> None:
+        self.commands.themes.get(preferences.theme, self.commands.themes["system"]).trigger()
+        self.commands.paint_icons()
+        self.commands.side_panel.setChecked(preferences.side_panel)
+        self.stage.show_original(preferences.side_by_side)
+        self.side.show_backdrop(preferences.backdrop)
+        for title, fold in self.side.settings.folds.items():
+            fold.heading.setChecked(title in preferences.open_folds)
+        if not self.restoreGeometry(_from_hex(preferences.geometry)) and (screen := self.screen()):
+            room = screen.availableSize()
+            self.resize(min(1280, room.width()), min(800, room.height() - 30))
+        if not self._columns.restoreState(_from_hex(preferences.columns)):
+            self._columns.setSizes([self.width() - 400, 400])
+        self.side.restoreState(_from_hex(preferences.rows))
+
+    def preferences(self) -> Preferences:
+        folds, actions = self.side.settings.folds, self.commands
+        return replace(
+            self._preferences,
+            recent=self.sources.addresses,
+            theme=next(name for name, action in actions.themes.items() if action.isChecked()),
+            side_by_side=self.stage.side_by_side,
+            side_panel=actions.side_panel.isChecked(),
+            backdrop=self.side.backdrop,
+            loop=self.session.wishes.loop,
+            open_folds=[title for title, fold in folds.items() if fold.heading.isChecked()],
+            geometry=self.saveGeometry().data().hex(),
+            columns=self._columns.saveState().data().hex(),
+            rows=self.side.saveState().data().hex(),
+        )
+
+    def _show_state(self) -> None:
+        source, wishes = self.session.source, self.session.wishes
+        name = (source.path.name or source.name if source.path else source.name) if source else ""
+        # Qt would take [*] for the place of its "modified" mark.
+        parts = ["Recording" if wishes.recording else "", name.replace("[*]", "[*][*]"), TITLE]
+        self.setWindowTitle(" \N{EN DASH} ".join(filter(None, parts)))
+        self.side.setVisible(self.commands.side_panel.isChecked() and not wishes.race)
+        self.commands.full_screen.setChecked(self.isFullScreen())
+        for bar in (self._menus, self.tools):
+            bar.setVisible(not self.isFullScreen())
+
+    def _on_frame(self) -> None:
+        if self.side.curve is None and self.session.result is not None:
+            QTimer.singleShot(0, self._complete)
+
+    def _on_news(self, news: News, _text: str) -> None:
+        if self.side.curve is None and news in (News.FAILURE, News.UNFIT):
+            QTimer.singleShot(0, self._complete)
+
+    def _complete(self) -> None:
+        if self.side.curve is None:
+            self.side.add_plots()
+            QTimer.singleShot(0, self._release)
+
+    def _release(self) -> None:
+        self.session.wish(held=False)
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _escape(self) -> None:
+        if self.stage.tool is not Tool.PAN:
+            self.stage.use(Tool.PAN)
+        elif self.isFullScreen():
+            self._toggle_full_screen()
+        else:
+            self.session.wish(race=False)
+        self.stage.main_pane.setFocus()
+
+    def _about(self) -> None:
+        from importlib.metadata import version
+
+        QMessageBox.about(
+            self,
+            f"About {TITLE}",
+            f"<h3>{TITLE} {version('kohler-video')}</h3>"
+            "<p>Segments video at the thresholds whose boundaries have the most contrast.</p>"
+            "<p>The method is R. Kohler's (1981), as sped up by G. Noyel in <i>Speeding up the "
+            "Köhler's method of contrast thresholding</i>.</p>",
+        )
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event is not None and self.isVisible():
+            if event.type() == QEvent.Type.PaletteChange:
+                self.commands.paint_icons()
+            elif event.type() == QEvent.Type.WindowStateChange:
+                self._show_state()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        if event is not None and self.keeping.busy:
+            answer = QMessageBox.question(self, TITLE, "Quit, and cancel the export?")
+            event.setAccepted(answer == QMessageBox.StandardButton.Yes)
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event is not None and _dropped_address(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file is deleted
+            event.accept()
+            self.sources.open(_dropped_address(event.mimeData()))
+
+
+def _dropped_address(data: QMimeData | None) -> str:
+    url = next(iter(data.urls()), None) if data else None
+    return "" if url is None else url.toLocalFile() or url.toString()
+
+
+def _from_hex(text: str) -> QByteArray:
+    return QByteArray.fromHex(QByteArray(text.encode(errors="ignore")))

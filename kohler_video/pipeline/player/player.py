@@ -1,0 +1,104 @@
+"""One source, its worker thread, and the desk through which a viewer talks to them."""
+
+from __future__ import annotations
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from kohler_video._errors import Cancelled, KohlerError
+from kohler_video.io.opening import open_source, redact
+from kohler_video.pipeline.player.desk import Desk, News, Update, Wishes
+from kohler_video.pipeline.player.reader import Reader
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Source
+
+
+class Request(NamedTuple):
+    """A source as the user named it, with the mode to ask a camera for."""
+
+    address: str | int
+    size: tuple[int, int] | None = None
+    rate: float | None = None
+
+    def open(self, on_status: Callable[[str], None] | None = None) -> Source:
+        return open_source(self.address, size=self.size, rate=self.rate, on_status=on_status)
+
+
+def explain(error: BaseException) -> str:
+    """One line for the user, whatever went wrong."""
+    if isinstance(error, KohlerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    logging.getLogger("kohler_video").debug("unexpected error", exc_info=error)
+    return redact(f"unexpected {type(error).__name__}: {error}")
+
+
+class Player:
+    """Nothing here blocks the caller but `join`. `notify` is called from any thread.
+
+    The source is opened once `after`, a player that was closed, has let go of its camera.
+    """
+
+    def __init__(
+        self,
+        request: Request,
+        wishes: Wishes,
+        notify: Callable[[], None],
+        after: Player | None = None,
+    ) -> None:
+        self.request = request
+        self.desk = Desk(wishes, notify)
+        self.reader: Reader | None = None
+        self.records = False  # whether it was recording when it was closed
+        self._after = after
+        self._thread = threading.Thread(target=self._run, name="player", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self.records = self.desk.wishes.recording is not None
+        self.desk.close()
+        if self.reader is not None:
+            self.reader.source.interrupt()
+
+    def join(self, timeout: float | None = None) -> bool:
+        """Whether the threads have ended."""
+        self._thread.join(timeout)
+        return not self._thread.is_alive()
+
+    def _run(self) -> None:
+        try:
+            after, self._after = self._after, None
+            if after is not None and after.request.address == self.request.address:
+                after.join()
+            del after  # and with it the frames that it held
+            if not self.desk.closed:
+                self._play()
+        except Cancelled:
+            pass
+        except Exception as error:
+            self.desk.tell(News.FAILURE, explain(error))
+        finally:
+            self.desk.tell(News.ENDED)
+
+    def _play(self) -> None:
+        wishes = self.desk.wishes
+        colour = wishes.colour or wishes.settings.needs_colour
+        self.reader = reader = Reader(lambda: self.request.open(self._on_status), colour)
+        try:
+            self.desk.tell(News.OPENED)
+            # The picture is shown as it is while Numba loads, which is why it loads only now.
+            if not self.desk.closed and (first := reader.peek()) is not None:
+                self.desk.preview(Update(first, None))
+            self.desk.tell(News.LOADING)
+            from kohler_video.pipeline.player.playback import Playback
+
+            Playback(self.desk, reader).run()
+        finally:
+            reader.close()
+
+    def _on_status(self, status: str) -> None:
+        self.desk.tell(News.BUSY, status and f"{status.capitalize()}…")

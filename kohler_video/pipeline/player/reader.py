@@ -1,0 +1,105 @@
+"""A source as a player needs it: look ahead, jump, and let a camera rest."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from kohler_video.pipeline.capture import Capture
+from kohler_video.pipeline.player.meters import RateMeter
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame, Source
+
+_USUAL_RATE = 25.0
+
+
+class Reader:
+    def __init__(self, open_source: Callable[[], Source], colour: bool) -> None:
+        self.source = open_source()
+        self.meter = RateMeter()
+        self.missed = 0  # frames of a live source that passed just before the one looked at
+        self.captured_at = 0.0
+        self._open_source = open_source
+        self._resting = False
+        self._capture = ExitStack()
+        self._frames: Iterator[Frame] | None = None
+        self._ahead: Frame | None = None
+        self._last_index: int | None = None
+        self.colour = colour
+
+    @property
+    def period(self) -> float:
+        return 1 / (self.source.rate or _USUAL_RATE)
+
+    def peek(self) -> Frame | None:
+        """The next frame, which stays the next; None at the end."""
+        if self._ahead is None:
+            self._ahead = self._read_live() if self.source.live else self._read_file()
+        return self._ahead
+
+    def take(self) -> Frame | None:
+        frame, self._ahead = self.peek(), None
+        self.meter.tick(1 + self.missed if frame else 0)
+        return frame
+
+    def seek(self, index: int) -> None:
+        self._stop_capture()
+        self.source.seek(index)
+
+    def land(self, index: int, check: Callable[[], None]) -> Frame | None:
+        """Take frame `index`, or the last before it where it is damaged or beyond the end."""
+        back = 0
+        while True:
+            self.seek(max(0, index - back))
+            found = None
+            while (frame := self.peek()) is not None and frame.index <= index:
+                check()
+                found = self.take()
+                if frame.index == index:
+                    break
+            if found is not None or back >= index:
+                return found or self.take()
+            check()
+            back = 2 * back + 1
+
+    def rest(self) -> None:
+        """Release a camera or a stream until the next read. A file's capture sleeps by itself."""
+        self.meter.reset()
+        if self.source.live:
+            self.close()
+            self._resting, self._last_index = True, None
+
+    def wake(self) -> Source:
+        if self._resting:
+            self.source, self._resting = self._open_source(), False
+        return self.source
+
+    def close(self) -> None:
+        self._stop_capture()
+        self.source.close()
+
+    def _stop_capture(self) -> None:
+        self._capture.close()
+        self._frames = self._ahead = None
+
+    def _read_file(self) -> Frame | None:
+        if self._frames is None:
+            self.source.set_colour(self.colour)
+            capture = self._capture.enter_context(Capture(self.source, newest_only=False))
+            self._frames = (frame for frame, _ in capture)
+        frame = next(self._frames, None)
+        self.captured_at = time.perf_counter()
+        return frame
+
+    def _read_live(self) -> Frame | None:
+        # A live source has a capture thread of its own, which keeps only the newest frame.
+        source = self.wake()
+        source.set_colour(True)  # it cannot be read again if colour is wanted later
+        frame = next(source, None)
+        if frame is not None:
+            self.missed = 0 if self._last_index is None else frame.index - self._last_index - 1
+            self._last_index, self.captured_at = frame.index, source._arrived_at
+        return frame
