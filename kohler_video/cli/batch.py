@@ -61,7 +61,11 @@ def run(args: argparse.Namespace) -> int:
 
         progress.total = len(batch.pending)
         runner, threads = _choose_runner(args, settings, len(batch.pending))
-        batch.run(runner, threads=threads, on_outcome=on_outcome)
+        try:
+            batch.run(runner, threads=threads, on_outcome=on_outcome)
+        except KeyboardInterrupt:
+            progress.say("interrupted; the same command goes on from here")
+            raise
     return _conclude(batch, settings)
 
 

@@ -130,10 +130,13 @@ class Mp4Writer(_VideoWriter):
 
     _FORMAT = "mp4"
     _CONTAINER_OPTIONS: ClassVar = {"movflags": "+faststart"}
+    _LONGEST_SIDE = 16_384
     _BT601, _LIMITED_RANGE = 6, 1
     _LIMITED_LUMA = np.round(16 + np.arange(256) * 219 / 255).astype(np.uint8)
 
     def _add_stream(self, first: av.VideoFrame) -> VideoStream:
+        if max(first.width, first.height) > self._LONGEST_SIDE:
+            raise OSError(f"H.264 has at most {self._LONGEST_SIDE} pixels a side; use .mkv or PNG")
         # With reordered frames, players cut the end off a clip whose frame rate varies.
         options = {"crf": "18", "preset": "veryfast", "bf": "0"}
         stream = self._container.add_stream("libx264", self._rate, options)
@@ -181,13 +184,14 @@ class MatroskaWriter(_VideoWriter):
     }
     # Version 3 has slices, hence threads and checksums, but they need room.
     _SMALLEST_SLICED_SIDE = 16
+    _FULL_RANGE = 2
 
     def _add_stream(self, first: av.VideoFrame) -> VideoStream:
         sliced = min(first.width, first.height) >= self._SMALLEST_SLICED_SIDE
         options = {"level": "3" if sliced else "1"}
         stream = self._container.add_stream("ffv1", self._rate, options)
         assert isinstance(stream, VideoStream)
-        stream.codec_context.color_range = 2  # full
+        stream.codec_context.color_range = self._FULL_RANGE
         self._depth = first.format.components[0].bits
         if self._rate > 1000:
             self._note("Matroska keeps times to the millisecond; the CSV and .mp4 are finer")

@@ -51,7 +51,7 @@ class Batch:
         if not plan.items:
             causes = "; ".join(f"{name}: {cause}" for name, cause in plan.unreadable.items())
             raise SourceError(causes or f"no pictures or videos in {', '.join(inputs)}")
-        self._inputs = {identity(Path(item.path)) for item in plan.items} - {None}
+        self._inputs = {identity(item.path) for item in plan.items} - {None}
         self.outcomes = {name: Outcome(FAILED, cause) for name, cause in plan.unreadable.items()}
         self.pending: list[Item] = []
         self.skipped = 0
@@ -95,7 +95,7 @@ class Batch:
             yield task
 
     def _task(self, item: Item, settings: Settings) -> Task:
-        return Task(item, self._folder, settings, self._video_suffix)
+        return Task(item, str(self._folder), settings, self._video_suffix)
 
     def _prepare_folder(self) -> None:
         folder, summary = self._folder, self._folder / SUMMARY_NAME
@@ -121,9 +121,11 @@ class Batch:
         return None
 
     def _remove_leftovers(self) -> None:
-        stems = (self._folder / item.stem for item in self.pending)
-        results = (Path(f"{stem}{suffix}") for stem in stems for suffix in RESULT_SUFFIXES)
-        remove_leftovers(chain(results, [self._folder / SUMMARY_NAME, self._folder / JOURNAL_NAME]))
+        names = {"": [SUMMARY_NAME, JOURNAL_NAME]}
+        for item in self.pending:
+            home, _, stem = item.stem.rpartition("/")
+            names.setdefault(home, []).extend(stem + suffix for suffix in RESULT_SUFFIXES)
+        remove_leftovers({self._folder / home: wanted for home, wanted in names.items()})
 
     def _write_summary(self) -> None:
         table = TableWriter(str(self._folder / SUMMARY_NAME), overwrite=True)

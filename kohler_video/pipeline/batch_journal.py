@@ -8,20 +8,22 @@ and one after.
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from kohler_video._errors import OutputError
-from kohler_video.io.staging import StagedFile, writing
+from kohler_video.io.staging import StagedFile, status_of, writing
 from kohler_video.pipeline.batch_plan import JOURNAL_NAME
 from kohler_video.pipeline.batch_task import DAMAGED, DONE, PENDING, Outcome, Task
+from kohler_video.pipeline.settings import Settings
 from kohler_video.pipeline.settings_file import settings_to_dict
 
 _HEADER = {"format": "kohler-video batch journal", "version": 1}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class _Record:
     stem: str
     input: str
@@ -76,7 +78,7 @@ class Journal:
     def _append(self, record: _Record) -> None:
         self._records[record.stem] = record
         with writing(self._path):
-            self._file.write(_line(asdict(record)))
+            self._file.write(_line(record))
 
     def _rewrite(self) -> None:
         """Drop outdated records, and a last line that a kill has torn."""
@@ -84,14 +86,14 @@ class Journal:
         try:
             with staged.part.open("wb") as file:
                 file.write(_line(_HEADER))
-                file.writelines(_line(asdict(record)) for record in self._records.values())
+                file.writelines(map(_line, self._records.values()))
             staged.commit()
         finally:
             staged.discard()
 
 
-def _line(values: dict[str, Any]) -> bytes:
-    return json.dumps(values).encode() + b"\n"
+def _line(record: object) -> bytes:
+    return json.dumps(record, default=vars).encode() + b"\n"
 
 
 def _read(path: Path) -> dict[str, _Record]:
@@ -124,19 +126,19 @@ def _parse(line: bytes) -> _Record:
 
 def _fingerprint(task: Task) -> str:
     """Changes with the input file, and with any setting that changes a result."""
-    try:
-        file = Path(task.item.path).stat()
-    except OSError:
+    if (file := status_of(task.item.path)) is None:
         return ""
-    settings = settings_to_dict(task.settings)
-    del settings["method"], settings["threads"]
     # The change time betrays a replacement that kept the size and the modification time.
-    facts = [file.st_size, file.st_mtime_ns, file.st_ctime_ns, settings]
-    return hashlib.blake2s(json.dumps(facts, sort_keys=True).encode(), digest_size=16).hexdigest()
+    return f"{file.st_size} {file.st_mtime_ns} {file.st_ctime_ns} {_digest(task.settings)}"
+
+
+@lru_cache(maxsize=4)
+def _digest(settings: Settings) -> str:
+    values = settings_to_dict(settings)
+    del values["method"], values["threads"]
+    return hashlib.blake2s(json.dumps(values, sort_keys=True).encode(), digest_size=16).hexdigest()
 
 
 def _sizes(task: Task, outcome: Outcome) -> tuple[int, ...]:
-    try:
-        return tuple(task.file(suffix).stat().st_size for suffix in (outcome.suffix, ".csv"))
-    except OSError:
-        return ()
+    files = (status_of(task.file(suffix)) for suffix in (outcome.suffix, ".csv"))
+    return tuple(file.st_size for file in files if file is not None)

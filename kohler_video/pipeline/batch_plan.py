@@ -22,7 +22,7 @@ RESULT_SUFFIXES = (".csv", ".png", ".mkv", ".mp4")
 _LONGEST_NAME = 230
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Item:
     """One input.
 
@@ -133,7 +133,8 @@ class _Stems:
     """A result is named after the whole of its input's name, so stems rarely need changing."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        folders = {str(parent) for name in names for parent in PurePosixPath(name).parents}
+        homes = {PurePosixPath(home) for home in {name.rpartition("/")[0] for name in names}}
+        folders = {str(folder) for home in homes for folder in (home, *home.parents)}
         self._taken = {_blind(name) for name in (SUMMARY_NAME, *folders)}
 
     def claim(self, name: str) -> str:
@@ -147,7 +148,7 @@ class _Stems:
 
 
 def _results(stem: str) -> list[str]:
-    return [_blind(stem + suffix) for suffix in RESULT_SUFFIXES]
+    return [_blind(stem) + suffix for suffix in RESULT_SUFFIXES]
 
 
 def _blind(name: str) -> str:

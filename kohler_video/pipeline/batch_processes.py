@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import cast
 
 from kohler_video.io.kinds import looks_like_still
+from kohler_video.io.staging import status_of
 from kohler_video.pipeline.batch_task import FAILED, Outcome, Task, run_task
 
 # A small file's successor is sent ahead, so that its worker never waits for this process.
@@ -63,10 +64,9 @@ def _hand_out(tasks: Iterator[Task], workers: list["_Worker"]) -> None:
 
 
 def _is_quick(task: Task) -> bool:
-    path = Path(task.item.path)
-    with suppress(OSError):
-        return looks_like_still(path) and path.stat().st_size < _SMALL_FILE_BYTES
-    return False
+    file = status_of(task.item.path)
+    small = file is not None and file.st_size < _SMALL_FILE_BYTES
+    return small and looks_like_still(Path(task.item.name))
 
 
 class _Worker:

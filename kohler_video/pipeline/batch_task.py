@@ -22,21 +22,21 @@ if TYPE_CHECKING:
 DONE, DAMAGED, FAILED, PENDING = "done", "damaged", "failed", "pending"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Task:
     """Segment `item` into `folder`, replacing any earlier results of it."""
 
     item: Item
-    folder: Path
+    folder: str
     settings: Settings
     video_suffix: str
 
-    def file(self, suffix: str) -> Path:
-        """The result with this extension."""
-        return self.folder / (self.item.stem + suffix)
+    def file(self, suffix: str) -> str:
+        """The result with this extension. A Path would take longer to build than to look up."""
+        return f"{self.folder}/{self.item.stem}{suffix}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Outcome:
     """How an input fared.
 
@@ -76,7 +76,7 @@ def _segment(task: Task) -> Outcome:
 
     if task.settings.threads is not None:
         cv2.setNumThreads(task.settings.threads)  # the decoders follow it too
-    path, csv = Path(task.item.path), task.file(".csv")
+    path, csv = Path(task.item.path), Path(task.file(".csv"))
     tally = _Tally()
     with open_source(path) as source:
         still = source.frame_count == 1 and still_format(path) is not None

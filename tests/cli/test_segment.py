@@ -8,6 +8,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
+from tests.io.scripted import serve
 from tests.pipeline.scripted import (
     halves,
     names_in,
@@ -131,6 +132,28 @@ def test_ctrl_c_leaves_a_playable_file_and_matching_rows(long_clip, tmp_path):
     assert "Traceback" not in errors
     assert 0 < len(read_video(tmp_path / "a.mp4")[1]) == len(thresholds(rows)) < 3000
     assert names_in(tmp_path) == ["a.mp4"]
+
+
+def test_a_stream_is_recorded_for_a_set_time(tmp_path, capsys):
+    with serve(login="me:hunter2") as (_, url):
+        address = url.replace("//", "//me:hunter2@") + "/video"
+        assert main(["segment", address, "-o", "a.mkv", "--csv", "a.csv", "--duration", "0.3"]) == 0
+    times = [float(row["time_s"]) for row in read_table(tmp_path / "a.csv")]
+    assert read_video(tmp_path / "a.mkv")[0] == pytest.approx(times, abs=1e-3)
+    assert times[-1] < 0.3
+    errors = capsys.readouterr().err
+    assert "recording http://me:***@" in errors
+    assert "hunter2" not in errors
+
+
+@posix
+def test_a_recording_that_is_told_to_terminate_is_kept(tmp_path):
+    with serve() as (_, url), start(f"{url}/video", "-o", "a.mp4", "--csv", "-") as process:
+        rows = process.stdout.readline() + process.stdout.readline()
+        process.terminate()
+        rows += process.stdout.read()
+    assert process.returncode == 130
+    assert len(read_video(tmp_path / "a.mp4")[1]) == len(thresholds(rows)) > 0
 
 
 @posix

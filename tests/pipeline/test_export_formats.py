@@ -77,6 +77,12 @@ def test_mp4_is_ordinary_h264_with_the_right_greys_and_colours(render, dtype, tm
     assert path.read_bytes().index(b"moov") < path.read_bytes().index(b"mdat")
 
 
+def test_a_picture_too_wide_for_h264_is_refused_by_name(tmp_path):
+    with pytest.raises(OutputError, match="at most 16384 pixels"):
+        export(ScriptedSource(numbered(1, (2, 16386))), Settings(), output=tmp_path / "a.mp4")
+    assert names_in(tmp_path) == []
+
+
 def test_what_mp4_cannot_keep_is_noted(tmp_path):
     source = ScriptedSource(noise(2, (65, 97)))
     notes = export(source, Settings(render="labels"), output=tmp_path / "a.mp4").notes
