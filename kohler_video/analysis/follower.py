@@ -12,7 +12,10 @@ _RATE = 0.4  # of the way to the target, each frame. With the play, a fade lags 
 
 
 class Follower:
-    """A level that eases towards a nearby target, and ignores small tremors."""
+    """A level that eases towards a nearby target, and ignores small tremors.
+
+    `span` is always the number of levels that the frame's greys cover.
+    """
 
     def __init__(self, level: int) -> None:
         self.eased = float(level)
@@ -22,18 +25,27 @@ class Follower:
     def level(self) -> int:
         return round(self.shown)
 
-    def follow(self, choices: Sequence[int], scores: Array, span: int) -> int:
-        """Step towards the nearest of `choices` or else up `scores`, and return that target."""
-        unit = span / 255
-        target = min(choices, key=lambda level: abs(level - self.eased), default=None)
-        if target is None or abs(target - self.eased) > max(_REACH * unit, 4):
-            target = _climb(scores, round(self.eased), max(round(_CLIMB * unit), 3))
+    def reaches(self, level: float, span: int) -> bool:
+        return abs(level - self.eased) <= _reach(span)
+
+    def aim(self, choices: Sequence[int], scores: Array, span: int) -> int:
+        """Return the nearest of `choices` within reach, or else a short step up `scores`."""
+        if near := [level for level in choices if self.reaches(level, span)]:
+            return min(near, key=lambda level: abs(level - self.eased))
+        start, distance = round(self.eased), max(round(_CLIMB * span / 255), _CLIMB)
+        first = max(start - distance, 0)
+        best = first + int(scores[first : start + distance + 1].argmax())
+        return best if scores[best] > scores[start] else start
+
+    def would_crowd(self, target: int, other: "Follower", span: int) -> bool:
+        """Whether moving to `target` would close in on another follower's hump."""
+        return abs(target - other.eased) < min(abs(self.eased - other.eased), _reach(span))
+
+    def move(self, target: int, span: int) -> None:
+        play = _PLAY * span / 255
         self.eased += _RATE * (target - self.eased)
-        self.shown = min(max(self.shown, self.eased - _PLAY * unit), self.eased + _PLAY * unit)
-        return target
+        self.shown = min(max(self.shown, self.eased - play), self.eased + play)
 
 
-def _climb(scores: Array, start: int, distance: int) -> int:
-    first = max(start - distance, 0)
-    best = first + int(scores[first : start + distance + 1].argmax())
-    return best if scores[best] > scores[start] else start
+def _reach(span: int) -> float:
+    return _REACH * max(span / 255, 0.5)

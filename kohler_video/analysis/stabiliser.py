@@ -69,7 +69,8 @@ class _Scene:
         if curve.levels is not self._levels:
             self._change_levels(curve.levels)
         self._mean_merits += _NEWEST_SHARE * (merits - self._mean_merits)
-        target = self._main.follow([best], merits, span)
+        target = self._main.aim([best], merits, span)
+        self._main.move(target, span)
         self._main_merit += _NEWEST_SHARE * (merits[self._main.level] - self._main_merit)
         rival = int(np.where(curve.counts > 0, self._mean_merits, -1).argmax())
         outlines_nothing = curve.counts[target] == 0
@@ -81,12 +82,25 @@ class _Scene:
     def _advance_others(self, curve: ContrastCurve, main: int, span: int) -> None:
         """The further thresholds are chosen for a close fit, so that is what they are held to."""
         fresh = companions(curve, main, self._classes)
-        for follower in self._others:
-            follower.follow(fresh, curve._heights, span)
-        fit = _spread(curve, sorted([main, *fresh])) / _spread(curve, self.thresholds())
+        self._follow_others(fresh, curve._heights, span)
+        held = self.thresholds()
+        fit = _spread(curve, sorted([main, *fresh])) / _spread(curve, held)
         self._others_merit += _NEWEST_SHARE * (fit - self._others_merit)
-        if self._others_merit < _GOOD_ENOUGH:
+        two_have_met = len(held) <= len(self._others)
+        if two_have_met or self._others_merit < _GOOD_ENOUGH:
             self._move_others(fresh)
+
+    def _follow_others(self, fresh: list[int], heights: Array, span: int) -> None:
+        pairs = list(zip(self._others, fresh, strict=False))
+        if len(fresh) == len(self._others) and all(f.reaches(level, span) for f, level in pairs):
+            for follower, level in pairs:
+                follower.move(level, span)
+            return
+        everyone = (self._main, *self._others)
+        for follower in self._others:
+            target = follower.aim(fresh, heights, span)
+            if not any(follower.would_crowd(target, other, span) for other in everyone):
+                follower.move(target, span)
 
     def _move_main(self, curve: ContrastCurve, level: int) -> None:
         self._main = Follower(level)

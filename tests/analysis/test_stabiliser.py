@@ -84,6 +84,11 @@ def test_a_lastingly_better_edge_wins_in_the_end():
     assert held[8] < 60 and abs(held[-1] - alone(images)[-1, 0]) <= 4 and jumps(held[:, None]) == 1
 
 
+def test_thresholds_do_not_climb_onto_one_hump():
+    held = stabilised([noisy(data.coins()[::3, ::3], 3, seed) for seed in range(40)], classes=9)
+    assert np.diff(held).min() >= 4 and jumps(held) == 0
+
+
 def test_a_passing_speck_is_ignored():
     images = [noisy(50 + 60 * square(80), 3, seed) for seed in range(20)]
     for image in images[3::4]:

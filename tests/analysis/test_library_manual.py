@@ -1,0 +1,62 @@
+"""The examples in the library's manual and docstrings run, and its promises hold."""
+
+import doctest
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+import kohler_video as kv
+from kohler_video import _library
+
+MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
+
+
+def write_clip(path):
+    image = np.full((60, 90), 20, np.uint8)
+    image[10:50, 10:40], image[20:40, 50:80] = 80, 220
+    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"FFV1"), 25, (90, 60), False)
+    for _ in range(3):
+        writer.write(image)
+    writer.release()
+
+
+def test_the_manuals_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_clip(tmp_path / "clip.mkv")
+    failed, tried = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
+    assert tried and not failed
+
+
+def test_the_docstrings_examples():
+    failed, tried = doctest.testmod(_library)
+    assert tried and not failed
+
+
+def test_the_manuals_settings_file_holds_the_defaults(tmp_path):
+    text = re.search(r"```json(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[1]
+    (tmp_path / "s.json").write_text(text)
+    assert kv.load_settings(tmp_path / "s.json") == kv.Settings()
+    assert all(f'"{name}"' in text for name in vars(kv.Settings()))
+
+
+def test_every_exported_name_exists_and_is_documented():
+    manual = MANUAL.read_text("utf-8")
+    assert dir(kv) == sorted(kv.__all__) == sorted(kv._HOMES)
+    for name in kv.__all__:
+        assert getattr(kv, name).__name__ == name and f"`{name}" in manual
+    assert not hasattr(kv, "threshold_otsu")
+
+
+def test_heavy_modules_load_only_when_needed():
+    script = """
+import sys, kohler_video as kv
+kv.Settings(filters=["median"])
+assert not {"numpy", "numba"} & set(sys.modules)
+kv.threshold_kohler([[1, 9]])
+assert not {"cv2", "av", "PyQt6", "matplotlib", "kohler_video.kernels.maxima"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
