@@ -77,10 +77,10 @@ def test_only_the_platform_in_use_needs_its_libraries(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("platform", ["offscreen", "xcb", "wayland"])
-def test_every_library_that_the_installed_qt_links_to_is_checked(platform, monkeypatch):
-    monkeypatch.setattr(system_libraries, "_loads", lambda name: False)
+def test_every_library_that_the_installed_qt_links_to_is_checked(platform):
     qt = Path(find_spec("PyQt6").origin).parent / "Qt6"
-    files = [*qt.glob(f"plugins/platforms/libq{platform}*.so"), qt / "lib/libQt6Widgets.so.6"]
+    plugin = max(qt.glob(f"plugins/platforms/libq{platform}*.so"))  # "-generic" rather than "-egl"
+    files = [plugin, qt / "lib/libQt6Widgets.so.6"]
     linked = set()
     for file in files:
         names = set(map(bytes.decode, re.findall(rb"\0(lib[\w.-]+\.so\.\d+)", file.read_bytes())))
@@ -89,4 +89,4 @@ def test_every_library_that_the_installed_qt_links_to_is_checked(platform, monke
     everywhere = re.compile(r"lib(c|dl|gcc_s|m|pthread|rt|z)\.|libQt6|libicu")
     needed = {name for name in linked if not everywhere.match(name)}
     assert "libGL.so.1" in needed
-    assert needed <= set(system_libraries.missing_libraries(platform))
+    assert needed <= set(system_libraries.needed_libraries(platform))
