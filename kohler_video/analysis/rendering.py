@@ -55,26 +55,9 @@ def render(
     return result._paint(_class_entries(result, style, objects))
 
 
-def colour_table(result: "Segmentation", style: str, objects: str = "light") -> Array:
-    """Return the 8-bit RGB row of each level: indexed by ``result.filtered``, it is the rendering.
-
-    For uint8 and uint16 pictures. The overlay is then one on the filtered picture.
-    """
-    if style == "overlay":
-        greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
-        tints = result._per_level(_class_entries(result, "colours", objects))
-        marked = result._per_level(_class_entries(result, "mask", objects))
-        return _tint(greys, tints[None], marked[None]).reshape(-1, 3)
-    entries = _class_entries(result, style, objects)
-    return result._per_level(entries if entries.ndim == 2 else _as_rgb(entries[None])[0])
-
-
 def _class_entries(result: "Segmentation", style: str, objects: str) -> Array:
+    """Return what each class looks like in "colours" or in a "mask"."""
     classes = len(result.thresholds) + 1
-    if style == "means":
-        return result._class_greys
-    if style == "labels":
-        return np.arange(classes, dtype=np.uint8)
     if style == "colours":
         return class_colours(classes)
     marked = np.full(classes, 255, np.uint8)
@@ -91,9 +74,17 @@ def _overlay(result: "Segmentation", objects: str, original: Array) -> Array:
             f"{size}, not {original.dtype} {original.shape}"
         )
     if original is result.filtered:
-        return look_up(colour_table(result, "overlay", objects), original)
+        return look_up(_overlay_table(result, objects), original)
     tints, marked = (render(result, style, objects) for style in ("colours", "mask"))
     return _tint(_as_rgb(original), tints, marked)
+
+
+def _overlay_table(result: "Segmentation", objects: str) -> Array:
+    """On the filtered picture itself, a pixel's colour depends only on its grey: one look-up."""
+    greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
+    tints = result._per_level(_class_entries(result, "colours", objects))
+    marked = result._per_level(_class_entries(result, "mask", objects))
+    return _tint(greys, tints[None], marked[None]).reshape(-1, 3)
 
 
 def _as_rgb(picture: Array) -> Array:

@@ -3,8 +3,8 @@ import pytest
 from skimage import data
 
 import kohler_video as kv
-from kohler_video.analysis.options import OBJECTS, RENDERINGS
-from kohler_video.analysis.rendering import class_colours, colour_table
+from kohler_video.analysis.options import OBJECTS
+from kohler_video.analysis.rendering import class_colours
 from tests.analysis.pictures import halves
 
 COINS = data.coins()[::2, ::2]
@@ -108,15 +108,17 @@ def test_a_result_renders_as_its_settings_say():
 
 
 @pytest.mark.parametrize("objects", OBJECTS)
-@pytest.mark.parametrize("style", RENDERINGS)
 @pytest.mark.parametrize("unit", [np.uint8(1), np.uint16(257)])
-def test_the_colour_table_gives_the_rendering(unit, style, objects):
-    image = COINS * unit
-    result = kv.segment(image, classes=4)
-    picture = result.render(style, objects=objects, original=image)
-    if picture.ndim == 2:
-        picture = np.dstack([np.rint(picture / unit) if style == "means" else picture] * 3)
-    assert np.array_equal(colour_table(result, style, objects)[image], picture)
+def test_renderings_follow_the_labels(unit, objects):
+    result = kv.segment(COINS * unit, classes=4)
+    labels = result.render("labels")
+    tints, marked = class_colours(4)[labels], labels != (0 if objects == "light" else 3)
+    greys = np.dstack([COINS] * 3)
+    overlay = np.where(marked[..., None], np.rint(tints / 2 + greys / 2), greys)
+    assert np.array_equal(result.render("colours"), tints)
+    assert np.array_equal(result.render("mask", objects=objects), 255 * marked)
+    for original in (None, COINS * unit, greys * unit):
+        assert np.array_equal(result.render("overlay", objects=objects, original=original), overlay)
 
 
 @pytest.mark.parametrize("classes", [1, 2, 8, 9, 16, 64])
