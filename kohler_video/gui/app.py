@@ -15,9 +15,10 @@ from kohler_video.gui import theme
 from kohler_video.gui.preferences import load_preferences, preferences_path, save_preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.window import TITLE, Window
+from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.desk import News, Wishes
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.player import Request, explain
+from kohler_video.pipeline.player.player import Request
 from kohler_video.pipeline.settings import Settings
 
 _PATIENCE_SECONDS = 1.5

@@ -15,8 +15,8 @@ from kohler_video.gui import theme
 from kohler_video.gui.banner import Banner
 from kohler_video.gui.signals import Signal
 from kohler_video.pipeline.command_line import output_stem, segment_command
+from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.desk import News
-from kohler_video.pipeline.player.player import explain
 from kohler_video.pipeline.settings_file import load_settings, save_settings
 
 if TYPE_CHECKING:
@@ -41,9 +41,18 @@ def ask_destination(parent: QWidget, title: str, proposal: Path, kinds: dict[str
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(kinds.values())
     suffixes = {text: suffix for suffix, text in kinds.items()}
-    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(suffixes.get(text, "")))
-    dialog.setDefaultSuffix(next(iter(kinds)))
-    dialog.selectFile(proposal.name)
+
+    def propose(suffix: str) -> None:
+        dialog.setDefaultSuffix(suffix)
+        dialog.selectFile(proposal.name + suffix)
+
+    def follow(text: str) -> None:
+        dialog.setDefaultSuffix(suffixes.get(text, ""))
+        if any(Path(name).stem == proposal.name for name in dialog.selectedFiles()):
+            propose(suffixes.get(text, ""))
+
+    dialog.filterSelected.connect(follow)
+    propose(next(iter(kinds)))
     name = dialog.selectedFiles()[0] if dialog.exec() else ""
     dialog.deleteLater()
     return name

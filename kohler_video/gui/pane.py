@@ -147,6 +147,8 @@ class Pane(QWidget):
         elif roi is not None:
             region = QRect(*(min(part, 1 << 29) for part in roi)) & self._bounds
         else:
+            region = QRect()
+        if region.isEmpty():
             return
         outside = QPainterPath()
         outside.addRect(self.placed)

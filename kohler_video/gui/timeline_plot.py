@@ -33,6 +33,7 @@ class TimelinePlot(Plot):
         self.span("left", *self._greys, ticks=3)
         self._throttle = Throttle(self, _INTERVAL_MS, self._draw)
         session.shown.connect(self._note)
+        self._note()
 
     def _note(self) -> None:
         update, result = self._session.update, self._session.result

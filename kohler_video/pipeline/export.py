@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, SettingsError, SourceError
@@ -125,7 +125,7 @@ class _Run:
             # Imported only now, so that Numba loads while the first frames are decoded.
             from kohler_video.pipeline.analyser import Analyser
 
-            analyser = Analyser(settings)
+            analyser = Analyser(self._beside_the_decoder(settings))
             for frame in frames:
                 result = analyser.process(frame, cancel=self._cancel)
                 writer.write(frame, result)
@@ -133,6 +133,17 @@ class _Run:
                     on_frame(frame, result)
                 if not writer.wanted:
                     return
+
+    def _beside_the_decoder(self, settings: Settings) -> Settings:
+        """Decoding costs several times the linear kernel, whose helpers would only get in its way.
+
+        Leaving it half the cores made a 1080p clip on two cores about a tenth faster.
+        """
+        from kohler_video.kernels.team import AVAILABLE_THREADS
+
+        if settings.threads or settings.method != "linear" or self._source.frame_count == 1:
+            return settings
+        return replace(settings, threads=max(1, AVAILABLE_THREADS // 2))
 
     @contextmanager
     def _frames(self, on_read: Callable[[Frame], None] | None = None) -> Iterator[Iterator[Frame]]:

@@ -6,7 +6,8 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from kohler_video._errors import Cancelled, KohlerError, SettingsError
+from kohler_video._errors import Cancelled, SettingsError, SourceError
+from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.clock import Clock
 from kohler_video.pipeline.player.contenders import Outcome
 from kohler_video.pipeline.player.desk import Desk, News, Order, Pace, Update
@@ -49,8 +50,8 @@ class Playback:
                     self._desk.preview(Update(self._frame, None))
                 self._desk.tell(News.UNFIT, str(error))
                 self._rest(order)
-            except KohlerError as error:
-                self._desk.tell(News.FAILURE, str(error))
+            except Exception as error:
+                self._desk.tell(News.FAILURE, explain(error))
                 self._drawn_for, self._wanted = order.cancel, None
                 self._desk.wish(playing=False, recording=None)
             self._tell_damage()
@@ -89,7 +90,7 @@ class Playback:
         self._frame = frame = self._frame or reader.take()
         if frame is None:
             order.cancel.raise_if_cancelled()
-            raise KohlerError(f"{reader.source.name}: no frame could be read")
+            raise SourceError(f"{reader.source.name}: no frame could be read")
         self._time = min(self._time, frame.time) if frame is self._published else frame.time
         start = time.perf_counter()
         self._studio.prepare(order, frame, self._whole_clip(frame.index))

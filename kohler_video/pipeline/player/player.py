@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from kohler_video._errors import Cancelled, KohlerError
-from kohler_video.io.opening import open_source, redact
+from kohler_video._errors import Cancelled
+from kohler_video.io.opening import open_source
+from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.desk import Desk, News, Update, Wishes
 from kohler_video.pipeline.player.reader import Reader
 
@@ -25,16 +25,6 @@ class Request(NamedTuple):
 
     def open(self, on_status: Callable[[str], None] | None = None) -> Source:
         return open_source(self.address, size=self.size, rate=self.rate, on_status=on_status)
-
-
-def explain(error: BaseException) -> str:
-    """One line for the user, whatever went wrong."""
-    if isinstance(error, KohlerError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    logging.getLogger("kohler_video").debug("unexpected error", exc_info=error)
-    return redact(f"unexpected {type(error).__name__}: {error}")
 
 
 class Player:

@@ -1,0 +1,113 @@
+"""Works the real window with the mouse and the keyboard, and reads its pixels."""
+
+import numpy as np
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
+
+from kohler_video.gui.preferences import Preferences
+from kohler_video.gui.session import Session
+from kohler_video.gui.window import Window
+from kohler_video.pipeline.player.desk import Wishes
+from kohler_video.pipeline.settings import Settings
+from tests.io import scene
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def pixels(widget):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    data = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+    return data.reshape(image.height(), image.width(), 4)[..., :3]
+
+
+def point(pane, across, down):
+    """The point at these fractions of the picture."""
+    placed = pane.placed
+    return (placed.topLeft() + QPointF(across * placed.width(), down * placed.height())).toPoint()
+
+
+def colour(pane, across, down=0.5):
+    at = point(pane, across, down)
+    return tuple(pixels(pane)[at.y(), at.x()].tolist())
+
+
+def number_on(pane):
+    """The number of the test scene's frame, read from the screen."""
+    area = pane.placed.toRect()
+    shown = pixels(pane)[area.top() : area.bottom(), area.left() : area.right(), 1]
+    bits = scene.row(shown, 0) > shown[shown.shape[0] * 19 // 20, 2] + 5
+    return sum(int(bit) << place for place, bit in enumerate(bits))
+
+
+class Driver:
+    def __init__(self, qtbot):
+        self.qtbot = qtbot
+        self.session = Session(Wishes(Settings(), held=True))
+        self.window = Window(self.session, Preferences())
+        self.window.resize(1280, 690)
+        with qtbot.waitActive(self.window):
+            self.window.show()
+        self.pane = self.window.stage.segmented
+        self.panel = self.window.side.settings
+        self.commands = self.window.commands
+
+    def close(self):
+        self.window.keeping.close()
+        assert self.session.close(60)
+        self.window.hide()
+        self.window.deleteLater()
+
+    def until(self, condition):
+        # Long enough for the kernels to be compiled on a busy machine.
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+
+    def open(self, address, *, paused=True):
+        self.window.sources.open(str(address))
+        self.session.wish(playing=not paused)
+        self.until(lambda: self.session.result and not self.session.wishes.held)
+
+    def redrawn(self, change):
+        before = self.session.result
+        change()
+        self.until(lambda: self.session.result not in (None, before))
+
+    @property
+    def index(self):
+        return self.session.update.frame.index
+
+    @property
+    def thresholds(self):
+        return self.session.result.thresholds.tolist()
+
+    @property
+    def message(self):
+        banner = self.window.messages
+        return banner.text.text() if banner.isVisible() else ""
+
+    def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
+        QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+
+    def click(self, widget, at=None):
+        QTest.mouseClick(widget, LEFT, pos=widget.rect().center() if at is None else at)
+
+    def drag(self, widget, start, end):
+        QTest.mouseMove(widget, start)
+        QTest.mousePress(widget, LEFT, pos=start)
+        for step in range(1, 5):
+            self.qtbot.wait(20)  # pyqtgraph passes over moves that come faster
+            QTest.mouseMove(widget, start + (end - start) * (step / 4))
+        QTest.mouseRelease(widget, LEFT, pos=end)
+
+    def choose(self, box, text):
+        index = box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        assert index >= 0 and box.isEnabled()
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+
+    def type(self, line, text):
+        line.selectAll()
+        QTest.keyClick(line, Qt.Key.Key_Delete)
+        QTest.keyClicks(line, text)
+        QTest.keyClick(line, Qt.Key.Key_Return)
