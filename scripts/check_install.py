@@ -41,7 +41,7 @@ class User:
     prefix: tuple[str, ...] = ()
 
     def run(self, program: str, *arguments: str, status: int = 0) -> str:
-        """Run one of the installation's programs, and return all that it printed."""
+        """Run one of the installation's programs, and return its output, or its complaint."""
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
         done = subprocess.run(
             [*self.prefix, self.python.parent / program, *arguments],
@@ -52,9 +52,10 @@ class User:
             text=True,
             timeout=_PATIENCE_SECONDS,
         )
-        if done.returncode != status:
+        # The viewer outlives an error, and may still end with status 0.
+        if done.returncode != status or (status == 0 and "error:" in done.stderr):
             print(done.stdout + done.stderr, file=sys.stderr)
-            raise KohlerError(f"{program} {' '.join(arguments)}: exit status {done.returncode}")
+            raise KohlerError(f"{program} {' '.join(arguments)} failed, status {done.returncode}")
         return done.stdout if status == 0 else done.stderr
 
 
