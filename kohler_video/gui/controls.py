@@ -89,11 +89,10 @@ class Fold(QWidget):
     def __init__(self, title: str) -> None:
         super().__init__()
         self.title = title
-        self.heading = text_button(title, f"Show or hide: {title}", lambda: None)
-        self.heading.setCheckable(True)
-        self.heading.setStyleSheet("QToolButton { border: 1px solid transparent; }")
+        self.opened = False
+        self.heading = text_button(title, "Show or hide", lambda: self.open(not self.opened))
+        self.heading.setAutoRaise(True)
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.heading.toggled.connect(self._open)
         self._body = QWidget()
         self.form = QFormLayout(self._body)
         self.form.setContentsMargins(18, 2, 0, 6)
@@ -102,13 +101,14 @@ class Fold(QWidget):
         column.setSpacing(0)
         column.addWidget(self.heading)
         column.addWidget(self._body)
-        self._open(False)
+        self.open(False)
 
     def summarise(self, summary: str) -> None:
         """Say in the heading what is in force, so that nothing acts unseen."""
         self.heading.setText(f"{self.title}: {summary}" if summary else self.title)
 
-    def _open(self, opened: bool) -> None:
+    def open(self, opened: bool) -> None:
+        self.opened = opened
         self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         self._body.setVisible(opened)
 

@@ -18,9 +18,8 @@ class Messages(Banner):
 
     def _hear(self, news: News, text: str) -> None:
         if news is News.UNFIT:
-            reset = ("Reset settings", self._session.reset_settings)
-            self.say(text, theme.BAD, offer=reset if self._session.result is None else None)
-        elif news is News.FAILURE:
+            self.say(text, theme.BAD, offer=("Reset settings", self._session.reset_settings))
+        elif news in (News.REFUSED, News.FAILURE):
             self.say(text, theme.BAD)
         elif news is News.DAMAGE:
             self.say(text, theme.THRESHOLD)
@@ -28,7 +27,7 @@ class Messages(Banner):
             self.say(text, theme.GOOD, brief=True)
         else:
             return
-        self._unfit = self._session.settings if news is News.UNFIT else None
+        self._unfit = self._session.settings if news in (News.UNFIT, News.REFUSED) else None
 
     def _retract(self) -> None:
         session = self._session

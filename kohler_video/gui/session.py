@@ -83,7 +83,7 @@ class Session(QObject):
             self.wish(settings=settings_from_values(values, self.settings))
         except SettingsError as error:
             self.changed.emit()  # the controls go back to what is in force
-            self.news.emit(News.UNFIT, str(error))
+            self.news.emit(News.REFUSED, str(error))
 
     def fix_thresholds(self, thresholds: list[int]) -> None:
         if self.settings.thresholds is None:

@@ -127,7 +127,7 @@ class SettingsPanel(QWidget):
                 entered([int(word) for word in text.replace(",", " ").split()])
             else:
                 complaint = f"{name}: write whole numbers separated by commas, not {text!r}"
-                self._session.news.emit(News.UNFIT, complaint)
+                self._session.news.emit(News.REFUSED, complaint)
             self._show_state()
 
         line = named(QLineEdit(), name, tip)

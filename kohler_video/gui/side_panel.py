@@ -5,12 +5,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from kohler_video.gui import theme
-from kohler_video.gui.banner import Banner
 from kohler_video.gui.controls import Choice, button, label
 from kohler_video.gui.settings_panel import SettingsPanel
+from kohler_video.gui.speck_hint import SpeckHint
 
 if TYPE_CHECKING:
     from kohler_video.gui.actions import Actions
@@ -37,8 +45,7 @@ class SidePanel(QSplitter):
         heading.addWidget(title, stretch=1)
         heading.addWidget(self.automatic)
         heading.addWidget(self.backdrops)
-        self.hint = Banner("Hint")
-        self._hinted = False
+        self.hint = SpeckHint(session)
         top = QWidget()
         self._plots = QVBoxLayout(top)
         self._plots.setSpacing(4)
@@ -61,9 +68,7 @@ class SidePanel(QSplitter):
         self.addWidget(top)
         self.addWidget(bottom)
         self.setSizes([560, 440])
-        session.shown.connect(self._consider_hint)
         session.changed.connect(self._show_state)
-        self._player = session.player
         self._show_state()
 
     def add_plots(self) -> None:
@@ -75,7 +80,7 @@ class SidePanel(QSplitter):
         self.timeline = TimelinePlot(self._session, self.curve)
         self._plots.takeAt(1)
         for plot, share in ((self.curve, 5), (self.timeline, 3)):
-            plot.setSizePolicy(plot.sizePolicy().Policy.Ignored, plot.sizePolicy().Policy.Ignored)
+            plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             plot.setMinimumHeight(24 * share)
             self._plots.addWidget(plot, stretch=share)
         self.show_backdrop(self.backdrop)
@@ -87,21 +92,4 @@ class SidePanel(QSplitter):
             self.curve.show_backdrop(backdrop)
 
     def _show_state(self) -> None:
-        session = self._session
-        self.automatic.setVisible(session.settings.thresholds is not None)
-        if session.player is not self._player or not self._specks_can_win:
-            self._player, self._hinted = session.player, False
-            self.hint.hide()
-
-    @property
-    def _specks_can_win(self) -> bool:
-        settings = self._session.settings
-        return settings.select == "paper" and settings.thresholds is None
-
-    def _consider_hint(self) -> None:
-        """The hint comes once and stays, as one that blinks with the frames could not be read."""
-        result = self._session.result
-        if not self._hinted and self._specks_can_win and result and result._isolates_specks:
-            self._hinted = True
-            robust = ("Use robust", lambda: self._session.adjust(select="robust"))
-            self.hint.say("The threshold isolates only specks.", offer=robust)
+        self.automatic.setVisible(self._session.settings.thresholds is not None)

@@ -90,7 +90,7 @@ class Window(QMainWindow):
         self.stage.show_original(preferences.side_by_side)
         self.side.show_backdrop(preferences.backdrop)
         for title, fold in self.side.settings.folds.items():
-            fold.heading.setChecked(title in preferences.open_folds)
+            fold.open(title in preferences.open_folds)
         if not self.restoreGeometry(_from_hex(preferences.geometry)) and (screen := self.screen()):
             room = screen.availableSize()
             self.resize(min(1280, room.width()), min(800, room.height() - 30))
@@ -108,7 +108,7 @@ class Window(QMainWindow):
             side_panel=actions.side_panel.isChecked(),
             backdrop=self.side.backdrop,
             loop=self.session.wishes.loop,
-            open_folds=[title for title, fold in folds.items() if fold.heading.isChecked()],
+            open_folds=[title for title, fold in folds.items() if fold.opened],
             geometry=self.saveGeometry().data().hex(),
             columns=self._columns.saveState().data().hex(),
             rows=self.side.saveState().data().hex(),

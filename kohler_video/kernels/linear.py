@@ -9,12 +9,13 @@ from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
-from kohler_video.kernels.marks import EVEN_MIDDLES, HIGHS, LOWS, integrate
+from kohler_video.kernels.marks import START, add_level, any_of_256
 from kohler_video.kernels.pairs import key_buffer, list_pairs
 from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
 from kohler_video.kernels.team import Tickets, claim_band, share
 
 _LEAST_SHARE = 80_000
+_LOWS, _HIGHS, _EVEN_MIDDLES, _ODD_MIDDLES = range(4)
 
 
 class _Scratch(threading.local):
@@ -67,7 +68,11 @@ def _count(
         _fold_lip(table, terms)
     else:
         _fold(table, marks)
-        integrate(marks, terms)
+        running = START
+        for t in range(256):
+            lows, highs = int64(marks[_LOWS, t]), int64(marks[_HIGHS, t])
+            even, odd = int64(marks[_EVEN_MIDDLES, t]), int64(marks[_ODD_MIDDLES, t])
+            running = add_level(terms, t, running, lows, highs, even, odd)
 
 
 @inlined
@@ -76,20 +81,12 @@ def _fold(table: Array, marks: Array) -> None:
     marks[:] = 0
     for difference in range(1, 256):
         pairs = table[256 * difference :]
-        if _any(pairs):
-            _add(marks[LOWS], pairs)
-            _add(marks[HIGHS, difference:], pairs)
-            _add(marks[EVEN_MIDDLES + (difference & 1), difference >> 1 :], pairs)
+        if any_of_256(pairs):
+            _add(marks[_LOWS], pairs)
+            _add(marks[_HIGHS, difference:], pairs)
+            _add(marks[_EVEN_MIDDLES + (difference & 1), difference >> 1 :], pairs)
             for lo in range(256):
                 pairs[lo] = 0
-
-
-@inlined
-def _any(pairs: Array) -> bool:
-    found = np.uint32(0)
-    for lo in range(256):
-        found = np.uint32(found | pairs[lo])
-    return bool(found)
 
 
 @inlined

@@ -4,6 +4,8 @@ Middles are marked pair by pair. Lows and highs are marked pixel by pixel, which
 addition for all the pairs of a pixel.
 """
 
+import threading
+
 import numpy as np
 from numba import int64, uint64
 
@@ -11,77 +13,85 @@ from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
-from kohler_video.kernels.marks import integrate
+from kohler_video.kernels.marks import START, add_level, any_of_256
 from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
 from kohler_video.kernels.pairs import PIECE, key_buffer, list_pairs, piece_position
 from kohler_video.kernels.team import Tickets, claim_band, share
 
 _LEVELS = 1 << 16
-_LEAST_SHARE = 120_000
+_LEAST_SHARE = 60_000
+_LOW_HALF = (1 << 32) - 1
+_STREAMS = 4  # see `tally_batches`
+
+
+class _Scratch(threading.local):
+    """A thread's tables. Integrating leaves the marks zero."""
+
+    def __init__(self) -> None:
+        self.keys = key_buffer(itemsize=2)
+        self.row = np.empty(PIECE, np.uint16), np.empty(PIECE, np.uint64)
+        # Lows in the low half and highs in the high half; middles by lo + hi.
+        self.marks = np.zeros(_LEVELS, np.uint64), np.zeros(2 * _LEVELS, np.uint32)
+
+
+_scratch = _Scratch()
 
 
 def count_linear_deep(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
     around = full_neighbourhood(steps)
 
-    def mark_lip(tickets: Tickets) -> Array:
-        marks = np.zeros((lip.TERMS, _LEVELS), np.int64)
-        _mark_lip(image, mask, steps, tickets, key_buffer(itemsize=2), marks)
-        return marks
+    def work(tickets: Tickets) -> Array:
+        terms = np.zeros((lip.TERMS if logarithmic else 2, _LEVELS), np.int64)
+        keys, row, marks = _scratch.keys, _scratch.row, _scratch.marks
+        if logarithmic:
+            _mark_lip(image, mask, steps, tickets, keys, terms)
+        else:
+            _count(image, mask, steps, around, tickets, keys, row, marks, terms)
+        return terms
 
-    def mark(tickets: Tickets) -> Array:
-        # A grey's four marks lie side by side, so that its lows and highs are one 64-bit cell.
-        marks = np.zeros(4 * _LEVELS, np.uint32)
-        keys, roles = key_buffer(itemsize=2), np.empty(PIECE, np.uint16)
-        _mark(image, mask, steps, around, tickets, keys, roles, marks, marks.view(np.uint64))
-        return marks
-
-    marks = share(mark_lip if logarithmic else mark, image, threads, _LEAST_SHARE, cancelled)
-    if logarithmic:
-        return lip.terms_from_marks(marks)
-    terms = np.empty((2, _LEVELS), np.int64)
-    _integrate(marks.reshape(_LEVELS, 4).T, terms)
-    return terms
+    terms = share(work, image, threads, _LEAST_SHARE, cancelled)
+    return lip.terms_from_marks(terms) if logarithmic else terms
 
 
 @loop
-def _mark(
+def _count(
     image: Array,
     mask: Array,
     steps: Array,
     around: Array,
     tickets: Tickets,
     keys: Array,
-    roles: Array,
-    marks: Array,
-    cells: Array,
+    row: tuple[Array, Array],
+    marks: tuple[Array, Array],
+    terms: Array,
 ) -> None:
+    (roles, amounts), (ends, middles) = row, marks
     start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            _mark_middles(keys, list_pairs(image, mask, steps, piece, keys, 0), marks)
-            _mark_ends(image, mask, around, piece, roles, cells)
+            _mark_middles(keys, list_pairs(image, mask, steps, piece, keys, 0), middles)
+            _find_roles(image, mask, around, piece, roles)
+            _mark_ends(image, piece, roles, amounts, ends)
         start, stop = claim_band(tickets)
+    _integrate(ends, middles, terms)
 
 
 @inlined
-def _mark_middles(keys: Array, listed: int, marks: Array) -> None:
+def _mark_middles(keys: Array, listed: int, middles: Array) -> None:
     for i in range(listed):
-        lo, difference = np.uint32(keys[i] & 0xFFFF), np.uint32(keys[i] >> 16)
-        keys[i] = 4 * (lo + (difference >> 1)) + 2 + (difference & 1)
-    quarter = uint64(listed // 4)
-    for i in range(quarter):
-        for stream in range(4):  # as in `tally_batches`
-            marks[keys[i + uint64(stream) * quarter]] += 1
-    for i in range(listed // 4 * 4, listed):
-        marks[keys[i]] += 1
+        keys[i] = 2 * (keys[i] & 0xFFFF) + (keys[i] >> 16)
+    stride = listed // _STREAMS
+    for i in range(stride):
+        for stream in range(_STREAMS):
+            middles[keys[uint64(i + stream * stride)]] += 1
+    for i in range(stride * _STREAMS, listed):
+        middles[keys[i]] += 1
 
 
 @inlined
-def _mark_ends(
-    image: Array, mask: Array, around: Array, piece: int, roles: Array, cells: Array
-) -> None:
-    """A pixel's role counts the pairs whose lo it is (low byte) and whose hi it is (high byte)."""
+def _find_roles(image: Array, mask: Array, around: Array, piece: int, roles: Array) -> None:
+    """For each pixel, count the pairs whose lo it is (low byte) and whose hi (high byte)."""
     row, left, right = piece_position(image, piece)
     greys, inside = image.flat, mask.flat
     origin = row * image.shape[2] + left
@@ -97,9 +107,6 @@ def _mark_ends(
         else:
             for x in range(uint64(length)):
                 roles[slot + x] += _role(greys[here + x], greys[there + x])
-    for x in range(uint64(right - left)):
-        role = int64(roles[x])
-        cells[2 * int64(greys[uint64(origin) + x])] += uint64((role & 255) | (role >> 8 << 32))
 
 
 @inlined
@@ -107,9 +114,35 @@ def _role(grey: int, neighbour: int) -> np.uint16:
     return np.uint16((grey < neighbour) | (grey > neighbour) << 8)
 
 
-@loop
-def _integrate(marks: Array, terms: Array) -> None:
-    integrate(marks, terms)
+@inlined
+def _mark_ends(image: Array, piece: int, roles: Array, amounts: Array, ends: Array) -> None:
+    row, left, right = piece_position(image, piece)
+    greys = image[row // image.shape[1], row % image.shape[1]][left:right]
+    # Widening in a vector pass of its own leaves the scalar loop a single addition.
+    for x in range(len(greys)):
+        amounts[x] = (int64(roles[x]) & 255) | (int64(roles[x]) >> 8 << 32)
+    stride = len(greys) // _STREAMS
+    for i in range(stride):
+        for stream in range(_STREAMS):
+            x = uint64(i + stream * stride)
+            ends[greys[x]] += amounts[x]
+    for x in range(stride * _STREAMS, len(greys)):
+        ends[greys[x]] += amounts[x]
+
+
+@inlined
+def _integrate(ends: Array, middles: Array, terms: Array) -> None:
+    running = START
+    for first in range(0, _LEVELS, 256):
+        some_ends, some_middles = ends[first:], middles[2 * first :]
+        if running == START and not any_of_256(some_ends):
+            continue  # no pair reaches these greys: most pictures use a fraction of the range
+        for i in range(256):
+            lows, highs = int64(some_ends[i]) & _LOW_HALF, int64(some_ends[i]) >> 32 & _LOW_HALF
+            even, odd = int64(some_middles[2 * i]), int64(some_middles[2 * i + 1])
+            running = add_level(terms, uint64(first + i), running, lows, highs, even, odd)
+        some_ends[:256] = 0
+        some_middles[:512] = 0
 
 
 @loop

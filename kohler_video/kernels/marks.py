@@ -5,24 +5,31 @@ of floor((lo + hi) / 2) and ceil((lo + hi) / 2). So it is enough to know, for ev
 pairs have their lo, their hi and their middle there.
 """
 
-from numba import int64
-
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.job import COUNTS, SUMS
 
-# Rows of the marks. A middle is even or odd as lo + hi is, and is rounded down.
-LOWS, HIGHS, EVEN_MIDDLES, ODD_MIDDLES = range(4)
+# The count, the sum and its slope at a level, and the odd middles just below it.
+Running = tuple[int, int, int, int]
+START: Running = 0, 0, 0, 0
 
 
 @inlined
-def integrate(marks: Array, terms: Array) -> None:
-    count = slope = total = odd_before = 0
-    for t in range(terms.shape[1]):
-        lows, highs = int64(marks[LOWS, t]), int64(marks[HIGHS, t])
-        even, odd = int64(marks[EVEN_MIDDLES, t]), int64(marks[ODD_MIDDLES, t])
-        count += lows - highs
-        terms[COUNTS, t], terms[SUMS, t] = count, total
-        slope += lows + highs - 2 * even - odd - odd_before
-        total += slope
-        odd_before = odd
+def add_level(
+    terms: Array, t: int, running: Running, lows: int, highs: int, even: int, odd: int
+) -> Running:
+    """Write level t. `even` counts the pairs with lo + hi = 2t, and `odd` those with 2t + 1."""
+    count, total, slope, odd_below = running
+    count += lows - highs
+    terms[COUNTS, t], terms[SUMS, t] = count, total
+    slope += lows + highs - 2 * even - odd - odd_below
+    return count, total + slope, slope, odd
+
+
+@inlined
+def any_of_256(counters: Array) -> bool:
+    """Without an early exit, and in the counters' own width, this is a few vector operations."""
+    found = counters[0]
+    for i in range(256):
+        found = counters.dtype.type(found | counters[i])
+    return bool(found)

@@ -109,6 +109,11 @@ class Settings:
             raise SettingsError(f"{' and '.join(chosen)} cannot be combined: choose one")
 
     @property
+    def _specks_can_win(self) -> bool:
+        """Whether thresholds come from the paper's maximum."""
+        return self.select == "paper" and self.thresholds is None
+
+    @property
     def needs_colour(self) -> bool:
         """Whether the first filter reads colour, so that frames must be decoded with it."""
         return bool(self.filters) and self.filters[0].startswith(COLOUR_FILTERS)

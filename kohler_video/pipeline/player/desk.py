@@ -68,6 +68,7 @@ class News(enum.Enum):
     BUSY = enum.auto()  # with what; an empty text when that is over
     NOTE = enum.auto()
     DAMAGE = enum.auto()
+    REFUSED = enum.auto()  # a setting that is wrong in itself, and was not taken
     UNFIT = enum.auto()  # the settings do not fit the source
     FAILURE = enum.auto()
     ENDED = enum.auto()  # the worker is gone
