@@ -33,9 +33,11 @@ def run_on_cluster(
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm.addressing import resolve_address
     except ImportError as error:
         raise KohlerError('--scheduler needs Dask: pip install "kohler-video[cluster]"') from error
     try:
+        resolve_address(address)  # a Client that fails on a malformed one hangs at exit
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise KohlerError(f"cannot reach a Dask scheduler at {address}: {error}") from error

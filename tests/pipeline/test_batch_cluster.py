@@ -1,5 +1,6 @@
 """Batches on a real Dask cluster on loopback."""
 
+import socket
 import sys
 from functools import partial
 
@@ -64,6 +65,15 @@ def test_a_file_that_kills_every_worker_fails_alone(address, inputs, tmp_path):
     run_batch([inputs], tmp_path / "out", runner)
     rows = read_table(tmp_path / "out" / "summary.csv")
     assert [row["input"] for row in rows if row["status"] != "done"] == ["3_poison.png", "bad.png"]
+
+
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "127.0.0.1:x{}"])
+def test_a_scheduler_that_is_not_there_is_named(form, inputs, tmp_path, monkeypatch):
+    monkeypatch.setattr("kohler_video.pipeline.batch_cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf, pytest.raises(KohlerError, match="cannot reach"):
+        deaf.bind(("127.0.0.1", 0))
+        runner = partial(run_on_cluster, address=form.format(deaf.getsockname()[1]))
+        run_batch([inputs], tmp_path / "out", runner)
 
 
 def test_without_dask_the_extra_is_named(inputs, tmp_path, monkeypatch):
