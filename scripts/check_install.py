@@ -22,7 +22,7 @@ from system_packages import provide_qt_libraries
 from virtual_environment import create, pip
 
 from kohler_video._errors import KohlerError
-from kohler_video.gui.system_libraries import needed_libraries
+from kohler_video.gui.system_libraries import is_root, needed_libraries
 
 _PATIENCE_SECONDS = 300
 _NOT_INHERITED = ("DISPLAY", "NUMBA_", "PYTHON", "QT_", "WAYLAND_", "XDG_")
@@ -97,7 +97,7 @@ def check_without_a_display(user: User) -> None:
 def check_read_only(user: User) -> None:
     """Must come before anything has filled Numba's cache."""
     installation = user.python.parents[1]
-    user = replace(user, prefix=_OBEYING_PERMISSIONS if os.geteuid() == 0 else ())
+    user = replace(user, prefix=_OBEYING_PERMISSIONS if is_root() else ())
     with read_only(installation), read_only(user.home):
         refusal = user.run("python", "-c", "import sys; open(sys.prefix + '/new', 'w')", status=1)
         expect("the installation is read-only", "PermissionError" in refusal)

@@ -1,13 +1,12 @@
 """Installs Linux packages where it may: as root, or through sudo after asking."""
 
-import os
 import shutil
 import subprocess
 import sys
 
 from kohler_video.cli.status import say
 from kohler_video.gui.desktop import libraries_to_install
-from kohler_video.gui.system_libraries import FONT, advice, has_font, install_command
+from kohler_video.gui.system_libraries import FONT, advice, has_font, install_command, is_root
 
 
 def provide_qt_libraries(platforms: list[str]) -> bool:
@@ -23,7 +22,7 @@ def provide_qt_libraries(platforms: list[str]) -> bool:
 def install(command: list[str], purpose: str) -> bool:
     """Run a package manager's install command. Returns whether that was allowed and worked."""
     manager, verb, *packages = command
-    if os.geteuid() == 0:
+    if is_root():
         say(f"installing system packages for {purpose}: {' '.join(command)}")
         as_root = []
     elif shutil.which("sudo") and _agrees(f"For {purpose}, run 'sudo {' '.join(command)}'?"):

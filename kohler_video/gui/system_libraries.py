@@ -101,7 +101,11 @@ def advice(missing: list[str]) -> str:
     problem = f"the viewer needs {', '.join(missing)}"
     if (command := install_command(missing)) is None:
         return f"{problem}: install what provides them on this system"
-    return f"{problem}; install with: {'sudo ' if os.geteuid() else ''}{' '.join(command)}"
+    return f"{problem}; install with: {'' if is_root() else 'sudo '}{' '.join(command)}"
+
+
+def is_root() -> bool:
+    return sys.platform != "win32" and os.geteuid() == 0
 
 
 def _loads(library: str) -> bool:

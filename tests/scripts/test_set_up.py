@@ -96,7 +96,7 @@ def test_packages_are_installed_as_root_or_by_consent(
 ):
     module, commands = script("system_packages"), []
     monkeypatch.setattr(module, "run_aside", lambda words: commands.append(" ".join(words)))
-    monkeypatch.setattr(module.os, "geteuid", lambda: user)
+    monkeypatch.setattr("os.geteuid", lambda: user)
     monkeypatch.setattr(module.shutil, "which", str)
     monkeypatch.setattr(sys, "stdin", keyboard)
     monkeypatch.setattr(sys, "stderr", Terminal())
