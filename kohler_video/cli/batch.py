@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video.cli import status
 from kohler_video.cli.progress import Progress
-from kohler_video.cli.segment import SPECK_HINT, hint_applies
+from kohler_video.cli.segment import SPECK_HINT
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import unwind_on_termination
 
@@ -96,7 +96,7 @@ def _conclude(batch: Batch, settings: Settings) -> int:
     from kohler_video.pipeline.batch_task import DAMAGED, DONE, FAILED
 
     outcomes = batch.outcomes.values()
-    if hint_applies(settings) and (specked := sum(outcome.specks for outcome in outcomes)):
+    if settings._specks_can_win and (specked := sum(outcome.specks for outcome in outcomes)):
         status.say(f"hint: in {specked} of the files, {SPECK_HINT}")
     counts = Counter(outcome.status for outcome in outcomes)
     noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)

@@ -89,11 +89,6 @@ def run(args: argparse.Namespace) -> int:
     return status.DAMAGED if summary.damage else status.DONE
 
 
-def hint_applies(settings: Settings) -> bool:
-    """Whether thresholds come from the paper's maximum, which specks can win."""
-    return settings.select == "paper" and settings.thresholds is None
-
-
 def _expected_frames(source: Source, settings: Settings, duration: float | None) -> int | None:
     """How many frames will be read, counting both passes for whole-clip thresholds."""
     hints = [source.frame_count, duration and source.rate and math.ceil(duration * source.rate)]
@@ -107,7 +102,7 @@ class _Reporter:
     def __init__(self, source: Source, settings: Settings, progress: Progress) -> None:
         self._source = source
         self._progress = progress
-        self._may_hint = hint_applies(settings)
+        self._may_hint = settings._specks_can_win
         self._announce = source.live
         self._faults_told = 0
 

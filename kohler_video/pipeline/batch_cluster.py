@@ -35,7 +35,9 @@ def _connect(address: str) -> Any:
         from distributed import Client
         from distributed.comm.addressing import resolve_address
     except ImportError as error:
-        raise KohlerError('--scheduler needs Dask: pip install "kohler-video[cluster]"') from error
+        raise KohlerError(
+            '--scheduler needs Dask: pip install ".[cluster]" in the checkout'
+        ) from error
     try:
         resolve_address(address)  # a Client that fails on a malformed one hangs at exit
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -61,8 +61,8 @@ def export(
 
     `on_frame` hears of each frame written, and `on_scan` of each one read beforehand to choose
     whole-clip thresholds. Setting `stop` ends the export early, with valid files or, without
-    `keep_if_stopped`, none. After an error there are no new files,
-    except that a live source's recording is kept.
+    `keep_if_stopped`, none. After an error there are no new files, except that a live source's
+    recording is kept.
     """
     if settings.whole_clip and source.live:
         raise SettingsError("whole-clip thresholds need a file: a live source cannot be read twice")
@@ -86,7 +86,8 @@ def export(
             raise SourceError(f"{source.name}: no frame could be read")
         if stopped and not keep_if_stopped:
             writer.discard()
-        writer.close(complete=run.complete)
+        else:
+            writer.close(complete=run.complete)
     return ExportSummary(writer.frames, stopped, tuple(source.damage), tuple(writer.notes))
 
 
@@ -148,7 +149,7 @@ class _Run:
     @contextmanager
     def _frames(self, on_read: Callable[[Frame], None] | None = None) -> Iterator[Iterator[Frame]]:
         with (
-            Capture(self._source, newest_only=False, capacity=_READ_AHEAD) as capture,
+            Capture(self._source, capacity=_READ_AHEAD) as capture,
             self._watched(capture),
         ):
             yield self._within_limits(capture, on_read)
@@ -157,7 +158,7 @@ class _Run:
         self, capture: Capture, on_read: Callable[[Frame], None] | None
     ) -> Iterator[Frame]:
         end = None
-        for frame, _ in capture:
+        for frame in capture:
             # Half a microsecond absorbs the rounding of timestamps.
             if self.stopped or (end is not None and frame.time >= end - 5e-7):
                 break

@@ -78,5 +78,5 @@ def test_a_scheduler_that_is_not_there_is_named(form, inputs, tmp_path, monkeypa
 
 def test_without_dask_the_extra_is_named(inputs, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(KohlerError, match=r"kohler-video\[cluster\]"):
+    with pytest.raises(KohlerError, match=r"\.\[cluster\]"):
         run_batch([inputs], tmp_path / "out", partial(run_on_cluster, address="127.0.0.1:1"))

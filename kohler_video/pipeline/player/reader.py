@@ -88,8 +88,7 @@ class Reader:
     def _read_file(self) -> Frame | None:
         if self._frames is None:
             self.source.set_colour(self.colour)
-            capture = self._capture.enter_context(Capture(self.source, newest_only=False))
-            self._frames = (frame for frame, _ in capture)
+            self._frames = iter(self._capture.enter_context(Capture(self.source)))
         frame = next(self._frames, None)
         self.captured_at = time.perf_counter()
         return frame
