@@ -39,7 +39,7 @@ class CurvePlot(Plot):
         self._player = session.player
         self._top = 0.0
         self._bands: list[QGraphicsRectItem] = []
-        self.behind = pg.PlotCurveItem(pen=None, fillLevel=0, brush=QColor(128, 134, 142, 90))
+        self.behind = pg.PlotCurveItem(pen=None, fillLevel=0, brush=theme.faded(theme.MUTED, 90))
         self.addItem(self.behind)
         self.curve = self.line(theme.CURVE)
         self.setYRange(0, 1, padding=0)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from kohler_video.gui import theme
@@ -65,7 +64,8 @@ class LaneView(QWidget):
         if lane.result is not self.pane.result or lane.frame is not self.pane.frame:
             self.pane.show_frame(lane.frame, lane.result)
             self.pane.repaint()
-            self.shown.tick(int(lane.result is not None))
+            if lane.result is not None:
+                self.shown.tick()
 
     def show_figures(self, lane: Lane, direct: Lane) -> None:
         about = "\N{ALMOST EQUAL TO} "
@@ -90,12 +90,11 @@ class RateHistory(Plot):
         self._points: dict[str, deque[tuple[float, float]]] = {
             name: deque(maxlen=_HISTORY_SECONDS * 1000 // _INTERVAL_MS + 1) for name in self.traces
         }
-        grey = QColor("#868b93")
         self.source_line = pg.InfiniteLine(
             angle=0,
-            pen=pg.mkPen(grey, style=Qt.PenStyle.DashLine),
+            pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine),
             label="source",
-            labelOpts={"position": 0.08, "color": grey, "anchors": [(0.5, 1), (0.5, 1)]},
+            labelOpts={"position": 0.08, "color": theme.MUTED, "anchors": [(0.5, 1), (0.5, 1)]},
         )
         self.addItem(self.source_line)
         self._decades = (0, 0)
@@ -180,4 +179,5 @@ class RaceView(QWidget):
         else:
             text = "The curves are compared when direct finishes a frame"
         self.verdict.setText(text)
-        theme.tint(self.verdict, theme.BAD if standings.unequal else theme.GOOD)
+        judged = theme.BAD if standings.unequal else theme.GOOD
+        theme.tint(self.verdict, judged if standings.compared else theme.MUTED)

@@ -8,6 +8,7 @@ THEMES = ("system", "light", "dark")
 
 STAGE = QColor("#17191c")  # behind pictures in either theme, so that their greys look the same
 ON_STAGE = QColor("#e8eaed")
+MUTED = QColor("#868b93")
 CURVE = QColor("#2f86d6")
 THRESHOLD = QColor("#e0701a")
 GOOD, BAD = QColor("#1fa37a"), QColor("#e0483c")
@@ -27,10 +28,10 @@ def _palette(window: str, base: str, button: str, text: str) -> QPalette:
     palette = QPalette(QColor(button), QColor(window))
     for role in (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText):
         palette.setColor(role, QColor(text))
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#868b93"))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, MUTED)
     for role in (Role.Base, Role.ToolTipBase):
         palette.setColor(role, QColor(base))
-    palette.setColor(Role.PlaceholderText, QColor("#868b93"))
+    palette.setColor(Role.PlaceholderText, MUTED)
     palette.setColor(Role.Highlight, CURVE)
     palette.setColor(Role.HighlightedText, QColor("white"))
     return palette

@@ -32,6 +32,7 @@ class TimelinePlot(Plot):
         self.span("bottom", -_SECONDS, 0, ticks=6)
         self.span("left", *self._greys, ticks=3)
         self._throttle = Throttle(self, _INTERVAL_MS, self._draw)
+        curve.sigXRangeChanged.connect(lambda *_: self._throttle.request())
         session.shown.connect(self._note)
         self._note()
 

@@ -18,6 +18,15 @@ from tests.io.scripted import Camera, serve
 Key = Qt.Key
 
 
+@pytest.fixture
+def deep_noise(tmp_path):
+    """`direct` needs 60,000 passes for the one bright pixel."""
+    noise = np.random.default_rng(0).integers(0, 50, (1500, 2000), dtype=np.uint16)
+    noise[0, 0] = 60_000
+    cv2.imwrite(str(tmp_path / "noise.tif"), noise)
+    return tmp_path / "noise.tif"
+
+
 def pipeline_threads():
     return [t.name for t in threading.enumerate() if t.name in ("player", "capture", "kohler-live")]
 
@@ -128,10 +137,17 @@ def test_the_race_tells_when_curves_differ(viewer, clip, monkeypatch):
     viewer.until(lambda: "curves differed" in viewer.window.stage.race.verdict.text())
 
 
-def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, tmp_path):
-    noise = np.random.default_rng(0).integers(0, 65536, (1500, 2000), dtype=np.uint16)
-    cv2.imwrite(str(tmp_path / "noise.tif"), noise)
-    viewer.open(tmp_path / "noise.tif")
+def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, deep_noise):
+    viewer.open(deep_noise)
+    viewer.press(Key.Key_R)
+    lanes = viewer.window.stage.race.lanes
+    viewer.until(lambda: lanes["direct"].rate.text().startswith("\N{ALMOST EQUAL TO}"))
+    assert lanes["direct"].pane.result is None and lanes["linear"].pane.result is not None
+    assert "compared when" in viewer.window.stage.race.verdict.text()
+
+
+def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, deep_noise):
+    viewer.open(deep_noise)
     with viewer.qtbot.waitSignal(
         viewer.session.news, check_params_cb=lambda news, _: news is News.READY, timeout=120_000
     ):

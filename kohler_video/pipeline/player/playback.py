@@ -145,6 +145,8 @@ class Playback:
     def _skips(self, order: Order, frame: Frame, due: float) -> bool:
         if order.wishes.pace is not Pace.REAL_TIME or self._ready:
             return False
+        if 2 * self._reader.waited > self._work:
+            return False  # the decoder is the limit, and the analysis fits in its shadow
         advance = max(0.0, frame.time - self._time)
         if not self._clock.should_skip(due, advance, self._work, self._reader.period):
             return False

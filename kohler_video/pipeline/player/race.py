@@ -125,7 +125,7 @@ class Race:
         if run.scans.progress < 1:
             if direct.meter.rate is None and run.seconds > _LEAST_TO_ESTIMATE_SECONDS:
                 rate = run.scans.progress / run.seconds
-                self._lanes["direct"] = Lane(kernel_rate=rate, estimated=True)
+                self._lanes["direct"] = Lane(run.frame, kernel_rate=rate, estimated=True)
             return
         self._pass = None
         direct.meter.add(run.seconds)

@@ -22,6 +22,7 @@ class Reader:
         self.meter = RateMeter()
         self.missed = 0  # frames of a live source that passed just before the one looked at
         self.captured_at = 0.0
+        self.waited = 0.0  # seconds, for the decoder to deliver that frame
         self._open_source = open_source
         self._resting = False
         self._capture = ExitStack()
@@ -42,7 +43,8 @@ class Reader:
 
     def take(self) -> Frame | None:
         frame, self._ahead = self.peek(), None
-        self.meter.tick(1 + self.missed if frame else 0)
+        if frame is not None:
+            self.meter.tick(1 + self.missed)
         return frame
 
     def seek(self, index: int) -> None:
@@ -89,8 +91,10 @@ class Reader:
         if self._frames is None:
             self.source.set_colour(self.colour)
             self._frames = iter(self._capture.enter_context(Capture(self.source)))
+        asked_at = time.perf_counter()
         frame = next(self._frames, None)
         self.captured_at = time.perf_counter()
+        self.waited = self.captured_at - asked_at
         return frame
 
     def _read_live(self) -> Frame | None:
