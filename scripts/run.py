@@ -13,12 +13,12 @@ from outcome import exit_with
 from system_packages import provide_qt_libraries
 from virtual_environment import prepare
 
-from kohler_video.cli.main import DEFAULT_COMMAND, _with_command
+from kohler_video.cli.main import DEFAULT_COMMAND, with_command
 from kohler_video.gui.desktop import usable_platforms
 
 
 def opens_a_window(arguments: list[str]) -> bool:
-    command, *rest = _with_command(arguments)
+    command, *rest = with_command(arguments)
     return command == DEFAULT_COMMAND and not {"-h", "--help"} & set(rest)
 
 

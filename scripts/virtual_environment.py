@@ -55,6 +55,8 @@ def _bring_up_to_date(folder: Path, extra: str | None) -> None:
     say("installing the project and its dependencies; this takes a minute, once")
     (folder / _RECORD).unlink(missing_ok=True)
     pip(python, "install", "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT))
+    # As pip does for an ordinary install, which starts a tenth sooner for it.
+    _succeeds(python, "-m", "compileall", "-q", str(ROOT / "kohler_video"))
     (folder / _RECORD).write_text("\n".join({_fingerprint(folder, name) for name in (None, extra)}))
     unfinished.unlink(missing_ok=True)
 

@@ -33,7 +33,13 @@ _PACKED = re.compile(r"^\s*(v?p(?:min|max|add)\w+|[su]m(?:in|ax)(?=\.\d|\s+v))",
 
 
 def threads(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
-    clip = nearest(clips, _SIZE)
+    """A smooth clip is over so soon that waking a thread shows, so each large one is timed."""
+    large = [clip for clip in clips if clip.pixels == _SIZE[0] * _SIZE[1]]
+    for clip in large or [nearest(clips, _SIZE)]:
+        _threads(clip, seconds, findings)
+
+
+def _threads(clip: Clip, seconds: float, findings: Findings) -> None:
     frames = clip.as_bytes(_SIZE)
     teams = sorted({AVAILABLE_THREADS, *(1 << n for n in range(AVAILABLE_THREADS.bit_length()))})
     trials = {
@@ -41,15 +47,27 @@ def threads(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
         for method in ("fast", "linear")
         for team in teams
     }
-    timings = alternate(trials, seconds * len(trials))
+    with ThreadPoolExecutor(1) as other:
+        trials["control", 2] = timed(partial(_twice_at_once, other), frames)
+        timings = alternate(trials, seconds * len(trials))
+    ceiling = 2 * timings["fast", 1].median / timings.pop(("control", 2)).median
     gains = {key: timings[key[0], 1].median / timing.median for key, timing in timings.items()}
     print_table(
         f"Threads at 1080p ({clip.label_at(_SIZE)})",
         ["method", "threads", "ms", "gain over one thread"],
         [(*key, timing.milliseconds(), figure(gains[key])) for key, timing in timings.items()],
     )
+    print(f"\nTwo separate one-thread runs of `fast` at once gain {figure(ceiling)}x here.")
     if 2 in teams:
-        findings.at_least("gain of `fast` from two threads at 1080p", gains["fast", 2], 1.7)
+        what = f"gain of `fast` from two threads at 1080p, {clip.path.name}"
+        findings.at_least(what, gains["fast", 2], 1.7)
+
+
+def _twice_at_once(other: ThreadPoolExecutor, frame: Array) -> None:
+    """What the machine makes of two threads: virtual cores may share one real core."""
+    twin = other.submit(kv.contrast_curve, frame, method="fast", threads=1)
+    kv.contrast_curve(frame, method="fast", threads=1)
+    twin.result()
 
 
 def pixels(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:

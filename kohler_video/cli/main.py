@@ -1,6 +1,7 @@
 """The `kohler-video` command: picks the sub-command and turns errors into exit statuses."""
 
 import argparse
+import gc
 import os
 import sys
 import traceback
@@ -20,9 +21,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     # NumPy's BLAS is never used here, but starts a spinning thread on each core when it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing Numba and Qt makes many objects and no garbage; searching them slows the start.
+    gc.set_threshold(50_000)
     words = sys.argv[1:] if argv is None else argv
     try:
-        args = build_parser().parse_args(_with_command(words))
+        args = build_parser().parse_args(with_command(words))
     except SystemExit as request:
         return int(request.code or status.DONE)
     args.no_arguments = not words
@@ -76,7 +79,7 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def _with_command(argv: Sequence[str]) -> list[str]:
+def with_command(argv: Sequence[str]) -> list[str]:
     """Put the command first, naming the default one where the user gave none."""
     words = list(argv)
     first = next((word for word in words if word != "--verbose"), None)

@@ -7,23 +7,27 @@ from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros, level_count
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import COUNTS, SUMS, Job
-from kohler_video.kernels.pairs import key_buffer, list_pairs
-from kohler_video.kernels.team import Tickets, claim_band, share
+from kohler_video.kernels.pairs import NOTHING_DONE, key_buffer, list_pairs
+from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
 from kohler_video.kernels.tents import LANES, add_tent
 
 _LEAST_SHARE = 1 << 15
 _NARROW_PAIRS = 1 << 16  # with one more piece, their contrasts of up to 2^15 fit in 32 bits
 
 
+# Successive pairs touch the same thresholds; in four copies they do not wait in line.
+_SCRATCH = {
+    1: per_thread(lambda: (key_buffer(itemsize=1), aligned_zeros((4, 2, 1 << 8), np.uint32))),
+    2: per_thread(lambda: (key_buffer(itemsize=2), aligned_zeros((1, 2, 1 << 16), np.uint32))),
+}
+
+
 def count_fast(job: Job) -> Array:
-    image, levels = job.image, level_count(job.image)
-    # Successive pairs touch the same thresholds; in separate copies they do not wait in line.
-    copies = 4 if image.itemsize == 1 else 1
+    image = job.image
 
     def work(tickets: Tickets) -> Array:
-        terms = np.zeros((lip.TERMS if job.lip else 2, levels), np.int64)
-        narrow = aligned_zeros((copies, 2, levels), np.uint32)
-        keys = key_buffer(image.itemsize)
+        terms = np.zeros((lip.TERMS if job.lip else 2, level_count(image)), np.int64)
+        keys, narrow = _SCRATCH[image.itemsize]()
         _add_rows(image, job.mask, job.steps, job.lip, tickets, keys, narrow, terms)
         return terms
 
@@ -47,7 +51,7 @@ def _add_rows(
     while start < stop:
         for piece in range(start, stop):
             # The row against itself shifted by one, and against the next row.
-            listed = list_pairs(image, mask, steps, piece, keys, 0)
+            listed = list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)
             for i in range(listed):
                 lo = int64(keys[i]) & ((1 << bits) - 1)
                 hi = lo + (int64(keys[i]) >> bits)

@@ -2,10 +2,13 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, version_info
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,12 +18,28 @@ _SOURCES_DIGEST = zlib.crc32(
 )
 
 
+# `_QuickCache` leans on Numba's internals, so it is used only up to the release it was tried with.
+_QUICK_CACHE_WORKS = version_info.short <= (0, 68)
+
+
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing the whole compiler, which takes 0.25 s."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_SOURCES_DIGEST:08x}"  # names the cache file
-    try:
-        return cast(Function, njit(nogil=True, cache=True, **options)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(Function, njit(nogil=True, **options)(function))
+    dispatcher = njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # no folder is writable
+        if _QUICK_CACHE_WORKS:
+            dispatcher._cache = _QuickCache(function)
+        else:
+            dispatcher.enable_caching()
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

@@ -1,7 +1,5 @@
 """The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve."""
 
-import threading
-
 import numpy as np
 from numba import int64
 
@@ -11,33 +9,29 @@ from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
 from kohler_video.kernels.marks import START, add_level, any_of_256
 from kohler_video.kernels.pairs import key_buffer, list_pairs
+from kohler_video.kernels.stars import fold_stars, list_stars, starred_area
 from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
-from kohler_video.kernels.team import Tickets, claim_band, share
+from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
 
-_LEAST_SHARE = 80_000
+_LEAST_SHARE = 120_000
 _LOWS, _HIGHS, _EVEN_MIDDLES, _ODD_MIDDLES = range(4)
 
 
-class _Scratch(threading.local):
-    """A thread's tables. Folding leaves them zero, which is cheaper than making new ones."""
-
-    def __init__(self) -> None:
-        self.arrays = (
-            key_buffer(itemsize=1, spare=BATCH),
-            aligned_zeros((256 * 256,), np.uint32),
-            aligned_zeros((4, 512), np.uint32),  # rows twice as long, so that no loop has a tail
-        )
-
-
-_scratch = _Scratch()
+@per_thread
+def _scratch() -> tuple[tuple[Array, Array], Array, Array]:
+    lists = key_buffer(itemsize=1, spare=BATCH), key_buffer(itemsize=1, spare=BATCH)
+    tables = aligned_zeros((2, 256 * 256), np.uint32)  # of stars, and of pairs
+    marks = aligned_zeros((4, 512), np.uint32)  # rows twice as long, so that no loop has a tail
+    return lists, tables, marks
 
 
 def count_linear(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
+    area = starred_area(image, mask, steps)
 
     def work(tickets: Tickets) -> Array:
         terms = np.zeros((lip.TERMS if logarithmic else 2, 256), np.int64)
-        _count(image, mask, steps, logarithmic, tickets, *_scratch.arrays, terms)
+        _count(image, mask, steps, area, logarithmic, tickets, *_scratch(), terms)
         return terms
 
     terms = share(work, image, threads, _LEAST_SHARE, cancelled)
@@ -49,21 +43,27 @@ def _count(
     image: Array,
     mask: Array,
     steps: Array,
+    area: tuple[int, int],
     logarithmic: bool,
     tickets: Tickets,
-    keys: Array,
-    table: Array,
+    lists: tuple[Array, Array],
+    tables: Array,
     marks: Array,
     terms: Array,
 ) -> None:
-    listed = 0
+    (star_keys, pair_keys), star_table, table = lists, tables[0], tables[1]
+    stars = pairs = 0
     start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            listed = list_pairs(image, mask, steps, piece, keys, listed)
-            listed = tally_batches(keys, listed, table)
+            stars, pairs = list_stars(image, area, piece, lists, (stars, pairs))
+            pairs = list_pairs(image, mask, steps, piece, pair_keys, pairs, area)
+            stars = tally_batches(star_keys, stars, star_table)
+            pairs = tally_batches(pair_keys, pairs, table)
         start, stop = claim_band(tickets)
-    tally_rest(keys, listed, table)
+    tally_rest(star_keys, stars, star_table)
+    tally_rest(pair_keys, pairs, table)
+    fold_stars(star_table, table)
     if logarithmic:
         _fold_lip(table, terms)
     else:

@@ -4,8 +4,6 @@ Middles are marked pair by pair. Lows and highs are marked pixel by pixel, which
 addition for all the pairs of a pixel.
 """
 
-import threading
-
 import numpy as np
 from numba import int64, uint64
 
@@ -15,8 +13,8 @@ from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
 from kohler_video.kernels.marks import START, add_level, any_of_256
 from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
-from kohler_video.kernels.pairs import PIECE, key_buffer, list_pairs, piece_position
-from kohler_video.kernels.team import Tickets, claim_band, share
+from kohler_video.kernels.pairs import NOTHING_DONE, PIECE, key_buffer, list_pairs, piece_position
+from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
 
 _LEVELS = 1 << 16
 _LEAST_SHARE = 60_000
@@ -24,17 +22,12 @@ _LOW_HALF = (1 << 32) - 1
 _STREAMS = 4  # see `tally_batches`
 
 
-class _Scratch(threading.local):
-    """A thread's tables. Integrating leaves the marks zero."""
-
-    def __init__(self) -> None:
-        self.keys = key_buffer(itemsize=2)
-        self.row = np.empty(PIECE, np.uint16), np.empty(PIECE, np.uint64)
-        # Lows in the low half and highs in the high half; middles by lo + hi.
-        self.marks = np.zeros(_LEVELS, np.uint64), np.zeros(2 * _LEVELS, np.uint32)
-
-
-_scratch = _Scratch()
+@per_thread
+def _scratch() -> tuple[Array, tuple[Array, Array], tuple[Array, Array]]:
+    row = np.empty(PIECE, np.uint16), np.empty(PIECE, np.uint64)
+    # Lows in the low half and highs in the high half; middles by lo + hi.
+    marks = np.zeros(_LEVELS, np.uint64), np.zeros(2 * _LEVELS, np.uint32)
+    return key_buffer(itemsize=2), row, marks
 
 
 def count_linear_deep(job: Job) -> Array:
@@ -43,7 +36,7 @@ def count_linear_deep(job: Job) -> Array:
 
     def work(tickets: Tickets) -> Array:
         terms = np.zeros((lip.TERMS if logarithmic else 2, _LEVELS), np.int64)
-        keys, row, marks = _scratch.keys, _scratch.row, _scratch.marks
+        keys, row, marks = _scratch()
         if logarithmic:
             _mark_lip(image, mask, steps, tickets, keys, terms)
         else:
@@ -70,7 +63,9 @@ def _count(
     start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            _mark_middles(keys, list_pairs(image, mask, steps, piece, keys, 0), middles)
+            _mark_middles(
+                keys, list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE), middles
+            )
             _find_roles(image, mask, around, piece, roles)
             _mark_ends(image, piece, roles, amounts, ends)
         start, stop = claim_band(tickets)
@@ -152,7 +147,7 @@ def _mark_lip(
     start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            for key in keys[: list_pairs(image, mask, steps, piece, keys, 0)]:
+            for key in keys[: list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)]:
                 lo = int64(key) & 0xFFFF
                 lip.mark_pairs(marks, lo, lo + (int64(key) >> 16), 1)
         start, stop = claim_band(tickets)

@@ -17,12 +17,13 @@ from kohler_video.kernels.neighbourhoods import MOST_STEPS, pair_span
 from kohler_video.kernels.vectors import BLOCK, I64, Value
 
 PIECE = 2048  # columns of a row that are listed at once: their keys stay in the L1 cache
+NOTHING_DONE = 0, 0
 
 
 def key_buffer(itemsize: int, spare: int = 0) -> Array:
     """Room for the keys of one piece, after `spare` earlier ones."""
     dtype = np.uint16 if itemsize == 1 else np.uint32
-    return np.empty(spare + MOST_STEPS * PIECE + BLOCK, dtype)
+    return np.empty(spare + MOST_STEPS * PIECE + 2 * BLOCK, dtype)
 
 
 def piece_count(image: Array) -> int:
@@ -40,12 +41,23 @@ def piece_position(image: Array, piece: int) -> tuple[int, int, int]:
 
 @inlined
 def list_pairs(
-    image: Array, mask: Array, steps: Array, piece: int, keys: Array, listed: int
+    image: Array,
+    mask: Array,
+    steps: Array,
+    piece: int,
+    keys: Array,
+    listed: int,
+    done: tuple[int, int],
 ) -> int:
-    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length."""
+    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length.
+
+    Pairs that lie within the first `done` rows and columns are left out.
+    """
     row, left, right = piece_position(image, piece)
     for step in range(steps.shape[1]):
-        first, second, length = pair_span(image, steps, step, row, left, right)
+        begins_done = row + steps[0, step, 1] < done[0]
+        start = max(left, done[1] - steps[0, step, 2]) if begins_done else left
+        first, second, length = pair_span(image, steps, step, row, start, right)
         whole = length - length % BLOCK
         for x in range(0, whole, BLOCK):
             listed = _list_block(image, mask, (first + x, second + x, BLOCK), keys, listed)
@@ -77,12 +89,11 @@ def _list_block(_typing: Any, image: Any, mask: Any, span: Any, keys: Any, liste
             builder.store(builder.select(builder.and_(here, there), neighbours, a), other_end)
         b = builder.load(other_end)
 
-        rising = builder.icmp_unsigned("<", a, b)
-        lo, hi = builder.select(rising, a, b), builder.select(rising, b, a)
+        lo, difference = vectors.low_and_difference(builder, a, b)
         wanted = builder.lshr(I64(-1), builder.sub(I64(BLOCK), length))
         keep = builder.and_(vectors.differing(builder, a, b), wanted)
         target = vectors.address(context, builder, keys, key_array, end)
-        pairs = vectors.join(builder, builder.sub(hi, lo), lo)
+        pairs = vectors.join(builder, difference, lo)
         return builder.add(end, vectors.store_kept(context, builder, pairs, keep, target))
 
     return types.int64(image, mask, types.UniTuple(types.int64, 3), keys, types.int64), emit

@@ -7,10 +7,13 @@ is busy decoding, delays nobody.
 """
 
 import os
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
+from typing import TypeVar
 
 import numpy as np
 from numba import config
@@ -20,23 +23,29 @@ from kohler_video.kernels.atomics import fetch, fetch_and_add
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.pairs import piece_count
 
+Scratch = TypeVar("Scratch")
+
 AVAILABLE_THREADS: int = config.NUMBA_NUM_THREADS
 _BANDS_PER_SHARE = 8
+_WIDEST_BAND_PIXELS = 1 << 16  # a cancelled pass still finishes its band
 # Helpers leave the last bands to the caller. They then hand in their counts while it still
 # works, and it never has to sleep and be woken, which costs as much as a small frame.
-_BANDS_LEFT_TO_CALLER = 2
+_BANDS_LEFT_TO_CALLER = 3
 
-# The shared count of pieces taken, the cancel flag, the pieces in a band and in the image, and
-# the count at which this thread stops.
-Tickets = tuple[Array, Array, int, int, int]
+# The shared count of pieces taken, the cancel flag, the pieces in the narrowest and the widest
+# band and in the image, and the count at which this thread stops.
+Tickets = tuple[Array, Array, int, int, int, int]
 
 
 @inlined
 def claim_band(tickets: Tickets) -> tuple[int, int]:
     """The next pieces [start, stop) that no thread has taken; empty when the work is over."""
-    taken, cancelled, band, pieces, limit = tickets
-    if fetch(cancelled, 0) or fetch(taken, 0) >= limit:
+    taken, cancelled, narrowest, widest, pieces, limit = tickets
+    next_free = fetch(taken, 0)
+    if fetch(cancelled, 0) or next_free >= limit:
         return 0, 0
+    # Each claim moves a cache line between cores, so bands narrow only toward the end.
+    band = max(narrowest, min((pieces - next_free) // 8, widest))
     start = fetch_and_add(taken, 0, band)
     return start, min(start + band, pieces)
 
@@ -54,7 +63,8 @@ def share(
     """
     pieces = piece_count(image)
     band = max(1, least_share * pieces // (image.size * _BANDS_PER_SHARE))
-    common = np.zeros(1, np.int64), cancelled, band, pieces
+    widest = _WIDEST_BAND_PIXELS * pieces // image.size
+    common = np.zeros(1, np.int64), cancelled, band, widest, pieces
     helpers = min(threads or AVAILABLE_THREADS, AVAILABLE_THREADS, image.size // least_share) - 1
     if helpers < 1:
         return work((*common, pieces))
@@ -66,6 +76,19 @@ def share(
         if not call.withdraw():
             total += call.result()
     return total
+
+
+def per_thread(make: Callable[[], Scratch]) -> Callable[[], Scratch]:
+    """Make working arrays once for each thread. Kernels leave their tables zero again."""
+    own = threading.local()
+
+    def get() -> Scratch:
+        if not hasattr(own, "scratch"):
+            own.scratch = make()
+        scratch: Scratch = own.scratch
+        return scratch
+
+    return get
 
 
 class _Call:
@@ -118,6 +141,10 @@ class _Helpers:
                 self._started += 1
 
     def _serve(self) -> None:
+        if sys.platform == "linux":
+            # Woken on the caller's own core, a helper would displace it: 8% on a small frame.
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         while True:
             self._calls.get().run()
 

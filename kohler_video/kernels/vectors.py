@@ -40,6 +40,12 @@ def differing(builder: Any, a: Value, b: Value) -> Value:
     return builder.bitcast(builder.icmp_unsigned("!=", a, b), I64)
 
 
+def low_and_difference(builder: Any, a: Value, b: Value) -> tuple[Value, Value]:
+    rising = builder.icmp_unsigned("<", a, b)
+    lo, hi = builder.select(rising, a, b), builder.select(rising, b, a)
+    return lo, builder.sub(hi, lo)
+
+
 def join(builder: Any, high: Value, low: Value) -> Value:
     """Lanes of twice the width, from their halves."""
     bits = low.type.element.width

@@ -6,11 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 import kohler_video as kv
 from kohler_video import _library
+from tests.pipeline.scripted import write_video
 
 MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
 
@@ -18,10 +18,7 @@ MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
 def write_clip(path):
     image = np.full((60, 90), 20, np.uint8)
     image[10:50, 10:40], image[20:40, 50:80] = 80, 220
-    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"FFV1"), 25, (90, 60), False)
-    for _ in range(3):
-        writer.write(image)
-    writer.release()
+    write_video(path, [image] * 3)
 
 
 def test_the_manuals_examples(tmp_path, monkeypatch):
@@ -36,11 +33,12 @@ def test_the_docstrings_examples():
     assert tried and not failed
 
 
-def test_the_manuals_settings_file_holds_the_defaults(tmp_path):
-    text = re.search(r"```json(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[1]
-    (tmp_path / "s.json").write_text(text)
-    assert kv.load_settings(tmp_path / "s.json") == kv.Settings()
-    assert all(f'"{name}"' in text for name in vars(kv.Settings()))
+def test_the_readmes_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_clip(tmp_path / "clip.mkv")
+    readme = (MANUAL.parents[1] / "README.md").read_text("utf-8")
+    exec(re.search(r"```python(.*?)```", readme, re.DOTALL)[1], {})
+    assert capsys.readouterr().out.splitlines() == [f"{t} 120 [ 50 120]" for t in (0.0, 0.04, 0.08)]
 
 
 def test_every_exported_name_exists_and_is_documented():

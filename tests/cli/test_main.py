@@ -39,7 +39,7 @@ def test_version(capsys):
     ],
 )
 def test_view_is_the_default_command(given, meant):
-    assert main_module._with_command(given.split()) == meant.split()
+    assert main_module.with_command(given.split()) == meant.split()
 
 
 @pytest.mark.parametrize(

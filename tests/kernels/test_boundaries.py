@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -85,6 +87,7 @@ def test_real_pictures_match_the_definition(method, picture):
 def test_rows_longer_than_a_piece(method, dtype, width):
     random = np.random.default_rng(width)
     image = random.integers(100, 104, (3, width)).astype(dtype)
+    check(image, method)
     check(image, method, neighbourhood=6)
     check(image, method, neighbourhood=8, mask=random.random(image.shape) < 0.8)
 
@@ -105,6 +108,14 @@ def test_every_method_and_thread_count_gives_the_same_bits(monkeypatch, shape, d
             assert np.array_equal(found.sums, expected.sums)
             assert np.array_equal(found.counts, expected.counts)
             assert np.array_equal(found.histogram, histogram)
+
+
+def test_every_star_of_near_and_far_neighbours():
+    arms = np.array(list(itertools.product(range(-3, 4), repeat=4)))
+    for centre in (3, 252):
+        cells = np.full((len(arms), 4, 4), centre)
+        cells[:, 0, 1], cells[:, 1, 0], cells[:, 1, 2], cells[:, 2, 1] = centre + arms.T
+        check(np.hstack(cells).astype(np.uint8), "linear")
 
 
 def test_histogram_inside_a_mask():
