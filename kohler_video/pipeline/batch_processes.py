@@ -14,7 +14,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import cast
+from typing import Any
 
 from kohler_video.io.kinds import looks_like_still
 from kohler_video.io.staging import status_of
@@ -48,7 +48,7 @@ def run_in_processes(
             if not busy:
                 return
             for pipe in wait(list(busy)):
-                yield busy[cast(Connection, pipe)].collect()
+                yield busy[pipe].collect()
     finally:
         for worker in workers:
             worker.kill()
@@ -72,7 +72,7 @@ def _is_quick(task: Task) -> bool:
 class _Worker:
     """A process, started when first needed and again after it has died."""
 
-    pipe: Connection
+    pipe: Any  # a Connection, or its like on Windows
 
     def __init__(self, *arguments: object) -> None:
         self.tasks: deque[Task] = deque()

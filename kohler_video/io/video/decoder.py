@@ -24,4 +24,6 @@ class Doubt(Exception):
 
 def decoder_threads() -> int:
     """Follow OpenCV's setting, so that one call confines a batch worker to one core."""
-    return max(1, min(cv2.getNumThreads(), _MOST_THREADS))
+    cores = cv2.getNumThreads()
+    # Frame threads wait for each other, and one spare keeps the cores busy.
+    return 1 if cores <= 1 else min(cores + 1, _MOST_THREADS)

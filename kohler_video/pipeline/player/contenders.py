@@ -38,7 +38,13 @@ class Turn(NamedTuple):
 
 
 class Contender:
-    def __init__(self, settings: Settings) -> None:
+    """With `rehearse`, an untimed pass first fetches the frame and wakes the other cores.
+
+    A benchmark's back-to-back runs have that for nothing, and it halves the time of a small frame.
+    """
+
+    def __init__(self, settings: Settings, *, rehearse: bool = False) -> None:
+        self._rehearse = rehearse
         self.analyser = Analyser(settings)
         self.meter = KernelMeter()
         self.seconds = 0.0  # of the last curve
@@ -54,6 +60,8 @@ class Contender:
         return Outcome(result, self.meter.rate)
 
     def _timed_count(self, image: Array, *, with_histogram: bool, **options: Any) -> Boundaries:
+        if self._rehearse:
+            count_boundaries(image, **options | {"method": "linear"})
         start = time.perf_counter()
         boundaries = count_boundaries(image, **options)
         self.seconds = time.perf_counter() - start

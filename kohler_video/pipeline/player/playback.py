@@ -123,7 +123,7 @@ class Playback:
         elif paced:
             on_screen = min(self._time, frame.time)
             due = spare = self._clock.due(frame.time, on_screen, wishes.speed)
-            if self._skips(order, frame, due):
+            if self._skips(order, frame, due) or not self._await_lull(order, due):
                 return
         elif reader.source.live:
             spare += _LIVE_SPARE_SHARE * reader.period
@@ -141,6 +141,14 @@ class Playback:
             update = Update(frame, self._ready, due, follows=self._unbroken)
             self._show(order, update, newest_only=not paced)
             self._unbroken = True
+
+    def _await_lull(self, order: Order, due: float) -> bool:
+        """If there is time, let the last frame be painted and the next decoded before analysing.
+
+        Among them, the kernel would take ten times as long. False if a new order came first.
+        """
+        lead = max(self._reader.period / order.wishes.speed / 2, 4 * self._work)
+        return order.wishes.race or self._desk.sleep(order, due - lead)
 
     def _skips(self, order: Order, frame: Frame, due: float) -> bool:
         if order.wishes.pace is not Pace.REAL_TIME or self._ready:

@@ -69,7 +69,9 @@ class _DirectPass:
 
 class Race:
     def __init__(self, settings: Settings) -> None:
-        self._contenders = {name: Contender(replace(settings, method=name)) for name in METHODS}
+        self._contenders = {
+            name: Contender(replace(settings, method=name), rehearse=True) for name in METHODS
+        }
         self._contenders["direct"].meter = KernelMeter(runs=5)
         self._lanes = dict.fromkeys(METHODS, Lane())
         self._pass: _DirectPass | None = None
