@@ -59,11 +59,13 @@ class Contender:
         result = self.analyser.process(frame, cancel=turn.cancel, count=self._timed_count)
         return Outcome(result, self.meter.rate)
 
-    def _timed_count(self, image: Array, *, with_histogram: bool, **options: Any) -> Boundaries:
+    def _timed_count(
+        self, image: Array, *, method: str, with_histogram: bool, **options: Any
+    ) -> Boundaries:
         if self._rehearse:
-            count_boundaries(image, **options | {"method": "linear"})
+            count_boundaries(image, method="linear", **options)
         start = time.perf_counter()
-        boundaries = count_boundaries(image, **options)
+        boundaries = count_boundaries(image, method=method, **options)
         self.seconds = time.perf_counter() - start
         self.meter.add(self.seconds)
         histogram = count_levels(image, mask=options["mask"], threads=options["threads"])
