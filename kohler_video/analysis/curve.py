@@ -45,7 +45,10 @@ class ContrastCurve:
     def _heights(self) -> Array:
         """`values` in level numbers, which is what selection works on."""
         if self._means is None:
-            self._means = self._boundaries.sums / np.maximum(self._boundaries.counts, 1)
+            sums, counts, _ = self._boundaries
+            self._means = np.zeros(len(counts))
+            used = _used_part(counts)
+            np.divide(sums[used], np.maximum(counts[used], 1), out=self._means[used])
         return self._means
 
     @property
@@ -59,6 +62,14 @@ class ContrastCurve:
 
     def __repr__(self) -> str:
         return f"<ContrastCurve of {len(self.levels)} levels>"
+
+
+def _used_part(counts: Array) -> slice:
+    """Deep pictures often use few of their levels, and dividing all takes a tenth of the time."""
+    if len(counts) <= 256:
+        return slice(None)
+    has_boundary = (counts > 0).tobytes()
+    return slice(max(has_boundary.find(1), 0), has_boundary.rfind(1) + 1)
 
 
 def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:

@@ -4,10 +4,12 @@ The standard pools cannot tell which task killed a worker, and fail every task w
 Here each worker has a pipe of its own, so its death is laid at one input's door.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
@@ -20,9 +22,13 @@ from kohler_video.io.kinds import looks_like_still
 from kohler_video.io.staging import status_of
 from kohler_video.pipeline.batch_task import FAILED, Outcome, Task, run_task
 
-# A small file's successor is sent ahead, so that its worker never waits for this process.
-# Behind a large file, it could wait while other workers are idle.
+# A small file's successors are sent ahead, so that its worker never waits for this process.
+# Behind a large file, they could wait while other workers are idle.
 _SMALL_FILE_BYTES = 1 << 20
+_MOST_AHEAD = 16
+# While every worker has plenty, outcomes are collected in bunches: each waking takes a core
+# from a worker, with cold caches.
+_NAP_SECONDS = 0.015
 
 
 def available_cores() -> int:
@@ -47,17 +53,19 @@ def run_in_processes(
             busy = {worker.pipe: worker for worker in workers if worker.tasks}
             if not busy:
                 return
+            if all(len(worker.tasks) == _MOST_AHEAD for worker in workers):
+                time.sleep(_NAP_SECONDS)
             for pipe in wait(list(busy)):
-                yield busy[pipe].collect()
+                yield from busy[pipe].collect_ready()
     finally:
         for worker in workers:
             worker.kill()
 
 
 def _hand_out(tasks: Iterator[Task], workers: list["_Worker"]) -> None:
-    for depth in (0, 1):
+    for depth in range(_MOST_AHEAD):
         for worker in workers:
-            if len(worker.tasks) == depth and all(map(_is_quick, worker.tasks)):
+            if len(worker.tasks) == depth and (not depth or _is_quick(worker.tasks[-1])):
                 if (task := next(tasks, None)) is None:
                     return
                 worker.send(task)
@@ -86,7 +94,12 @@ class _Worker:
         with suppress(OSError):  # a death shows when the outcome is collected
             self.pipe.send(task)
 
-    def collect(self) -> tuple[Task, Outcome]:
+    def collect_ready(self) -> Iterator[tuple[Task, Outcome]]:
+        yield self._collect()
+        while self.tasks and wait([self.pipe], 0):
+            yield self._collect()
+
+    def _collect(self) -> tuple[Task, Outcome]:
         task = self.tasks.popleft()
         try:
             return task, self.pipe.recv()
@@ -126,6 +139,7 @@ def _describe_ending(exit_code: int | None) -> str:
 
 def _serve(pipe: Connection, work: Callable[[Task], Outcome], verbose: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    gc.set_threshold(50_000)  # see `cli.main`
     threading.Thread(target=_die_with_parent, daemon=True).start()
     if verbose:
         from kohler_video.io.opening import set_verbose
