@@ -7,7 +7,6 @@ of them and all of them.
 """
 
 import argparse
-import shutil
 import tempfile
 from collections.abc import Iterator
 from itertools import cycle, islice
@@ -37,10 +36,14 @@ def _jpegs(video: Path) -> Iterator[bytes]:
 
 
 def compare(stills: Path, count: int, jobs: int, repeats: int, results: Path) -> None:
+    folders: list[Path] = []
+
     def batch(inputs: Path, jobs: int, *, resume: bool = False) -> Run:
+        # Each run has a new folder: a disk is slow to create files where many were just deleted.
         if not resume:
-            shutil.rmtree(results, ignore_errors=True)
-        return run([*KOHLER_VIDEO, "batch", inputs, "-o", results, "--jobs", jobs, "--threads", 1])
+            folders.append(results / str(len(folders)))
+        words = ["batch", inputs, "-o", folders[-1], "--jobs", jobs, "--threads", 1]
+        return run([*KOHLER_VIDEO, *words])
 
     batch(stills / "0" / "0.jpg", 1)  # fills Numba's cache
     one, several, rerun, tenth = [], [], [], []
