@@ -5,6 +5,7 @@ from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 from kohler_video.gui.controls import label, named, rate_text
 from kohler_video.gui.session import Session
 from kohler_video.gui.throttle import Throttle
+from kohler_video.pipeline.player.desk import News
 
 _INTERVAL_MS = 250
 _TIPS = {
@@ -31,6 +32,8 @@ class Counters(QStatusBar):
             widest = self.fontMetrics().size(0, f"{name} 88,888 fps")
             counter.setFixedSize(widest.width() + 8, widest.height())
             self.addPermanentWidget(counter)
+        self._waiting = False
+        session.news.connect(self._hear)
         throttle = Throttle(self, _INTERVAL_MS, self._show_counters)
         session.shown.connect(throttle.request)
         session.changed.connect(throttle.request)
@@ -41,11 +44,17 @@ class Counters(QStatusBar):
         source = self._session.source
         self.readout.setText(text or (source.description if source else ""))
 
+    def _hear(self, news: News, text: str) -> None:
+        """No frame comes to refresh the rates while a stream is stalled."""
+        if news in (News.BUSY, News.OPENED):
+            self._waiting = bool(text)
+            self._show_counters()
+
     def _show_counters(self) -> None:
         session = self._session
         reader = session.player.reader if session.player else None
         outcome = session.update.outcome if session.update else None
-        playing = session.wishes.playing and outcome is not None
+        playing = session.wishes.playing and outcome is not None and not self._waiting
         rates = {
             "Source": reader.meter.rate if reader and playing else None,
             "Kernel": outcome.kernel_rate if outcome else None,

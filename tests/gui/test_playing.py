@@ -106,6 +106,7 @@ def test_a_camera_from_the_menu_is_watched_released_and_reconnected(viewer, monk
     camera.accepting = False
     camera.drop()
     viewer.until(lambda: "reconnecting" in viewer.pane.notice)
+    assert viewer.window.counters.counters["Source"].text() == "Source \N{EN DASH} fps"
     camera.accepting = True
     viewer.until(lambda: not viewer.pane.notice)
 

@@ -174,7 +174,7 @@ class Playback:
         reader, wishes = self._reader, order.wishes
         last = self._skipped or self._frame
         if reader.source.live or last is None or reader.source.frame_count == 1:
-            reader.rest()
+            self._let_go()
             self._desk.wish(playing=False)
         elif wishes.loop or wishes.race or self._at_end:
             self._clock.rewind(last.time + reader.period)
@@ -209,17 +209,21 @@ class Playback:
                 stop=stop,
             )
         finally:
-            self._reader.rest()  # stopping has ended its connection
+            self._let_go()  # stopping has ended its connection
             self._desk.wish(recording=None)
-            self._ready = None
         self._desk.tell(News.NOTE, " ".join([f"Recorded {summary.frames} frames.", *summary.notes]))
 
     def _rest(self, order: Order) -> None:
         self._break_run()
         if not order.wishes.held:
-            self._reader.rest()
-            self._ready = None if self._reader.source.live else self._ready
+            self._let_go()
         self._desk.sleep(order)
+
+    def _let_go(self) -> None:
+        self._reader.rest()
+        if self._reader.source.live:
+            self._ready = None
+            self._desk.tell(News.BUSY)  # it may have been reconnecting
 
     def _break_run(self) -> None:
         self._clock.stop()
