@@ -63,9 +63,8 @@ def _count(
     start, stop = claim_band(tickets)
     while start < stop:
         for piece in range(start, stop):
-            _mark_middles(
-                keys, list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE), middles
-            )
+            listed = list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)
+            _mark_middles(keys, listed, middles)
             _find_roles(image, mask, around, piece, roles)
             _mark_ends(image, piece, roles, amounts, ends)
         start, stop = claim_band(tickets)

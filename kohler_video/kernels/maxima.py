@@ -1,13 +1,9 @@
 """The local maxima of a curve, and the subset of them that best explains a histogram."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined, kernel
-
-Array = NDArray[Any]
 
 
 @kernel

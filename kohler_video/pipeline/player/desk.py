@@ -41,6 +41,10 @@ class Wishes:
     race: bool = False
     recording: str | None = None  # the file that a live source is being recorded to
 
+    @property
+    def needs_colour(self) -> bool:
+        return self.colour or self.settings.needs_colour
+
 
 class Order(NamedTuple):
     """The wishes at one moment. `cancel` fires when its pictures are no longer wanted."""
@@ -71,7 +75,7 @@ class News(enum.Enum):
     REFUSED = enum.auto()  # a setting that is wrong in itself, and was not taken
     UNFIT = enum.auto()  # the settings do not fit the source
     FAILURE = enum.auto()
-    ENDED = enum.auto()  # the worker is gone
+    ENDED = enum.auto()  # the worker is gone: wakes the viewer, which then lets go of it
 
 
 class Desk:

@@ -77,9 +77,8 @@ class Playback:
         """Answer a seek or a change of settings at once, playing or not."""
         reader, wishes = self._reader, order.wishes
         self._ready = self._skipped = None
-        colour = wishes.colour or wishes.settings.needs_colour
-        if colour != reader.colour and not reader.source.live:
-            reader.colour = colour
+        if wishes.needs_colour != reader.colour and not reader.source.live:
+            reader.colour = wishes.needs_colour
             if self._wanted is None and self._frame is not None:
                 self._wanted = self._frame.index
         if self._wanted is not None:
@@ -145,7 +144,7 @@ class Playback:
     def _await_lull(self, order: Order, due: float) -> bool:
         """If there is time, let the last frame be painted and the next decoded before analysing.
 
-        Among them, the kernel would take ten times as long. False if a new order came first.
+        Among them, the kernel took five times as long. False if a new order came first.
         """
         lead = max(self._reader.period / order.wishes.speed / 2, 4 * self._work)
         return order.wishes.race or self._desk.sleep(order, due - lead)

@@ -75,8 +75,7 @@ class Player:
             self.desk.tell(News.ENDED)
 
     def _play(self) -> None:
-        wishes = self.desk.wishes
-        colour = wishes.colour or wishes.settings.needs_colour
+        colour = self.desk.wishes.needs_colour
         self.reader = reader = Reader(lambda: self.request.open(self._on_status), colour)
         try:
             self.desk.tell(News.OPENED)
