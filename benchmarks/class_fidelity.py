@@ -18,7 +18,7 @@ import numpy as np
 
 import kohler_video as kv
 from benchmarks.alterations import Array
-from kohler_video.analysis.selection import select_levels
+from kohler_video.analysis.selection.rules import select_levels
 
 CLASSES = (4, 7, 16)
 

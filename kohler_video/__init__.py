@@ -14,25 +14,26 @@ if _typing.TYPE_CHECKING:
     )
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.analysis.stabiliser import Stabiliser
+    from kohler_video.analysis.selection.stabiliser import Stabiliser
     from kohler_video.io.opening import open_source
     from kohler_video.io.source import Frame
-    from kohler_video.pipeline.settings import Settings
-    from kohler_video.pipeline.settings_file import load_settings, save_settings
+    from kohler_video.io.writers.settings import save_settings
+    from kohler_video.settings.file import load_settings
+    from kohler_video.settings.value import Settings
 else:
     # Each name is imported on first use, because Numba and OpenCV take most of a second to load.
     _HOMES = {
         "ContrastCurve": "analysis.curve",
         "Frame": "io.source",
         "Segmentation": "analysis.segmentation",
-        "Settings": "pipeline.settings",
+        "Settings": "settings.value",
         "SettingsError": "_errors",
         "SourceError": "_errors",
-        "Stabiliser": "analysis.stabiliser",
+        "Stabiliser": "analysis.selection.stabiliser",
         "contrast_curve": "_library",
-        "load_settings": "pipeline.settings_file",
+        "load_settings": "settings.file",
         "open_source": "io.opening",
-        "save_settings": "pipeline.settings_file",
+        "save_settings": "io.writers.settings",
         "segment": "_library",
         "threshold_clip": "_library",
         "threshold_kohler": "_library",

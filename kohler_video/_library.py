@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.selection import needs_histogram, select_levels
+from kohler_video.analysis.selection.rules import needs_histogram, select_levels
 from kohler_video.pipeline.analyser import analyse, clip_thresholds, measure, prepare
-from kohler_video.pipeline.settings import Settings
-from kohler_video.pipeline.settings_file import settings_from_values
+from kohler_video.settings.file import settings_from_values
+from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.analysis.stabiliser import Stabiliser
+    from kohler_video.analysis.selection.stabiliser import Stabiliser
 
 
 class _Options(TypedDict, total=False):

@@ -22,7 +22,7 @@ from system_packages import provide_qt_libraries
 from virtual_environment import create, pip
 
 from kohler_video._errors import KohlerError
-from kohler_video.gui.system_libraries import is_root, needed_libraries
+from kohler_video.gui.platform.system_libraries import is_root, needed_libraries
 
 _PATIENCE_SECONDS = 300
 _NOT_INHERITED = ("DISPLAY", "NUMBA_", "PYTHON", "QT_", "WAYLAND_", "XDG_")

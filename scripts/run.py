@@ -14,7 +14,7 @@ from system_packages import provide_qt_libraries
 from virtual_environment import prepare
 
 from kohler_video.cli.main import DEFAULT_COMMAND, with_command
-from kohler_video.gui.desktop import usable_platforms
+from kohler_video.gui.platform.desktop import usable_platforms
 
 
 def opens_a_window(arguments: list[str]) -> bool:

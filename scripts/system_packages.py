@@ -5,8 +5,14 @@ import subprocess
 import sys
 
 from kohler_video.cli.status import say
-from kohler_video.gui.desktop import libraries_to_install
-from kohler_video.gui.system_libraries import FONT, advice, has_font, install_command, is_root
+from kohler_video.gui.platform.desktop import libraries_to_install
+from kohler_video.gui.platform.system_libraries import (
+    FONT,
+    advice,
+    has_font,
+    install_command,
+    is_root,
+)
 
 
 def provide_qt_libraries(platforms: list[str]) -> bool:

@@ -13,8 +13,8 @@ from system_packages import provide_qt_libraries
 from virtual_environment import prepare
 
 from kohler_video._errors import KohlerError
-from kohler_video.gui.desktop import libraries_to_install
-from kohler_video.gui.system_libraries import advice
+from kohler_video.gui.platform.desktop import libraries_to_install
+from kohler_video.gui.platform.system_libraries import advice
 
 CHECKS = {
     "ruff check": ["-m", "ruff", "check"],

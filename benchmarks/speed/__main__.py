@@ -15,7 +15,7 @@ from benchmarks.speed.footage import read_clips
 from benchmarks.speed.plot import draw
 from kohler_video._errors import KohlerError
 from kohler_video.cli.source_options import positive_number
-from kohler_video.pipeline.bench_machine import this_machine
+from kohler_video.pipeline.bench.machine import this_machine
 
 PARTS = {
     "paper": paper.measure,

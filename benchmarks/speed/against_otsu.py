@@ -13,8 +13,8 @@ import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import CONTENTS, SIZES, Clip, generated, nearest, top_bits
 from kohler_video.kernels.arrays import Array
-from kohler_video.pipeline.bench import otsu
-from kohler_video.pipeline.bench_timing import alternate, figure, timed
+from kohler_video.pipeline.bench.run import otsu
+from kohler_video.pipeline.bench.timing import alternate, figure, timed
 
 _HEADINGS = ["frames", "Köhler and mask", "`cv2.threshold`, Otsu", "Köhler / Otsu"]
 

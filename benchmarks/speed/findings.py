@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from kohler_video.pipeline.bench import Score
-from kohler_video.pipeline.bench_timing import figure
+from kohler_video.pipeline.bench.run import Score
+from kohler_video.pipeline.bench.timing import figure
 
 
 @dataclass

@@ -12,9 +12,9 @@ import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import Clip, fitted, nearest
 from kohler_video.kernels.arrays import Array
-from kohler_video.pipeline.bench import Score, compare
-from kohler_video.pipeline.bench_timing import figure
-from kohler_video.pipeline.bench_trial import Sample
+from kohler_video.pipeline.bench.run import Score, compare
+from kohler_video.pipeline.bench.timing import figure
+from kohler_video.pipeline.bench.trial import Sample
 
 _PHOTOGRAPH, _VIDEO, _VIDEO_FRAMES = (4896, 3672), (502, 480), 640
 

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from benchmarks.speed.findings import Findings
-from kohler_video.pipeline.bench import Score
-from kohler_video.pipeline.bench_machine import this_machine
-from kohler_video.pipeline.bench_timing import figure
+from kohler_video.pipeline.bench.machine import this_machine
+from kohler_video.pipeline.bench.run import Score
+from kohler_video.pipeline.bench.timing import figure
 
 _METHODS = {  # Okabe and Ito's colours
     "direct": ("direct (the paper's baseline)", "#D55E00"),

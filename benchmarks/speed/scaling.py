@@ -19,7 +19,7 @@ from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.team import AVAILABLE_THREADS
-from kohler_video.pipeline.bench_timing import alternate, figure, timed
+from kohler_video.pipeline.bench.timing import alternate, figure, timed
 
 _SIZE = SIZES["1080p"]
 _PRINT_ASSEMBLY = """

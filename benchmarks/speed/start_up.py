@@ -13,8 +13,8 @@ from pathlib import Path
 from benchmarks.processes import KOHLER_VIDEO
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
-from kohler_video.gui.desktop import has_display
-from kohler_video.pipeline.bench_timing import Trial, alternate
+from kohler_video.gui.platform.desktop import has_display
+from kohler_video.pipeline.bench.timing import Trial, alternate
 
 _BARE_IMPORTS = "import numba, cv2, PyQt6.QtWidgets, time; print(time.time())"
 _HEAVY = {"numba", "PyQt6"}

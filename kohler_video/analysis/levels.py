@@ -21,7 +21,7 @@ class Scale(NamedTuple):
     step: float  # between neighbouring levels: 1 unless floats were binned
 
 
-class Picture(NamedTuple):
+class PreparedImage(NamedTuple):
     """A checked image, ready for the kernels."""
 
     values: Array  # in the image's own type
@@ -58,7 +58,7 @@ def looks_like_colour(values: Array) -> bool:
     return values.ndim == 3 and values.shape[2] in (3, 4)
 
 
-def quantise(values: Array, mask: Mask | None) -> Picture:
+def quantise(values: Array, mask: Mask | None) -> PreparedImage:
     """Number the levels of a grey image or volume from `as_array`."""
     if looks_like_colour(values):
         raise ValueError(
@@ -70,13 +70,13 @@ def quantise(values: Array, mask: Mask | None) -> Picture:
         _check_shapes(mask, values)
     kind, size = values.dtype.kind, values.dtype.itemsize
     if kind == "u" and size <= 2:
-        return Picture(values, values, mask, _whole_type_scale(size, 0))
+        return PreparedImage(values, values, mask, _whole_type_scale(size, 0))
     if kind == "b":
-        return Picture(values, values.astype(np.uint8), mask, _whole_type_scale(1, 0))
+        return PreparedImage(values, values.astype(np.uint8), mask, _whole_type_scale(1, 0))
     if kind == "i" and size <= 2:
         sign_bit = 1 << (8 * size - 1)
         codes = values.view(f"u{size}") ^ sign_bit
-        return Picture(values, codes, mask, _whole_type_scale(size, -sign_bit))
+        return PreparedImage(values, codes, mask, _whole_type_scale(size, -sign_bit))
     return _quantise_floats(values, mask) if kind == "f" else _quantise_wide(values, mask)
 
 
@@ -120,7 +120,7 @@ def _window(lowest: int, highest: int) -> tuple[int, np.dtype[Any]]:
     return (lowest if lowest < 0 else highest - _TOP), np.dtype(np.uint16)
 
 
-def _quantise_wide(values: Array, mask: Mask | None) -> Picture:
+def _quantise_wide(values: Array, mask: Mask | None) -> PreparedImage:
     lowest, highest = _extremes(values, mask)
     if highest - lowest > _TOP:
         raise ValueError(
@@ -131,10 +131,10 @@ def _quantise_wide(values: Array, mask: Mask | None) -> Picture:
     codes = (values - origin).astype(code_type)  # wraps only outside the mask
     level_type = np.uint64 if highest >= 2**63 else np.int64
     levels = np.arange(256**code_type.itemsize, dtype=level_type) + origin
-    return Picture(values, codes, mask, Scale(levels, 1))
+    return PreparedImage(values, codes, mask, Scale(levels, 1))
 
 
-def _quantise_floats(values: Array, mask: Mask | None) -> Picture:
+def _quantise_floats(values: Array, mask: Mask | None) -> PreparedImage:
     finite = np.isfinite(values)
     if not finite.all():
         mask = both(mask, finite)
@@ -150,7 +150,7 @@ def _quantise_floats(values: Array, mask: Mask | None) -> Picture:
         span = highest - lowest or 1.0
         edges, step = np.linspace(lowest, highest, _TOP + 1), span / _TOP
         codes = np.ceil((work - lowest) / span * _TOP).astype(np.uint16)
-    return Picture(values, codes, mask, Scale(round_down(edges, values.dtype), step))
+    return PreparedImage(values, codes, mask, Scale(round_down(edges, values.dtype), step))
 
 
 def round_down(levels: Array, float_type: np.dtype[Any]) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Array, looks_like_colour
 from kohler_video.analysis.lookup import look_up
-from kohler_video.analysis.options import OBJECTS, RENDERINGS, check_choice
+from kohler_video.settings.choices import OBJECTS, RENDERINGS, check_choice
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation

@@ -11,8 +11,8 @@ import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.curve import ContrastCurve
-from kohler_video.analysis.levels import Array, Picture, round_down
-from kohler_video.analysis.region import Roi, crop
+from kohler_video.analysis.levels import Array, PreparedImage, round_down
+from kohler_video.analysis.preparation.roi import Roi, crop
 
 SPECK_SHARE = 0.005
 
@@ -46,7 +46,7 @@ class Segmentation:
 
     def __init__(
         self,
-        picture: Picture,
+        picture: PreparedImage,
         curve: ContrastCurve,
         cuts: Array,
         thresholds: Array,
@@ -183,7 +183,7 @@ class Segmentation:
         return pixels if mask is None else pixels[mask]
 
 
-def place_thresholds(picture: Picture, thresholds: Sequence[float]) -> tuple[Array, Array]:
+def place_thresholds(picture: PreparedImage, thresholds: Sequence[float]) -> tuple[Array, Array]:
     """Return fixed thresholds as level numbers, and in the image's units."""
     dtype, levels = picture.values.dtype, picture.scale.levels
     if dtype.kind == "f":

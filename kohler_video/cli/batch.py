@@ -15,9 +15,9 @@ from kohler_video.cli.settings_options import add_settings_arguments, settings_f
 from kohler_video.cli.signals import unwind_on_termination
 
 if TYPE_CHECKING:
-    from kohler_video.pipeline.batch import Batch, Runner
-    from kohler_video.pipeline.batch_task import Outcome
-    from kohler_video.pipeline.settings import Settings
+    from kohler_video.pipeline.batch.run import Batch, Runner
+    from kohler_video.pipeline.batch.task import TaskOutcome
+    from kohler_video.settings.value import Settings
 
 SUMMARY = "Segment files and folders into a mirrored tree, skipping what is already done."
 
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kohler_video.pipeline.batch import Batch
+    from kohler_video.pipeline.batch.run import Batch
 
     settings = settings_from_arguments(args)
     suffix = f".{args.video_format}"
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
         for name, outcome in batch.outcomes.items():
             _report(progress, name, outcome)
 
-        def on_outcome(name: str, outcome: Outcome) -> None:
+        def on_outcome(name: str, outcome: TaskOutcome) -> None:
             _report(progress, name, outcome)
             progress.advance()
 
@@ -74,10 +74,10 @@ def _choose_runner(
 ) -> tuple[Runner, int]:
     """What runs the tasks, and how many threads each may use without crowding the others."""
     if args.scheduler is not None:
-        from kohler_video.pipeline.batch_cluster import run_on_cluster
+        from kohler_video.pipeline.batch.cluster import run_on_cluster
 
         return partial(run_on_cluster, address=args.scheduler), settings.threads or 1
-    from kohler_video.pipeline.batch_processes import available_cores, run_in_processes
+    from kohler_video.pipeline.batch.processes import available_cores, run_in_processes
 
     cores = available_cores()
     jobs = max(1, min(args.jobs or cores, pending))
@@ -85,15 +85,15 @@ def _choose_runner(
     return partial(run_in_processes, jobs=jobs, verbose=args.verbose), threads
 
 
-def _report(progress: Progress, name: str, outcome: Outcome) -> None:
-    from kohler_video.pipeline.batch_task import DAMAGED, FAILED
+def _report(progress: Progress, name: str, outcome: TaskOutcome) -> None:
+    from kohler_video.pipeline.batch.task import DAMAGED, FAILED
 
     if outcome.status in (DAMAGED, FAILED):
         progress.say(f"{outcome.status}: {name}: {outcome.message}")
 
 
 def _conclude(batch: Batch, settings: Settings) -> int:
-    from kohler_video.pipeline.batch_task import DAMAGED, DONE, FAILED
+    from kohler_video.pipeline.batch.task import DAMAGED, DONE, FAILED
 
     outcomes = batch.outcomes.values()
     if settings._specks_can_win and (specked := sum(outcome.specks for outcome in outcomes)):

@@ -50,9 +50,9 @@ def run(args: argparse.Namespace) -> int:
     _refuse_idle_settings(args)
     settings = settings_from_arguments(args)
 
-    from kohler_video.cli.bench_report import Report
+    from kohler_video.cli.bench_report import BenchReport
     from kohler_video.io.demo import demo_path
-    from kohler_video.pipeline.bench import compare, sample_footage
+    from kohler_video.pipeline.bench.run import compare, sample_footage
 
     if args.source is None:
         args.source = demo_path()
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     for fault in source.damage:
         status.say(f"warning: {source.name}: {fault}")
     status.say(f"warming up, then timing for about {args.budget:g} s")
-    report = Report(source, footage, settings, compare(footage.samples, settings, args.budget))
+    report = BenchReport(source, footage, settings, compare(footage.samples, settings, args.budget))
     print(json.dumps(report.as_dict(), indent=2) if args.json else report.as_text())
     if not report.curves_equal:
         status.say("error: the methods gave different curves; please report this as a bug")

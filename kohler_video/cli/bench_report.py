@@ -8,18 +8,18 @@ from typing import Any
 
 from kohler_video.cli.status import one_line
 from kohler_video.io.source import Source
-from kohler_video.pipeline.bench import Footage, Score
-from kohler_video.pipeline.bench_machine import this_machine
-from kohler_video.pipeline.bench_timing import figure
-from kohler_video.pipeline.settings import Settings
-from kohler_video.pipeline.settings_flags import settings_to_flags
+from kohler_video.pipeline.bench.machine import this_machine
+from kohler_video.pipeline.bench.run import Footage, Score
+from kohler_video.pipeline.bench.timing import figure
+from kohler_video.settings.flags import settings_to_flags
+from kohler_video.settings.value import Settings
 
 _FORMAT_VERSION = 1
 _HEADINGS = ("method", "threads", "ms per frame (quartiles)", "fps", "gain", "keeps up", "runs")
 
 
 @dataclass(frozen=True)
-class Report:
+class BenchReport:
     source: Source
     footage: Footage
     settings: Settings

@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     with source_from_arguments(
         args, colour=colour, on_status=lambda text: status.say(text or "recovered")
     ) as source:
-        from kohler_video.pipeline import curve_export
+        from kohler_video.pipeline.export import curve as curve_export
 
         curve_export.check_curve_destinations(source, csv, args.plot, overwrite=args.overwrite)
         frame, result = curve_export.segment_frame(source, args.frame, settings)

@@ -21,8 +21,8 @@ from kohler_video.cli.source_options import (
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.export import ExportSummary
-    from kohler_video.pipeline.settings import Settings
+    from kohler_video.pipeline.export.run import ExportSummary
+    from kohler_video.settings.value import Settings
 
 SUMMARY = "Segment a video, a picture or a camera to files."
 SPECK_HINT = "the threshold isolates only specks (under 0.5% of the pixels); try --select robust"
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kohler_video.pipeline.export import export
+    from kohler_video.pipeline.export.run import export
 
     settings = settings_from_arguments(args)
     csv = "-" if args.output is None and args.csv is None else args.csv

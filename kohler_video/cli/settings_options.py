@@ -3,9 +3,9 @@
 import argparse
 from dataclasses import fields
 
-from kohler_video.analysis.options import FILTERS
-from kohler_video.pipeline.settings import CHOICES, Settings
-from kohler_video.pipeline.settings_file import load_settings, settings_from_values
+from kohler_video.settings.choices import FILTERS
+from kohler_video.settings.file import load_settings, settings_from_values
+from kohler_video.settings.value import CHOICES, Settings
 
 _CHOICE_HELP = {
     "select": "paper: the curve's exact maximum (default); robust: one that specks cannot win",

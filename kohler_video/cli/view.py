@@ -15,7 +15,7 @@ from kohler_video.cli.settings_options import add_settings_arguments, settings_f
 from kohler_video.cli.source_options import SOURCE_HELP, add_source_arguments, positive_number
 
 if TYPE_CHECKING:
-    from kohler_video.gui.app import Report
+    from kohler_video.gui.app import ViewerReport
 
 SUMMARY = "Watch a video, a picture or a camera segmented live (the default command)."
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kohler_video.gui.desktop import has_display, require_desktop
+    from kohler_video.gui.platform.desktop import has_display, require_desktop
 
     if args.no_arguments and not has_display():
         from kohler_video.cli.headless import run_demo
@@ -49,10 +49,12 @@ def run(args: argparse.Namespace) -> int:
 
     from kohler_video.gui.app import run_viewer
     from kohler_video.io.demo import demo_path
-    from kohler_video.pipeline.player.player import Request
+    from kohler_video.pipeline.player.player import SourceRequest
 
     report = run_viewer(
-        Request(str(demo_path()) if args.source is None else args.source, args.size, args.rate),
+        SourceRequest(
+            str(demo_path()) if args.source is None else args.source, args.size, args.rate
+        ),
         lambda last_used: settings_from_arguments(args, last_used),
         race=args.race,
         quit_after=args.quit_after,
@@ -81,8 +83,8 @@ def _holds_stats(path: Path) -> bool:
         return b'"frames_shown"' in file.read(1024)
 
 
-def _write_stats(report: Report, name: str) -> None:
-    from kohler_video.io.staging import write_text
+def _write_stats(report: ViewerReport, name: str) -> None:
+    from kohler_video.io.writers.staging import write_text
 
     statistics = report.statistics
     figures = {
@@ -95,11 +97,11 @@ def _write_stats(report: Report, name: str) -> None:
     write_text(Path(name), json.dumps(figures, indent=2) + "\n")
 
 
-def _exit_status(report: Report) -> int:
-    from kohler_video.pipeline.player.desk import News
+def _exit_status(report: ViewerReport) -> int:
+    from kohler_video.pipeline.player.channel import PlayerEvent
 
     if report.interrupted:
         return status.INTERRUPTED
-    if not report.statistics.shown and report.heard & {News.FAILURE, News.UNFIT}:
+    if not report.statistics.shown and report.heard & {PlayerEvent.FAILURE, PlayerEvent.UNFIT}:
         return status.FAILED
-    return status.DAMAGED if News.DAMAGE in report.heard else status.DONE
+    return status.DAMAGED if PlayerEvent.DAMAGE in report.heard else status.DONE

@@ -11,37 +11,41 @@ from types import TracebackType
 from PyQt6.QtCore import QCoreApplication, QSocketNotifier, QTimer
 from PyQt6.QtWidgets import QApplication
 
-from kohler_video.gui import theme
-from kohler_video.gui.preferences import load_preferences, preferences_path, save_preferences
+from kohler_video.gui.platform.preferences import (
+    load_preferences,
+    preferences_path,
+    save_preferences,
+)
 from kohler_video.gui.session import Session
+from kohler_video.gui.widgets import theme
 from kohler_video.gui.window import TITLE, Window
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.player.desk import News, Wishes
+from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerEvent
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.player import Request
-from kohler_video.pipeline.settings import Settings
+from kohler_video.pipeline.player.player import SourceRequest
+from kohler_video.settings.value import Settings
 
 _PATIENCE_SECONDS = 1.5
 _LONGEST_TIMER_MS = (1 << 31) - 1
 
 
 @dataclass
-class Report:
+class ViewerReport:
     statistics: PaintStatistics
     dropped: int = 0
-    heard: set[News] = field(default_factory=set)
+    heard: set[PlayerEvent] = field(default_factory=set)
     interrupted: bool = False
     threads_ended: bool = True  # False if one is stuck in a driver or in the compiler
 
 
 def run_viewer(
-    request: Request,
+    request: SourceRequest,
     choose_settings: Callable[[Settings], Settings],
     *,
     race: bool,
     quit_after: float | None,
     say: Callable[[str], None],
-) -> Report:
+) -> ViewerReport:
     """`choose_settings` lays this run's flags over the settings that were last used."""
     application: QCoreApplication = QApplication.instance() or QApplication(["kohler-video"])
     QApplication.setStyle("Fusion")
@@ -50,14 +54,14 @@ def run_viewer(
     if complaint:
         say(f"warning: {complaint}")
     settings = choose_settings(preferences.settings)
-    session = Session(Wishes(settings, held=True, loop=preferences.loop, race=race))
+    session = Session(PlaybackOptions(settings, held=True, loop=preferences.loop, race=race))
     window = Window(session, preferences)
-    report = Report(session.statistics)
+    report = ViewerReport(session.statistics)
     deadline = _Deadline(session, quit_after)
 
-    def hear(news: News, text: str) -> None:
-        if news in (News.FAILURE, News.UNFIT, News.DAMAGE):
-            say(f"{'warning' if news is News.DAMAGE else 'error'}: {text}")
+    def hear(news: PlayerEvent, text: str) -> None:
+        if news in (PlayerEvent.FAILURE, PlayerEvent.UNFIT, PlayerEvent.DAMAGE):
+            say(f"{'warning' if news is PlayerEvent.DAMAGE else 'error'}: {text}")
             if session.player is first_player:
                 report.heard.add(news)
 
@@ -94,10 +98,12 @@ class _Deadline(QTimer):
             self.start(min(round(1000 * seconds), _LONGEST_TIMER_MS))
             session.news.connect(self._hear)
 
-    def _hear(self, news: News, _text: str) -> None:
-        if news is News.LOADING and not self._loaded:
+    def _hear(self, news: PlayerEvent, _text: str) -> None:
+        if news is PlayerEvent.LOADING and not self._loaded:
             self.stop()
-        elif news in (News.READY, News.FAILURE, News.UNFIT) and not self._loaded:
+        elif (
+            news in (PlayerEvent.READY, PlayerEvent.FAILURE, PlayerEvent.UNFIT) and not self._loaded
+        ):
             self._loaded = True
             self.start()
 
@@ -111,7 +117,7 @@ def _errors_shown(session: Session) -> Iterator[None]:
     """Without a hook, PyQt aborts the process at an exception in a slot."""
 
     def show(_kind: type, error: BaseException, _trace: TracebackType | None) -> None:
-        session.news.emit(News.FAILURE, explain(error))
+        session.news.emit(PlayerEvent.FAILURE, explain(error))
 
     earlier, sys.excepthook = sys.excepthook, show
     try:
@@ -121,7 +127,7 @@ def _errors_shown(session: Session) -> Iterator[None]:
 
 
 @contextmanager
-def _quit_on_signals(report: Report) -> Iterator[None]:
+def _quit_on_signals(report: ViewerReport) -> Iterator[None]:
     """Python runs handlers only when it runs at all, so a socket wakes the idle event loop."""
 
     def interrupt(*_details: object) -> None:

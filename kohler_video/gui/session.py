@@ -9,30 +9,30 @@ from typing import TYPE_CHECKING, Any
 from PyQt6.QtCore import QObject, Qt
 
 from kohler_video._errors import SettingsError
-from kohler_video.gui.preferences import VIEWER_DEFAULTS
-from kohler_video.gui.signals import Signal
+from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS
+from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.addresses import resolve
 from kohler_video.io.cameras import ask_permission
-from kohler_video.pipeline.player.desk import News, Update, Wishes
+from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerEvent, Update
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.player import Player, Request
-from kohler_video.pipeline.settings_file import settings_from_values
+from kohler_video.pipeline.player.player import Player, SourceRequest
+from kohler_video.settings.file import settings_from_values
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.settings import Settings
+    from kohler_video.settings.value import Settings
 
 
 class Session(QObject):
-    changed = Signal()  # the wishes or the source
+    changed = Signal()  # the options or the source
     shown = Signal()  # `update`; a slot that paints must have done so when it returns
     news = Signal(object, str)
     _notified = Signal()
 
-    def __init__(self, wishes: Wishes) -> None:
+    def __init__(self, options: PlaybackOptions) -> None:
         super().__init__()
-        self.wishes = wishes
+        self.options = options
         self.player: Player | None = None
         self.update: Update | None = None
         self.statistics = PaintStatistics()
@@ -43,7 +43,7 @@ class Session(QObject):
 
     @property
     def settings(self) -> Settings:
-        return self.wishes.settings
+        return self.options.settings
 
     @property
     def source(self) -> Source | None:
@@ -55,35 +55,37 @@ class Session(QObject):
 
     @property
     def dropped(self) -> int:
-        return self._dropped_earlier + (self.player.desk.dropped if self.player else 0)
+        return self._dropped_earlier + (self.player.channel.dropped if self.player else 0)
 
     @property
     def seekable(self) -> bool:
-        return self.source is not None and not self.source.live and self.source.frame_count != 1
+        return self.source is not None and not self.source.live and not self.source.still
 
-    def open(self, request: Request) -> None:
+    def open(self, request: SourceRequest) -> None:
         if isinstance(camera := resolve(request.address), int):
             ask_permission(camera)
         earlier = self._retire()
-        self.wishes = replace(self.wishes, playing=True, recording=None)
-        self.player = Player(request, self.wishes, self._notified.emit, after=earlier)
+        self.options = replace(self.options, playing=True, recording=None)
+        self.player = Player(request, self.options, self._notified.emit, after=earlier)
         self.update = None
         self.changed.emit()
         self.shown.emit()
-        self.news.emit(News.BUSY, "Opening…")
+        self.news.emit(PlayerEvent.BUSY, "Opening…")
 
-    def wish(self, **changes: Any) -> None:
+    def set_options(self, **changes: Any) -> None:
         if self.player is not None:
-            self.player.desk.wish(**changes)
-        self._adopt(self.player.desk.wishes if self.player else replace(self.wishes, **changes))
+            self.player.channel.set_options(**changes)
+        self._adopt(
+            self.player.channel.options if self.player else replace(self.options, **changes)
+        )
 
     def adjust(self, **values: Any) -> None:
         """Change some settings, or say why that cannot be."""
         try:
-            self.wish(settings=settings_from_values(values, self.settings))
+            self.set_options(settings=settings_from_values(values, self.settings))
         except SettingsError as error:
             self.changed.emit()  # the controls go back to what is in force
-            self.news.emit(News.REFUSED, str(error))
+            self.news.emit(PlayerEvent.REFUSED, str(error))
 
     def fix_thresholds(self, thresholds: list[int]) -> None:
         if self.settings.thresholds is None:
@@ -103,18 +105,18 @@ class Session(QObject):
         self.adjust(filters=(text, *self.settings.filters[self.settings.needs_colour :]), **also)
 
     def reset_settings(self) -> None:
-        self.wish(settings=VIEWER_DEFAULTS)
+        self.set_options(settings=VIEWER_DEFAULTS)
 
     def seek(self, index: int) -> None:
         if self.player is not None:
-            self.player.desk.seek(max(0, index))
+            self.player.channel.seek(max(0, index))
 
     def step(self, frames: int) -> None:
-        self.wish(playing=False)
+        self.set_options(playing=False)
         if frames < 0 and self.update is not None:
             self.seek(self.update.frame.index + frames)
         elif self.player is not None:
-            self.player.desk.step()
+            self.player.channel.step()
 
     def close(self, patience: float) -> bool:
         """Whether every thread ended in time. A recording is always given time to finish."""
@@ -133,28 +135,28 @@ class Session(QObject):
             self._closing.append(player)
         return player
 
-    def _adopt(self, wishes: Wishes) -> None:
-        if wishes != self.wishes:
-            self.wishes = wishes
+    def _adopt(self, options: PlaybackOptions) -> None:
+        if options != self.options:
+            self.options = options
             self.changed.emit()
 
     def _receive(self) -> None:
         for closed in self._closing.copy():
             ended = closed.join(0)
-            for news, text in closed.desk.take_news():
-                if closed.records and news in (News.NOTE, News.FAILURE):
+            for news, text in closed.channel.take_events():
+                if closed.records and news in (PlayerEvent.NOTE, PlayerEvent.FAILURE):
                     self.news.emit(news, text)
             if ended:
                 self._closing.remove(closed)
         if self.player is None:
             return
-        desk = self.player.desk
-        self._adopt(desk.wishes)
-        for news, text in desk.take_news():
-            if news is News.OPENED:
+        channel = self.player.channel
+        self._adopt(channel.options)
+        for news, text in channel.take_events():
+            if news is PlayerEvent.OPENED:
                 self.changed.emit()
             self.news.emit(news, text)
-        with desk.next_update() as update:
+        with channel.next_update() as update:
             if update is not None:
                 self.update = update
                 self.shown.emit()

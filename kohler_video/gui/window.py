@@ -6,22 +6,22 @@ from PyQt6.QtCore import QByteArray, QEvent, QMimeData, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
 
-from kohler_video.gui import theme
-from kohler_video.gui.actions import Actions
-from kohler_video.gui.counters import Counters
-from kohler_video.gui.icons import icon
-from kohler_video.gui.keeping import Keeping
-from kohler_video.gui.menus import build_menu_bar, build_tool_bar
-from kohler_video.gui.messages import Messages
-from kohler_video.gui.pane import Tool
-from kohler_video.gui.preferences import Preferences
+from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.controllers.menus import build_menu_bar, build_tool_bar
+from kohler_video.gui.controllers.messages import Messages
+from kohler_video.gui.controllers.saving import SaveController
+from kohler_video.gui.controllers.sources import Sources
+from kohler_video.gui.controllers.views import Views
+from kohler_video.gui.panels.counters import Counters
+from kohler_video.gui.panels.side_panel import SidePanel
+from kohler_video.gui.panels.transport import Transport
+from kohler_video.gui.picture.pane import Tool
+from kohler_video.gui.picture.stage import Stage
+from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
-from kohler_video.gui.side_panel import SidePanel
-from kohler_video.gui.sources import Sources
-from kohler_video.gui.stage import Stage
-from kohler_video.gui.transport import Transport
-from kohler_video.gui.views import Views
-from kohler_video.pipeline.player.desk import News
+from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.icons import icon
+from kohler_video.pipeline.player.channel import PlayerEvent
 
 TITLE = "Köhler Video"
 
@@ -35,7 +35,7 @@ class Window(QMainWindow):
         self.stage = Stage(session)
         self.views = Views(session, actions, self.stage)
         self.sources = Sources(self, session, actions, preferences.recent)
-        self.keeping = Keeping(self, session, actions, self.sources)
+        self.keeping = SaveController(self, session, actions, self.sources)
         self.messages = Messages(session)
         self.transport = Transport(session, actions)
         self.side = SidePanel(session, actions)
@@ -107,7 +107,7 @@ class Window(QMainWindow):
             side_by_side=self.stage.side_by_side,
             side_panel=actions.side_panel.isChecked(),
             backdrop=self.side.backdrop,
-            loop=self.session.wishes.loop,
+            loop=self.session.options.loop,
             open_folds=[title for title, fold in folds.items() if fold.opened],
             geometry=self.saveGeometry().data().hex(),
             columns=self._columns.saveState().data().hex(),
@@ -115,12 +115,12 @@ class Window(QMainWindow):
         )
 
     def _show_state(self) -> None:
-        source, wishes = self.session.source, self.session.wishes
+        source, options = self.session.source, self.session.options
         name = (source.path.name or source.name if source.path else source.name) if source else ""
         # Qt would take [*] for the place of its "modified" mark.
-        parts = ["Recording" if wishes.recording else "", name.replace("[*]", "[*][*]"), TITLE]
+        parts = ["Recording" if options.recording else "", name.replace("[*]", "[*][*]"), TITLE]
         self.setWindowTitle(" \N{EN DASH} ".join(filter(None, parts)))
-        self.side.setVisible(self.commands.side_panel.isChecked() and not wishes.race)
+        self.side.setVisible(self.commands.side_panel.isChecked() and not options.race)
         self.commands.full_screen.setChecked(self.isFullScreen())
         for bar in (self._menus, self.tools):
             bar.setVisible(not self.isFullScreen())
@@ -129,8 +129,8 @@ class Window(QMainWindow):
         if self.side.curve is None and self.session.result is not None:
             QTimer.singleShot(0, self._complete)
 
-    def _on_news(self, news: News, _text: str) -> None:
-        if self.side.curve is None and news in (News.FAILURE, News.UNFIT):
+    def _on_news(self, news: PlayerEvent, _text: str) -> None:
+        if self.side.curve is None and news in (PlayerEvent.FAILURE, PlayerEvent.UNFIT):
             QTimer.singleShot(0, self._complete)
 
     def _complete(self) -> None:
@@ -139,7 +139,7 @@ class Window(QMainWindow):
             QTimer.singleShot(0, self._release)
 
     def _release(self) -> None:
-        self.session.wish(held=False)
+        self.session.set_options(held=False)
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
@@ -150,7 +150,7 @@ class Window(QMainWindow):
         elif self.isFullScreen():
             self._toggle_full_screen()
         else:
-            self.session.wish(race=False)
+            self.session.set_options(race=False)
         self.stage.main_pane.setFocus()
 
     def _about(self) -> None:

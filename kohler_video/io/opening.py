@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.addresses import Address, is_live, redact, resolve
-from kohler_video.io.chatter import set_verbose
+from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.kinds import looks_like_media, still_format
 from kohler_video.io.source import Source
 

@@ -44,10 +44,14 @@ class Source(ABC):
         path: The file or folder; None for a camera or a stream.
         live: Whether frames arrive in their own time, with no going back.
         rate: Frames per second; only a hint.
+        still: Whether it is one picture, and not a clip.
         frame_count: Only a hint; 1 for a still.
         pixel_aspect: Width over height of one pixel of the upright picture.
         start_time: The container's time of frame 0, in seconds.
         damage: One line for each fault met so far.
+        notes: One line for each thing to know about how it is read; none is a fault.
+        channels: The names of a hyperstack's channels; empty for other sources.
+        resolution: Pixels per inch across and down the upright picture, where a still states it.
         description: One line with the size, rate and format.
     """
 
@@ -55,11 +59,15 @@ class Source(ABC):
         self.name = name
         self.path = path
         self.live = False
+        self.still = False
         self.rate: float | None = None
         self.frame_count: int | None = None
         self.pixel_aspect = Fraction(1)
         self.start_time = 0.0
         self.damage: list[str] = []
+        self.notes: list[str] = []
+        self.channels: tuple[str, ...] = ()
+        self.resolution: tuple[float, float] | None = None
         self.description = ""
         self._arrived_at = 0.0  # on `perf_counter`, of a live source's latest frame
         self._colour = colour
@@ -125,6 +133,11 @@ class Source(ABC):
         # Looping and seeking meet the same fault again.
         if fault not in self.damage:
             self.damage.append(fault)
+
+
+def arrival_time(source: Source) -> float:
+    """Return when a live source's latest frame was captured, on `perf_counter`."""
+    return source._arrived_at
 
 
 def check_size(name: str, width: int, height: int) -> None:

@@ -11,13 +11,13 @@ import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.curve import ContrastCurve, add_curves
-from kohler_video.analysis.levels import Array, Mask, Picture, as_array, quantise
-from kohler_video.analysis.region import counted_part
+from kohler_video.analysis.levels import Array, Mask, PreparedImage, as_array, quantise
+from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation, place_thresholds
-from kohler_video.analysis.selection import select_levels
-from kohler_video.analysis.stabiliser import Stabiliser
+from kohler_video.analysis.selection.rules import select_levels
+from kohler_video.analysis.selection.stabiliser import Stabiliser
 from kohler_video.kernels.boundaries import Boundaries, count_boundaries
-from kohler_video.pipeline.settings import Settings
+from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -29,11 +29,13 @@ if TYPE_CHECKING:
 Count = Callable[..., Boundaries]
 
 
-def prepare(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> Picture:
+def prepare(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> PreparedImage:
     """Check and filter an image, and number its levels."""
     values, inside = as_array(image, mask)
     if settings.filters:
-        from kohler_video.analysis.filters import apply_filters  # OpenCV is slow to import
+        from kohler_video.analysis.preparation.filters import (
+            apply_filters,  # OpenCV is slow to import
+        )
 
         values = apply_filters(values, settings.filters)
     picture = quantise(values, inside)
@@ -48,7 +50,7 @@ def prepare(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> Pic
 
 
 def measure(
-    picture: Picture,
+    picture: PreparedImage,
     settings: Settings,
     *,
     with_histogram: bool = True,
@@ -73,7 +75,7 @@ def measure(
 
 
 def analyse(
-    picture: Picture,
+    picture: PreparedImage,
     settings: Settings,
     stabiliser: Stabiliser | None = None,
     cancel: CancelToken | None = None,
@@ -94,7 +96,7 @@ def analyse(
     return Segmentation(picture, curve, cuts, curve.levels[cuts], settings)
 
 
-def clip_thresholds(pictures: Iterable[Picture], settings: Settings) -> Array:
+def clip_thresholds(pictures: Iterable[PreparedImage], settings: Settings) -> Array:
     """Select thresholds from the sum of the pictures' curves. No picture gives no threshold."""
     curves = (measure(picture, settings) for picture in pictures)
     first = next(curves, None)
@@ -139,7 +141,7 @@ class Analyser:
         self._stabiliser.reset()
 
 
-def _prepare_frame(frame: Frame, settings: Settings) -> Picture:
+def _prepare_frame(frame: Frame, settings: Settings) -> PreparedImage:
     image = frame.colour if settings.needs_colour else frame.grey
     if image is None:
         raise SettingsError(f"filter {settings.filters[0]} needs a source opened with colour")

@@ -6,9 +6,9 @@ import shlex
 from pathlib import Path
 
 from kohler_video.io.addresses import redact, resolve
-from kohler_video.pipeline.player.player import Request
-from kohler_video.pipeline.settings import Settings
-from kohler_video.pipeline.settings_flags import settings_to_flags
+from kohler_video.pipeline.player.player import SourceRequest
+from kohler_video.settings.flags import settings_to_flags
+from kohler_video.settings.value import Settings
 
 
 def output_stem(address: str | int) -> str:
@@ -16,7 +16,7 @@ def output_stem(address: str | int) -> str:
     return f"{target.absolute().stem}-segmented" if isinstance(target, Path) else "recording"
 
 
-def segment_command(request: Request, settings: Settings, *, still: bool) -> str:
+def segment_command(request: SourceRequest, settings: Settings, *, still: bool) -> str:
     """Quoted for this system's shell. A password is replaced by ***."""
     target = resolve(request.address)
     words = ["kohler-video", "segment"]

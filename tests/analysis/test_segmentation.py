@@ -3,8 +3,8 @@ import pytest
 from skimage import data
 
 import kohler_video as kv
-from kohler_video.analysis.options import OBJECTS
 from kohler_video.analysis.rendering import class_colours
+from kohler_video.settings.choices import OBJECTS
 from tests.analysis.pictures import halves
 
 COINS = data.coins()[::2, ::2]

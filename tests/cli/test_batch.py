@@ -7,8 +7,8 @@ import pytest
 
 from kohler_video.cli import batch
 from kohler_video.cli.main import main
-from kohler_video.pipeline.settings import Settings
-from tests.pipeline.batches import results_in, run_batch
+from kohler_video.settings.value import Settings
+from tests.pipeline.batch.batches import results_in, run_batch
 from tests.pipeline.scripted import halves, numbered, write_picture, write_video
 
 
@@ -43,7 +43,7 @@ def test_statuses_and_messages_follow_the_worst_file(tmp_path, monkeypatch, caps
     ],
 )
 def test_jobs_share_the_cores(jobs, threads, pending, expected, monkeypatch):
-    monkeypatch.setattr("kohler_video.pipeline.batch_processes.available_cores", lambda: 8)
+    monkeypatch.setattr("kohler_video.pipeline.batch.processes.available_cores", lambda: 8)
     args = argparse.Namespace(jobs=jobs, scheduler=None, verbose=False)
     runner, each = batch._choose_runner(args, Settings(threads=threads), pending)
     assert (runner.keywords["jobs"], each) == expected

@@ -6,10 +6,10 @@ import pytest
 from kohler_video.cli import bench, headless
 from kohler_video.cli.main import main
 from kohler_video.kernels.team import AVAILABLE_THREADS
-from kohler_video.pipeline import bench as measuring
-from kohler_video.pipeline import bench_trial
-from kohler_video.pipeline.bench_timing import Timing
-from kohler_video.pipeline.settings import Settings
+from kohler_video.pipeline.bench import run as measuring
+from kohler_video.pipeline.bench import trial as bench_trial
+from kohler_video.pipeline.bench.timing import Timing
+from kohler_video.settings.value import Settings
 from tests.io.clips import packet_span, truncate, write_clip
 from tests.pipeline.scripted import (
     ScriptedSource,

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from kohler_video.cli.main import main
-from kohler_video.pipeline.settings_file import settings_from_dict, settings_to_dict
+from kohler_video.settings.file import settings_from_dict, settings_to_dict
 from tests.pipeline.scripted import halves, numbered, write_picture, write_video
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")

@@ -2,7 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from kohler_video.gui import keeping, theme
+from kohler_video.gui.controllers import saving as keeping
+from kohler_video.gui.widgets import theme
 from tests.gui.driver import Driver
 from tests.io.clips import write_clip
 

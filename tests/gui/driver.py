@@ -6,11 +6,11 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
-from kohler_video.gui.preferences import Preferences
+from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.window import Window
-from kohler_video.pipeline.player.desk import Wishes
-from kohler_video.pipeline.settings import Settings
+from kohler_video.pipeline.player.channel import PlaybackOptions
+from kohler_video.settings.value import Settings
 from tests.io import scene
 
 LEFT = Qt.MouseButton.LeftButton
@@ -44,7 +44,7 @@ def number_on(pane):
 class Driver:
     def __init__(self, qtbot):
         self.qtbot = qtbot
-        self.session = Session(Wishes(Settings(), held=True))
+        self.session = Session(PlaybackOptions(Settings(), held=True))
         self.window = Window(self.session, Preferences())
         self.window.resize(1280, 690)
         with qtbot.waitActive(self.window):
@@ -65,8 +65,8 @@ class Driver:
 
     def open(self, address, *, paused=True):
         self.window.sources.open(str(address))
-        self.session.wish(playing=not paused)
-        self.until(lambda: self.session.result and not self.session.wishes.held)
+        self.session.set_options(playing=not paused)
+        self.until(lambda: self.session.result and not self.session.options.held)
 
     def redrawn(self, change):
         before = self.session.result

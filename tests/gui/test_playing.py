@@ -9,7 +9,7 @@ from PyQt6.QtGui import QDropEvent
 
 from kohler_video.io import cameras
 from kohler_video.pipeline.player import race
-from kohler_video.pipeline.player.desk import News
+from kohler_video.pipeline.player.channel import PlayerEvent
 from tests.gui.driver import LEFT, colour, number_on
 from tests.io import scene
 from tests.io.clips import write_clip
@@ -51,7 +51,7 @@ def test_every_frame_is_painted_once_and_playing_ends_without_loop(viewer, clip)
     viewer.choose(viewer.window.transport.speed, "4")
     viewer.press(Key.Key_L)
     viewer.press(Key.Key_Space)
-    viewer.until(lambda: viewer.index == 59 and not viewer.session.wishes.playing)
+    viewer.until(lambda: viewer.index == 59 and not viewer.session.options.playing)
     assert (viewer.session.statistics.shown, viewer.session.dropped) == (60, 0)
     assert viewer.commands.play.text() == "&Play"
     trace = viewer.window.side.timeline.trace
@@ -150,7 +150,9 @@ def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, deep_noise):
 def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, deep_noise):
     viewer.open(deep_noise)
     with viewer.qtbot.waitSignal(
-        viewer.session.news, check_params_cb=lambda news, _: news is News.READY, timeout=120_000
+        viewer.session.news,
+        check_params_cb=lambda news, _: news is PlayerEvent.READY,
+        timeout=120_000,
     ):
         viewer.choose(viewer.panel.choices["method"], "Direct")
     viewer.redrawn(lambda: viewer.choose(viewer.panel.choices["method"], "Linear"))
@@ -175,7 +177,7 @@ def test_quick_changes_show_nothing_stale_and_leave_no_thread(viewer, clip, tmp_
         if change == 0:
             wanted.update(first=chance.choice([0, 100]), index=0)
             viewer.window.sources.open(str(other if wanted["first"] else clip))
-            session.wish(playing=False)
+            session.set_options(playing=False)
         elif change == 1:
             wanted["index"] = chance.randrange(60)
             session.seek(wanted["index"])

@@ -9,8 +9,8 @@ import sys
 import pytest
 
 from kohler_video.cli.main import main
-from kohler_video.gui.preferences import Preferences, load_preferences, save_preferences
-from kohler_video.pipeline.settings import Settings
+from kohler_video.gui.platform.preferences import Preferences, load_preferences, save_preferences
+from kohler_video.settings.value import Settings
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="XDG_CONFIG_HOME is Linux's")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from kohler_video.gui.preferences import load_preferences
+from kohler_video.gui.platform.preferences import load_preferences
 
 STORED = Path(__file__).parent / "stored"
 SETTINGS = kv.Settings(

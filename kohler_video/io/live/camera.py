@@ -10,7 +10,7 @@ import cv2
 
 from kohler_video._errors import SourceError
 from kohler_video.io import cameras
-from kohler_video.io.chatter import quiet_opencv
+from kohler_video.io.decoder_logging import quiet_opencv
 from kohler_video.io.live.source import LiveSource, Shot
 from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.source import Picture, Source, describe

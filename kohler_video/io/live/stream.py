@@ -9,7 +9,7 @@ import av
 from av import VideoFrame
 
 from kohler_video.io.addresses import redact
-from kohler_video.io.chatter import set_verbose
+from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource, Shot
 from kohler_video.io.pictures import Orientation
 from kohler_video.io.source import Source

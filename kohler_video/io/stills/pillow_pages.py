@@ -13,7 +13,7 @@ import numpy as np
 from PIL import ExifTags
 from PIL.ImageFile import ImageFile
 
-from kohler_video.io.chatter import quiet_opencv
+from kohler_video.io.decoder_logging import quiet_opencv
 from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import Picture, check_size
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable

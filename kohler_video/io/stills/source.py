@@ -53,6 +53,7 @@ class StillSource(Source):
         while place := self._album.locate(self._wanted):
             index, self._wanted = self._wanted, self._wanted + 1
             self.frame_count = self._album.likely_count
+            self.still = self.frame_count == 1
             try:
                 return self._frame(index, *place)
             except Unreadable as error:
@@ -67,7 +68,7 @@ class StillSource(Source):
         frame = self._planes(raster).to_frame(index, time, raster.orientation)
         if not self.description:
             pages = self._album.pages(file)
-            if self.frame_count != 1:
+            if not self.still:
                 self.rate = pages.rate if timed else NOMINAL_RATE
             form = f"{pages.form} {raster.samples.dtype}"
             form += f", {self._scale}" if self._scale else ""
@@ -87,7 +88,7 @@ class StillSource(Source):
         return planes if raster.luma is None else planes._replace(grey=raster.luma)
 
     def _pages_to_scale(self, current: Picture) -> Iterator[Picture]:
-        if self.frame_count == 1:
+        if self.still:
             yield current
             return
         for place in itertools.takewhile(bool, map(self._album.locate, itertools.count())):

@@ -7,7 +7,7 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from kohler_video.io.chatter import quiet_logger
+from kohler_video.io.decoder_logging import quiet_logger
 from kohler_video.io.pictures import exif_orientation
 from kohler_video.io.source import Picture, check_size
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable

@@ -18,7 +18,7 @@ class Decoded(NamedTuple):
     planes: Callable[[bool], Planes]  # takes whether colour is wanted
 
 
-class Doubt(Exception):
+class UncertainFrame(Exception):
     """This decoder cannot vouch for the next frame: a more careful one must take over."""
 
 

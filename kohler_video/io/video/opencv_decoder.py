@@ -10,10 +10,10 @@ import os
 import cv2
 import numpy as np
 
-from kohler_video.io.chatter import quiet_opencv, quiet_opencv_ffmpeg
+from kohler_video.io.decoder_logging import quiet_opencv, quiet_opencv_ffmpeg
 from kohler_video.io.pictures import Planes
 from kohler_video.io.source import Picture
-from kohler_video.io.video.decoder import Decoded, Doubt, decoder_threads
+from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.pixels import is_limited, plane, stretch
 from kohler_video.io.video.probe import Video
@@ -23,7 +23,7 @@ _TIME_TOLERANCE_S = 1e-4
 
 
 class OpenCvDecoder:
-    """Raises Doubt at the first sign that OpenCV may be wrong."""
+    """Raises UncertainFrame at the first sign that OpenCV may be wrong."""
 
     def __init__(self, video: Video) -> None:
         self._video = video
@@ -46,7 +46,7 @@ class OpenCvDecoder:
             succeeded, luma = self._capture.read()
             seconds = self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
         if not succeeded or not self._is_promised(luma, stamp, seconds):
-            raise Doubt
+            raise UncertainFrame
         planes = Planes(stretch(luma, 8, self._limited, out=luma))
         self.next_number += 1
         return Decoded(self.next_number - 1, stamp, lambda colour: planes)
@@ -60,7 +60,7 @@ class OpenCvDecoder:
     def _open(self) -> cv2.VideoCapture:
         location = f"file:{self._video.location}"
         if os.fsencode(location) != location.encode(errors="replace"):
-            raise Doubt  # OpenCV crashes on a name that is not UTF-8
+            raise UncertainFrame  # OpenCV crashes on a name that is not UTF-8
         # The luma plane alone costs half of what decoding to BGR and then to grey does.
         options = [cv2.CAP_PROP_CONVERT_RGB, 0, cv2.CAP_PROP_N_THREADS, decoder_threads()]
         with quiet_opencv_ffmpeg():
@@ -71,11 +71,11 @@ class OpenCvDecoder:
     def _look_ahead(self) -> None:
         while len(self._promised) < _PACKETS_AHEAD and (packet := self._reader.read()) is not None:
             if not self._checker.is_routine(packet):
-                raise Doubt
+                raise UncertainFrame
             if self._reader.is_shown(packet) and packet.pts >= self._video.origin:
                 heapq.heappush(self._promised, packet.pts)
         if self._reader.faults:
-            raise Doubt
+            raise UncertainFrame
 
     def _is_promised(self, luma: Picture, stamp: int, seconds: float) -> bool:
         offset = seconds - self._video.seconds(stamp)

@@ -8,7 +8,7 @@ from itertools import groupby
 import av
 from av import VideoFrame
 
-from kohler_video.io.video.decoder import Decoded, Doubt, decoder_threads
+from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.keyframes import Keyframe, Keyframes
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.numbering import Numbering
@@ -21,7 +21,7 @@ class PyAvDecoder:
     """Decodes from the start of a video, or from a keyframe.
 
     Threads that work on several frames at once report an error against the wrong packet. So
-    at the first fault a threaded decoder raises Doubt, and a `careful` one skips the frame.
+    at the first fault a threaded decoder raises UncertainFrame, and a `careful` one skips it.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class PyAvDecoder:
             return self._codec.decode(packet)
         except av.FFmpegError:
             if self._threaded:
-                raise Doubt from None
+                raise UncertainFrame from None
         if packet is None:
             return []
         self._numbering.fail(packet.pts)
@@ -137,7 +137,7 @@ class PyAvDecoder:
 
     def _report_losses(self) -> None:
         if (self._numbering.lost or self._reader.faults) and not self._careful:
-            raise Doubt
+            raise UncertainFrame
         for fault in [*_describe_losses(self._numbering.lost), *self._reader.faults]:
             self._report(fault)
         self._numbering.lost.clear()

@@ -7,7 +7,7 @@ import av
 
 from kohler_video._errors import Cancelled, SourceError
 from kohler_video.io.source import Frame, Source
-from kohler_video.io.video.decoder import Decoded, Doubt
+from kohler_video.io.video.decoder import Decoded, UncertainFrame
 from kohler_video.io.video.keyframes import Keyframes
 from kohler_video.io.video.opencv_decoder import OpenCvDecoder
 from kohler_video.io.video.probe import probe
@@ -79,7 +79,7 @@ class VideoSource(Source):
         while True:
             try:
                 return self._decode_wanted()
-            except Doubt:
+            except UncertainFrame:
                 if isinstance(self._decoder, OpenCvDecoder):
                     self._opencv_is_right = False
                 else:

@@ -27,7 +27,7 @@ class Clock:
         if self._origin is not None:
             self._origin += seconds / self._speed
 
-    def forgive(self, due: float, work: float | None) -> None:
+    def drop_lateness(self, due: float, work: float | None) -> None:
         """Give up the lateness that skipping cannot make good; all of it if `work` is None."""
         allowed = 0 if work is None else _LONGEST_DEBT_SECONDS + 2 * work
         if self._origin is not None:

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from kohler_video.kernels.arrays import Array
     from kohler_video.kernels.cancel import CancelToken
     from kohler_video.pipeline.player.race import Standings
-    from kohler_video.pipeline.settings import Settings
+    from kohler_video.settings.value import Settings
 
 
-class Outcome(NamedTuple):
+class FrameResult(NamedTuple):
     result: Segmentation
     kernel_rate: float | None
     race: Standings | None = None
@@ -55,9 +55,9 @@ class Contender:
         sample = replace(frame, grey=greys, colour=None, mask=None)
         Analyser(replace(self.analyser.settings, roi=None, filters=())).process(sample)
 
-    def process(self, frame: Frame, turn: Turn) -> Outcome:
+    def process(self, frame: Frame, turn: Turn) -> FrameResult:
         result = self.analyser.process(frame, cancel=turn.cancel, count=self._timed_count)
-        return Outcome(result, self.meter.rate)
+        return FrameResult(result, self.meter.rate)
 
     def _timed_count(
         self, image: Array, *, method: str, with_histogram: bool, **options: Any

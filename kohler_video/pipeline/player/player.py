@@ -1,4 +1,4 @@
-"""One source, its worker thread, and the desk through which a viewer talks to them."""
+"""One source, its worker thread, and the channel through which a viewer talks to them."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from kohler_video._errors import Cancelled
 from kohler_video.io.opening import open_source
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.player.desk import Desk, News, Update, Wishes
+from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerChannel, PlayerEvent, Update
 from kohler_video.pipeline.player.reader import Reader
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
 
 
-class Request(NamedTuple):
+class SourceRequest(NamedTuple):
     """A source as the user named it, with the mode to ask a camera for."""
 
     address: str | int
@@ -35,13 +35,13 @@ class Player:
 
     def __init__(
         self,
-        request: Request,
-        wishes: Wishes,
+        request: SourceRequest,
+        options: PlaybackOptions,
         notify: Callable[[], None],
         after: Player | None = None,
     ) -> None:
         self.request = request
-        self.desk = Desk(wishes, notify)
+        self.channel = PlayerChannel(options, notify)
         self.reader: Reader | None = None
         self.records = False  # whether it was recording when it was closed
         self._after = after
@@ -49,8 +49,8 @@ class Player:
         self._thread.start()
 
     def close(self) -> None:
-        self.records = self.desk.wishes.recording is not None
-        self.desk.close()
+        self.records = self.channel.options.recording is not None
+        self.channel.close()
         if self.reader is not None:
             self.reader.source.interrupt()
 
@@ -65,29 +65,29 @@ class Player:
             if after is not None and after.request.address == self.request.address:
                 after.join()
             del after  # and with it the frames that it held
-            if not self.desk.closed:
+            if not self.channel.closed:
                 self._play()
         except Cancelled:
             pass
         except Exception as error:
-            self.desk.tell(News.FAILURE, explain(error))
+            self.channel.tell(PlayerEvent.FAILURE, explain(error))
         finally:
-            self.desk.tell(News.ENDED)
+            self.channel.tell(PlayerEvent.ENDED)
 
     def _play(self) -> None:
-        colour = self.desk.wishes.needs_colour
+        colour = self.channel.options.needs_colour
         self.reader = reader = Reader(lambda: self.request.open(self._on_status), colour)
         try:
-            self.desk.tell(News.OPENED)
+            self.channel.tell(PlayerEvent.OPENED)
             # The picture is shown as it is while Numba loads, which is why it loads only now.
-            if not self.desk.closed and (first := reader.peek()) is not None:
-                self.desk.preview(Update(first, None))
-            self.desk.tell(News.LOADING)
+            if not self.channel.closed and (first := reader.peek()) is not None:
+                self.channel.preview(Update(first, None))
+            self.channel.tell(PlayerEvent.LOADING)
             from kohler_video.pipeline.player.playback import Playback
 
-            Playback(self.desk, reader).run()
+            Playback(self.channel, reader).run()
         finally:
             reader.close()
 
     def _on_status(self, status: str) -> None:
-        self.desk.tell(News.BUSY, status and f"{status.capitalize()}…")
+        self.channel.tell(PlayerEvent.BUSY, status and f"{status.capitalize()}…")

@@ -14,9 +14,9 @@ import numpy as np
 
 from kohler_video.kernels.boundaries import boundaries_of, new_job
 from kohler_video.kernels.direct import DirectScans
-from kohler_video.pipeline.player.contenders import Contender, Outcome, Turn
+from kohler_video.pipeline.player.contenders import Contender, FrameResult, Turn
 from kohler_video.pipeline.player.meters import KernelMeter
-from kohler_video.pipeline.settings import METHODS, Settings
+from kohler_video.settings.value import METHODS, Settings
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
@@ -91,7 +91,7 @@ class Race:
             contender.reset()
             self._lanes[name] = self._lanes[name]._replace(frame=None, result=None)
 
-    def process(self, frame: Frame, turn: Turn) -> Outcome:
+    def process(self, frame: Frame, turn: Turn) -> FrameResult:
         # One thread is enough for `direct`, so it runs while the last frame is painted and the
         # next is decoded. The others need every core, and wait until that is over.
         if self._pass is not None and self._pass.cancel is not turn.cancel:
@@ -115,7 +115,7 @@ class Race:
         standings = Standings(
             dict(self._lanes), progress, self._compared, self._last_compared, self._unequal
         )
-        return Outcome(result, self._lanes["linear"].kernel_rate, standings)
+        return FrameResult(result, self._lanes["linear"].kernel_rate, standings)
 
     def _run(self, name: str, frame: Frame, turn: Turn) -> Segmentation:
         outcome = self._contenders[name].process(frame, turn)

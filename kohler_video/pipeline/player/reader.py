@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from kohler_video.io.source import arrival_time
 from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.player.meters import RateMeter
 
@@ -51,7 +52,7 @@ class Reader:
         self._stop_capture()
         self.source.seek(index)
 
-    def land(self, index: int, check: Callable[[], None]) -> Frame | None:
+    def seek_to_frame(self, index: int, check: Callable[[], None]) -> Frame | None:
         """Take frame `index`, or the last before it where it is damaged or beyond the end."""
         back = 0
         while True:
@@ -104,5 +105,5 @@ class Reader:
         frame = next(source, None)
         if frame is not None:
             self.missed = 0 if self._last_index is None else frame.index - self._last_index - 1
-            self._last_index, self.captured_at = frame.index, source._arrived_at
+            self._last_index, self.captured_at = frame.index, arrival_time(source)
         return frame

@@ -1,0 +1,1 @@
+"""Internal: the steps before the curve."""

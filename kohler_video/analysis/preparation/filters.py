@@ -1,0 +1,74 @@
+"""Filters that run before the curve. Each gives a grey picture of the same depth and size."""
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import Array, looks_like_colour
+from kohler_video.settings.choices import CHANNELS, COLOUR_FILTERS, Filter, parse_filter
+
+_MORPHOLOGY = {
+    "opening": cv2.MORPH_OPEN,
+    "closing": cv2.MORPH_CLOSE,
+    "top-hat": cv2.MORPH_TOPHAT,
+    "black-hat": cv2.MORPH_BLACKHAT,
+}
+_WIDEST_DEEP_MEDIAN = 5  # OpenCV's limit
+
+
+def apply_filters(image: Array, filters: Sequence[str]) -> Array:
+    """Filter a grey picture, or an RGB one if the first filter reads colour."""
+    for step in map(parse_filter, filters):
+        _check(image, step)
+        image = _apply(image, step)
+    return image
+
+
+def _check(image: Array, step: Filter) -> None:
+    if image.dtype not in (np.uint8, np.uint16):
+        raise SettingsError(f"filter {step.name} needs uint8 or uint16, not {image.dtype}")
+    if step.name in COLOUR_FILTERS:
+        if not looks_like_colour(image):
+            raise SettingsError(f"filter {step.name} needs an RGB picture, not shape {image.shape}")
+    elif image.ndim != 2:
+        raise SettingsError(
+            f"filter {step.name} needs a 2-D grey picture, not shape {image.shape}; "
+            "for colour, put a channel or distance filter first"
+        )
+    if step.name == "median" and image.itemsize > 1 and int(step.argument) > _WIDEST_DEEP_MEDIAN:
+        raise SettingsError(f"filter {step} needs 8 bits: a 16-bit picture takes median:3 or 5")
+
+
+def _apply(image: Array, step: Filter) -> Array:
+    match step.name:
+        case "gaussian":
+            return cv2.GaussianBlur(image, (0, 0), float(step.argument))
+        case "median":
+            return cv2.medianBlur(image, int(step.argument))
+        case "invert":
+            return np.invert(image)
+        case "channel":
+            return cv2.extractChannel(image, CHANNELS.index(step.argument))
+        case "distance":
+            return _distance(image, bytes.fromhex(step.argument[1:]))
+    # A square is separable, so its cost grows with its width and not, as a disc's, with its area.
+    square = np.ones((int(step.argument),) * 2, np.uint8)
+    return cv2.morphologyEx(image, _MORPHOLOGY[step.name], square)
+
+
+def _distance(image: Array, colour: bytes) -> Array:
+    """Euclidean distance in RGB, scaled so that black to white is the full range."""
+    to_depth = np.iinfo(image.dtype).max // 255
+    # Single precision holds 8-bit squares exactly, and is faster.
+    squares = np.zeros(image.shape[:2], np.float32 if image.itemsize == 1 else np.float64)
+    for channel, level in enumerate(colour):
+        difference = cv2.extractChannel(image, channel).astype(squares.dtype)
+        difference -= level * to_depth
+        squares += np.square(difference, out=difference)
+    np.sqrt(squares, out=squares)
+    squares *= 1 / math.sqrt(3)
+    distances: Array = np.rint(squares, out=squares).astype(image.dtype)
+    return distances

@@ -1,0 +1,1 @@
+"""Internal: from a curve to thresholds."""

@@ -1,0 +1,1 @@
+"""Internal: turn the user's commands into changes of the session."""

@@ -1,0 +1,122 @@
+"""The ways to choose a source: dialogs, recent files and the camera menu."""
+
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMenu, QWidget
+
+from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.session import Session
+from kohler_video.io import cameras
+from kohler_video.io.addresses import redact, resolve
+from kohler_video.io.demo import demo_path
+from kohler_video.io.kinds import STILL_SUFFIXES, VIDEO_SUFFIXES
+from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.player import SourceRequest
+
+_MOST_RECENT = 10
+
+
+class Sources:
+    def __init__(
+        self, window: QWidget, session: Session, actions: Actions, recent: list[str]
+    ) -> None:
+        self.addresses = recent
+        self._window, self._session = window, session
+        self.recent = QMenu("Open recen&t", window)
+        self.recent.aboutToShow.connect(self._list_recent)
+        self.cameras = QMenu("C&amera", window)
+        self.cameras.setToolTip("Watch a camera")
+        self.cameras.aboutToShow.connect(self._list_cameras)
+        actions.adorn(self.cameras.menuAction(), "camera")
+        actions.open.triggered.connect(self._choose_file)
+        actions.open_folder.triggered.connect(self._choose_folder)
+        actions.open_url.triggered.connect(self._ask_url)
+        actions.open_demo.triggered.connect(lambda: self.open(str(demo_path())))
+        session.news.connect(self._remember)
+
+    def open(self, address: str) -> None:
+        if address:
+            self._session.open(SourceRequest(address))
+
+    @property
+    def folder(self) -> Path:
+        """Where a file dialog starts."""
+        paths = (Path(address).parent for address in self.addresses if Path(address).is_absolute())
+        return next(paths, Path.cwd())
+
+    def _choose_file(self) -> None:
+        patterns = " ".join(f"*{suffix}" for suffix in sorted(VIDEO_SUFFIXES | STILL_SUFFIXES))
+        kinds = f"Videos and pictures ({patterns} {patterns.upper()});;All files (*)"
+        options = QFileDialog.Option.HideNameFilterDetails
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Open", str(self.folder), kinds, options=options
+        )
+        self.open(name)
+
+    def _choose_folder(self) -> None:
+        self.open(QFileDialog.getExistingDirectory(self._window, "Open folder", str(self.folder)))
+
+    def _ask_url(self) -> None:
+        dialog = QInputDialog(self._window)
+        dialog.setWindowTitle("Open stream")
+        dialog.setLabelText("Stream URL (hidden while it holds a password):")
+        dialog.resize(520, 0)
+
+        def conceal(text: str) -> None:
+            modes = QLineEdit.EchoMode
+            dialog.setTextEchoMode(modes.Normal if redact(text) == text else modes.Password)
+
+        dialog.textValueChanged.connect(conceal)
+        dialog.textValueSelected.connect(lambda text: self.open(text.strip()))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _remember(self, news: PlayerEvent, _text: str) -> None:
+        if news is not PlayerEvent.OPENED or self._session.player is None:
+            return
+        target = resolve(self._session.player.request.address)
+        address = str(target.absolute() if isinstance(target, Path) else target)
+        has_password = isinstance(target, str) and redact(address) != address
+        if not (isinstance(target, int) or has_password or target == demo_path()):
+            others = [other for other in self.addresses if other != address]
+            self.addresses = [address, *others][:_MOST_RECENT]
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for address in self.addresses:
+            self.recent.addAction(_literal(address), partial(self.open, address))
+        if self.addresses:
+            self.recent.addSeparator()
+            self.recent.addAction("Clear this list", self.addresses.clear)
+        else:
+            _add_remark(self.recent, "Nothing yet")
+
+    def _list_cameras(self) -> None:
+        self.cameras.clear()
+        for submenu in self.cameras.findChildren(QMenu):
+            submenu.deleteLater()
+        for index, name in ((camera.index, camera.name) for camera in cameras.list_cameras()):
+            title = _literal(f"{index}: {name}")
+            usual = partial(self._session.open, SourceRequest(index))
+            if not (modes := cameras.camera_modes(index)):
+                self.cameras.addAction(title, usual)
+                continue
+            submenu = QMenu(title, self.cameras)
+            submenu.addAction("Its usual mode", usual)
+            for width, height, rate in modes:
+                watch = partial(self._session.open, SourceRequest(index, (width, height), rate))
+                submenu.addAction(f"{width}\N{MULTIPLICATION SIGN}{height} at {rate:g} fps", watch)
+            self.cameras.addMenu(submenu)
+        if self.cameras.isEmpty():
+            _add_remark(self.cameras, "No camera found")
+
+
+def _literal(text: str) -> str:
+    """In a menu, & would mark a shortcut and a tab would start a column."""
+    return text.replace("&", "&&").replace("\t", " ")
+
+
+def _add_remark(menu: QMenu, text: str) -> None:
+    if remark := menu.addAction(text):
+        remark.setEnabled(False)

@@ -1,0 +1,1 @@
+"""Internal: the controls around the picture."""

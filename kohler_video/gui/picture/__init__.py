@@ -1,0 +1,1 @@
+"""Internal: the picture in the middle of the window."""

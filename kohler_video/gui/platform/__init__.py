@@ -1,0 +1,1 @@
+"""Internal: what depends on the user's system."""

@@ -1,0 +1,1 @@
+"""Internal: small parts that know nothing of the session."""

@@ -1,0 +1,64 @@
+"""Messages inside the window. None of them blocks it."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QWidget
+
+from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.controls import label, named, text_button
+
+_BRIEF_MS = 6000
+
+
+class Banner(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.text = label(wrap=True)
+        self.text.setAccessibleName(name)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = named(QProgressBar(), "Progress", "How much is done")
+        self.progress.setFixedWidth(220)
+        self.offer = text_button("Act", "Act on this message", lambda: self._accept())
+        self.dismiss = text_button("\N{MULTIPLICATION X}", "Dismiss this message", self.hide)
+        self.dismiss.setAccessibleName("Dismiss")
+        self.dismiss.setAutoRaise(True)
+        self._accept: Callable[[], object] = self.hide
+        self._colour = theme.CURVE
+        self._expiry = QTimer(self)
+        self._expiry.setSingleShot(True)
+        self._expiry.timeout.connect(self.hide)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(14, 4, 6, 4)
+        for widget in (self.text, self.progress, self.offer, self.dismiss):
+            row.addWidget(widget, stretch=int(widget is self.text))
+        self.hide()
+
+    def say(
+        self,
+        text: str,
+        colour: QColor = theme.CURVE,
+        *,
+        offer: tuple[str, Callable[[], object]] | None = None,
+        brief: bool = False,
+        working: bool = False,
+    ) -> None:
+        self.text.setText(text)
+        self._colour = colour
+        self.offer.setVisible(offer is not None)
+        if offer is not None:
+            self.offer.setText(offer[0])
+            self.offer.setAccessibleName(offer[0])
+            self._accept = offer[1]
+        self.progress.setVisible(working)
+        self.dismiss.setVisible(not working)
+        self._expiry.start(_BRIEF_MS) if brief else self._expiry.stop()
+        self.show()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.faded(self._colour, 45))
+            painter.fillRect(0, 0, 4, self.height(), self._colour)

@@ -1,0 +1,119 @@
+"""Small pieces that every panel builds its controls from."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtGui import QAction, QKeyEvent, QWheelEvent
+from PyQt6.QtWidgets import QComboBox, QFormLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+
+from kohler_video.gui.widgets.signals import Signal
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def label(text: str = "", *, wrap: bool = False) -> QLabel:
+    """A label that never takes a file's name for markup."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(wrap)
+    return widget
+
+
+def named(widget: Widget, name: str, tip: str) -> Widget:
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(tip)
+    widget.setToolTip(tip)
+    return widget
+
+
+def button(action: QAction, *, text: bool = False) -> QToolButton:
+    widget = QToolButton()
+    widget.setDefaultAction(action)
+    widget.setAccessibleName(action.iconText())
+    widget.setAutoRaise(not text)
+    if text:
+        widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return by_keyboard(widget)
+
+
+def text_button(text: str, tip: str, clicked: Callable[[], object]) -> QToolButton:
+    widget = named(QToolButton(), text, tip)
+    widget.setText(text)
+    widget.clicked.connect(lambda: clicked())
+    return by_keyboard(widget)
+
+
+def by_keyboard(widget: Widget) -> Widget:
+    """Tab reaches the widget and Space then works it; after a click, Space still plays."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.installEventFilter(_SpaceKeeper(widget))  # type: ignore[arg-type]
+    return widget
+
+
+class _SpaceKeeper(QObject):
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and event.key() == Qt.Key.Key_Space
+        ):
+            event.accept()
+        return False
+
+
+class Choice(QComboBox):
+    """One of some values. `chosen` is emitted for the user's choices only."""
+
+    chosen = Signal(object)
+
+    def __init__(self, name: str, tip: str, texts: Mapping[Any, str]) -> None:
+        super().__init__()
+        self._values = list(texts)
+        self.addItems(texts.values())
+        self.activated.connect(lambda index: self.chosen.emit(self._values[index]))
+        by_keyboard(named(self, name, tip))
+
+    def show_value(self, value: object) -> None:
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event is not None:
+            event.ignore()  # scrolling the panel must not change a setting
+
+
+class Fold(QWidget):
+    """A form under a heading that opens and closes it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.title = title
+        self.opened = False
+        self.heading = text_button(title, "Show or hide", lambda: self.open(not self.opened))
+        self.heading.setAutoRaise(True)
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._body = QWidget()
+        self.form = QFormLayout(self._body)
+        self.form.setContentsMargins(18, 2, 0, 6)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.heading)
+        column.addWidget(self._body)
+        self.open(False)
+
+    def summarise(self, summary: str) -> None:
+        """Say in the heading what is in force, so that nothing acts unseen."""
+        self.heading.setText(f"{self.title}: {summary}" if summary else self.title)
+
+    def open(self, opened: bool) -> None:
+        self.opened = opened
+        self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
+        self._body.setVisible(opened)
+
+
+def rate_text(rate: float | None) -> str:
+    if rate is None:
+        return "\N{EN DASH}"
+    return f"{rate:,.0f}" if rate >= 100 else f"{rate:.1f}" if rate >= 1 else f"{rate:.2g}"

@@ -1,0 +1,1 @@
+"""Internal: pictures, videos and tables, written safely."""

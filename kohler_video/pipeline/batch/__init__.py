@@ -1,0 +1,1 @@
+"""Internal: segment many files into one folder."""

@@ -1,0 +1,165 @@
+"""Find a batch's inputs, and give each a place of its own in the output folder."""
+
+import os
+import unicodedata
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from natsort import natsort_key
+
+from kohler_video._errors import OutputError
+from kohler_video.io.kinds import looks_like_media
+from kohler_video.io.writers.staging import identity
+
+SUMMARY_NAME = "summary.csv"
+JOURNAL_NAME = ".kohler-batch.jsonl"
+RESULT_SUFFIXES = (".csv", ".png", ".mkv", ".mp4")
+# File systems allow 255 bytes, and a result's name is longer than its input's.
+_LONGEST_NAME = 230
+
+
+@dataclass(frozen=True)
+class Item:
+    """One input.
+
+    Attributes:
+        path: Absolute.
+        name: The path below the folder that all the inputs share, with forward slashes.
+        stem: The results' path below the output folder, to which an extension is added.
+    """
+
+    path: str
+    name: str
+    stem: str
+
+
+@dataclass
+class Plan:
+    """The inputs, what could not be looked at (name -> cause), and how many files are no media."""
+
+    items: list[Item] = field(default_factory=list)
+    unreadable: dict[str, str] = field(default_factory=dict)
+    passed_over: int = 0
+
+
+def plan_batch(inputs: Sequence[str], folder: Path) -> Plan:
+    """List files, and the media files below folders, for results in `folder`."""
+    search = _Search(folder)
+    for given in inputs:
+        search.add(given)
+    shared = _shared_depth(search.homes)
+    names = {path: _name_below(path, shared) for path in search.files}
+    stems = _Stems(names.values())
+    items = [Item(path, name, stems.claim(name)) for path, name in names.items()]
+    return Plan(items, search.unreadable, search.passed_over)
+
+
+class _Search:
+    def __init__(self, output: Path) -> None:
+        self.files: dict[str, None] = {}  # ordered, and without repeats
+        self.homes: list[tuple[str, ...]] = []
+        self.unreadable: dict[str, str] = {}
+        self.passed_over = 0
+        self._output = identity(output)
+
+    def add(self, given: str) -> None:
+        try:
+            os.stat(given)  # noqa: PTH116 (Path would read an empty name as ".")
+        except OSError as error:
+            self.unreadable[given] = str(error.strerror)
+            return
+        path = _absolute(Path(given))
+        if not path.is_dir():
+            self.homes.append(path.parent.parts)
+            self.files[str(path)] = None
+        elif identity(path) == self._output:
+            raise OutputError(f"{given} is both input and output: choose another output folder")
+        else:
+            self.homes.append(path.parts)
+            self._walk(path, frozenset())
+
+    def _walk(self, folder: Path, above: frozenset[object]) -> None:
+        """Links are followed, except back up the tree. Results of batches are never inputs."""
+        here = identity(folder)
+        if here in above or here == self._output:
+            return
+        try:
+            with os.scandir(folder) as listing:
+                entries = sorted(listing, key=_natural_order)
+        except OSError as error:
+            self.unreadable[str(folder)] = str(error.strerror)
+            return
+        if above and any(entry.name == JOURNAL_NAME for entry in entries):
+            return
+        for entry in entries:
+            if entry.name.startswith("."):
+                continue
+            if os.path.isdir(entry.path):  # noqa: PTH112 (this one never raises)
+                self._walk(Path(entry.path), above | {here})
+            elif looks_like_media(Path(entry.name)):
+                self.files[entry.path] = None
+            else:
+                self.passed_over += 1
+
+
+def _natural_order(entry: os.DirEntry[str]) -> tuple[Any, str]:
+    return natsort_key(entry.name), entry.name  # "01" and "1" must not tie
+
+
+def _absolute(path: Path) -> Path:
+    """Keep the names of links, as the user sees them, unless ".." makes that ambiguous."""
+    if ".." not in path.parts:
+        return path.absolute()
+    return path.resolve() if path.name == ".." else path.parent.resolve() / path.name
+
+
+def _shared_depth(homes: list[tuple[str, ...]]) -> int:
+    levels = zip(*homes, strict=False)
+    return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+
+
+def _name_below(path: str, shared: int) -> str:
+    parts = list(Path(path).parts[shared:])
+    if not shared:  # inputs on several drives
+        parts[0] = "".join(filter(str.isalnum, parts[0]))
+    return "/".join(parts)
+
+
+class _Stems:
+    """A result is named after the whole of its input's name, so stems rarely need changing."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        homes = {PurePosixPath(home) for home in {name.rpartition("/")[0] for name in names}}
+        folders = {str(folder) for home in homes for folder in (home, *home.parents)}
+        self._taken = {_blind(name) for name in (SUMMARY_NAME, *folders)}
+
+    def claim(self, name: str) -> str:
+        stem = wanted = _shortened(name)
+        copy = 1
+        while not self._taken.isdisjoint(results := _results(stem)):
+            copy += 1
+            stem = f"{wanted}~{copy}"
+        self._taken.update(results)
+        return stem
+
+
+def _results(stem: str) -> list[str]:
+    return [_blind(stem) + suffix for suffix in RESULT_SUFFIXES]
+
+
+def _blind(name: str) -> str:
+    """The output may be on a disk that tells neither case nor Unicode forms apart."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _shortened(name: str) -> str:
+    folder, slash, last = name.rpartition("/")
+    encoded = os.fsencode(last)
+    if len(encoded) <= _LONGEST_NAME:
+        return name
+    start = encoded[:_LONGEST_NAME].decode(errors="ignore")
+    return f"{folder}{slash}{start}~{zlib.crc32(encoded):08x}"

@@ -1,0 +1,1 @@
+"""Internal: time the methods on a source."""

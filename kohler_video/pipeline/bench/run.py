@@ -1,0 +1,124 @@
+"""Times every method, and OpenCV's Otsu, on the same frames."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import cv2
+
+from kohler_video._errors import SourceError
+from kohler_video.kernels.team import AVAILABLE_THREADS
+from kohler_video.pipeline.analyser import Analyser
+from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
+from kohler_video.pipeline.bench.trial import CurveTrial, Sample
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.kernels.arrays import Array
+    from kohler_video.settings.value import Settings
+
+_MOST_FRAMES = 32
+_MOST_BYTES = 256 << 20
+_STALL_SECONDS = 10.0
+# The most of the budget that a contender's few obligatory runs may take.
+_BUDGET_SHARES = {"direct": 0.5, "fast": 0.15, "linear": math.inf}
+
+
+class Footage(NamedTuple):
+    samples: list[Sample]  # all of one size and depth
+    frames_read: int
+    frames_unlike: int  # left out, for differing from the first in size or depth
+    rate: float | None
+
+
+class Score(NamedTuple):
+    method: str
+    threads: int
+    timing: Timing
+    share: float = 1.0  # of each frame; below 1, the timing is an estimate
+    equal: bool | None = None  # to the other Köhler curves
+
+
+def sample_footage(source: Source, settings: Settings, seconds: float) -> Footage:
+    """Read for `seconds` or to the end, and keep frames spread evenly over what was read."""
+    source.set_colour(settings.needs_colour)
+    stalled = threading.Timer(seconds + _STALL_SECONDS, source.interrupt)
+    stalled.start()
+    try:
+        frames, read, unlike = _spread_frames(source, seconds)
+    finally:
+        stalled.cancel()
+        stalled.join()
+    if not frames:
+        raise SourceError(f"{source.name}: no frame could be read")
+    analyser = Analyser(settings)
+    samples = [Sample(*analyser.prepare(frame)) for frame in frames]
+    return Footage(samples, read, unlike, _rate(source, frames))
+
+
+def compare(samples: Sequence[Sample], settings: Settings, budget: float) -> list[Score]:
+    """Time for about `budget` seconds. `direct` comes first, and Otsu last."""
+    threads = min(settings.threads or AVAILABLE_THREADS, AVAILABLE_THREADS)
+    entrants = [("direct", 1), *((m, n) for m in ("fast", "linear") for n in sorted({1, threads}))]
+    curves = {
+        (method, n): CurveTrial(
+            samples,
+            replace(settings, method=method, threads=n),
+            limit=budget * _BUDGET_SHARES[method] / LEAST_RUNS,
+        )
+        for method, n in entrants
+    }
+    rival = "otsu", cv2.getNumThreads()
+    trials: dict[tuple[str, int], Trial] = {**curves}
+    trials[rival] = timed(otsu, [sample.image for sample in samples])
+    timings = alternate(trials, budget)
+    scores = [Score(*key, timings[key], trial.share, trial.equal) for key, trial in curves.items()]
+    return [*scores, Score(*rival, timings[rival])]
+
+
+def otsu(image: Array) -> Array:
+    """The binary mask, as OpenCV's users get it."""
+    top = (1 << 8 * image.itemsize) - 1
+    return cv2.threshold(image, 0, top, cv2.THRESH_BINARY | cv2.THRESH_OTSU)[1]
+
+
+def _spread_frames(source: Source, seconds: float) -> tuple[list[Frame], int, int]:
+    kept: list[Frame] = []
+    alike, unlike, stride, end = 0, 0, 1, 0.0
+    for frame in source:
+        if not kept:
+            end = time.perf_counter() + seconds
+        if kept and _form(frame) != _form(kept[0]):
+            unlike += 1
+        else:
+            if alike % stride == 0:
+                kept.append(frame)
+            alike += 1
+        if len(kept) > _room_for(kept[0]):
+            kept, stride = kept[::2], stride * 2
+        if time.perf_counter() > end:
+            break
+    return kept, alike + unlike, unlike
+
+
+def _form(frame: Frame) -> object:
+    return frame.grey.shape, frame.grey.dtype
+
+
+def _room_for(frame: Frame) -> int:
+    size = frame.grey.nbytes * (1 if frame.colour is None else 4)
+    return max(1, min(_MOST_FRAMES, _MOST_BYTES // size))
+
+
+def _rate(source: Source, frames: list[Frame]) -> float | None:
+    if source.still:
+        return None
+    first, last = frames[0], frames[-1]
+    if source.rate or not source.live or last.time <= first.time:
+        return source.rate
+    return (last.index - first.index) / (last.time - first.time)

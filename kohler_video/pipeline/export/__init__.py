@@ -1,0 +1,1 @@
+"""Internal: segment a source to files."""

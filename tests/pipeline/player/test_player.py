@@ -1,0 +1,157 @@
+"""The player with no window: the test takes the pictures."""
+
+import itertools
+import threading
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import kohler_video as kv
+from kohler_video.pipeline.player import clock, contenders, meters
+from kohler_video.pipeline.player.channel import Pace, PlaybackOptions, PlayerEvent
+from kohler_video.pipeline.player.player import Player, SourceRequest
+from tests.io import scene
+from tests.io.clips import read_all, write_clip
+from tests.io.scripted import serve, wait_until
+
+
+@pytest.fixture(scope="module")
+def clip(tmp_path_factory):
+    return write_clip(tmp_path_factory.mktemp("player") / "clip.mp4", range(30))
+
+
+@contextmanager
+def playing(address, settings=None, **options):
+    """Yields the player and its analysed pictures, which end when it stops playing."""
+    called = threading.Event()
+    player = Player(
+        SourceRequest(str(address)),
+        PlaybackOptions(settings or kv.Settings(), **options),
+        called.set,
+    )
+
+    def updates():
+        began = player.channel.options.playing
+        while True:
+            called.clear()
+            stopped = began and not player.channel.options.playing
+            with player.channel.next_update() as update:
+                pass
+            if update is None and stopped:
+                return
+            if update is None:
+                assert called.wait(120)
+            elif update.outcome is not None:
+                yield update
+
+    try:
+        yield player, updates
+    finally:
+        player.close()
+        assert player.join(60)
+
+
+def slow_down(monkeypatch, seconds):
+    real = contenders.count_boundaries
+
+    def slowly(*arguments, **options):
+        time.sleep(seconds)
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(contenders, "count_boundaries", slowly)
+
+
+def test_frames_are_due_at_their_timestamps(tmp_path):
+    times = [0, 0.02, 0.04, 0.24, 0.26, 0.5]
+    clip = write_clip(tmp_path / "uneven.mp4", range(6), times=times)
+    with playing(clip, loop=False, speed=2, pace=Pace.EVERY_FRAME) as (_, updates):
+        shown = [(update, time.perf_counter()) for update in updates()][1:]
+    assert [update.frame.time for update, _ in shown] == pytest.approx(times[1:])
+    assert all(taken >= update.due for update, taken in shown)
+    assert all(np.diff([update.due for update, _ in shown]) >= np.diff(times[1:]) / 2 - 1e-6)
+
+
+def test_slow_analysis_drops_and_counts_frames_but_shows_the_last(clip, monkeypatch):
+    slow_down(monkeypatch, 0.15)
+    with playing(clip, loop=False) as (player, updates):
+        indices = [update.frame.index for update in updates()]
+    assert indices == sorted(set(indices)) and indices[-1] == 29
+    assert player.channel.dropped > 0 and len(indices) + player.channel.dropped == 30
+
+
+def test_a_loop_repeats_the_same_frames_and_results(clip):
+    settings = kv.Settings(classes=3, stabilise=True)
+    with playing(clip, settings, pace=Pace.EVERY_FRAME, speed=50) as (_, updates):
+        shown = list(itertools.islice(updates(), 60))
+    stabiliser = kv.Stabiliser()
+    expected = [
+        kv.segment(frame.grey, classes=3, stabiliser=stabiliser).thresholds.tolist()
+        for frame in read_all(clip)[0]
+    ]
+    assert scene.numbers(update.frame for update in shown) == [*range(30)] * 2
+    assert [update.outcome.result.thresholds.tolist() for update in shown] == expected * 2
+
+
+def test_a_seek_beyond_the_end_lands_on_the_last_frame(clip):
+    with playing(clip, playing=False) as (player, updates):
+        player.channel.seek(1000)
+        assert scene.number_of(next(updates()).frame.grey) == 29
+
+
+def test_whole_clip_thresholds_equal_the_librarys_and_keep_the_position(clip):
+    with playing(clip, playing=False) as (player, updates):
+        player.channel.seek(7)
+        next(updates())
+        player.channel.set_options(settings=kv.Settings(classes=3, whole_clip=True))
+        redrawn = next(updates())
+        player.channel.step()
+        assert (redrawn.frame.index, next(updates()).frame.index) == (7, 8)
+    expected = kv.threshold_clip((frame.grey for frame in read_all(clip)[0]), classes=3)
+    assert redrawn.outcome.result.thresholds.tolist() == expected.tolist()
+
+
+def test_a_slow_viewer_of_a_stream_skips_to_new_frames_and_counts_the_rest(monkeypatch):
+    slow_down(monkeypatch, 0.1)
+    with serve() as (_, url), playing(url + "/video") as (player, updates):
+        indices = [update.frame.index for update in itertools.islice(updates(), 6)]
+        wait_until(lambda: player.channel.dropped >= indices[-1] - indices[0] - 5)
+    assert indices[-1] - indices[0] > 5
+
+
+def test_an_error_in_the_worker_reaches_the_viewer(clip, monkeypatch):
+    monkeypatch.setattr(contenders, "count_boundaries", lambda *_, **__: 1 / 0)
+    with playing(clip) as (player, _):
+        news = []
+        wait_until(
+            lambda: news.extend(player.channel.take_events()) or PlayerEvent.FAILURE in dict(news)
+        )
+    assert dict(news)[PlayerEvent.FAILURE] == "unexpected ZeroDivisionError: division by zero"
+
+
+@pytest.fixture
+def now(monkeypatch):
+    moment = [100.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: moment[0])
+    return moment
+
+
+def test_a_slow_decoder_slows_the_clip_and_drops_nothing(now):
+    timing = clock.Clock()
+    for index in range(1, 200):
+        due = timing.due(index / 30, 0, 1)
+        now[0] += 1 / 20
+        assert not timing.should_skip(due, 1 / 30, work=0.001, period=1 / 30)
+        timing.drop_lateness(due, 0.001)
+    assert now[0] - due < 0.6
+
+
+def test_paint_statistics_leave_out_pauses(now):
+    statistics = meters.PaintStatistics()
+    for index in range(101):
+        now[0] += 60 if index == 50 else 0.02
+        statistics.painted(now[0] - index / 1000, follows=index not in (0, 50))
+    assert statistics.shown == 101
+    assert statistics.mean_rate == pytest.approx(50) == statistics.recent.rate
+    assert statistics.latency_ms(0.95) == 96
