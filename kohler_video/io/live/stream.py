@@ -24,7 +24,13 @@ _ENDLESS_JPEG = {"mpjpeg", "mjpeg", "jpeg_pipe"}  # FFmpeg invents their times, 
 _SEGMENTED = {"hls", "dash"}  # seconds of video arrive at once
 
 
-def open_stream(url: str, *, colour: bool, on_status: Callable[[str], None] | None) -> Source:
+def open_stream(
+    url: str,
+    *,
+    colour: bool,
+    on_status: Callable[[str], None] | None,
+    self_signed: bool = False,
+) -> Source:
     """Open a URL: as a live source, or as a video if it is a file on a server."""
     name = redact(url)
     if name != url:
