@@ -15,7 +15,7 @@ from kohler_video.analysis.levels import Array, Mask, PreparedImage, as_array, q
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation, place_thresholds
 from kohler_video.analysis.selection.rules import select_levels
-from kohler_video.analysis.selection.stabiliser import Stabiliser
+from kohler_video.analysis.selection.stabiliser import Stabiliser, steady_levels
 from kohler_video.kernels.boundaries import Boundaries, count_boundaries
 from kohler_video.settings.value import Settings
 
@@ -37,7 +37,7 @@ def prepare(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> Pre
             apply_filters,  # OpenCV is slow to import
         )
 
-        values = apply_filters(values, settings.filters)
+        values = apply_filters(values, settings.filters).image
     picture = quantise(values, inside)
     if values.ndim == 3 and settings.neighbourhood != 4:
         raise SettingsError(
@@ -91,7 +91,7 @@ def analyse(
     if stabiliser is None:
         chosen = select_levels(curve, settings.classes, settings.select)
     else:
-        chosen = stabiliser._update(curve, settings.classes, settings.select, settings)
+        chosen = steady_levels(stabiliser, curve, settings.classes, settings.select, settings)
     cuts = np.array(chosen, np.intp)
     return Segmentation(picture, curve, cuts, curve.levels[cuts], settings)
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.levels import Array, looks_like_colour
+from kohler_video.analysis.levels import Array, Mask, looks_like_colour
+from kohler_video.analysis.preparation.flatten import FlattenMemory, flatten
 from kohler_video.settings.choices import CHANNELS, COLOUR_FILTERS, Filter, parse_filter
 
 _MORPHOLOGY = {
@@ -16,15 +18,42 @@ _MORPHOLOGY = {
     "top-hat": cv2.MORPH_TOPHAT,
     "black-hat": cv2.MORPH_BLACKHAT,
 }
+_SWAP_DARK_AND_LIGHT = ("invert", "black-hat")
 _WIDEST_DEEP_MEDIAN = 5  # OpenCV's limit
 
 
-def apply_filters(image: Array, filters: Sequence[str]) -> Array:
-    """Filter a grey picture, or an RGB one if the first filter reads colour."""
-    for step in map(parse_filter, filters):
+class Filtered(NamedTuple):
+    """A filtered picture, and the width that its last `flatten` used, if it had one."""
+
+    image: Array
+    flatten_width: int | None
+
+
+def apply_filters(
+    image: Array,
+    filters: Sequence[str],
+    *,
+    objects: str = "light",
+    mask: Mask | None = None,
+    memory: FlattenMemory | None = None,
+) -> Filtered:
+    """Filter a grey picture, or an RGB one if the first filter reads colour.
+
+    The keywords are for `flatten`. `objects` says whether objects are light or dark after all the
+    filters, `mask` marks the pixels that count, and `memory` holds the width steady over a clip.
+    """
+    steps = [parse_filter(text) for text in filters]
+    width = None
+    for position, step in enumerate(steps):
         _check(image, step)
-        image = _apply(image, step)
-    return image
+        if step.name == "flatten":
+            swaps = sum(later.name in _SWAP_DARK_AND_LIGHT for later in steps[position:])
+            dark = (objects == "dark") != (swaps % 2 == 1)
+            given = int(step.argument) if step.argument else None
+            image, width = flatten(image, given, dark, mask, memory)
+        else:
+            image = _apply(image, step)
+    return Filtered(image, width)
 
 
 def _check(image: Array, step: Filter) -> None:

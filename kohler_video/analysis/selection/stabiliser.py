@@ -35,7 +35,6 @@ class Stabiliser:
     def _update(
         self, curve: ContrastCurve, classes: int, select: str, settings: object
     ) -> list[int]:
-        """Return this frame's ascending levels."""
         scores = level_scores(curve, select)
         best = best_level(curve, scores)
         if best is None or settings != self._settings:
@@ -51,6 +50,13 @@ class Stabiliser:
         else:
             self._scene.advance(curve, merits, best, span)
         return self._scene.thresholds()
+
+
+def steady_levels(
+    stabiliser: Stabiliser, curve: ContrastCurve, classes: int, select: str, settings: object
+) -> list[int]:
+    """Return the next frame's ascending levels. A change of `settings` starts afresh."""
+    return stabiliser._update(curve, classes, select, settings)
 
 
 class _Scene:
