@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 STILL_SUFFIXES = frozenset(
-    {".apng", ".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpg", ".pbm"}
-    | {".pfm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
+    {".apng", ".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpg", ".jxl"}
+    | {".npy", ".pbm", ".pfm", ".pgm", ".png", ".pnm", ".ppm", ".stk", ".tif", ".tiff", ".webp"}
 )
 MJPEG_SUFFIXES = frozenset({".mjpeg", ".mjpg"})  # a video whose first bytes are those of a JPEG
 VIDEO_SUFFIXES = frozenset(

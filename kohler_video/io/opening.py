@@ -9,9 +9,17 @@ from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.addresses import Address, is_live, redact, resolve
 from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.kinds import looks_like_media, still_format
+from kohler_video.io.sequences import is_sequence
 from kohler_video.io.source import Source
 
-__all__ = ["is_live", "looks_like_media", "open_source", "redact", "set_verbose"]
+__all__ = [
+    "is_live",
+    "looks_like_media",
+    "open_for_playback",
+    "open_source",
+    "redact",
+    "set_verbose",
+]
 
 
 def open_source(
@@ -21,6 +29,8 @@ def open_source(
     size: tuple[int, int] | None = None,
     rate: float | None = None,
     on_status: Callable[[str], None] | None = None,
+    channel: int | None = None,
+    self_signed: bool = False,
 ) -> Source:
     """Open a video, a still, a folder of stills, a camera or a stream, to iterate over its frames.
 
@@ -32,10 +42,40 @@ def open_source(
         rate: The frames per second to ask a camera for.
         on_status: Called, on the thread that reads, with "stalled, reconnecting" when a camera
             or stream is lost, and with "" when it is back.
+        channel: The one channel of a hyperstack to read, from 0.
+        self_signed: Accept an HTTPS or RTSPS certificate that cannot be verified, and send the
+            URL's password or token all the same. For cameras that sign their own certificate.
 
     Raises:
         SourceError: The source cannot be read; the message names it and the cause.
     """
+    return _open(source, colour, size, rate, on_status, channel, self_signed, playback=False)
+
+
+def open_for_playback(
+    source: Address,
+    *,
+    colour: bool = False,
+    size: tuple[int, int] | None = None,
+    rate: float | None = None,
+    on_status: Callable[[str], None] | None = None,
+    channel: int | None = None,
+    self_signed: bool = False,
+) -> Source:
+    """Open a source as `open_source` does, but to be shown only: damage may go unreported."""
+    return _open(source, colour, size, rate, on_status, channel, self_signed, playback=True)
+
+
+def _open(
+    source: Address,
+    colour: bool,
+    size: tuple[int, int] | None,
+    rate: float | None,
+    on_status: Callable[[str], None] | None,
+    channel: int | None,
+    self_signed: bool,
+    playback: bool,
+) -> Source:
     target = resolve(source)
     if source == "":  # as a path, it would be the working folder
         raise SourceError("no source was named")
@@ -50,9 +90,9 @@ def open_source(
     if isinstance(target, str):
         from kohler_video.io.live.stream import open_stream
 
-        return open_stream(target, colour=colour, on_status=on_status)
+        return open_stream(target, colour=colour, on_status=on_status, self_signed=self_signed)
     try:
-        return _open_path(target, name, colour)
+        return _open_path(target, name, colour, channel, playback)
     except SourceError:
         raise
     except FileNotFoundError:
@@ -68,7 +108,11 @@ def _check_camera_request(size: tuple[int, int] | None, rate: float | None) -> N
         raise SettingsError(f"a camera's rate is a positive number, not {rate}")
 
 
-def _open_path(path: Path, name: str, colour: bool) -> Source:
+def _open_path(path: Path, name: str, colour: bool, channel: int | None, playback: bool) -> Source:
+    if is_sequence(path):
+        from kohler_video.io.stills.source import StillSource
+
+        return StillSource(name, path, colour=colour, channel=channel)
     status = path.stat()
     is_folder = stat.S_ISDIR(status.st_mode)
     if not is_folder and not stat.S_ISREG(status.st_mode):
@@ -78,7 +122,7 @@ def _open_path(path: Path, name: str, colour: bool) -> Source:
     if is_folder or still_format(path):
         from kohler_video.io.stills.source import StillSource
 
-        return StillSource(name, path, colour=colour)
+        return StillSource(name, path, colour=colour, channel=channel)
     from kohler_video.io.video.source import VideoSource
 
-    return VideoSource(name, path, colour=colour)
+    return VideoSource(name, path, colour=colour, playback=playback)

@@ -14,6 +14,8 @@ from kohler_video._errors import SourceError
 MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
 SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
 
+_TIME_ROUNDING_S = 1e-6  # a time copied from a table, which has six decimals, finds its frame
+
 Picture = NDArray[Any]
 
 
@@ -85,6 +87,16 @@ class Source(ABC):
     def _seek(self, index: int) -> None:
         raise SourceError(f"{self.name}: a live source cannot seek")
 
+    def _seek_time(self, seconds: float) -> None:
+        self._seek(0)
+        while (frame := self._read()) is not None:
+            if frame.time >= seconds:
+                self._seek(frame.index)
+                return
+
+    def _files(self) -> list[Path]:
+        return [] if self.path is None else [self.path]
+
     def seek(self, index: int) -> None:
         """Make frame `index` the next one read. Past the end, nothing is left to read."""
         self._require_open()
@@ -138,6 +150,21 @@ class Source(ABC):
 def arrival_time(source: Source) -> float:
     """Return when a live source's latest frame was captured, on `perf_counter`."""
     return source._arrived_at
+
+
+def seek_to_time(source: Source, seconds: float) -> None:
+    """Make the first frame at or after that time the next one read; past the end, none is left.
+
+    Raises:
+        SourceError: The source is live.
+    """
+    source._require_open()
+    source._seek_time(seconds - _TIME_ROUNDING_S)
+
+
+def files_read(source: Source) -> list[Path]:
+    """List every local file that a source reads or will read, so that none is overwritten."""
+    return source._files()
 
 
 def check_size(name: str, width: int, height: int) -> None:

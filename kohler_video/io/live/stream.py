@@ -12,6 +12,7 @@ from kohler_video.io.addresses import redact
 from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource, Shot
 from kohler_video.io.pictures import Orientation
+from kohler_video.io.remote import Remote
 from kohler_video.io.source import Source
 from kohler_video.io.video.packets import nominal_rate, open_video
 from kohler_video.io.video.pixels import Converter, orientation_of
@@ -38,7 +39,7 @@ def open_stream(
     feed = StreamFeed(url, name)
     if feed.is_file:
         feed.close()
-        return VideoSource(name, url, colour=colour)
+        return VideoSource(name, Remote(url), colour=colour)
     return LiveSource(
         name, feed, partial(StreamFeed, url, name), colour=colour, on_status=on_status
     )
@@ -46,7 +47,7 @@ def open_stream(
 
 class StreamFeed:
     def __init__(self, url: str, name: str) -> None:
-        self._container, self._stream = open_video(url, name, **_LIVE_OPTIONS)
+        self._container, self._stream = open_video(Remote(url), name, **_LIVE_OPTIONS)
         form = self._container.format.name
         self._has_clock = form not in _ENDLESS_JPEG
         self._needs_pacing = form in _SEGMENTED

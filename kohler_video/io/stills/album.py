@@ -6,16 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from kohler_video._errors import SourceError
-from kohler_video.io.kinds import looks_like_still, still_format
+from kohler_video.io.kinds import still_format
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable
-
-
-def stills_in(folder: Path) -> list[Path]:
-    """List a folder's pictures as people count: 2 comes before 10, and case does not matter."""
-    from natsort import natsorted, ns
-
-    files = sorted(p for p in folder.iterdir() if looks_like_still(p) and not p.is_dir())
-    return natsorted(files, key=lambda path: path.stem, alg=ns.IGNORECASE)
 
 
 class Album:

@@ -9,8 +9,9 @@ import numpy as np
 
 from kohler_video._errors import SourceError
 from kohler_video.io.pictures import Planes, planes_of
+from kohler_video.io.sequences import files_matching, is_sequence, stills_in
 from kohler_video.io.source import Frame, Picture, Source, describe
-from kohler_video.io.stills.album import Album, stills_in
+from kohler_video.io.stills.album import Album
 from kohler_video.io.stills.levels import Scale, fit_scale, needs_scale
 from kohler_video.io.stills.pages import Raster, Unreadable
 
@@ -18,10 +19,14 @@ NOMINAL_RATE = 25.0  # for pictures that carry no times
 
 
 class StillSource(Source):
-    def __init__(self, name: str, path: Path, *, colour: bool = False) -> None:
+    def __init__(
+        self, name: str, path: Path, *, colour: bool = False, channel: int | None = None
+    ) -> None:
         super().__init__(name, path, colour=colour)
         self._is_folder = path.is_dir()
         files = stills_in(path.absolute()) if self._is_folder else [path.absolute()]
+        if is_sequence(path):
+            self._is_folder, files = True, files_matching(path.absolute())
         if not files:
             raise SourceError(f"{name}: the folder holds no pictures")
         self._album = Album(files, self._report_in)
@@ -45,6 +50,9 @@ class StillSource(Source):
             self._wanted = first.index + 1
             return first
         return self._decode()
+
+    def _files(self) -> list[Path]:
+        return list(self._album.files)
 
     def _release(self) -> None:
         self._album.close()

@@ -12,6 +12,7 @@ from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
 from kohler_video.io.kinds import MJPEG_SUFFIXES
+from kohler_video.io.remote import Remote
 from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
 
 NETWORK_TIMEOUT_S = 5.0
@@ -27,7 +28,7 @@ _PARSER_LAG = 2  # packets by which the mark for lost data may precede the gap
 
 
 def open_video(
-    location: Path | str, name: str, **options: str
+    location: Path | Remote, name: str, **options: str
 ) -> tuple[InputContainer, VideoStream]:
     """Open a file or a URL and find its video, or say in one line why not."""
     container = _open_container(location, name, options)
@@ -38,16 +39,17 @@ def open_video(
         raise
 
 
-def _open_container(location: Path | str, name: str, options: dict[str, str]) -> InputContainer:
-    is_file = isinstance(location, Path)
-    is_mjpeg = is_file and Path(location).suffix.lower() in MJPEG_SUFFIXES
+def _open_container(location: Path | Remote, name: str, options: dict[str, str]) -> InputContainer:
+    options = {"pattern_type": "none", "max_pixels": str(MAX_FRAME_PIXELS), **options}
     try:
+        if isinstance(location, Remote):
+            return location.open(options, NETWORK_TIMEOUT_S)
+        is_mjpeg = location.suffix.lower() in MJPEG_SUFFIXES
         return av.open(
             # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
-            f"file:{location}" if is_file else location,
+            f"file:{location}",
             format="mjpeg" if is_mjpeg else None,  # the guess, a pipe of stills, seeks inexactly
-            options={"pattern_type": "none", "max_pixels": str(MAX_FRAME_PIXELS), **options},
-            timeout=None if is_file else NETWORK_TIMEOUT_S,
+            options=options,
             metadata_errors="replace",
         )
     except av.FFmpegError as error:
@@ -56,7 +58,7 @@ def _open_container(location: Path | str, name: str, options: dict[str, str]) ->
     raise SourceError(f"{name}: {cause}")
 
 
-def _cause(location: Path | str, error: av.FFmpegError) -> str:
+def _cause(location: Path | Remote, error: av.FFmpegError) -> str:
     if isinstance(location, Path):
         with location.open("rb") as file:
             if file.read(8)[4:] in (b"ftyp", b"mdat", b"wide"):
@@ -108,7 +110,7 @@ class PacketReader:
     join between two recordings. Stamps count in units of `tick` seconds.
     """
 
-    def __init__(self, location: Path | str, name: str) -> None:
+    def __init__(self, location: Path | Remote, name: str) -> None:
         self.container, self.stream = open_video(location, name)
         flags = self.container.format.flags
         self.tick = self.stream.time_base or Fraction(1, av.time_base)

@@ -12,6 +12,7 @@ from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
 from kohler_video.io.pictures import Orientation
+from kohler_video.io.remote import Remote
 from kohler_video.io.source import SIZE_LIMIT, describe
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.packets import Packet, PacketReader, nominal_rate
@@ -26,7 +27,7 @@ _PROGRESSIVE = (0, 1)  # FFmpeg's field orders "unknown" and "progressive"
 class Video:
     """The facts about a video that its decoders share."""
 
-    location: Path | str
+    location: Path | Remote
     name: str
     container_format: str
     first: VideoFrame
@@ -48,7 +49,7 @@ class Video:
         return (stamp - self.origin) * self.tick.numerator / self.tick.denominator
 
 
-def probe(location: Path | str, name: str) -> Video:
+def probe(location: Path | Remote, name: str) -> Video:
     """Describe the video in a file or at a URL, or raise SourceError."""
     with closing(PacketReader(location, name)) as reader:
         stream = reader.stream

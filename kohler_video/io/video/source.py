@@ -6,6 +6,7 @@ from pathlib import Path
 import av
 
 from kohler_video._errors import Cancelled, SourceError
+from kohler_video.io.remote import Remote
 from kohler_video.io.source import Frame, Source
 from kohler_video.io.video.decoder import Decoded, UncertainFrame
 from kohler_video.io.video.keyframes import Keyframes
@@ -25,7 +26,9 @@ class VideoSource(Source):
     Both give the same greys, so one can take over from the other between any two frames.
     """
 
-    def __init__(self, name: str, location: Path | str, *, colour: bool = False) -> None:
+    def __init__(
+        self, name: str, location: Path | Remote, *, colour: bool = False, playback: bool = False
+    ) -> None:
         super().__init__(name, location if isinstance(location, Path) else None, colour=colour)
         # Decoders open the file again later, perhaps from another working directory.
         self._video = video = probe(self.path.absolute() if self.path else location, name)
@@ -36,7 +39,7 @@ class VideoSource(Source):
         self.description = video.description
         self._keyframes = Keyframes(video, self._give_way)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
-        self._opencv_is_right = video.ordinary
+        self._opencv_is_right = playback and video.ordinary
         self._careful = False
         self._structure_checked = False
         self._wanted = 0  # the number of the next frame to give
