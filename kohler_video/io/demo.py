@@ -1,4 +1,4 @@
-"""Finds the demo clip."""
+"""Finds the demo clips."""
 
 from pathlib import Path
 
@@ -8,8 +8,18 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def demo_path() -> Path:
-    """The clip is inside an installed package, and beside the package in a checkout."""
+    """The clip of balloons at dusk, whose contrast curve has six clear humps."""
+    return _find("demo.mp4")
+
+
+def arena_demo_path() -> Path:
+    """The clip of four beetles in an unevenly lit round arena."""
+    return _find("arena.mp4")
+
+
+def _find(name: str) -> Path:
+    """A clip is inside an installed package, and beside the package in a checkout."""
     for folder in (_PACKAGE, _PACKAGE.parent):
-        if (path := folder / "media" / "demo.mp4").is_file():
+        if (path := folder / "media" / name).is_file():
             return path
     raise SourceError("the demo clip is missing from this installation: name a source to use")
