@@ -11,6 +11,7 @@ from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
+from kohler_video.io.containers import open_input
 from kohler_video.io.kinds import MJPEG_SUFFIXES
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
@@ -45,12 +46,11 @@ def _open_container(location: Path | Remote, name: str, options: dict[str, str])
         if isinstance(location, Remote):
             return location.open(options, NETWORK_TIMEOUT_S)
         is_mjpeg = location.suffix.lower() in MJPEG_SUFFIXES
-        return av.open(
+        return open_input(
             # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
             f"file:{location}",
             format="mjpeg" if is_mjpeg else None,  # the guess, a pipe of stills, seeks inexactly
             options=options,
-            metadata_errors="replace",
         )
     except av.FFmpegError as error:
         # Not chained: PyAV's error holds the URL, password included.
