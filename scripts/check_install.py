@@ -103,7 +103,7 @@ def check_read_only(user: User) -> None:
         expect("the installation is read-only", "PermissionError" in refusal)
         check_viewer(user)
         check_segment(user, next(installation.rglob("demo.mp4")))
-    expect("no cache was written", not [*installation.rglob("*.nbi"), *user.home.iterdir()])
+    expect("no cache was written", not [*installation.rglob("*.nbc"), *user.home.iterdir()])
 
 
 def check_without_qt(user: User, clip: Path) -> None:

@@ -7,9 +7,9 @@ from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros, level_count
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import COUNTS, SUMS, Job
-from kohler_video.kernels.pairs import NOTHING_DONE, key_buffer, list_pairs
-from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
-from kohler_video.kernels.tents import LANES, add_tent
+from kohler_video.kernels.team import Bands, claim_band, per_thread, share
+from kohler_video.kernels.vector.pairs import NOTHING_DONE, key_buffer, list_pairs
+from kohler_video.kernels.vector.tents import LANES, add_tent
 
 _LEAST_SHARE = 1 << 15
 _NARROW_PAIRS = 1 << 16  # with one more piece, their contrasts of up to 2^15 fit in 32 bits
@@ -25,10 +25,10 @@ _SCRATCH = {
 def count_fast(job: Job) -> Array:
     image = job.image
 
-    def work(tickets: Tickets) -> Array:
+    def work(bands: Bands) -> Array:
         terms = np.zeros((lip.TERMS if job.lip else 2, level_count(image)), np.int64)
         keys, narrow = _SCRATCH[image.itemsize]()
-        _add_rows(image, job.mask, job.steps, job.lip, tickets, keys, narrow, terms)
+        _add_rows(image, job.mask, job.steps, job.lip, bands, keys, narrow, terms)
         return terms
 
     return share(work, image, job.threads, _LEAST_SHARE, job.cancelled)
@@ -40,14 +40,14 @@ def _add_rows(
     mask: Array,
     steps: Array,
     logarithmic: bool,
-    tickets: Tickets,
+    bands: Bands,
     keys: Array,
     narrow: Array,
     terms: Array,
 ) -> None:
     bits = 8 * image.itemsize
     pending = 0
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
             # The row against itself shifted by one, and against the next row.
@@ -68,7 +68,7 @@ def _add_rows(
             if pending >= _NARROW_PAIRS:
                 _widen(narrow, terms)
                 pending = 0
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)
     _widen(narrow, terms)
 
 

@@ -6,14 +6,14 @@ import numpy as np
 from numba import int64, types, uint64
 from numba.extending import intrinsic
 
-from kohler_video.kernels import vectors
 from kohler_video.kernels.arrays import NO_MASK, Array, as_volume, level_count
 from kohler_video.kernels.cancel import NEVER_CANCELLED
 from kohler_video.kernels.jit import inlined, loop
-from kohler_video.kernels.pairs import PIECE, piece_position
-from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
-from kohler_video.kernels.team import Tickets, claim_band, share
-from kohler_video.kernels.vectors import BLOCK, I64, Value
+from kohler_video.kernels.pieces import PIECE, piece_position
+from kohler_video.kernels.team import Bands, claim_band, share
+from kohler_video.kernels.vector import operations
+from kohler_video.kernels.vector.operations import BLOCK, I64, Value
+from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
 _LEAST_SHARE = 200_000
 
@@ -22,14 +22,14 @@ def count_levels(image: Array, *, mask: Array | None = None, threads: int | None
     """The histogram of a uint8 or uint16 image, inside `mask`."""
     volume, inside = as_volume(image), NO_MASK if mask is None else as_volume(mask)
 
-    def work(tickets: Tickets) -> Array:
+    def work(bands: Bands) -> Array:
         histogram = np.zeros(level_count(image), np.int64)
         if image.itemsize == 1 and not inside.size:
             ends, keys = np.empty((2, BATCH + PIECE + BLOCK), np.uint16)
             table = np.zeros((BLOCK + 1) * 256, np.uint32)
-            _count_runs(volume, tickets, ends, keys, table, histogram)
+            _count_runs(volume, bands, ends, keys, table, histogram)
         else:
-            _count_pixels(volume, inside, tickets, histogram)
+            _count_pixels(volume, inside, bands, histogram)
         return histogram
 
     return share(work, volume, threads, _LEAST_SHARE, NEVER_CANCELLED.flag)
@@ -43,24 +43,24 @@ def _flat_range(image: Array, start: int, stop: int) -> tuple[int, int]:
 
 
 @loop
-def _count_pixels(image: Array, mask: Array, tickets: Tickets, histogram: Array) -> None:
+def _count_pixels(image: Array, mask: Array, bands: Bands, histogram: Array) -> None:
     greys, inside = image.flat, mask.flat
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         first, last = _flat_range(image, start, stop)
         for i in range(uint64(first), uint64(last)):
             if not mask.size or inside[i]:
                 histogram[greys[i]] += 1
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)
 
 
 @loop
 def _count_runs(
-    image: Array, tickets: Tickets, ends: Array, keys: Array, table: Array, histogram: Array
+    image: Array, bands: Bands, ends: Array, keys: Array, table: Array, histogram: Array
 ) -> None:
     """Count runs of one grey, as keys `length << 8 | grey`: video has far fewer than pixels."""
     listed = 0
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         first, last = _flat_range(image, start, stop)
         while last - first > BLOCK:  # a block also reads the pixel after it
@@ -70,7 +70,7 @@ def _count_runs(
             first += blocks * BLOCK
         for i in range(first, last):
             histogram[image.flat[i]] += 1
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)
     tally_rest(keys, listed, table)
     for length in range(1, BLOCK + 1):
         runs = table[256 * length :]
@@ -96,12 +96,12 @@ def _list_run_ends(_typing: Any, image: Any, start: Any, ends: Any, found: Any) 
     """Append `lane << 8 | grey` where the next pixel differs, and for the block's last lane."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: list[Value]) -> Value:
-        source = vectors.address(context, builder, image, values[0], values[1])
-        greys = vectors.load(builder, source, BLOCK)
-        following = vectors.load(builder, builder.gep(source, [I64(1)]), BLOCK)
-        keep = builder.or_(vectors.differing(builder, greys, following), I64(-(1 << 63)))
-        placed = vectors.join(builder, greys.type(list(range(BLOCK))), greys)
-        target = vectors.address(context, builder, ends, values[2], values[3])
-        return builder.add(values[3], vectors.store_kept(context, builder, placed, keep, target))
+        source = operations.address(context, builder, image, values[0], values[1])
+        greys = operations.load(builder, source, BLOCK)
+        following = operations.load(builder, builder.gep(source, [I64(1)]), BLOCK)
+        keep = builder.or_(operations.differing(builder, greys, following), I64(-(1 << 63)))
+        placed = operations.join(builder, greys.type(list(range(BLOCK))), greys)
+        target = operations.address(context, builder, ends, values[2], values[3])
+        return builder.add(values[3], operations.store_kept(context, builder, placed, keep, target))
 
     return types.int64(image, types.int64, ends, types.int64), emit

@@ -8,10 +8,10 @@ from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
 from kohler_video.kernels.marks import START, add_level, any_of_256
-from kohler_video.kernels.pairs import key_buffer, list_pairs
-from kohler_video.kernels.stars import fold_stars, list_stars, starred_area
-from kohler_video.kernels.tally import BATCH, tally_batches, tally_rest
-from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
+from kohler_video.kernels.team import Bands, claim_band, per_thread, share
+from kohler_video.kernels.vector.pairs import key_buffer, list_pairs
+from kohler_video.kernels.vector.stars import fold_stars, list_stars, starred_area
+from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
 _LEAST_SHARE = 120_000
 _LOWS, _HIGHS, _EVEN_MIDDLES, _ODD_MIDDLES = range(4)
@@ -29,9 +29,9 @@ def count_linear(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
     area = starred_area(image, mask, steps)
 
-    def work(tickets: Tickets) -> Array:
+    def work(bands: Bands) -> Array:
         terms = np.zeros((lip.TERMS if logarithmic else 2, 256), np.int64)
-        _count(image, mask, steps, area, logarithmic, tickets, *_scratch(), terms)
+        _count(image, mask, steps, area, logarithmic, bands, *_scratch(), terms)
         return terms
 
     terms = share(work, image, threads, _LEAST_SHARE, cancelled)
@@ -45,7 +45,7 @@ def _count(
     steps: Array,
     area: tuple[int, int],
     logarithmic: bool,
-    tickets: Tickets,
+    bands: Bands,
     lists: tuple[Array, Array],
     tables: Array,
     marks: Array,
@@ -53,14 +53,14 @@ def _count(
 ) -> None:
     (star_keys, pair_keys), star_table, table = lists, tables[0], tables[1]
     stars = pairs = 0
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
             stars, pairs = list_stars(image, area, piece, lists, (stars, pairs))
             pairs = list_pairs(image, mask, steps, piece, pair_keys, pairs, area)
             stars = tally_batches(star_keys, stars, star_table)
             pairs = tally_batches(pair_keys, pairs, table)
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)
     tally_rest(star_keys, stars, star_table)
     tally_rest(pair_keys, pairs, table)
     fold_stars(star_table, table)

@@ -13,8 +13,9 @@ from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
 from kohler_video.kernels.marks import START, add_level, any_of_256
 from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
-from kohler_video.kernels.pairs import NOTHING_DONE, PIECE, key_buffer, list_pairs, piece_position
-from kohler_video.kernels.team import Tickets, claim_band, per_thread, share
+from kohler_video.kernels.pieces import PIECE, piece_position
+from kohler_video.kernels.team import Bands, claim_band, per_thread, share
+from kohler_video.kernels.vector.pairs import NOTHING_DONE, key_buffer, list_pairs
 
 _LEVELS = 1 << 16
 _LEAST_SHARE = 60_000
@@ -34,13 +35,13 @@ def count_linear_deep(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
     around = full_neighbourhood(steps)
 
-    def work(tickets: Tickets) -> Array:
+    def work(bands: Bands) -> Array:
         terms = np.zeros((lip.TERMS if logarithmic else 2, _LEVELS), np.int64)
         keys, row, marks = _scratch()
         if logarithmic:
-            _mark_lip(image, mask, steps, tickets, keys, terms)
+            _mark_lip(image, mask, steps, bands, keys, terms)
         else:
-            _count(image, mask, steps, around, tickets, keys, row, marks, terms)
+            _count(image, mask, steps, around, bands, keys, row, marks, terms)
         return terms
 
     terms = share(work, image, threads, _LEAST_SHARE, cancelled)
@@ -53,21 +54,21 @@ def _count(
     mask: Array,
     steps: Array,
     around: Array,
-    tickets: Tickets,
+    bands: Bands,
     keys: Array,
     row: tuple[Array, Array],
     marks: tuple[Array, Array],
     terms: Array,
 ) -> None:
     (roles, amounts), (ends, middles) = row, marks
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
             listed = list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)
             _mark_middles(keys, listed, middles)
             _find_roles(image, mask, around, piece, roles)
             _mark_ends(image, piece, roles, amounts, ends)
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)
     _integrate(ends, middles, terms)
 
 
@@ -141,12 +142,12 @@ def _integrate(ends: Array, middles: Array, terms: Array) -> None:
 
 @loop
 def _mark_lip(
-    image: Array, mask: Array, steps: Array, tickets: Tickets, keys: Array, marks: Array
+    image: Array, mask: Array, steps: Array, bands: Bands, keys: Array, marks: Array
 ) -> None:
-    start, stop = claim_band(tickets)
+    start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
             for key in keys[: list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)]:
                 lo = int64(key) & 0xFFFF
                 lip.mark_pairs(marks, lo, lo + (int64(key) >> 16), 1)
-        start, stop = claim_band(tickets)
+        start, stop = claim_band(bands)

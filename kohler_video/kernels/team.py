@@ -21,7 +21,7 @@ from numba import config
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.atomics import fetch, fetch_and_add
 from kohler_video.kernels.jit import inlined
-from kohler_video.kernels.pairs import piece_count
+from kohler_video.kernels.pieces import piece_count
 
 Scratch = TypeVar("Scratch")
 
@@ -34,13 +34,13 @@ _BANDS_LEFT_TO_CALLER = 3
 
 # The shared count of pieces taken, the cancel flag, the pieces in the narrowest and the widest
 # band and in the image, and the count at which this thread stops.
-Tickets = tuple[Array, Array, int, int, int, int]
+Bands = tuple[Array, Array, int, int, int, int]
 
 
 @inlined
-def claim_band(tickets: Tickets) -> tuple[int, int]:
+def claim_band(bands: Bands) -> tuple[int, int]:
     """The next pieces [start, stop) that no thread has taken; empty when the work is over."""
-    taken, cancelled, narrowest, widest, pieces, limit = tickets
+    taken, cancelled, narrowest, widest, pieces, limit = bands
     next_free = fetch(taken, 0)
     if fetch(cancelled, 0) or next_free >= limit:
         return 0, 0
@@ -51,7 +51,7 @@ def claim_band(tickets: Tickets) -> tuple[int, int]:
 
 
 def share(
-    work: Callable[[Tickets], Array],
+    work: Callable[[Bands], Array],
     image: Array,
     threads: int | None,
     least_share: int,

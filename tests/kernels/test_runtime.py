@@ -111,7 +111,7 @@ def test_an_error_in_a_helper_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(team, "AVAILABLE_THREADS", 2)
     caller, helper_arrived = threading.current_thread(), threading.Event()
 
-    def work(_tickets):
+    def work(_bands):
         if threading.current_thread() is caller:
             helper_arrived.wait(30)
             return np.zeros(1)

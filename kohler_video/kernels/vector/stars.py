@@ -14,12 +14,12 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from kohler_video.kernels import vectors
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.marks import any_of_256
-from kohler_video.kernels.pairs import piece_position
-from kohler_video.kernels.vectors import BLOCK, I1, I32, I64, Value
+from kohler_video.kernels.pieces import piece_position
+from kohler_video.kernels.vector import operations
+from kohler_video.kernels.vector.operations import BLOCK, I1, I32, I64, Value
 
 NEAR = 2
 # A star's code is the sum of its arms' weights. No two choices of four have the same sum.
@@ -85,18 +85,20 @@ def _list_block(_typing: Any, image: Any, starts: Any, beside: Any, lists: Any, 
             cgutils.unpack_tuple(builder, value) for value in values[1:]
         )
         rows = [
-            vectors.load(builder, vectors.address(context, builder, image, values[0], s), BLOCK)
+            operations.load(
+                builder, operations.address(context, builder, image, values[0], s), BLOCK
+            )
             for s in row_starts
         ]
         centres, neighbours = _arrange(builder, rows, edge_greys)
-        arms = [vectors.low_and_difference(builder, centres, other) for other in neighbours]
+        arms = [operations.low_and_difference(builder, centres, other) for other in neighbours]
         star_end, pair_end = (cgutils.alloca_once(builder, I64) for _ in lengths)
 
         def append(array: Value, end: Value, high: Value, low: Value, least: int) -> None:
             keep = builder.bitcast(builder.icmp_unsigned(">=", high, _all(least)), I64)
-            target = vectors.address(context, builder, lists.dtype, array, builder.load(end))
-            kept = vectors.store_kept(
-                context, builder, vectors.join(builder, high, low), keep, target
+            target = operations.address(context, builder, lists.dtype, array, builder.load(end))
+            kept = operations.store_kept(
+                context, builder, operations.join(builder, high, low), keep, target
             )
             builder.store(builder.add(builder.load(end), kept), end)
 
@@ -126,8 +128,8 @@ def _arrange(builder: Any, rows: list[Value], beside: list[Value]) -> tuple[Valu
     even = ir.VectorType(I1, BLOCK)([1, 0] * (BLOCK // 2))
     black, white = builder.select(even, upper, lower), builder.select(even, lower, upper)
     before, after = (builder.insert_element(_all(0), grey, I32(0)) for grey in beside)
-    left = vectors.pick(builder, white, [BLOCK, *range(BLOCK - 1)], before)
-    right = vectors.pick(builder, white, [*range(1, BLOCK), BLOCK], after)
+    left = operations.pick(builder, white, [BLOCK, *range(BLOCK - 1)], before)
+    right = operations.pick(builder, white, [*range(1, BLOCK), BLOCK], after)
     return black, [left, right, white, builder.select(even, above, below)]
 
 

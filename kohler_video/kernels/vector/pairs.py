@@ -10,13 +10,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from kohler_video.kernels import vectors
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.neighbourhoods import MOST_STEPS, pair_span
-from kohler_video.kernels.vectors import BLOCK, I64, Value
+from kohler_video.kernels.pieces import PIECE, piece_position
+from kohler_video.kernels.vector import operations
+from kohler_video.kernels.vector.operations import BLOCK, I64, Value
 
-PIECE = 2048  # columns of a row that are listed at once: their keys stay in the L1 cache
 NOTHING_DONE = 0, 0
 
 
@@ -24,19 +24,6 @@ def key_buffer(itemsize: int, spare: int = 0) -> Array:
     """Room for the keys of one piece, after `spare` earlier ones."""
     dtype = np.uint16 if itemsize == 1 else np.uint32
     return np.empty(spare + MOST_STEPS * PIECE + 2 * BLOCK, dtype)
-
-
-def piece_count(image: Array) -> int:
-    planes, height, width = image.shape
-    return int(planes * height * -(-width // PIECE))
-
-
-@inlined
-def piece_position(image: Array, piece: int) -> tuple[int, int, int]:
-    """The row of a piece, and its columns [left, right)."""
-    width = image.shape[2]
-    row, part = (piece, 0) if width <= PIECE else divmod(piece, (width + PIECE - 1) // PIECE)
-    return row, part * PIECE, min(part * PIECE + PIECE, width)
 
 
 @inlined
@@ -89,12 +76,12 @@ def _list_block(_typing: Any, image: Any, mask: Any, span: Any, keys: Any, liste
             builder.store(builder.select(builder.and_(here, there), neighbours, a), other_end)
         b = builder.load(other_end)
 
-        lo, difference = vectors.low_and_difference(builder, a, b)
+        lo, difference = operations.low_and_difference(builder, a, b)
         wanted = builder.lshr(I64(-1), builder.sub(I64(BLOCK), length))
-        keep = builder.and_(vectors.differing(builder, a, b), wanted)
-        target = vectors.address(context, builder, keys, key_array, end)
-        pairs = vectors.join(builder, difference, lo)
-        return builder.add(end, vectors.store_kept(context, builder, pairs, keep, target))
+        keep = builder.and_(operations.differing(builder, a, b), wanted)
+        target = operations.address(context, builder, keys, key_array, end)
+        pairs = operations.join(builder, difference, lo)
+        return builder.add(end, operations.store_kept(context, builder, pairs, keep, target))
 
     return types.int64(image, mask, types.UniTuple(types.int64, 3), keys, types.int64), emit
 
@@ -103,7 +90,7 @@ def _load_block(
     context: Any, builder: Any, array_type: Any, array: Value, start: Value, length: Value
 ) -> Value:
     """BLOCK elements, of which `length` matter. Nothing is read beyond the array's end."""
-    source = vectors.address(context, builder, array_type, array, start)
+    source = operations.address(context, builder, array_type, array, start)
     size = context.make_array(array_type)(context, builder, array).nitems
     overruns = builder.and_(
         builder.icmp_signed("<", length, I64(BLOCK)),
@@ -114,4 +101,4 @@ def _load_block(
         itemsize = source.type.pointee.width // 8
         cgutils.memset(builder, copy, I64(BLOCK * itemsize), 0)
         cgutils.raw_memcpy(builder, copy, source, length, I64(itemsize))
-    return vectors.load(builder, builder.select(overruns, copy, source), BLOCK)
+    return operations.load(builder, builder.select(overruns, copy, source), BLOCK)
