@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from kohler_video.io.cameras import camera_modes, list_cameras
+from kohler_video.io.cameras import camera_modes, known_obstacle, list_cameras
 
 SUMMARY = "list the cameras, with the sizes and rates that they offer"
 
@@ -18,6 +18,8 @@ def run(args: argparse.Namespace) -> int:
         print("No cameras were found.", file=sys.stderr)
     for camera in cameras:
         print(f"{camera.index}  {camera.name}")
+        if obstacle := known_obstacle(camera.index):
+            print(f"camera {camera.index}: {obstacle}", file=sys.stderr)
         rates: dict[str, list[str]] = {}
         for width, height, rate in camera_modes(camera.index):
             rates.setdefault(f"{width}x{height}", []).append(f"{rate:g}")

@@ -1,10 +1,11 @@
-"""Which cameras there are, and whether we may use them. Nothing here starts a camera."""
+"""Which cameras there are, whether we may use them, and why one cannot be opened."""
 
+import errno
 import os
 import sys
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
@@ -19,8 +20,11 @@ _WINDOWS_CONSENT = (
 
 @dataclass(frozen=True, order=True)
 class CameraInfo:
+    """A camera that is plugged in. `device` is the system's own name for it, if it has one."""
+
     index: int
     name: str
+    device: str | None = field(default=None, compare=False)
 
 
 def backend() -> int:
@@ -36,16 +40,72 @@ def list_cameras() -> list[CameraInfo]:
     """The cameras that are plugged in, by number."""
     from cv2_enumerate_cameras import enumerate_cameras
 
-    found = enumerate_cameras(backend())
-    return sorted(CameraInfo(camera.index, camera.name or "camera") for camera in found)
+    found = sorted(
+        CameraInfo(camera.index, camera.name or "camera", getattr(camera, "path", None))
+        for camera in enumerate_cameras(backend())
+    )
+    return _in_macos_order(found) if sys.platform == "darwin" else _without_metadata_nodes(found)
 
 
-def camera_modes(index: int) -> list[tuple[int, int, float]]:
-    """A camera's (width, height, rate) modes, largest first. Only Linux tells them."""
+def _in_macos_order(found: list[CameraInfo]) -> list[CameraInfo]:
+    """Number the devices as OpenCV does: those with video or muxed media, by unique ID.
+
+    `enumerate_cameras` asks for certain types of device instead, so one that it leaves out, such
+    as Desk View or a DV camera, would shift the numbers after it. It is still called first,
+    because it lets macOS notice what has been plugged in.
+    """
+    system = _avfoundation()
     try:
-        return sorted(v4l2.modes(index), reverse=True)
-    except OSError:
-        return []
+        with_media = system.AVCaptureDevice.devicesWithMediaType_
+    except AttributeError:  # the call is deprecated; without it no name can be trusted
+        return [CameraInfo(camera.index, "camera") for camera in found]
+    devices = [*with_media(system.AVMediaTypeVideo), *with_media(system.AVMediaTypeMuxed)]
+    devices.sort(key=lambda device: str(device.uniqueID()))
+    return [
+        CameraInfo(index, str(device.localizedName()), str(device.uniqueID()))
+        for index, device in enumerate(devices)
+    ]
+
+
+def _without_metadata_nodes(found: list[CameraInfo]) -> list[CameraInfo]:
+    """On Linux a webcam's node is followed by one of the same name that gives no pictures.
+
+    Only opening them tells them apart, so where that is forbidden the second of a pair is dropped.
+    """
+    kept: list[CameraInfo] = []
+    unpaired = set()
+    for camera in found:
+        if _linux_denies(camera.index):
+            unpaired ^= {camera.name}
+            if camera.name not in unpaired:
+                continue
+        kept.append(camera)
+    return kept
+
+
+def find_again(index: int, earlier: list[CameraInfo]) -> int | None:
+    """The present number of the camera that had `index` in an earlier list; None if it is gone.
+
+    It is known by its name. Another camera of that name that was there before is never taken.
+    """
+    lost = next((camera for camera in earlier if camera.index == index), None)
+    if lost is None:
+        return index
+    others = {camera.device or camera.index for camera in earlier if camera is not lost}
+    alike = [
+        camera
+        for camera in list_cameras()
+        if camera.name == lost.name and (camera.device or camera.index) not in others
+    ]
+    same = [camera for camera in alike if camera.device == lost.device]
+    return (same or alike)[0].index if alike else None
+
+
+def camera_modes(index: int) -> list[v4l2.Mode]:
+    """The (width, height, rate) modes that can be read, largest first. Only Linux tells them."""
+    offered = v4l2.modes(index)
+    readable = {mode for form in v4l2.READABLE_FORMATS for mode in offered.get(form, ())}
+    return sorted(readable, reverse=True)
 
 
 def ask_permission(index: int) -> None:
@@ -70,23 +130,66 @@ def await_permission() -> bool:
 
 
 def why_unavailable(index: int) -> str:
-    """Tell an absent, a forbidden and a busy camera apart. To OpenCV they are all the same."""
+    """Find out why a camera gives no frames, which OpenCV does not say. It may start it briefly."""
     if all(camera.index != index for camera in list_cameras()):
         return "there is no such camera; 'kohler-video cameras' lists them"
+    if _macos_status() == _UNDECIDED:
+        return "permission was not given; try again, and answer the system's question"
+    if obstacle := known_obstacle(index):
+        return obstacle
+    offered = v4l2.modes(index)
+    error = v4l2.streaming_error(index) if offered else None
+    if not offered or (error and error.errno == errno.EBUSY):
+        return "it is busy; close the other program that uses it"
+    if error is None:
+        return "it was opened, but sends no pictures; unplug it and plug it in again"
+    if error.errno == errno.ENOSPC:
+        return f"its USB bus has too little bandwidth left; {_bandwidth_remedy(offered)}"
+    return f"its driver cannot start it ({error.strerror}); unplug it and plug it in again"
+
+
+def known_obstacle(index: int) -> str | None:
+    """What keeps a listed camera from being read, as far as shows without starting it."""
     if remedy := _permission_remedy(index):
         return f"permission denied; {remedy}"
-    return "it is busy; close the other program that uses it"
+    offered = v4l2.modes(index)
+    if offered and not offered.keys() & set(v4l2.READABLE_FORMATS):
+        return (
+            f"its pixel format ({', '.join(filter(None, offered))}) is not supported; a depth "
+            "camera often has another number for its pictures, which 'kohler-video cameras' lists"
+        )
+    return None
+
+
+def _bandwidth_remedy(offered: dict[str, set[v4l2.Mode]]) -> str:
+    remedy = "try another USB port, unplug other cameras, or ask for a smaller --size or --rate"
+    raw = [mode for form, modes in offered.items() if form != "MJPG" for mode in modes]
+    # MJPG is chosen only where raw video falls short.
+    only_compressed = [
+        mode
+        for mode in offered.get("MJPG", ())
+        if not any(other[:2] == mode[:2] and other[2] >= 0.95 * mode[2] for other in raw)
+    ]
+    if only_compressed:
+        width, height, rate = min(only_compressed)
+        remedy += f"; --size {width}x{height} --rate {rate:g} comes as MJPG, which needs less"
+    return remedy
 
 
 def _permission_remedy(index: int) -> str | None:
-    if _macos_status() != _AUTHORISED:
+    if _macos_status() not in (_AUTHORISED, _UNDECIDED):
         return "allow your terminal in System Settings > Privacy & Security > Camera"
     if _windows_denies():
         return "allow desktop apps in Settings > Privacy & security > Camera"
-    device = v4l2.device_path(index)
-    if device.exists() and not os.access(device, os.R_OK | os.W_OK):
+    if _linux_denies(index):
+        device = v4l2.device_path(index)
         return f"join the group that owns {device} (usually 'video') and log in again"
     return None
+
+
+def _linux_denies(index: int) -> bool:
+    device = v4l2.device_path(index)
+    return device.exists() and not os.access(device, os.R_OK | os.W_OK)
 
 
 def _avfoundation() -> Any:

@@ -11,13 +11,15 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
 
 _MOST_QUEUED_BYTES = 128 << 20
+_SIGNAL_CHECK_S = 0.1  # Windows delivers Ctrl-C only between waits
 
 
 class Capture:
     """Frames of `source` from its current position. None is dropped here.
 
     The thread sleeps while `capacity` frames wait, or fewer if they are large. Leaving the context
-    joins it; a file stays open, and can be sought and captured again.
+    joins it; a file stays open, and can be sought and captured again. A live source starts at its
+    newest frame, and from then on skips frames only if its own backlog is full too.
     """
 
     def __init__(self, source: Source, *, capacity: int = 4) -> None:
@@ -31,12 +33,17 @@ class Capture:
         self._thread = threading.Thread(target=self._run, name="capture", daemon=True)
 
     def __enter__(self) -> Self:
+        if self._source.live:
+            from kohler_video.io.live.source import keep_every_frame
+
+            keep_every_frame(self._source, True)
         self._thread.start()
         return self
 
     def __exit__(self, *exc_info: object) -> None:
         self.stop()
-        self._thread.join()
+        while self._thread.is_alive():
+            self._thread.join(_SIGNAL_CHECK_S)
 
     def __iter__(self) -> Iterator[Frame]:
         """Yield until the end or `stop`; a reading error is raised after the frames before it."""
@@ -53,7 +60,8 @@ class Capture:
 
     def _take(self) -> Frame | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._ended or self.stopped)
+            while not (self._queue or self._ended or self.stopped):
+                self._changed.wait(_SIGNAL_CHECK_S)
             if self._queue:
                 self._changed.notify_all()
                 return self._queue.popleft()

@@ -1,25 +1,27 @@
-"""Cameras, through OpenCV."""
+"""Cameras, through OpenCV: opening one, and finding it again after it was lost."""
 
-import sys
+import threading
 import time
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 
 import cv2
 
 from kohler_video._errors import SourceError
 from kohler_video.io import cameras
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.live.source import LiveSource, Shot
-from kohler_video.io.pictures import Planes, planes_of
-from kohler_video.io.source import Picture, Source, describe
+from kohler_video.io.live import v4l2
+from kohler_video.io.live.camera_readers import PlainReader, V4l2Reader
+from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.negotiation import negotiate
+from kohler_video.io.live.source import SIGNAL_CHECK_S, LiveSource
+from kohler_video.io.source import Source, describe
 
-_MJPG = int.from_bytes(b"MJPG", "little")
-_USUAL_RATE = 30.0
-_NEAR_ENOUGH = 0.95  # 29.97 for 30
-_READ_ATTEMPTS, _READ_PAUSE_S = 10, 0.02  # cameras fail a read now and then, most when starting
 _HIGHEST_NUMBER = 99  # OpenCV takes the hundreds for the number of a back end
+
+# By camera number, the last feed that we gave up: its event for having let go of the device,
+# and until when that is worth waiting for.
+_releases: dict[int, tuple[threading.Event, float]] = {}
 
 
 def open_camera(
@@ -31,94 +33,81 @@ def open_camera(
     on_status: Callable[[str], None] | None,
 ) -> Source:
     cameras.ask_permission(index)
-    connect = partial(CameraFeed, index, size, rate)
-    return LiveSource(f"camera {index}", connect(), connect, colour=colour, on_status=on_status)
+    listed = cameras.list_cameras()
+
+    def reconnect() -> CameraFeed:
+        found = cameras.find_again(index, listed)
+        if found is None:
+            raise SourceError(f"camera {index}: it is unplugged")
+        feed = CameraFeed(found, size, rate)
+        if found != index:
+            feed.notes.append(f"it came back as camera {found}")
+        return feed
+
+    first = CameraFeed(index, size, rate)
+    return LiveSource(f"camera {index}", first, reconnect, colour=colour, on_status=on_status)
 
 
 class CameraFeed:
     def __init__(self, index: int, size: tuple[int, int] | None, rate: float | None) -> None:
-        self._index = index
         self.description = ""
         self.rate: float | None = None
         self.pixel_aspect = Fraction(1)
+        self.notes: list[str] = []
+        self._index = index
+        self._abandoned = threading.Event()
+        self._released = threading.Event()
         if not 0 <= index <= _HIGHEST_NUMBER or not cameras.await_permission():
             raise self._failure()
+        _await_release(index)
+        formats = v4l2.modes(index)
         with quiet_opencv():
             self._capture = cv2.VideoCapture(index, cameras.backend())
             if not self._capture.isOpened():
                 raise self._failure()
+            if formats:
+                V4l2Reader.prepare(self._capture)
             if size or rate:
-                self._negotiate(size, rate)
+                negotiate(self._capture, size, rate, formats)
+            self._reader = (V4l2Reader if formats else PlainReader)(self._capture, self._abandoned)
 
     def read(self) -> Shot | None:
-        picture = self._next_picture()
-        if picture is None:
-            if not self.description:  # a busy camera often opens, and only then fails
-                raise self._failure()
-            return None
-        if not self.description:
-            self._describe(picture)
-        return Shot(partial(_planes, picture))
+        shot = self._reader.read()
+        if self.description or self._abandoned.is_set():
+            return shot
+        if shot is None:  # a busy camera often opens, and only then fails
+            self.close()  # or the search for the cause would find it busy
+            if self._reader.damaged:
+                raise self._failure("it sends only damaged frames; try another cable, port or size")
+            raise self._failure()
+        self._describe()
+        return shot
+
+    def abandon(self) -> None:
+        if not self._abandoned.is_set() and not self._released.is_set():
+            _releases[self._index] = self._released, time.monotonic() + self._reader.release_s
+        self._abandoned.set()
 
     def close(self) -> None:
-        with quiet_opencv():
-            self._capture.release()
+        if not self._released.is_set():
+            with quiet_opencv():
+                self._capture.release()
+            self._released.set()
 
-    def _next_picture(self) -> Picture | None:
-        for _ in range(_READ_ATTEMPTS):
-            try:
-                with quiet_opencv():
-                    succeeded, picture = self._capture.read()
-            except cv2.error:  # a broken MJPG frame
-                succeeded = False
-            if succeeded:
-                return picture
-            time.sleep(_READ_PAUSE_S)
-        return None
-
-    def _negotiate(self, size: tuple[int, int] | None, rate: float | None) -> None:
-        """Keep raw video, which is lossless, unless MJPG gives more of what was asked."""
-        self._ask(size, rate)
-        raw_format = self._capture.get(cv2.CAP_PROP_FOURCC)
-        raw = self._satisfaction(size, rate)
-        if sys.platform == "win32":
-            # DirectShow reports the rate asked for, and forgets a format set before the size.
-            self._capture.set(cv2.CAP_PROP_FOURCC, _MJPG)
-        elif raw < (True, _NEAR_ENOUGH):
-            self._capture.set(cv2.CAP_PROP_FOURCC, _MJPG)
-            self._ask(size, rate)
-            if self._satisfaction(size, rate) <= raw:
-                self._capture.set(cv2.CAP_PROP_FOURCC, raw_format)
-                self._ask(size, rate)
-
-    def _ask(self, size: tuple[int, int] | None, rate: float | None) -> None:
-        if size:
-            self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
-            self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
-        self._capture.set(cv2.CAP_PROP_FPS, rate or _USUAL_RATE)
-
-    def _satisfaction(self, size: tuple[int, int] | None, rate: float | None) -> tuple[bool, float]:
-        """Whether the size was granted, and what share of the rate."""
-        get = self._capture.get
-        granted = get(cv2.CAP_PROP_FRAME_WIDTH), get(cv2.CAP_PROP_FRAME_HEIGHT)
-        share = min(1.0, get(cv2.CAP_PROP_FPS) / (rate or _USUAL_RATE))
-        return size is None or granted == tuple(size), share
-
-    def _describe(self, picture: Picture) -> None:
+    def _describe(self) -> None:
         with quiet_opencv():
             rate = self._capture.get(cv2.CAP_PROP_FPS)
-            code = int(self._capture.get(cv2.CAP_PROP_FOURCC))
+            form = v4l2.format_name(int(self._capture.get(cv2.CAP_PROP_FOURCC)))
         self.rate = rate if rate > 0 else None
-        form = (code & 0xFFFFFFFF).to_bytes(4, "little").strip()
-        name = form.decode() if form.isalnum() else ""
-        self.description = describe(picture.shape[1], picture.shape[0], self.rate, name)
+        self.description = describe(*self._reader.size, self.rate, form)
 
-    def _failure(self) -> SourceError:
-        return SourceError(f"camera {self._index}: {cameras.why_unavailable(self._index)}")
+    def _failure(self, cause: str = "") -> SourceError:
+        return SourceError(f"camera {self._index}: {cause or cameras.why_unavailable(self._index)}")
 
 
-def _planes(picture: Picture, colour: bool) -> Planes:
-    if picture.ndim == 2:
-        return planes_of(picture, colour)
-    rgb = cv2.cvtColor(picture, cv2.COLOR_BGR2RGB) if colour else None
-    return Planes(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), rgb)
+def _await_release(index: int) -> None:
+    """Wait for our own last reader of this camera, which would make it seem busy."""
+    if release := _releases.pop(index, None):
+        released, deadline = release
+        while time.monotonic() < deadline and not released.wait(SIGNAL_CHECK_S):
+            pass

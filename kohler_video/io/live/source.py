@@ -2,13 +2,11 @@
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from fractions import Fraction
-from typing import NamedTuple, Protocol
 
 from kohler_video._errors import SourceError
-from kohler_video.io.pictures import UPRIGHT, Orientation, Planes
+from kohler_video.io.live.connection import Arrival, Connection
+from kohler_video.io.live.feed import Feed
 from kohler_video.io.source import Frame, Source
 
 STALL_S = 3.0  # without a frame, before reconnecting
@@ -17,92 +15,14 @@ RETRY_S = 0.5
 GIVE_UP_S = 60.0
 STALLED = "stalled, reconnecting"
 
-_STALE_S = 0.03  # networks deliver in bursts: a reader that keeps up gets every frame of one
-_LONGEST_BURST = 8
-_JOIN_S = 0.3  # a driver may never return, and must not keep the program from quitting
-
-
-class Shot(NamedTuple):
-    """A frame as it arrives. It is converted only if someone gets to see it."""
-
-    planes: Callable[[bool], Planes]  # takes whether colour is wanted
-    stamp: float | None = None  # seconds on the sender's clock
-    orientation: Orientation = UPRIGHT
-
-
-class Feed(Protocol):
-    """One connection to a camera or a server. The attributes hold after the first read."""
-
-    description: str
-    rate: float | None
-    pixel_aspect: Fraction
-
-    def read(self) -> Shot | None:
-        """Wait for the next frame; None once the connection is lost."""
-
-    def close(self) -> None: ...
-
-
-class _Arrival(NamedTuple):
-    number: int
-    moment: float
-    shot: Shot
-
-
-class _Connection:
-    """A thread that drains one feed, so that no delay builds up in the driver or the socket."""
-
-    def __init__(self, connect: Callable[[], Feed], changed: threading.Condition) -> None:
-        self.feed: Feed | None = None
-        self.waiting: deque[_Arrival] = deque(maxlen=_LONGEST_BURST)
-        self.received = 0
-        self.deadline = time.perf_counter() + FIRST_FRAME_S
-        self.ended = False
-        self.error: Exception | None = None
-        self._changed = changed
-        self._abandoned = False
-        self._thread = threading.Thread(
-            target=self._run, args=(connect,), name="kohler-live", daemon=True
-        )
-        self._thread.start()
-
-    def take(self) -> _Arrival:
-        if time.perf_counter() - self.waiting[0].moment > _STALE_S:
-            while len(self.waiting) > 1:
-                self.waiting.popleft()
-        return self.waiting.popleft()
-
-    def abandon(self) -> None:
-        self._abandoned = True
-
-    def join(self) -> None:
-        self._thread.join(_JOIN_S)
-
-    def _run(self, connect: Callable[[], Feed]) -> None:
-        try:
-            self.feed = feed = connect()
-            try:
-                while not self._abandoned and (shot := feed.read()) is not None:
-                    self._put(shot)
-            finally:
-                feed.close()
-        except Exception as error:
-            self.error = error
-        with self._changed:
-            self.ended = True
-            self._changed.notify_all()
-
-    def _put(self, shot: Shot) -> None:
-        with self._changed:
-            now = time.perf_counter()
-            self.waiting.append(_Arrival(self.received, now, shot))
-            self.received += 1
-            self.deadline = now + STALL_S
-            self._changed.notify_all()
+# Windows delivers Ctrl-C only between waits, so none is longer than this.
+SIGNAL_CHECK_S = 0.1
+# A reader that held the GIL also kept the connection's thread from fetching what has arrived.
+_CATCH_UP_S = 0.25
 
 
 class LiveSource(Source):
-    """Frames are numbered as they arrive, so those that a slow reader missed leave a gap."""
+    """Frames are numbered as they are captured, so each one that is missed leaves a gap."""
 
     def __init__(
         self,
@@ -118,11 +38,16 @@ class LiveSource(Source):
         self._reconnect = reconnect
         self._on_status = on_status or (lambda status: None)
         self._changed = threading.Condition()
-        self._first_number = 0  # of the present connection
         self._began: float | None = None
         self._sender_offset: float | None = None
         self._last_time = -1.0
-        self._connection = _Connection(lambda: feed, self._changed)
+        self._last_index = -1
+        # Added to the present connection's counts; None until its first frame is taken.
+        self._index_offset: int | None = None
+        self._damaged_offset = 0
+        self._damaged = 0
+        self._growing_faults: dict[str, str] = {}
+        self._connection = Connection(lambda: feed, self._changed, keeps_all=False)
         try:
             if not self._await_frame():
                 silent = SourceError(f"{name}: it was opened, but sends no pictures")
@@ -137,64 +62,125 @@ class LiveSource(Source):
             self._interrupted = True
             self._changed.notify_all()
 
+    def _keep_every_frame(self, keep: bool) -> None:
+        with self._changed:
+            if keep and not self._connection.keeps_all:
+                self._connection.skip_to_newest()
+            self._connection.keeps_all = keep
+
     def _read(self) -> Frame | None:
-        if not self._await_frame() and not self._recover():
+        if self._interrupted or not (self._await_frame() or self._recover()):
             return None
         with self._changed:
+            self._await_recent_frame()
             arrival = self._connection.take()
         if self._began is None:
-            self._began, self._first_number = arrival.moment, -arrival.number
-        moment = self._time_of(arrival.shot.stamp, arrival.moment - self._began)
-        self._arrived_at = arrival.moment
+            self._began = arrival.captured_at
+        moment = self._time_of(arrival.shot.stamp, arrival.captured_at - self._began)
+        self._count(arrival)
+        self._arrived_at = arrival.captured_at
         planes = arrival.shot.planes(self._colour)
-        return planes.to_frame(
-            self._first_number + arrival.number, moment, arrival.shot.orientation
-        )
+        return planes.to_frame(self._last_index, moment, arrival.shot.orientation)
 
     def _release(self) -> None:
         self.interrupt()
         self._connection.abandon()
         self._connection.join()
 
+    def _wait(self, condition: Callable[[], object], seconds: float) -> None:
+        """Wait until `condition` holds, the source is interrupted, or the time is up."""
+        deadline = time.perf_counter() + seconds
+        with self._changed:
+            while not (condition() or self._interrupted):
+                if (left := deadline - time.perf_counter()) <= 0:
+                    return
+                self._changed.wait(min(left, SIGNAL_CHECK_S))
+
     def _await_frame(self) -> bool:
         """Wait until a frame is there; False if the connection is lost, or on an interrupt."""
         connection = self._connection
-        with self._changed:
-            while not (connection.waiting or connection.ended or self._interrupted):
-                patience = connection.deadline - time.perf_counter()
-                if patience <= 0:
-                    break
-                self._changed.wait(patience)
-            if not connection.waiting and not isinstance(connection.error, SourceError | None):
-                raise connection.error
-            return bool(connection.waiting) and not self._interrupted
+        patience = max(STALL_S, 3 * connection.period) if connection.received else FIRST_FRAME_S
+        left = connection.last_heard + patience - time.perf_counter()
+        self._wait(lambda: connection.waiting or connection.ended, max(left, _CATCH_UP_S))
+        if not connection.waiting and not isinstance(connection.error, SourceError | None):
+            raise connection.error
+        return bool(connection.waiting) and not self._interrupted
+
+    def _await_recent_frame(self) -> None:
+        """Let the connection pass the old frames that filled the driver's buffers."""
+        connection = self._connection
+        if connection.period and not connection.keeps_all:
+            oldest = time.perf_counter() - 3 * connection.period
+            self._wait(
+                lambda: connection.waiting[-1].captured_at > oldest or connection.ended,
+                _CATCH_UP_S + connection.period,
+            )
 
     def _recover(self) -> bool:
+        since = f"{max(0, self._last_time):.1f} s"
+        outage = f"outage after frame {self._last_index}"
         if self._interrupted:
+            silence = time.perf_counter() - self._connection.last_heard
+            if silence > max(STALL_S / 3, 3 * self._connection.period):
+                self._report(f"no frames came after {since}: it had stalled")
             return False
+        # Reported at once, as the source may be interrupted before the outage ends.
+        self._update_fault(outage, f"no frames came after {since}: the connection was lost")
         self._on_status(STALLED)
         give_up = time.perf_counter() + GIVE_UP_S
         while time.perf_counter() < give_up:
             self._connection.abandon()
+            self._wait(lambda: False, RETRY_S)
             with self._changed:
-                if self._changed.wait_for(lambda: self._interrupted, RETRY_S):
+                if self._interrupted:
                     return False
-            self._first_number += self._connection.received
-            self._sender_offset = None
-            self._connection = _Connection(self._reconnect, self._changed)
+                keeps_all = self._connection.keeps_all
+                self._connection = Connection(self._reconnect, self._changed, keeps_all)
+            self._sender_offset = self._index_offset = None
             if self._await_frame():
+                with self._changed:
+                    gap = self._connection.waiting[0].captured_at - self._arrived_at
+                self._update_fault(
+                    outage, f"no frames came from {since} to {self._last_time + gap:.1f} s"
+                )
                 self._describe()
                 self._on_status("")
                 return True
         # An end and not an error, so that a recording keeps what it has.
-        self._report(f"the connection was lost, and did not come back within {GIVE_UP_S:g} s")
+        cause = f"the connection was lost, and did not come back within {GIVE_UP_S:g} s"
+        self._update_fault(outage, f"no frames came after {since}: {cause}")
         self.interrupt()
         return False
+
+    def _count(self, arrival: Arrival) -> None:
+        """Number a frame, and report the damaged ones that came before it."""
+        if self._index_offset is None:
+            step = 1
+            if self._last_index >= 0:  # after an outage, skip the numbers that it cost
+                rate = 1 / arrival.shot.period if arrival.shot.period else self.rate or 0
+                step = max(1, round((arrival.captured_at - self._arrived_at) * rate))
+            self._index_offset = self._last_index + step - arrival.number
+            self._damaged_offset = self._damaged - arrival.damaged_so_far
+        self._last_index = self._index_offset + arrival.number
+        if (damaged := self._damaged_offset + arrival.damaged_so_far) > self._damaged:
+            self._damaged = damaged
+            frames = "1 damaged frame was" if damaged == 1 else f"{damaged} damaged frames were"
+            self._update_fault("damaged", f"{frames} dropped")
+
+    def _update_fault(self, key: str, line: str) -> None:
+        """Report a fault that may go on, in place of the last line that had the same key."""
+        earlier = self._growing_faults.get(key)
+        self._growing_faults[key] = line
+        if earlier in self.damage:
+            self.damage[self.damage.index(earlier)] = line
+        else:
+            self.damage.append(line)
 
     def _describe(self) -> None:
         if feed := self._connection.feed:
             self.description, self.rate = feed.description, feed.rate
             self.pixel_aspect = feed.pixel_aspect
+            self.notes += [note for note in feed.notes if note not in self.notes]
 
     def _time_of(self, stamp: float | None, arrived: float) -> float:
         """Follow the sender's clock, which has no network jitter, while it makes sense."""
@@ -207,3 +193,9 @@ class LiveSource(Source):
                 seconds = followed
         self._last_time = max(seconds, self._last_time + 0.001)
         return self._last_time
+
+
+def keep_every_frame(source: Source, keep: bool) -> None:
+    """Have a live source hold a backlog for its reader, or go back to giving the newest frame."""
+    if isinstance(source, LiveSource):
+        source._keep_every_frame(keep)

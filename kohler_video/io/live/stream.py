@@ -10,7 +10,8 @@ from av import VideoFrame
 
 from kohler_video.io.addresses import redact
 from kohler_video.io.decoder_logging import set_verbose
-from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource, Shot
+from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource
 from kohler_video.io.pictures import Orientation
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import Source
@@ -56,16 +57,21 @@ class StreamFeed:
         self.rate: float | None = None
         self.description = ""
         self.pixel_aspect = Fraction(1)
+        self.notes: list[str] = []
+        self._abandoned = False
+        self._damaged = 0  # since the last frame
         self._orientation: Orientation | None = None
         self._clock_offset: float | None = None
         self._converter = Converter()
-        self._frames = self._sound_frames()
+        self._frames = self._undamaged_frames()
 
     def read(self) -> Shot | None:
         try:
             frame = next(self._frames)
-        except (StopIteration, av.FFmpegError):
+        # PyAV raises IndexError at the end of a stream that has gained a track since it was opened.
+        except (StopIteration, IndexError, av.FFmpegError):
             return None
+        damaged, self._damaged = self._damaged, 0
         if self._orientation is None:
             self._orientation = orientation_of(frame)
             if self._has_clock:  # so early, FFmpeg's guess may be the rate of fields
@@ -77,27 +83,37 @@ class StreamFeed:
         stamp = frame.time if self._has_clock else None
         if stamp is not None and self._needs_pacing:
             self._wait_until(stamp)
-        return Shot(partial(self._converter.planes, frame), stamp, self._orientation)
+        planes = partial(self._converter.planes, frame)
+        return Shot(planes, stamp, self._orientation, damaged=damaged)
+
+    def abandon(self) -> None:
+        self._abandoned = True
 
     def close(self) -> None:
         self._frames = iter(())
         self._container.close()
 
-    def _sound_frames(self) -> Iterator[VideoFrame]:
+    def _undamaged_frames(self) -> Iterator[VideoFrame]:
         """Ends when only sound or rubbish arrives, which no network time-out would notice."""
         last_frame = time.monotonic()
         for packet in self._container.demux():
-            if time.monotonic() - last_frame > FIRST_FRAME_S:
+            if self._abandoned or time.monotonic() - last_frame > FIRST_FRAME_S:
                 return
+            if packet.stream is not self._stream:
+                continue
             # A JPEG that the connection's end cut short would decode without complaint.
-            if packet.stream is not self._stream or (packet.is_corrupt and not self._has_clock):
+            if packet.is_corrupt and not self._has_clock:
+                self._damaged += 1
                 continue
             try:
                 frames = self._stream.codec_context.decode(packet)
-            except av.FFmpegError:
-                continue  # usual until the first keyframe, and after lost data
+            except av.FFmpegError:  # usual until the first keyframe, and after lost data
+                self._damaged += 1
+                continue
             for frame in frames:
-                if not frame.is_corrupt:
+                if frame.is_corrupt:
+                    self._damaged += 1
+                else:
                     last_frame = time.monotonic()
                     yield frame
 

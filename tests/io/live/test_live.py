@@ -74,7 +74,9 @@ def test_a_lost_connection_is_reported_and_made_again(sending, monkeypatch, mish
         getattr(sender, mishap)()
         while not heard:
             frames.append(next(source))
-    assert (heard, sender.connections, source.damage) == (["stalled, reconnecting", ""], 2, [])
+    assert (heard, sender.connections) == (["stalled, reconnecting", ""], 2)
+    [outage] = source.damage
+    assert outage.startswith(f"no frames came from {frames[-2].time:.1f} s to ")
     assert (np.diff([(frame.index, frame.time) for frame in frames], axis=0) > 0).all()
     assert None not in scene.numbers(frames)
 
