@@ -5,10 +5,9 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from kohler_video._errors import SettingsError, SourceError
-    from kohler_video._library import (
+    from kohler_video._library.segmenting import segment, segment_source, threshold_clip
+    from kohler_video._library.thresholds import (
         contrast_curve,
-        segment,
-        threshold_clip,
         threshold_kohler,
         threshold_multikohler,
     )
@@ -30,14 +29,15 @@ else:
         "SettingsError": "_errors",
         "SourceError": "_errors",
         "Stabiliser": "analysis.selection.stabiliser",
-        "contrast_curve": "_library",
+        "contrast_curve": "_library.thresholds",
         "load_settings": "settings.file",
         "open_source": "io.opening",
         "save_settings": "io.writers.settings",
-        "segment": "_library",
-        "threshold_clip": "_library",
-        "threshold_kohler": "_library",
-        "threshold_multikohler": "_library",
+        "segment": "_library.segmenting",
+        "segment_source": "_library.segmenting",
+        "threshold_clip": "_library.segmenting",
+        "threshold_kohler": "_library.thresholds",
+        "threshold_multikohler": "_library.thresholds",
     }
 
     def __getattr__(name: str) -> object:
@@ -64,6 +64,7 @@ __all__ = [
     "open_source",
     "save_settings",
     "segment",
+    "segment_source",
     "threshold_clip",
     "threshold_kohler",
     "threshold_multikohler",

@@ -10,11 +10,24 @@ from kohler_video.kernels.boundaries import Boundaries
 class ContrastCurve:
     """Köhler's curve. Its four arrays have one entry for each level.
 
-    Attributes:
-        levels: The thresholds t, ascending, in the image's units.
-        counts: The number of neighbouring pairs with ``lo <= t < hi``.
-        sums: The sum of those pairs' contrasts.
-        values: ``sums / counts``, and 0 where there is no such pair.
+    `contrast_curve` and `Segmentation.curve` give one.
+
+    Attributes
+    ----------
+    levels : ndarray
+        The thresholds t, ascending, in the image's units.
+    counts : ndarray
+        The number of neighbouring pairs with ``lo <= t < hi``.
+    sums : ndarray
+        The sum of those pairs' contrasts.
+    values : ndarray
+        ``sums / counts``, and 0 where there is no such pair.
+
+    Examples
+    --------
+    >>> import kohler_video as kv
+    >>> kv.contrast_curve([[10, 14]]).values[10:14].tolist()
+    [0.0, 1.0, 2.0, 1.0]
     """
 
     __slots__ = ("_boundaries", "_means", "_neighbours", "_scale")

@@ -10,6 +10,7 @@ from kohler_video.kernels.boundaries import MAX_PIXELS
 
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]
+Roi = tuple[int, int, int, int]  # x, y, width, height
 
 _TOP = 65_535
 
@@ -21,13 +22,30 @@ class Scale(NamedTuple):
     step: float  # between neighbouring levels: 1 unless floats were binned
 
 
+class Regions(NamedTuple):
+    """The pixels that `region` and `exclude` leave."""
+
+    inside: Mask
+    parts: tuple[Mask, ...]  # those of each `region` alone
+    box: Roi  # around `inside`
+    fills_box: bool
+
+
 class PreparedImage(NamedTuple):
     """A checked image, ready for the kernels."""
 
     values: Array  # in the image's own type
     codes: Array  # level numbers, uint8 or uint16; `values` itself for those two types
-    mask: Mask | None  # the pixels that count
+    mask: Mask | None  # the pixels that hold data and that the caller wants counted
     scale: Scale
+    regions: Regions | None = None
+    unfiltered: Array | None = None  # the grey or RGB source, where it is not `values`
+    flatten_width: int | None = None
+
+    @property
+    def inside(self) -> Mask | None:
+        """The pixels inside both the mask and the regions; None stands for all."""
+        return self.mask if self.regions is None else both(self.mask, self.regions.inside)
 
 
 def as_array(image: ArrayLike, mask: ArrayLike | None) -> tuple[Array, Mask | None]:
@@ -58,16 +76,33 @@ def looks_like_colour(values: Array) -> bool:
     return values.ndim == 3 and values.shape[2] in (3, 4)
 
 
-def quantise(values: Array, mask: Mask | None) -> PreparedImage:
-    """Number the levels of a grey image or volume from `as_array`."""
-    if looks_like_colour(values):
+def has_channels(values: Array) -> bool:
+    """Whether the last of three axes looks like colour, or like grey with alpha."""
+    return looks_like_colour(values) or (
+        values.ndim == 3 and values.shape[2] == 2 and min(values.shape[:2]) > 2
+    )
+
+
+def check_grey(values: Array, mask: Mask | None) -> None:
+    """Raise a ValueError for channels, which would pass for a volume, or for a misfit mask."""
+    if values.ndim == 3 and has_channels(values):
+        problem = (
+            "looks like colour: make it grey first, with cv2.cvtColor(image, cv2.COLOR_RGB2GRAY) "
+            "or one channel, image[..., 1]"
+            if looks_like_colour(values)
+            else "has two channels, such as grey and alpha: pass one of them, image[..., 0]"
+        )
         raise ValueError(
-            f"an image of shape {values.shape} looks like colour: make it grey first, with "
-            "cv2.cvtColor(image, cv2.COLOR_RGB2GRAY) or one channel, image[..., 1]. "
+            f"an image of shape {values.shape} {problem}. "
             "If it is a volume, move the short axis first: np.moveaxis(image, -1, 0)"
         )
     if mask is not None:
         _check_shapes(mask, values)
+
+
+def quantise(values: Array, mask: Mask | None) -> PreparedImage:
+    """Number the levels of a grey image or volume from `as_array`."""
+    check_grey(values, mask)
     kind, size = values.dtype.kind, values.dtype.itemsize
     if kind == "u" and size <= 2:
         return PreparedImage(values, values, mask, _whole_type_scale(size, 0))

@@ -1,17 +1,13 @@
 """The pictures made from a segmentation."""
 
-from typing import TYPE_CHECKING
-
 import cv2
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.levels import Array, looks_like_colour
+from kohler_video.analysis.classes import Classes
+from kohler_video.analysis.levels import Array, Mask, looks_like_colour
 from kohler_video.analysis.lookup import look_up
-from kohler_video.settings.choices import OBJECTS, RENDERINGS, check_choice
-
-if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.settings.choices import RENDERINGS, check_choice
 
 # Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
 _PALETTE = np.array(
@@ -38,24 +34,26 @@ def class_colours(classes: int) -> Array:
 
 
 def render(
-    result: "Segmentation", style: str, objects: str = "light", original: Array | None = None
+    result: Classes, style: str, objects: str, original: Array | None, mask: Mask | None
 ) -> Array:
     """Return "means" in the picture's type, "mask" or "labels" as bytes, the others as 8-bit RGB.
 
     Only "overlay" reads `original`: grey or RGB, 8 or 16 bits; by default the filtered picture.
+    `mask` gives the objects where the thresholds alone do not.
     """
     check_choice("style", style, RENDERINGS)
-    check_choice("objects", objects, OBJECTS)
     if style == "means":
         return result.image
     if style == "labels":
         return result.labels
     if style == "overlay":
-        return _overlay(result, objects, result.filtered if original is None else original)
+        return _overlay(result, objects, result.filtered if original is None else original, mask)
+    if style == "mask" and mask is not None:
+        return mask.view(np.uint8) * np.uint8(255)
     return result._paint(_class_entries(result, style, objects))
 
 
-def _class_entries(result: "Segmentation", style: str, objects: str) -> Array:
+def _class_entries(result: Classes, style: str, objects: str) -> Array:
     """Return what each class looks like in "colours" or in a "mask"."""
     classes = len(result.thresholds) + 1
     if style == "colours":
@@ -65,7 +63,7 @@ def _class_entries(result: "Segmentation", style: str, objects: str) -> Array:
     return marked
 
 
-def _overlay(result: "Segmentation", objects: str, original: Array) -> Array:
+def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) -> Array:
     size = result.filtered.shape
     fits = original.shape == size or (looks_like_colour(original) and original.shape[:2] == size)
     if len(size) != 2 or not fits or original.dtype not in (np.uint8, np.uint16):
@@ -73,13 +71,13 @@ def _overlay(result: "Segmentation", objects: str, original: Array) -> Array:
             "overlay needs a 2-D uint8 or uint16 original, grey or RGB, as large as the result "
             f"{size}, not {original.dtype} {original.shape}"
         )
-    if original is result.filtered:
+    if original is result.filtered and mask is None:
         return look_up(_overlay_table(result, objects), original)
-    tints, marked = (render(result, style, objects) for style in ("colours", "mask"))
+    tints, marked = (render(result, style, objects, None, mask) for style in ("colours", "mask"))
     return _tint(_as_rgb(original), tints, marked)
 
 
-def _overlay_table(result: "Segmentation", objects: str) -> Array:
+def _overlay_table(result: Classes, objects: str) -> Array:
     """On the filtered picture itself, a pixel's colour depends only on its grey: one look-up."""
     greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
     tints = result._per_level(_class_entries(result, "colours", objects))

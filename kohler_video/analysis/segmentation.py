@@ -1,201 +1,182 @@
-"""A picture split into classes. Whatever needs a pass over the pixels waits until it is read."""
+"""The result that users receive: classes, objects, and the pictures made from them."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Callable
 from copy import copy
-from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.curve import ContrastCurve
-from kohler_video.analysis.levels import Array, PreparedImage, round_down
-from kohler_video.analysis.preparation.roi import Roi, crop
+from kohler_video.analysis.classes import Classes
+from kohler_video.analysis.levels import Array, Mask, PreparedImage
+from kohler_video.settings.choices import OBJECTS, check_choice
 
-SPECK_SHARE = 0.005
-
-
-class Presentation(Protocol):
-    """The settings that a result still needs once its thresholds are chosen."""
-
-    @property
-    def roi(self) -> Roi | None: ...
-    @property
-    def render(self) -> str: ...
-    @property
-    def objects(self) -> str: ...
+if TYPE_CHECKING:
+    from kohler_video.analysis.objects.components import Objects
 
 
-class Segmentation:
+class Segmentation(Classes):
     """The result of `segment`. Class k holds the pixels above exactly k of the thresholds.
 
-    A mask or region decides the thresholds and means; they are applied to the whole picture.
+    Whatever needs a pass over the pixels is computed when it is first read.
 
-    Attributes:
-        thresholds: Ascending, in the image's units. Fewer than asked for if the curve has fewer
-            maxima, and none if the picture has no boundary.
-        contrasts: The curve's value at each threshold.
-        means: The mean grey of each class, as float64; NaN for an empty one.
-        curve: The contrast curve.
-        labels: Each pixel's class, as uint8. NaN is in class 0.
-        image: Each pixel's class mean, in the image's type.
-        filtered: The grey picture that the thresholds apply to, after any filters.
+    Attributes
+    ----------
+    thresholds : ndarray
+        Ascending, in the image's units. There are fewer than asked for if the curve has fewer
+        maxima, and none if the picture has no boundary.
+    contrasts : ndarray
+        The curve's value at each threshold.
+    means : ndarray of float64
+        The mean grey of each class's counted pixels, or NaN if it has none.
+    curve : ContrastCurve
+        The curve that the thresholds were chosen from.
+    labels : ndarray of uint8
+        Each pixel's class, over the whole picture. NaN is in class 0.
+    image : ndarray
+        Each pixel's class mean, in the image's type.
+    filtered : ndarray
+        The grey picture that the thresholds apply to, after the background and the filters.
+    mask : ndarray of bool
+        The final objects: inside the regions, with holes filled and area limits applied.
+
+    Examples
+    --------
+    >>> import kohler_video as kv
+    >>> result = kv.segment([[10, 200, 10, 200, 200]], min_area=2)
+    >>> result.labels.tolist(), result.mask.tolist()
+    ([[0, 1, 0, 1, 1]], [[False, False, False, True, True]])
     """
 
-    def __init__(
-        self,
-        picture: PreparedImage,
-        curve: ContrastCurve,
-        cuts: Array,
-        thresholds: Array,
-        presentation: Presentation,
-    ) -> None:
-        self.thresholds = thresholds
-        self.curve = curve
-        self.filtered = picture.values
-        self._mask = picture.mask  # not cropped to the region
-        self._tabulated = picture.codes is picture.values  # greys are their own level numbers
-        self._cuts = cuts  # the thresholds as level numbers
-        self._presentation = presentation
-
-    @property
-    def contrasts(self) -> Array:
-        contrasts: Array = self.curve.values[self._cuts]
-        return contrasts
+    _sample: Callable[[Array], Array] | None = None  # see `resampled`
+    _whole: Segmentation | None = None
 
     @cached_property
-    def means(self) -> Array:
-        if self.filtered.dtype.kind != "f":
-            return np.array([total / size if size else np.nan for total, size in self._totals()])
-        values, labels = self._counted(self.filtered), self._counted(self.labels)
-        classes = (values[labels == label] for label in range(len(self._cuts) + 1))
-        return np.array([part.mean(dtype=np.float64) if part.size else np.nan for part in classes])
+    def mask(self) -> Mask:
+        return self._mask_of(self._settings.objects)
 
-    @cached_property
-    def labels(self) -> Array:
-        values = self.filtered
-        if self._tabulated and len(self._cuts) != 1:
-            return self._paint(np.arange(len(self._cuts) + 1, dtype=np.uint8))
-        first, *others = self.thresholds.tolist() or [np.inf]
-        labels: Array = (values > first).view(np.uint8)
-        for threshold in others:
-            labels += values > threshold
-        return labels
+    def measure(self) -> dict[str, Array]:
+        """Measure each object of `mask`. Objects are 8-connected, and numbered from 1.
 
-    @cached_property
-    def image(self) -> Array:
-        image = self._paint(self._class_greys)
-        if image.dtype.kind == "f":
-            image[np.isnan(self.filtered)] = np.nan
-        return image
+        Returns
+        -------
+        dict of ndarray
+            The columns of ``kohler-video segment --measure`` from ``object`` on, with an entry
+            for each object: ``object``, ``region``, ``x``, ``y``, ``area``, ``left``, ``top``,
+            ``width``, ``height``, ``major_axis``, ``minor_axis``, ``angle``, ``mean`` and
+            ``contrast``. NaN stands for an empty cell. `pandas.DataFrame` takes it as it is.
+
+        Examples
+        --------
+        >>> import kohler_video as kv
+        >>> table = kv.segment([[10, 200, 10, 200, 200]]).measure()
+        >>> table["x"].tolist(), table["area"].tolist()
+        ([1.0, 3.5], [1, 2])
+        """
+        from kohler_video.analysis.objects.table import measure_objects  # OpenCV is slow to import
+
+        levels = self._threshold_levels.tolist() or [-1]
+        level = levels[0 if self._settings.objects == "light" else -1]
+        return measure_objects(self._objects, self._picture, level, self._settings)
 
     def render(
         self, style: str | None = None, *, objects: str | None = None, original: Array | None = None
     ) -> Array:
         """Return the picture that ``kohler-video segment --render STYLE`` writes.
 
-        `style` and `objects` default to those of the settings: "means" and "light" unless set.
+        Parameters
+        ----------
+        style : {"means", "mask", "labels", "colours", "overlay"}, optional
+            By default that of the settings, which is "means" unless set.
+        objects : {"light", "dark"}, optional
+            "light" marks all but the darkest class, and "dark" all but the lightest. By default
+            that of the settings.
+        original : ndarray, optional
+            The grey or RGB picture under an overlay. By default it is `filtered`.
 
-        Args:
-            style: "means", "mask" or "labels" (grey), "colours" or "overlay" (8-bit RGB).
-            objects: "light" marks all but the darkest class, "dark" all but the lightest.
-            original: The grey or RGB picture under an overlay; by default `filtered`.
+        Returns
+        -------
+        ndarray
+            "means" has the image's type, "mask" (0 or 255) and "labels" are uint8, and the others
+            are 8-bit RGB.
+
+        Examples
+        --------
+        >>> import kohler_video as kv
+        >>> kv.segment([[10, 20, 200, 210]]).render("mask", objects="dark").tolist()
+        [[255, 255, 0, 0]]
         """
-        from kohler_video.analysis.rendering import render
+        from kohler_video.analysis.rendering import render  # OpenCV is slow to import
 
-        usual = self._presentation
-        return render(self, style or usual.render, objects or usual.objects, original)
+        settings = self._settings
+        style, objects = style or settings.render, objects or settings.objects
+        check_choice("objects", objects, OBJECTS)
+        mask = None
+        if style in ("mask", "overlay") and (self._is_cleaned or self._picture.regions):
+            mask = self.mask if objects == settings.objects else self._mask_of(objects)
+        return render(self, style, objects, original, mask)
 
     def __repr__(self) -> str:
         return f"<Segmentation with thresholds {self.thresholds.tolist()}>"
 
     @property
-    def _histogram(self) -> Array:
-        """Pixels at each of the curve's levels, inside the mask and region."""
-        return self.curve._histogram
+    def _is_cleaned(self) -> bool:
+        settings = self._settings
+        return bool(settings.fill_holes or (settings.min_area or 0) > 1 or settings.max_area)
 
     @cached_property
-    def _sizes(self) -> list[int]:
-        return self._sum_by_class(self._histogram)
+    def _objects(self) -> Objects:
+        return self._find_objects(self._settings.objects)
 
-    @property
-    def _isolates_specks(self) -> bool:
-        """Whether the threshold of highest contrast leaves under 0.5% of the pixels on one side."""
-        if not len(self._cuts):
-            return False
-        sizes = self._sizes
-        below = sum(sizes[: int(self.contrasts.argmax()) + 1])
-        return 0 < min(below, sum(sizes) - below) < SPECK_SHARE * sum(sizes)
+    def _mask_of(self, objects: str) -> Mask:
+        usual = objects == self._settings.objects
+        if self._whole is not None and self._sample is not None:
+            whole = self._whole.mask if usual else self._whole._mask_of(objects)
+            return self._sample(whole.view(np.uint8)).view(np.bool_)
+        if not self._is_cleaned:
+            return self._marked(objects)
+        return (self._objects if usual else self._find_objects(objects)).mask
 
-    @property
-    def _class_greys(self) -> Array:
-        """The means in the image's type. A class with no counted pixel shows its middle."""
-        levels, dtype = self.curve.levels, self.filtered.dtype
-        bounds = pairwise([levels.item(0), *self.thresholds.tolist(), levels.item(-1)])
-        if dtype.kind == "f":
-            middles = [low / 2 + high / 2 for low, high in bounds]
-            return np.where(np.isnan(self.means), middles, self.means).astype(dtype)
-        greys = [
-            round(Fraction(total, size)) if size else (low + high + 1) // 2
-            for (total, size), (low, high) in zip(self._totals(), bounds, strict=True)
-        ]
-        return np.array(greys, dtype)
+    def _find_objects(self, objects: str) -> Objects:
+        from kohler_video.analysis.objects.components import Objects  # OpenCV is slow to import
 
-    def _totals(self) -> list[tuple[int, int]]:
-        """Return each class's sum of greys and its size, exactly. Not for floats."""
-        histogram, origin = self._histogram, self.curve.levels.item(0)
-        above_origin = self._sum_by_class(histogram * np.arange(len(histogram)))
-        pairs = zip(above_origin, self._sizes, strict=True)
-        return [(total + origin * size, size) for total, size in pairs]
+        if self.filtered.ndim != 2:
+            raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
+        return Objects(self._marked(objects), self._picture.inside, self._settings)
 
-    def _over(self, greys: Array) -> "Segmentation":
-        """The same classes and means over other pixels of a frame, such as those on a screen."""
-        view = copy(self)
-        view.filtered = greys
-        for name in ("labels", "image"):
-            vars(view).pop(name, None)
-        return view
-
-    def _per_level(self, per_class: Array) -> Array:
-        """Spread one entry for each class into a table with one for each level."""
-        widths = np.diff([-1, *self._cuts.tolist(), len(self.curve.levels) - 1])
-        return np.repeat(per_class, widths, axis=0)
-
-    def _paint(self, per_class: Array) -> Array:
-        """Give each pixel the entry of its class."""
-        from kohler_video.analysis.lookup import look_up  # OpenCV is slow to import
-
-        if self._tabulated:
-            return look_up(self._per_level(per_class), self.filtered)
-        return look_up(per_class, self.labels)
-
-    def _sum_by_class(self, per_level: Array) -> list[int]:
-        edges = [0, *(self._cuts + 1).tolist(), len(per_level)]
-        return [int(per_level[start:end].sum()) for start, end in pairwise(edges)]
-
-    def _counted(self, pixels: Array) -> Array:
-        mask = self._mask
-        if (roi := self._presentation.roi) is not None:
-            pixels = crop(pixels, roi)
-            mask = None if mask is None else crop(mask, roi)
-        return pixels if mask is None else pixels[mask]
+    def _marked(self, objects: str) -> Mask:
+        """The counted pixels on the objects' side of the thresholds."""
+        values, thresholds = self.filtered, self.thresholds.tolist()
+        if not thresholds:
+            return np.zeros(values.shape, np.bool_)
+        marked: Mask = values > thresholds[0] if objects == "light" else values <= thresholds[-1]
+        if (inside := self._picture.inside) is not None:
+            marked &= inside
+        return marked
 
 
-def place_thresholds(picture: PreparedImage, thresholds: Sequence[float]) -> tuple[Array, Array]:
-    """Return fixed thresholds as level numbers, and in the image's units."""
-    dtype, levels = picture.values.dtype, picture.scale.levels
-    if dtype.kind == "f":
-        placed = round_down(np.array(thresholds, np.float64), dtype)
-    else:
-        limits = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
-        for threshold in thresholds:
-            if not (isinstance(threshold, int) and limits[0] <= threshold <= limits[1]):
-                raise SettingsError(
-                    f"threshold {threshold} does not fit a {dtype} picture: "
-                    f"give a whole number from {limits[0]} to {limits[1]}"
-                )
-        placed = np.array(thresholds, np.uint64 if dtype == np.uint64 else np.int64)
-    # Below every level this gives -1: the last level, which likewise has no boundary.
-    return np.searchsorted(levels, placed, side="right") - 1, placed
+def objects_of(result: Segmentation) -> Objects:
+    """Return the objects with their areas and centres, which cost less than `measure`."""
+    return result._objects
+
+
+def prepared_image_of(result: Segmentation) -> PreparedImage:
+    """Return what the result was made from, with its regions and its flatten width."""
+    return result._picture
+
+
+def histogram_of(result: Segmentation) -> Array:
+    """Return the number of counted pixels at each of the curve's levels."""
+    return result._histogram
+
+
+def resampled(result: Segmentation, sample: Callable[[Array], Array]) -> Segmentation:
+    """Return a result that only renders, over the pixels that `sample` picks from a picture."""
+    view = copy(result)
+    view.filtered, view._sample, view._whole = sample(result.filtered), sample, result
+    for name in ("labels", "image", "mask"):
+        vars(view).pop(name, None)
+    return view

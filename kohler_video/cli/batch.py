@@ -96,7 +96,7 @@ def _conclude(batch: Batch, settings: Settings) -> int:
     from kohler_video.pipeline.batch.task import DAMAGED, DONE, FAILED
 
     outcomes = batch.outcomes.values()
-    if settings._specks_can_win and (specked := sum(outcome.specks for outcome in outcomes)):
+    if specked := sum(outcome.specks for outcome in outcomes):
         status.say(f"hint: in {specked} of the files, {SPECK_HINT}")
     counts = Counter(outcome.status for outcome in outcomes)
     noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)

@@ -3,7 +3,6 @@
 import argparse
 
 from kohler_video.cli import status
-from kohler_video.cli.segment import SPECK_HINT
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.source_options import SOURCE_HELP, add_source_arguments, source_from_arguments
 
@@ -39,8 +38,10 @@ def run(args: argparse.Namespace) -> int:
         curve_export.save_curve(
             source, frame, result, settings, csv=csv, plot=args.plot, overwrite=args.overwrite
         )
-    if settings._specks_can_win and result._isolates_specks:
-        status.say(f"hint: {SPECK_HINT}")
+    from kohler_video.analysis.hints import find_hint
+
+    if hint := find_hint(result):
+        status.say(f"hint: {hint}")
     for fault in source.damage:
         status.say(f"warning: {source.name}: {fault}")
     return status.DAMAGED if source.damage else status.DONE

@@ -102,7 +102,7 @@ class _Reporter:
     def __init__(self, source: Source, settings: Settings, progress: Progress) -> None:
         self._source = source
         self._progress = progress
-        self._may_hint = settings._specks_can_win
+        self._may_hint = True
         self._announce = source.live
         self._faults_told = 0
 
@@ -111,9 +111,11 @@ class _Reporter:
             self._announce = False
             source = self._source
             self._progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
-        if self._may_hint and result._isolates_specks:
+        from kohler_video.analysis.hints import find_hint
+
+        if self._may_hint and (hint := find_hint(result)):
             self._may_hint = False
-            self._progress.say(f"hint: frame {frame.index}: {SPECK_HINT}")
+            self._progress.say(f"hint: frame {frame.index}: {hint}")
         self._tell_damage()
         self._progress.advance()
 

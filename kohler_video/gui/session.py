@@ -16,7 +16,7 @@ from kohler_video.io.cameras import ask_permission
 from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerEvent, Update
 from kohler_video.pipeline.player.meters import PaintStatistics
 from kohler_video.pipeline.player.player import Player, SourceRequest
-from kohler_video.settings.file import settings_from_values
+from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation

@@ -177,3 +177,8 @@ def describe(width: int, height: int, rate: float | None, form: str) -> str:
     """Return a source's one-line description, such as '640x480, 30 fps, MJPG'."""
     parts = [f"{width}x{height}", f"{round(rate, 2):g} fps" if rate else "", form]
     return ", ".join(part for part in parts if part)
+
+
+def gives_colour(source: Source) -> bool:
+    """Return whether the following frames carry colour."""
+    return source._colour

@@ -13,13 +13,21 @@ NEIGHBOURHOODS = (4, 6, 8)
 CONTRASTS = ("absolute", "lip")
 RENDERINGS = ("means", "mask", "labels", "colours", "overlay")
 OBJECTS = ("light", "dark")
+BACKGROUNDS = ("clip", "running")
+CHANGES = ("any", "darker", "lighter")
 CHANNELS = ("red", "green", "blue")
+OBJECT_COLUMNS = (
+    *("object", "region", "x", "y", "area", "left", "top", "width", "height"),
+    *("major_axis", "minor_axis", "angle", "mean", "contrast"),
+)
 MAX_CLASSES = 256  # labels are bytes
 MAX_FILTER_SIZE = 255
+MAX_FLATTEN_WIDTH = 4095
 MAX_SIGMA = 100
 
-# Each filter with the argument it has when none is given ("" where it takes none).
+# Each filter with the argument it has when none is given ("" where it needs none).
 FILTERS = {
+    "flatten": "",
     "gaussian": "1",
     "median": "3",
     "opening": "3",
@@ -78,6 +86,14 @@ def _read_size(text: str) -> str:
     return str(size)
 
 
+def _read_flatten_width(text: str) -> str:
+    if text in ("", "auto"):
+        return ""
+    if not (re.fullmatch(r"[0-9]{1,9}", text) and 3 <= int(text) <= MAX_FLATTEN_WIDTH):
+        raise ValueError(f"a width in pixels, from 3 to {MAX_FLATTEN_WIDTH}, or none to find one")
+    return str(int(text))
+
+
 def _read_sigma(text: str) -> str:
     try:
         sigma = float(text)
@@ -112,6 +128,7 @@ def _read_colour(text: str) -> str:
 
 
 _ARGUMENT_READERS = {
+    "flatten": _read_flatten_width,
     "gaussian": _read_sigma,
     "invert": _read_nothing,
     "channel": _read_channel,

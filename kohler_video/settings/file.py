@@ -1,28 +1,42 @@
 """Settings as a versioned JSON file."""
 
 import json
-from dataclasses import asdict, fields
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from kohler_video._errors import SettingsError
-from kohler_video.settings.value import Settings
+from kohler_video.settings.changes import check_classes
+from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.shapes import PICTURE, parse_shape
+from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 VERSION = 1
 _MAX_BYTES = 1 << 20  # so that a video given by mistake is not read whole
+# Raise this when `robust` comes to choose other thresholds, and batches will redo their results.
+_ROBUST_RULE = 2
 
 
-def settings_to_dict(settings: Settings) -> dict[str, Any]:
-    """Return every setting and the format's version, in JSON's own types."""
+def settings_to_dict(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
+    """Return the settings and the format's version, in JSON's own types.
+
+    The paths of pictures inside `folder` become relative, so that the folder can be moved.
+    """
+
+    def shorten(text: str) -> str:
+        inside = folder is not None and Path(text).is_relative_to(folder)
+        return f"./{Path(text).relative_to(folder).as_posix()}" if folder and inside else text
+
     values = {
         name: list(value) if isinstance(value, tuple) else value
-        for name, value in asdict(settings).items()
+        for name, value in vars(settings).items()
+        if DECLARATIONS[name].always_stored or value != DEFAULTS[name]
     }
-    return {"version": VERSION, **values}
+    return {"version": VERSION, **_with_paths(values, shorten)}
 
 
-def settings_from_dict(stored: object) -> Settings:
+def settings_from_dict(stored: object, folder: Path = Path()) -> Settings:
     """Undo `settings_to_dict`. Missing settings take their defaults; unknown ones are refused."""
     if not isinstance(stored, dict) or "version" not in stored:
         raise SettingsError(f'expected a JSON object with "version": {VERSION}')
@@ -30,42 +44,71 @@ def settings_from_dict(stored: object) -> Settings:
     version = values.pop("version")
     if version != VERSION or isinstance(version, bool):
         raise SettingsError(f"version {version!r} is not supported: this release reads {VERSION}")
-    known = [field.name for field in fields(Settings)]
     for name in values:
-        if name not in known:
-            raise SettingsError(f"unknown setting {name!r}: choose from {', '.join(known)}")
-    return _agreeing(Settings(**values), values)
+        if name not in DECLARATIONS:
+            raise SettingsError(f"unknown setting {name!r}: choose from {', '.join(DECLARATIONS)}")
+    return check_classes(Settings(**_with_paths(values, lambda text: str(folder / text))), values)
 
 
-def settings_from_values(values: dict[str, Any], base: Settings | None = None) -> Settings:
-    """Lay explicitly given values over `base`, whose conflicting values give way to them."""
-    merged = dict(vars(base or Settings()))
-    if values.get("stabilise") or values.get("whole_clip") or values.get("thresholds") is not None:
-        merged.update(stabilise=False, whole_clip=False, thresholds=None)
-    if "select" in values or values.get("classes", merged["classes"]) != merged["classes"]:
-        merged.update(thresholds=None)
-    if values.get("thresholds") is not None and values.get("select") == "robust":
-        raise SettingsError("select robust and fixed thresholds cannot be combined: choose one")
-    return _agreeing(Settings(**merged | values), values)
-
-
-def _agreeing(settings: Settings, values: dict[str, Any]) -> Settings:
-    if values.get("classes", settings.classes) != settings.classes:
-        raise SettingsError(
-            f"classes is {values['classes']}, but the fixed thresholds make {settings.classes}"
-        )
-    return settings
+def result_identity(settings: Settings) -> dict[str, Any]:
+    """Return all in the settings that a stored result depends on, in JSON's own types."""
+    values = settings_to_dict(settings)
+    for name, rules in DECLARATIONS.items():
+        if rules.only_speed:
+            values.pop(name, None)
+    if settings.select == "robust" and settings.thresholds is None:
+        values["robust_rule"] = _ROBUST_RULE
+    return values
 
 
 def load_settings(path: str | PathLike[str]) -> Settings:
-    """Read a settings file, or raise a SettingsError that names it and the cause."""
+    """Read a settings file.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `save_settings` or the viewer wrote, or one written by hand. Relative paths
+        in it start from its own folder.
+
+    Returns
+    -------
+    Settings
+        What the file does not name has its default.
+
+    Raises
+    ------
+    SettingsError
+        If the file cannot be read or is invalid. The message names it and the cause.
+
+    Examples
+    --------
+    >>> _ = Path("three.json").write_text('{"version": 1, "classes": 3}')
+    >>> load_settings("three.json").classes
+    3
+    """
     try:
         with Path(path).open("rb") as file:
-            return settings_from_dict(_parse(file.read(_MAX_BYTES + 1)))
+            stored = _parse(file.read(_MAX_BYTES + 1))
+        return settings_from_dict(stored, Path(path).absolute().parent)
     except OSError as error:
         raise SettingsError(f"cannot read settings from {path}: {error.strerror}") from error
     except SettingsError as error:
         raise SettingsError(f"cannot read settings from {path}: {error}") from error
+
+
+def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """Return `values` with `change` applied to each that is the path of a picture."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, list):
+            return [changed(item) for item in value]
+        may_be_path = isinstance(value, str) and value not in ("", *BACKGROUNDS)
+        return change(value) if may_be_path and parse_shape(value).kind == PICTURE else value
+
+    return {
+        name: changed(value) if DECLARATIONS[name].names_files else value
+        for name, value in values.items()
+    }
 
 
 def _parse(data: bytes) -> object:

@@ -1,29 +1,36 @@
 """Settings as the command-line flags that reproduce them."""
 
-from dataclasses import fields
+from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
-from kohler_video.settings.value import Settings
+
+def flag_of(name: str) -> str:
+    """Return a setting's flag."""
+    return DECLARATIONS[name].flag or "--" + name.replace("_", "-")
+
+
+def repeats(name: str) -> bool:
+    """Whether a setting's flag is given once for each item."""
+    return DEFAULTS[name] == ()
 
 
 def settings_to_flags(settings: Settings) -> list[str]:
     """Return the unquoted flags for whatever differs from the defaults and has an effect."""
     flags: list[str] = []
-    for field in fields(settings):
-        value = getattr(settings, field.name)
-        replaced = field.name in ("classes", "select") and settings.thresholds is not None
-        if value != field.default and not replaced:
-            flags += _flags(field.name, value)
+    for name, value in vars(settings).items():
+        replaced = name in ("classes", "select") and settings.thresholds is not None
+        if value != DEFAULTS[name] and not replaced:
+            flags += _flags(name, value)
     return flags
 
 
 def _flags(name: str, value: object) -> list[str]:
-    flag = "--" + name.replace("_", "-")
+    flag = flag_of(name)
     if value is True:
         return [flag]
     if not isinstance(value, tuple):
         return [flag, str(value)]
-    if name == "filters":
-        return [word for text in value for word in ("--filter", text)]
+    if repeats(name):
+        return [word for text in value for word in (flag, text)]
     numbers = ",".join(map(str, value))
     # On its own, a leading minus would be read as another flag.
     return [f"{flag}={numbers}"] if numbers.startswith("-") else [flag, numbers]

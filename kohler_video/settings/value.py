@@ -1,46 +1,16 @@
 """The one value that decides a result, in the viewer, the command line and the library."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import pairwise
-from numbers import Integral, Real
+from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 from kohler_video._errors import SettingsError
-from kohler_video.settings.choices import (
-    COLOUR_FILTERS,
-    CONTRASTS,
-    MAX_CLASSES,
-    METHODS,
-    NEIGHBOURHOODS,
-    OBJECTS,
-    RENDERINGS,
-    SELECTIONS,
-    check_choice,
-    parse_filter,
-)
+from kohler_video.settings import checks, choices
+from kohler_video.settings.declaration import Declaration, Step, declare, numbers
+from kohler_video.settings.shapes import GRAMMAR
 
-__all__ = [
-    "CHOICES",
-    "CONTRASTS",
-    "MAX_CLASSES",
-    "METHODS",
-    "NEIGHBOURHOODS",
-    "OBJECTS",
-    "RENDERINGS",
-    "SELECTIONS",
-    "Settings",
-]
-
-CHOICES: dict[str, tuple[str | int, ...]] = {
-    "method": METHODS,
-    "select": SELECTIONS,
-    "neighbourhood": NEIGHBOURHOODS,
-    "contrast": CONTRASTS,
-    "render": RENDERINGS,
-    "objects": OBJECTS,
-}
+_FILTERS = ", ".join(str(choices.Filter(*usual)) for usual in choices.FILTERS.items())
+_released = partial(declare, always_stored=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,126 +18,236 @@ class Settings:
     """How pictures are analysed and rendered. The defaults are the paper's.
 
     Values are checked and normalised on creation, so settings that mean the same are equal.
-    Derive new ones with `dataclasses.replace`.
+    Paths are made absolute. Derive new settings with `dataclasses.replace`.
 
-    Attributes:
-        classes: Number of grey classes, one more than the number of thresholds.
-        method: "linear", "fast" or "direct". They differ in speed only.
-        threads: Most threads to use; None leaves the choice to the method.
-        select: "paper" for the curve's exact maximum, "robust" for one that specks cannot win.
-        stabilise: Hold thresholds steady from frame to frame.
-        thresholds: Fixed thresholds. They take the place of `classes` and `select`.
-        whole_clip: Choose one set of thresholds from the summed curves of all frames.
-        filters: "NAME[:ARG]" strings, applied in order before the curve.
-        roi: (x, y, width, height) of the region that decides thresholds and class means.
-        neighbourhood: 4, 8, or 6 for a hexagonal grid with odd rows shifted right.
-        contrast: "absolute" or "lip" (logarithmic).
-        render: "means", "mask", "labels", "colours" or "overlay".
-        objects: Whether objects are "light" or "dark", for masks and overlays.
+    Parameters
+    ----------
+    classes : int
+        The number of grey classes, one more than the number of thresholds.
+    method : {"linear", "fast", "direct"}
+        How the curve is computed. Only the speed differs.
+    threads : int, optional
+        The most threads to use. By default the method chooses.
+    select : {"paper", "robust"}
+        The curve's exact maximum, or a threshold that a few specks cannot win.
+    stabilise : bool
+        Hold the thresholds steady from frame to frame.
+    thresholds : sequence of float, optional
+        Fixed thresholds. They take the place of `classes` and `select`.
+    whole_clip : bool
+        Choose one set of thresholds from the summed curves of all frames.
+    filters : sequence of str
+        ``NAME[:ARG]`` for each filter that runs before the curve, in order.
+    roi : (x, y, width, height), optional
+        The rectangle that decides thresholds and class means. They still apply outside it.
+    neighbourhood : {4, 8, 6}
+        Which pixels touch. 6 is a hexagonal grid with odd rows shifted right.
+    contrast : {"absolute", "lip"}
+        Plain differences of grey, or logarithmic ones.
+    render : {"means", "mask", "labels", "colours", "overlay"}
+        What the segmented picture shows.
+    objects : {"light", "dark"}
+        Which side of the threshold the objects are on.
+    background : {"clip", "running"} or path, optional
+        Analyse the difference from the static scene, which is estimated from the whole file,
+        estimated from the frames so far, or given as a picture. Changes come out light.
+    change : {"any", "darker", "lighter"}
+        Which differences from the background count.
+    region : sequence of str
+        Shapes whose pixels alone decide thresholds and can be objects: ``rect:X,Y,W,H``,
+        ``ellipse:X,Y,W,H``, ``polygon:X1,Y1,X2,Y2,...`` or the path of a mask picture.
+    exclude : sequence of str
+        Shapes whose pixels do neither. ``borders`` stands for uniform bars at the edges.
+    fill_holes : bool
+        Make the pixels that an object encloses part of it.
+    min_area, max_area : int, optional
+        Keep only the objects with this many pixels or more, and this many or fewer.
+
+    Raises
+    ------
+    SettingsError
+        If a value is invalid, or two conflict.
+
+    Examples
+    --------
+    >>> settings = Settings(select="robust", filters=["median"], min_area=30)
+    >>> settings.filters
+    ('median:3',)
     """
 
-    classes: int = 2
-    method: str = "linear"
-    threads: int | None = None
-    select: str = "paper"
-    stabilise: bool = False
-    thresholds: tuple[float, ...] | None = None
-    whole_clip: bool = False
-    filters: tuple[str, ...] = ()
-    roi: tuple[int, int, int, int] | None = None
-    neighbourhood: int = 4
-    contrast: str = "absolute"
-    render: str = "means"
-    objects: str = "light"
+    classes: int = _released(
+        2,
+        Step.THRESHOLDS,
+        "number of grey classes (default: 2)",
+        check=partial(checks.whole, least=2, most=choices.MAX_CLASSES),
+        parse=int,
+        metavar="N",
+    )
+    method: str = _released(
+        "linear",
+        Step.CURVE,
+        "how the curve is computed; only the speed differs (default: linear)",
+        choices=choices.METHODS,
+        only_speed=True,
+    )
+    threads: int | None = _released(
+        None,
+        Step.CURVE,
+        "most threads to use (default: all cores)",
+        check=partial(checks.whole, least=1),
+        parse=int,
+        metavar="N",
+        only_speed=True,
+    )
+    select: str = _released(
+        "paper",
+        Step.THRESHOLDS,
+        "paper: the curve's exact maximum (default); robust: one that specks cannot win",
+        choices=choices.SELECTIONS,
+    )
+    stabilise: bool = _released(
+        False, Step.THRESHOLDS, "hold thresholds steady from frame to frame", check=checks.switch
+    )
+    thresholds: tuple[float, ...] | None = _released(
+        None,
+        Step.THRESHOLDS,
+        "use these fixed thresholds",
+        check=checks.thresholds,
+        parse=numbers,
+        metavar="T[,T...]",
+    )
+    whole_clip: bool = _released(
+        False,
+        Step.THRESHOLDS,
+        "one set of thresholds from the summed curves of all frames (reads the clip twice)",
+        check=checks.switch,
+    )
+    filters: tuple[str, ...] = _released(
+        (),
+        Step.FILTERS,
+        f"filter before the curve; repeatable. With their default arguments: {_FILTERS}",
+        check=checks.filters,
+        metavar="NAME[:ARG]",
+        flag="--filter",
+    )
+    roi: tuple[int, int, int, int] | None = _released(
+        None,
+        Step.REGIONS,
+        "choose thresholds from this rectangle, and apply them to the whole picture",
+        check=checks.roi,
+        parse=numbers,
+        metavar="X,Y,W,H",
+    )
+    neighbourhood: int = _released(
+        4,
+        Step.CURVE,
+        "which pixels touch; 6 is a hexagonal grid (default: 4)",
+        choices=choices.NEIGHBOURHOODS,
+        parse=int,
+    )
+    contrast: str = _released(
+        "absolute",
+        Step.CURVE,
+        "absolute differences (default), or logarithmic ones",
+        choices=choices.CONTRASTS,
+    )
+    render: str = _released(
+        "means",
+        Step.RENDERING,
+        "what the segmented picture shows (default: means)",
+        choices=choices.RENDERINGS,
+    )
+    objects: str = _released(
+        "light",
+        Step.OBJECTS,
+        "which side of the threshold the objects are on (default: light)",
+        choices=choices.OBJECTS,
+    )
+    background: str | None = declare(
+        None,
+        Step.BACKGROUND,
+        "analyse the difference from the static scene, which is estimated from the whole file, "
+        "estimated from the frames so far, or given; changes come out light",
+        check=checks.background,
+        metavar="clip|running|PICTURE",
+        names_files=True,
+    )
+    change: str = declare(
+        "any",
+        Step.BACKGROUND,
+        "which differences from the background count (default: any)",
+        choices=choices.CHANGES,
+    )
+    region: tuple[str, ...] = declare(
+        (),
+        Step.REGIONS,
+        f"only these pixels decide thresholds and can be objects; repeatable. SHAPE is {GRAMMAR}",
+        check=checks.shapes,
+        metavar="SHAPE",
+        names_files=True,
+    )
+    exclude: tuple[str, ...] = declare(
+        (),
+        Step.REGIONS,
+        "leave these pixels out; repeatable. borders finds uniform bars at the picture's edges",
+        check=checks.shapes,
+        metavar="SHAPE|borders",
+        names_files=True,
+    )
+    fill_holes: bool = declare(
+        False, Step.OBJECTS, "fill the holes in objects", check=checks.switch
+    )
+    min_area: int | None = declare(
+        None,
+        Step.OBJECTS,
+        "drop objects of fewer than N pixels",
+        check=partial(checks.whole, least=0),
+        parse=int,
+        metavar="N",
+    )
+    max_area: int | None = declare(
+        None,
+        Step.OBJECTS,
+        "drop objects of more than N pixels",
+        check=partial(checks.whole, least=1),
+        parse=int,
+        metavar="N",
+    )
 
     def __post_init__(self) -> None:
-        normal: dict[str, Any] = {
-            name: check_choice(name, getattr(self, name), choices)
-            for name, choices in CHOICES.items()
-        }
-        normal["classes"] = _whole("classes", self.classes, 2, MAX_CLASSES)
-        normal["filters"] = _filters(self.filters)
-        if self.threads is not None:
-            normal["threads"] = _whole("threads", self.threads, 1)
-        if self.roi is not None:
-            normal["roi"] = _roi(self.roi)
-        if self.thresholds is not None:
-            normal["thresholds"] = _thresholds(self.thresholds)
-            normal["classes"] = len(normal["thresholds"]) + 1
-        for name, value in normal.items():
+        for name, rules in DECLARATIONS.items():
+            value = getattr(self, name)
+            if value is DEFAULTS[name]:
+                continue
+            if rules.check is None:
+                value = choices.check_choice(name, value, rules.choices)
+            else:
+                value = rules.check(name, value)
             object.__setattr__(self, name, value)
-        self._check_behaviour_over_time()
+        if self.thresholds is not None:
+            object.__setattr__(self, "classes", len(self.thresholds) + 1)
+        self._check_combinations()
 
-    def _check_behaviour_over_time(self) -> None:
-        switches = {"stabilise": self.stabilise, "whole_clip": self.whole_clip}
-        for name, value in switches.items():
-            if not isinstance(value, bool):
-                raise SettingsError(f"{name} must be true or false, not {value!r}")
-        switches["fixed thresholds"] = self.thresholds is not None
-        chosen = [name for name, value in switches.items() if value]
-        if len(chosen) > 1:
+    def _check_combinations(self) -> None:
+        over_time = {
+            "stabilise": self.stabilise,
+            "whole_clip": self.whole_clip,
+            "fixed thresholds": self.thresholds is not None,
+        }
+        if len(chosen := [name for name, value in over_time.items() if value]) > 1:
             raise SettingsError(f"{' and '.join(chosen)} cannot be combined: choose one")
-
-    @property
-    def _specks_can_win(self) -> bool:
-        """Whether thresholds come from the paper's maximum."""
-        return self.select == "paper" and self.thresholds is None
+        if self.change != "any" and self.background is None:
+            raise SettingsError(f"change {self.change} needs a background to differ from")
+        if self.max_area is not None and (self.min_area or 0) > self.max_area:
+            raise SettingsError(f"min_area {self.min_area} is above max_area {self.max_area}")
 
     @property
     def needs_colour(self) -> bool:
         """Whether the first filter reads colour, so that frames must be decoded with it."""
-        return bool(self.filters) and self.filters[0].startswith(COLOUR_FILTERS)
+        return bool(self.filters) and self.filters[0].startswith(choices.COLOUR_FILTERS)
 
 
-def _whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
-        return int(value)
-    bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-    raise SettingsError(f"{name} must be a whole number {bounds}, not {value!r}")
-
-
-def _items(name: str, value: Any, example: str) -> tuple[Any, ...]:
-    if isinstance(value, str | bytes | dict) or not isinstance(value, Iterable):
-        raise SettingsError(f"{name} must be a list such as {example}, not {value!r}")
-    return tuple(value)
-
-
-def _roi(value: Any) -> tuple[int, ...]:
-    parts = _items("roi", value, "[10, 20, 300, 200]")
-    if len(parts) != 4:
-        raise SettingsError(f"roi must be four numbers (x, y, width, height), not {len(parts)}")
-    least = {"x": 0, "y": 0, "width": 1, "height": 1}
-    return tuple(
-        _whole(f"the roi's {name}", part, least[name])
-        for name, part in zip(least, parts, strict=True)
-    )
-
-
-def _thresholds(value: Any) -> tuple[float, ...]:
-    levels = sorted(_level(item) for item in _items("thresholds", value, "[80, 160]"))
-    if not 0 < len(levels) < MAX_CLASSES:
-        raise SettingsError(f"give from 1 to {MAX_CLASSES - 1} thresholds, not {len(levels)}")
-    for lower, upper in pairwise(levels):
-        if lower == upper:
-            raise SettingsError(f"thresholds must differ, but {lower} is given twice")
-    return tuple(levels)
-
-
-def _level(value: Any) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        if isinstance(value, Integral):
-            return int(value)
-        if math.isfinite(level := float(value)):
-            return int(level) if level.is_integer() else level
-    raise SettingsError(f"thresholds must be finite numbers, not {value!r}")
-
-
-def _filters(value: Any) -> tuple[str, ...]:
-    texts = _items("filters", value, '["median:3"]')
-    if not all(isinstance(text, str) for text in texts):
-        raise SettingsError(f'filters must be strings such as "median:3", not {value!r}')
-    filters = [parse_filter(text) for text in texts]
-    for later in filters[1:]:
-        if later.name in COLOUR_FILTERS:
-            raise SettingsError(f"filter {later.name} turns colour into grey: it must come first")
-    return tuple(map(str, filters))
+DECLARATIONS: dict[str, Declaration] = {
+    field.name: field.metadata["declaration"] for field in fields(Settings)
+}
+DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Settings)}

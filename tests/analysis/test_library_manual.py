@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import kohler_video as kv
-from kohler_video import _library
 from tests.pipeline.scripted import write_video
 
 MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
@@ -28,9 +28,20 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
     assert tried and not failed
 
 
-def test_the_docstrings_examples():
-    failed, tried = doctest.testmod(_library)
-    assert tried and not failed
+@pytest.mark.parametrize("name", kv.__all__)
+def test_each_docstring_has_its_sections_and_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_clip(tmp_path / "clip.mkv")
+    exported = getattr(kv, name)
+    sections = set(re.findall(r"^ *(\w+)\n *---", exported.__doc__, re.MULTILINE))
+    assert sections >= {
+        "Examples",
+        *(() if isinstance(exported, type) else ("Parameters", "Returns")),
+    }
+    runner = doctest.DocTestRunner()
+    for example in doctest.DocTestFinder().find(exported):
+        runner.run(example)
+    assert runner.tries and not runner.failures
 
 
 def test_the_readmes_example(tmp_path, monkeypatch, capsys):

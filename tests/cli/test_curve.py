@@ -10,7 +10,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from tests.analysis.pictures import noisy, square, stripes
+from tests.analysis.pictures import noisy, stripes
 from tests.reference import reference_curve
 
 GREYS = [noisy(20 + 60 * stripes([8] * 3, height=12), 3, seed) for seed in range(10)]
@@ -78,7 +78,9 @@ def test_the_figure_needs_no_display_and_no_qt(clip, tmp_path):
 
 
 def test_specks_earn_a_hint(tmp_path, capsys):
-    cv2.imwrite(str(tmp_path / "in.png"), square(3) * np.uint8(200))
+    specked = halves(20, 40)
+    specked[5, 5] = 255
+    cv2.imwrite(str(tmp_path / "in.png"), specked)
     for flags, hints in (([], 1), (["--select", "robust"], 0)):
         assert main(["curve", str(tmp_path / "in.png"), *flags]) == 0
         assert capsys.readouterr().err.count("--select robust") == hints

@@ -1,11 +1,10 @@
-"""The pixels that decide the thresholds: those inside both the mask and the rectangle."""
+"""The pixels that decide the thresholds: those inside the mask, the regions and the roi."""
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.levels import Array, Mask, both
-
-Roi = tuple[int, int, int, int]
+from kohler_video.analysis.levels import Array, Mask, PreparedImage, Roi, both
+from kohler_video.settings.value import Settings
 
 
 def crop(image: Array, roi: Roi) -> Array:
@@ -21,15 +20,20 @@ def crop(image: Array, roi: Roi) -> Array:
     return image[y : y + height, x : x + width]
 
 
-def counted_part(
-    image: Array, mask: Mask | None, roi: Roi | None, neighbourhood: int
-) -> tuple[Array, Mask | None]:
-    """Crop an image and its mask to `roi`, so that the pixels outside it cost nothing."""
+def counted_part(picture: PreparedImage, settings: Settings) -> tuple[Array, Mask | None]:
+    """Crop the level numbers and their mask, so that the pixels that do not count cost little."""
+    image, mask, roi, regions = picture.codes, picture.inside, settings.roi, picture.regions
+    if regions is not None:
+        if roi is None:
+            roi = regions.box
+            mask = picture.mask if regions.fills_box else mask
+        elif not crop(regions.inside, roi).any():
+            raise SettingsError(f"roi {','.join(map(str, roi))} lies outside the regions")
     if roi is None:
         return image, mask
     part = crop(image, roi)
     x, y, width, height = roi
-    if neighbourhood != 6 or y % 2 == 0:
+    if settings.neighbourhood != 6 or y % 2 == 0:
         return part, None if mask is None else crop(mask, roi)
     # Odd rows of a hexagonal grid are shifted, so they must stay odd: keep a masked row on top.
     taller = (x, y - 1, width, height + 1)

@@ -9,7 +9,7 @@ from kohler_video.gui.picture.pane import Tool
 from kohler_video.gui.picture.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice
-from kohler_video.settings.value import MAX_CLASSES
+from kohler_video.settings.choices import MAX_CLASSES
 
 _RENDERINGS = {"means": "Class means", "mask": "Mask", "colours": "Colours", "labels": "Labels"}
 _ZOOM_STEP = 1.5

@@ -13,7 +13,8 @@ from kohler_video.gui.panels.filter_list import FilterList
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, Fold, button, named, text_button
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.settings.value import MAX_CLASSES, Settings
+from kohler_video.settings.choices import MAX_CLASSES
+from kohler_video.settings.value import Settings
 
 _CHOICES: dict[str, tuple[str, str, Mapping[Any, str]]] = {
     "select": (

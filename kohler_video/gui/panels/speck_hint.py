@@ -1,9 +1,20 @@
 """Offers the robust selection while the threshold isolates only specks."""
 
+from typing import TYPE_CHECKING
+
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.banner import Banner
 
+if TYPE_CHECKING:
+    from kohler_video.analysis.segmentation import Segmentation
+
 _LINGER_FRAMES = 100  # a hint that blinked with the frames could not be read
+
+
+def _has_hint(result: "Segmentation") -> bool:
+    from kohler_video.analysis.hints import find_hint
+
+    return find_hint(result) is not None
 
 
 class SpeckHint(Banner):
@@ -23,7 +34,7 @@ class SpeckHint(Banner):
         update, result = session.update, session.result
         if update is None:  # another source
             self._dismissed = False
-        if result and session.settings._specks_can_win and result._isolates_specks:
+        if result and _has_hint(result):
             self._frames_left = _LINGER_FRAMES
         else:
             self._frames_left = self._frames_left - 1 if update and update.due else 0

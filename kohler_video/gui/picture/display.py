@@ -40,7 +40,9 @@ class Painter:
         if result is None:
             picture = self._in_bytes(_sample(original, part, size))
         else:
-            view = result._over(_sample(result.filtered, part, size))
+            from kohler_video.analysis.segmentation import resampled
+
+            view = resampled(result, lambda whole: _sample(whole, part, size))
             picture = self._render(view, settings, original, part, size)
         return _to_screen(picture, size)
 

@@ -71,7 +71,9 @@ class CurvePlot(Plot):
         if self.backdrop == "nothing":
             self.behind.clear()
         else:
-            counts = result._histogram if self.backdrop == "histogram" else result.curve.counts
+            from kohler_video.analysis.segmentation import histogram_of
+
+            counts = histogram_of(result) if self.backdrop == "histogram" else result.curve.counts
             heights = np.sqrt(self._visible(counts)[1])  # so that small classes can be seen
             # Video leaves every seventh grey unused, which would draw as a comb.
             heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
@@ -80,7 +82,9 @@ class CurvePlot(Plot):
 
     def _fit_greys(self, result: Segmentation) -> None:
         greys = (0, 255)
-        if result.filtered.itemsize > 1 and (present := np.flatnonzero(result._histogram)).size:
+        from kohler_video.analysis.segmentation import histogram_of
+
+        if result.filtered.itemsize > 1 and (present := np.flatnonzero(histogram_of(result))).size:
             greys = int(present[0]), int(max(present[-1], present[0] + 1))
             low, high = self.greys
             covered = low <= greys[0] and greys[1] <= high

@@ -10,5 +10,24 @@ from kohler_video.settings.value import Settings
 
 
 def save_settings(settings: Settings, path: str | PathLike[str]) -> None:
-    """Write `settings` to `path`, replacing an earlier file only once the new one is whole."""
-    write_text(Path(path), json.dumps(settings_to_dict(settings), indent=2) + "\n")
+    """Write a settings file, replacing an earlier one only once the new one is whole.
+
+    Parameters
+    ----------
+    settings : Settings
+        What to store. Pictures that lie in the file's folder are named relative to it.
+    path : str or path
+        The file, which `load_settings`, ``--settings`` and the viewer read.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> save_settings(Settings(classes=3), "three.json")
+    >>> json.loads(Path("three.json").read_text())["classes"]
+    3
+    """
+    stored = settings_to_dict(settings, Path(path).absolute().parent)
+    write_text(Path(path), json.dumps(stored, indent=2) + "\n")

@@ -17,7 +17,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.staging import StagedFile, status_of, writing
 from kohler_video.pipeline.batch.plan import JOURNAL_NAME
 from kohler_video.pipeline.batch.task import DAMAGED, DONE, PENDING, Task, TaskOutcome
-from kohler_video.settings.file import settings_to_dict
+from kohler_video.settings.file import result_identity
 from kohler_video.settings.value import Settings
 
 _HEADER = {"format": "kohler-video batch journal", "version": 1}
@@ -138,8 +138,7 @@ def _fingerprint(task: Task) -> str:
 
 @lru_cache(maxsize=4)
 def _digest(settings: Settings) -> str:
-    values = settings_to_dict(settings)
-    del values["method"], values["threads"]
+    values = result_identity(settings)
     return hashlib.blake2s(json.dumps(values, sort_keys=True).encode(), digest_size=16).hexdigest()
 
 

@@ -100,7 +100,9 @@ class _Tally:
         self._columns: dict[int, Counter[float]] = {}
 
     def add(self, frame: Frame, result: Segmentation) -> None:
-        self.specks = self.specks or result._isolates_specks
+        from kohler_video.analysis.hints import find_hint
+
+        self.specks = self.specks or find_hint(result) is not None
         for column, threshold in enumerate(result.thresholds.tolist()):
             self._columns.setdefault(column, Counter())[threshold] += 1
 

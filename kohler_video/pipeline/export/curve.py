@@ -9,7 +9,8 @@ from kohler_video.io.source import Frame, Source
 from kohler_video.io.writers.destinations import check_destinations, check_file
 from kohler_video.io.writers.staging import StagedFile, real_path, writing
 from kohler_video.io.writers.table import TableWriter
-from kohler_video.pipeline.analyser import Analyser, fix_clip_thresholds
+from kohler_video.pipeline.analyser import Analyser
+from kohler_video.pipeline.survey import fix_clip_thresholds
 from kohler_video.settings.value import Settings
 
 FIGURE_FORMATS = ("png", "svg", "pdf")

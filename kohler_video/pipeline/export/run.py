@@ -109,7 +109,7 @@ class _Run:
         """Choose the whole clip's thresholds, and rewind."""
         self._source.set_colour(settings.needs_colour)
         with self._frames(on_scan) as frames:
-            from kohler_video.pipeline.analyser import fix_clip_thresholds
+            from kohler_video.pipeline.survey import fix_clip_thresholds
 
             fixed = fix_clip_thresholds(frames, settings)
         self.complete = False

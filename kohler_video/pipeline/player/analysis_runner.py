@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from kohler_video.pipeline.analyser import fix_clip_thresholds
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
 from kohler_video.pipeline.player.contenders import Contender, FrameResult, Turn
 from kohler_video.pipeline.player.race import Race
+from kohler_video.pipeline.survey import fix_clip_thresholds
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame

@@ -16,7 +16,8 @@ from kohler_video.kernels.boundaries import boundaries_of, new_job
 from kohler_video.kernels.direct import DirectScans
 from kohler_video.pipeline.player.contenders import Contender, FrameResult, Turn
 from kohler_video.pipeline.player.meters import KernelMeter
-from kohler_video.settings.value import METHODS, Settings
+from kohler_video.settings.choices import METHODS
+from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation

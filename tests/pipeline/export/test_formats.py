@@ -9,7 +9,8 @@ import pytest
 import kohler_video as kv
 from kohler_video._errors import OutputError
 from kohler_video.pipeline.export.run import export
-from kohler_video.settings.value import RENDERINGS, Settings
+from kohler_video.settings.choices import RENDERINGS
+from kohler_video.settings.value import Settings
 from tests.pipeline.scripted import (
     ScriptedSource,
     halves,

@@ -1,0 +1,1 @@
+"""Internal: the functions that `kohler_video` exports."""

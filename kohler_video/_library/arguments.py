@@ -1,0 +1,90 @@
+"""Turns what users pass to the exported functions into arrays and Settings."""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kohler_video.analysis.levels import PreparedImage, as_array, both
+from kohler_video.analysis.preparation.pillow_images import from_pillow
+from kohler_video.pipeline.memory import difference, given_background
+from kohler_video.pipeline.preparation import prepare
+from kohler_video.settings.changes import settings_from_values
+from kohler_video.settings.value import DECLARATIONS, Settings
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from kohler_video.analysis.preparation.flatten import FlattenMemory
+
+# Stands in the settings for a background that was given as an array.
+_ARRAY = "<array>"
+
+
+def prepare_image(
+    image: ArrayLike,
+    mask: ArrayLike | None,
+    settings: Settings,
+    scene: ArrayLike | None = None,
+    flatten_memory: FlattenMemory | None = None,
+) -> PreparedImage:
+    """Prepare one picture that belongs to no clip. `scene` comes from `read_options`."""
+    image, mask = _without_pillow(image, mask, settings)
+    if settings.background is None:
+        return prepare(image, mask, settings, None, flatten_memory)
+    if scene is not None:
+        scene = as_array(*_without_pillow(scene, None, settings))[0]
+    subtract = partial(difference, given_background(settings, scene), 0, 0.0, settings)
+    return prepare(image, mask, settings, subtract, flatten_memory)
+
+
+def read_options(base: Settings | None, options: dict[str, Any]) -> tuple[Settings, Any]:
+    """Return the keywords laid over `base`, and the background if it was given as an array."""
+    scene = options.get("background")
+    if not (isinstance(scene, np.ndarray | list) or _is_pillow(scene)):
+        return overlaid(base, options), None
+    return overlaid(base, options | {"background": _ARRAY}), scene
+
+
+def overlaid(base: Settings | None, options: dict[str, Any]) -> Settings:
+    if base is not None and not isinstance(base, Settings):
+        raise TypeError(f"settings must be a Settings, not {base!r}; load_settings reads files")
+    if base is not None and not options:
+        return base
+    if _can_be_cached(options):
+        return _overlaid_once(base, **options)
+    return _overlaid(base, **options)
+
+
+def _overlaid(base: Settings | None, /, **options: Any) -> Settings:
+    if unknown := options.keys() - DECLARATIONS.keys():
+        raise TypeError(f"unknown option {min(unknown)!r}: choose from {', '.join(DECLARATIONS)}")
+    return settings_from_values(options, base)
+
+
+# On a small frame, checking the options afresh would take a tenth of the time.
+_overlaid_once = lru_cache(maxsize=64, typed=True)(_overlaid)
+
+
+def _can_be_cached(options: dict[str, Any]) -> bool:
+    """Paths depend on the working folder, and other values may be mutable."""
+    return all(
+        isinstance(value, str | int)
+        and not (name in DECLARATIONS and DECLARATIONS[name].names_files)
+        for name, value in options.items()
+    )
+
+
+def _is_pillow(image: object) -> bool:
+    return hasattr(image, "getbands")
+
+
+def _without_pillow(
+    image: ArrayLike, mask: ArrayLike | None, settings: Settings
+) -> tuple[ArrayLike, ArrayLike | None]:
+    if not _is_pillow(image):
+        return image, mask
+    values, opaque = from_pillow(image, colour=settings.needs_colour)
+    return values, mask if opaque is None else both(as_array(values, mask)[1], opaque)

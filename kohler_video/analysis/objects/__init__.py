@@ -1,0 +1,1 @@
+"""Internal: the object mask, its clean-up and its measurements."""

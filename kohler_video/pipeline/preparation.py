@@ -1,0 +1,125 @@
+"""The steps before the curve, in order: colour to grey, regions, background, filters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import (
+    Array,
+    Mask,
+    PreparedImage,
+    Regions,
+    as_array,
+    both,
+    check_grey,
+    quantise,
+)
+from kohler_video.settings.shapes import BORDERS
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from kohler_video.analysis.preparation.flatten import FlattenMemory
+    from kohler_video.io.source import Frame
+    from kohler_video.settings.value import Settings
+
+# Takes a grey picture and the pixels that count, and returns its difference from the background.
+Subtract = Callable[[Array, Mask | None], Array]
+
+# The steps are imported where they are used, since they need OpenCV, which is slow to import.
+
+
+def prepare(
+    image: ArrayLike,
+    mask: ArrayLike | None,
+    settings: Settings,
+    subtract: Subtract | None = None,
+    flatten_memory: FlattenMemory | None = None,
+) -> PreparedImage:
+    """Check an image, take it through the steps that `settings` ask for, and number its levels."""
+    values, valid = as_array(image, mask)
+    if settings.filters or settings.region or settings.exclude or subtract:
+        return _through_steps(values, valid, settings, subtract, flatten_memory)
+    picture = quantise(values, valid)
+    _check_fit(picture, settings)
+    return picture
+
+
+def image_of(frame: Frame, settings: Settings) -> Array:
+    """Return a frame's colour picture if the first filter reads colour, or else its grey one."""
+    image = frame.colour if settings.needs_colour else frame.grey
+    if image is None:
+        raise SettingsError(f"filter {settings.filters[0]} needs a source opened with colour")
+    return image
+
+
+def to_grey(image: Array, settings: Settings) -> Array:
+    """Apply the first filter, if it is one that reads colour."""
+    if not settings.needs_colour:
+        return image
+    from kohler_video.analysis.preparation.filters import apply_filters
+
+    return apply_filters(image, settings.filters[:1]).image
+
+
+def pixels_inside(
+    grey: Array, valid: Mask | None, settings: Settings
+) -> tuple[Regions | None, Mask | None]:
+    """Return a picture's regions, if it has any, and the valid pixels that they hold."""
+    if not (settings.region or settings.exclude):
+        return None, valid
+    from kohler_video.analysis.preparation.borders import Bars, find_bars
+    from kohler_video.pipeline.setting_pictures import regions_in
+
+    if grey.ndim != 2:
+        raise SettingsError("region and exclude apply to 2-D images: pass a mask for a volume")
+    bars = find_bars(grey).widened(_blur_reach(settings)) if BORDERS in settings.exclude else Bars()
+    regions = regions_in((len(grey), grey.shape[1]), settings.region, settings.exclude, bars)
+    return regions, both(valid, regions.inside)
+
+
+def _through_steps(
+    source: Array,
+    valid: Mask | None,
+    settings: Settings,
+    subtract: Subtract | None,
+    flatten_memory: FlattenMemory | None,
+) -> PreparedImage:
+    grey, width = to_grey(source, settings), None
+    filters = settings.filters[settings.needs_colour :]
+    if grey.ndim == 2 or not filters:  # a filter has its own advice for other shapes
+        check_grey(grey, valid)
+    regions, inside = pixels_inside(grey, valid, settings)
+    if subtract is not None:
+        grey = subtract(grey, inside)
+    if filters:
+        from kohler_video.analysis.preparation.filters import apply_filters
+
+        grey, width = apply_filters(
+            grey, filters, objects=settings.objects, mask=inside, memory=flatten_memory
+        )
+    picture = quantise(grey, inside)
+    _check_fit(picture, settings)
+    # Floats that are not finite have just been taken out of the mask as well.
+    valid = valid if picture.mask is inside else picture.mask
+    return picture._replace(mask=valid, regions=regions, unfiltered=source, flatten_width=width)
+
+
+def _blur_reach(settings: Settings) -> int:
+    """How many pixels into the scene the filters smear a bar."""
+    sigmas = (float(text[9:]) for text in settings.filters if text.startswith("gaussian:"))
+    return math.ceil(2.5 * math.hypot(*sigmas))
+
+
+def _check_fit(picture: PreparedImage, settings: Settings) -> None:
+    values = picture.values
+    if values.ndim == 3 and settings.neighbourhood != 4:
+        raise SettingsError(
+            f"neighbourhood {settings.neighbourhood} is for 2-D images: "
+            "leave it at 4, which gives a volume its face neighbours"
+        )
+    if settings.contrast == "lip" and picture.codes is not values:
+        raise SettingsError(f"contrast lip needs uint8 or uint16 greys, not {values.dtype}")

@@ -1,0 +1,88 @@
+"""From a prepared picture to its curve and its thresholds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.classes import place_thresholds
+from kohler_video.analysis.curve import ContrastCurve, add_curves
+from kohler_video.analysis.levels import Array, PreparedImage
+from kohler_video.analysis.preparation.roi import counted_part
+from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.selection.rules import select_levels
+from kohler_video.analysis.selection.stabiliser import Stabiliser, steady_levels
+from kohler_video.kernels.boundaries import Boundaries, count_boundaries
+from kohler_video.settings.changes import deciding_thresholds
+from kohler_video.settings.value import Settings
+
+if TYPE_CHECKING:
+    from kohler_video.kernels.cancel import CancelToken
+
+# Stands in for `count_boundaries` where the viewer times it, or has run it bit by bit.
+Count = Callable[..., Boundaries]
+
+
+def count_curve(
+    picture: PreparedImage,
+    settings: Settings,
+    *,
+    with_histogram: bool = True,
+    cancel: CancelToken | None = None,
+    count: Count = count_boundaries,
+) -> ContrastCurve:
+    """Compute the curve of a prepared picture."""
+    codes, mask = counted_part(picture, settings)
+    boundaries = count(
+        codes,
+        method=settings.method,
+        threads=settings.threads,
+        mask=mask,
+        neighbourhood=settings.neighbourhood,
+        contrast=settings.contrast,
+        with_histogram=with_histogram,
+        cancel=cancel,
+    )
+    return ContrastCurve(
+        boundaries, picture.scale, settings.neighbourhood if codes.ndim == 2 else 6
+    )
+
+
+def choose_levels(
+    curve: ContrastCurve, settings: Settings, stabiliser: Stabiliser | None = None
+) -> list[int]:
+    """Return the level numbers of the thresholds; none where the settings fix them."""
+    if settings.whole_clip:
+        raise SettingsError("whole_clip needs every frame first: threshold_clip gives thresholds")
+    if settings.thresholds is not None:
+        return []
+    if stabiliser is None:
+        return select_levels(curve, settings.classes, settings.select)
+    # The stabiliser starts afresh when this changes, which an area limit is no reason to do.
+    deciding = deciding_thresholds(settings)
+    return steady_levels(stabiliser, curve, settings.classes, settings.select, deciding)
+
+
+def split(
+    picture: PreparedImage, curve: ContrastCurve, chosen: list[int], settings: Settings
+) -> Segmentation:
+    """Split a picture at the fixed thresholds, or else at the `chosen` levels."""
+    if settings.thresholds is not None:
+        levels, thresholds = place_thresholds(picture, settings.thresholds)
+        return Segmentation(picture, curve, levels, thresholds, settings)
+    levels = np.array(chosen, np.intp)
+    return Segmentation(picture, curve, levels, curve.levels[levels], settings)
+
+
+def clip_thresholds(pictures: Iterable[PreparedImage], settings: Settings) -> Array:
+    """Select thresholds from the sum of the pictures' curves. No picture gives no threshold."""
+    curves = (count_curve(picture, settings) for picture in pictures)
+    first = next(curves, None)
+    if first is None:
+        return np.empty(0, np.int64)
+    total = reduce(add_curves, curves, first)
+    return total.levels[select_levels(total, settings.classes, settings.select)]

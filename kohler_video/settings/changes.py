@@ -1,0 +1,53 @@
+"""Deriving settings from others, and telling which of them a result depends on."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from kohler_video._errors import SettingsError
+from kohler_video.settings.declaration import Step
+from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
+
+
+def settings_from_values(values: dict[str, Any], base: Settings | None = None) -> Settings:
+    """Lay explicitly given values over `base`, whose conflicting values give way to them."""
+    merged = dict(DEFAULTS if base is None else vars(base))
+    if values.get("stabilise") or values.get("whole_clip") or values.get("thresholds") is not None:
+        merged.update(stabilise=False, whole_clip=False, thresholds=None)
+    if "select" in values or values.get("classes", merged["classes"]) != merged["classes"]:
+        merged.update(thresholds=None)
+    if "background" in values and values["background"] is None:
+        merged.update(change="any")
+    if values.get("thresholds") is not None and values.get("select") == "robust":
+        raise SettingsError("select robust and fixed thresholds cannot be combined: choose one")
+    return check_classes(Settings(**merged | values), values)
+
+
+def check_classes(settings: Settings, values: dict[str, Any]) -> Settings:
+    """Return `settings`, unless their fixed thresholds overruled the classes in `values`."""
+    if values.get("classes", settings.classes) != settings.classes:
+        raise SettingsError(
+            f"classes is {values['classes']}, but the fixed thresholds make {settings.classes}"
+        )
+    return settings
+
+
+@lru_cache(maxsize=32)
+def deciding_thresholds(settings: Settings) -> Settings:
+    """Return `settings` with all that cannot move a threshold at its default."""
+    idle = {
+        name: DEFAULTS[name]
+        for name, rules in DECLARATIONS.items()
+        if rules.only_speed or rules.step in (Step.OBJECTS, Step.RENDERING)
+    }
+    if any(text.startswith("flatten") for text in settings.filters):
+        del idle["objects"]
+    return replace(settings, **idle)
+
+
+def files_named(settings: Settings) -> list[Path]:
+    """Return the background and mask pictures that the analysis will read."""
+    values = (getattr(settings, name) for name, rules in DECLARATIONS.items() if rules.names_files)
+    texts = (text for value in values for text in (value if isinstance(value, tuple) else [value]))
+    return [Path(text) for text in texts if text and Path(text).is_absolute()]
