@@ -11,10 +11,10 @@ from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
-from kohler_video.io.containers import open_input
-from kohler_video.io.kinds import MJPEG_SUFFIXES
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
+from kohler_video.io.video.guesses import refusal_of_guess
+from kohler_video.io.video.local import open_local
 
 NETWORK_TIMEOUT_S = 5.0
 
@@ -34,6 +34,8 @@ def open_video(
     """Open a file or a URL and find its video, or say in one line why not."""
     container = _open_container(location, name, options)
     try:
+        if isinstance(location, Path) and (cause := refusal_of_guess(location, container.format)):
+            raise SourceError(f"{name}: {cause}")
         return container, _main_stream(container, name)
     except SourceError:
         container.close()
@@ -41,17 +43,11 @@ def open_video(
 
 
 def _open_container(location: Path | Remote, name: str, options: dict[str, str]) -> InputContainer:
-    options = {"pattern_type": "none", "max_pixels": str(MAX_FRAME_PIXELS), **options}
+    options = {"max_pixels": str(MAX_FRAME_PIXELS), **options}
     try:
         if isinstance(location, Remote):
             return location.open(options, NETWORK_TIMEOUT_S)
-        is_mjpeg = location.suffix.lower() in MJPEG_SUFFIXES
-        return open_input(
-            # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
-            f"file:{location}",
-            format="mjpeg" if is_mjpeg else None,  # the guess, a pipe of stills, seeks inexactly
-            options=options,
-        )
+        return open_local(location, options)
     except av.FFmpegError as error:
         # Not chained: PyAV's error holds the URL, password included.
         cause = _cause(location, error)
