@@ -11,6 +11,7 @@ from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.kinds import looks_like_media, still_format
 from kohler_video.io.sequences import is_sequence
 from kohler_video.io.source import Source
+from kohler_video.io.unsupported import refusal_by_content
 
 __all__ = [
     "is_live",
@@ -119,6 +120,8 @@ def _open_path(path: Path, name: str, colour: bool, channel: int | None, playbac
         raise SourceError(f"{name}: a pipe or device cannot be read; give a file or a URL")
     if not is_folder and status.st_size == 0:
         raise SourceError(f"{name}: the file is empty")
+    if not is_folder and (cause := refusal_by_content(path)):
+        raise SourceError(f"{name}: {cause}")
     if is_folder or still_format(path):
         from kohler_video.io.stills.source import StillSource
 

@@ -94,6 +94,9 @@ class Source(ABC):
                 self._seek(frame.index)
                 return
 
+    def _keyframe_before(self, index: int) -> int:
+        return index
+
     def _files(self) -> list[Path]:
         return [] if self.path is None else [self.path]
 
@@ -160,6 +163,12 @@ def seek_to_time(source: Source, seconds: float) -> None:
     """
     source._require_open()
     source._seek_time(seconds - _TIME_ROUNDING_S)
+
+
+def keyframe_before(source: Source, index: int) -> int:
+    """Return the latest frame up to `index` that a seek reaches without decoding others."""
+    source._require_open()
+    return source._keyframe_before(index)
 
 
 def files_read(source: Source) -> list[Path]:

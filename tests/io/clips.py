@@ -49,8 +49,8 @@ def write_clip(
     with av.open(f"file:{path}", "w", container_options=muxing or {}) as container:
         settings = CODEC_OPTIONS.get(codec, {}) | (options or {})
         stream = container.add_stream(codec, rate=rate, options=settings)
-        stream.height, stream.width = draw(numbers[0]).shape[:2]
-        stream.pix_fmt = pix_fmt
+        stream.codec_context.height, stream.codec_context.width = draw(numbers[0]).shape[:2]
+        stream.codec_context.pix_fmt = pix_fmt
         stream.codec_context.thread_count = 1
         tick = stream.codec_context.time_base = Fraction(1, 1000) if times else 1 / Fraction(rate)
         if full_range is not None:
@@ -131,9 +131,9 @@ def truncate(path, size):
     path.write_bytes(path.read_bytes()[:size])
 
 
-def read_all(path, **options):
+def read_all(path, opener=None, **options):
     """Return the frames, and the closed source for its attributes."""
-    with open_source(path, **options) as source:
+    with (opener or open_source)(path, **options) as source:
         return list(source), source
 
 

@@ -2,10 +2,13 @@
 
 import pytest
 
+from kohler_video.io.opening import open_for_playback
+
 
 @pytest.fixture(params=["opencv", "pyav"])
 def decoder(request, monkeypatch):
-    """'opencv' is the product's own choice; 'pyav' keeps OpenCV away from every file."""
-    if request.param == "pyav":
-        monkeypatch.setattr("kohler_video.io.video.probe._suits_opencv", lambda *_: False)
+    """With 'opencv', the test and its helpers open each file as the viewer's playback does."""
+    if request.param == "opencv":
+        monkeypatch.setattr("tests.io.clips.open_source", open_for_playback)
+        monkeypatch.setattr(request.module, "open_source", open_for_playback)
     return request.param

@@ -1,4 +1,4 @@
-"""What the OpenCV and the PyAV decoder have in common."""
+"""What the PyAV decoder and the viewer's OpenCV decoder have in common."""
 
 from collections.abc import Callable
 from typing import NamedTuple

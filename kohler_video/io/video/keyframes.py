@@ -52,6 +52,13 @@ class Keyframes:
         place = self._count_up_to(number)
         return self._known[place - 1] if place else None
 
+    def count_before(self, seconds: float) -> int:
+        """How many frames come before that time, as far as the packets tell; it may be too few."""
+        if self._video.has_fields or seconds <= 0:
+            return 0
+        self._scan = self._scan or _Scan(self._video)
+        return self._scan.count_before(seconds, self._give_way)
+
     def close(self) -> None:
         if self._scan is not None:
             self._scan.reader.close()
@@ -65,29 +72,39 @@ class _Scan:
 
     def __init__(self, video: Video) -> None:
         self.reader = video.open_packets()
-        self._origin = video.origin
+        self._video = video
         self._order = StampOrder(self.reader)
         self._stamps: list[int] = []
         self._marks: list[Bookmark] = []
 
     def advance(self, number: int, give_way: Callable[[], None]) -> list[Keyframe]:
         """Read past frame `number`, and return the keyframes whose rank is newly certain."""
-        while len(self._stamps) <= number + _LONGEST_REORDERING:
-            give_way()
-            packet = self.reader.read()
-            if packet is None:
-                break
-            if self.reader.is_shown(packet):
-                self._order.see(packet.pts)
-                if packet.pts >= self._origin:
-                    insort(self._stamps, packet.pts)
-                    if packet.is_keyframe:
-                        self._marks.append(self.reader.bookmark(packet))
+        while len(self._stamps) <= number + _LONGEST_REORDERING and self._read(give_way):
+            pass
         if not self._order.is_display_order:
             return []
         ranked = [Keyframe(bisect_left(self._stamps, m.stamp), m.stamp, m) for m in self._marks]
         self._marks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
         return [key for key in ranked if key.number <= number and self._is_alone(key)]
+
+    def count_before(self, seconds: float, give_way: Callable[[], None]) -> int:
+        """Read past that time, and return the number of frames before it."""
+        while True:
+            count = bisect_left(self._stamps, seconds, key=self._video.seconds)
+            if len(self._stamps) > count + _LONGEST_REORDERING or not self._read(give_way):
+                return count
+
+    def _read(self, give_way: Callable[[], None]) -> bool:
+        """Take in one more packet; False at the end."""
+        give_way()
+        packet = self.reader.read()
+        if packet is not None and self.reader.is_shown(packet):
+            self._order.see(packet.pts)
+            if packet.pts >= self._video.origin:
+                insort(self._stamps, packet.pts)
+                if packet.is_keyframe:
+                    self._marks.append(self.reader.bookmark(packet))
+        return packet is not None
 
     def _is_alone(self, keyframe: Keyframe) -> bool:
         """A stamp that two frames share does not tell which comes first."""

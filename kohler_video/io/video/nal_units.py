@@ -11,7 +11,6 @@ from kohler_video.io.video.packets import Packet
 _START_CODE_CODECS = {"h264", "hevc", "mpeg1video", "mpeg2video"}
 # There, zeros run only up to a start code, so this is the trace of a wiped or unwritten block.
 _WIPED = re.compile(rb"\0\0\0\0\0\0\0\0[^\0\1]")
-_PADDING = 8  # some muxers end a unit with a few zeros
 
 
 class _Syntax(NamedTuple):
@@ -53,15 +52,11 @@ class UnitChecker:
         """Whether this is a well-formed picture of the size and format that the header gave."""
         if packet.is_corrupt or packet.has_sidedata("new_extradata"):
             return False
-        has_picture = False
-        for kind, unit in self._units(packet):
-            if kind is None or (kind == self._syntax.size_and_format and unit not in self._header):
-                return False
-            if kind in self._syntax.slices:
-                has_picture = True
-                if unit.find(b"\0\0\0", 0, -_PADDING) >= 0:
-                    return False
-        return has_picture
+        units = list(self._units(packet))
+        return any(kind in self._syntax.slices for kind, _ in units) and not any(
+            kind is None or (kind == self._syntax.size_and_format and unit not in self._header)
+            for kind, unit in units
+        )
 
     def _units(self, packet: Packet) -> Iterator[tuple[int | None, bytes]]:
         """Yield each unit's type and bytes; the type is None where the framing is broken."""

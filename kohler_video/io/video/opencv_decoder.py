@@ -1,7 +1,8 @@
-"""Decodes ordinary video with OpenCV, from its start, as grey.
+"""Decodes ordinary video with OpenCV, from its start, as grey, for the viewer's playback only.
 
-OpenCV reports neither damage nor a change of size, and its times are rounded. So PyAV reads the
-packets a little ahead, without decoding them, and each frame must be the one that they promise.
+OpenCV never reports damage, so no result that is kept may come from here. It also hides a change
+of size, and rounds times. So PyAV reads the packets a little ahead, without decoding them, and
+each frame must be the one that they announce.
 """
 
 import heapq
@@ -31,21 +32,21 @@ class OpenCvDecoder:
         self._reader = video.open_packets()
         self._checker = UnitChecker(self._reader.stream.codec_context)
         self._capture: cv2.VideoCapture | None = None
-        self._promised: list[int] = []  # a heap of stamps
+        self._announced: list[int] = []  # a heap of stamps
         self._clock_offset = 0.0
         self.next_number = 0
 
     def read(self) -> Decoded | None:
         self._look_ahead()
-        if not self._promised:
+        if not self._announced:
             return None
-        stamp = heapq.heappop(self._promised)
+        stamp = heapq.heappop(self._announced)
         with quiet_opencv():
             if self._capture is None:
                 self._capture = self._open()
             succeeded, luma = self._capture.read()
             seconds = self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
-        if not succeeded or not self._is_promised(luma, stamp, seconds):
+        if not succeeded or not self._is_announced(luma, stamp, seconds):
             raise UncertainFrame
         planes = Planes(stretch(luma, 8, self._limited, out=luma))
         self.next_number += 1
@@ -69,15 +70,15 @@ class OpenCvDecoder:
         return capture
 
     def _look_ahead(self) -> None:
-        while len(self._promised) < _PACKETS_AHEAD and (packet := self._reader.read()) is not None:
+        while len(self._announced) < _PACKETS_AHEAD and (packet := self._reader.read()) is not None:
             if not self._checker.is_routine(packet):
                 raise UncertainFrame
             if self._reader.is_shown(packet) and packet.pts >= self._video.origin:
-                heapq.heappush(self._promised, packet.pts)
+                heapq.heappush(self._announced, packet.pts)
         if self._reader.faults:
             raise UncertainFrame
 
-    def _is_promised(self, luma: Picture, stamp: int, seconds: float) -> bool:
+    def _is_announced(self, luma: Picture, stamp: int, seconds: float) -> bool:
         offset = seconds - self._video.seconds(stamp)
         if self.next_number == 0:
             self._clock_offset = offset
@@ -85,5 +86,5 @@ class OpenCvDecoder:
         return (
             abs(offset - self._clock_offset) < _TIME_TOLERANCE_S
             and luma.shape == (self._video.first.height, self._video.first.width)
-            and stamp not in self._promised[:1]
+            and stamp not in self._announced[:1]
         )

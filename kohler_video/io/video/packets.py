@@ -13,6 +13,7 @@ from av.video.stream import VideoStream
 from kohler_video._errors import SourceError
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
+from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.video.guesses import refusal_of_guess
 from kohler_video.io.video.local import open_local
 
@@ -59,7 +60,7 @@ def _cause(location: Path | Remote, error: av.FFmpegError) -> str:
         with location.open("rb") as file:
             if file.read(8)[4:] in (b"ftyp", b"mdat", b"wide"):
                 return "the recording was never finished, or was cut off: its index is missing"
-        return "not a video or a picture, or damaged at its start"
+        return refusal_by_name(location) or "not a video or a picture, or damaged at its start"
     if isinstance(error, av.error.ExitError):
         return f"no answer within {NETWORK_TIMEOUT_S:g} s"
     if isinstance(error, av.error.InvalidDataError | EOFError):
@@ -109,11 +110,13 @@ class PacketReader:
     def __init__(self, location: Path | Remote, name: str) -> None:
         self.container, self.stream = open_video(location, name)
         flags = self.container.format.flags
-        self.tick = self.stream.time_base or Fraction(1, av.time_base)
+        tick = self.stream.time_base or Fraction(1, av.time_base)
+        self.tick = Fraction(tick.numerator, tick.denominator)  # PyAV 19 has a type of its own
         self.step = max(1, round(1 / ((nominal_rate(self.stream) or 25) * float(self.tick))))
         self.raw = bool(flags & _NO_TIMESTAMPS)
         self.broadcast = self.raw or bool(flags & _CLOCK_MAY_JUMP)
         self.faults: list[str] = []
+        self.shown_count = 0  # of the packets read so far
         self._shift = 0
         self._position = 0
         self._last_decode_stamp: int | None = None
@@ -126,6 +129,7 @@ class PacketReader:
         packet = next(self._packets, None)
         if packet is not None:
             self._stamp(packet)
+            self.shown_count += self.is_shown(packet)
         return packet
 
     def is_shown(self, packet: Packet) -> bool:
@@ -191,6 +195,8 @@ class PacketReader:
                     if packet.size:
                         bad_reads = 0
                         yield packet
+                return
+            except IndexError:  # PyAV raises it at the very end, if a track was added on the way
                 return
             except av.error.InvalidDataError:
                 bad_reads += 1

@@ -7,10 +7,11 @@ from typing import cast
 import cv2
 import numpy as np
 from av import VideoFrame
-from av.video.reformatter import ColorRange, VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
 from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, planes_of
 from kohler_video.io.source import Picture
+from kohler_video.io.video import matrices
 
 _OWN_LUMA_PLANE = re.compile(r"(yuv[aj]?4\d\dp|gray)(\d+le)?|nv(12|16|21|24|42)")
 _NOT_YUV = re.compile(r"gray|ya\d|mono|pal|xyz|bayer")
@@ -41,6 +42,12 @@ def is_limited(frame: VideoFrame) -> bool:
     """Whether black is 16 and white 235. As in FFmpeg, untagged YUV is, and grey never."""
     is_full = frame.color_range == ColorRange.JPEG or frame.format.name.startswith("yuvj")
     return is_yuv(frame) and not is_full
+
+
+def has_unknown_matrix(frame: VideoFrame) -> bool:
+    """Whether its colours can only be approximated, by taking it for BT.709."""
+    known = matrices.KNOWN_TO_FFMPEG | matrices.COMPUTED_HERE
+    return is_yuv(frame) and frame.colorspace not in known
 
 
 def stretch(luma: Picture, bits: int, limited: bool, out: Picture | None = None) -> Picture:
@@ -91,7 +98,23 @@ class Converter:
         if not is_yuv(frame):
             return planes_of(grey, colour)
         mask = _opaque(plane(frame, 3)) if len(frame.planes) == 4 else None
-        return Planes(grey, self._rgb(frame, 3).copy() if colour else None, mask)
+        return Planes(grey, self._colour_of_yuv(frame) if colour else None, mask)
+
+    def _colour_of_yuv(self, frame: VideoFrame) -> Picture:
+        if frame.colorspace not in matrices.COMPUTED_HERE:
+            return self._rgb(frame, 3).copy()
+        bits, limited = _bits(frame), is_limited(frame)
+        if frame.format.name.startswith("nv"):  # its two chromas share a plane
+            frame = self._convert(frame, "yuv444p")
+        size = frame.width, frame.height
+        chromas = [cv2.resize(plane(frame, n).astype(np.float32), size) for n in (1, 2)]
+        chroma_span = 224 << bits - 8 if limited else (1 << bits) - 1
+        luma = stretch(plane(frame), bits, limited)
+        top = np.float32(np.iinfo(luma.dtype).max)
+        samples = np.dstack([luma / top, *((c - (1 << bits - 1)) / chroma_span for c in chromas)])
+        rgb = matrices.to_rgb(samples, frame.colorspace, frame.color_trc)
+        colour: Picture = np.rint(rgb * top).astype(luma.dtype)
+        return colour
 
     def _from_rgb(self, frame: VideoFrame, colour: bool) -> Planes:
         if not _has_alpha(frame):
@@ -107,9 +130,13 @@ class Converter:
         if layout not in self._scalers:
             self._scalers[layout] = VideoReformatter()
         levels = ColorRange.MPEG if is_limited(frame) else ColorRange.JPEG
+        # Between YUV layouts the matrix does not matter, but FFmpeg must be given one it knows.
+        matrix = None if frame.colorspace in matrices.KNOWN_TO_FFMPEG else Colorspace.ITU709
         return self._scalers[layout].reformat(
             frame,
             format=layout,
+            src_colorspace=matrix,
+            dst_colorspace=matrix,
             src_color_range=levels,
             dst_color_range=levels if layout.startswith("yuv") else ColorRange.JPEG,
             threads=1,

@@ -37,10 +37,11 @@ class Video:
     pixel_aspect: Fraction
     rate: float | None
     frame_count: int | None
+    still: bool
     description: str
     has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
     strict: bool  # MJPEG, whose decoder reports damage only if it is told to
-    ordinary: bool  # OpenCV reads it right, as far as the header tells
+    suits_opencv: bool  # OpenCV reads it right, as far as the header tells
 
     def open_packets(self) -> PacketReader:
         return PacketReader(self.location, self.name)
@@ -54,12 +55,15 @@ def probe(location: Path | Remote, name: str) -> Video:
     with closing(PacketReader(location, name)) as reader:
         stream = reader.stream
         first, origin, packet = _first_frame(reader, name)
-        if is_float(first):
-            raise SourceError(f"{name}: floating point is read only from TIFF and grey PFM")
-        orientation = orientation_of(first)
         has_fields = stream.codec_context.name == "h264" and (
             first.interlaced_frame or stream.codec_context.field_order not in _PROGRESSIVE
         )
+        while reader.shown_count < 2 and reader.read() is not None:
+            pass
+        still = reader.shown_count < 2 and not reader.faults
+        if is_float(first):
+            raise SourceError(f"{name}: floating point is read only from TIFF and grey PFM")
+        orientation = orientation_of(first)
         return Video(
             location=location,
             name=name,
@@ -70,11 +74,12 @@ def probe(location: Path | Remote, name: str) -> Video:
             orientation=orientation,
             pixel_aspect=pixel_aspect(stream, orientation),
             rate=nominal_rate(stream),
-            frame_count=_likely_frame_count(reader),
+            frame_count=1 if still else _likely_frame_count(reader),
+            still=still,
             description=describe_video(stream, first, orientation, nominal_rate(stream)),
             has_fields=has_fields,
             strict=stream.codec_context.name == "mjpeg" and _is_flawless_jpeg(packet),
-            ordinary=isinstance(location, Path) and not has_fields and _suits_opencv(reader, first),
+            suits_opencv=not has_fields and _suits_opencv(location, reader, first),
         )
 
 
@@ -139,15 +144,20 @@ def _likely_frame_count(reader: PacketReader) -> int | None:
     else:
         seconds = (reader.container.duration or 0) / av.time_base
     rate = float(stream.average_rate or stream.guessed_rate or 0)
+    listed = stream.frames
+    if reader.container.format.name.startswith("mov"):  # the header counts one fragment only
+        listed = max(listed, len(stream.index_entries))
     # The header's count includes the frames that an edit list trims off.
-    counts = (stream.frames, round(seconds * rate))
-    return min((count for count in counts if count > 0), default=None)
+    counts = (listed, round(seconds * rate))
+    return min((count for count in counts if count > 1), default=None)
 
 
-def _suits_opencv(reader: PacketReader, first: VideoFrame) -> bool:
-    """OpenCV hides damage and changes of size, so it gets only packets that we can check."""
+def _suits_opencv(location: Path | Remote, reader: PacketReader, first: VideoFrame) -> bool:
+    """OpenCV hides a change of size, so it gets only packets in which we can see one coming."""
     return (
-        UnitChecker(reader.stream.codec_context).applies
+        isinstance(location, Path)
+        and reader.container.format.name not in ("concat", "hls")
+        and UnitChecker(reader.stream.codec_context).applies
         and bool(_OPENCV_LUMA_FORMATS.fullmatch(first.format.name))
         and reader.stream.index == reader.container.streams.video[0].index
     )

@@ -1,4 +1,4 @@
-"""Decodes with PyAV what OpenCV gets wrong: depth, colour with exact grey, seeks and damage."""
+"""Decodes any video with PyAV, which seeks exactly, keeps every bit and reports damage."""
 
 from collections import deque
 from collections.abc import Callable, Iterator

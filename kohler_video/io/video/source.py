@@ -1,6 +1,8 @@
-"""A video file as a source: chooses its decoder, and changes it where that one would be wrong."""
+"""A video file as a source: seeks, and changes its decoder where that one would be wrong."""
 
+import os
 from collections import deque
+from collections.abc import Iterator
 from pathlib import Path
 
 import av
@@ -11,7 +13,9 @@ from kohler_video.io.source import Frame, Source
 from kohler_video.io.video.decoder import Decoded, UncertainFrame
 from kohler_video.io.video.keyframes import Keyframes
 from kohler_video.io.video.opencv_decoder import OpenCvDecoder
-from kohler_video.io.video.probe import probe
+from kohler_video.io.video.pixels import has_unknown_matrix
+from kohler_video.io.video.playlists import read_playlist
+from kohler_video.io.video.probe import Video, probe
 from kohler_video.io.video.pyav_decoder import PyAvDecoder
 from kohler_video.io.video.structure import container_fault
 
@@ -21,9 +25,10 @@ _KEYFRAMES_TO_TRY = 3
 
 
 class VideoSource(Source):
-    """OpenCV reads an ordinary file from its start, as grey. PyAV does everything else.
+    """A video file, a local playlist or a file on a server, decoded by PyAV.
 
-    Both give the same greys, so one can take over from the other between any two frames.
+    For `playback`, OpenCV decodes an ordinary file until there is a seek or colour is wanted.
+    Both give the same greys, so PyAV can take over between any two frames.
     """
 
     def __init__(
@@ -31,7 +36,11 @@ class VideoSource(Source):
     ) -> None:
         super().__init__(name, location if isinstance(location, Path) else None, colour=colour)
         # Decoders open the file again later, perhaps from another working directory.
-        self._video = video = probe(self.path.absolute() if self.path else location, name)
+        location = location.absolute() if isinstance(location, Path) else location
+        self._playlist = read_playlist(location, name) if isinstance(location, Path) else None
+        self._video = video = self._probe(location)
+        self.still = video.still
+        self.notes += _notes_on(video)
         self.rate = video.rate
         self.frame_count = video.frame_count
         self.pixel_aspect = video.pixel_aspect
@@ -39,24 +48,55 @@ class VideoSource(Source):
         self.description = video.description
         self._keyframes = Keyframes(video, self._give_way)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
-        self._opencv_is_right = playback and video.ordinary
+        self._opencv_is_right = playback and video.suits_opencv
         self._careful = False
         self._structure_checked = False
         self._wanted = 0  # the number of the next frame to give
+        self._wanted_time: float | None = None  # where a seek by time is still to be made
         self._sought = False  # the decoder may be elsewhere
         # The frames that a seek passed on its way, so that stepping back need not decode again.
         room = _HISTORY_PIXELS // (video.first.width * video.first.height)
         self._history: deque[Decoded] = deque(maxlen=min(room, _HISTORY_FRAMES))
         self._keeps_history = False
 
+    def _probe(self, location: Path | Remote) -> Video:
+        try:
+            return probe(location, self.name)
+        except SourceError:
+            if self._playlist and self._playlist.faults:  # these say more than FFmpeg does
+                cause = self._playlist.faults[0].partition(";")[0]
+                raise SourceError(f"{self.name}: no video can be read: {cause}") from None
+            raise
+
+    def _files(self) -> list[Path]:
+        location = self._video.location
+        if self._playlist:
+            return [path for path in self._playlist.files if os.path.lexists(path)]
+        return [location] if isinstance(location, Path) else []
+
+    def _keyframe_before(self, index: int) -> int:
+        self._interrupted = False
+        try:
+            keyframe = self._keyframes.before(index)
+        except Cancelled:
+            return index
+        return keyframe.number if keyframe else 0
+
+    def _seek_time(self, seconds: float) -> None:
+        self._wanted_time = seconds
+
     def _seek(self, index: int) -> None:
+        self._wanted_time = None
+        self._go_to(index)
+
+    def _go_to(self, index: int) -> None:
         if index != self._wanted:
             self._wanted, self._sought = index, True
 
     def _read(self) -> Frame | None:
         self._interrupted = False
         try:
-            decoded = self._recall() or self._decode()
+            decoded = self._next_decoded()
             if decoded is None:
                 self._check_structure()
                 return None
@@ -72,6 +112,19 @@ class VideoSource(Source):
     def _release(self) -> None:
         self._drop_decoder()
         self._keyframes.close()
+
+    def _next_decoded(self) -> Decoded | None:
+        seconds = self._wanted_time
+        if seconds is None:
+            return self._recall() or self._decode()
+        self._go_to(self._keyframes.count_before(seconds))
+        while decoded := self._recall() or self._decode():
+            if self._video.seconds(decoded.stamp) >= seconds:
+                break
+            self._wanted = decoded.number + 1
+            self._give_way()
+        self._wanted_time = None
+        return decoded
 
     def _recall(self) -> Decoded | None:
         if self._history and self._history[0].number <= self._wanted <= self._history[-1].number:
@@ -153,9 +206,18 @@ class VideoSource(Source):
         if self._structure_checked or not isinstance(location, Path):
             return
         self._structure_checked = True
+        for line in self._playlist.faults if self._playlist else ():
+            self._report(line)
         try:
             fault = container_fault(location, self._video.container_format)
         except OSError:
             return  # moved or deleted since it was opened, which spoils no frame
         if fault:
             self._report(fault)
+
+
+def _notes_on(video: Video) -> Iterator[str]:
+    if has_unknown_matrix(video.first):
+        yield "its colour matrix is not known, so colours are approximate; the greys are as stored"
+    if video.container_format == "fits":
+        yield "FITS values are stretched over all greys; to keep them, save it as TIFF or .npy"

@@ -61,7 +61,6 @@ def test_a_destroyed_frame_leaves_a_gap(tmp_path, capfd, name, lost, named):
         assert scene.numbers(source) == [number for number in kept if number > lost[0]]
 
 
-@pytest.mark.usefixtures("decoder")
 @pytest.mark.parametrize("name", ["h264.mp4", "h264.avi", "hevc.mkv"])
 def test_zeros_inside_a_frame_are_noticed(tmp_path, name):
     hevc = {"codec": "libx265", "options": {"x265-params": "keyint=1:qp=5:log-level=none"}}
@@ -120,7 +119,8 @@ def test_truncation_is_noticed_in_other_containers(tmp_path, name, options):
 @pytest.mark.usefixtures("decoder")
 @pytest.mark.parametrize("name", ["clip.mkv", "clip.ts", "clip.avi"])
 def test_a_hole_that_swallows_whole_packets_is_reported(tmp_path, name):
-    path = write_clip(tmp_path / name, range(60), options=INTRA, muxing={"cluster_size_limit": "1"})
+    muxing = {"cluster_size_limit": "1"} if name == "clip.mkv" else {}
+    path = write_clip(tmp_path / name, range(60), options=INTRA, muxing=muxing)
     with av.open(str(path)) as container:
         starts = [packet.pos for packet in container.demux(video=0)]
     margin = {"clip.mkv": 4, "clip.ts": 0, "clip.avi": 8}[name]
@@ -152,7 +152,7 @@ def test_looping_reports_each_fault_once(tmp_path):
 def write_audio_with_cover(path):
     with av.open(str(path), "w", format="mp4") as container:
         cover = container.add_stream("mjpeg", width=scene.WIDTH, height=scene.HEIGHT)
-        cover.pix_fmt, cover.disposition = "yuvj420p", Disposition.attached_pic
+        cover.codec_context.pix_fmt, cover.disposition = "yuvj420p", Disposition.attached_pic
         write_silence(container, 1)
         container.mux(cover.encode(av.VideoFrame.from_ndarray(scene.picture(0))))
 

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 import pytest
 
-from kohler_video.io.opening import open_source, set_verbose
+from kohler_video.io.opening import open_for_playback, open_source, set_verbose
 from kohler_video.io.video.opencv_decoder import OpenCvDecoder
 from kohler_video.io.video.packets import PacketReader
 from kohler_video.io.video.pixels import stretch
@@ -34,15 +34,16 @@ def count_calls(monkeypatch, owner, name):
         ("turned.mp4", {"prepare": lambda stream: stream.set_display_rotation(90, hflip=True)}),
     ],
 )
-def test_opencv_alone_decodes_ordinary_files_and_pyav_agrees(tmp_path, monkeypatch, name, options):
+def test_opencv_decodes_only_playback_and_pyav_agrees(tmp_path, monkeypatch, name, options):
     path = write_clip(tmp_path / name, range(60), **options)
     by_pyav = count_calls(monkeypatch, PyAvDecoder, "read")
-    frames, _ = read_all(path)
+    frames, _ = read_all(path, open_for_playback)
     assert len(frames) == 60 and not by_pyav
-    for ours, theirs in zip(frames, read_all(path, colour=True)[0], strict=True):
+    by_opencv = count_calls(monkeypatch, OpenCvDecoder, "read")
+    for ours, theirs in zip(frames, read_all(path)[0], strict=True):
         assert (ours.index, ours.time) == (theirs.index, theirs.time)
         assert np.array_equal(ours.grey, theirs.grey)
-    assert by_pyav
+    assert by_pyav and not by_opencv
 
 
 @pytest.mark.parametrize("wrong", ["gives up", "skips a frame", "gives garbage"])
@@ -65,7 +66,7 @@ def test_pyav_takes_over_wherever_opencv_goes_wrong(tmp_path, monkeypatch, wrong
 
     real_open = OpenCvDecoder._open
     monkeypatch.setattr(OpenCvDecoder, "_open", lambda self: Faulty(real_open(self)))
-    frames, source = read_all(write_clip(tmp_path / "clip.mp4", range(30)))
+    frames, source = read_all(write_clip(tmp_path / "clip.mp4", range(30)), open_for_playback)
     assert (scene.numbers(frames), source.damage) == (list(range(30)), [])
 
 
@@ -116,7 +117,7 @@ def test_an_interrupt_ends_a_long_seek_and_loses_no_frame(tmp_path, monkeypatch,
 
 def test_seeks_are_exact_where_packets_may_be_fields(tmp_path, monkeypatch):
     def as_fields(*args):
-        return dataclasses.replace(probe(*args), has_fields=True, ordinary=False)
+        return dataclasses.replace(probe(*args), has_fields=True, suits_opencv=False)
 
     monkeypatch.setattr("kohler_video.io.video.source.probe", as_fields)
     with open_source(write_clip(tmp_path / "clip.ts", range(150))) as source:
@@ -138,7 +139,7 @@ def test_reading_prints_nothing_and_leaves_the_process_as_it_was(damaged, capfd)
         return dict(os.environ), log.getLogLevel(), cv2.getNumThreads(), av.logging.get_level()
 
     before = state()
-    assert read_all(damaged)[1].damage
+    assert read_all(damaged, open_for_playback)[1].damage
     assert state() == before
     assert capfd.readouterr() == ("", "")
 

@@ -1,4 +1,4 @@
-"""Sound videos. Every test runs with OpenCV allowed, and with PyAV alone."""
+"""Sound videos. Every test runs as for playback, with OpenCV allowed, and with PyAV alone."""
 
 import os
 import sys
