@@ -40,3 +40,17 @@ def reference_curve(image, mask=None, neighbourhood=4, contrast="absolute"):
         else:
             sums[lo:hi] += number * np.minimum(hi - t, t - lo)
     return sums, counts
+
+
+def reference_object_contrast(image, inside, counted, t, neighbourhood=4, contrast="absolute"):
+    """The mean contrast of the counted pairs that have one pixel `inside` and t between them."""
+    contrasts = []
+    for p in map(tuple, np.argwhere(inside)):
+        for q in neighbours(p, neighbourhood):
+            if min(q) < 0 or q[0] >= image.shape[0] or q[1] >= image.shape[1]:
+                continue
+            lo, hi = sorted((int(image[p]), int(image[q])))
+            if counted[q] and not inside[q] and lo <= t < hi:
+                logarithmic = 256**image.itemsize * min((t - lo) / (t + 1), (hi - t) / (hi + 1))
+                contrasts.append(logarithmic if contrast == "lip" else min(t - lo, hi - t))
+    return np.mean(contrasts) if contrasts else np.nan

@@ -60,3 +60,11 @@ def test_a_finished_batch_is_not_run_again(tmp_path, capsys):
     assert "2 skipped as finished earlier" in capsys.readouterr().err
     summary = "paper/summary.csv"
     assert (tmp_path / summary).read_bytes() == (STORED / summary).read_bytes()
+
+
+def test_results_of_the_first_robust_rule_are_redone(tmp_path, capsys):
+    words = [*restore_batch("robust", tmp_path), "--select", "robust"]
+    assert main(words) == 0
+    assert "skipped" not in capsys.readouterr().err
+    assert main(words) == 0
+    assert "2 skipped" in capsys.readouterr().err

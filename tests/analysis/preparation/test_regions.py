@@ -1,0 +1,109 @@
+import cv2
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+from skimage import data
+from skimage.measure import grid_points_in_poly
+
+import kohler_video as kv
+
+SIZE = (30, 40)
+
+
+def pixels(**shapes):
+    """With every pixel above the threshold, the objects are the regions."""
+    return kv.segment(np.ones(SIZE, np.uint8), thresholds=[0], **shapes).mask
+
+
+def test_a_rectangle_is_its_roi_and_its_polygon():
+    expected = np.zeros(SIZE, bool)
+    expected[3:13, 5:25] = True
+    assert np.array_equal(pixels(region="rect:5,3,20,10"), expected)
+    assert np.array_equal(pixels(region="polygon:5,3,25,3,25,13,5,13"), expected)
+    assert np.array_equal(pixels(exclude="rect:5,3,20,10"), ~expected)
+    assert pixels(region="rect:-5,-5,7,8").sum() == 6
+
+
+def test_an_ellipse_fills_its_box():
+    mask = pixels(region="ellipse:4,2,30,21")
+    assert cv2.boundingRect(mask.view(np.uint8)) == (4, 2, 30, 21)
+    assert mask.sum() == pytest.approx(np.pi * 15 * 10.5, rel=0.01)
+    assert np.array_equal(mask[2:23, 4:34], mask[2:23, 4:34][::-1, ::-1])
+
+
+@given(st.integers(0, 10**6), st.integers(3, 9))
+def test_a_polygon_holds_the_pixels_whose_centres_it_holds(seed, corners):
+    points = np.random.default_rng(seed).uniform(-15, 55, (corners, 2)).round(3)
+    expected = grid_points_in_poly(SIZE, points[:, ::-1] - 0.5)
+    shapes = ["rect:0,0,1,1", "polygon:" + ",".join(map(str, points.ravel()))]
+    if expected.any():
+        expected[0, 0] = True
+        assert np.array_equal(pixels(region=shapes), expected)
+
+
+@pytest.mark.parametrize("depth", [np.uint8, np.uint16])
+@pytest.mark.parametrize("neighbourhood", [4, 6])
+@pytest.mark.parametrize("roi", [None, (100, 51, 150, 120)])
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        {"region": ["rect:31,41,200,150"]},
+        {"region": ["ellipse:20,11,200,200", "rect:300,0,50,50"], "exclude": ["rect:90,90,30,30"]},
+    ],
+)
+def test_only_the_regions_decide_and_hold_objects(shapes, roi, neighbourhood, depth):
+    image = data.coins().astype(depth)
+    inside = kv.segment(image | 1, thresholds=[0], **shapes).mask
+    result = kv.segment(image, roi=roi, neighbourhood=neighbourhood, **shapes)
+    masked = kv.segment(image, roi=roi, neighbourhood=neighbourhood, mask=inside)
+    assert np.array_equal(result.curve.sums, masked.curve.sums)
+    assert np.array_equal(result.means, masked.means)
+    assert np.array_equal(result.render("mask") > 0, inside & (image > result.thresholds[0]))
+
+
+@pytest.mark.parametrize("name", ["white", "ones", "deep", "blue", "alpha", "lossy"])
+def test_mask_pictures(name, tmp_path):
+    inside = pixels(region="ellipse:4,2,30,21")
+    marks = inside.astype(np.uint8)
+    picture = {
+        "ones": marks,
+        "deep": marks.astype(np.uint16) * 3,
+        "blue": np.dstack([0 * marks, 0 * marks, marks]),
+        "alpha": np.dstack([0 * marks, 255 * marks]),
+    }.get(name, 255 * marks)
+    path = tmp_path / ("mask.jpg" if name == "lossy" else "mask.png")
+    Image.fromarray(picture).save(path)
+    assert np.array_equal(pixels(region=path), inside)
+    assert np.array_equal(pixels(exclude=[str(path)]), ~inside)
+
+
+def test_a_changed_mask_picture_is_read_again(tmp_path):
+    for width in (10, 25):
+        inside = pixels(region=f"ellipse:0,0,{width},{width}")
+        Image.fromarray(inside).save(tmp_path / "mask.png")
+        assert np.array_equal(pixels(region=tmp_path / "mask.png"), inside)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"region": "rect:40,0,5,5"}, "region rect:40,0,5,5 misses the 40x30 picture"),
+        ({"exclude": "ellipse:-9,-9,10,10"}, "exclude ellipse:-9,-9,10,10 misses"),
+        ({"region": "polygon:0,0,9,0,20,0"}, "misses"),
+        ({"region": "rect:0,0,5,5", "exclude": "rect:0,0,9,9"}, "leaves no pixel"),
+        ({"region": "rect:0,0,5,5", "roi": (9, 9, 5, 5)}, "outside the regions"),
+        ({"region": "small.png"}, "the mask is 4x3, but the picture is 40x30"),
+        ({"region": "black.png"}, "all black"),
+        ({"exclude": "missing.png"}, "cannot read the mask .*missing.png: no such file"),
+        ({"region": "pages.tif"}, "one picture is needed"),
+    ],
+)
+def test_shapes_that_do_not_fit_are_refused(options, words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cv2.imwrite("small.png", np.ones((3, 4), np.uint8))
+    cv2.imwrite("black.png", np.zeros(SIZE, np.uint8))
+    cv2.imwritemulti("pages.tif", [np.ones(SIZE, np.uint8)] * 2)
+    with pytest.raises(kv.SettingsError, match=words):
+        pixels(**options)

@@ -1,0 +1,104 @@
+"""What lasts between frames, through `segment_source` and the Analyser."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import pytest
+
+import kohler_video as kv
+from kohler_video.pipeline.analyser import Analyser, warm_up
+from kohler_video.pipeline.survey import survey_clip
+from tests.pipeline.scripted import write_video
+
+SCENE = cv2.resize(np.random.default_rng(0).integers(90, 200, (4, 6), np.uint8), (160, 96))
+MOVING = {"select": "robust", "fill_holes": True, "min_area": 30}
+
+
+def with_square(index):
+    grey = SCENE.copy()
+    grey[40:52, 4 * index : 4 * index + 12] = 20
+    return grey
+
+
+FRAMES = [kv.Frame(index, index / 25, with_square(index)) for index in range(36)]
+
+
+@pytest.fixture(scope="module")
+def clip(tmp_path_factory):
+    return write_video(tmp_path_factory.mktemp("clip") / "a.mkv", [f.grey for f in FRAMES])
+
+
+@pytest.mark.parametrize("background", ["clip", "running", "picture"])
+@pytest.mark.parametrize("over_time", [{}, {"stabilise": True}, {"whole_clip": True}])
+def test_what_moves_is_measured(background, over_time, clip, tmp_path):
+    if background == "picture":
+        cv2.imwrite(str(background := tmp_path / "scene.png"), SCENE)
+    with kv.open_source(clip) as source:
+        results = list(kv.segment_source(source, background=background, **MOVING, **over_time))
+    assert [frame.index for frame, _ in results] == list(range(36))
+    table = results[30][1].measure()
+    assert table["x"] == pytest.approx([125.5], abs=1) and table["y"] == pytest.approx(
+        [45.5], abs=1
+    )
+
+
+def test_a_source_is_read_on_from_its_position_with_its_colour(clip):
+    with kv.open_source(clip, colour=True) as source:
+        source.seek(33)
+        frames = [frame for frame, _ in kv.segment_source(source, background="clip")]
+    assert [(frame.index, frame.colour.ndim) for frame in frames] == [(33, 3), (34, 3), (35, 3)]
+
+
+def test_one_picture_takes_its_background_as_a_file_or_an_array(tmp_path):
+    cv2.imwrite(str(tmp_path / "scene.png"), SCENE)
+    for background in (SCENE, tmp_path / "scene.png"):
+        table = kv.segment(with_square(9), background=background, **MOVING).measure()
+        assert (table["area"].tolist(), table["mean"].tolist()) == ([144], [20])
+        assert not kv.segment(with_square(9), background=background, change="lighter").mask.any()
+    with pytest.raises(kv.SettingsError, match="use segment_source"):
+        kv.segment(SCENE, background="running")
+    with pytest.raises(kv.SettingsError, match="uint8 or uint16"):
+        kv.segment(SCENE / 2, background=SCENE)
+    with (
+        kv.open_source(tmp_path / "scene.png") as still,
+        pytest.raises(kv.SettingsError, match="one picture"),
+    ):
+        kv.segment_source(still, background="clip")
+
+
+def test_skipped_frames_and_changed_limits_leave_a_running_background_in_step():
+    settings = kv.Settings(background="running", **MOVING)
+    steady, disturbed = Analyser(settings), Analyser(replace(settings, min_area=500))
+    for frame in FRAMES:
+        expected = steady.process(frame)
+        (disturbed.skip if frame.index % 2 == 0 else disturbed.process)(frame)
+    assert not disturbed.process(frame).mask.any()
+    disturbed.change_settings(settings)
+    assert expected.mask.any()
+    assert np.array_equal(disturbed.process(frame).filtered, expected.filtered)
+    assert np.array_equal(disturbed.process(frame).mask, expected.mask)
+
+
+def test_a_survey_is_repeated_only_where_it_would_differ(clip):
+    settings = kv.Settings(background="clip", whole_clip=True)
+    read = []
+    with kv.open_source(clip) as source:
+        survey = survey_clip(source, settings)
+        assert survey.serves(replace(settings, min_area=5, method="fast"))
+        assert survey.serves(replace(settings, whole_clip=False, classes=3))
+        assert not survey.serves(replace(settings, classes=3))
+        survey_clip(source, replace(settings, classes=3), on_frame=read.append, earlier=survey)
+    assert len(read) == len(FRAMES)
+
+
+def test_warming_up_needs_nothing_of_the_source():
+    settings = kv.Settings(
+        background="missing.png",
+        filters=["channel", "flatten"],
+        region="rect:900,900,5,5",
+        **MOVING,
+    )
+    frame = replace(FRAMES[0], grey=SCENE.copy())
+    warm_up(settings, frame, measure=True)
+    assert np.array_equal(frame.grey, SCENE)
