@@ -35,7 +35,7 @@ class Window(QMainWindow):
         self.stage = Stage(session)
         self.views = Views(session, actions, self.stage)
         self.sources = Sources(self, session, actions, preferences.recent)
-        self.keeping = SaveController(self, session, actions, self.sources)
+        self.saving = self.keeping = SaveController(self, session, actions, self.sources)
         self.messages = Messages(session)
         self.transport = Transport(session, actions)
         self.side = SidePanel(session, actions)
@@ -52,7 +52,7 @@ class Window(QMainWindow):
         column = QVBoxLayout(main)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (self.messages, self.keeping.banner, self.stage, self.transport):
+        for part in (self.messages, self.saving.banner, self.stage, self.transport):
             column.addWidget(part, stretch=int(part is self.stage))
         self._columns = QSplitter()
         self._columns.setChildrenCollapsible(False)
@@ -174,7 +174,7 @@ class Window(QMainWindow):
                 self._show_state()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        if event is not None and self.keeping.busy:
+        if event is not None and self.saving.busy:
             answer = QMessageBox.question(self, TITLE, "Quit, and cancel the export?")
             event.setAccepted(answer == QMessageBox.StandardButton.Yes)
 

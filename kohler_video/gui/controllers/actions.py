@@ -18,9 +18,14 @@ class Actions:
         self.open_folder = new("Open &folder…", "Play a folder of pictures", "Ctrl+Shift+O")
         self.open_url = new("Open &stream…", "Play a stream URL", "Ctrl+U")
         self.open_demo = new("Open the &demo", "Play the demo clip")
+        self.open_arena_demo = new("Open the &arena demo", "Play a clip of four beetles")
         self.save_frame = new("Save f&rame…", "Save this segmented frame", "Ctrl+S")
         self.save_curve = new("Save c&urve…", "Save this frame's curve", "Ctrl+Shift+S")
+        self.save_background = new("Save &background…", "Save the static scene as a picture")
         self.export = new("&Export…", "Segment the whole file", "Ctrl+E", icon="export")
+        self.export_objects = new(
+            "Export object &table…", "Write a row for each object in each frame", "Ctrl+T"
+        )
         self.record = switch("Re&cord…", "Record the segmented stream", "Ctrl+R", icon="record")
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", "Ctrl+W")
 
@@ -42,6 +47,9 @@ class Actions:
         self.forward = new("&Next frame", "One frame on", "Right", ".", icon="forward")
         self.rewind = new("&First frame", "Go to the start", "Home")
         self.loop = switch("&Loop", "Start again at the end", "L", icon="loop")
+        self.mark_in = new("Mark &in", "Start exports at this frame", "I")
+        self.mark_out = new("Mark &out", "End exports with this frame", "O")
+        self.clear_marks = new("&Clear marks", "Export the whole clip", "X")
 
         self.views = self._group(
             segmented=switch("&Segmented", "The segmented picture alone", "1"),
@@ -93,7 +101,9 @@ class Actions:
         self.export.setEnabled(source is not None and not source.live)
         self.record.setEnabled(source is not None and source.live and not options.race)
         self.automatic.setEnabled(options.settings.thresholds is not None and not recording)
-        for action in (self.back, self.forward, self.rewind, self.loop):
+        self.export_objects.setEnabled(source is not None and not recording)
+        marks = self.mark_in, self.mark_out, self.clear_marks
+        for action in (self.back, self.forward, self.rewind, self.loop, *marks):
             action.setEnabled(session.seekable)
         for action in (self.draw_region, self.pick_colour):
             action.setEnabled(source is not None and not recording and not options.race)
@@ -106,6 +116,9 @@ class Actions:
     def _show_result(self) -> None:
         for action in (self.save_frame, self.save_curve):
             action.setEnabled(self._session.result is not None)
+        self.save_background.setEnabled(
+            self._session.result is not None and self._session.settings.background is not None
+        )
 
     def _new(self, text: str, tip: str, *keys: str, icon: str = "") -> QAction:
         action = QAction(text, self._window)

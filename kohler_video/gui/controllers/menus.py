@@ -23,14 +23,21 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
         sources.cameras,
         a.open_url,
         a.open_demo,
+        a.open_arena_demo,
     ]
     menus: dict[str, list[Entry]] = {
-        "&File": [*opening, None, a.save_frame, a.save_curve, a.export, a.record, None, a.quit],
+        "&File": [
+            *(*opening, None, a.save_frame, a.save_curve, a.save_background, None),
+            *(a.export, a.export_objects, a.record, None, a.quit),
+        ],
         "&Analysis": [
             *(a.more_classes, a.fewer_classes, a.automatic, a.draw_region, a.pick_colour, None),
             *(a.copy_command, a.load_settings, a.save_settings, a.reset_settings),
         ],
-        "&Playback": [a.play, a.back, a.forward, a.rewind, a.loop],
+        "&Playback": [
+            *(a.play, a.back, a.forward, a.rewind, a.loop, None),
+            *(a.mark_in, a.mark_out, a.clear_marks),
+        ],
         "&View": [
             *(*a.views.values(), None, a.race, None, a.zoom_in, a.zoom_out, a.zoom_fit, None),
             *(a.side_panel, a.full_screen, themes),
