@@ -10,13 +10,14 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array
 
-# Greys are compared in 255ths of the range, which is the type's for 8 bits and the picture's else.
-_FLAT = 3  # the most that a bar's typical pixel differs from its grey
+# Greys are compared in 255ths of the range: the type's for 8 bits, and otherwise the picture's.
+_FLAT = 3  # a pixel this near to a bar's grey could be part of it
 _LEAST_STEP = 5
-_RINGING_LINES = 8  # a codec's block
-_SAMPLES = 96  # of each line
-_MOST_MARKED = 0.15  # the share of a bar, or of its last line, that may stand out
+_RINGING = 0.3  # of the step: how far compression disturbs the lines just before it
+_RINGING_LINES = 10
+_MOST_MARKED = 0.2  # the share of a bar's last line that may stand out; twice that of all of it
 _LEAST_SCENE = 0.2  # of the picture's side; a portrait clip in a wide frame has 0.32
+_SAMPLES = 96  # of each line
 
 
 class Bars(NamedTuple):
@@ -57,57 +58,57 @@ def _unit(grey: Array) -> float:
 
 def _opposite_bars(grey: Array, unit: float) -> tuple[int, int]:
     """Return how many of the first rows, and of the last, are bars."""
-    sample = grey[:, :: -(-grey.shape[1] // _SAMPLES)]
-    if len(sample) < 2 * _RINGING_LINES or not unit:
+    if len(grey) < 16 or not unit:
         return 0, 0
-    ends = [_deviations(lines, unit) for lines in (sample, sample[::-1])]
-    first, last = (0 if lines is None else _bar_thickness(lines) for lines in ends)
-    if len(sample) - first - last < _LEAST_SCENE * len(sample):
-        return 0, 0
-    # Where the scene is as dark as its bar there is no step, but bars come in equal pairs.
-    thickness = max(first, last)
-    if 2 * thickness <= (1 - _LEAST_SCENE) * len(sample):
-        first, last = (
-            found or (thickness if lines is not None and _is_flat(lines[:thickness]) else 0)
-            for found, lines in zip((first, last), ends, strict=True)
-        )
-    return first, last
-
-
-def _deviations(lines: Array, unit: float) -> Array | None:
-    """How far each pixel is from the grey of the first line; None if that is no bar's line."""
-    outermost = lines[0].astype(np.float32)
-    level = np.sort(outermost)[len(outermost) // 2]
+    sample = np.ascontiguousarray(grey[:, :: -(-grey.shape[1] // _SAMPLES)], np.float32)
     with np.errstate(invalid="ignore"):  # infinities
-        if not _is_flat(np.abs(outermost - level) / unit):
-            return None
-        deviations: Array = np.abs(lines.astype(np.float32) - level) / np.float32(unit)
-    return deviations
+        ends = [np.abs(lines - _middle(lines[0])) / unit for lines in (sample, sample[::-1])]
+        first, last = map(_bar_thickness, ends)
+        # Where the scene is nearly as dark as a bar there is no step, but bars come in pairs.
+        if first and not last and _ends_faintly(ends[1], first):
+            last = first
+        elif last and not first and _ends_faintly(ends[0], last):
+            first = last
+    if first + last <= (1 - _LEAST_SCENE) * len(grey):
+        return first, last
+    # Beside a single bar, a plain scene looks like a second and thicker one.
+    return (first, 0) if first < last else (0, last) if last < first else (0, 0)
 
 
-def _is_flat(deviations: Array) -> bool:
-    flat = np.count_nonzero(deviations <= _FLAT)
-    return deviations.size > 0 and bool(flat >= (1 - _MOST_MARKED) * deviations.size)
+def _middle(values: Array) -> Array:
+    """The median along the last axis. For short lines, sorting is quicker than `np.median`."""
+    middle: Array = np.sort(values, axis=-1)[..., values.shape[-1] // 2]
+    return middle
 
 
 def _bar_thickness(deviations: Array) -> int:
-    is_scene = 2 * np.count_nonzero(deviations > _FLAT, axis=1) > deviations.shape[1]
-    # A line of subtitles or a ruled line may pass for the scene, but does not last.
-    length = max(_RINGING_LINES, round(_LEAST_SCENE * len(deviations) / 2))
-    lasting = np.convolve(is_scene, np.ones(length), "valid") >= 0.75 * length
-    starts = np.flatnonzero(lasting & is_scene[: len(lasting)])
-    if not starts.size or starts[0] == 0:
+    """`deviations` says how far each pixel is from the typical grey of the first line."""
+    if not _middle(deviations[0]) <= _FLAT:
         return 0
-    start = int(starts[0])
-    typical = np.median(deviations[start - 1 : start + _RINGING_LINES + 2], axis=1)
-    # Scaling spreads the step over two lines or three.
-    steps = typical[2:] - typical[:-2]
-    if not steps.max() >= max(_LEAST_STEP, typical.max() / 2):
-        return 0
-    step = int((steps >= steps.max() / 2).argmax())
-    height = typical[step + 2 :][:2].max()
-    last_line = deviations[max(start + step - 2, 0)]
-    is_straight = np.mean(last_line > max(_FLAT, height / 2)) <= _MOST_MARKED
-    if not (is_straight and _is_flat(deviations[: max(start - _RINGING_LINES, 1)])):
-        return 0
-    return start - 1 + step + int((typical[step:] >= 0.85 * height).argmax())
+    typical = _middle(deviations)
+    scene = round(_LEAST_SCENE * len(typical))
+    # Scaling spreads a step over two lines or three.
+    before, after = typical[:-scene], typical[2 : 2 - scene or None]
+    for line in np.flatnonzero((after - before >= _LEAST_STEP) & (before <= _RINGING * after)):
+        height = typical[line + 2 :][:_RINGING_LINES].max()
+        # A line of subtitles is a step too, but the bar goes on behind it.
+        lasts = np.mean(typical[line + 2 :][:scene] <= min(_FLAT, height / 4)) < 0.1
+        if not (lasts and after[line] >= height / 2):
+            continue
+        # All the lines of a thin bar are within reach of the ringing.
+        allowed = max(_FLAT / 2, _RINGING * height / (line + 1))
+        marked = deviations[: line + 1] > max(_FLAT, _RINGING * height)
+        is_straight = marked[max(line - 1, 0)].mean() <= _MOST_MARKED
+        if not (_middle(typical[: line + 1]) <= allowed and marked.mean() <= 2 * _MOST_MARKED):
+            break
+        if is_straight:
+            whole = 0.85 * typical[line + 2 : line + 4].max()
+            return int(line + (typical[line:] >= whole).argmax())
+    return 0
+
+
+def _ends_faintly(deviations: Array, thickness: int) -> bool:
+    """Whether the first lines are flat, and those after them clearly less so."""
+    inner, outer = deviations[thickness:][:4], deviations[: max(thickness - 2, 1)]
+    is_flat = np.mean(outer > _FLAT) <= _MOST_MARKED
+    return bool(is_flat and inner.mean() > 2 * outer[-4:].mean() + 0.5)
