@@ -1,12 +1,29 @@
-"""Notices when something other than the objects decides the threshold, and says what to do."""
+"""Notices when something other than the objects decides the threshold, and says what to do.
+
+Each remedy is tried on the frame. It is offered only if the threshold that it leads to has a
+clearly higher robust score than the present ones.
+"""
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from kohler_video.analysis.curve import ContrastCurve
+from kohler_video.analysis.levels import Mask, both
+from kohler_video.analysis.objects.captions import find_captions
+from kohler_video.analysis.preparation.borders import find_bars
+from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.analysis.selection.rules import level_scores
+from kohler_video.analysis.selection.rules import best_level, level_scores
+from kohler_video.kernels.boundaries import count_boundaries
+from kohler_video.settings.shapes import BORDERS, Shape
 
 _FRAMES_BETWEEN_LOOKS = 25
-_POOR_SHARE = 0.25  # of the best robust score
+# How many times the present robust score a remedy must reach.
+_ROBUST_GAIN, _EXCLUSION_GAIN = 2, 1.1
+_LEAST_MOVED = 0.2  # of the smaller class: the pixels that an exclusion must move to the other
+_MOST_CAPTIONS = 3  # with more rows of letters, the text is what the user is after
+_MOST_CAPTION_SHARE = 0.1  # of the pixels, above a threshold that a caption decides
 
 
 class Hint(NamedTuple):
@@ -21,21 +38,87 @@ class Hint(NamedTuple):
         return f"{self.problem}; try {self.flags}"
 
 
-_USE_ROBUST = Hint(
-    "the threshold outlines only specks", "--select robust", "Use robust", {"select": "robust"}
-)
-
-
 def is_hint_frame(frames_seen: int) -> bool:
-    """Whether to call `find_hint` after this many frames. It costs several frames' work."""
+    """Whether to call `find_hint` after this many frames. It can cost several frames' work."""
     return frames_seen % _FRAMES_BETWEEN_LOOKS == 0
 
 
 def find_hint(result: Segmentation) -> Hint | None:
     """Return the one thing that would help most, if anything is wrong."""
-    settings = result._settings
-    if settings.thresholds is not None or not len(result.thresholds) or settings.select != "paper":
+    if result._settings.thresholds is not None or not len(result.thresholds):
+        return None
+    if result.filtered.ndim != 2:
+        return _against_specks(result)
+    return _against_bars(result) or _against_specks(result) or _against_captions(result)
+
+
+def _against_specks(result: Segmentation) -> Hint | None:
+    if result._settings.select != "paper":
         return None
     scores = level_scores(result.curve, "robust")
-    poor = scores[result._threshold_levels].max() < _POOR_SHARE * scores.max()
-    return _USE_ROBUST if poor else None
+    if scores.max() <= _ROBUST_GAIN * scores[result._threshold_levels].max():
+        return None
+    problem = "a few specks or highlights decide the threshold"
+    return Hint(problem, "--select robust", "Use robust", {"select": "robust"})
+
+
+def _against_bars(result: Segmentation) -> Hint | None:
+    settings, source = result._settings, result._picture.unfiltered
+    if BORDERS in settings.exclude:
+        return None
+    grey = source if source is not None and source.ndim == 2 else result.filtered
+    if not any(bars := find_bars(grey).after(settings.filters)):
+        return None
+    scene = np.zeros(grey.shape, np.bool_)
+    scene[bars.between(*grey.shape)] = True
+    problem = "bars at the picture's edge decide the threshold"
+    return _exclusion(result, scene, [BORDERS], problem, "Exclude borders")
+
+
+def _against_captions(result: Segmentation) -> Hint | None:
+    """Only light text is looked for: dark text on a light ground may well be a page."""
+    if result._sizes[-1] > _MOST_CAPTION_SHARE * sum(result._sizes):
+        return None
+    marked = result.filtered > result.thresholds.item(-1)
+    boxes = find_captions(both(result._picture.inside, marked))
+    if not 0 < len(boxes) <= _MOST_CAPTIONS:
+        return None
+    scene = np.ones(marked.shape, np.bool_)
+    for x, y, width, height in boxes:
+        scene[y : y + height, x : x + width] = False
+    shapes = [str(Shape("rect", box)) for box in boxes]
+    return _exclusion(result, scene, shapes, "a caption decides the threshold", "Exclude it")
+
+
+def _exclusion(
+    result: Segmentation, scene: Mask, shapes: list[str], problem: str, action: str
+) -> Hint | None:
+    """Return the hint to exclude `shapes`, if the `scene` that they leave is better off."""
+    settings, picture = result._settings, result._picture
+    codes, mask = counted_part(picture._replace(mask=both(picture.mask, scene)), settings)
+    boundaries = count_boundaries(
+        codes,
+        threads=settings.threads,
+        mask=mask,
+        neighbourhood=settings.neighbourhood,
+        contrast=settings.contrast,
+        with_histogram=True,
+    )
+    curve = ContrastCurve(boundaries, picture.scale, settings.neighbourhood)
+    if not _splits_better(result, curve):
+        return None
+    flags = " ".join(f"--exclude {shape}" for shape in shapes)
+    return Hint(problem, flags, action, {"exclude": (*settings.exclude, *shapes)})
+
+
+def _splits_better(result: Segmentation, curve: ContrastCurve) -> bool:
+    """Whether `curve` leads to a better threshold than the result's, and to other objects."""
+    level = best_level(curve, level_scores(curve, result._settings.select))
+    if level is None:
+        return False
+    scores, below = level_scores(curve, "robust"), curve._histogram.cumsum()
+    present = result._threshold_levels
+    moved = np.abs(below[present] - below[level]).min() / min(
+        below[level], below[-1] - below[level]
+    )
+    return bool(moved > _LEAST_MOVED and scores[level] > _EXCLUSION_GAIN * scores[present].max())

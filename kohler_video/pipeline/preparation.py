@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -76,7 +75,7 @@ def pixels_inside(
 
     if grey.ndim != 2:
         raise SettingsError("region and exclude apply to 2-D images: pass a mask for a volume")
-    bars = find_bars(grey).widened(_blur_reach(settings)) if BORDERS in settings.exclude else Bars()
+    bars = find_bars(grey).after(settings.filters) if BORDERS in settings.exclude else Bars()
     regions = regions_in((len(grey), grey.shape[1]), settings.region, settings.exclude, bars)
     return regions, both(valid, regions.inside)
 
@@ -106,12 +105,6 @@ def _through_steps(
     # Floats that are not finite have just been taken out of the mask as well.
     valid = valid if picture.mask is inside else picture.mask
     return picture._replace(mask=valid, regions=regions, unfiltered=source, flatten_width=width)
-
-
-def _blur_reach(settings: Settings) -> int:
-    """How many pixels into the scene the filters smear a bar."""
-    sigmas = (float(text[9:]) for text in settings.filters if text.startswith("gaussian:"))
-    return math.ceil(2.5 * math.hypot(*sigmas))
 
 
 def _check_fit(picture: PreparedImage, settings: Settings) -> None:

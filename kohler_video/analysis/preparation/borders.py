@@ -4,11 +4,14 @@ A dark scene is uniform too. What marks a bar is its end: a straight step to the
 of the picture's side. Subtitles inside a bar and a codec's ringing beside the step are allowed.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from kohler_video.analysis.levels import Array
+from kohler_video.settings.choices import parse_filter
 
 # Greys are compared in 255ths of the range: the type's for 8 bits, and otherwise the picture's.
 _FLAT = 3  # a pixel this near to a bar's grey could be part of it
@@ -32,8 +35,12 @@ class Bars(NamedTuple):
         """Return the rows and columns of the scene."""
         return slice(self.top, height - self.bottom), slice(self.left, width - self.right)
 
-    def widened(self, pixels: int) -> "Bars":
-        return Bars(*(side and side + pixels for side in self))
+    def after(self, filters: Sequence[str]) -> "Bars":
+        """Return the bars with the pixels of the scene that these filters smear them into."""
+        steps = map(parse_filter, filters)
+        sigmas = (float(step.argument) for step in steps if step.name == "gaussian")
+        reach = math.ceil(2.5 * math.hypot(*sigmas))
+        return Bars(*(side and side + reach for side in self))
 
 
 def find_bars(grey: Array) -> Bars:
@@ -95,8 +102,8 @@ def _bar_thickness(deviations: Array) -> int:
         lasts = np.mean(typical[line + 2 :][:scene] <= min(_FLAT, height / 4)) < 0.1
         if not (lasts and after[line] >= height / 2):
             continue
-        # All the lines of a thin bar are within reach of the ringing.
-        allowed = max(_FLAT / 2, _RINGING * height / (line + 1))
+        # Hard compression shifts a bar's grey a little, and all of a thin bar rings.
+        allowed = max(_FLAT / 2, height * max(0.04, _RINGING / (line + 1)))
         marked = deviations[: line + 1] > max(_FLAT, _RINGING * height)
         is_straight = marked[max(line - 1, 0)].mean() <= _MOST_MARKED
         if not (_middle(typical[: line + 1]) <= allowed and marked.mean() <= 2 * _MOST_MARKED):

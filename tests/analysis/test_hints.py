@@ -1,0 +1,69 @@
+"""A hint appears when its remedy mends the threshold, and goes once that is applied."""
+
+import cv2
+import numpy as np
+import pytest
+from skimage import data
+
+import kohler_video as kv
+from kohler_video.analysis.hints import find_hint
+from tests.analysis.pictures import noisy, square
+
+PLAIN = noisy(170 - 60 * square(50), 2)
+
+
+def with_highlights():
+    """They cover 3% of the picture, so their share alone does not give them away."""
+    picture = noisy(40 + 50 * square(120), 2)
+    picture[:30:3, ::3] = picture[170::3, ::3] = 255
+    return picture
+
+
+def with_caption():
+    letters = cv2.putText(np.zeros_like(PLAIN), "2020-01-01 12:00", (8, 188), 0, 0.6, 255, 2)
+    return np.where(letters > 127, np.uint8(255), PLAIN)
+
+
+@pytest.mark.parametrize("depth", [np.uint8(1), np.uint16(257)])
+@pytest.mark.parametrize(
+    ("picture", "flag", "threshold"),
+    [
+        (with_highlights(), "--select robust", 65),
+        (np.pad(PLAIN, ((30, 30), (0, 0))), "--exclude borders", 140),
+        (with_caption(), "--exclude rect:", 140),
+    ],
+    ids=["highlights", "bars", "caption"],
+)
+def test_following_the_hint_mends_the_threshold(picture, flag, threshold, depth):
+    hint = find_hint(kv.segment(picture * depth))
+    assert f"; try {flag}" in str(hint)
+    mended = kv.segment(picture * depth, **hint.changes)
+    assert mended.thresholds / depth == pytest.approx([threshold], abs=8)
+    assert find_hint(mended) is None
+
+
+def test_a_hint_keeps_earlier_exclusions():
+    hint = find_hint(kv.segment(np.pad(PLAIN, 30), exclude="rect:0,0,5,5"))
+    assert hint.changes == {"exclude": ("rect:0,0,5,5", "borders")}
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        PLAIN,
+        noisy(170 - 120 * square(9), 2),
+        data.coins(),
+        data.page(),
+        np.pad(square(50) * np.uint8(200), 30),
+        np.zeros((20, 20), np.uint8),
+        np.pad(np.ones((5, 5, 5)), 3),
+    ],
+    ids=["plain", "one small animal", "coins", "page", "on black", "blank", "volume"],
+)
+def test_a_right_threshold_gets_no_hint(picture):
+    assert find_hint(kv.segment(picture)) is None
+    assert find_hint(kv.segment(picture, select="robust")) is None
+
+
+def test_fixed_thresholds_get_no_hint():
+    assert find_hint(kv.segment(with_highlights(), thresholds=[200])) is None
