@@ -12,7 +12,8 @@ _CAMERA_NODE = re.compile(r"/dev/video([0-9]+)")
 # People paste passwords unescaped, so one runs to the last @, whatever it holds.
 _PASSWORD = re.compile(r"([a-z][a-z0-9+.-]+:/+[^/:\s]*:)(?:\S*|.*?)@(?=[^@\s]*(?:\s|$))", re.I)
 _SECRET_PARAMETER = re.compile(
-    r"([?&;/_](?:\w*(?:pass(?:word|wd|phrase)?|pwd|token|secret)|loginpas|(?:api_?)?key|auth)=)"
+    r"([?&;/_](?:[\w-]*(?:pass(?:word|wd|phrase)?|pwd|token|secret|signature)"
+    r"|loginpas|(?:(?:api|access|auth)[_-]?)?key|auth|sig|jwt)=)"
     r"[^&\s]+",
     re.IGNORECASE,
 )
@@ -23,6 +24,11 @@ def redact(text: str) -> str:
     if ":/" not in text:
         return text
     return _SECRET_PARAMETER.sub(r"\1***", _PASSWORD.sub(r"\1***@", text))
+
+
+def has_secret(url: str) -> bool:
+    """Whether a URL holds a password or a token, which may also stand where a user's name does."""
+    return redact(url) != url or bool(re.match(r"[^:]*://[^/?#]*@", url))
 
 
 def resolve(source: Address) -> int | str | Path:

@@ -73,7 +73,7 @@ def _without_metadata_nodes(found: list[CameraInfo]) -> list[CameraInfo]:
     Only opening them tells them apart, so where that is forbidden the second of a pair is dropped.
     """
     kept: list[CameraInfo] = []
-    unpaired = set()
+    unpaired: set[str] = set()
     for camera in found:
         if _linux_denies(camera.index):
             unpaired ^= {camera.name}

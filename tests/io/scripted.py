@@ -3,8 +3,9 @@
 import threading
 import time
 from base64 import b64encode
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import ExitStack, contextmanager, suppress
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
 
 import cv2
 
@@ -27,6 +28,7 @@ class Sender:
         self.sent = 0
         self.limit = None  # holds after this many frames
         self.connections = 0
+        self.requests = []  # the path and the Authorization header of each that a server got
         self.accepting = True
         self._lost_up_to = 0  # the connections that stalled or were dropped
         self._stalling = False
@@ -105,13 +107,15 @@ class _Capture:
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        sender = self.server.sender
+        sender, path = self.server.sender, self.path.partition("?")[0]
+        sender.requests.append((self.path, self.headers["Authorization"]))
         if self.server.login and self.headers["Authorization"] != f"Basic {self.server.login}":
             self._answer(401, {"WWW-Authenticate": 'Basic realm="camera"', "Content-Length": "0"})
-        elif self.path in self.server.files:
-            data = self.server.files[self.path]
+        elif isinstance(data := self.server.files.get(path), str):
+            self._answer(302, {"Location": data, "Content-Length": "0"})
+        elif data is not None:
             self._answer(200, {"Content-Length": str(len(data))}, data)
-        elif self.path != "/video" or not sender.accepting:
+        elif path != "/video" or not sender.accepting:
             self._answer(404, {"Content-Length": "0"})
         else:
             self._answer(200, {"Content-Type": "multipart/x-mixed-replace; boundary=frame"})
@@ -136,18 +140,45 @@ class _Handler(BaseHTTPRequestHandler):
                 self.wfile.write(head.encode() + jpeg + b"\r\n")
 
 
-@contextmanager
-def serve(login=None, files=None):
-    """Serve MJPEG at /video, and `files` by path, on loopback. Yields the sender and the URL."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.sender, server.files = Sender(), files or {}
-        server.login = login and b64encode(login.encode()).decode()
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+class LoopbackServer(ThreadingTCPServer):
+    """Speaks TLS if `tls` is given: a function that returns the context for each connection."""
+
+    daemon_threads = True
+
+    def __init__(self, handler, tls=None):
+        super().__init__(("127.0.0.1", 0), handler)
+        self.tls = tls
+        self.port = self.server_address[1]
+
+    def finish_request(self, request, client_address):
+        with suppress(OSError), ExitStack() as stack:  # clients hang up, and refuse certificates
+            if self.tls:
+                request = stack.enter_context(self.tls().wrap_socket(request, server_side=True))
+            super().finish_request(request, client_address)
+
+    @contextmanager
+    def running(self):
+        thread = threading.Thread(target=self.serve_forever, args=(0.01,))
         thread.start()
         try:
-            yield server.sender, f"http://127.0.0.1:{server.server_port}"
+            yield self
+        finally:
+            self.shutdown()
+            thread.join()
+            self.server_close()
+
+
+@contextmanager
+def serve(login=None, files=None, tls=None):
+    """Serve MJPEG at /video, and `files` by path, on loopback. Yields the sender and the URL.
+
+    A file that is a string is the URL to redirect to.
+    """
+    with LoopbackServer(_Handler, tls).running() as server:
+        server.sender, server.files = Sender(), {} if files is None else files
+        server.login = login and b64encode(login.encode()).decode()
+        try:
+            yield server.sender, f"{'https' if tls else 'http'}://127.0.0.1:{server.port}"
         finally:
             server.sender.accepting = False
             server.sender.drop()
-            server.shutdown()
-            thread.join()

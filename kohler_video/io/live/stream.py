@@ -20,8 +20,8 @@ from kohler_video.io.video.pixels import Converter, orientation_of
 from kohler_video.io.video.probe import describe_video, pixel_aspect
 from kohler_video.io.video.source import VideoSource
 
-# By default FFmpeg studies a stream for 5 s, and tries RTSP over UDP, which loses packets.
-_LIVE_OPTIONS = {"analyzeduration": "500000", "fpsprobesize": "0", "rtsp_flags": "prefer_tcp"}
+# By default FFmpeg studies a stream for 5 s.
+_LIVE_OPTIONS = {"analyzeduration": "500000", "fpsprobesize": "0"}
 _ENDLESS_JPEG = {"mpjpeg", "mjpeg", "jpeg_pipe"}  # FFmpeg invents their times, at 25 fps
 _SEGMENTED = {"hls", "dash"}  # seconds of video arrive at once
 
@@ -37,18 +37,21 @@ def open_stream(
     name = redact(url)
     if name != url:
         set_verbose(False)  # FFmpeg's messages may quote the URL
-    feed = StreamFeed(url, name)
+    remote = Remote(url, self_signed=self_signed)
+    connect = partial(StreamFeed, remote, name)
+    feed = connect()
     if feed.is_file:
         feed.close()
-        return VideoSource(name, Remote(url), colour=colour)
-    return LiveSource(
-        name, feed, partial(StreamFeed, url, name), colour=colour, on_status=on_status
-    )
+        source: Source = VideoSource(name, remote, colour=colour)
+    else:
+        source = LiveSource(name, feed, connect, colour=colour, on_status=on_status)
+    remote.report_to(source)
+    return source
 
 
 class StreamFeed:
-    def __init__(self, url: str, name: str) -> None:
-        self._container, self._stream = open_video(Remote(url), name, **_LIVE_OPTIONS)
+    def __init__(self, remote: Remote, name: str) -> None:
+        self._container, self._stream = open_video(remote, name, **_LIVE_OPTIONS)
         form = self._container.format.name
         self._has_clock = form not in _ENDLESS_JPEG
         self._needs_pacing = form in _SEGMENTED
@@ -72,7 +75,10 @@ class StreamFeed:
         except (StopIteration, IndexError, av.FFmpegError):
             return None
         damaged, self._damaged = self._damaged, 0
+        stamp = frame.time if self._has_clock else None
         if self._orientation is None:
+            if frame.pts is None and self._container.format.name == "rtsp":
+                stamp = 0.0  # FFmpeg counts the later ones from this one, but leaves it unstamped
             self._orientation = orientation_of(frame)
             if self._has_clock:  # so early, FFmpeg's guess may be the rate of fields
                 self.rate = float(self._stream.codec_context.framerate or 0) or nominal_rate(
@@ -80,7 +86,6 @@ class StreamFeed:
                 )
             self.description = describe_video(self._stream, frame, self._orientation, self.rate)
             self.pixel_aspect = pixel_aspect(self._stream, self._orientation)
-        stamp = frame.time if self._has_clock else None
         if stamp is not None and self._needs_pacing:
             self._wait_until(stamp)
         planes = partial(self._converter.planes, frame)

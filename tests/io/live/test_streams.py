@@ -11,6 +11,7 @@ from kohler_video._errors import SourceError
 from kohler_video.io.opening import is_live, open_source, redact, set_verbose
 from tests.io import scene
 from tests.io.clips import FAST_START, read_all, write_clip
+from tests.io.live.rtsp import RATE, encode, serve_rtsp
 from tests.io.scripted import serve
 
 
@@ -89,9 +90,65 @@ def test_a_playlist_is_live_until_it_is_finished(tmp_path, finished):
 
 @pytest.mark.parametrize("name", ["clip.mp4", "clip.ts"])
 def test_a_file_on_a_server_is_read_whole(tmp_path, name):
-    data = write_clip(tmp_path / name, range(40), muxing=FAST_START).read_bytes()
+    muxing = FAST_START if name.endswith("mp4") else None
+    data = write_clip(tmp_path / name, range(40), muxing=muxing).read_bytes()
     with serve(files={f"/{name}": data}) as (_, url), open_source(f"{url}/{name}") as source:
         assert scene.numbers(source) == list(range(40))
         source.seek(30)
         assert scene.numbers(source) == list(range(30, 40))
     assert (source.live, source.path, source.damage) == (False, None, [])
+
+
+def write_playlist(folder, **muxing):
+    """Three segments of 12 frames each, by their paths on a server."""
+    write_clip(folder / "a.m3u8", range(36), muxing={"hls_time": "0.4", **muxing})
+    return {f"/hls/{path.name}": path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("kind", ["plain", "fragments", "encrypted"])
+def test_a_playlist_that_has_moved_is_read_whole(tmp_path, kind):
+    muxing = {"hls_segment_type": "fmp4"} if kind == "fragments" else {}
+    if kind == "encrypted":
+        (tmp_path / "key").write_bytes(bytes(range(16)))
+        (tmp_path / "key.txt").write_text(f"key\n{tmp_path / 'key'}\n")
+        muxing = {"hls_key_info_file": str(tmp_path / "key.txt")}
+    files = write_playlist(tmp_path, **muxing) | {"/old.m3u8": "/hls/a.m3u8"}
+    with serve(files=files) as (_, url), open_source(f"{url}/old.m3u8") as source:
+        assert scene.numbers(source) == list(range(36))
+        source.seek(30)
+        assert scene.numbers(source) == list(range(30, 36))
+    assert source.damage == []
+
+
+def test_a_missing_part_of_a_playlist_is_damage(tmp_path, capfd):
+    files = write_playlist(tmp_path)
+    del files["/hls/a1.ts"]
+    with serve("me:hunter2", files) as (_, url):
+        frames, source = read_all(url.replace("//", "//me:hunter2@") + "/hls/a.m3u8")
+    assert {*range(10), *range(24, 36)} <= set(scene.numbers(frames))
+    assert any("could not be fetched" in fault and "404" in fault for fault in source.damage)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_playlist_on_a_server_cannot_name_a_local_file(tmp_path):
+    clip = write_clip(tmp_path / "0.ts")
+    text = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{clip.as_uri()}\n#EXT-X-ENDLIST\n"
+    with serve(files={"/a.m3u8": text.encode()}) as (_, url), pytest.raises(SourceError):
+        open_source(f"{url}/a.m3u8")
+
+
+@pytest.mark.parametrize("finite", [False, True])
+def test_rtsp_comes_over_tcp_with_true_times_from_its_first_frame(tmp_path, finite):
+    with (
+        serve_rtsp(encode(tmp_path, 40), finite=finite) as (requests, url),
+        open_source(url) as source,
+    ):
+        frames = list(source if finite else itertools.islice(source, 5))
+    assert (source.live, source.damage) == (not finite, [])
+    shown = np.array(scene.numbers(frames))
+    assert [frame.time for frame in frames] == pytest.approx(
+        list((shown - shown[0]) / RATE), abs=1e-4
+    )
+    assert not finite or shown.tolist() == list(range(40))
+    transports = {headers["Transport"][:11] for method, headers in requests if method == "SETUP"}
+    assert transports == {"RTP/AVP/TCP"}
