@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 
+from checkout import ROOT
+
 from kohler_video.cli.status import say
 from kohler_video.gui.platform.desktop import libraries_to_install
 from kohler_video.gui.platform.system_libraries import (
@@ -14,6 +16,14 @@ from kohler_video.gui.platform.system_libraries import (
     is_root,
 )
 
+# A C compiler, with the headers of the C library, the kernel and libjpeg.
+_MOCK_CAMERA_PACKAGES = {
+    "apt-get": ["gcc", "libc6-dev", "libjpeg-dev"],
+    "dnf": ["gcc", "glibc-devel", "kernel-headers", "libjpeg-turbo-devel"],
+    "pacman": ["gcc", "linux-api-headers", "libjpeg-turbo"],
+    "zypper": ["gcc", "glibc-devel", "libjpeg8-devel"],
+}
+
 
 def provide_qt_libraries(platforms: list[str]) -> bool:
     """Install what Qt lacks on these platforms. Returns whether it can start."""
@@ -23,6 +33,26 @@ def provide_qt_libraries(platforms: list[str]) -> bool:
     if not has_font():
         say(f"warning: {advice([FONT])}")
     return not libraries_to_install(platforms)
+
+
+def provide_mock_camera() -> None:
+    """On Linux, build the tests' mock webcam, and install what that needs if it fails."""
+    if sys.platform != "linux" or _builds_mock_camera():
+        return
+    advised = "install a C compiler and libjpeg's headers"
+    if command := install_command([]):
+        command += _MOCK_CAMERA_PACKAGES[command[0]]
+        if install(command, "the mock webcam") and _builds_mock_camera():
+            return
+        advised = f"it needs: {' '.join(command)}"
+    say(f"warning: the mock webcam cannot be built, so its tests cannot run; {advised}")
+
+
+def _builds_mock_camera() -> bool:
+    command = ["bash", str(ROOT / "tests/camera/with-camera"), "true"]
+    return (
+        bool(shutil.which("bash")) and not subprocess.run(command, capture_output=True).returncode
+    )
 
 
 def install(command: list[str], purpose: str) -> bool:

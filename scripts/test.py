@@ -9,7 +9,7 @@ import subprocess
 
 from checkout import ROOT
 from outcome import exit_with
-from system_packages import provide_qt_libraries
+from system_packages import provide_mock_camera, provide_qt_libraries
 from virtual_environment import prepare
 
 from kohler_video._errors import KohlerError
@@ -21,7 +21,7 @@ CHECKS = {
     "ruff format": ["-m", "ruff", "format", "--check"],
     "mypy": ["-m", "mypy"],
     "lint-imports": ["-c", "import importlinter.cli as cli; cli.lint_imports_command()"],
-    "pytest": ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=8"],
+    "pytest": ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=8", "-rfEs"],
 }
 
 
@@ -29,6 +29,7 @@ def main(arguments: list[str]) -> int:
     python = prepare(ROOT / ".venv", "test")
     if not provide_qt_libraries(["offscreen"]):
         raise KohlerError(advice(libraries_to_install(["offscreen"])))
+    provide_mock_camera()
     if arguments:
         return subprocess.call([python, "-m", "pytest", *arguments])
     failed = []

@@ -1,0 +1,64 @@
+"""`open_source` on OpenCV's real V4L2 back end. Each frame shows its true number and time."""
+
+import re
+
+import numpy as np
+import pytest
+
+from tests.camera.watch import DEEP_BLACK, DEEP_STEP
+
+GREYS = np.arange(16) * 17
+
+
+def from_first(values):
+    return np.array(values) - values[0]
+
+
+@pytest.mark.parametrize(
+    ("form", "size"), [("YUYV", None), ("GREY", None), ("NV12", None), ("MJPG", (320, 240))]
+)
+def test_greys_are_full_range_and_times_are_the_drivers(watch, form, size):
+    seen = watch(f"--formats {form}", frames=4, size=size)
+    assert seen["description"].endswith(form)
+    assert seen["greys"] == pytest.approx(GREYS, abs=1)
+    assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.002)
+    assert (seen["dtype"], seen["damage"]) == ("uint8", [])
+
+
+@pytest.mark.parametrize(("formats", "size"), [("Y16", None), ("YUYV,Y16", (160, 120))])
+def test_a_thermal_camera_keeps_every_bit(watch, formats, size):
+    seen = watch(f"--formats {formats}", size=size)
+    assert (seen["dtype"], seen["greys"]) == ("uint16", list(DEEP_BLACK + DEEP_STEP * GREYS))
+
+
+def test_torn_frames_are_dropped_and_counted(watch):
+    seen = watch("--formats MJPG --corrupt 3", frames=12, size=(320, 240))
+    assert seen["top"] == seen["bottom"] == sorted(set(seen["top"]))
+    assert not any(number % 3 == 2 for number in seen["top"])
+    counted = int(re.fullmatch(r"(\d+) damaged frames were dropped", *seen["damage"])[1])
+    # On a busy machine a frame may be lost before it can be found damaged.
+    assert 2 <= counted <= sum(n % 3 == 2 for n in range(seen["top"][0], seen["top"][-1]))
+
+
+def test_a_reader_that_holds_the_gil_gets_recent_frames_and_true_numbers(watch):
+    seen = watch("", frames=3, hold_gil_s=0.9, size=(320, 240))
+    assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.002)
+    assert seen["index"] == pytest.approx(from_first(seen["top"]), abs=2)
+    # The buffers hold the first third of a second of each pause, and those frames are passed over.
+    assert min(seen["age"][1:]) < 0.55
+    assert min(np.diff(seen["index"])) > 10
+
+
+def test_a_slow_camera_loses_no_frames_and_can_be_reopened_at_once(watch):
+    seen = watch("--real-rate 4", frames=3, times=2)
+    assert seen["index"] == [*from_first(seen["top"][:3]), *from_first(seen["top"][3:])]
+
+
+def test_a_replugged_camera_is_found_by_its_name(watch):
+    seen = watch("--unplug 15 --replug 0.3 --replug-as 2", until_back=True)
+    assert seen["notes"] == ["it came back as camera 2"]
+    assert seen["damage"] == [
+        f"no frames came from {seen['time'][-2]:.1f} s to {seen['time'][-1]:.1f} s"
+    ]
+    assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.05)
+    assert seen["index"][-1] - seen["index"][-2] > 5
