@@ -50,3 +50,18 @@ def test_a_file_can_be_sought_and_captured_again():
     source.seek(27)
     with Capture(source) as capture:
         assert indices(capture) == [27, 28, 29]
+
+
+def test_the_consumer_waits_only_briefly_at_a_time_since_windows_cannot_break_a_wait(monkeypatch):
+    waits = []
+    capture = Capture(ScriptedSource([], live=True))
+
+    def wait(timeout=None):
+        waits.append(timeout)
+        if len(waits) == 3:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(capture._changed, "wait", wait)
+    with pytest.raises(KeyboardInterrupt), capture:
+        indices(capture)
+    assert all(timeout is not None and timeout < 0.5 for timeout in waits)

@@ -129,3 +129,46 @@ def test_the_command_says_when_there_is_no_camera(monkeypatch, capsys):
     monkeypatch.setattr("cv2_enumerate_cameras.enumerate_cameras", lambda backend: [])
     assert main(["cameras"]) == 0
     assert capsys.readouterr() == ("", "No cameras were found.\n")
+
+
+def plug_in(monkeypatch, *devices):
+    listed = [SimpleNamespace(index=index, name=name, path=path) for index, name, path in devices]
+    monkeypatch.setattr("cv2_enumerate_cameras.enumerate_cameras", lambda backend: listed)
+
+
+def test_macos_cameras_have_the_numbers_that_opencv_gives_them(monkeypatch):
+    def device(unique_id, name):
+        return SimpleNamespace(uniqueID=lambda: unique_id, localizedName=lambda: name)
+
+    by_media = {
+        "video": [device("F1", "FaceTime"), device("A0", "Desk View")],
+        "muxed": [device("C7", "Camcorder")],
+    }
+    system = SimpleNamespace(
+        AVCaptureDevice=SimpleNamespace(devicesWithMediaType_=by_media.get),
+        AVMediaTypeVideo="video",
+        AVMediaTypeMuxed="muxed",
+    )
+    monkeypatch.setitem(sys.modules, "AVFoundation", system)
+    plug_in(monkeypatch, (0, "FaceTime", "F1"))
+    monkeypatch.setattr(cameras, "sys", SimpleNamespace(platform="darwin"))
+    shown = [(camera.index, camera.name) for camera in cameras.list_cameras()]
+    assert shown == [(0, "Desk View"), (1, "Camcorder"), (2, "FaceTime")]
+    del system.AVCaptureDevice.devicesWithMediaType_
+    assert cameras.list_cameras() == [cameras.CameraInfo(0, "camera")]
+
+
+@pytest.mark.parametrize(
+    ("now", "found"),
+    [
+        ([(0, "Twin", "a"), (1, "Twin", "b"), (2, "Other", "c")], 0),
+        ([(0, "Twin", "b"), (1, "Other", "c")], None),  # the others have moved up
+        ([(0, "Twin", "b"), (1, "Other", "c"), (2, "Twin", "d")], 2),  # in another port
+        ([(0, "New", "a"), (1, "Twin", "b")], None),
+    ],
+)
+def test_no_other_camera_is_taken_for_a_lost_one(monkeypatch, now, found):
+    plug_in(monkeypatch, (0, "Twin", "a"), (1, "Twin", "b"), (2, "Other", "c"))
+    earlier = cameras.list_cameras()
+    plug_in(monkeypatch, *now)
+    assert cameras.find_again(0, earlier) == found

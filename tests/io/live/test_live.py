@@ -114,3 +114,32 @@ def test_interrupting_and_closing_do_not_wait_for_a_stalled_sender(sending, monk
     stop.join()
     assert live_threads(), "closing returned although the read is still blocked"
     assert (sender.connections, source.damage) == (1, [])
+
+
+@pytest.mark.parametrize("mishap", ["stall", "drop"])
+def test_an_outage_that_has_not_ended_is_reported_on_an_interrupt(sending, monkeypatch, mishap):
+    monkeypatch.setattr(live, "STALL_S", 1.2)
+    sender, address = sending
+    with open_source(address) as source:
+        next(source)
+        sender.accepting = False
+        getattr(sender, mishap)()
+        stop = threading.Timer(0.8, source.interrupt)
+        stop.start()
+        frames = list(source)
+    stop.join()
+    [outage] = source.damage
+    assert outage.startswith(f"no frames came after {frames[-1].time if frames else 0:.1f} s")
+
+
+def test_a_reader_can_ask_for_every_frame(sending, monkeypatch):
+    monkeypatch.setattr(live, "STALL_S", 60)
+    sender, address = sending
+    sender.limit = 40
+    with open_source(address) as source:
+        wait_until(lambda: source._connection.received == 40)
+        live.keep_every_frame(source, True)
+        sender.limit = 60
+        wait_until(lambda: source._connection.received == 60)
+        assert scene.numbers(itertools.islice(source, 21)) == list(range(39, 60))
+        sender.drop()
