@@ -10,7 +10,7 @@ def flag_of(name: str) -> str:
 
 def repeats(name: str) -> bool:
     """Whether a setting's flag is given once for each item."""
-    return DEFAULTS[name] == ()
+    return isinstance(DEFAULTS[name], tuple)
 
 
 def settings_to_flags(settings: Settings) -> list[str]:

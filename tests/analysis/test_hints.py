@@ -13,15 +13,16 @@ PLAIN = noisy(170 - 60 * square(50), 2)
 
 
 def with_highlights():
-    """They cover 3% of the picture, so their share alone does not give them away."""
+    """They cover 1.6% of the picture, so their share alone does not give them away."""
     picture = noisy(40 + 50 * square(120), 2)
-    picture[:30:3, ::3] = picture[170::3, ::3] = 255
+    for x in range(10, 230, 30):
+        picture[175:181, x : x + 8] = picture[10:16, x : x + 8] = 255
     return picture
 
 
 def with_caption():
     letters = cv2.putText(np.zeros_like(PLAIN), "2020-01-01 12:00", (8, 188), 0, 0.6, 255, 2)
-    return np.where(letters > 127, np.uint8(255), PLAIN)
+    return np.where(letters > 0, np.uint8(255), PLAIN)
 
 
 @pytest.mark.parametrize("depth", [np.uint8(1), np.uint16(257)])

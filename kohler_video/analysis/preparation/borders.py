@@ -65,7 +65,7 @@ def _unit(grey: Array) -> float:
 
 def _opposite_bars(grey: Array, unit: float) -> tuple[int, int]:
     """Return how many of the first rows, and of the last, are bars."""
-    if len(grey) < 16 or not unit:
+    if len(grey) < 20 or not unit:
         return 0, 0
     sample = np.ascontiguousarray(grey[:, :: -(-grey.shape[1] // _SAMPLES)], np.float32)
     with np.errstate(invalid="ignore"):  # infinities
@@ -96,7 +96,8 @@ def _bar_thickness(deviations: Array) -> int:
     scene = round(_LEAST_SCENE * len(typical))
     # Scaling spreads a step over two lines or three.
     before, after = typical[:-scene], typical[2 : 2 - scene or None]
-    for line in np.flatnonzero((after - before >= _LEAST_STEP) & (before <= _RINGING * after)):
+    steps = np.flatnonzero((after - before >= _LEAST_STEP) & (before <= _RINGING * after))
+    for line in steps.tolist():
         height = typical[line + 2 :][:_RINGING_LINES].max()
         # A line of subtitles is a step too, but the bar goes on behind it.
         lasts = np.mean(typical[line + 2 :][:scene] <= min(_FLAT, height / 4)) < 0.1
@@ -108,10 +109,16 @@ def _bar_thickness(deviations: Array) -> int:
         is_straight = marked[max(line - 1, 0)].mean() <= _MOST_MARKED
         if not (_middle(typical[: line + 1]) <= allowed and marked.mean() <= 2 * _MOST_MARKED):
             break
-        if is_straight:
+        # A plain ground with sensor noise goes on beside a wide object. A bar ends all along.
+        is_noisy = typical[0] >= 1
+        if is_straight and not (is_noisy and _shows_ground(deviations[line + 3], typical[0])):
             whole = 0.85 * typical[line + 2 : line + 4].max()
             return int(line + (typical[line:] >= whole).argmax())
     return 0
+
+
+def _shows_ground(deviations: Array, noise: float) -> bool:
+    return bool(np.mean(deviations <= 3 * noise) > _MOST_MARKED / 2)
 
 
 def _ends_faintly(deviations: Array, thickness: int) -> bool:

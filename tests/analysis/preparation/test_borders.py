@@ -61,6 +61,7 @@ def test_dark_scenes_have_no_bars():
         "stars": data.hubble_deep_field()[:300, :400, 1],
         "dim": data.camera() // 12,
         "one object": square(60) * np.uint8(200),
+        "one wide object": noisy(10 + 200 * square(150), 2),
         "a round arena": (x * x + y * y < 0.8) * np.uint8(200),
         "a vignette": noisy(200 * np.maximum(0.8 - x * x - y * y, 0), 1),
         "black": np.zeros((40, 40), np.uint8),
