@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-import cv2
-
 from kohler_video.analysis.levels import Array, Mask
 
 
@@ -24,10 +22,3 @@ class Background(Protocol):
 
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""
-
-
-def difference(grey: Array, scene: Array, change: str) -> Array:
-    """How far each pixel has moved from the scene, in the direction that counts."""
-    if change == "any":
-        return cv2.absdiff(grey, scene)
-    return cv2.subtract(scene, grey) if change == "darker" else cv2.subtract(grey, scene)

@@ -3,29 +3,121 @@
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.analysis.preparation.background.model import difference
+from kohler_video.analysis.preparation.background.difference import draw_difference
+from kohler_video.analysis.preparation.background.lighting import Lighting, fit_lighting
+from kohler_video.analysis.preparation.background.scene import UNKNOWN, Comparison, Scene, as_frame
+from kohler_video.kernels.background_learning import fade_patches
+
+# In seconds: how far back a pixel's grey and its spread are averaged.
+_GREY_MEMORY, _SPREAD_MEMORY = 4, 8
+# In seconds: how long a change lasts before it becomes part of the scene.
+_GHOST_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 10, 300
+_LANDMARK_LIFE = 4
+_SHAKING = 1  # seconds: a camera that moves again within this time shakes
+_LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
+_LEARNT_PIXELS = 500_000  # in a larger frame, the rows take turns to learn
 
 
 class RunningBackground:
-    """Follows the median of the past frames."""
+    """Learns the scene where nothing has changed, so that an object at rest stays an object."""
 
     def __init__(self) -> None:
-        self._scene: Array | None = None
-        self._index = -1
+        self.reset()
 
     def subtract(
         self, grey: Array, *, index: int, time: float, change: str, mask: Mask | None = None
     ) -> Array:
-        scene = self._scene
-        if scene is None or (scene.shape, scene.dtype) != (grey.shape, grey.dtype):
-            scene = grey.copy()
-        elif index != self._index:
-            scene = scene + (grey > scene).view(np.uint8) - (grey < scene).view(np.uint8)
-        self._scene, self._index = scene, index
-        return difference(grey, scene, change)
+        frame = as_frame(grey)
+        # A frame is learnt only when the next arrives, so asking again gives the same answer.
+        if self._shot is not None and self._latest is not None and index != self._index:
+            interval = time - self._time if time > self._time else 1 / 30
+            self._shot.learn(self._latest, min(interval, _LONGEST_INTERVAL))
+        self._index, self._time = index, time
+        self._latest = seen = self._compare(frame, mask)
+        return draw_difference(seen, change)
 
     def picture(self) -> Array | None:
-        return self._scene
+        latest = self._latest
+        return None if latest is None else latest.expected.copy()
 
     def reset(self) -> None:
-        self._scene = None
+        self._shot: _Shot | None = None
+        # Kept for when the light comes back on, or someone steps away from the lens.
+        self._interrupted: _Shot | None = None
+        self._latest: Comparison | None = None
+        self._index, self._time = -1, 0.0
+
+    def _compare(self, frame: Array, mask: Mask | None) -> Comparison:
+        shot, interrupted = self._shot, self._interrupted
+        young = shot is not None and shot.age < _DOUBTFUL_STAY
+        if young and interrupted and (lighting := interrupted.match(frame, mask, may_move=False)):
+            self._shot, self._interrupted = interrupted, None
+            return interrupted.scene.compare(frame, lighting)
+        if shot and (lighting := shot.match(frame, mask)):
+            return shot.scene.compare(frame, lighting)
+        if shot and interrupted and (lighting := interrupted.match(frame, mask)):
+            self._shot, self._interrupted = interrupted, shot
+            return interrupted.scene.compare(frame, lighting)
+        if shot and (not young or not interrupted or interrupted.age < shot.age):
+            self._interrupted = shot
+        self._shot = shot = _Shot(frame)
+        return shot.scene.compare(frame, fit_lighting(frame, shot.scene.grey, mask))
+
+
+class _Shot:
+    """What has been learnt since the last cut."""
+
+    def __init__(self, frame: Array) -> None:
+        self.scene = Scene.from_picture(frame)
+        self.age = 0.0
+        self._frames = 0
+        self._fading = np.zeros(frame.shape, np.float32)  # a change joins the scene at 1
+        self._noise = np.inf
+        self._landmarks_due = 0.5
+        self._moved_at = -np.inf
+
+    def match(self, frame: Array, mask: Mask | None, *, may_move: bool = True) -> Lighting | None:
+        """Follow a nudge, and return the frame's light; None if it shows another scene."""
+        if not self.scene.fits(frame):
+            return None
+        lighting = fit_lighting(frame, self.scene.grey, mask)
+        if may_move and (pose := self.scene.landmarks.find_nudge(frame, lighting)):
+            # Moves by whole pixels do not blur the scene, however many there are.
+            pose = pose.rounded(1 if self.age < self._moved_at + _SHAKING else 1 / 8)
+            if any(pose):
+                self.scene, self._moved_at = self.scene.moved(pose), self.age
+                lighting = fit_lighting(frame, self.scene.grey, mask)
+                uncovered = self.scene.spread >= UNKNOWN
+                self.scene.grey[uncovered] = frame[uncovered] / lighting.gain
+                self.scene.spread[uncovered] = 2 * lighting.deviation
+        return None if lighting.shows_another_scene(self._noise) else lighting
+
+    def learn(self, seen: Comparison, interval: float) -> None:
+        scene, patches = self.scene, seen.patches
+        self.age += interval
+        self._frames += 1
+        if self._frames == 1:
+            return  # the scene is this frame
+        noise = seen.lighting.noise
+        self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
+        stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 4)
+        grey_rate = max(1 / self._frames, interval / _GREY_MEMORY) * stride
+        spread_rate = max(1 / self._frames, interval / _SPREAD_MEMORY) * stride
+        scene.learn(seen, grey_rate, spread_rate, self._fading, (self._frames % stride, stride))
+
+        stays = np.where(patches.solid, _OBJECT_STAY, _DOUBTFUL_STAY)
+        stays = np.where(patches.ghost, min(_GHOST_STAY, self.age / 8), stays)
+        fade_patches(
+            seen.frame,
+            seen.expected,
+            patches.runs,
+            (interval / stays).astype(np.float32),
+            seen.lighting.gain,
+            1 + 4 * interval / _SPREAD_MEMORY,  # as if it had been three spreads off
+            scene.grey,
+            scene.spread,
+            self._fading,
+        )
+        if self.age > self._landmarks_due:
+            scene.forget_landmarks()
+            self._landmarks_due = self.age + min(self.age, _LANDMARK_LIFE)

@@ -1,0 +1,84 @@
+"""Tells objects from other changes by their outlines.
+
+An object's outline is in the frame and not in the scene. A ghost, which is the place that an
+object has left, has its outline in the scene alone. Light that falls differently on something
+static leaves the same outline in both.
+"""
+
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.preparation.background.lighting import Lighting
+from kohler_video.kernels import background_patches as kernels
+
+_FEWEST_CLEAR_PIXELS = 3
+_FAINTEST_OUTLINE = 5  # in deviations of the noise
+
+
+@dataclass(frozen=True)
+class Patches:
+    """Connected pixels that are all lighter, or all darker, than the scene.
+
+    Attributes:
+        runs: (row, start, stop, patch, clear pixels) for each run of pixels along a row. The
+            other arrays have an element for each patch.
+        lighter: Whether it is lighter than the scene.
+        peak: Its greatest difference from the scene.
+        strength: Its difference just inside its outline, which is small for a soft shadow.
+        scene_grey: The mean grey of the scene behind it.
+        distinct: Whether it is more than noise or light.
+        ghost: Whether it is the place that an object has left.
+        solid: Whether its outline shows that it is an object, however long it stays.
+    """
+
+    runs: Array
+    lighter: Mask
+    peak: Array
+    strength: Array
+    scene_grey: Array
+    distinct: Mask
+    ghost: Mask
+    solid: Mask
+
+    def paint(self, values: Array, out: Array, top: int = 0, left: int = 0) -> Array:
+        """Write each patch's value into `out`, a part of the picture that starts at (left, top)."""
+        kernels.paint_runs(self.runs, values.astype(out.dtype), top, left, out)
+        return out
+
+
+def find_patches(
+    frame: Array, expected: Array, marks: Array, has_clear: Mask, lighting: Lighting
+) -> Patches:
+    """Grow the clear changes through the faint ones, and judge what results."""
+    room = np.empty((np.count_nonzero(marks) if has_clear.any() else 0, 5), np.int32)
+    runs = room[: kernels.trace_patches(marks, has_clear, room)]
+    table = np.zeros((runs[-1, 3] + 1 if len(runs) else 0, kernels.COLUMNS))
+    kernels.measure_patches(frame, expected, marks, runs, table)
+    sums = table.T
+    peak, outline = sums[kernels.PEAK], sums[kernels.OUTLINE]
+    in_frame, in_scene = sums[kernels.FRAME_STEP], sums[kernels.SCENE_STEP]
+    strength = np.maximum(sums[kernels.CHANGE] / np.maximum(outline, 1), peak / 2)
+    distinct = (
+        (sums[kernels.CLEAR_AREA] >= _FEWEST_CLEAR_PIXELS)
+        & (strength > _FAINTEST_OUTLINE * lighting.deviation)
+        & ~_is_relit(sums, lighting.gain)
+    )
+    # A patch among others, such as a spot on a coat, has too little outline of its own to judge.
+    enclosed = sums[kernels.OPEN] < 0.3 * outline
+    # A smooth object on rough ground also hides steps, but none greater than those around it.
+    ghost = ~enclosed & (in_scene > np.maximum(1.3 * in_frame, 2 * sums[kernels.OUTER_STEP]))
+    solid = distinct & (enclosed | (in_frame > in_scene))
+    scene_grey = sums[kernels.SCENE_GREY] / sums[kernels.AREA]
+    return Patches(runs, sums[kernels.SIGN] > 0, peak, strength, scene_grey, distinct, ghost, solid)
+
+
+def _is_relit(sums: Array, gain: float) -> Mask:
+    """Whether frame and scene share the outline, at strengths that the exposure can explain."""
+    frame, scene = sums[kernels.FRAME_SQUARES], sums[kernels.SCENE_SQUARES]
+    most = (1.3 * np.exp(1.5 * abs(log(gain)))) ** 2
+    alike = sums[kernels.PRODUCTS] > 0.9 * np.sqrt(frame * scene)
+    relit: Mask = alike & (frame < most * scene) & (scene < most * frame)
+    return relit

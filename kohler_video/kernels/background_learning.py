@@ -1,0 +1,71 @@
+"""Updates of the static scene from a frame that has been compared with it."""
+
+import numpy as np
+
+from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.background_changes import F32, IN_PATCH, smooth_residuals
+from kohler_video.kernels.jit import loop
+
+
+@loop
+def learn_unchanged(
+    frame: Array,
+    expected: Array,
+    marks: Array,
+    first: int,
+    stride: int,
+    rates: Array,
+    rows: Array,
+    scene: Array,
+    spread: Array,
+    fading: Array,
+) -> None:
+    """Move the scene and its spread toward the pixels outside patches, on every `stride`th row.
+
+    `rates` are the shares by which they move, and the least spread. `rows` is room for two rows.
+    """
+    scene_rate, spread_rate, least = rates[0], rates[1], rates[2]
+    sums, residuals = rows[0], rows[1]
+    for y in range(first, len(frame), stride):
+        smooth_residuals(frame, expected, y, sums, residuals)
+        seen, lit, mark = frame[y], expected[y], marks[y]
+        known, usual, faded = scene[y], spread[y], fading[y]
+        for x in range(len(seen)):
+            unchanged = F32(abs(mark[x]) != IN_PATCH)
+            known[x] += unchanged * scene_rate * (F32(seen[x]) - F32(lit[x]))
+            faded[x] *= F32(1) - unchanged
+        for x in range(len(seen)):
+            unchanged = F32(abs(mark[x]) != IN_PATCH)
+            variance = usual[x] * usual[x]
+            variance += unchanged * spread_rate * (residuals[x] * residuals[x] - variance)
+            # The floor also keeps out subnormal numbers, which are slow.
+            usual[x] = np.sqrt(variance if variance > least * least else least * least)
+
+
+@loop
+def fade_patches(
+    frame: Array,
+    expected: Array,
+    runs: Array,
+    speeds: Array,
+    gain: float,
+    widening: float,
+    scene: Array,
+    spread: Array,
+    fading: Array,
+) -> None:
+    """Add each patch's speed to `fading`, and take pixels into the scene where that reaches 1.
+
+    A pixel that has just entered a patch has its spread multiplied by `widening`. That quietens
+    leaves and ripples, which enter often, and not an animal that rests.
+    """
+    whole, wider = F32(1 / gain), F32(widening)
+    for run in range(len(runs)):
+        y, start, stop, speed = runs[run, 0], runs[run, 1], runs[run, 2], speeds[runs[run, 3]]
+        seen, lit = frame[y, start:stop], expected[y, start:stop]
+        known, usual, faded = scene[y, start:stop], spread[y, start:stop], fading[y, start:stop]
+        for x in range(len(seen)):
+            usual[x] *= wider if faded[x] == 0 else F32(1)
+            now = faded[x] + speed
+            known[x] += (F32(seen[x]) - F32(lit[x])) * (whole if now >= 1 else F32(0))
+            faded[x] = F32(0) if now >= 1 else now

@@ -1,0 +1,136 @@
+"""Patches: connected pixels that are all lighter, or all darker, than the static scene.
+
+A patch is a list of runs along rows, so the work here grows with the changed area alone.
+"""
+
+import numpy as np
+
+from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.background_changes import CLEAR, IN_PATCH
+from kohler_video.kernels.jit import inlined, loop
+
+# The columns of the table of patches. The sums from OUTLINE on are over the patch's outline, and
+# those from OPEN on over the part of it that borders on unchanged pixels.
+SIGN, AREA, CLEAR_AREA, PEAK, SCENE_GREY, OUTLINE, CHANGE = range(7)
+OPEN, FRAME_STEP, SCENE_STEP, OUTER_STEP, FRAME_SQUARES, SCENE_SQUARES, PRODUCTS = range(7, 14)
+COLUMNS = 14
+
+_EDGE_WIDTH = 4  # pixels over which a step at an outline is measured
+
+
+@inlined
+def _take_run(marks: Array, y: int, x: int, sign: int, runs: Array, at: int, patch: int) -> int:
+    """Record the run through a marked pixel as `runs[at]`, and return where it stops."""
+    start, stop, clear = x, x, 0
+    while start > 0 and 0 < sign * marks[y, start - 1] <= CLEAR:
+        start -= 1
+    while stop < marks.shape[1] and 0 < sign * marks[y, stop] <= CLEAR:
+        stop += 1
+    row = marks[y, start:stop]
+    for column in range(len(row)):
+        clear += row[column] == sign * CLEAR
+        row[column] = sign * IN_PATCH
+    runs[at, 0], runs[at, 1], runs[at, 2], runs[at, 3], runs[at, 4] = y, start, stop, patch, clear
+    return stop
+
+
+@loop
+def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
+    """Grow each clear change through the faint ones, and return the number of runs.
+
+    A run is (row, start, stop, patch, clear pixels). Its pixels are marked IN_PATCH.
+    """
+    height, width = marks.shape
+    count = done = patch = 0
+    for seed_y in range(height):
+        if not has_clear[seed_y]:
+            continue
+        seeds = marks[seed_y]
+        for seed_x in range(width):
+            if abs(seeds[seed_x]) != CLEAR:
+                continue
+            sign = 1 if seeds[seed_x] > 0 else -1
+            _take_run(marks, seed_y, seed_x, sign, runs, count, patch)
+            count += 1
+            while done < count:
+                for y in range(runs[done, 0] - 1, runs[done, 0] + 2, 2):
+                    x = np.int64(runs[done, 1])
+                    while 0 <= y < height and x < runs[done, 2]:
+                        if 0 < sign * marks[y, x] <= CLEAR:
+                            x = _take_run(marks, y, x, sign, runs, count, patch)
+                            count += 1
+                        x += 1
+                done += 1
+            patch += 1
+    return count
+
+
+@loop
+def _measure_edge(
+    frame: Array, expected: Array, marks: Array, y: int, x: int, dy: int, dx: int, sums: Array
+) -> None:
+    """Add the steps across the outline at a pixel whose neighbour (dy, dx) is outside."""
+    height, width = marks.shape
+    change, seen, known = -1.0, 0.0, 0.0
+    for depth in range(_EDGE_WIDTH):
+        row, column = y - depth * dy, x - depth * dx
+        if not (0 <= row < height and 0 <= column < width) or marks[row, column] != marks[y, x]:
+            break
+        now, before = np.float64(frame[row, column]), np.float64(expected[row, column])
+        if abs(now - before) > change:
+            change, seen, known = abs(now - before), now, before
+    sums[OUTLINE] += 1
+    sums[CHANGE] += change
+    far_y, far_x = y + (1 + _EDGE_WIDTH) * dy, x + (1 + _EDGE_WIDTH) * dx
+    if not (0 <= far_y < height and 0 <= far_x < width):
+        return
+    for depth in range(1, 2 + _EDGE_WIDTH):
+        if abs(marks[y + depth * dy, x + depth * dx]) >= CLEAR:
+            return
+    outside = np.float64(frame[y + dy, x + dx])
+    frame_step, scene_step = seen - outside, known - expected[y + dy, x + dx]
+    sums[OPEN] += 1
+    sums[FRAME_STEP] += abs(frame_step)
+    sums[SCENE_STEP] += abs(scene_step)
+    sums[OUTER_STEP] += abs(outside - frame[far_y, far_x])
+    sums[FRAME_SQUARES] += frame_step * frame_step
+    sums[SCENE_SQUARES] += scene_step * scene_step
+    sums[PRODUCTS] += frame_step * scene_step
+
+
+@loop
+def measure_patches(frame: Array, expected: Array, marks: Array, runs: Array, table: Array) -> None:
+    """Fill a table of zeros with a row for each patch."""
+    height, width = marks.shape
+    for run in range(len(runs)):
+        y, start, stop = np.int64(runs[run, 0]), np.int64(runs[run, 1]), np.int64(runs[run, 2])
+        sums, mark = table[runs[run, 3]], marks[y, start]
+        seen, known = frame[y, start:stop], expected[y, start:stop]
+        peak = 0
+        for x in range(stop - start):
+            peak = max(peak, abs(np.int32(seen[x]) - np.int32(known[x])))
+        sums[SIGN] = mark // IN_PATCH
+        sums[AREA] += stop - start
+        sums[CLEAR_AREA] += runs[run, 4]
+        sums[PEAK] = max(sums[PEAK], peak)
+        sums[SCENE_GREY] += (stop - start) * np.float64(known[(stop - start) // 2])
+        for side in range(-1, 2, 2):
+            end, level = (start if side < 0 else stop - 1), np.int64(0)
+            if 0 <= end + side < width:
+                _measure_edge(frame, expected, marks, y, end, level, side, sums)
+            if 0 <= y + side < height:
+                beside = marks[y + side, start:stop]
+                for x in range(stop - start):
+                    if beside[x] != mark:
+                        _measure_edge(frame, expected, marks, y, start + x, side, level, sums)
+
+
+@loop
+def paint_runs(runs: Array, values: Array, top: int, left: int, out: Array) -> None:
+    """Give each run its patch's value, in a part of the picture that starts at (left, top)."""
+    for run in range(len(runs)):
+        y, start, stop = runs[run, 0] - top, runs[run, 1] - left, runs[run, 2] - left
+        if 0 <= y < len(out) and stop > 0:
+            row, value = out[y, max(start, 0) : stop], values[runs[run, 3]]
+            for x in range(len(row)):
+                row[x] = value

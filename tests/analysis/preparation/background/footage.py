@@ -1,0 +1,107 @@
+"""Generated footage of a fixed camera, with its true masks, and the three models to run on it."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+import kohler_video as kv
+from kohler_video.analysis.preparation.background.fixed import FixedBackground
+from kohler_video.analysis.preparation.background.running import RunningBackground
+from kohler_video.pipeline.clip_background import ClipSample
+
+HEIGHT, WIDTH = 150, 200
+ROWS, COLUMNS = np.mgrid[:HEIGHT, :WIDTH].astype(np.float32)
+MODELS = ("clip", "running", "picture")
+
+
+def texture(seed=0, grain=2.0, depth=25, level=140):
+    noise = np.random.default_rng(seed).standard_normal((HEIGHT, WIDTH), np.float32)
+    smooth = cv2.GaussianBlur(noise, (0, 0), grain)
+    return level + depth * smooth / smooth.std()
+
+
+def arena():
+    """A plain round floor under a lamp, on a dark table."""
+    floor = np.clip(70 - np.hypot(COLUMNS - 100, ROWS - 75), 0, 1)
+    return cv2.GaussianBlur((50 + 130 * floor) * (1 - COLUMNS / 800), (0, 0), 0.7)
+
+
+def blank():
+    return np.full((HEIGHT, WIDTH), 140, np.float32)
+
+
+def circling(index):
+    return 100 + 45 * np.cos(index / 9), 75 + 45 * np.sin(index / 9)
+
+
+def disc(centre, radius):
+    return np.clip(radius + 0.5 - np.hypot(COLUMNS - centre[0], ROWS - centre[1]), 0, 1)
+
+
+@dataclass
+class Footage:
+    """A round animal on some ground. The functions take a frame's index."""
+
+    ground: np.ndarray = field(default_factory=texture)
+    count: int = 60
+    rate: float = 10
+    place: object = circling  # the animal's centre, or None while there is none
+    radius: float = 9
+    shade: float = 40
+    exposure: object = lambda index, picture: picture
+    nudge: object = lambda index: (0, 0, 0)  # pixels across and down, and degrees
+    noise: float = 2
+    depth: tuple = (np.uint8, 0, 1)  # the type, and the black and the step of its greys
+
+    def cover(self, index):
+        centre = self.place(index)
+        return np.zeros_like(ROWS) if centre is None else disc(centre, self.radius)
+
+    def truth(self, index):
+        return self._nudged(self.cover(index), index) > 0.5
+
+    def frame(self, index):
+        picture = self.ground + (self.shade - self.ground) * self.cover(index)
+        return self._record(self.exposure(index, self._nudged(picture, index)), index)
+
+    def model(self, kind):
+        if kind == "picture":
+            return FixedBackground(self._record(self.ground, self.count))
+        if kind == "running":
+            return RunningBackground()
+        indices = np.linspace(0, self.count - 1, 32).astype(int).tolist()
+        return ClipSample({index: self.frame(index) for index in indices}).model()
+
+    def masks(self, kind, indices, change="any"):
+        """Yield the index and the objects of each of these frames."""
+        model = self.model(kind)
+        for index in range(max(indices) + 1) if kind == "running" else indices:
+            frame = self.frame(index)
+            difference = model.subtract(frame, index=index, time=index / self.rate, change=change)
+            assert (difference.shape, difference.dtype) == (frame.shape, frame.dtype)
+            if index in indices:
+                yield index, kv.segment(difference, select="robust").mask
+
+    def worst_overlap(self, kind, indices):
+        """The least intersection over union with the truth, with no clean-up to help."""
+        return min(overlap(mask, self.truth(index)) for index, mask in self.masks(kind, indices))
+
+    def _nudged(self, picture, index):
+        x, y, degrees = self.nudge(index)
+        if not (x or y or degrees):
+            return picture
+        matrix = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), degrees, 1)
+        matrix[:, 2] += (x, y)
+        return cv2.warpAffine(picture, matrix, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REFLECT)
+
+    def _record(self, picture, seed):
+        dtype, black, step = self.depth
+        noise = np.random.default_rng(seed + 99).standard_normal(picture.shape, np.float32)
+        greys = black + step * (picture + self.noise * noise)
+        return np.rint(greys).clip(0, np.iinfo(dtype).max).astype(dtype)
+
+
+def overlap(found, truth):
+    union = np.count_nonzero(found | truth)
+    return np.count_nonzero(found & truth) / union if union else 1.0
