@@ -49,13 +49,14 @@ def run(args: argparse.Namespace) -> int:
 
     from kohler_video.gui.app import run_viewer
     from kohler_video.io.demo import demo_path
-    from kohler_video.pipeline.player.player import SourceRequest
+    from kohler_video.pipeline.player.options import SourceRequest
 
     report = run_viewer(
         SourceRequest(
             str(demo_path()) if args.source is None else args.source, args.size, args.rate
         ),
         lambda last_used: settings_from_arguments(args, last_used),
+        start=None,
         race=args.race,
         quit_after=args.quit_after,
         say=status.say,
@@ -102,6 +103,6 @@ def _exit_status(report: ViewerReport) -> int:
 
     if report.interrupted:
         return status.INTERRUPTED
-    if not report.statistics.shown and report.heard & {PlayerEvent.FAILURE, PlayerEvent.UNFIT}:
+    if not report.statistics.shown and report.events & {PlayerEvent.FAILURE, PlayerEvent.UNFIT}:
         return status.FAILED
-    return status.DAMAGED if PlayerEvent.DAMAGE in report.heard else status.DONE
+    return status.DAMAGED if PlayerEvent.DAMAGE in report.events else status.DONE

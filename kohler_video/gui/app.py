@@ -20,20 +20,30 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.window import TITLE, Window
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerEvent
+from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.player import SourceRequest
+from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 from kohler_video.settings.value import Settings
 
 _PATIENCE_SECONDS = 1.5
 _LONGEST_TIMER_MS = (1 << 31) - 1
+_ENDS_OF_WAITING = PlayerEvent.READY, PlayerEvent.SCANNING, PlayerEvent.FAILURE, PlayerEvent.UNFIT
+_LOGGED = {
+    PlayerEvent.FAILURE: "error",
+    PlayerEvent.UNFIT: "error",
+    PlayerEvent.DAMAGE: "warning",
+    PlayerEvent.WARNING: "note",
+}
 
 
 @dataclass
 class ViewerReport:
+    """What the command needs for its exit status and for `--stats`."""
+
     statistics: PaintStatistics
     dropped: int = 0
-    heard: set[PlayerEvent] = field(default_factory=set)
+    events: set[PlayerEvent] = field(default_factory=set)  # of the first source
     interrupted: bool = False
     threads_ended: bool = True  # False if one is stuck in a driver or in the compiler
 
@@ -42,6 +52,7 @@ def run_viewer(
     request: SourceRequest,
     choose_settings: Callable[[Settings], Settings],
     *,
+    start: float | None,
     race: bool,
     quit_after: float | None,
     say: Callable[[str], None],
@@ -53,58 +64,66 @@ def run_viewer(
     preferences, complaint = load_preferences(preferences_path())
     if complaint:
         say(f"warning: {complaint}")
-    settings = choose_settings(preferences.settings)
+    remembered = preferences.settings
+    if preferences.scene != request.scene:
+        remembered = without_scene(remembered)
+    settings = choose_settings(remembered)
     session = Session(PlaybackOptions(settings, held=True, loop=preferences.loop, race=race))
     window = Window(session, preferences)
     report = ViewerReport(session.statistics)
     deadline = _Deadline(session, quit_after)
 
-    def hear(news: PlayerEvent, text: str) -> None:
-        if news in (PlayerEvent.FAILURE, PlayerEvent.UNFIT, PlayerEvent.DAMAGE):
-            say(f"{'warning' if news is PlayerEvent.DAMAGE else 'error'}: {text}")
+    def log(event: PlayerEvent, text: str) -> None:
+        if event in _LOGGED:
+            say(f"{_LOGGED[event]}: {text}")
             if session.player is first_player:
-                report.heard.add(news)
+                report.events.add(event)
 
-    session.news.connect(hear)
+    session.player_event.connect(log)
     window.show()
-    session.open(request)
+    if remembered != preferences.settings and not values_tied_to_scene(settings):
+        session.set_aside = values_tied_to_scene(preferences.settings)
+    # What a flag asks for is refused aloud; what was only remembered gives way.
+    needs = [(each.background, each.whole_clip) for each in (settings, remembered)]
+    session.open(request, start=start, adapt=needs[0] == needs[1])
     first_player = session.player
     if complaint:
-        window.keeping.banner.say(complaint, theme.THRESHOLD)
+        window.saving.banner.say(complaint, theme.THRESHOLD)
     with _errors_shown(session), _quit_on_signals(report):
         application.exec()
     deadline.stop()
     window.hide()
-    window.keeping.close()
+    window.saving.close()
     report.threads_ended = session.close(_PATIENCE_SECONDS)
     report.dropped = session.dropped
     # Flags are for one run: they are remembered only if the user went on from them.
-    last = preferences.settings if session.settings == settings else session.settings
+    last = window.preferences()
+    if session.settings != settings:
+        last = replace(last, settings=session.settings, scene=session.scene)
     try:
-        save_preferences(replace(window.preferences(), settings=last), preferences_path())
+        save_preferences(last, preferences_path())
     except OSError as error:
         say(f"warning: the window's layout and settings were not saved: {error}")
     return report
 
 
 class _Deadline(QTimer):
-    """Quits after a time, which starts again once the kernels of the first source are loaded."""
+    """Quits after a time. Loading kernels and scanning before the first frame do not count."""
 
     def __init__(self, session: Session, seconds: float | None) -> None:
         super().__init__()
-        self._loaded = False
+        self._session = session
         if seconds is not None:
             self.timeout.connect(_quit)
             self.start(min(round(1000 * seconds), _LONGEST_TIMER_MS))
-            session.news.connect(self._hear)
+            session.player_event.connect(self._on_event)
 
-    def _hear(self, news: PlayerEvent, _text: str) -> None:
-        if news is PlayerEvent.LOADING and not self._loaded:
+    def _on_event(self, event: PlayerEvent, text: str) -> None:
+        if self._session.statistics.shown and self.isActive():
+            return
+        if event is PlayerEvent.LOADING or (event is PlayerEvent.SCANNING and text):
             self.stop()
-        elif (
-            news in (PlayerEvent.READY, PlayerEvent.FAILURE, PlayerEvent.UNFIT) and not self._loaded
-        ):
-            self._loaded = True
+        elif not self.isActive() and event in _ENDS_OF_WAITING:
             self.start()
 
 
@@ -117,7 +136,7 @@ def _errors_shown(session: Session) -> Iterator[None]:
     """Without a hook, PyQt aborts the process at an exception in a slot."""
 
     def show(_kind: type, error: BaseException, _trace: TracebackType | None) -> None:
-        session.news.emit(PlayerEvent.FAILURE, explain(error))
+        session.player_event.emit(PlayerEvent.FAILURE, explain(error))
 
     earlier, sys.excepthook = sys.excepthook, show
     try:

@@ -1,4 +1,4 @@
-"""The viewer's state. Widgets send intents here and listen to its signals, never to each other."""
+"""The viewer's state. Widgets call its methods and listen to its signals, never to each other."""
 
 from __future__ import annotations
 
@@ -8,36 +8,61 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QObject, Qt
 
-from kohler_video._errors import SettingsError
+from kohler_video._errors import OutputError, SettingsError
+from kohler_video.gui.platform.background_store import store_background
 from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.addresses import resolve
 from kohler_video.io.cameras import ask_permission
-from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerEvent, Update
+from kohler_video.pipeline.player.channel import PlayerEvent, Update
+from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.player import Player, SourceRequest
+from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.player import Player
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Source
+    from kohler_video.io.source import Picture, Source
     from kohler_video.settings.value import Settings
+
+_ENDS_OF_A_RECORDING = (
+    PlayerEvent.NOTE,
+    PlayerEvent.WARNING,
+    PlayerEvent.DAMAGE,
+    PlayerEvent.FAILURE,
+)
 
 
 class Session(QObject):
+    """Holds the options and the frame on the screen, and runs a player for each source.
+
+    Attributes:
+        scene: The source that the regions and the background picture were made for.
+        set_aside: Those of them that were taken out of the settings for the present source.
+    """
+
     changed = Signal()  # the options or the source
     shown = Signal()  # `update`; a slot that paints must have done so when it returns
-    news = Signal(object, str)
+    player_event = Signal(object, str)
+    hint_changed = Signal()
+    scan_advanced = Signal(float)
     _notified = Signal()
 
     def __init__(self, options: PlaybackOptions) -> None:
         super().__init__()
+        self.news = self.player_event
         self.options = options
         self.player: Player | None = None
         self.update: Update | None = None
+        self.hint: Hint | None = None
         self.statistics = PaintStatistics()
+        self.scene = ""
+        self.set_aside: dict[str, Any] = {}
         self._closing: list[Player] = []
         self._dropped_earlier = 0
+        self._scan_progress: float | None = None
         self._stabilised = True  # before the thresholds were fixed
         self._notified.connect(self._receive, Qt.ConnectionType.QueuedConnection)
 
@@ -51,7 +76,7 @@ class Session(QObject):
 
     @property
     def result(self) -> Segmentation | None:
-        return self.update.outcome.result if self.update and self.update.outcome else None
+        return self.update.analysis.result if self.update and self.update.analysis else None
 
     @property
     def dropped(self) -> int:
@@ -61,16 +86,29 @@ class Session(QObject):
     def seekable(self) -> bool:
         return self.source is not None and not self.source.live and not self.source.still
 
-    def open(self, request: SourceRequest) -> None:
+    def open(
+        self, request: SourceRequest, *, start: float | None = None, adapt: bool = True
+    ) -> None:
+        """Play a source. With `adapt`, settings that its kind does not allow give way."""
         if isinstance(camera := resolve(request.address), int):
             ask_permission(camera)
-        earlier = self._retire()
-        self.options = replace(self.options, playing=True, recording=None)
-        self.player = Player(request, self.options, self._notified.emit, after=earlier)
+        earlier, settings = self._close_player(), self.settings
+        if earlier is not None and request.scene != self.scene:
+            # A source that failed to open does not use up the offer to bring them back.
+            unused = self.set_aside if earlier.reader is None else {}
+            self.set_aside = values_tied_to_scene(settings) or unused
+            settings = without_scene(settings)
+        self.scene = request.scene
+        self.options = replace(
+            self.options, settings=settings, playing=True, recording=None, marks=Marks()
+        )
+        self.player = Player(
+            request, self.options, self._notified.emit, after=earlier, start=start, adapt=adapt
+        )
         self.update = None
         self.changed.emit()
         self.shown.emit()
-        self.news.emit(PlayerEvent.BUSY, "Opening…")
+        self.player_event.emit(PlayerEvent.BUSY, "Opening…")
 
     def set_options(self, **changes: Any) -> None:
         if self.player is not None:
@@ -85,7 +123,7 @@ class Session(QObject):
             self.set_options(settings=settings_from_values(values, self.settings))
         except SettingsError as error:
             self.changed.emit()  # the controls go back to what is in force
-            self.news.emit(PlayerEvent.REFUSED, str(error))
+            self.player_event.emit(PlayerEvent.REFUSED, str(error))
 
     def fix_thresholds(self, thresholds: list[int]) -> None:
         if self.settings.thresholds is None:
@@ -107,6 +145,31 @@ class Session(QObject):
     def reset_settings(self) -> None:
         self.set_options(settings=VIEWER_DEFAULTS)
 
+    def follow_hint(self) -> None:
+        if self.hint is not None:
+            self.adjust(**self.hint.changes)
+
+    def show_objects(self, shown: bool) -> None:
+        """Have each result come with its mask and its objects already computed."""
+        self.set_options(objects=shown)
+
+    def background_picture(self) -> Picture | None:
+        """Return the static scene at the latest frame that was analysed, if there is one."""
+        return self.player.background_picture() if self.player and self.result else None
+
+    def take_background(self) -> None:
+        """Make the frame on the screen the background."""
+        if self.update is None:
+            return
+        frame = self.update.frame
+        colour = frame.colour if self.settings.needs_colour else None
+        try:
+            path = store_background(frame.grey if colour is None else colour)
+        except OutputError as error:
+            self.player_event.emit(PlayerEvent.REFUSED, str(error))
+        else:
+            self.adjust(background=str(path))
+
     def seek(self, index: int) -> None:
         if self.player is not None:
             self.player.channel.seek(max(0, index))
@@ -118,17 +181,24 @@ class Session(QObject):
         elif self.player is not None:
             self.player.channel.step()
 
+    def mark(self, *, last: bool) -> None:
+        """Put the in or the out mark on the frame on the screen."""
+        if self.update is not None and self.seekable:
+            here = Mark(self.update.frame.index, self.update.frame.time)
+            self.set_options(marks=self.options.marks.with_mark(here, last=last))
+
     def close(self, patience: float) -> bool:
         """Whether every thread ended in time. A recording is always given time to finish."""
-        self._retire()
+        self._close_player()
         deadline = time.monotonic() + patience
         ended = [
             player.join(None if player.records else max(0, deadline - time.monotonic()))
             for player in self._closing
         ]
+        self._receive()  # how a recording ended
         return all(ended)
 
-    def _retire(self) -> Player | None:
+    def _close_player(self) -> Player | None:
         player, self._dropped_earlier, self.player = self.player, self.dropped, None
         if player is not None:
             player.close()
@@ -143,19 +213,26 @@ class Session(QObject):
     def _receive(self) -> None:
         for closed in self._closing.copy():
             ended = closed.join(0)
-            for news, text in closed.channel.take_events():
-                if closed.records and news in (PlayerEvent.NOTE, PlayerEvent.FAILURE):
-                    self.news.emit(news, text)
+            for event, text in closed.channel.take_events():
+                if closed.records and event in _ENDS_OF_A_RECORDING:
+                    self.player_event.emit(event, text)
             if ended:
                 self._closing.remove(closed)
         if self.player is None:
             return
         channel = self.player.channel
         self._adopt(channel.options)
-        for news, text in channel.take_events():
-            if news is PlayerEvent.OPENED:
+        for event, text in channel.take_events():
+            self._adopt(channel.options)  # it may tell of a change that has just been made
+            if event is PlayerEvent.OPENED:
                 self.changed.emit()
-            self.news.emit(news, text)
+            self.player_event.emit(event, text)
+        if channel.hint != self.hint:
+            self.hint = channel.hint
+            self.hint_changed.emit()
+        if (progress := channel.scan_progress) not in (None, self._scan_progress):
+            self._scan_progress = progress
+            self.scan_advanced.emit(progress)
         with channel.next_update() as update:
             if update is not None:
                 self.update = update

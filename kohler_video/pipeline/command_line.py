@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 
 from kohler_video.io.addresses import redact, resolve
-from kohler_video.pipeline.player.player import SourceRequest
+from kohler_video.pipeline.player.options import SourceRequest
 from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
 

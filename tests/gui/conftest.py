@@ -2,7 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from kohler_video.gui.controllers import saving as keeping
+from kohler_video.gui.controllers import saving
+from kohler_video.gui.platform import background_store
 from kohler_video.gui.widgets import theme
 from tests.gui.driver import Driver
 from tests.io.clips import write_clip
@@ -12,6 +13,13 @@ from tests.io.clips import write_clip
 def own_preferences(tmp_path, monkeypatch):
     path = tmp_path / "config" / "viewer.json"
     monkeypatch.setattr("kohler_video.gui.app.preferences_path", lambda: path)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def own_backgrounds(tmp_path, monkeypatch):
+    path = tmp_path / "data" / "backgrounds"
+    monkeypatch.setattr(background_store, "backgrounds_folder", lambda: path)
     return path
 
 
@@ -41,7 +49,7 @@ def save_as(tmp_path, monkeypatch):
     """Answer the next save dialog with this name."""
 
     def answer(name):
-        monkeypatch.setattr(keeping, "ask_destination", lambda *_: str(tmp_path / name))
+        monkeypatch.setattr(saving, "ask_destination", lambda *_: str(tmp_path / name))
         return tmp_path / name
 
     return answer

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication
 from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.window import Window
-from kohler_video.pipeline.player.channel import PlaybackOptions
+from kohler_video.pipeline.player.options import PlaybackOptions
 from kohler_video.settings.value import Settings
 from tests.io import scene
 
@@ -54,7 +54,7 @@ class Driver:
         self.commands = self.window.commands
 
     def close(self):
-        self.window.keeping.close()
+        self.window.saving.close()
         assert self.session.close(60)
         self.window.hide()
         self.window.deleteLater()

@@ -150,8 +150,8 @@ def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, deep_noise):
 def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, deep_noise):
     viewer.open(deep_noise)
     with viewer.qtbot.waitSignal(
-        viewer.session.news,
-        check_params_cb=lambda news, _: news is PlayerEvent.READY,
+        viewer.session.player_event,
+        check_params_cb=lambda event, _: event is PlayerEvent.READY,
         timeout=120_000,
     ):
         viewer.choose(viewer.panel.choices["method"], "Direct")

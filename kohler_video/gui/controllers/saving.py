@@ -18,6 +18,7 @@ from kohler_video.io.writers.settings import save_settings
 from kohler_video.pipeline.command_line import output_stem, segment_command
 from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.options import Destinations
 from kohler_video.settings.file import load_settings
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.controllers.sources import Sources
     from kohler_video.gui.session import Session
     from kohler_video.io.source import Frame
-    from kohler_video.pipeline.player.player import SourceRequest
+    from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.settings.value import Settings
 
 _PICTURES = {".png": "PNG picture (*.png)", ".tif": "TIFF picture (*.tif *.tiff)"}
@@ -95,7 +96,9 @@ class SaveController(QObject):
 
     def _ask(self, title: str, name: str, kinds: dict[str, str]) -> str:
         if self.busy:
-            self._session.news.emit(PlayerEvent.NOTE, "Wait for the current export, or cancel it.")
+            self._session.player_event.emit(
+                PlayerEvent.NOTE, "Wait for the current export, or cancel it."
+            )
             return ""
         return ask_destination(self._window, title, self._sources.folder / name, kinds)
 
@@ -193,7 +196,7 @@ class SaveController(QObject):
 
     def _record(self, start: bool) -> None:
         path = self._ask("Record", "recording", _VIDEOS) if start else ""
-        self._session.set_options(recording=path or None, playing=True)
+        self._session.set_options(recording=Destinations(path) if path else None, playing=True)
         self._actions.show_state()
 
     def _copy_command(self) -> None:
@@ -202,12 +205,12 @@ class SaveController(QObject):
             still = session.source.still
             command = segment_command(session.player.request, session.settings, still=still)
             clipboard.setText(command)
-            session.news.emit(PlayerEvent.NOTE, f"Copied: {command}")
+            session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
 
     def _save_settings(self) -> None:
         if path := self._ask("Save settings", "settings", _SETTINGS):
             save_settings(self._session.settings, path)
-            self._session.news.emit(PlayerEvent.NOTE, f"Saved {path}")
+            self._session.player_event.emit(PlayerEvent.NOTE, f"Saved {path}")
 
     def _load_settings(self) -> None:
         kinds = f"{_SETTINGS['.json']};;All files (*)"

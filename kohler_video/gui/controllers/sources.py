@@ -9,15 +9,17 @@ from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.session import Session
 from kohler_video.io import cameras
 from kohler_video.io.addresses import redact, resolve
-from kohler_video.io.demo import demo_path
+from kohler_video.io.demo import arena_demo_path, demo_path
 from kohler_video.io.kinds import STILL_SUFFIXES, VIDEO_SUFFIXES
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.player import SourceRequest
+from kohler_video.pipeline.player.options import SourceRequest
 
 _MOST_RECENT = 10
 
 
 class Sources:
+    """Opens what the user chooses, and keeps the list of recent sources."""
+
     def __init__(
         self, window: QWidget, session: Session, actions: Actions, recent: list[str]
     ) -> None:
@@ -33,7 +35,8 @@ class Sources:
         actions.open_folder.triggered.connect(self._choose_folder)
         actions.open_url.triggered.connect(self._ask_url)
         actions.open_demo.triggered.connect(lambda: self.open(str(demo_path())))
-        session.news.connect(self._remember)
+        actions.open_arena_demo.triggered.connect(lambda: self.open(str(arena_demo_path())))
+        session.player_event.connect(self._remember)
 
     def open(self, address: str) -> None:
         if address:
@@ -72,13 +75,15 @@ class Sources:
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _remember(self, news: PlayerEvent, _text: str) -> None:
-        if news is not PlayerEvent.OPENED or self._session.player is None:
+    def _remember(self, event: PlayerEvent, _text: str) -> None:
+        if event is not PlayerEvent.OPENED or self._session.player is None:
             return
-        target = resolve(self._session.player.request.address)
-        address = str(target.absolute() if isinstance(target, Path) else target)
-        has_password = isinstance(target, str) and redact(address) != address
-        if not (isinstance(target, int) or has_password or target == demo_path()):
+        request = self._session.player.request
+        target, address = resolve(request.address), request.name
+        has_password = isinstance(target, str) and address != target
+        if not (
+            isinstance(target, int) or has_password or target in (demo_path(), arena_demo_path())
+        ):
             others = [other for other in self.addresses if other != address]
             self.addresses = [address, *others][:_MOST_RECENT]
 

@@ -17,6 +17,8 @@ _TIPS = {
 
 
 class Counters(QStatusBar):
+    """Shows how fast frames come, are analysed and are painted."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -33,7 +35,7 @@ class Counters(QStatusBar):
             counter.setFixedSize(widest.width() + 8, widest.height())
             self.addPermanentWidget(counter)
         self._waiting = False
-        session.news.connect(self._hear)
+        session.player_event.connect(self._on_event)
         throttle = Throttle(self, _INTERVAL_MS, self._show_counters)
         session.shown.connect(throttle.request)
         session.changed.connect(throttle.request)
@@ -44,20 +46,20 @@ class Counters(QStatusBar):
         source = self._session.source
         self.readout.setText(text or (source.description if source else ""))
 
-    def _hear(self, news: PlayerEvent, text: str) -> None:
+    def _on_event(self, event: PlayerEvent, text: str) -> None:
         """No frame comes to refresh the rates while a stream is stalled."""
-        if news in (PlayerEvent.BUSY, PlayerEvent.OPENED):
+        if event in (PlayerEvent.BUSY, PlayerEvent.OPENED):
             self._waiting = bool(text)
             self._show_counters()
 
     def _show_counters(self) -> None:
         session = self._session
         reader = session.player.reader if session.player else None
-        outcome = session.update.outcome if session.update else None
-        playing = session.options.playing and outcome is not None and not self._waiting
+        analysis = session.update.analysis if session.update else None
+        playing = session.options.playing and analysis is not None and not self._waiting
         rates = {
             "Source": reader.meter.rate if reader and playing else None,
-            "Kernel": outcome.kernel_rate if outcome else None,
+            "Kernel": analysis.kernel_rate if analysis else None,
             "Shown": session.statistics.recent.rate if playing else None,
         }
         for name, rate in rates.items():

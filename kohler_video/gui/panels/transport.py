@@ -7,7 +7,7 @@ from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, button, label, named
 from kohler_video.gui.widgets.throttle import Throttle
-from kohler_video.pipeline.player.channel import Pace
+from kohler_video.pipeline.player.options import Pace
 
 _INTERVAL_MS = 100
 _SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4)}

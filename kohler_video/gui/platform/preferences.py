@@ -19,14 +19,19 @@ VIEWER_DEFAULTS = Settings(stabilise=True)
 
 @dataclass
 class Preferences:
+    """A field that a file lacks has its default, so fields can be added within a version."""
+
     settings: Settings = VIEWER_DEFAULTS
     recent: list[str] = field(default_factory=list)
     theme: str = "system"
     side_by_side: bool = False
+    objects_view: bool = False
+    timeline: str = "count"
     side_panel: bool = True
     backdrop: str = "histogram"
     loop: bool = True
     open_folds: list[str] = field(default_factory=list)
+    scene: str = ""  # the source that the settings' regions and background picture were made for
     # Qt's own records, in hexadecimal.
     geometry: str = ""
     columns: str = ""

@@ -1,73 +1,120 @@
-"""Keeps the analysis in step with the viewer's settings, and announces what is slow to set up."""
+"""Keeps one analyser in step with the viewer's options, and does ahead what painting will need."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from kohler_video.analysis.segmentation import Segmentation, objects_of
+from kohler_video.pipeline.analyser import Analyser, warm_up
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
-from kohler_video.pipeline.player.contenders import Contender, FrameResult, Turn
 from kohler_video.pipeline.player.race import Race
-from kohler_video.pipeline.survey import fix_clip_thresholds
+from kohler_video.pipeline.player.results import FrameResult
+from kohler_video.pipeline.player.timed_count import TimedCount
+from kohler_video.pipeline.survey import check_survey_is_possible
+from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.player.options import PlaybackOptions
+    from kohler_video.pipeline.player.scanning import Scanner
     from kohler_video.settings.value import Settings
 
 
 class AnalysisRunner:
-    _engine: Contender | Race
+    """Analyses the player's frames, by one method or in a race of all three.
 
-    def __init__(self, channel: PlayerChannel) -> None:
-        self._channel = channel
-        self._built_for: tuple[Settings, bool] | None = None
-        self._whole_clip: dict[Settings, Settings] = {}
+    Attributes:
+        analyser: It lasts as long as the source, and so does a running background.
+        in_force: The options that it was last configured for.
+        latest: The last frame that it was given since it was reset.
+    """
 
-    def prepare(self, order: WorkRequest, frame: Frame, clip: Iterator[Frame]) -> None:
-        """`clip` is read only if thresholds for the whole clip are wanted and not yet known."""
-        settings = replace(order.options.settings, render="means", objects="light")
-        if (settings, order.options.race) == self._built_for:
+    def __init__(self, channel: PlayerChannel, scanner: Scanner) -> None:
+        self._channel, self._scanner = channel, scanner
+        self.analyser: Analyser | None = None
+        self.in_force: PlaybackOptions | None = None
+        self.latest: Frame | None = None
+        self._count = TimedCount()
+        self._race: Race | None = None
+
+    @property
+    def learns(self) -> bool:
+        """Whether there is a running background, which must see each frame once and in order."""
+        return self.analyser is not None and self.analyser.settings.background == "running"
+
+    def configure(self, options: PlaybackOptions, source: Source, frame: Frame) -> None:
+        """Get ready to analyse frames like this one. That may mean compiling, or a scan."""
+        if self.in_force is not None and options.shows_the_same_as(self.in_force):
             return
-        engine = Race if order.options.race else Contender
+        settings = replace(options.settings, method="linear") if options.race else options.settings
+        check_survey_is_possible(source, settings)
         self._channel.tell(PlayerEvent.LOADING)
-        engine(replace(settings, whole_clip=False)).warm_up(frame)
+        for method in METHODS if options.race else [settings.method]:
+            warm_up(replace(settings, method=method), frame, measure=options.objects)
         self._channel.tell(PlayerEvent.READY)
-        fixed = self._fix_thresholds(order, settings, clip) if settings.whole_clip else settings
-        self._engine, self._built_for = engine(fixed), (settings, order.options.race)
+        survey = self._scanner.survey(options)
+        if self.analyser is None:
+            self.analyser = Analyser(settings, survey)
+        else:
+            self.analyser.change_settings(settings, survey)
+        self._count = TimedCount()
+        self._race = Race(self.analyser) if options.race else None
+        self.in_force = options
 
-    def process(self, order: WorkRequest, frame: Frame, due: float | None = None) -> FrameResult:
-        turn = Turn(
-            order.cancel, due or time.perf_counter(), lambda: self._channel.await_painter(order)
-        )
-        return self._engine.process(frame, turn)
+    def process(
+        self, request: WorkRequest, frame: Frame, deadline: float | None = None
+    ) -> FrameResult:
+        """A race uses the time up to `deadline`, a moment on `perf_counter`."""
+        assert self.analyser is not None
+        latest = self.latest
+        if latest and not self.analyser.settings.needs_colour and _is_read_again(frame, latest):
+            frame = latest  # so that the stabiliser does not count it twice
+        self.latest = frame
+        if self._race is not None:
+            return self._race.process(
+                frame,
+                request.cancel,
+                deadline or time.perf_counter(),
+                lambda: self._channel.await_painter(request),
+            )
+        result = self.analyser.process(frame, cancel=request.cancel, count=self._count)
+        compute_ahead(result, request.options)
+        return FrameResult(result, self._count.meter.rate)
+
+    def skip(self, frame: Frame) -> None:
+        """Pass over a frame that is late."""
+        if self.analyser is not None and self.learns:
+            self.latest = frame
+            self.analyser.skip(frame)
 
     def reset(self, *, looping: bool = False) -> None:
-        # Going round a loop is a cut like any other, and a race goes on through it.
-        if self._built_for is not None and not (looping and isinstance(self._engine, Race)):
-            self._engine.reset()
+        """Forget the earlier frames. At the turn of a loop, a race goes on."""
+        self.latest = None
+        if self.analyser is not None:
+            self.analyser.reset()
+        if self._race is not None and not looping:
+            self._race.reset()
 
-    def _fix_thresholds(
-        self, order: WorkRequest, settings: Settings, clip: Iterator[Frame]
-    ) -> Settings:
-        def frames() -> Iterator[Frame]:
-            for frame in clip:
-                order.cancel.raise_if_cancelled()
-                yield frame
 
-        # Every method gives the same curve, and only the quickest can be waited for.
-        quickest = replace(settings, method="linear")
-        if quickest not in self._whole_clip:
-            with self._busy("Reading the whole clip to choose its thresholds…"):
-                self._whole_clip[quickest] = fix_clip_thresholds(frames(), quickest)
-        return replace(self._whole_clip[quickest], method=settings.method)
+def compute_ahead(result: Segmentation, options: PlaybackOptions) -> None:
+    """Results cache what they compute, so the thread that paints will only have to read it."""
+    if options.objects:
+        objects_of(result)
+    if options.objects or _paints_the_final_mask(options.settings):
+        result.mask  # noqa: B018 - reading it runs the clean-up
 
-    @contextmanager
-    def _busy(self, activity: str) -> Iterator[None]:
-        self._channel.tell(PlayerEvent.BUSY, activity)
-        try:
-            yield
-        finally:
-            self._channel.tell(PlayerEvent.BUSY)
+
+def _paints_the_final_mask(settings: Settings) -> bool:
+    cleaned = settings.fill_holes or settings.min_area or settings.max_area
+    limited = settings.region or settings.exclude
+    return settings.render in ("mask", "overlay") and bool(cleaned or limited)
+
+
+def _is_read_again(frame: Frame, earlier: Frame) -> bool:
+    """Showing or hiding the original reads the present frame again, with or without colour."""
+    same_number = frame is not earlier and frame.index == earlier.index
+    return same_number and np.array_equal(frame.grey, earlier.grey)

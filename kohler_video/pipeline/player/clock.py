@@ -2,13 +2,15 @@
 
 import time
 
-# A decoder that is slower than the clip slows the clip down; it does not build up a debt.
-_LONGEST_DEBT_SECONDS = 0.5
+# A decoder that is slower than the clip slows the clip down; lateness does not build up.
+_MOST_LATENESS_SECONDS = 0.5
 # Frames are skipped only to make up for slow analysis: decoding them is no quicker than before.
 _SKIPPED_PER_SECOND_OF_WORK = 3
 
 
 class Clock:
+    """Maps the times of a clip to moments on `perf_counter`."""
+
     def __init__(self) -> None:
         self._origin: float | None = None  # the moment at which time 0 is due
         self._speed = 1.0
@@ -23,13 +25,13 @@ class Clock:
         return self._origin + seconds / speed
 
     def rewind(self, seconds: float) -> None:
-        """Go on without a gap from time 0, after a clip of this length."""
+        """Go back by this many seconds of the clip, with no gap on the screen."""
         if self._origin is not None:
             self._origin += seconds / self._speed
 
     def drop_lateness(self, due: float, work: float | None) -> None:
         """Give up the lateness that skipping cannot make good; all of it if `work` is None."""
-        allowed = 0 if work is None else _LONGEST_DEBT_SECONDS + 2 * work
+        allowed = 0 if work is None else _MOST_LATENESS_SECONDS + 2 * work
         if self._origin is not None:
             self._origin += max(0.0, time.perf_counter() - due - allowed)
 

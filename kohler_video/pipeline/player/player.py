@@ -4,33 +4,33 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING
 
-from kohler_video._errors import Cancelled
-from kohler_video.io.opening import open_source
+from kohler_video._errors import Cancelled, SourceError
+from kohler_video.io.addresses import resolve
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.player.channel import PlaybackOptions, PlayerChannel, PlayerEvent, Update
+from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update
+from kohler_video.pipeline.player.fitting import remedy_for_kind
+from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, SourceRequest
 from kohler_video.pipeline.player.reader import Reader
+from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Source
-
-
-class SourceRequest(NamedTuple):
-    """A source as the user named it, with the mode to ask a camera for."""
-
-    address: str | int
-    size: tuple[int, int] | None = None
-    rate: float | None = None
-
-    def open(self, on_status: Callable[[str], None] | None = None) -> Source:
-        return open_source(self.address, size=self.size, rate=self.rate, on_status=on_status)
+    from kohler_video.io.source import Picture, Source
+    from kohler_video.pipeline.player.playback import Playback
+    from kohler_video.pipeline.survey import Survey
+    from kohler_video.settings.value import Settings
 
 
 class Player:
-    """Nothing here blocks the caller but `join`. `notify` is called from any thread.
+    """Plays one source. Nothing here blocks the caller but `join`.
 
-    The source is opened once `after`, a player that was closed, has let go of its camera.
+    Args:
+        notify: Called, from any thread, when the channel has something for the viewer.
+        after: A player that was closed. A camera is opened only once it has let go of its own.
+        start: The time to begin at, which becomes the in mark.
+        adapt: Whether the settings were chosen for another source, and give way to this one.
     """
 
     def __init__(
@@ -38,15 +38,27 @@ class Player:
         request: SourceRequest,
         options: PlaybackOptions,
         notify: Callable[[], None],
+        *,
         after: Player | None = None,
+        start: float | None = None,
+        adapt: bool = False,
     ) -> None:
         self.request = request
         self.channel = PlayerChannel(options, notify)
         self.reader: Reader | None = None
         self.records = False  # whether it was recording when it was closed
-        self._after = after
+        self._after, self._start, self._adapt = after, start, adapt
+        self._playback: Playback | None = None
         self._thread = threading.Thread(target=self._run, name="player", daemon=True)
         self._thread.start()
+
+    def background_picture(self) -> Picture | None:
+        analyser = self._playback.runner.analyser if self._playback else None
+        return analyser.background_picture() if analyser else None
+
+    def known_survey(self, options: PlaybackOptions) -> Survey | None:
+        """Return what has been learnt from the whole file, so that Export need not learn it too."""
+        return self._playback.scanner.known_survey(options) if self._playback else None
 
     def close(self) -> None:
         self.records = self.channel.options.recording is not None
@@ -62,7 +74,7 @@ class Player:
     def _run(self) -> None:
         try:
             after, self._after = self._after, None
-            if after is not None and after.request.address == self.request.address:
+            if after is not None and _may_share_a_device(after.request, self.request):
                 after.join()
             del after  # and with it the frames that it held
             if not self.channel.closed:
@@ -75,19 +87,43 @@ class Player:
             self.channel.tell(PlayerEvent.ENDED)
 
     def _play(self) -> None:
-        colour = self.channel.options.needs_colour
-        self.reader = reader = Reader(lambda: self.request.open(self._on_status), colour)
+        channel = self.channel
+        open_source = partial(self.request.open, self._on_status, only_to_show=True)
+        reader = Reader(open_source, channel.options.needs_colour)
         try:
-            self.channel.tell(PlayerEvent.OPENED)
+            if self._start:
+                self._mark_start(reader, self._start)
+            self.reader = reader
+            channel.tell(PlayerEvent.OPENED)
+            if self._adapt:
+                channel.change_settings(partial(self._adapted, reader.source))
             # The picture is shown as it is while Numba loads, which is why it loads only now.
-            if not self.channel.closed and (first := reader.peek()) is not None:
-                self.channel.preview(Update(first, None))
-            self.channel.tell(PlayerEvent.LOADING)
+            if not channel.closed and (first := reader.peek()) is not None:
+                channel.preview(Update(first, None))
+            channel.tell(PlayerEvent.LOADING)
             from kohler_video.pipeline.player.playback import Playback
 
-            Playback(self.channel, reader).run()
+            self._playback = Playback(channel, reader, self.request)
+            self._playback.run()
         finally:
             reader.close()
 
+    def _mark_start(self, reader: Reader, seconds: float) -> None:
+        if (first := reader.seek_to_time(seconds)) is None:
+            raise SourceError(f"{reader.source.name}: it ends before {seconds:g} s")
+        self.channel.set_options(marks=Marks(Mark(first.index, first.time)))
+
+    def _adapted(self, source: Source, settings: Settings) -> Settings:
+        if (remedy := remedy_for_kind(settings, source)) is None:
+            return settings
+        self.channel.tell(PlayerEvent.NOTE, remedy.reason)
+        return settings_from_values(remedy.changes, settings)
+
     def _on_status(self, status: str) -> None:
         self.channel.tell(PlayerEvent.BUSY, status and f"{status.capitalize()}…")
+
+
+def _may_share_a_device(one: SourceRequest, other: SourceRequest) -> bool:
+    """Two cameras can also be too much for one USB port."""
+    targets = resolve(one.address), resolve(other.address)
+    return targets[0] == targets[1] or all(isinstance(target, int) for target in targets)

@@ -7,52 +7,42 @@ the others leave, and its processor time is added up.
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kohler_video.analysis.preparation.roi import counted_part
+from kohler_video.analysis.segmentation import Segmentation, prepared_image_of
+from kohler_video.analysis.selection.stabiliser import Stabiliser
 from kohler_video.kernels.boundaries import boundaries_of, new_job
 from kohler_video.kernels.direct import DirectScans
-from kohler_video.pipeline.player.contenders import Contender, FrameResult, Turn
 from kohler_video.pipeline.player.meters import KernelMeter
+from kohler_video.pipeline.player.results import FrameResult, Lane, Standings
+from kohler_video.pipeline.player.timed_count import TimedCount
+from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
 from kohler_video.settings.choices import METHODS
-from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame
     from kohler_video.kernels.cancel import CancelToken
+    from kohler_video.pipeline.analyser import Analyser
+    from kohler_video.settings.value import Settings
 
 _MARGIN_SECONDS = 0.002
 _LEAST_TO_ESTIMATE_SECONDS = 0.2
-_FAST_REST = 0.5  # of its own time: where `fast` is slow, `linear` still gets frames through
-
-
-class Lane(NamedTuple):
-    frame: Frame | None = None
-    result: Segmentation | None = None
-    kernel_rate: float | None = None
-    estimated: bool = False  # from the part of its first pass that is done
-
-
-class Standings(NamedTuple):
-    lanes: dict[str, Lane]
-    direct_progress: float
-    compared: int  # frames whose three curves were compared
-    last_compared: int | None  # the index of the latest
-    unequal: int
+_FAST_PAUSE = 0.5  # of its own time: where `fast` is slow, `linear` still gets frames through
 
 
 class _DirectPass:
-    """`direct` on one frame, and what the others made of the same frame."""
+    """`direct` on one frame, and what the other methods made of the same frame."""
 
     def __init__(
-        self, frame: Frame, others: list[Segmentation], direct: Contender, cancel: CancelToken
+        self, frame: Frame, others: list[Segmentation], settings: Settings, cancel: CancelToken
     ) -> None:
         self.frame, self.others, self.cancel = frame, others, cancel
-        settings = direct.analyser.settings
-        image, mask = direct.analyser.prepare(frame)
+        image, mask = counted_part(prepared_image_of(others[0]), settings)
         options = settings.neighbourhood, settings.contrast, settings.threads
         start = time.thread_time()
         self.scans = DirectScans(new_job(image, mask, *options, cancel))
@@ -69,72 +59,80 @@ class _DirectPass:
 
 
 class Race:
-    def __init__(self, settings: Settings) -> None:
-        self._contenders = {
-            name: Contender(replace(settings, method=name), rehearse=True) for name in METHODS
-        }
-        self._contenders["direct"].meter = KernelMeter(runs=5)
+    """Runs `fast` and `direct` beside an analyser whose method is `linear`.
+
+    They take the picture that it prepared, since a background must see each frame only once.
+    """
+
+    def __init__(self, analyser: Analyser) -> None:
+        self._analyser = analyser
+        self._linear, self._fast = TimedCount(rehearse=True), TimedCount(rehearse=True)
+        self._direct_meter = KernelMeter(runs=5)
+        self._stabilisers = {"fast": Stabiliser(), "direct": Stabiliser()}
         self._lanes = dict.fromkeys(METHODS, Lane())
         self._pass: _DirectPass | None = None
-        self._fast_rests_until = 0.0
+        self._fast_pauses_until = 0.0
         self._quick_seconds = 0.0
         self._compared = self._unequal = 0
         self._last_compared: int | None = None
 
-    def warm_up(self, frame: Frame) -> None:
-        for contender in self._contenders.values():
-            contender.warm_up(frame)
-
     def reset(self) -> None:
         """After a seek, no lane may go on to show a frame from before it."""
-        self._pass, self._fast_rests_until = None, 0.0
-        for name, contender in self._contenders.items():
-            contender.reset()
-            self._lanes[name] = self._lanes[name]._replace(frame=None, result=None)
+        self._pass, self._fast_pauses_until = None, 0.0
+        for stabiliser in self._stabilisers.values():
+            stabiliser.reset()
+        for name, lane in self._lanes.items():
+            self._lanes[name] = lane._replace(frame=None, result=None)
 
-    def process(self, frame: Frame, turn: Turn) -> FrameResult:
+    def process(
+        self, frame: Frame, cancel: CancelToken, deadline: float, await_painter: Callable[[], None]
+    ) -> FrameResult:
+        """Use the time up to `deadline`, a moment on `perf_counter`."""
         # One thread is enough for `direct`, so it runs while the last frame is painted and the
         # next is decoded. The others need every core, and wait until that is over.
-        if self._pass is not None and self._pass.cancel is not turn.cancel:
+        if self._pass is not None and self._pass.cancel is not cancel:
             self._pass = None  # it may have been cut short
         if self._pass is not None:
-            self._pass.run(until=turn.due - self._quick_seconds - _MARGIN_SECONDS)
-            self._judge(self._pass)
-        turn.await_quiet()
+            self._pass.run(until=deadline - self._quick_seconds - _MARGIN_SECONDS)
+            self._update_direct_lane(self._pass)
+        await_painter()
         start = time.perf_counter()
-        result = self._run("linear", frame, turn)
-        if start >= self._fast_rests_until:
-            rival = self._run("fast", frame, turn)
-            rest = _FAST_REST * self._contenders["fast"].seconds
-            self._fast_rests_until = time.perf_counter() + rest
+        linear = self._analyser.process(frame, cancel=cancel, count=self._linear)
+        self._lanes["linear"] = Lane(frame, linear, self._linear.meter.rate)
+        if start >= self._fast_pauses_until:
+            fast = self._repeat(linear, "fast", self._fast, cancel)
+            self._lanes["fast"] = Lane(frame, fast, self._fast.meter.rate)
+            self._fast_pauses_until = time.perf_counter() + _FAST_PAUSE * self._fast.seconds
             if self._pass is None:
-                self._pass = _DirectPass(
-                    frame, [result, rival], self._contenders["direct"], turn.cancel
-                )
+                self._pass = _DirectPass(frame, [linear, fast], self._analyser.settings, cancel)
         self._quick_seconds = time.perf_counter() - start
         progress = self._pass.scans.progress if self._pass else 0.0
         standings = Standings(
             dict(self._lanes), progress, self._compared, self._last_compared, self._unequal
         )
-        return FrameResult(result, self._lanes["linear"].kernel_rate, standings)
+        return FrameResult(linear, self._linear.meter.rate, standings)
 
-    def _run(self, name: str, frame: Frame, turn: Turn) -> Segmentation:
-        outcome = self._contenders[name].process(frame, turn)
-        self._lanes[name] = Lane(frame, outcome.result, outcome.kernel_rate)
-        return outcome.result
+    def _repeat(
+        self, linear: Segmentation, method: str, count: Count, cancel: CancelToken
+    ) -> Segmentation:
+        """Segment the same prepared picture by another method."""
+        settings = replace(self._analyser.settings, method=method)
+        picture = prepared_image_of(linear)
+        curve = count_curve(picture, settings, cancel=cancel, count=count)
+        stabiliser = self._stabilisers[method] if settings.stabilise else None
+        return split(picture, curve, choose_levels(curve, settings, stabiliser), settings)
 
-    def _judge(self, run: _DirectPass) -> None:
-        direct = self._contenders["direct"]
+    def _update_direct_lane(self, run: _DirectPass) -> None:
         if run.scans.progress < 1:
-            if direct.meter.rate is None and run.seconds > _LEAST_TO_ESTIMATE_SECONDS:
+            if self._direct_meter.rate is None and run.seconds > _LEAST_TO_ESTIMATE_SECONDS:
                 rate = run.scans.progress / run.seconds
                 self._lanes["direct"] = Lane(run.frame, kernel_rate=rate, estimated=True)
             return
         self._pass = None
-        direct.meter.add(run.seconds)
+        self._direct_meter.add(run.seconds)
         boundaries = boundaries_of(run.scans.job, run.scans.terms, with_histogram=True)
-        result = direct.analyser.process(run.frame, count=lambda *_, **__: boundaries)
-        self._lanes["direct"] = Lane(run.frame, result, direct.meter.rate)
+        result = self._repeat(run.others[0], "direct", lambda *_, **__: boundaries, run.cancel)
+        self._lanes["direct"] = Lane(run.frame, result, self._direct_meter.rate)
         self._compared += 1
         self._last_compared = run.frame.index
         self._unequal += not all(

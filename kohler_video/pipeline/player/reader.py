@@ -1,4 +1,4 @@
-"""A source as a player needs it: look ahead, jump, and let a camera rest."""
+"""A source as a player needs it: look ahead, jump, and release a camera during a pause."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from kohler_video.io.source import arrival_time
+from kohler_video.io.source import arrival_time, seek_to_time
 from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.player.meters import RateMeter
 
@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
 
 _USUAL_RATE = 25.0
+_STACK_RATE = 10.0  # at which the pages of a time-lapse or a hyperstack are played
 
 
 class Reader:
+    """Supplies the player with frames, and opens a live source again after a pause."""
+
     def __init__(self, open_source: Callable[[], Source], colour: bool) -> None:
         self.source = open_source()
         self.meter = RateMeter()
@@ -25,16 +28,25 @@ class Reader:
         self.captured_at = 0.0
         self.waited = 0.0  # seconds, for the decoder to deliver that frame
         self._open_source = open_source
-        self._resting = False
+        self._suspended = False
         self._capture = ExitStack()
         self._frames: Iterator[Frame] | None = None
         self._ahead: Frame | None = None
         self._last_index: int | None = None
         self.colour = colour
+        self._paced_by_index = _has_no_playable_times(self.source)
 
     @property
     def period(self) -> float:
-        return 1 / (self.source.rate or _USUAL_RATE)
+        return 1 / (_STACK_RATE if self._paced_by_index else self.source.rate or _USUAL_RATE)
+
+    def clock_time(self, frame: Frame) -> float:
+        """The seconds from the start of the clip to a frame, when it is played at normal speed."""
+        return frame.index / _STACK_RATE if self._paced_by_index else frame.time
+
+    def is_next(self, frame: Frame) -> bool:
+        """Whether `peek` has returned this frame, and it has not been taken."""
+        return frame is self._ahead
 
     def peek(self) -> Frame | None:
         """The next frame, which stays the next; None at the end."""
@@ -52,6 +64,12 @@ class Reader:
         self._stop_capture()
         self.source.seek(index)
 
+    def seek_to_time(self, seconds: float) -> Frame | None:
+        """Peek at the first frame at or after that time."""
+        self._stop_capture()
+        seek_to_time(self.source, seconds)
+        return self.peek()
+
     def seek_to_frame(self, index: int, check: Callable[[], None]) -> Frame | None:
         """Take frame `index`, or the last before it where it is damaged or beyond the end."""
         back = 0
@@ -68,16 +86,16 @@ class Reader:
             check()
             back = 2 * back + 1
 
-    def rest(self) -> None:
+    def suspend(self) -> None:
         """Release a camera or a stream until the next read. A file's capture sleeps by itself."""
         self.meter.reset()
         if self.source.live:
             self.close()
-            self._resting, self._last_index = True, None
+            self._suspended, self._last_index = True, None
 
-    def wake(self) -> Source:
-        if self._resting:
-            self.source, self._resting = self._open_source(), False
+    def resume(self) -> Source:
+        if self._suspended:
+            self.source, self._suspended = self._open_source(), False
         return self.source
 
     def close(self) -> None:
@@ -100,10 +118,17 @@ class Reader:
 
     def _read_live(self) -> Frame | None:
         # A live source has a capture thread of its own, which keeps only the newest frame.
-        source = self.wake()
+        source = self.resume()
         source.set_colour(True)  # it cannot be read again if colour is wanted later
         frame = next(source, None)
         if frame is not None:
             self.missed = 0 if self._last_index is None else frame.index - self._last_index - 1
             self._last_index, self.captured_at = frame.index, arrival_time(source)
         return frame
+
+
+def _has_no_playable_times(source: Source) -> bool:
+    """Channels share one time, and a time-lapse would keep each page up for minutes."""
+    path = source.path
+    is_stack = path is not None and path.suffix.lower() in (".tif", ".tiff", ".stk", "")
+    return bool(source.channels) or (is_stack and (source.rate or _USUAL_RATE) < 1)

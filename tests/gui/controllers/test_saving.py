@@ -20,8 +20,8 @@ from tests.io.scripted import serve
 
 def finish(viewer, action):
     action.trigger()
-    viewer.until(lambda: not viewer.window.keeping.busy)
-    return viewer.window.keeping.banner.text.text()
+    viewer.until(lambda: not viewer.window.saving.busy)
+    return viewer.window.saving.banner.text.text()
 
 
 def test_the_copied_command_reproduces_the_saved_frame(
@@ -55,7 +55,7 @@ def test_a_cancelled_export_leaves_the_earlier_file(viewer, clip, save_as, monke
     def write(self, *arguments):
         real(self, *arguments)
         begun.set()
-        viewer.window.keeping._stop.wait(60)
+        viewer.window.saving._stop.wait(60)
 
     begun, real = threading.Event(), ExportWriter.write
     monkeypatch.setattr(ExportWriter, "write", write)
@@ -64,9 +64,9 @@ def test_a_cancelled_export_leaves_the_earlier_file(viewer, clip, save_as, monke
     earlier.write_text("earlier")
     viewer.commands.export.trigger()
     viewer.until(begun.is_set)
-    viewer.click(viewer.window.keeping.banner.offer)
-    viewer.until(lambda: not viewer.window.keeping.busy)
-    assert "nothing was written" in viewer.window.keeping.banner.text.text()
+    viewer.click(viewer.window.saving.banner.offer)
+    viewer.until(lambda: not viewer.window.saving.busy)
+    assert "nothing was written" in viewer.window.saving.banner.text.text()
     assert [path.read_text() for path in earlier.parent.iterdir()] == ["earlier"]
 
 
@@ -84,13 +84,13 @@ def test_a_stream_is_recorded(viewer, save_as, ending):
         recording, session = save_as("recording.mkv"), viewer.session
         viewer.commands.record.trigger()
         assert not viewer.panel.isEnabled()
-        viewer.until(lambda: session.update.outcome.kernel_rate is None and viewer.index > 30)
+        viewer.until(lambda: session.update.analysis.kernel_rate is None and viewer.index > 30)
         if ending == "quit":
             assert session.close(60)
         else:
             viewer.commands.record.trigger()
             viewer.until(lambda: "Recorded" in viewer.message)
-            viewer.until(lambda: session.update.outcome.kernel_rate)
+            viewer.until(lambda: session.update.analysis.kernel_rate)
     frames = read_all(recording)[0]
     assert frames and all(len(np.unique(frame.grey)) == 2 for frame in frames)
 

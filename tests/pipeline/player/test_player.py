@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.player import clock, contenders, meters
-from kohler_video.pipeline.player.channel import Pace, PlaybackOptions, PlayerEvent
-from kohler_video.pipeline.player.player import Player, SourceRequest
+from kohler_video.pipeline.player import clock, meters, timed_count
+from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.options import Pace, PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.player import Player
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 from tests.io.scripted import serve, wait_until
@@ -43,7 +44,7 @@ def playing(address, settings=None, **options):
                 return
             if update is None:
                 assert called.wait(120)
-            elif update.outcome is not None:
+            elif update.analysis is not None:
                 yield update
 
     try:
@@ -54,13 +55,13 @@ def playing(address, settings=None, **options):
 
 
 def slow_down(monkeypatch, seconds):
-    real = contenders.count_boundaries
+    real = timed_count.count_boundaries
 
     def slowly(*arguments, **options):
         time.sleep(seconds)
         return real(*arguments, **options)
 
-    monkeypatch.setattr(contenders, "count_boundaries", slowly)
+    monkeypatch.setattr(timed_count, "count_boundaries", slowly)
 
 
 def test_frames_are_due_at_their_timestamps(tmp_path):
@@ -91,7 +92,7 @@ def test_a_loop_repeats_the_same_frames_and_results(clip):
         for frame in read_all(clip)[0]
     ]
     assert scene.numbers(update.frame for update in shown) == [*range(30)] * 2
-    assert [update.outcome.result.thresholds.tolist() for update in shown] == expected * 2
+    assert [update.analysis.result.thresholds.tolist() for update in shown] == expected * 2
 
 
 def test_a_seek_beyond_the_end_lands_on_the_last_frame(clip):
@@ -109,7 +110,7 @@ def test_whole_clip_thresholds_equal_the_librarys_and_keep_the_position(clip):
         player.channel.step()
         assert (redrawn.frame.index, next(updates()).frame.index) == (7, 8)
     expected = kv.threshold_clip((frame.grey for frame in read_all(clip)[0]), classes=3)
-    assert redrawn.outcome.result.thresholds.tolist() == expected.tolist()
+    assert redrawn.analysis.result.thresholds.tolist() == expected.tolist()
 
 
 def test_a_slow_viewer_of_a_stream_skips_to_new_frames_and_counts_the_rest(monkeypatch):
@@ -121,13 +122,15 @@ def test_a_slow_viewer_of_a_stream_skips_to_new_frames_and_counts_the_rest(monke
 
 
 def test_an_error_in_the_worker_reaches_the_viewer(clip, monkeypatch):
-    monkeypatch.setattr(contenders, "count_boundaries", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(timed_count, "count_boundaries", lambda *_, **__: 1 / 0)
     with playing(clip) as (player, _):
-        news = []
+        events = []
         wait_until(
-            lambda: news.extend(player.channel.take_events()) or PlayerEvent.FAILURE in dict(news)
+            lambda: (
+                events.extend(player.channel.take_events()) or PlayerEvent.FAILURE in dict(events)
+            )
         )
-    assert dict(news)[PlayerEvent.FAILURE] == "unexpected ZeroDivisionError: division by zero"
+    assert dict(events)[PlayerEvent.FAILURE] == "unexpected ZeroDivisionError: division by zero"
 
 
 @pytest.fixture

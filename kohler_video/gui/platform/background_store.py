@@ -1,0 +1,90 @@
+"""Keeps the frames that were taken as backgrounds, since settings can only name a file."""
+
+from __future__ import annotations
+
+import hashlib
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QStandardPaths
+
+from kohler_video._errors import OutputError
+from kohler_video.io.writers.staging import StagedFile, writing
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Picture
+    from kohler_video.settings.value import Settings
+
+_MOST_KEPT = 20  # besides those that a copied command names
+_PATTERN = "background-*.png"
+
+
+def backgrounds_folder() -> Path:
+    home = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+    return Path(home, "kohler-video", "backgrounds")
+
+
+def store_background(picture: Picture) -> Path:
+    """Store a grey or RGB picture under a name made from its content, and delete old ones."""
+    data, folder = encode_picture(picture, ".png"), backgrounds_folder()
+    path = folder / _PATTERN.replace("*", hashlib.sha256(data).hexdigest()[:12])
+    with writing(path):
+        folder.mkdir(parents=True, exist_ok=True)
+    write_bytes(path, data)
+    with suppress(OSError):  # another window may be tidying up too
+        others = [old for old in folder.glob(_PATTERN) if old != path and not _pin(old).exists()]
+        for old in sorted(others, key=lambda old: -old.stat().st_mtime_ns)[_MOST_KEPT - 1 :]:
+            old.unlink()
+    return path
+
+
+def keep_for_good(settings: Settings) -> None:
+    """Exempt the settings' background from deletion, as its path is about to leave the viewer."""
+    if (path := _stored_path(settings)) is not None:
+        with writing(path):
+            _pin(path).touch()
+
+
+def with_background_in(folder: Path, settings: Settings) -> Settings:
+    """Copy a stored background to the folder of a settings file, which then needs no other."""
+    if (path := _stored_path(settings)) is None:
+        return settings
+    copy = folder.absolute() / path.name
+    if not copy.exists():  # the name says what it holds
+        with writing(copy):
+            shutil.copyfile(path, copy)
+    return replace(settings, background=str(copy))
+
+
+def encode_picture(picture: Picture, suffix: str) -> bytes:
+    """Return a lossless file's content, with every bit of a deep picture."""
+    import cv2
+
+    if suffix.lower() not in (".png", ".tif", ".tiff"):
+        raise OutputError(
+            f"a background is saved as .png or .tif, which lose nothing, not {suffix}"
+        )
+    in_opencv_order = picture if picture.ndim == 2 else picture[..., ::-1]
+    return cv2.imencode(suffix, in_opencv_order)[1].tobytes()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    file = StagedFile(path, overwrite=True)
+    try:
+        with writing(path):
+            file.part.write_bytes(data)
+        file.commit()
+    finally:
+        file.discard()
+
+
+def _stored_path(settings: Settings) -> Path | None:
+    path = Path(settings.background or "")
+    return path if path.parent == backgrounds_folder() else None
+
+
+def _pin(path: Path) -> Path:
+    return path.with_suffix(".keep")

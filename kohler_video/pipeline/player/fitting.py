@@ -1,0 +1,80 @@
+"""Settings that suit only some sources, and what to change where they do not suit this one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from kohler_video._errors import SettingsError
+from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.shapes import BORDERS
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.settings.value import Settings
+
+_NO_BACKGROUND = {"background": None, "change": "any"}
+
+
+class Remedy(NamedTuple):
+    """A change of settings that makes them fit."""
+
+    action: str  # the label of a button
+    changes: dict[str, Any]
+    reason: str = ""  # what to say when it is made unasked
+
+
+def values_tied_to_scene(settings: Settings) -> dict[str, Any]:
+    """Return the settings that were made for the pictures of one source, by name."""
+    general = vars(without_scene(settings))
+    return {name: value for name, value in vars(settings).items() if value != general[name]}
+
+
+def without_scene(settings: Settings) -> Settings:
+    """Return `settings` without their regions and their background picture."""
+    if settings.background not in BACKGROUNDS:
+        settings = replace(settings, background=None, change="any")
+    return replace(settings, region=(), exclude=(BORDERS,) * (BORDERS in settings.exclude))
+
+
+def remedy_for_kind(settings: Settings, source: Source) -> Remedy | None:
+    """Return what to change if the settings need a file or a clip, and the source is not one."""
+    if source.still and settings.background in BACKGROUNDS:
+        reason = "A single picture has no background to find, so none is removed."
+        return Remedy("Use no background", _NO_BACKGROUND, reason)
+    if source.live and settings.background == "clip":
+        steady = {"stabilise": True} if settings.whole_clip else {}
+        reason = "A live source has no whole clip, so the background is a running one."
+        return Remedy("Use the running background", {"background": "running", **steady}, reason)
+    if source.live and settings.whole_clip:
+        reason = "A live source has no whole clip, so the thresholds are held steady instead."
+        return Remedy("Use steady thresholds", {"stabilise": True}, reason)
+    return None
+
+
+def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | None:
+    """Return the least that must be taken out of `settings` for `frame` to be analysed."""
+    from kohler_video.pipeline.analyser import Analyser  # loads Numba
+
+    if remedy := remedy_for_kind(settings, source):
+        return remedy
+    if settings.background in BACKGROUNDS:
+        settings = replace(settings, background=None, change="any")
+    settings = replace(settings, whole_clip=False)
+    no_shapes = {"region": (), "exclude": ()}
+    for remedy in (
+        Remedy("Use no background", _NO_BACKGROUND),
+        Remedy("Remove the threshold rectangle", {"roi": None}),
+        Remedy("Remove the excluded areas", {"exclude": ()}),
+        Remedy("Remove the regions", {"region": ()}),
+        Remedy("Remove all regions", {**no_shapes, "roi": None}),
+        Remedy("Remove regions and background", {**no_shapes, "roi": None, **_NO_BACKGROUND}),
+    ):
+        if (fewer := replace(settings, **remedy.changes)) == settings:
+            continue
+        try:
+            Analyser(fewer).prepare(frame)
+        except SettingsError:
+            continue
+        return remedy
+    return None

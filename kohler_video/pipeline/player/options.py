@@ -1,0 +1,136 @@
+"""What the viewer asks of the player: the source, and how to play and analyse it."""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from kohler_video.io.addresses import redact, resolve
+from kohler_video.io.opening import open_for_playback, open_source
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Source
+    from kohler_video.settings.value import Settings
+
+
+class SourceRequest(NamedTuple):
+    """A source as the user named it, with the arguments of `open_source`."""
+
+    address: str | int
+    size: tuple[int, int] | None = None
+    rate: float | None = None
+    channel: int | None = None
+    self_signed: bool = False
+
+    def open(
+        self, on_status: Callable[[str], None] | None = None, *, only_to_show: bool = False
+    ) -> Source:
+        """With `only_to_show`, a quicker decoder may be used, which does not report damage."""
+        return (open_for_playback if only_to_show else open_source)(
+            self.address,
+            size=self.size,
+            rate=self.rate,
+            on_status=on_status,
+            channel=self.channel,
+            self_signed=self.self_signed,
+        )
+
+    @property
+    def name(self) -> str:
+        """The address as it can be shown and stored: absolute, and with no password."""
+        target = resolve(self.address)
+        return str(target.absolute()) if isinstance(target, Path) else redact(str(target))
+
+    @property
+    def scene(self) -> str:
+        """Equal for requests whose pictures the same regions and background fit."""
+        return self.name + (" at {}x{}".format(*self.size) if self.size else "")
+
+
+class Mark(NamedTuple):
+    """One frame of a clip."""
+
+    frame: int
+    time: float
+
+
+class Marks(NamedTuple):
+    """The first and the last frame of the part to play and to export. None is the clip's own."""
+
+    first: Mark | None = None
+    last: Mark | None = None
+
+    def with_mark(self, mark: Mark, *, last: bool) -> Marks:
+        """Set one mark, and drop the other if it is then on the wrong side."""
+        marks = self._replace(last=mark) if last else self._replace(first=mark)
+        if marks.last is None or marks.first_frame <= marks.last.frame:
+            return marks
+        return Marks(last=mark) if last else Marks(first=mark)
+
+    @property
+    def first_frame(self) -> int:
+        return self.first.frame if self.first else 0
+
+    @property
+    def start(self) -> float | None:
+        """The value of `--start` for this part."""
+        return round(self.first.time, 6) if self.first and self.first.frame else None
+
+    @property
+    def duration(self) -> float | None:
+        """The value of `--duration`, which ends just after the last frame has begun."""
+        if self.last is None:
+            return None
+        seconds = self.last.time - (self.start or 0)
+        fast = 0 < self.last.time < 0.004 * self.last.frame  # frames under 4 ms apart
+        ticks = 100_000 if fast else 1000
+        return (math.ceil(round(seconds * ticks, 1)) + 1) / ticks
+
+
+class Destinations(NamedTuple):
+    """The files of an export or a recording, named after the flags of `segment`."""
+
+    output: str | None = None
+    csv: str | None = None
+    measure: str | None = None
+
+    def __str__(self) -> str:
+        return " and ".join(filter(None, self))
+
+
+class Pace(enum.Enum):
+    """How the frames of a file are timed."""
+
+    REAL_TIME = enum.auto()  # by the timestamps, dropping what is late
+    EVERY_FRAME = enum.auto()  # by the timestamps or slower, dropping nothing
+    UNPACED = enum.auto()  # as fast as frames are analysed, painting the newest
+
+
+@dataclass(frozen=True)
+class PlaybackOptions:
+    """All that the viewer can change while a source is open."""
+
+    settings: Settings
+    playing: bool = True
+    held: bool = False  # wait at the first frame, until the window is complete
+    loop: bool = True
+    speed: float = 1.0
+    pace: Pace = Pace.REAL_TIME
+    marks: Marks = Marks()  # noqa: RUF009 - a tuple cannot change
+    colour: bool = False  # whether the original is shown
+    objects: bool = False  # whether the objects are shown
+    race: bool = False
+    recording: Destinations | None = None
+
+    @property
+    def needs_colour(self) -> bool:
+        return self.colour or self.settings.needs_colour
+
+    def shows_the_same_as(self, other: PlaybackOptions) -> bool:
+        """Whether a result that was made for `other` is right for these options too."""
+        names = ["settings", "colour", "objects", "race"] + ["marks"] * self.settings.whole_clip
+        return all(getattr(self, name) == getattr(other, name) for name in names)

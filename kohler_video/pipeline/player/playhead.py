@@ -1,0 +1,79 @@
+"""Where the player is in its source. The states share this, and move it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update, WorkRequest
+from kohler_video.pipeline.player.clock import Clock
+from kohler_video.pipeline.player.hint_watcher import HintWatcher
+from kohler_video.pipeline.player.source_reports import SourceReports
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame
+    from kohler_video.pipeline.player.analysis_runner import AnalysisRunner
+    from kohler_video.pipeline.player.reader import Reader
+    from kohler_video.pipeline.player.results import FrameResult
+
+
+class Playhead:
+    """The frame on the screen, what is known of the next one, and the parts that supply them.
+
+    Attributes:
+        frame: On the screen, or about to be.
+        time: Its place on the clock; before the first frame's when the clip starts again.
+        published: The last update that was sent to the viewer.
+        next_result: That of `reader.peek()`, if it was worked out before the frame was due.
+        skipped: The last frame that was dropped for lateness since one was shown.
+        unbroken: Whether the next frame follows this one with no pause or seek.
+        at_end: Whether playing has stopped at the end, so that Play starts again.
+    """
+
+    def __init__(self, channel: PlayerChannel, reader: Reader, runner: AnalysisRunner) -> None:
+        self.channel, self.reader, self.runner = channel, reader, runner
+        self.clock = Clock()
+        self.hints = HintWatcher(channel)
+        self.reports = SourceReports(channel)
+        self.frame: Frame | None = None
+        self.time = 0.0
+        self.published: Update | None = None
+        self.next_result: FrameResult | None = None
+        self.skipped: Frame | None = None
+        self.unbroken = self.at_end = False
+
+    def show(self, request: WorkRequest, update: Update, *, newest_only: bool = False) -> None:
+        """Send a frame to the viewer, and move on to it."""
+        self.channel.publish(request, update, newest_only=newest_only)
+        self.published = update
+        self.move_to(update.frame)
+
+    def move_to(self, frame: Frame) -> None:
+        """Make the reader's next frame, or one that was skipped, the present one."""
+        if self.reader.is_next(frame):
+            self.channel.count_dropped(self.reader.missed)
+            self.reader.take()
+        elif frame is self.skipped:
+            self.channel.count_dropped(-1)
+        self.frame, self.time, self.at_end = frame, self.reader.clock_time(frame), False
+        self.next_result = self.skipped = None
+
+    def frame_to_catch_up_with(self, request: WorkRequest) -> Frame | None:
+        """The frame that the analysis has reached, if the screen must go on to it.
+
+        A running background cannot go back to the frame before. The stabiliser can, at the price
+        of counting a frame twice, which is worth it only to keep a paused picture still.
+        """
+        latest = self.runner.latest if self.runner.learns or request.options.playing else None
+        is_ahead = latest is not None and (self.reader.is_next(latest) or latest is self.skipped)
+        return latest if is_ahead else None
+
+    def break_run(self) -> None:
+        self.clock.stop()
+        self.unbroken = False
+
+    def release_live_source(self) -> None:
+        """Let other programs have a camera, until the next frame is wanted."""
+        self.reader.suspend()
+        if self.reader.source.live:
+            self.next_result = None
+            self.channel.tell(PlayerEvent.BUSY)  # it may have been reconnecting

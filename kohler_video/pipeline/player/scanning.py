@@ -1,0 +1,138 @@
+"""Reads a whole file for `background="clip"` and whole-clip thresholds, and keeps the results."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from kohler_video._errors import Cancelled, KohlerError, SettingsError
+from kohler_video.pipeline.failures import explain
+from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
+from kohler_video.pipeline.survey import Survey, needs_survey, survey_clip
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.player.options import Marks, PlaybackOptions, SourceRequest
+    from kohler_video.settings.value import Settings
+
+_KEPT_SURVEYS = 4  # so that going back to a recent setting reads nothing
+_PROGRESS_STEP = 0.01
+
+
+class ScanAbandoned(KohlerError):
+    """A scan failed, with this message, or the user cancelled it, with none."""
+
+
+class Scanner:
+    """Surveys one file. It opens the file again, as Export does, so the player keeps its place."""
+
+    def __init__(self, channel: PlayerChannel, request: SourceRequest) -> None:
+        self._channel, self._request = channel, request
+        self._known: deque[tuple[Survey, Marks]] = deque(maxlen=_KEPT_SURVEYS)
+
+    def known_survey(self, options: PlaybackOptions) -> Survey | None:
+        """Return a finished survey that serves these options. Any thread may ask."""
+        serving = (
+            survey for survey, marks in self._known.copy() if _serves(survey, marks, options)
+        )
+        return next(serving, None) if needs_survey(options.settings) else None
+
+    def survey(self, options: PlaybackOptions) -> Survey | None:
+        """Return what these options need to know of the whole file, reading it if need be."""
+        survey = self.known_survey(options)
+        if survey is not None or not needs_survey(options.settings):
+            return survey
+        self._channel.scan_cancelled.clear()
+        try:
+            with self._request.open() as source:
+                survey = self._scan(source, options)
+        except (Cancelled, SettingsError, ScanAbandoned):
+            raise
+        except Exception as error:
+            raise ScanAbandoned(explain(error)) from error
+        finally:
+            self._channel.tell(PlayerEvent.SCANNING)
+        if source.damage:
+            self._channel.tell(PlayerEvent.DAMAGE, f"{source.name}: {source.damage[0]}")
+        self._known.appendleft((survey, options.marks))
+        return survey
+
+    def _scan(self, source: Source, options: PlaybackOptions) -> Survey:
+        # The background comes first, by itself: it then outlasts a change to the thresholds.
+        sampling = replace(options, settings=replace(options.settings, whole_clip=False))
+        survey = self.known_survey(sampling)
+        if survey is None and needs_survey(sampling.settings):
+            follow = self._begin("Finding the background of the clip…", source, sampling)
+            survey = survey_clip(source, sampling.settings, on_frame=follow)
+            if options.settings.whole_clip:
+                self._known.appendleft((survey, options.marks))
+        if survey is not None and not options.settings.whole_clip:
+            return survey
+        return survey_clip(
+            source,
+            options.settings,
+            frames=lambda: _marked_frames(source, options.marks),
+            on_frame=self._begin("Reading the clip to choose its thresholds…", source, options),
+            earlier=survey,
+        )
+
+    def _begin(
+        self, activity: str, source: Source, options: PlaybackOptions
+    ) -> Callable[[Frame], None]:
+        """Announce a pass over the file, and return what it must call for each frame."""
+        channel = self._channel
+        first, last = 0, (source.frame_count or 0) - 1
+        if options.settings.whole_clip:
+            first = options.marks.first_frame
+            last = options.marks.last.frame if options.marks.last else last
+
+        def follow(frame: Frame) -> None:
+            if channel.scan_cancelled.is_set():
+                raise ScanAbandoned
+            if channel.closed or not _still_wanted(options, channel.options):
+                raise Cancelled
+            if channel.scan_progress is not None:
+                done = (frame.index - first) / (last - first)
+                if done > channel.scan_progress + _PROGRESS_STEP:
+                    channel.scan_progress = min(done, 1)
+                    channel.notify()
+
+        channel.scan_progress = 0 if last > first else None
+        channel.tell(PlayerEvent.SCANNING, activity)
+        return follow
+
+
+def without_survey(settings: Settings) -> Settings:
+    if settings.background == "clip":
+        settings = replace(settings, background=None, change="any")
+    return replace(settings, whole_clip=False)
+
+
+def _serves(survey: Survey, marks: Marks, options: PlaybackOptions) -> bool:
+    """Whole-clip thresholds come from the marked part, and a background from the whole file."""
+    same_part = marks == options.marks or not options.settings.whole_clip
+    return same_part and survey.serves(options.settings)
+
+
+def _still_wanted(begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
+    """A seek does not start a pass again, nor does a change that would need the same pass."""
+    if now.settings is begun_for.settings and now.marks is begun_for.marks:
+        return True
+    planned = Survey(begun_for.settings, None, None)
+    if begun_for.settings.whole_clip:
+        return now.settings.whole_clip and _serves(planned, begun_for.marks, now)
+    return now.settings.background == "clip" and planned.serves(
+        replace(now.settings, whole_clip=False)
+    )
+
+
+def _marked_frames(source: Source, marks: Marks) -> Iterator[Frame]:
+    source.seek(marks.first_frame)
+    last = marks.last.frame if marks.last else math.inf
+    for frame in source:
+        if frame.index > last:
+            return
+        yield frame

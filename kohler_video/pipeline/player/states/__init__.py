@@ -1,0 +1,1 @@
+"""What the worker does in each of its states, which docs/architecture.md draws."""

@@ -1,0 +1,59 @@
+"""Recording: hand a live source to `export`, and show the frames that it writes."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from kohler_video._errors import Cancelled
+from kohler_video.io.source import arrival_time
+from kohler_video.pipeline.player.analysis_runner import compute_ahead
+from kohler_video.pipeline.player.channel import PlayerEvent, Update, WorkRequest
+from kohler_video.pipeline.player.results import FrameResult
+
+if TYPE_CHECKING:
+    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.io.source import Frame
+    from kohler_video.pipeline.player.options import Destinations
+    from kohler_video.pipeline.player.playhead import Playhead
+
+
+def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> None:
+    """Return when the recording is stopped, or its source is lost for good."""
+    from kohler_video.pipeline.export.run import export
+
+    channel = head.channel
+
+    def show(frame: Frame, result: Segmentation) -> None:
+        head.frame = frame
+        head.reader.meter.tick()
+        compute_ahead(result, channel.options)
+        update = Update(frame, FrameResult(result, None), arrival_time(source), follows=True)
+        with suppress(Cancelled):  # the viewer has moved on, but the files must still be finished
+            channel.publish(request, update, newest_only=True)
+        head.reports.tell_what_is_new(source)
+
+    try:
+        source = head.reader.resume()
+        summary = export(
+            source,
+            request.options.settings,
+            output=destinations.output,
+            overwrite=True,
+            on_frame=show,
+            stop=request.stop_recording,
+        )
+    finally:
+        head.release_live_source()  # stopping has ended its connection
+        if not request.stop_recording.is_set():
+            channel.set_options(recording=None)
+    head.reports.tell_what_is_new(source)
+    if not summary.frames:
+        channel.tell(PlayerEvent.WARNING, "No frame came, so nothing was recorded.")
+        return
+    event = PlayerEvent.WARNING if summary.notes else PlayerEvent.NOTE
+    remarks = "; ".join([*summary.damage, *summary.notes])
+    channel.tell(
+        PlayerEvent.DAMAGE if summary.damage else event,
+        f"Recorded {summary.frames} frames to {destinations}{remarks and f'; {remarks}'}",
+    )

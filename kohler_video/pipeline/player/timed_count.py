@@ -1,0 +1,34 @@
+"""Times the kernel that computes a frame's curve, and nothing else of the analysis."""
+
+import time
+from typing import Any
+
+from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.histogram import count_levels
+from kohler_video.pipeline.player.meters import KernelMeter
+
+
+class TimedCount:
+    """Stands in for `count_boundaries`, and notes how long each call takes.
+
+    With `rehearse`, an untimed pass first brings the frame into the cache and wakes the other
+    cores. That halves the time of a small frame, as a benchmark's back-to-back runs do.
+    """
+
+    def __init__(self, *, rehearse: bool = False) -> None:
+        self._rehearse = rehearse
+        self.meter = KernelMeter()
+        self.seconds = 0.0  # of the last curve
+
+    def __call__(
+        self, image: Array, *, method: str, with_histogram: bool, **options: Any
+    ) -> Boundaries:
+        if self._rehearse:
+            count_boundaries(image, method="linear", **options)
+        start = time.perf_counter()
+        boundaries = count_boundaries(image, method=method, **options)
+        self.seconds = time.perf_counter() - start
+        self.meter.add(self.seconds)
+        histogram = count_levels(image, mask=options["mask"], threads=options["threads"])
+        return boundaries._replace(histogram=histogram)
