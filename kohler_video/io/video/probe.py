@@ -14,12 +14,12 @@ from kohler_video._errors import SourceError
 from kohler_video.io.pictures import Orientation
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import SIZE_LIMIT, describe
+from kohler_video.io.video.checks import Checks, choose_checks
 from kohler_video.io.video.nal_units import UnitChecker
-from kohler_video.io.video.packets import Packet, PacketReader, nominal_rate
+from kohler_video.io.video.packets import PacketReader, nominal_rate
 from kohler_video.io.video.pixels import is_float, orientation_of
 
 _OPENCV_LUMA_FORMATS = re.compile(r"yuvj?4(20|22|44)p")
-STRICT = {"err_detect": "explode"}
 _PROGRESSIVE = (0, 1)  # FFmpeg's field orders "unknown" and "progressive"
 
 
@@ -40,7 +40,7 @@ class Video:
     still: bool
     description: str
     has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
-    strict: bool  # MJPEG, whose decoder reports damage only if it is told to
+    checks: Checks
     suits_opencv: bool  # OpenCV reads it right, as far as the header tells
 
     def open_packets(self) -> PacketReader:
@@ -54,7 +54,7 @@ def probe(location: Path | Remote, name: str) -> Video:
     """Describe the video in a file or at a URL, or raise SourceError."""
     with closing(PacketReader(location, name)) as reader:
         stream = reader.stream
-        first, origin, packet = _first_frame(reader, name)
+        first, origin = _first_frame(reader, name)
         has_fields = stream.codec_context.name == "h264" and (
             first.interlaced_frame or stream.codec_context.field_order not in _PROGRESSIVE
         )
@@ -78,7 +78,7 @@ def probe(location: Path | Remote, name: str) -> Video:
             still=still,
             description=describe_video(stream, first, orientation, nominal_rate(stream)),
             has_fields=has_fields,
-            strict=stream.codec_context.name == "mjpeg" and _is_flawless_jpeg(packet),
+            checks=choose_checks(stream.codec_context.name, lambda: PacketReader(location, name)),
             suits_opencv=not has_fields and _suits_opencv(location, reader, first),
         )
 
@@ -98,8 +98,8 @@ def describe_video(
     return describe(*size, rate, form)
 
 
-def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int, Packet]:
-    """Return the first frame that decodes, the stamp at which the video begins, and a packet."""
+def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int]:
+    """Return the first frame that decodes, and the stamp at which the video begins."""
     codec = reader.stream.codec_context
     codec.thread_count = 1  # with threads, FFmpeg does not mark a damaged frame
     has_size = codec.width > 0
@@ -116,21 +116,11 @@ def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int, Pack
         for frame in frames:
             begins.append(frame.pts or 0)
             if not frame.is_corrupt:
-                return frame, min(begins), packet
+                return frame, min(begins)
         if packet is None:
             # FFmpeg forgets a size that it finds too large.
             other = "encrypted" if has_size else f"beyond {SIZE_LIMIT}"
             raise SourceError(f"{name}: no frame can be decoded: not a video, damaged or {other}")
-
-
-def _is_flawless_jpeg(packet: Packet) -> bool:
-    """Some cameras write a harmless flaw into every frame; strictness would refuse them all."""
-    codec = av.CodecContext.create("mjpeg", "r")
-    codec.options = dict(STRICT)
-    try:
-        return bool(codec.decode(packet))
-    except av.FFmpegError:
-        return False
 
 
 def _likely_frame_count(reader: PacketReader) -> int | None:

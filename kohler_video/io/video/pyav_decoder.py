@@ -8,13 +8,14 @@ from itertools import groupby
 import av
 from av import VideoFrame
 
+from kohler_video.io.video.checks import STRICT, has_right_checksum
 from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.keyframes import Keyframe, Keyframes
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.numbering import Numbering
 from kohler_video.io.video.packets import Bookmark, Packet
 from kohler_video.io.video.pixels import Converter
-from kohler_video.io.video.probe import STRICT, Video
+from kohler_video.io.video.probe import Video
 
 
 class PyAvDecoder:
@@ -37,7 +38,7 @@ class PyAvDecoder:
         self._codec = self._reader.stream.codec_context
         self._codec.thread_type = "AUTO"
         self._codec.thread_count = decoder_threads() if self._threaded else 1
-        if video.strict:
+        if video.checks.strict:
             self._codec.options.update(STRICT)
         self._checker = UnitChecker(self._codec)
         self._converter = Converter()
@@ -81,7 +82,10 @@ class PyAvDecoder:
     def _start(self, number: int, stamp: int, packet: Packet | None) -> None:
         self._numbering = Numbering(self._video, self._reader, number, stamp)
         self._marks: dict[int | None, Bookmark] = {}
-        self._spoilt: set[int | None] = set()
+        self._spoilt: set[int | None] = set()  # stamps of frames that decode, but wrongly
+        self._failed: set[int | None] = set()  # stamps of packets that raised an error
+        self._checksum_failed = False
+        self._first_packet_stamp = stamp if packet is None else packet.pts
         self._ready: deque[Decoded] = deque()
         self._frames = self._decode_from(packet)
 
@@ -98,7 +102,10 @@ class PyAvDecoder:
         if packet.is_keyframe:
             self._marks[packet.pts] = self._reader.bookmark(packet)
         cut_short = packet.is_corrupt and not self._reader.broadcast
-        if cut_short or self._checker.is_wiped(packet):
+        if self._video.checks.checksums:  # FFV1 repeats an old slice until the next keyframe
+            inherited = self._checksum_failed and not packet.is_keyframe
+            self._checksum_failed = inherited or not has_right_checksum(packet)
+        if cut_short or self._checksum_failed or self._checker.is_wiped(packet):
             self._spoilt.add(packet.pts)
 
     def _decode(self, packet: Packet | None) -> list[VideoFrame]:
@@ -110,6 +117,10 @@ class PyAvDecoder:
         if packet is None:
             return []
         self._numbering.fail(packet.pts)
+        self._failed.add(packet.pts)
+        # Frames shown before the first packet's always fail, as their references were cut away.
+        if packet.is_discard and packet.pts >= self._first_packet_stamp:
+            self._report("a trimmed-off frame is damaged, and those after it may be smeared")
         if not self._reader.is_indexed_keyframe(packet):
             return []
         # What follows would be built on the wrong picture, and overtake the sound frames held back.
@@ -118,6 +129,8 @@ class PyAvDecoder:
         return held_back
 
     def _place(self, frame: VideoFrame) -> Decoded | None:
+        if frame.pts in self._failed:  # HEVC still gives the part that it had decoded
+            return None
         if self._careful and self._numbering.is_late(frame.pts):
             # Giving it another's place would put every later frame out by one.
             self._report(f"a damaged frame before frame {self.next_number} was skipped")
