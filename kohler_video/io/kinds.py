@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 STILL_SUFFIXES = frozenset(
-    {".apng", ".avif", ".bmp", ".gif", ".j2k", ".jfif", ".jp2", ".jpe", ".jpeg", ".jpg", ".jxl"}
-    | {".npy", ".pbm", ".pfm", ".pgm", ".png", ".pnm", ".ppm", ".stk", ".tif", ".tiff", ".webp"}
+    {".apng", ".avif", ".bmp", ".btf", ".gif", ".heic", ".heif", ".hif", ".j2k", ".jfif", ".jp2"}
+    | {".jpe", ".jpeg", ".jpg", ".jxl", ".lsm", ".npy", ".pbm", ".pfm", ".pgm", ".png", ".pnm"}
+    | {".ppm", ".stk", ".tga", ".tif", ".tiff", ".webp"}
 )
 MJPEG_SUFFIXES = frozenset({".mjpeg", ".mjpg"})  # a video whose first bytes are those of a JPEG
 VIDEO_SUFFIXES = frozenset(
@@ -25,7 +26,12 @@ _STILL_SIGNATURES = {
     "JPEG 2000": rb"\0\0\0\x0cjP  \r\n\x87\n....ftypjp|\xff\x4f\xff\x51",
     "AVIF": rb"....ftyp(avif|mif1.{4,24}avif)",
     "HEIC": rb"....ftyp(hei[cx]|mif1)",
+    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n",
+    "NumPy": rb"\x93NUMPY",
 }
+_TGA_HEADER = rb".[\0\1][\1\2\3\x09\x0a\x0b]"  # too little to go by without the suffix
+# The header of an array of numbers with at least two axes.
+_ARRAY_OF_PIXELS = rb"'descr': '.[biuf]\d+'.*'shape': \(\d+L?, \d"
 
 
 def still_format(path: Path) -> str | None:
@@ -34,6 +40,8 @@ def still_format(path: Path) -> str | None:
         head = file.read(48)
     if path.suffix.lower() in MJPEG_SUFFIXES:
         return None
+    if path.suffix.lower() == ".tga" and re.match(_TGA_HEADER, head, re.DOTALL):
+        return "TGA"
     for form, signature in _STILL_SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return form
@@ -41,11 +49,28 @@ def still_format(path: Path) -> str | None:
 
 
 def looks_like_still(path: Path) -> bool:
-    """Whether the name is that of a picture, and not of a hidden file such as '._a.png'."""
-    return path.suffix.lower() in STILL_SUFFIXES and not path.name.startswith(".")
+    """Whether the name is that of a picture, and not of a hidden file such as '._a.png'.
+
+    Only an array file is opened, because most that lie beside pictures hold other things.
+    """
+    suffix = path.suffix.lower()
+    if suffix not in STILL_SUFFIXES or path.name.startswith("."):
+        return False
+    return suffix != ".npy" or not _is_other_array(path)
 
 
 def looks_like_media(path: Path) -> bool:
-    """Whether the name is that of a picture or a video. The file is not opened."""
+    """Whether the name is that of a picture or a video."""
     is_video = path.suffix.lower() in VIDEO_SUFFIXES and not path.name.startswith(".")
     return is_video or looks_like_still(path)
+
+
+def _is_other_array(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            head = file.read(256)
+    except OSError:
+        return False  # reading it will say why
+    return head.startswith(b"\x93NUMPY") and not re.search(_ARRAY_OF_PIXELS, head)

@@ -3,6 +3,7 @@
 import math
 import stat
 from collections.abc import Callable
+from numbers import Integral
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
@@ -35,20 +36,45 @@ def open_source(
 ) -> Source:
     """Open a video, a still, a folder of stills, a camera or a stream, to iterate over its frames.
 
-    Args:
-        source: A path, a URL or a camera's number. A string of digits is a camera, unless
-            there is a file or folder of that name.
-        colour: Give each frame its RGB picture as well as its grey one.
-        size: The (width, height) to ask a camera for. `description` tells what it granted.
-        rate: The frames per second to ask a camera for.
-        on_status: Called, on the thread that reads, with "stalled, reconnecting" when a camera
-            or stream is lost, and with "" when it is back.
-        channel: The one channel of a hyperstack to read, from 0.
-        self_signed: Accept an HTTPS or RTSPS certificate that cannot be verified, and send the
-            URL's password or token all the same. For cameras that sign their own certificate.
+    Parameters
+    ----------
+    source : str, path or int
+        A path, a URL, a camera's number, or a pattern such as "frame_%04d.png" or "*.png".
+        A file or folder of that very name wins over a number or a pattern.
+    colour : bool
+        Give each frame its RGB picture as well as its grey one.
+    size : (int, int), optional
+        The width and height to ask a camera for. `description` tells what it granted.
+    rate : float, optional
+        The frames per second to ask a camera for.
+    on_status : callable, optional
+        Called, on the thread that reads, with "stalled, reconnecting" when a camera or stream
+        is lost, and with "" when it is back.
+    channel : int, optional
+        The one channel of a hyperstack to read, from 0. Without it, every plane is a frame.
+    self_signed : bool
+        Accept an HTTPS or RTSPS certificate that cannot be verified, and send the URL's password
+        or token all the same. For cameras that sign their own certificate.
 
-    Raises:
-        SourceError: The source cannot be read; the message names it and the cause.
+    Returns
+    -------
+    Source
+        An iterator of `Frame`, and a context manager that closes it. Its `damage` lists the
+        faults met so far, and its `notes` say what to know about how it is read.
+
+    Raises
+    ------
+    SourceError
+        The source cannot be read; the message names it and the cause.
+    SettingsError
+        The source has no such channel, or a size or a rate was asked of what is no camera.
+
+    Examples
+    --------
+    >>> import kohler_video as kv
+    >>> with kv.open_source("clip.mkv") as source:
+    ...     [frame.index for frame in source], source.damage
+    ([0, 1, 2], [])
     """
     return _open(source, colour, size, rate, on_status, channel, self_signed, playback=False)
 
@@ -80,6 +106,11 @@ def _open(
     target = resolve(source)
     if source == "":  # as a path, it would be the working folder
         raise SourceError("no source was named")
+    is_number = isinstance(channel, Integral) and not isinstance(channel, bool)
+    if channel is not None and not (is_number and channel >= 0):
+        raise SettingsError(f"a channel is a whole number from 0, not {channel!r}")
+    if not isinstance(target, Path):
+        _refuse_channel(f"camera {target}" if isinstance(target, int) else redact(target), channel)
     if isinstance(target, int):
         from kohler_video.io.live.camera import open_camera
 
@@ -110,22 +141,30 @@ def _check_camera_request(size: tuple[int, int] | None, rate: float | None) -> N
 
 
 def _open_path(path: Path, name: str, colour: bool, channel: int | None, playback: bool) -> Source:
-    if is_sequence(path):
+    if is_sequence(path) or _holds_stills(path, name):
         from kohler_video.io.stills.source import StillSource
 
         return StillSource(name, path, colour=colour, channel=channel)
-    status = path.stat()
-    is_folder = stat.S_ISDIR(status.st_mode)
-    if not is_folder and not stat.S_ISREG(status.st_mode):
-        raise SourceError(f"{name}: a pipe or device cannot be read; give a file or a URL")
-    if not is_folder and status.st_size == 0:
-        raise SourceError(f"{name}: the file is empty")
-    if not is_folder and (cause := refusal_by_content(path)):
-        raise SourceError(f"{name}: {cause}")
-    if is_folder or still_format(path):
-        from kohler_video.io.stills.source import StillSource
-
-        return StillSource(name, path, colour=colour, channel=channel)
+    _refuse_channel(name, channel)
     from kohler_video.io.video.source import VideoSource
 
     return VideoSource(name, path, colour=colour, playback=playback)
+
+
+def _holds_stills(path: Path, name: str) -> bool:
+    """Tell a folder or a still from what may be a video, and refuse what is neither."""
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        return True
+    if not stat.S_ISREG(status.st_mode):
+        raise SourceError(f"{name}: a pipe or device cannot be read; give a file or a URL")
+    if status.st_size == 0:
+        raise SourceError(f"{name}: the file is empty")
+    if cause := refusal_by_content(path):
+        raise SourceError(f"{name}: {cause}")
+    return still_format(path) is not None
+
+
+def _refuse_channel(name: str, channel: int | None) -> None:
+    if channel is not None:
+        raise SettingsError(f"{name}: there is no channel {channel}: it is no hyperstack")

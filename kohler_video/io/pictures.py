@@ -59,6 +59,11 @@ class Planes(NamedTuple):
         return Frame(index, time, orientation.apply(self.grey), colour, mask)
 
 
+def opaque_pixels(alpha: Picture) -> NDArray[np.bool_] | None:
+    """Return where alpha is not 0. Alpha that is 0 everywhere is padding, and gives None."""
+    return alpha != 0 if alpha.any() else None
+
+
 def planes_of(samples: Picture, colour: bool, mask: NDArray[np.bool_] | None = None) -> Planes:
     """Make planes from uint8 or uint16 samples: 2-D grey, or RGB."""
     samples = np.require(samples, requirements=["C_CONTIGUOUS", "WRITEABLE"])

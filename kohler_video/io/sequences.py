@@ -3,9 +3,12 @@
 import glob
 import os
 import re
+from itertools import pairwise
 from pathlib import Path
 
-from kohler_video.io.kinds import looks_like_still
+from kohler_video._errors import SourceError
+from kohler_video.io.kinds import VIDEO_SUFFIXES, looks_like_still
+from kohler_video.io.unsupported import refusal_by_name
 
 _COUNTER = re.compile(r"%%|%([0-9]*)d")
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
@@ -51,9 +54,41 @@ def numbered_files(pattern: Path) -> dict[int, Path]:
     return dict(sorted(found.items()))
 
 
-def stills_in(folder: Path) -> list[Path]:
-    """List the files of a folder that are named as pictures."""
-    return _in_natural_order([path for path in folder.iterdir() if looks_like_still(path)])
+def list_stills(path: Path, name: str) -> tuple[list[Path], list[str]]:
+    """Return the pictures of a folder or a pattern in order, and notes on what was left out."""
+    is_folder = path.is_dir()
+    files = _in_natural_order(list(path.iterdir())) if is_folder else files_matching(path)
+    # A pattern that ends in a suffix of its own means every file that fits.
+    is_exact = not is_folder and path.suffix and not _WILDCARD.search(path.suffix)
+    stills = files if is_exact else [file for file in files if looks_like_still(file)]
+    if not stills or (is_exact and path.suffix.lower() in VIDEO_SUFFIXES):
+        raise SourceError(f"{name}: {_why_no_stills(files, is_folder)}")
+    notes = []
+    pictures = [file for file in stills if file.suffix.lower() != ".npy"]
+    if 0 < len(pictures) < len(stills):  # beside pictures, arrays are usually their labels
+        notes.append("its .npy files are passed over; to read them, give the pattern *.npy")
+        stills = pictures
+    if not is_folder and has_counter(path):
+        notes += _notes_on_gaps(list(numbered_files(path)))
+    return stills, notes
+
+
+def _why_no_stills(files: list[Path], is_folder: bool) -> str:
+    if not files and not is_folder:
+        return "no such file or folder, and no file fits it as a pattern"
+    cause = "the folder holds no pictures" if is_folder else "the pattern fits no pictures"
+    if refusal := next(filter(None, map(refusal_by_name, files)), None):
+        return f"{cause} that can be read: {refusal}"
+    has_videos = any(file.suffix.lower() in VIDEO_SUFFIXES for file in files)
+    return f"{cause}; to segment several videos, use `batch`" if has_videos else cause
+
+
+def _notes_on_gaps(numbers: list[int]) -> list[str]:
+    missing = numbers[-1] - numbers[0] + 1 - len(numbers)
+    if not missing:
+        return []
+    first = next(number + 1 for number, later in pairwise(numbers) if later > number + 1)
+    return [f"the sequence lacks {missing} number(s), first {first}; the frames leave no gap"]
 
 
 def _existing_part(path: Path) -> Path:

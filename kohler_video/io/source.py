@@ -13,6 +13,7 @@ from kohler_video._errors import SourceError
 
 MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
 SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
+CUT_OFF = "the file is cut off; it was read as far as it goes"
 
 _TIME_ROUNDING_S = 1e-6  # a time copied from a table, which has six decimals, finds its frame
 
@@ -23,12 +24,26 @@ Picture = NDArray[Any]
 class Frame:
     """One upright, full-range picture. Its arrays stay valid after the next read.
 
-    Attributes:
-        index: Position in the source, from 0. A skipped, damaged frame leaves a gap.
-        time: Seconds since frame 0.
-        grey: 2-D uint8, or uint16 where the source has more than 8 bits.
-        colour: RGB of the same depth and size, or None unless colour was asked for.
-        mask: False where a pixel is transparent or not a number; None if there is no such pixel.
+    Attributes
+    ----------
+    index : int
+        Position in the source, from 0. A skipped, damaged frame leaves a gap.
+    time : float
+        Seconds since frame 0. The planes of one time point of a hyperstack share theirs.
+    grey : ndarray
+        2-D uint8, or uint16 where the source has more than 8 bits.
+    colour : ndarray or None
+        RGB of the same depth and size, or None unless colour was asked for.
+    mask : ndarray of bool or None
+        False where a pixel is transparent or holds no number; None if there is no such pixel.
+
+    Examples
+    --------
+    >>> import kohler_video as kv
+    >>> with kv.open_source("clip.mkv") as source:
+    ...     frame = next(source)
+    >>> frame.index, frame.time, frame.grey.shape
+    (0, 0.0, (60, 90))
     """
 
     index: int
@@ -88,14 +103,13 @@ class Source(ABC):
         raise SourceError(f"{self.name}: a live source cannot seek")
 
     def _seek_time(self, seconds: float) -> None:
-        self._seek(0)
-        while (frame := self._read()) is not None:
-            if frame.time >= seconds:
-                self._seek(frame.index)
-                return
+        raise SourceError(f"{self.name}: a live source cannot seek")
 
     def _keyframe_before(self, index: int) -> int:
         return index
+
+    def _resolution_at(self, index: int) -> tuple[float, float] | None:
+        return self.resolution
 
     def _files(self) -> list[Path]:
         return [] if self.path is None else [self.path]
@@ -144,6 +158,10 @@ class Source(ABC):
         if self._closed:
             raise SourceError(f"{self.name}: the source is closed")
 
+    def _note(self, line: str) -> None:
+        if line not in self.notes:
+            self.notes.append(line)
+
     def _report(self, fault: str) -> None:
         # Looping and seeking meet the same fault again.
         if fault not in self.damage:
@@ -171,6 +189,11 @@ def keyframe_before(source: Source, index: int) -> int:
     return source._keyframe_before(index)
 
 
+def resolution_of(source: Source, frame: Frame) -> tuple[float, float] | None:
+    """Return the pixels per inch of a frame already read. Those of a folder may differ."""
+    return source._resolution_at(frame.index)
+
+
 def files_read(source: Source) -> list[Path]:
     """List every local file that a source reads or will read, so that none is overwritten."""
     return source._files()
@@ -184,7 +207,10 @@ def check_size(name: str, width: int, height: int) -> None:
 
 def describe(width: int, height: int, rate: float | None, form: str) -> str:
     """Return a source's one-line description, such as '640x480, 30 fps, MJPG'."""
-    parts = [f"{width}x{height}", f"{round(rate, 2):g} fps" if rate else "", form]
+    pace = f"{round(rate, 2):g} fps" if rate else ""
+    if rate and rate < 1:
+        pace = f"a frame every {1 / rate:.4g} s"
+    parts = [f"{width}x{height}", pace, form]
     return ", ".join(part for part in parts if part)
 
 

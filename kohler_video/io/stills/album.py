@@ -4,18 +4,32 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kohler_video._errors import SourceError
 from kohler_video.io.kinds import still_format
-from kohler_video.io.stills.pages import Pages, Raster, Unreadable
+from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
+from kohler_video.io.unsupported import refusal_by_content
+
+if TYPE_CHECKING:
+    from kohler_video.io.stills.tiff_pages import KnownSets
 
 
 class Album:
     """Opens files only as their pages are asked for. A file that is unreadable is one page."""
 
-    def __init__(self, files: list[Path], report: Callable[[Path, str], None]) -> None:
+    def __init__(
+        self,
+        files: list[Path],
+        report: Callable[[Path, str], None],
+        channel: int | None,
+        is_folder: bool,
+    ) -> None:
         self.files = files
         self._report = report
+        self._channel = channel
+        self._sets: KnownSets | None = {} if is_folder else None
+        self._other_files: dict[Path, None] = {}
         self._starts = [0]  # the number of each file's first page, as far as is known
         self._open: tuple[int, Pages] | None = None
 
@@ -23,14 +37,18 @@ class Album:
     def likely_count(self) -> int:
         return self._starts[-1] + len(self.files) - (len(self._starts) - 1)
 
+    def all_files(self) -> list[Path]:
+        """Return its own files, and the others of their sets as far as those are known."""
+        return list(dict.fromkeys([*self.files, *self._other_files]))
+
     def locate(self, number: int) -> tuple[int, int] | None:
         """Return the file that holds a page, and its place there; None past the end."""
         while self._starts[-1] <= number and len(self._starts) <= len(self.files):
             try:
-                count = self.pages(len(self._starts) - 1).count
+                count = self.pages(len(self._starts) - 1).count  # 0 if it is another channel's
             except Unreadable:
                 count = 1
-            self._starts.append(self._starts[-1] + max(1, count))
+            self._starts.append(self._starts[-1] + count)
         file = bisect_right(self._starts, number) - 1
         return (file, number - self._starts[file]) if file < len(self.files) else None
 
@@ -38,35 +56,53 @@ class Album:
         if self._open is None or self._open[0] != file:
             self.close()
             with _as_unreadable(self.files[file]):
-                self._open = file, _open_pages(self.files[file])
+                self._open = file, self._open_pages(self.files[file])
+            self._other_files.update(dict.fromkeys(self._open[1].other_files))
         return self._open[1]
 
     def read(self, file: int, page: int, colour: bool) -> Raster:
         pages = self.pages(file)
-        if pages.cut_off and page == pages.count - 1:
-            self._report(self.files[file], "the file is cut off; it was read as far as it goes")
+        if pages.fault and page == pages.count - 1:
+            self._report(self.files[file], pages.fault)
+        unchosen = None if pages.channels else self._channel
         with _as_unreadable(self.files[file]):
-            return pages.read(page, colour)
+            raster = pages.read(page, colour or unchosen is not None)
+        # A grey picture is its own channel 0. That of a colour picture would be taken for red.
+        if unchosen is not None and (unchosen > 0 or raster.samples.ndim == 3):
+            raise NoSuchChannel(unchosen, ())
+        return raster
 
     def close(self) -> None:
         if self._open is not None:
             self._open[1].close()
         self._open = None
 
+    def _open_pages(self, path: Path) -> Pages:
+        """Each format's decoder is imported only when it is needed."""
+        if not path.is_file():
+            raise Unreadable("not a picture")
+        refusal, form = refusal_by_content(path), still_format(path)
+        if refusal or form is None:
+            raise Unreadable(refusal or "not a picture")
+        if form == "TIFF":
+            from kohler_video.io.stills.tiff_pages import TiffPages
 
-def _open_pages(path: Path) -> Pages:
-    form = still_format(path) if path.is_file() else None
-    if form is None:
-        raise Unreadable("not a picture")
-    if form == "HEIC":
-        raise Unreadable("HEIC pictures are not supported; convert it to JPEG, PNG or TIFF")
-    if form == "TIFF":
-        from kohler_video.io.stills.tiff_pages import TiffPages
+            return TiffPages(path, path.name, self._channel, self._sets)
+        if form == "NumPy":
+            from kohler_video.io.stills.npy_pages import NpyPages
 
-        return TiffPages(path, path.name)
-    from kohler_video.io.stills.pillow_pages import PillowPages
+            return NpyPages(path, path.name, self._channel)
+        if form == "JPEG XL":
+            from kohler_video.io.stills.jpeg_xl_pages import JpegXlPages
 
-    return PillowPages(path, path.name, form)
+            return JpegXlPages(path, path.name)
+        if form == "HEIC":
+            from kohler_video.io.stills.heic_pages import HeicPages
+
+            return HeicPages(path, path.name)
+        from kohler_video.io.stills.pillow_pages import PillowPages
+
+        return PillowPages(path, path.name, form)
 
 
 @contextmanager

@@ -1,14 +1,27 @@
 """A picture file as a list of pages: one for a still, several for a stack or an animation."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from kohler_video.io.pictures import UPRIGHT, Orientation
 from kohler_video.io.source import Picture
+from kohler_video.io.stills.density import Density
 
 
 class Unreadable(Exception):
     """A page or a whole file cannot be read; the message is the cause."""
+
+
+class NoSuchChannel(Unreadable):
+    """The file is sound, but lacks the channel that was asked for."""
+
+    def __init__(self, channel: int, names: Sequence[str]) -> None:
+        choice = f"it has {list_channels(names)}" if names else "it is no hyperstack"
+        super().__init__(f"there is no channel {channel}: {choice}")
 
 
 class Raster(NamedTuple):
@@ -19,6 +32,8 @@ class Raster(NamedTuple):
     orientation: Orientation = UPRIGHT
     luma: Picture | None = None  # the file's own grey, where `samples` are derived from it
     time: float | None = None  # in an animation
+    density: Density | None = None
+    no_data: float | None = None  # the value that marks a pixel as not measured
 
 
 class Pages(ABC):
@@ -27,18 +42,55 @@ class Pages(ABC):
     Attributes:
         form: The name of its format.
         count: The number of pages.
-        cut_off: Whether pages are missing at the end.
-        rate: Frames per second, for an animation.
+        fault: Why pages are missing, if they are.
+        rate: Pages per second, for an animation or a stack that has times.
+        times: Each page's seconds since the first, for a stack that has times.
+        channels: The names of its channels, if it has several. It has then chosen among them.
+        other_files: Those that hold some of its pages, or were opened to find them.
+        notes: One line for each thing to know about how it is read.
     """
 
     form: str
     count: int
-    cut_off = False
+    fault: str | None = None
     rate: float | None = None
+    times: Sequence[float] | None = None
+    channels: tuple[str, ...] = ()
+    other_files: Sequence[Path] = ()
+    notes: tuple[str, ...] = ()
 
     @abstractmethod
     def read(self, page: int, colour: bool) -> Raster:
         """Decode a page. Without `colour`, grey samples are enough."""
 
-    @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:  # noqa: B027, as some formats keep no file open
+        """Let go of the file."""
+
+    def _note(self, line: str) -> None:
+        if line not in self.notes:
+            self.notes += (line,)
+
+
+def numbered_channels(count: int) -> tuple[str, ...]:
+    """Name channels that the file does not name."""
+    return tuple(f"channel {number}" for number in range(count))
+
+
+def list_channels(names: Sequence[str]) -> str:
+    """Return, for example, 'channels 0 (DAPI), 1 (GFP)' or 'channels 0 to 3'."""
+    if tuple(names) == numbered_channels(len(names)):
+        return f"channels 0 {'and' if len(names) == 2 else 'to'} {len(names) - 1}"
+    return "channels " + ", ".join(f"{number} ({name})" for number, name in enumerate(names))
+
+
+def mixed_channels_note(names: Sequence[str]) -> str:
+    """Say that frames of several channels follow each other."""
+    return f"{list_channels(names)} are mixed as frames; choose one with --channel"
+
+
+def split_alpha(stored: Picture) -> tuple[Picture, Picture | None]:
+    """Return the grey or RGB samples, and the alpha, of pixels that have up to four parts."""
+    stored = np.atleast_3d(stored)
+    parts = stored.shape[2]
+    alpha = stored[..., -1] if parts in (2, 4) else None
+    return stored[..., 0] if parts <= 2 else stored[..., :3], alpha

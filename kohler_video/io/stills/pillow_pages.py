@@ -1,4 +1,4 @@
-"""Reads stills and animations other than TIFF.
+"""Reads the common formats of stills and animations, other than TIFF.
 
 Pillow reads headers and 8-bit pixels: unlike OpenCV it raises on a truncated JPEG, keeps grey
 transparency, and prints nothing. OpenCV decodes what Pillow would cut to 8 bits or rescale.
@@ -15,8 +15,10 @@ from PIL.ImageFile import ImageFile
 
 from kohler_video.io.decoder_logging import quiet_opencv
 from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
-from kohler_video.io.source import Picture, check_size
-from kohler_video.io.stills.pages import Pages, Raster, Unreadable
+from kohler_video.io.source import CUT_OFF, Picture, check_size
+from kohler_video.io.stills.density import Density, density_of, exif_density
+from kohler_video.io.stills.pages import Pages, Raster, Unreadable, split_alpha
+from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_tint
 
 _PLUGINS = {
     "JPEG": "Jpeg",
@@ -27,6 +29,7 @@ _PLUGINS = {
     "PNM": "Ppm",
     "JPEG 2000": "Jpeg2K",
     "AVIF": "Avif",
+    "TGA": "Tga",
 }
 _DECODED_BY_OPENCV = {"PNM", "JPEG 2000", "AVIF"}
 _SHORTEST_DELAY_MS, _USUAL_DELAY_MS = 10, 100  # browsers play a GIF with no delay at 10 fps
@@ -39,6 +42,7 @@ class PillowPages(Pages):
         self._name = name
         self._image = self._open()
         self._deep_colour = form == "PNG" and _is_deep_colour(self._image)
+        self._has_spare_bit = form == "TGA" and any(";15" in str(t.args) for t in self._image.tile)
         # An animated PNG may begin with a poster, for programs that cannot play it.
         self._posters = int(bool(self._image.info.get("default_image")))
         self._starts_ms = [0.0]
@@ -58,8 +62,17 @@ class PillowPages(Pages):
         if self._deep_colour or self.form in _DECODED_BY_OPENCV:
             samples, alpha = _decode_with_opencv(self._path)
         else:
-            samples, alpha = _samples(self._image)
-        return Raster(samples, alpha, _orientation(self._image))
+            samples, alpha = self._own_samples()
+        return Raster(samples, alpha, _orientation(self._image), density=_density(self._image))
+
+    def _own_samples(self) -> tuple[Picture, Picture | None]:
+        image = self._image
+        samples, alpha = _samples(image)
+        if image.mode == "P" and is_tint(np.reshape(image.getpalette() or (), (-1, 3))):
+            self._note(DISPLAY_TABLE_NOTE)
+            samples = np.array(image)
+        # Programs disagree on what the one spare bit of a 16-bit TGA means.
+        return samples, None if self._has_spare_bit else alpha
 
     def close(self) -> None:
         self._image.close()
@@ -81,12 +94,12 @@ class PillowPages(Pages):
         try:
             count: int = getattr(self._image, "n_frames", 1) - self._posters
         except Exception:  # a GIF that ends within a frame's header
-            count, self.cut_off = self._image.tell() + 1, True
+            count, self.fault = self._image.tell() + 1, CUT_OFF
             self._rewind()
         if count > 1 and self._deep_colour:
             raise Unreadable("an animated PNG in 16-bit colour is not supported")
         if self.form == "GIF" and not _has_gif_trailer(self._path):
-            self.cut_off = True
+            self.fault = CUT_OFF
         return count
 
     def _read_jpeg(self, colour: bool) -> Raster:
@@ -94,7 +107,7 @@ class PillowPages(Pages):
             image.draft("L", None)  # the stored luma, as for video, in half the time of RGB
             luma = np.array(image.convert("L") if image.mode != "L" else image)
         samples = np.array(self._image) if colour else luma
-        return Raster(samples, None, _orientation(self._image), luma)
+        return Raster(samples, None, _orientation(self._image), luma, density=_density(self._image))
 
     def _read_animation(self, page: int) -> Raster:
         if page + self._posters < self._image.tell():
@@ -137,6 +150,16 @@ def _orientation(image: ImageFile) -> Orientation:
         return UPRIGHT
 
 
+def _density(image: ImageFile) -> Density | None:
+    said = image.info
+    if image.format != "JPEG" and "dpi" in said:
+        return density_of(*said["dpi"], units_per_inch=1)
+    # Not Pillow's "dpi" for JPEG, which is 72 where the file says nothing, and drops one axis.
+    unit = {1: 1.0, 2: 2.54}.get(said.get("jfif_unit", 0))
+    own = density_of(*said.get("jfif_density", said.get("aspect", (None, None))), unit)
+    return own if own and own.absolute else exif_density(said.get("exif")) or own
+
+
 def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:
     """Return grey or RGB samples, and alpha if there is any."""
     image.load()
@@ -156,7 +179,5 @@ def _decode_with_opencv(path: Path) -> tuple[Picture, Picture | None]:
         stored = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
     if stored is None:
         raise Unreadable("the picture is damaged or cut off")
-    if stored.ndim == 2:
-        return stored, None
-    alpha = stored[..., -1] if stored.shape[2] in (2, 4) else None
-    return stored[..., 0] if stored.shape[2] == 2 else stored[..., 2::-1], alpha
+    samples, alpha = split_alpha(stored)
+    return samples[..., ::-1] if samples.ndim == 3 else samples, alpha

@@ -1,48 +1,62 @@
-"""A still, a stack, an animation or a folder of stills as a source."""
+"""A still, a stack, an animation, or a folder or sequence of stills as a source."""
 
 import itertools
+import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
-
-from kohler_video._errors import SourceError
+from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.pictures import Planes, planes_of
-from kohler_video.io.sequences import files_matching, is_sequence, stills_in
-from kohler_video.io.source import Frame, Picture, Source, describe
+from kohler_video.io.sequences import is_sequence, list_stills
+from kohler_video.io.source import Frame, Source, describe
 from kohler_video.io.stills.album import Album
-from kohler_video.io.stills.levels import Scale, fit_scale, needs_scale
-from kohler_video.io.stills.pages import Raster, Unreadable
+from kohler_video.io.stills.levels import UNCHANGED, Scale, fit_scale, needs_scale, valid_pixels
+from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
 
 NOMINAL_RATE = 25.0  # for pictures that carry no times
 
 
 class StillSource(Source):
+    """The pages of one or more picture files, as frames."""
+
     def __init__(
         self, name: str, path: Path, *, colour: bool = False, channel: int | None = None
     ) -> None:
         super().__init__(name, path, colour=colour)
-        self._is_folder = path.is_dir()
-        files = stills_in(path.absolute()) if self._is_folder else [path.absolute()]
-        if is_sequence(path):
-            self._is_folder, files = True, files_matching(path.absolute())
-        if not files:
-            raise SourceError(f"{name}: the folder holds no pictures")
-        self._album = Album(files, self._report_in)
+        path = path.absolute()
+        self._is_folder = path.is_dir() or is_sequence(path)
+        files, self.notes = list_stills(path, name) if self._is_folder else ([path], [])
+        self._album = Album(files, self._report_in, channel, self._is_folder)
         self._scale: Scale | None = None
+        self._is_animation = False
+        self._resolutions: dict[int, tuple[float, float]] = {}  # by frame number
         self._wanted = 0
-        self._cause = ""
+        self._failure = Unreadable(f"it holds no plane of channel {channel}")
         # Read now, so that a source with nothing readable fails as it is opened.
         self._first = self._decode()
         if self._first is None:
             self.close()
+            if isinstance(self._failure, NoSuchChannel):
+                raise SettingsError(f"{name}: {self._failure}")
             none_read = "none of its pictures can be read; the last: " if self._is_folder else ""
-            raise SourceError(f"{name}: {none_read}{self._cause}")
+            raise SourceError(f"{name}: {none_read}{self._failure}")
         self._wanted = 0
 
     def _seek(self, index: int) -> None:
         self._wanted = index
+
+    def _seek_time(self, seconds: float) -> None:
+        if self._is_animation:  # a frame's time is known only once those before it are decoded
+            self._wanted = 0
+            found = next((frame for frame in self if frame.time >= seconds), None)
+            self._wanted = found.index if found else self._wanted
+        elif not self._is_folder and (times := self._album.pages(0).times):
+            self._wanted = bisect_left(times, seconds)
+        else:
+            self._wanted = math.ceil(min(max(0, seconds * NOMINAL_RATE), 2**62))
 
     def _read(self) -> Frame | None:
         first, self._first = self._first, None
@@ -51,8 +65,11 @@ class StillSource(Source):
             return first
         return self._decode()
 
+    def _resolution_at(self, index: int) -> tuple[float, float] | None:
+        return self._resolutions.get(index)
+
     def _files(self) -> list[Path]:
-        return list(self._album.files)
+        return self._album.all_files()
 
     def _release(self) -> None:
         self._album.close()
@@ -65,44 +82,61 @@ class StillSource(Source):
             try:
                 return self._frame(index, *place)
             except Unreadable as error:
-                self._cause = str(error)
+                self._failure = error
                 self._report_in(self._album.files[place[0]], f"frame {index} was skipped: {error}")
+        self.frame_count = self._album.likely_count
         return None
 
     def _frame(self, index: int, file: int, page: int) -> Frame:
         raster = self._album.read(file, page, self._colour)
-        timed = raster.time is not None and not self._is_folder
-        time = raster.time if raster.time is not None and timed else index / NOMINAL_RATE
-        frame = self._planes(raster).to_frame(index, time, raster.orientation)
+        pages = self._album.pages(file)
+        time = None if self._is_folder else pages.times[page] if pages.times else raster.time
+        self._take_facts(pages, raster)
+        if self.resolution:
+            self._resolutions[index] = self.resolution
+        frame = self._planes(raster).to_frame(
+            index, index / NOMINAL_RATE if time is None else time, raster.orientation
+        )
         if not self.description:
-            pages = self._album.pages(file)
+            self._is_animation = time is not None and not pages.times
             if not self.still:
-                self.rate = pages.rate if timed else NOMINAL_RATE
+                self.rate = NOMINAL_RATE if time is None else pages.rate
             form = f"{pages.form} {raster.samples.dtype}"
             form += f", {self._scale}" if self._scale else ""
             self.description = describe(frame.grey.shape[1], frame.grey.shape[0], self.rate, form)
         return frame
 
+    def _take_facts(self, pages: Pages, raster: Raster) -> None:
+        """Follow the latest page, since those of a folder may differ."""
+        self.channels = pages.channels or self.channels
+        for line in pages.notes:
+            self._note(line)
+        density = raster.density
+        if density and raster.orientation.transpose:
+            density = density.transposed()
+        self.resolution = density.resolution if density else None
+        self.pixel_aspect = density.pixel_aspect if density else Fraction(1)
+
     def _planes(self, raster: Raster) -> Planes:
-        samples = raster.samples
-        mask = None if raster.alpha is None else raster.alpha != 0
-        if samples.dtype.kind == "f":
-            finite = np.isfinite(np.atleast_3d(samples)).all(axis=2)
-            mask = finite if mask is None else mask & finite
+        samples, mask = raster.samples, valid_pixels(raster)
+        if raster.no_data is not None and mask is not None and not mask.all():
+            self._note(f"pixels with its no-data value, {raster.no_data:g}, are left out")
         if needs_scale(samples):
-            self._scale = self._scale or fit_scale(self._pages_to_scale(samples))
+            self._scale = self._scale or fit_scale(self._rasters_to_scale(raster))
+            if self._scale != UNCHANGED:
+                self._note(f"its values were scaled to 16-bit greys: {self._scale}")
             samples = self._scale.apply(samples)
         planes = planes_of(samples, self._colour, mask)
         return planes if raster.luma is None else planes._replace(grey=raster.luma)
 
-    def _pages_to_scale(self, current: Picture) -> Iterator[Picture]:
+    def _rasters_to_scale(self, current: Raster) -> Iterator[Raster]:
         if self.still:
             yield current
             return
         for place in itertools.takewhile(bool, map(self._album.locate, itertools.count())):
             with suppress(Unreadable):  # reported when its turn comes
-                if place and needs_scale(samples := self._album.read(*place, False).samples):
-                    yield samples
+                if place and needs_scale((raster := self._album.read(*place, False)).samples):
+                    yield raster
 
     def _report_in(self, file: Path, fault: str) -> None:
         self._report(f"{file.name}: {fault}" if self._is_folder else fault)

@@ -9,6 +9,8 @@ from kohler_video.io.pictures import Planes
 
 _MOST_THREADS = 16  # FFmpeg advises against more
 
+_core_limit: int | None = None
+
 
 class Decoded(NamedTuple):
     """A frame whose conversion is put off, because seeking passes over most of them."""
@@ -22,8 +24,17 @@ class UncertainFrame(Exception):
     """This decoder cannot vouch for the next frame: a more careful one must take over."""
 
 
+def limit_decoder_threads(count: int | None) -> None:
+    """Confine this process's video decoders to `count` cores; None lifts the limit.
+
+    On macOS, `cv2.setNumThreads` does not change the number that OpenCV reports.
+    """
+    global _core_limit
+    _core_limit = count
+
+
 def decoder_threads() -> int:
-    """Follow OpenCV's setting, so that one call confines a batch worker to one core."""
-    cores = cv2.getNumThreads()
+    """Follow the limit, or else OpenCV's setting."""
+    cores = _core_limit or cv2.getNumThreads()
     # Frame threads wait for each other, and one spare keeps the cores busy.
     return 1 if cores <= 1 else min(cores + 1, _MOST_THREADS)

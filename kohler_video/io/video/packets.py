@@ -210,7 +210,8 @@ class PacketReader:
             self._position = packet.pos
         self._since_lost_data = 0 if packet.is_corrupt else self._since_lost_data + 1
         unstamped = packet.pts is None and packet.dts is None
-        if unstamped and not self.broadcast and self._last_decode_stamp is None:
+        is_rtsp = unstamped and self.container.format.name == "rtsp"  # its first packet is at 0
+        if unstamped and not (self.broadcast or is_rtsp) and self._last_decode_stamp is None:
             packet.pts = -1  # Matroska has no times before 0, where a cut may leave some packets
         elif unstamped or self.raw:
             packet.pts, packet.dts = self._next_stamp(), None

@@ -9,7 +9,7 @@ import numpy as np
 from av import VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
-from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, planes_of
+from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, opaque_pixels, planes_of
 from kohler_video.io.source import Picture
 from kohler_video.io.video import matrices
 
@@ -97,7 +97,7 @@ class Converter:
         grey = stretch(plane(frame), _bits(frame), is_limited(frame))
         if not is_yuv(frame):
             return planes_of(grey, colour)
-        mask = _opaque(plane(frame, 3)) if len(frame.planes) == 4 else None
+        mask = opaque_pixels(plane(frame, 3)) if len(frame.planes) == 4 else None
         return Planes(grey, self._colour_of_yuv(frame) if colour else None, mask)
 
     def _colour_of_yuv(self, frame: VideoFrame) -> Picture:
@@ -120,7 +120,9 @@ class Converter:
         if not _has_alpha(frame):
             return planes_of(self._rgb(frame, 3).copy(), colour)
         rgba = self._rgb(frame, 4)
-        return planes_of(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB), colour, _opaque(rgba[..., 3]))
+        return planes_of(
+            cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB), colour, opaque_pixels(rgba[..., 3])
+        )
 
     def _rgb(self, frame: VideoFrame, channels: int) -> Picture:
         shallow, deep = ("rgb24", "rgb48le") if channels == 3 else ("rgba", "rgba64le")
@@ -141,8 +143,3 @@ class Converter:
             dst_color_range=levels if layout.startswith("yuv") else ColorRange.JPEG,
             threads=1,
         )
-
-
-def _opaque(alpha: Picture) -> Picture | None:
-    # Screen recorders store padding as an alpha channel that is 0 everywhere.
-    return alpha != 0 if alpha.any() else None

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-CUT_OFF = "the file is cut off; it was read as far as it goes"
+from kohler_video.io.source import CUT_OFF
+
 _BROKEN = "the file is damaged at byte {}; frames there are missing"
 
 _HEAD_BYTES = 282  # the longest header, Ogg's

@@ -174,7 +174,7 @@ REFUSALS = {
     "unfinished.mp4": (lambda path: truncate(write_clip(path), 1500), "never finished"),
     "song.m4a": (write_audio_with_cover, "audio only"),
     "huge.avi": (write_huge_header, "260 megapixels"),
-    "photo.heic": (lambda path: path.write_bytes(b"\0\0\0\x18ftypheic" + bytes(99)), "HEIC"),
+    "photo.heic": (lambda path: path.write_bytes(b"\0\0\0\x18ftypheic" + bytes(99)), "damaged"),
     "folder": (lambda path: path.mkdir(), "no pictures"),
 }
 if hasattr(os, "mkfifo"):
