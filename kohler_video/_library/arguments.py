@@ -40,6 +40,15 @@ def prepare_image(
     return prepare(image, mask, settings, subtract, flatten_memory)
 
 
+def own_copy(image: ArrayLike) -> ArrayLike:
+    """Return pixels that the caller cannot change any more."""
+    if type(image) is np.ndarray and image.dtype.kind == "u":
+        # On AMD Zen, memcpy is ten times slower at some distances between source and copy.
+        copy: ArrayLike = image | 0
+        return copy
+    return image if _is_pillow(image) else np.array(image, subok=True)
+
+
 def read_options(base: Settings | None, options: dict[str, Any]) -> tuple[Settings, Any]:
     """Return the keywords laid over `base`, and the background if it was given as an array."""
     scene = options.get("background")

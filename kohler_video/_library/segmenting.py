@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video._library.arguments import overlaid, prepare_image, read_options
+from kohler_video._library.arguments import overlaid, own_copy, prepare_image, read_options
 from kohler_video.analysis.levels import has_channels
 from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.memory import new_flatten_memory
@@ -65,9 +65,9 @@ def segment(
     if stabiliser is not None and settings.thresholds is not None:
         raise SettingsError("a stabiliser and fixed thresholds cannot be combined: choose one")
     # The result reads its pixels later, when the caller may have reused these buffers.
-    own_image = image if hasattr(image, "getbands") else np.array(image, subok=True)
-    own_mask = None if mask is None else np.array(mask)
-    picture = prepare_image(own_image, own_mask, settings, scene)
+    picture = prepare_image(
+        own_copy(image), None if mask is None else own_copy(mask), settings, scene
+    )
     curve = count_curve(picture, settings)
     return split(picture, curve, choose_levels(curve, settings, stabiliser), settings)
 

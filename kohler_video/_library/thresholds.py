@@ -53,10 +53,8 @@ def contrast_curve(
 
     References
     ----------
-    .. [1] R. Köhler, "A segmentation system based on thresholding", Computer Graphics and Image
-       Processing 15(4), 319-338, 1981.
-    .. [2] G. Noyel, "Speeding up the Köhler's method of contrast thresholding", IEEE International
-       Conference on Image Processing, 2017.
+    .. [1] G. Noyel, "Speeding up the Köhler's method of contrast thresholding", 2017,
+       arXiv:1707.05062.
 
     Examples
     --------

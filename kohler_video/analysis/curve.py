@@ -59,9 +59,7 @@ class ContrastCurve:
         """`values` in level numbers, which is what selection works on."""
         if self._means is None:
             sums, counts, _ = self._boundaries
-            self._means = np.zeros(len(counts))
-            used = _used_part(counts)
-            np.divide(sums[used], np.maximum(counts[used], 1), out=self._means[used])
+            self._means = _quotients(sums, counts)
         return self._means
 
     @property
@@ -77,12 +75,17 @@ class ContrastCurve:
         return f"<ContrastCurve of {len(self.levels)} levels>"
 
 
-def _used_part(counts: Array) -> slice:
-    """Deep pictures often use few of their levels, and dividing all takes a tenth of the time."""
+def _quotients(sums: Array, counts: Array) -> Array:
+    quotients: Array
     if len(counts) <= 256:
-        return slice(None)
+        quotients = sums / np.maximum(counts, 1)
+        return quotients
+    # Deep pictures often use few of their levels, and dividing all takes a tenth of the time.
     has_boundary = (counts > 0).tobytes()
-    return slice(max(has_boundary.find(1), 0), has_boundary.rfind(1) + 1)
+    used = slice(max(has_boundary.find(1), 0), has_boundary.rfind(1) + 1)
+    quotients = np.zeros(len(counts))
+    np.divide(sums[used], np.maximum(counts[used], 1), out=quotients[used])
+    return quotients
 
 
 def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:

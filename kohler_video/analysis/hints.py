@@ -18,7 +18,6 @@ from kohler_video.analysis.selection.rules import best_level, level_scores
 from kohler_video.kernels.boundaries import count_boundaries
 from kohler_video.settings.shapes import BORDERS, Shape
 
-_FRAMES_BETWEEN_LOOKS = 25
 # How many times the present robust score a remedy must reach.
 _ROBUST_GAIN, _EXCLUSION_GAIN = 2, 1.1
 _LEAST_MOVED = 0.2  # of the smaller class: the pixels that an exclusion must move to the other
@@ -39,8 +38,11 @@ class Hint(NamedTuple):
 
 
 def is_hint_frame(frames_seen: int) -> bool:
-    """Whether to call `find_hint` after this many frames. It can cost several frames' work."""
-    return frames_seen % _FRAMES_BETWEEN_LOOKS == 0
+    """Whether to call `find_hint` after this many frames. It can cost several frames' work.
+
+    The early looks are for clips that fade in.
+    """
+    return frames_seen in (10, 25, 50) or frames_seen % 100 == 0
 
 
 def find_hint(result: Segmentation) -> Hint | None:

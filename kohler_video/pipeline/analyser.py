@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kohler_video.analysis.preparation.roi import counted_part
+from kohler_video.io.source import Frame
 from kohler_video.kernels.boundaries import count_boundaries
 from kohler_video.pipeline.memory import ClipMemory
 from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
@@ -16,7 +17,6 @@ from kohler_video.settings.changes import deciding_thresholds
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame
     from kohler_video.kernels.cancel import CancelToken
     from kohler_video.pipeline.survey import Survey
     from kohler_video.settings.value import Settings
@@ -82,11 +82,15 @@ class Analyser:
         self.settings = settings
 
 
-def warm_up(settings: Settings, like: Frame, *, measure: bool = False) -> None:
-    """Compile or load the kernels that these settings need for frames of the depth of `like`.
+def warm_up(
+    settings: Settings, like: Frame | None = None, *, measure: bool = False
+) -> Segmentation:
+    """Compile or load the kernels that these settings need, and return a result to rehearse on.
 
-    With `measure`, also those that find and measure objects.
+    They are those for the depth of `like`, or for 8 bits. With `measure`, they include those that
+    find and measure objects.
     """
+    like = like or Frame(0, 0.0, np.zeros((1, 1), np.uint8))
     masked = bool(settings.region or settings.exclude or like.mask is not None)
     small = replace(
         settings,
@@ -102,8 +106,8 @@ def warm_up(settings: Settings, like: Frame, *, measure: bool = False) -> None:
     for index in range(3):
         grey = noise.copy()
         grey[20:40, 10 + 25 * index : 30 + 25 * index], grey[50, 48] = 200, 220
-        frame = replace(like, index=index, time=index / 25, grey=grey, colour=None, mask=None)
-        result = analyser.process(frame)
+        result = analyser.process(Frame(index, index / 25, grey))
         result.mask  # noqa: B018 - reading it runs the clean-up
         if measure:
             result.measure()
+    return result
