@@ -23,15 +23,15 @@ def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
     return [] if main is None else sorted([main, *companions(curve, main, classes)])
 
 
-def level_scores(curve: ContrastCurve, select: str) -> Array:
+def level_scores(curve: ContrastCurve, select: str, used: slice | None = None) -> Array:
     """Return what the main threshold maximises: the curve itself, or the robust score."""
-    scores = robust_scores(curve) if select == "robust" else None
+    scores = robust_scores(curve, used) if select == "robust" else None
     return curve._heights if scores is None else scores
 
 
 def best_level(curve: ContrastCurve, scores: Array) -> int | None:
     """Return the main threshold: the level with a boundary that has the best `level_scores`."""
-    return _highest_level(curve) if scores is curve._heights else int(scores.argmax())
+    return _highest_level(curve) if scores is curve._means else int(scores.argmax())
 
 
 def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:

@@ -4,8 +4,9 @@ import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
+from kohler_video.kernels.selection_history import move_quantiles
 
-_QUANTILES = (np.arange(64) + 0.5) / 64
+_QUANTILES = 64
 # As shares of the range of greys. Between the two, a cut is what stands out from recent moves.
 _NEVER_A_CUT, _ALWAYS_A_CUT = 0.035, 0.1
 _TIMES_USUAL = 3
@@ -16,26 +17,31 @@ class SceneCutDetector:
     """Compares each frame with the one before."""
 
     def __init__(self) -> None:
-        self._previous: Array | None = None
+        self._levels: Array | None = None  # of the frame before
+        self._of_greys, self._of_edges = np.zeros((2, _QUANTILES), np.int64)
         self._usual_move = 0.0
 
-    def is_cut(self, curve: ContrastCurve, span: int) -> bool:
+    def is_cut(self, curve: ContrastCurve, span: int, used: slice) -> bool:
         """Whether a new scene starts with this curve, whose greys cover `span` levels."""
-        # Summed contrast notices a small object change, which the histogram would not; and
-        # unlike the curve's mean it hardly notices specks.
-        weights = (curve._histogram, curve._boundaries.sums)
-        current = curve.levels[[_quantiles(weight) for weight in weights]].astype(np.float64)
-        previous, self._previous = self._previous, current
-        if previous is None:
+        earlier, self._levels = self._levels, curve.levels
+        if earlier is None:
+            self._update(curve, used)
             return True
-        # The earth mover's distance, in levels.
-        move = float(np.abs(current - previous).mean(axis=1).max()) / curve._scale.step
+        if earlier is curve.levels:
+            move = self._update(curve, used)
+        else:  # floats are binned anew in each frame, so compare their values
+            before = earlier[[self._of_greys, self._of_edges]].astype(np.float64)
+            self._update(curve, used)
+            now = curve.levels[[self._of_greys, self._of_edges]]
+            move = float(np.abs(now - before).mean(axis=1).max()) / curve._scale.step
         limit = min(max(_TIMES_USUAL * self._usual_move, _NEVER_A_CUT * span), _ALWAYS_A_CUT * span)
         self._usual_move += _NEWEST_SHARE * (min(move, limit) - self._usual_move)
         return move > limit
 
-
-def _quantiles(weights: Array) -> Array:
-    cumulative = weights.cumsum()
-    levels: Array = cumulative.searchsorted(_QUANTILES * cumulative[-1])
-    return levels
+    def _update(self, curve: ContrastCurve, used: slice) -> float:
+        """Keep this curve's quantiles, and return their mean move: the earth mover's distance."""
+        # Summed contrast notices a small object change, which the histogram would not; and
+        # unlike the curve's mean it hardly notices specks.
+        greys = move_quantiles(curve._histogram, used.start, used.stop, self._of_greys)
+        edges = move_quantiles(curve._boundaries.sums, used.start, used.stop, self._of_edges)
+        return max(greys, edges) / _QUANTILES

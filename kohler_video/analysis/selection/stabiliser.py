@@ -1,8 +1,12 @@
 """Thresholds that hold still from frame to frame.
 
-Flicker is the maximum hopping between humps of nearly equal height. So each threshold follows the
-hump it is on, and leaves it only at a cut, or once another has been clearly better for a while.
+Flicker is the maximum hopping between peaks of nearly equal height. So each threshold follows the
+peak it is on, and leaves it only at a cut, or once another has been clearly better for a while.
 """
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +15,11 @@ from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.follower import Follower
 from kohler_video.analysis.selection.rules import best_level, companions, level_scores
 from kohler_video.analysis.selection.scene_cuts import SceneCutDetector
+from kohler_video.analysis.selection.used_levels import nonzero_part, used_levels
+from kohler_video.kernels.selection_history import blend_merits
+
+if TYPE_CHECKING:
+    from kohler_video.analysis.preparation.flatten import FlattenMemory
 
 _NEWEST_SHARE = 0.12  # of one frame in the running means: a memory of about eight frames
 _GOOD_ENOUGH = 0.75  # what is held stays while it is this good, next to the best
@@ -20,7 +29,20 @@ class Stabiliser:
     """Remembers earlier frames, so that thresholds do not flicker.
 
     Pass the same one to `segment` with each frame of a clip, in order. It starts afresh at a scene
-    cut and when the settings change; call `reset` after a seek.
+    cut and when the settings change; call `reset` after a seek. It also holds the automatic width
+    of the `flatten` filter steady.
+
+    Examples
+    --------
+    The two edges of these frames take turns at having the higher contrast.
+
+    >>> import kohler_video as kv
+    >>> frames = [[[20, 82, 140]], [[20, 78, 140]], [[20, 82, 140]]]
+    >>> [kv.segment(frame).thresholds.item() for frame in frames]
+    [51, 109, 51]
+    >>> stabiliser = kv.Stabiliser()
+    >>> [kv.segment(frame, stabiliser=stabiliser).thresholds.item() for frame in frames]
+    [51, 51, 51]
     """
 
     def __init__(self) -> None:
@@ -29,58 +51,79 @@ class Stabiliser:
 
     def reset(self) -> None:
         """Forget the earlier frames."""
+        self._flatten: tuple[object, FlattenMemory] | None = None
+        self._restart()
+
+    def _restart(self) -> None:
         self._cuts = SceneCutDetector()
         self._scene: _Scene | None = None
-
-    def _update(
-        self, curve: ContrastCurve, classes: int, select: str, settings: object
-    ) -> list[int]:
-        scores = level_scores(curve, select)
-        best = best_level(curve, scores)
-        if best is None or settings != self._settings:
-            self._settings = settings
-            self.reset()
-        if best is None:
-            return []
-        has_boundary = curve.counts > 0
-        span = len(has_boundary) - int(has_boundary.argmax() + has_boundary[::-1].argmax())
-        merits = scores / scores[best] if scores[best] else has_boundary.astype(np.float64)
-        if self._cuts.is_cut(curve, span) or self._scene is None:
-            self._scene = _Scene(curve, merits, best, classes)
-        else:
-            self._scene.advance(curve, merits, best, span)
-        return self._scene.thresholds()
 
 
 def steady_levels(
     stabiliser: Stabiliser, curve: ContrastCurve, classes: int, select: str, settings: object
 ) -> list[int]:
     """Return the next frame's ascending levels. A change of `settings` starts afresh."""
-    return stabiliser._update(curve, classes, select, settings)
+    used = used_levels(curve._histogram)
+    scores = level_scores(curve, select, used)
+    best = best_level(curve, scores)
+    if best is None or (settings is not stabiliser._settings and settings != stabiliser._settings):
+        stabiliser._settings = settings
+        stabiliser._restart()
+    if best is None:
+        return []
+    with_boundary = nonzero_part(curve.counts[used])
+    span = with_boundary.stop - with_boundary.start
+    if not scores[best]:
+        scores = (curve.counts > 0).astype(np.float64)
+    if stabiliser._cuts.is_cut(curve, span, used) or stabiliser._scene is None:
+        stabiliser._scene = _Scene(curve, scores, best, classes, used)
+    else:
+        stabiliser._scene.advance(curve, scores, best, span, used)
+    return stabiliser._scene.thresholds()
+
+
+def flatten_memory_of(stabiliser: Stabiliser, settings: object = None) -> FlattenMemory:
+    """Return what holds the width of `flatten` steady. A change of `settings` starts afresh."""
+    if stabiliser._flatten is None or stabiliser._flatten[0] != settings:
+        # Imported here because it needs OpenCV, which is slow to import.
+        from kohler_video.analysis.preparation.flatten import FlattenMemory
+
+        stabiliser._flatten = settings, FlattenMemory()
+    return stabiliser._flatten[1]
 
 
 class _Scene:
     """The thresholds between two cuts. A level's merit is its score over its frame's best."""
 
-    def __init__(self, curve: ContrastCurve, merits: Array, best: int, classes: int) -> None:
+    def __init__(
+        self, curve: ContrastCurve, scores: Array, best: int, classes: int, used: slice
+    ) -> None:
         self._classes = classes
         self._levels = curve.levels
-        self._mean_merits = merits
+        self._mean_merits = scores / scores[best]
+        self._first, self._end = used.start, used.stop  # the mean merits are 0 outside
         self._move_main(curve, best)
 
     def thresholds(self) -> list[int]:
+        if not self._others:
+            return [self._main.level]
         return sorted({follower.level for follower in (self._main, *self._others)})
 
-    def advance(self, curve: ContrastCurve, merits: Array, best: int, span: int) -> None:
+    def advance(
+        self, curve: ContrastCurve, scores: Array, best: int, span: int, used: slice
+    ) -> None:
         if curve.levels is not self._levels:
             self._change_levels(curve.levels)
-        self._mean_merits += _NEWEST_SHARE * (merits - self._mean_merits)
-        target = self._main.aim([best], merits, span)
-        self._main.move(target, span)
-        self._main_merit += _NEWEST_SHARE * (merits[self._main.level] - self._main_merit)
-        rival = int(np.where(curve.counts > 0, self._mean_merits, -1).argmax())
-        outlines_nothing = curve.counts[target] == 0
-        if outlines_nothing or self._main_merit < _GOOD_ENOUGH * self._mean_merits[rival]:
+        self._first, self._end = min(self._first, used.start), max(self._end, used.stop)
+        top, counts, main = scores.item(best), curve.counts, self._main
+        rival = blend_merits(
+            scores, top, _NEWEST_SHARE, counts, self._first, self._end, self._mean_merits
+        )
+        target = best if main.reaches(best, span) else main.climb(scores, span)
+        main.move(target, span)
+        self._main_merit += _NEWEST_SHARE * (scores.item(main.level) / top - self._main_merit)
+        outlines_nothing = counts.item(target) == 0
+        if outlines_nothing or self._main_merit < _GOOD_ENOUGH * self._mean_merits.item(rival):
             self._move_main(curve, rival)
         elif self._classes > 2:
             self._advance_others(curve, target, span)
@@ -121,6 +164,7 @@ class _Scene:
         """Floats are binned anew in each frame: carry the memory over by grey value."""
         old, self._levels = self._levels, levels
         self._mean_merits = np.interp(levels, old, self._mean_merits)
+        self._first, self._end = 0, len(levels)
         new_numbers = np.interp(old, levels, np.arange(len(levels)))
         for follower in (self._main, *self._others):
             follower.eased = float(new_numbers[round(follower.eased)])

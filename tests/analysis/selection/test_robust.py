@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +6,7 @@ from skimage import data
 from skimage.filters import threshold_otsu
 
 import kohler_video as kv
-from kohler_video.analysis.selection.robust import robust_scores
+from kohler_video.analysis.selection.robust import both_scores
 from tests.analysis.pictures import dice, halves, noisy, small_images, square
 
 
@@ -19,7 +20,7 @@ def with_specks(image, side):
     return image
 
 
-def test_scores_follow_the_documented_formula():
+def test_the_contrast_score_follows_the_documented_formula():
     image = noisy(60 + 25.0 * square(70), 8)
     curve, sizes = kv.segment(image).curve, np.bincount(image.ravel(), minlength=256)
     levels = [t for t in np.flatnonzero(curve.counts) if 2 * sizes[t] >= min(sizes[[t - 1, t + 1]])]
@@ -29,7 +30,69 @@ def test_scores_follow_the_documented_formula():
     noise = np.average(value, weights=(length * scatter) ** 2)
     excess = np.maximum(value - 1.1 * noise + 0.05, 0)
     expected = excess * np.sqrt(length * balance) * np.maximum(1 - scatter, 0) ** 6
-    np.testing.assert_allclose(robust_scores(curve)[levels], expected, atol=1e-12)
+    np.testing.assert_allclose(both_scores(curve, slice(None))[0][0, levels], expected, atol=1e-12)
+
+
+def test_the_sharpness_score_follows_the_documented_formula():
+    image = cv2.GaussianBlur(noisy(60 + 12.0 * square(70), 2), (0, 0), 6)
+    curve, levels = kv.segment(image).curve, np.arange(image.min(), image.max())
+    greys, sizes = np.unique(image, return_counts=True)
+    assert (np.diff(greys) == 1).all()
+    length, value, below = curve.counts[levels], curve.values[levels], sizes.cumsum()[:-1]
+    balance = below / image.size * (1 - below / image.size)
+    scatter = length / (4 * image.size * balance)
+    weights = (length * scatter) ** 2
+    certainty = min(8 * np.average(scatter, weights=weights), 1)
+    noise = certainty * np.average(value, weights=weights)
+    ranks = np.clip([below - length / 4, below + length / 4], 0, image.size)
+    low, high = np.interp(ranks, [0, *sizes.cumsum()], [*(greys - 0.5), greys[-1] + 0.5])
+    steepness = (high - low) * length / (4 * (ranks[1] - ranks[0]))
+    ground = np.average(steepness**-2, weights=sizes[:-1]) ** -0.5
+    separation = [image[image > t].mean() - image[image <= t].mean() for t in levels]
+    sharpness = np.maximum(steepness - 0.7 * ground, 0) / separation * (1 - scatter) ** 6
+    expected = sharpness * balance**0.6 * np.maximum(1 - 1.1 * noise / (value + 0.25), 0)
+    assert expected.any()
+    np.testing.assert_allclose(both_scores(curve, slice(None))[0][1, levels], expected, atol=1e-12)
+
+
+def faint_cells_and_glare():
+    """Soft, faint cells with a few far brighter patches among them, and where the cells are."""
+    cells, glare = np.zeros((2, 400, 480), np.float32)
+    for n, (y, x) in enumerate(np.ndindex(5, 6)):
+        cv2.circle(cells, (40 + 80 * x, 40 + 80 * y), 20, 4 + n % 3, -1)
+    glare[120, 200] = glare[280, 360] = 60_000
+    greys = 10 + cv2.GaussianBlur(cells, (0, 0), 3) + cv2.GaussianBlur(glare, (0, 0), 7)
+    return noisy(greys, 1), cells > 0
+
+
+@pytest.mark.parametrize(
+    "smooth",
+    [
+        lambda image: cv2.GaussianBlur(image, (0, 0), 1),
+        lambda image: cv2.GaussianBlur(image, (0, 0), 2),
+        lambda image: cv2.medianBlur(image, 5),
+        lambda image: cv2.imdecode(
+            cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 70])[1], 0
+        ),
+        lambda image: cv2.GaussianBlur(image * np.uint16(200), (0, 0), 2),
+        lambda image: cv2.GaussianBlur(image, (0, 0), 2) * np.uint16(257),
+        lambda image: cv2.GaussianBlur(image, (0, 0), 2) / 255,
+    ],
+    ids=["gaussian:1", "gaussian:2", "median:5", "JPEG", "16 bits", "8 bits in 16", "floats"],
+)
+def test_faint_objects_are_still_found_once_the_noise_is_gone(smooth):
+    image, truth = faint_cells_and_glare()
+    image = smooth(image)
+    assert dice(image > robust(image), truth) > 0.8
+
+
+@pytest.mark.parametrize("deviation", [0.7, 2])
+def test_smoothed_shading_does_not_win_over_a_small_object(deviation):
+    truth = square(12, (360, 480))
+    image = cv2.GaussianBlur(
+        noisy(100 + 70 * truth + np.linspace(0, 25, 480), deviation), (0, 0), 2
+    )
+    assert dice(image > robust(image), truth) > 0.8
 
 
 @pytest.mark.parametrize("neighbourhood", [4, 6, 8])
@@ -79,10 +142,3 @@ def test_the_robust_threshold_is_one_of_several():
 def test_both_classes_have_pixels(image):
     threshold = robust(image)
     assert image.min() <= threshold < image.max() or image.min() == threshold == image.max()
-
-
-def test_the_speck_warning_needs_under_half_a_percent():
-    assert kv.segment(square(15))._isolates_specks  # 0.47%
-    assert kv.segment(~square(15))._isolates_specks
-    assert not kv.segment(square(16))._isolates_specks
-    assert not kv.segment(square(0))._isolates_specks
