@@ -7,11 +7,15 @@ from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.controllers.analysis import AnalysisController
+from kohler_video.gui.controllers.history import SettingsHistory
 from kohler_video.gui.controllers.menus import build_menu_bar, build_tool_bar
 from kohler_video.gui.controllers.messages import Messages
+from kohler_video.gui.controllers.picture_dialog import PictureDialog
+from kohler_video.gui.controllers.regions import RegionController
 from kohler_video.gui.controllers.saving import SaveController
 from kohler_video.gui.controllers.sources import Sources
-from kohler_video.gui.controllers.views import Views
+from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.panels.counters import Counters
 from kohler_video.gui.panels.side_panel import SidePanel
 from kohler_video.gui.panels.transport import Transport
@@ -27,15 +31,21 @@ TITLE = "Köhler Video"
 
 
 class Window(QMainWindow):
+    """Creates the panels and controllers of one session, and remembers their layout."""
+
     def __init__(self, session: Session, preferences: Preferences) -> None:
         super().__init__()
         self.session = session
         self._preferences = preferences
         self.commands = actions = Actions(self, session)
         self.stage = Stage(session)
-        self.views = Views(session, actions, self.stage)
+        self.views = ViewController(session, actions, self.stage)
+        pictures = PictureDialog(self, session)
+        self.analysis = AnalysisController(session, actions, self.views, pictures)
+        self.regions = RegionController(session, actions, self.stage, pictures)
+        self.history = SettingsHistory(session, actions)
         self.sources = Sources(self, session, actions, preferences.recent)
-        self.saving = self.keeping = SaveController(self, session, actions, self.sources)
+        self.saving = SaveController(self, session, actions, self.sources)
         self.messages = Messages(session)
         self.transport = Transport(session, actions)
         self.side = SidePanel(session, actions)
@@ -81,14 +91,16 @@ class Window(QMainWindow):
         self.stage.pointed.connect(self.counters.show_pixel)
         self.session.changed.connect(self._show_state)
         self.session.shown.connect(self._on_frame)
-        self.session.news.connect(self._on_news)
+        self.session.player_event.connect(self._on_player_event)
 
     def _restore(self, preferences: Preferences) -> None:
         self.commands.themes.get(preferences.theme, self.commands.themes["system"]).trigger()
         self.commands.paint_icons()
         self.commands.side_panel.setChecked(preferences.side_panel)
         self.stage.show_original(preferences.side_by_side)
+        self.session.show_objects(preferences.objects_view)
         self.side.show_backdrop(preferences.backdrop)
+        self.side.show_quantity(preferences.timeline)
         for title, fold in self.side.settings.folds.items():
             fold.open(title in preferences.open_folds)
         if not self.restoreGeometry(_from_hex(preferences.geometry)) and (screen := self.screen()):
@@ -106,7 +118,9 @@ class Window(QMainWindow):
             theme=next(name for name, action in actions.themes.items() if action.isChecked()),
             side_by_side=self.stage.side_by_side,
             side_panel=actions.side_panel.isChecked(),
+            objects_view=self.session.options.objects,
             backdrop=self.side.backdrop,
+            timeline=self.side.quantity,
             loop=self.session.options.loop,
             open_folds=[title for title, fold in folds.items() if fold.opened],
             geometry=self.saveGeometry().data().hex(),
@@ -127,18 +141,19 @@ class Window(QMainWindow):
 
     def _on_frame(self) -> None:
         if self.side.curve is None and self.session.result is not None:
-            QTimer.singleShot(0, self._complete)
+            QTimer.singleShot(0, self._add_plots)
 
-    def _on_news(self, news: PlayerEvent, _text: str) -> None:
-        if self.side.curve is None and news in (PlayerEvent.FAILURE, PlayerEvent.UNFIT):
-            QTimer.singleShot(0, self._complete)
+    def _on_player_event(self, event: PlayerEvent, _text: str) -> None:
+        if self.side.curve is None and event in (PlayerEvent.FAILURE, PlayerEvent.UNFIT):
+            QTimer.singleShot(0, self._add_plots)
 
-    def _complete(self) -> None:
+    def _add_plots(self) -> None:
+        """The player waits at the first frame until this is done, and so drops none."""
         if self.side.curve is None:
             self.side.add_plots()
-            QTimer.singleShot(0, self._release)
+            QTimer.singleShot(0, self._start_playing)
 
-    def _release(self) -> None:
+    def _start_playing(self) -> None:
         self.session.set_options(held=False)
 
     def _toggle_full_screen(self) -> None:
@@ -147,6 +162,10 @@ class Window(QMainWindow):
     def _escape(self) -> None:
         if self.stage.tool is not Tool.PAN:
             self.stage.use(Tool.PAN)
+        elif self.stage.editor.selected is not None:
+            self.stage.editor.cancel()
+        elif self.stage.background_shown:
+            self.stage.show_background(False)
         elif self.isFullScreen():
             self._toggle_full_screen()
         else:

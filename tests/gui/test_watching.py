@@ -105,7 +105,7 @@ def test_a_region_drawn_with_the_mouse_decides_the_threshold(viewer, bands):
     corners = point(viewer.pane, 0.4, 0.8), point(viewer.pane, 0.105, 0.2)
     viewer.redrawn(lambda: viewer.drag(viewer.pane, *corners))
     assert viewer.session.settings.roi == (10, 10, 31, 31)
-    assert viewer.panel.region.text() == "10, 10, 31, 31"
+    assert viewer.panel.regions.roi.text() == "10, 10, 31, 31"
     assert viewer.thresholds == [40]
 
 
@@ -124,17 +124,17 @@ def test_filters_are_added_edited_and_refused_by_name(viewer, bands):
     filters = viewer.panel.filters
     viewer.redrawn(next(a for a in filters.menu.actions() if a.text() == "Invert").trigger)
     assert greys(viewer.pane) == [215, 215, 44, 44]
-    viewer.type(filters.lines[0], "median:4")
+    viewer.type(filters.list.lines[0], "median:4")
     assert "odd width" in viewer.message
-    assert filters.lines[0].text() == "invert"
-    viewer.redrawn(lambda: viewer.type(filters.lines[0], "median:5"))
+    assert filters.list.lines[0].text() == "invert"
+    viewer.redrawn(lambda: viewer.type(filters.list.lines[0], "median:5"))
     assert viewer.session.settings.filters == ("median:5",)
     assert not viewer.message
 
 
 def test_settings_that_do_not_fit_are_reported_and_can_be_reset(viewer, bands):
     viewer.open(bands)
-    viewer.type(viewer.panel.region, "500, 500, 9, 9")
+    viewer.type(viewer.panel.regions.roi, "500, 500, 9, 9")
     viewer.until(lambda: "outside" in viewer.message and viewer.session.result is None)
     assert greys(viewer.pane) == [20, 60, 180, 240]
     viewer.redrawn(lambda: viewer.click(viewer.window.messages.offer))
@@ -146,7 +146,7 @@ def test_specks_bring_a_hint_that_selects_robustly(viewer, tmp_path):
     picture[50:150, 50:150], picture[10, 10] = 70, 255
     cv2.imwrite(str(tmp_path / "speck.png"), picture)
     viewer.open(tmp_path / "speck.png")
-    assert viewer.window.side.hint.isVisible()
+    viewer.until(viewer.window.side.hint.isVisible)
     viewer.redrawn(lambda: viewer.click(viewer.window.side.hint.offer))
     assert 30 <= viewer.thresholds[0] < 70
     assert not viewer.window.side.hint.isVisible()

@@ -3,17 +3,34 @@
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QWidget
 
+from kohler_video.gui.controllers.scenes import SCENES
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.gui.widgets.theme import THEMES
+from kohler_video.settings.shapes import BORDERS, PICTURE
+
+_SHAPES = {"rect": "&Rectangle", "ellipse": "&Ellipse", "polygon": "&Polygon"}
+_SHAPE_KEYS = {"rect": "B", "ellipse": "E", "polygon": "G"}
 
 
 class Actions:
+    """Creates the commands and enables those that apply. Controllers connect them."""
+
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
         self._icons: dict[QAction, str] = {}
-        new, switch = self._new, self._switch
+        self._had_result = False
+        self._add_file_commands()
+        self._add_analysis_commands()
+        self._add_region_commands()
+        self._add_playback_commands()
+        self._add_view_commands()
+        session.changed.connect(self.show_state)
+        session.shown.connect(self._on_frame)
+        self.show_state()
 
+    def _add_file_commands(self) -> None:
+        new, switch = self._new, self._switch
         self.open = new("&Open…", "Open a video or a picture", "Ctrl+O", icon="open")
         self.open_folder = new("Open &folder…", "Play a folder of pictures", "Ctrl+Shift+O")
         self.open_url = new("Open &stream…", "Play a stream URL", "Ctrl+U")
@@ -24,11 +41,33 @@ class Actions:
         self.save_background = new("Save &background…", "Save the static scene as a picture")
         self.export = new("&Export…", "Segment the whole file", "Ctrl+E", icon="export")
         self.export_objects = new(
-            "Export object &table…", "Write a row for each object in each frame", "Ctrl+T"
+            "Export object &table…",
+            "Write a row for each object in each frame",
+            "Ctrl+T",
+            icon="table",
         )
+        self.export_objects.setIconText("Object table")
+        self.save_background.setIconText("Save…")
         self.record = switch("Re&cord…", "Record the segmented stream", "Ctrl+R", icon="record")
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", "Ctrl+W")
 
+    def _add_analysis_commands(self) -> None:
+        new, switch = self._new, self._switch
+        self.undo = new("&Undo", "Take back the last change of settings", "Ctrl+Z")
+        self.redo = new("R&edo", "Make that change again", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.scenes = {
+            name: new(scene.title, scene.tip, f"Ctrl+{number}")
+            for number, (name, scene) in enumerate(SCENES.items(), 1)
+        }
+        self.backgrounds = self._group(
+            none=switch("&None", "Analyse the picture itself"),
+            clip=switch("&Whole clip", "Estimate the static scene from the whole file"),
+            running=switch("&Running", "Estimate the static scene from the frames so far"),
+            picture=switch("A &picture…", "Use a picture of the empty scene"),
+        )
+        self.take_background = new("&Use this frame", "Take this frame as the background", "K")
+        self.show_background = switch("Show the back&ground", "Look at the static scene", "5")
+        self.show_background.setIconText("Show")
         self.copy_command = new(
             "&Copy as command", "Copy the command line that gives this result", "Ctrl+Shift+C"
         )
@@ -38,10 +77,26 @@ class Actions:
         self.more_classes = new("&More classes", "Add a class", "]")
         self.fewer_classes = new("&Fewer classes", "Remove a class", "[")
         self.automatic = new("&Automatic", "Release the fixed thresholds", "A")
-        self.draw_region = switch("&Draw region", "Drag a rectangle on the picture", "D")
-        self.draw_region.setIconText("Draw")
         self.pick_colour = switch("&Pick colour", "Segment by the distance to a colour", "P")
 
+    def _add_region_commands(self) -> None:
+        new = self._new
+        self.shapes: dict[tuple[str, str], QAction] = {}  # by the setting and the kind of shape
+        effects = {"region": ("Analyse only", ""), "exclude": ("Leave out", "Shift+")}
+        for setting, (effect, modifier) in effects.items():
+            for kind, text in _SHAPES.items():
+                key = modifier + _SHAPE_KEYS[kind]
+                self.shapes[setting, kind] = new(text, f"{effect} what you draw", key)
+            self.shapes[setting, PICTURE] = new("&Mask picture…", f"{effect} what is not black")
+        self.shapes["exclude", BORDERS] = new("&Bars at the edges", "Find them and leave them out")
+        tip = "Drag the rectangle that decides the thresholds"
+        self.draw_roi = self.shapes["roi", "rect"] = self._switch("Draw RO&I", tip, "D")
+        self.draw_roi.setIconText("Draw")
+        self.delete_shape = new("&Delete shape", "Remove the selected shape", "Del", "Backspace")
+        self.clear_shapes = new("Remove &all shapes", "Analyse the whole picture again")
+
+    def _add_playback_commands(self) -> None:
+        new, switch = self._new, self._switch
         self.play = new("&Play", "Play or pause", "Space", icon="play")
         self.back = new("Pre&vious frame", "One frame back", "Left", ",", icon="back")
         self.forward = new("&Next frame", "One frame on", "Right", ".", icon="forward")
@@ -51,10 +106,13 @@ class Actions:
         self.mark_out = new("Mark &out", "End exports with this frame", "O")
         self.clear_marks = new("&Clear marks", "Export the whole clip", "X")
 
+    def _add_view_commands(self) -> None:
+        new, switch = self._new, self._switch
         self.views = self._group(
             segmented=switch("&Segmented", "The segmented picture alone", "1"),
             side_by_side=switch("Side &by side", "Beside the original", "2"),
             overlay=switch("&Overlay", "The objects tinted on the original", "3"),
+            objects=switch("Ob&jects", "Outline and count the objects", "4"),
         )
         self.race = switch("&Race", "Race the three methods on this source", "R", icon="race")
         self.zoom_in = new("Zoom &in", "Also with the mouse wheel", "+", "=", "Ctrl++")
@@ -66,16 +124,14 @@ class Actions:
         }
         self.side_panel = switch("Curve and s&ettings", "Show or hide the side panel", "F9")
         self.full_screen = switch("&Full screen", "Also with a double click", "F11", "F")
-        self.escape = new("Escape", "Leave a tool, full screen or the race", "Esc")
+        self.escape = new("Escape", "Leave a tool, a selection, full screen or the race", "Esc")
         self.themes = self._group(
             **{name: switch(name.capitalize(), f"The {name} theme") for name in THEMES}
         )
         self.about = new("&About", "The version and the method")
-        session.changed.connect(self.show_state)
-        session.shown.connect(self._show_result)
-        self.show_state()
 
     def adorn(self, action: QAction | None, icon: str) -> None:
+        """Give an action an icon that follows the theme."""
         if action is not None:
             self._icons[action] = icon
 
@@ -105,20 +161,33 @@ class Actions:
         marks = self.mark_in, self.mark_out, self.clear_marks
         for action in (self.back, self.forward, self.rewind, self.loop, *marks):
             action.setEnabled(session.seekable)
-        for action in (self.draw_region, self.pick_colour):
-            action.setEnabled(source is not None and not recording and not options.race)
-        # A recording keeps the settings that it began with.
-        settings = self.load_settings, self.reset_settings, self.more_classes, self.fewer_classes
-        for action in (*settings, self.race, *self.views.values()):
-            action.setEnabled(not recording)
-        self._show_result()
+        self._show_settings()
 
-    def _show_result(self) -> None:
+    def _show_settings(self) -> None:
+        """A recording keeps the settings that it began with, so nothing may change them."""
+        session, options = self._session, self._session.options
+        source, free = session.source, options.recording is None
+        for action in (*self.shapes.values(), self.pick_colour):
+            action.setEnabled(source is not None and free and not options.race)
+        changes = self.load_settings, self.reset_settings, self.more_classes, self.fewer_classes
+        for action in (*changes, self.race, *self.views.values(), *self.scenes.values()):
+            action.setEnabled(free)
+        is_clip = source is None or not source.still
+        possible = {"clip": is_clip and not (source and source.live), "running": is_clip}
+        for kind, action in self.backgrounds.items():
+            action.setEnabled(free and possible.get(kind, True))
+        background = options.settings.background
+        self.backgrounds.get(background or "none", self.backgrounds["picture"]).setChecked(True)
+        self._had_result = has_result = session.result is not None
         for action in (self.save_frame, self.save_curve):
-            action.setEnabled(self._session.result is not None)
-        self.save_background.setEnabled(
-            self._session.result is not None and self._session.settings.background is not None
-        )
+            action.setEnabled(has_result)
+        for action in (self.save_background, self.show_background):
+            action.setEnabled(has_result and background is not None)
+        self.take_background.setEnabled(free and source is not None and not source.still)
+
+    def _on_frame(self) -> None:
+        if (self._session.result is not None) != self._had_result:
+            self._show_settings()
 
     def _new(self, text: str, tip: str, *keys: str, icon: str = "") -> QAction:
         action = QAction(text, self._window)

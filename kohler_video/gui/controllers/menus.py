@@ -1,14 +1,19 @@
 """Where the commands stand in the menu bar and the tool bar."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton, QWidget
 
-from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.sources import Sources
 from kohler_video.gui.widgets.controls import by_keyboard
+
+if TYPE_CHECKING:
+    from kohler_video.gui.controllers.actions import Actions
+    from kohler_video.gui.controllers.sources import Sources
 
 Entry = QAction | QMenu | QWidget | None  # None is a separator
 
@@ -16,22 +21,17 @@ Entry = QAction | QMenu | QWidget | None  # None is a separator
 def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
     bar = QMenuBar()
     themes = _menu(bar, "&Theme", list(a.themes.values()))
-    opening: list[Entry] = [
-        a.open,
-        a.open_folder,
-        sources.recent,
-        sources.cameras,
-        a.open_url,
-        a.open_demo,
-        a.open_arena_demo,
-    ]
+    backgrounds = _menu(bar, "&Background", [*a.backgrounds.values(), None, a.take_background])
     menus: dict[str, list[Entry]] = {
         "&File": [
-            *(*opening, None, a.save_frame, a.save_curve, a.save_background, None),
+            *(a.open, a.open_folder, sources.recent, sources.cameras, a.open_url),
+            *(a.open_demo, a.open_arena_demo, None),
+            *(a.save_frame, a.save_curve, a.save_background, None),
             *(a.export, a.export_objects, a.record, None, a.quit),
         ],
         "&Analysis": [
-            *(a.more_classes, a.fewer_classes, a.automatic, a.draw_region, a.pick_colour, None),
+            *(a.undo, a.redo, None, _scene_menu(bar, a), backgrounds, _region_menu(bar, a), None),
+            *(a.more_classes, a.fewer_classes, a.automatic, a.pick_colour, None),
             *(a.copy_command, a.load_settings, a.save_settings, a.reset_settings),
         ],
         "&Playback": [
@@ -39,8 +39,8 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
             *(a.mark_in, a.mark_out, a.clear_marks),
         ],
         "&View": [
-            *(*a.views.values(), None, a.race, None, a.zoom_in, a.zoom_out, a.zoom_fit, None),
-            *(a.side_panel, a.full_screen, themes),
+            *(*a.views.values(), a.show_background, None, a.race, None),
+            *(a.zoom_in, a.zoom_out, a.zoom_fit, None, a.side_panel, a.full_screen, themes),
         ],
         "&Help": [a.about],
     }
@@ -50,15 +50,26 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
 
 
 def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar:
+    """From left to right, in the order of the work: open, set up, look, keep."""
     bar = QToolBar("Tools")
     bar.setMovable(False)
     bar.setIconSize(QSize(20, 20))
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     gap = QWidget()
     gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    cameras = sources.cameras.menuAction()
-    entries = [a.open, cameras, None, *a.views.values(), rendering, None, a.race, gap]
-    for entry in (*entries, a.record, a.export):
+    scenes, regions = _scene_menu(bar, a).menuAction(), _region_menu(bar, a).menuAction()
+    for action, picture, tip in (
+        (scenes, "start", "Set the controls for a kind of scene"),
+        (regions, "region", "Choose which part of the picture is analysed"),
+    ):
+        assert action is not None
+        a.adorn(action, picture)
+        action.setToolTip(tip)
+    for entry in (
+        *(a.open, sources.cameras.menuAction(), None, scenes, regions, None),
+        *(rendering, *a.views.values(), None, a.race),
+        *(gap, a.record, a.export, a.export_objects),
+    ):
         if entry is None:
             bar.addSeparator()
         elif isinstance(entry, QWidget):
@@ -71,6 +82,26 @@ def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar
             tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             by_keyboard(tool)
     return bar
+
+
+def shape_menu(parent: QWidget, a: Actions, setting: str) -> QMenu:
+    """The ways to add a shape to `region` or to `exclude`."""
+    title = "Add a &region" if setting == "region" else "&Exclude"
+    return _menu(parent, title, _shape_commands(a, setting))
+
+
+def _shape_commands(a: Actions, setting: str) -> list[Entry]:
+    return [action for (holder, _), action in a.shapes.items() if holder == setting]
+
+
+def _scene_menu(parent: QWidget, a: Actions) -> QMenu:
+    return _menu(parent, "Start fr&om", list(a.scenes.values()))
+
+
+def _region_menu(parent: QWidget, a: Actions) -> QMenu:
+    exclude = _menu(parent, "E&xclude", _shape_commands(a, "exclude"))
+    rest = exclude, a.draw_roi, None, a.delete_shape, a.clear_shapes
+    return _menu(parent, "&Region", [*_shape_commands(a, "region"), None, *rest])
 
 
 def _menu(parent: QWidget, title: str, entries: Sequence[Entry]) -> QMenu:

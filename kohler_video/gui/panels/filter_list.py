@@ -1,15 +1,17 @@
-"""The filters in force, each a line that can be edited, and a menu that adds one."""
+"""The filters in force, and a menu that adds one."""
 
 from functools import partial
 
-from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QMenu
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.panels.text_list import TextList
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import button, named, text_button
+from kohler_video.gui.widgets.controls import Fold, button, menu_button, row_of
 from kohler_video.settings.choices import CHANNELS, COLOUR_FILTERS
 
-_OFFERS = {
+_TITLES = {
+    "flatten": "Flatten (removes uneven light)",
     "gaussian": "Gaussian blur",
     "median": "Median",
     "opening": "Opening (removes light specks)",
@@ -22,61 +24,46 @@ _OFFERS = {
 _TIP = "After the colon: the width in pixels, a Gaussian's standard deviation, or the colour"
 
 
-class FilterList(QWidget):
+class FilterList(Fold):
+    """The fold of the filters. It also shows the width that `flatten` chose."""
+
     def __init__(self, session: Session, actions: Actions) -> None:
-        super().__init__()
+        super().__init__("Filters")
         self._session = session
-        self._filters: tuple[str, ...] = ()
-        self._rows: list[QWidget] = []
-        self.lines: list[QLineEdit] = []
+        self._described: object = None
+        self.list = TextList(session, "filters", "Filter {}", _TIP)
         self.menu = QMenu(self)
-        for text, title in _OFFERS.items():
+        for text, title in _TITLES.items():
             self.menu.addAction(title, partial(self._add, text))
-        add = text_button("Add filter", "Filters run in order, before the curve", lambda: None)
-        add.setMenu(self.menu)
-        add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        buttons = QHBoxLayout()
-        buttons.addWidget(add)
-        buttons.addWidget(button(actions.pick_colour, text=True))
-        buttons.addStretch()
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.addLayout(buttons)
-
-    def show_filters(self, filters: tuple[str, ...]) -> None:
-        while len(self._rows) < len(filters):
-            self._add_row(len(self._rows))
-        for index, (row, line) in enumerate(zip(self._rows, self.lines, strict=True)):
-            row.setVisible(index < len(filters))
-            if index < len(filters) and not line.isModified():
-                line.setText(filters[index])
-        self._filters = filters
-
-    def _add_row(self, index: int) -> None:
-        line = named(QLineEdit(), f"Filter {index + 1}", _TIP)
-        line.editingFinished.connect(partial(self._edit, index))
-        remove = text_button("Remove", "Remove this filter", partial(self._replace, index, ""))
-        row = QWidget()
-        layout = QHBoxLayout(row)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(line)
-        layout.addWidget(remove)
-        self._column.insertWidget(index, row)
-        self._rows.append(row)
-        self.lines.append(line)
+        add = menu_button("Add filter", "Filters run in order, before the curve", self.menu)
+        self.form.addRow(self.list)
+        self.form.addRow(row_of(add, button(actions.pick_colour, text=True), None))
+        session.changed.connect(self._describe)
+        session.shown.connect(self._describe)
+        self._describe()
 
     def _add(self, text: str) -> None:
         if text.startswith(COLOUR_FILTERS):
             self._session.use_colour_filter(text)
         else:
-            self._session.adjust(filters=(*self._filters, text))
+            self._session.adjust(filters=(*self._session.settings.filters, text))
 
-    def _edit(self, index: int) -> None:
-        line = self.lines[index]
-        if line.isModified():
-            line.setModified(False)
-            self._replace(index, line.text().strip())
+    def _chosen_width(self) -> int | None:
+        if "flatten" not in self._session.settings.filters or self._session.result is None:
+            return None
+        from kohler_video.analysis.segmentation import prepared_image_of  # Numba is slow to import
 
-    def _replace(self, index: int, text: str) -> None:
-        filters = (*self._filters[:index], text, *self._filters[index + 1 :])
-        self._session.adjust(filters=tuple(filter(None, filters)))
+        return prepared_image_of(self._session.result).flatten_width
+
+    def _describe(self) -> None:
+        filters, width = self._session.settings.filters, self._chosen_width()
+        if (filters, width) == self._described:
+            return
+        self._described = filters, width
+        names = []
+        for text, note in zip(filters, self.list.notes, strict=False):
+            is_chosen = text == "flatten" and width is not None
+            note.setText(f"chose {width} px")
+            note.setVisible(is_chosen)
+            names.append(f"flatten ({width} px)" if is_chosen else text.partition(":")[0])
+        self.summarise(", ".join(names) if len(names) < 4 else str(len(names)))

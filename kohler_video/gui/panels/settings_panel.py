@@ -1,18 +1,18 @@
 """Every analysis setting: the usual ones in view, the rare ones folded away."""
 
 import os
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from PyQt6.QtCore import QSignalBlocker
-from PyQt6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QSpinBox, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.panels.background_rows import BackgroundRows
+from kohler_video.gui.panels.fields import NumberBox, NumberLine
 from kohler_video.gui.panels.filter_list import FilterList
+from kohler_video.gui.panels.region_list import RegionList
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, Fold, button, named, text_button
-from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.gui.widgets.controls import Choice, Fold, by_keyboard, label, named, row_of
 from kohler_video.settings.choices import MAX_CLASSES
 from kohler_video.settings.value import Settings
 
@@ -24,7 +24,7 @@ _CHOICES: dict[str, tuple[str, str, Mapping[Any, str]]] = {
     ),
     "objects": (
         "Objects",
-        "Which side of the threshold a mask or an overlay marks",
+        "Which side of the threshold the objects are on. Changes from a background are light.",
         {"light": "Light on dark", "dark": "Dark on light"},
     ),
     "method": (
@@ -43,102 +43,86 @@ _CHOICES: dict[str, tuple[str, str, Mapping[Any, str]]] = {
         {"absolute": "Absolute", "lip": "Logarithmic (LIP)"},
     ),
 }
+_SIDES_OF_A_CHANGE = {"light": "What changed", "dark": "What did not change"}
 _OVER_TIME = {
     "alone": "Each frame alone",
     "stabilise": "Stabilised",
-    "whole_clip": "One set for the whole clip",
+    "whole_clip": "One set for the clip",
     "fixed": "Fixed",
 }
+_LARGEST_AREA = 999_999_999
+_FIRST_MAX_AREA = 10_000
 
 
 class SettingsPanel(QWidget):
+    """A control for each setting but the rendering, which is in the tool bar."""
+
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
-        self.classes = self._spin_box("Classes", "Number of grey classes", 2, MAX_CLASSES)
-        self.classes.valueChanged.connect(session.set_classes)
-        self.choices = {field: self._choice(field) for field in ("select",)}
-        self.over_time = Choice("Over time", "Stabilising stops flicker", _OVER_TIME)
-        self.over_time.chosen.connect(self._set_over_time)
-        self.choices |= {field: self._choice(field) for field in ("objects", "method")}
+        self.choices = {field: self._choice(field) for field in _CHOICES}
         form = QFormLayout()
-        for control in (self.classes, self.choices["select"], self.over_time):
-            form.addRow(control.accessibleName(), control)
-        self._add_choices(form, "objects", "method")
-
-        self.folds = {title: Fold(title) for title in ("Filters", "Region", "Advanced")}
+        form.setVerticalSpacing(4)
+        self.background = BackgroundRows(session, actions, form)
+        self._add_threshold_rows(form)
+        self._add_object_rows(form)
         self.filters = FilterList(session, actions)
-        self.folds["Filters"].form.addRow(self.filters)
-        self._fill_region(self.folds["Region"].form, actions)
-        self._fill_advanced(self.folds["Advanced"].form)
+        self.regions = RegionList(session, actions)
+        self.folds = {fold.title: fold for fold in (self.filters, self.regions, self._advanced())}
         column = QVBoxLayout(self)
-        column.setSpacing(4)
+        column.setContentsMargins(9, 6, 9, 0)
+        column.setSpacing(0)
         column.addLayout(form)
+        column.addSpacing(4)
         for fold in self.folds.values():
             column.addWidget(fold)
         column.addStretch()
         session.changed.connect(self._show_state)
         self._show_state()
 
-    def _fill_region(self, form: QFormLayout, actions: Actions) -> None:
-        tip = "Only these pixels decide the thresholds"
-        self.region = self._numbers("Region", tip, "x, y, width, height", self._set_region)
-        row = QHBoxLayout()
-        row.addWidget(self.region)
-        row.addWidget(button(actions.draw_region, text=True))
-        row.addWidget(text_button("Clear", "Use the whole picture", lambda: self._set_region([])))
-        form.addRow(row)
+    def _add_threshold_rows(self, form: QFormLayout) -> None:
+        self.classes = NumberBox("Classes", "Number of grey classes", 2, MAX_CLASSES)
+        self.classes.valueChanged.connect(self._session.set_classes)
+        self.over_time = Choice("Over time", "Stabilising stops flicker", _OVER_TIME)
+        self.over_time.chosen.connect(self._set_over_time)
+        form.addRow("Selection", self.choices["select"])
+        form.addRow("Over time", row_of(self.over_time, label(" Classes"), self.classes))
 
-    def _fill_advanced(self, form: QFormLayout) -> None:
+    def _add_object_rows(self, form: QFormLayout) -> None:
+        tip = "Make the pixels that an object encloses part of it"
+        self.fill_holes = by_keyboard(named(QCheckBox("Fill holes"), "Fill holes", tip))
+        self.fill_holes.clicked.connect(lambda on: self._session.adjust(fill_holes=on))
+        self.min_area = _area_box("Least area", "Drop objects of fewer pixels than this")
+        self.max_area = _area_box("Greatest area", "Drop objects of more pixels than this")
+        self.min_area.valueChanged.connect(lambda area: self._session.adjust(min_area=area or None))
+        self.max_area.valueChanged.connect(self._set_max_area)
+        form.addRow("Objects", row_of(self.choices["objects"], self.fill_holes))
+        areas = row_of(self.min_area, label("to"), self.max_area, label("pixels"))
+        areas.setStretchFactor(self.max_area, 1)
+        form.addRow("Area", areas)
+
+    def _advanced(self) -> Fold:
+        fold, session = Fold("Advanced"), self._session
         tip = "Fix the thresholds at these greys; empty for automatic"
-        self.thresholds = self._numbers("Thresholds", tip, "automatic", self._set_thresholds)
-        form.addRow("Thresholds", self.thresholds)
-        self.choices |= {field: self._choice(field) for field in ("neighbourhood", "contrast")}
-        self._add_choices(form, "neighbourhood", "contrast")
-        self.threads = self._spin_box("Threads", "Most threads to use", 0, os.cpu_count() or 1)
-        self.threads.setSpecialValueText("All cores")
-        self.threads.valueChanged.connect(lambda count: self._session.adjust(threads=count or None))
-        form.addRow("Threads", self.threads)
+        self.thresholds = NumberLine(session, "Thresholds", tip, "automatic", self._set_thresholds)
+        cores = os.cpu_count() or 1
+        self.threads = NumberBox("Threads", "Most threads to use", 0, cores, "All cores")
+        self.threads.valueChanged.connect(lambda count: session.adjust(threads=count or None))
+        rare = (self.choices[field] for field in ("neighbourhood", "contrast", "method"))
+        for control in (self.thresholds, *rare, self.threads):
+            fold.form.addRow(control.accessibleName(), control)
+        return fold
 
     def _choice(self, field: str) -> Choice:
         choice = Choice(*_CHOICES[field])
         choice.chosen.connect(lambda value: self._session.adjust(**{field: value}))
         return choice
 
-    def _add_choices(self, form: QFormLayout, *fields: str) -> None:
-        for field in fields:
-            form.addRow(_CHOICES[field][0], self.choices[field])
-
-    @staticmethod
-    def _spin_box(name: str, tip: str, least: int, most: int) -> QSpinBox:
-        box = named(QSpinBox(), name, tip)
-        box.setRange(least, most)
-        box.setKeyboardTracking(False)
-        return box
-
-    def _numbers(
-        self, name: str, tip: str, placeholder: str, entered: Callable[[list[int]], None]
-    ) -> QLineEdit:
-        def finish() -> None:
-            if not line.isModified():
-                return
-            line.setModified(False)
-            text = line.text()
-            if re.fullmatch(r"[0-9,\s]*", text):
-                entered([int(word) for word in text.replace(",", " ").split()])
-            else:
-                complaint = f"{name}: write whole numbers separated by commas, not {text!r}"
-                self._session.news.emit(PlayerEvent.REFUSED, complaint)
-            self._show_state()
-
-        line = named(QLineEdit(), name, tip)
-        line.setPlaceholderText(placeholder)
-        line.setMaxLength(2000)
-        line.editingFinished.connect(finish)
-        return line
-
-    def _set_region(self, numbers: list[int]) -> None:
-        self._session.adjust(roi=numbers or None)
+    def _set_max_area(self, area: int) -> None:
+        settings = self._session.settings
+        if settings.max_area is None and area == 1:  # a step up from "any" should keep objects
+            area = max(_FIRST_MAX_AREA, 10 * (settings.min_area or 0))
+        self._session.adjust(max_area=area or None)
 
     def _set_thresholds(self, numbers: list[int]) -> None:
         if numbers:
@@ -156,28 +140,37 @@ class SettingsPanel(QWidget):
         self._show_state()
 
     def _show_state(self) -> None:
-        settings, options = self._session.settings, self._session.options
-        self.setEnabled(not options.recording)
+        settings, source = self._session.settings, self._session.source
+        self.setEnabled(not self._session.options.recording)
         for field, choice in self.choices.items():
             choice.show_value(getattr(settings, field))
+        is_change = settings.background is not None and "invert" not in settings.filters
+        for side, text in (_SIDES_OF_A_CHANGE if is_change else _CHOICES["objects"][2]).items():
+            self.choices["objects"].rename(side, text)
         self.choices["select"].setEnabled(settings.thresholds is None)
+        self.over_time.allow("whole_clip", not (source and source.live))
         self.over_time.show_value(_over_time(settings))
-        for box, value in ((self.classes, settings.classes), (self.threads, settings.threads)):
-            with QSignalBlocker(box):
-                box.setValue(min(value or 0, box.maximum()))
-        for line, numbers in ((self.region, settings.roi), (self.thresholds, settings.thresholds)):
-            if not line.isModified():
-                line.setText(", ".join(map(str, numbers or ())))
-        self.filters.show_filters(settings.filters)
-        names = [text.partition(":")[0] for text in settings.filters]
-        self.folds["Filters"].summarise(", ".join(names) if len(names) < 4 else str(len(names)))
-        self.folds["Region"].summarise(self.region.text())
+        self.fill_holes.setChecked(settings.fill_holes)
+        self.classes.show_number(settings.classes)
+        self.threads.show_number(settings.threads)
+        self.min_area.show_number(settings.min_area)
+        self.max_area.show_number(settings.max_area)
+        self.thresholds.show_numbers(settings.thresholds)
         rare = {
             f"{settings.neighbourhood} neighbours": settings.neighbourhood != 4,
             "logarithmic": settings.contrast == "lip",
+            settings.method: settings.method != "linear",
             f"threads {settings.threads}": settings.threads is not None,
         }
         self.folds["Advanced"].summarise(", ".join(text for text, used in rare.items() if used))
+
+
+def _area_box(name: str, tip: str) -> NumberBox:
+    box = NumberBox(name, tip, 0, _LARGEST_AREA, "any")
+    box.setStepType(box.StepType.AdaptiveDecimalStepType)
+    box.setAccelerated(True)
+    box.setMinimumWidth(box.fontMetrics().horizontalAdvance("8888888") + 24)
+    return box
 
 
 def _over_time(settings: Settings) -> str:

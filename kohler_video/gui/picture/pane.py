@@ -1,94 +1,124 @@
-"""One picture on the screen, with the mouse's zoom, pan, region and colour picking."""
+"""One picture on the screen, and what the mouse does on it."""
 
 from __future__ import annotations
 
 import enum
-import math
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, QSizeF, Qt
-from PyQt6.QtGui import (
-    QColor,
-    QMouseEvent,
-    QPainter,
-    QPainterPath,
-    QPaintEvent,
-    QPen,
-    QWheelEvent,
-)
+from PyQt6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, QSizeF, Qt
+from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
+from kohler_video.gui.picture.captions import paint_caption, paint_card
+from kohler_video.gui.picture.readout import ObjectFigures, ObjectReader, describe_count
+from kohler_video.gui.picture.regions.layer import RegionLayer
+from kohler_video.gui.picture.viewport import Placement
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.levels import Regions
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.gui.picture.display import Painter
+    from kohler_video.gui.picture.display import FrameRenderer
+    from kohler_video.gui.picture.regions.editor import RegionEditor
     from kohler_video.gui.picture.viewport import Viewport
     from kohler_video.gui.session import Session
-    from kohler_video.io.source import Frame
+    from kohler_video.io.source import Frame, Picture
 
 _ZOOM_PER_NOTCH = 1.25
+_SPECK_REACH = 6  # on the screen
+_LEFT = Qt.MouseButton.LeftButton
 
 
 class Tool(enum.Enum):
-    PAN = enum.auto()
-    REGION = enum.auto()
+    """What a press of the left button does."""
+
+    PAN = enum.auto()  # or moves a shape
+    SHAPE = enum.auto()
     COLOUR = enum.auto()
 
 
 class Pane(QWidget):
+    """Paints a frame or its result with the regions over it, and follows the mouse."""
+
     painted = Signal()
     pointed = Signal()
-    region_drawn = Signal(QRect)
     pixel_picked = Signal(QPoint)
     double_clicked = Signal()
+    menu_wanted = Signal(QPoint)
 
-    def __init__(self, name: str, session: Session, viewport: Viewport) -> None:
+    def __init__(
+        self, name: str, session: Session, viewport: Viewport, editor: RegionEditor
+    ) -> None:
         super().__init__()
         self.frame: Frame | None = None
         self.result: Segmentation | None = None
+        self.regions: Regions | None = None
+        self.background: Picture | None = None  # shown in place of the frame
+        self.outlined = False  # whether the result is shown as outlines on the original
         self.caption = self.notice = ""
         self.tool = Tool.PAN
-        self._session, self._viewport = session, viewport
-        self._painter: Painter | None = None
+        self._session, self._viewport, self._editor = session, viewport, editor
+        self._layer, self._objects = RegionLayer(self, editor), ObjectReader()
+        self._renderer: FrameRenderer | None = None
         self._pointer: QPointF | None = None
-        self._pressed: QPointF | None = None
+        self._panning = False
         self.setAccessibleName(name)
         self.setMinimumSize(120, 90)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         viewport.changed.connect(self.update)
+        editor.changed.connect(self.update)
 
     def show_frame(self, frame: Frame | None, result: Segmentation | None) -> None:
         """Show the original where there is no result. The caller has it painted."""
         self.frame, self.result = frame, result
 
-    def forget_greys(self) -> None:
-        self._painter = None
+    def reset_stretch(self) -> None:
+        """Forget the range over which deep greys have been stretched."""
+        self._renderer = None
 
     def use(self, tool: Tool) -> None:
-        self.tool, self._pressed = tool, None
-        self.setCursor(
-            Qt.CursorShape.ArrowCursor if tool is Tool.PAN else Qt.CursorShape.CrossCursor
-        )
+        self.tool, self._panning = tool, False
+        self.unsetCursor() if tool is Tool.PAN else self.setCursor(Qt.CursorShape.CrossCursor)
         self.update()
+
+    @property
+    def placement(self) -> Placement:
+        height, width = (1, 1) if self.frame is None else self.frame.grey.shape
+        source = self._session.source
+        shape = QSizeF(width * (float(source.pixel_aspect) if source else 1.0), height)
+        return Placement(self._viewport.place(shape, QSizeF(self.size())), QSize(width, height))
 
     @property
     def placed(self) -> QRectF:
         """Where the whole picture lies, in the pane's coordinates."""
-        source = self._session.source
-        aspect = float(source.pixel_aspect) if source else 1.0
-        shape = QSizeF(self._bounds.width() * aspect, self._bounds.height())
-        return self._viewport.place(shape, QSizeF(self.size()))
+        return self.placement.area
 
     @property
     def pixel_under_pointer(self) -> QPoint | None:
         if self._pointer is None or self.frame is None:
             return None
-        pixel = self._pixel_at(self._pointer)
-        return pixel if self._bounds.contains(pixel) else None
+        placement = self.placement
+        pixel = placement.pixel_at(self._pointer)
+        return pixel if placement.bounds.contains(pixel) else None
+
+    @property
+    def object_under_pointer(self) -> ObjectFigures | None:
+        is_free = self.tool is Tool.PAN and self._editor.draft is None and not self._panning
+        result, pixel = self._outlined_result, self.pixel_under_pointer
+        if result is None or pixel is None or not is_free:
+            return None
+        reach, session = _SPECK_REACH / self.placement.transform.m22(), self._session
+        playing = session.options.playing and not (session.source and session.source.still)
+        return self._objects.figures_at(result, pixel, reach, playing=playing)
+
+    @property
+    def heading(self) -> str:
+        """The text in the picture's corner."""
+        result = self._outlined_result
+        return self.caption or ("" if result is None else describe_count(result))
 
     def magnify(self, factor: float, about: QPointF | None = None) -> None:
         about = QRectF(self.rect()).center() if about is None else about
@@ -98,111 +128,100 @@ class Pane(QWidget):
         self._viewport.move_to(self.placed.translated(shift), QSizeF(self.size()))
 
     @property
-    def _bounds(self) -> QRect:
-        height, width = (1, 1) if self.frame is None else self.frame.grey.shape
-        return QRect(0, 0, width, height)
-
-    def _pixel_at(self, point: QPointF) -> QPoint:
-        placed, bounds = self.placed, self._bounds
-        return QPoint(
-            math.floor((point.x() - placed.left()) * bounds.width() / placed.width()),
-            math.floor((point.y() - placed.top()) * bounds.height() / placed.height()),
-        )
-
-    def _pixels_between(self, corner: QPointF, opposite: QPointF) -> QRect:
-        return QRect.span(self._pixel_at(corner), self._pixel_at(opposite)) & self._bounds
-
-    def _area_of(self, pixels: QRect) -> QRectF:
-        placed, bounds = self.placed, self._bounds
-        across, down = placed.width() / bounds.width(), placed.height() / bounds.height()
-        corner = placed.topLeft() + QPointF(pixels.left() * across, pixels.top() * down)
-        return QRectF(corner, QSizeF(pixels.width() * across, pixels.height() * down))
+    def _outlined_result(self) -> Segmentation | None:
+        is_shown = self.outlined and self.background is None and self.tool is not Tool.COLOUR
+        return self.result if is_shown else None
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        placement, room = self.placement, self.rect()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), theme.STAGE)
+            painter.fillRect(room, theme.STAGE)
             if self.frame is not None:
-                self._paint_picture(painter, self.frame)
-                self._paint_region(painter)
-            self._paint_text(painter, self.caption, Qt.AlignmentFlag.AlignLeft)
-            self._paint_text(painter, self.notice, Qt.AlignmentFlag.AlignCenter)
+                self._paint_picture(painter, self.frame, placement)
+                self._layer.paint(painter, placement, self.regions)
+            paint_caption(painter, self.heading, room, Qt.AlignmentFlag.AlignLeft)
+            paint_caption(painter, self.notice, room, Qt.AlignmentFlag.AlignCenter)
+            if self._pointer is not None and (figures := self.object_under_pointer):
+                centre = placement.transform.map(figures.centre)
+                paint_card(painter, figures, centre, self._pointer.toPoint(), room)
         self.painted.emit()
 
-    def _paint_picture(self, painter: QPainter, frame: Frame) -> None:
-        from kohler_video.gui.picture.display import (
-            Painter,  # the window opens before OpenCV has loaded
-        )
+    def _paint_picture(self, painter: QPainter, frame: Frame, placement: Placement) -> None:
+        from kohler_video.gui.picture.display import FrameRenderer  # OpenCV is slow to import
 
-        self._painter = self._painter or Painter()
-        part = self._pixels_between(QPointF(), QRectF(self.rect()).bottomRight())
-        area, ratio = self._area_of(part), self.devicePixelRatioF()
-        size = (area.size() * ratio).toSize().expandedTo(QSize(1, 1))
-        result = None if self.tool is Tool.COLOUR else self.result
-        image = self._painter.draw(frame, result, self._session.settings, part, size)
-        image.setDevicePixelRatio(ratio)
-        painter.drawImage(QPointF((area.topLeft() * ratio).toPoint()) / ratio, image)
-
-    def _paint_region(self, painter: QPainter) -> None:
-        roi = self._session.settings.roi
-        if self.tool is Tool.REGION and self._pressed is not None and self._pointer is not None:
-            region = self._pixels_between(self._pressed, self._pointer)
-        elif roi is not None:
-            region = QRect(*(min(part, 1 << 29) for part in roi)) & self._bounds
+        renderer = self._renderer = self._renderer or FrameRenderer()
+        part, corner, size = placement.visible_in(self)
+        original = frame.grey if frame.colour is None else frame.colour
+        if self.background is not None and self.tool is not Tool.COLOUR:
+            image = renderer.original(self.background, part, size)
+        elif self.result is None or self.outlined or self.tool is Tool.COLOUR:
+            image = renderer.original(original, part, size)
         else:
-            region = QRect()
-        if region.isEmpty():
-            return
-        outside = QPainterPath()
-        outside.addRect(self.placed)
-        outside.addRect(self._area_of(region))
-        painter.fillPath(outside, QColor(0, 0, 0, 70))
-        painter.setPen(QPen(theme.THRESHOLD, 2))
-        painter.drawRect(self._area_of(region))
+            image = renderer.segmented(self.result, original, self._session.settings, part, size)
+        image.setDevicePixelRatio(self.devicePixelRatioF())
+        if (result := self._outlined_result) is not None:
+            from kohler_video.gui.picture.outlines import mark_objects
 
-    def _paint_text(self, painter: QPainter, text: str, where: Qt.AlignmentFlag) -> None:
-        if not text:
-            return
-        room = self.rect() if self.frame is None else self.rect() & self.placed.toRect()
-        flags = where.value | Qt.TextFlag.TextWordWrap.value
-        box = painter.boundingRect(room.adjusted(16, 12, -16, -12), flags, text)
-        painter.fillRect(box.adjusted(-8, -4, 8, 4), theme.faded(theme.STAGE, 200))
-        painter.setPen(theme.ON_STAGE)
-        painter.drawText(box, flags, text)
+            mark_objects(image, result, part)
+        painter.drawImage(corner, image)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._pressed = self._pointer = event.position()
+        if event is None or event.button() != _LEFT or self.frame is None:
+            return
+        self._pointer = event.position()
+        if self.tool is not Tool.COLOUR:
+            zoomed = self._viewport.zoom > 1
+            self._panning = not self._editor.press(self._pointer, self.placement, zoomed=zoomed)
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event is None:
             return
-        earlier, self._pointer = self._pointer, event.position()
-        if self._pressed is not None and self.tool is Tool.PAN and earlier is not None:
-            self.pan(self._pointer - earlier)
-        elif self._pressed is not None:
-            self.update()
-        self.pointed.emit()
+        earlier, point = self._pointer, event.position()
+        square = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        self._editor.move(point, self.placement, square=square)
+        if self._panning and earlier is not None:
+            self.pan(point - earlier)
+        elif self.tool is Tool.PAN and not event.buttons():
+            self.setCursor(self._editor.cursor_at(point, self.placement))
+        self._point_at(point)
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        pressed, self._pressed = self._pressed, None
-        if event is None or pressed is None or self.frame is None:
+        if event is None or event.button() != _LEFT or self.frame is None:
             return
-        self._pointer = event.position()
-        region = self._pixels_between(pressed, self._pointer)
-        if self.tool is Tool.REGION and region.width() * region.height() > 1:
-            self.region_drawn.emit(region)
-        elif self.tool is Tool.COLOUR and (pixel := self.pixel_under_pointer) is not None:
+        self._pointer, self._panning = event.position(), False
+        if self.tool is not Tool.COLOUR:
+            self._editor.release(self._pointer, self.placement)
+        elif (pixel := self.pixel_under_pointer) is not None:
             self.pixel_picked.emit(pixel)
-        self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        self.double_clicked.emit()
+        if event is None or event.button() != _LEFT:
+            return
+        if self.tool is Tool.SHAPE:
+            self._editor.close_polygon()
+        elif self._editor.handle_at(event.position(), self.placement) is None:
+            self.double_clicked.emit()
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        if self.tool is Tool.SHAPE:
+            self._editor.close_polygon()
+        elif event is not None and self.frame is not None:
+            self._pointer = QPointF(event.pos())
+            self.menu_wanted.emit(event.pos())
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
-        if event is not None:
+        # A shape that is being dragged keeps the zoom that the drag began with.
+        if event is not None and not event.buttons():
             self.magnify(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), event.position())
             self.pointed.emit()
 
     def leaveEvent(self, event: QEvent | None) -> None:
-        self._pointer = None
+        self._point_at(None)
+
+    def _point_at(self, point: QPointF | None) -> None:
+        self._pointer = point
         self.pointed.emit()
+        update = self._session.update
+        next_frame_is_due = self._session.options.playing and update and update.follows
+        if self.outlined and not next_frame_is_due:
+            self.update()  # for the object's card

@@ -19,10 +19,12 @@ from kohler_video.gui.widgets.throttle import Throttle
 from kohler_video.pipeline.player.meters import RateMeter
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.levels import Regions
+    from kohler_video.gui.picture.regions.editor import RegionEditor
     from kohler_video.gui.picture.viewport import Viewport
     from kohler_video.gui.session import Session
     from kohler_video.pipeline.player.channel import Update
-    from kohler_video.pipeline.player.race import Lane, Standings
+    from kohler_video.pipeline.player.results import Lane, Standings
 
 _INTERVAL_MS = 250
 _HISTORY_SECONDS = 20
@@ -34,9 +36,13 @@ _TITLES = {
 
 
 class LaneView(QWidget):
-    def __init__(self, method: str, session: Session, viewport: Viewport) -> None:
+    """One method's picture, rate and gain."""
+
+    def __init__(
+        self, method: str, session: Session, viewport: Viewport, editor: RegionEditor
+    ) -> None:
         super().__init__()
-        self.pane = Pane(f"Picture from the {method} method", session, viewport)
+        self.pane = Pane(f"Picture from the {method} method", session, viewport, editor)
         self.shown = RateMeter()
         self.rate, self.gain, self.detail, title = label(), label(), label(), label(_TITLES[method])
         named(self.rate, f"{method} kernel rate", "Curves a second that this method can compute")
@@ -84,6 +90,8 @@ class LaneView(QWidget):
 
 
 class RateHistory(Plot):
+    """Plots each method's kernel rate over the last seconds, against the source's rate."""
+
     def __init__(self) -> None:
         super().__init__("Kernel rates over time", "Seconds ago", "Kernel fps (log)")
         self.traces = {name: self.line(colour) for name, colour in theme.METHOD_COLOURS.items()}
@@ -100,7 +108,7 @@ class RateHistory(Plot):
         self._decades = (0, 0)
         self.span("bottom", -_HISTORY_SECONDS, 0, ticks=5)
 
-    def forget(self) -> None:
+    def clear_points(self) -> None:
         for points in self._points.values():
             points.clear()
 
@@ -124,9 +132,11 @@ class RateHistory(Plot):
 
 
 class RaceView(QWidget):
-    def __init__(self, session: Session, viewport: Viewport) -> None:
+    """The three methods side by side, and whether their curves are equal."""
+
+    def __init__(self, session: Session, viewport: Viewport, editor: RegionEditor) -> None:
         super().__init__()
-        self.lanes = {method: LaneView(method, session, viewport) for method in _TITLES}
+        self.lanes = {method: LaneView(method, session, viewport, editor) for method in _TITLES}
         self.verdict = named(label(), "Equality", "The three curves of one frame, compared exactly")
         self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
         theme.enlarge(self.verdict, 1.2)
@@ -143,9 +153,10 @@ class RaceView(QWidget):
         column.addWidget(self.history, stretch=2)
         self.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def show_update(self, update: Update | None) -> None:
-        self._standings = standings = update.outcome.race if update and update.outcome else None
+    def show_update(self, update: Update | None, regions: Regions | None) -> None:
+        self._standings = standings = update.analysis.race if update and update.analysis else None
         for method, view in self.lanes.items():
+            view.pane.regions = regions
             if standings is None:
                 view.pane.show_frame(update.frame if update else None, None)
                 view.pane.update()
@@ -153,7 +164,7 @@ class RaceView(QWidget):
             else:
                 view.show_picture(standings.lanes[method])
         if standings is None or standings.lanes["direct"].kernel_rate is None:
-            self.history.forget()
+            self.history.clear_points()
         self.lanes["direct"].progress.setValue(
             int(100 * standings.direct_progress) if standings else 0
         )

@@ -4,28 +4,35 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QPoint, QRect, QTimer
+from PyQt6.QtCore import QPoint, QTimer
 from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from kohler_video.gui.picture.pane import Pane, Tool
+from kohler_video.gui.picture.readout import describe_pixel
+from kohler_video.gui.picture.regions.editor import RegionEditor
 from kohler_video.gui.picture.viewport import Viewport
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.pipeline.player.channel import PlayerEvent
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.levels import Regions
     from kohler_video.gui.picture.race_view import RaceView
     from kohler_video.gui.session import Session
     from kohler_video.pipeline.player.channel import Update
 
 _NOTICE_DELAY_MS = 400  # what is over sooner is not worth a flash of text
+_MOST_COLOUR_PIXELS = 60e6  # a second; a faster source is shown in grey under the outlines
 _INVITATION = "Open a file or a camera, or drop a file here."
 _INSTRUCTIONS = {
-    Tool.REGION: "Drag over the region. Esc cancels.",
-    Tool.COLOUR: "Click a colour. Esc cancels.",
+    "rect": "Drag a rectangle. Shift makes it square, Esc cancels.",
+    "ellipse": "Drag from corner to corner. Shift makes a circle, Esc cancels.",
+    "polygon": "Click each corner, and double-click the last. Esc cancels.",
 }
 
 
 class Stage(QStackedWidget):
+    """Holds the panes, and hands each of them what it is to show."""
+
     changed = Signal()  # the layout or the tool
     pointed = Signal(str)
     double_clicked = Signal()
@@ -33,18 +40,20 @@ class Stage(QStackedWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.viewport = Viewport()
-        self.side_by_side = False
+        self.editor = RegionEditor(session)
+        self.side_by_side = self.background_shown = False
         self.race: RaceView | None = None
         self._session = session
         self._counted: Update | None = None
-        self._painting = session.player, session.settings.filters
+        self._player, self._settings = session.player, session.settings
         self._activity = ""
         self._notice_timer = QTimer(self)
         self._notice_timer.setSingleShot(True)
         self._notice_timer.timeout.connect(self._show_notice)
 
-        self.original = Pane("Original picture", session, self.viewport)
-        self.segmented = Pane("Segmented picture", session, self.viewport)
+        self.original = Pane("Original picture", session, self.viewport, self.editor)
+        self.segmented = Pane("Segmented picture", session, self.viewport, self.editor)
+        self.original.caption = "Original"
         page = QWidget()
         row = QHBoxLayout(page)
         row.setContentsMargins(0, 0, 0, 0)
@@ -52,14 +61,14 @@ class Stage(QStackedWidget):
         for pane in (self.original, self.segmented):
             row.addWidget(pane)
             pane.pointed.connect(self._describe_pixel)
-            pane.region_drawn.connect(self._set_region)
             pane.pixel_picked.connect(self._pick_colour)
             pane.double_clicked.connect(self.double_clicked)
         self.addWidget(page)
         self.segmented.painted.connect(self._count_paint)
+        self.editor.drawn.connect(lambda: self.use(Tool.PAN))
         session.changed.connect(self._show_state)
         session.shown.connect(self._show_update)
-        session.news.connect(self._hear)
+        session.player_event.connect(self._on_player_event)
         self._show_state()
 
     @property
@@ -72,67 +81,121 @@ class Stage(QStackedWidget):
         return self.race.lanes["linear"].pane if racing and self.race else self.segmented
 
     def use(self, tool: Tool) -> None:
+        if tool is not Tool.SHAPE and self.editor.wanted:
+            self.editor.cancel()
         self.original.use(tool)
         self.segmented.use(tool)
         self._show_state()
+
+    def draw_shape(self, setting: str, kind: str) -> None:
+        self.editor.start(setting, kind)
+        self.use(Tool.SHAPE)
 
     def show_original(self, side_by_side: bool) -> None:
         self.side_by_side = side_by_side
         self._show_state()
 
+    def show_background(self, shown: bool) -> None:
+        self.background_shown = shown
+        self._show_state()
+
     def _show_state(self) -> None:
         session = self._session
-        if (session.player, session.settings.filters) != self._painting:
-            if session.player is not self._painting[0]:
-                self.viewport.fit()
-            self._painting = session.player, session.settings.filters
-            for pane in self.findChildren(Pane):
-                pane.forget_greys()
+        self._forget_outdated()
+        if self.tool is not Tool.PAN and not self.editor.enabled:
+            self.use(Tool.PAN)
+        self.background_shown &= session.settings.background is not None
+        self.segmented.outlined &= session.options.objects
+        self._fetch_background()
         self.original.setVisible(self.side_by_side)
-        self.original.caption = "Original"
-        plain = "Segmented" if self.side_by_side else ""
-        self.segmented.caption = _INSTRUCTIONS.get(self.tool, plain)
+        self.segmented.caption = self._caption()
         if session.options.race and self.race is None:
             from kohler_video.gui.picture.race_view import RaceView  # pyqtgraph is slow to import
 
-            self.race = RaceView(session, self.viewport)
+            self.race = RaceView(session, self.viewport, self.editor)
             self.main_pane.painted.connect(self._count_paint)
             self.addWidget(self.race)
         self.setCurrentIndex(int(session.options.race))
         self.update()
-        # Decoding colour costs more than the whole analysis, so it is done only when seen.
-        seen = self.side_by_side or self.tool is Tool.COLOUR
-        session.set_options(
-            colour=(seen and not session.options.race) or session.settings.render == "overlay"
-        )
+        session.set_options(colour=self._shows_colour())
         self.changed.emit()
 
+    def _forget_outdated(self) -> None:
+        player, new, old = self._session.player, self._session.settings, self._settings
+        is_new_source = player is not self._player
+        self._player, self._settings = player, new
+        if is_new_source:
+            self.viewport.fit()
+        for pane in self.findChildren(Pane):
+            if is_new_source or (new.filters, new.background) != (old.filters, old.background):
+                pane.reset_stretch()
+            if (new.region, new.exclude) != (old.region, old.exclude):
+                pane.regions = None
+
+    def _caption(self) -> str:
+        if self.editor.wanted is not None:
+            return _INSTRUCTIONS[self.editor.wanted[1]]
+        if self.tool is Tool.COLOUR:
+            return "Click a colour. Esc cancels."
+        return "Background" if self.background_shown else "Segmented" if self.side_by_side else ""
+
+    def _shows_colour(self) -> bool:
+        """Decoding colour costs more than the whole analysis, so it is done only when seen."""
+        options, source, frame = self._session.options, self._session.source, self.segmented.frame
+        if not options.race and (self.side_by_side or self.tool is Tool.COLOUR):
+            return True
+        if options.race or not options.objects:
+            return options.settings.render == "overlay"
+        if source is None or frame is None:
+            return True
+        return source.still or frame.grey.size * (source.rate or 30) <= _MOST_COLOUR_PIXELS
+
     def _show_update(self) -> None:
-        update = self._session.update
+        session = self._session
+        update, is_first = session.update, self.segmented.frame is None
         frame = update.frame if update else None
         self.original.show_frame(frame, None)
-        self.segmented.show_frame(frame, self._session.result)
-        if self.race is not None and self._session.options.race:
-            self.race.show_update(update)
+        self.segmented.show_frame(frame, session.result)
+        self.original.regions = self.segmented.regions = self._analysed_regions()
+        # Not sooner: the worker finds the objects only of the frames that follow the request.
+        self.segmented.outlined = session.options.objects
+        self._fetch_background()
+        if self.race is not None and session.options.race:
+            self.race.show_update(update, self.segmented.regions)
         else:
             self.original.repaint()
             self.segmented.repaint()
         self._describe_pixel()
+        if is_first and frame is not None:
+            session.set_options(colour=self._shows_colour())
+
+    def _analysed_regions(self) -> Regions | None:
+        if (result := self._session.result) is None:
+            return None
+        from kohler_video.analysis.segmentation import prepared_image_of  # Numba is slow to import
+
+        return prepared_image_of(result).regions
+
+    def _fetch_background(self) -> None:
+        frame = self.segmented.frame
+        picture = self._session.background_picture() if self.background_shown else None
+        fits = frame is not None and picture is not None and picture.shape == frame.grey.shape
+        self.segmented.background = picture if fits else None
 
     def _count_paint(self) -> None:
         update = self._session.update
-        if update is not None and update is not self._counted and update.outcome and update.fresh:
+        if update is not None and update is not self._counted and update.analysis and update.fresh:
             self._counted = update
             self._session.statistics.painted(update.due, follows=update.follows)
 
-    def _hear(self, news: PlayerEvent, text: str) -> None:
-        if news is PlayerEvent.BUSY:
+    def _on_player_event(self, event: PlayerEvent, text: str) -> None:
+        if event is PlayerEvent.BUSY:
             self._activity = text
-        elif news is PlayerEvent.LOADING:
+        elif event is PlayerEvent.LOADING:
             self._activity = "Preparing the kernels; the first time, they are compiled…"
-        elif news in (PlayerEvent.READY, PlayerEvent.UNFIT):
+        elif event in (PlayerEvent.READY, PlayerEvent.UNFIT):
             self._activity = ""
-        elif news is PlayerEvent.FAILURE:
+        elif event is PlayerEvent.FAILURE:
             self._activity = _INVITATION if self._session.update is None else ""
         else:
             return
@@ -152,20 +215,8 @@ class Stage(QStackedWidget):
         frame, result = self.segmented.frame, self.segmented.result
         if pixel is None or frame is None:
             self.pointed.emit("")
-            return
-        position = pixel.y(), pixel.x()
-        text = f"x {pixel.x()}, y {pixel.y()}: grey {frame.grey[position]}"
-        if result is not None:
-            grey = result.filtered[position]
-            if self._session.settings.filters:
-                text += f", filtered {grey}"
-            classes = len(result.thresholds) + 1
-            text += f", class {(grey > result.thresholds).sum() + 1} of {classes}"
-        self.pointed.emit(text)
-
-    def _set_region(self, region: QRect) -> None:
-        self._session.adjust(roi=region.getRect())
-        self.use(Tool.PAN)
+        else:
+            self.pointed.emit(describe_pixel(pixel, frame, result, self._session.settings))
 
     def _pick_colour(self, pixel: QPoint) -> None:
         frame = self.segmented.frame

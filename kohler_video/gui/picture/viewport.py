@@ -1,13 +1,64 @@
 """Zoom and pan, shared by the panes so that they show the same part."""
 
-from PyQt6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt
+import math
+from typing import NamedTuple
+
+from PyQt6.QtCore import QObject, QPoint, QPointF, QRect, QRectF, QSize, QSizeF, Qt
+from PyQt6.QtGui import QTransform
+from PyQt6.QtWidgets import QWidget
 
 from kohler_video.gui.widgets.signals import Signal
 
 _MOST_ZOOM = 256.0
 
 
+class Placement(NamedTuple):
+    """Converts between a pane's coordinates and the picture's, whose first pixel spans 0 to 1."""
+
+    area: QRectF  # that the whole picture covers in the pane
+    size: QSize  # of the picture
+
+    @property
+    def bounds(self) -> QRect:
+        return QRect(QPoint(), self.size)
+
+    @property
+    def transform(self) -> QTransform:
+        """From the picture to the pane."""
+        area, size = self
+        across, down = area.width() / size.width(), area.height() / size.height()
+        return QTransform(across, 0, 0, down, area.left(), area.top())
+
+    def to_picture(self, point: QPointF) -> QPointF:
+        at = self.transform.inverted()[0].map(point)
+        return QPointF(round(at.x(), 6), round(at.y(), 6))  # so that an edge is exactly an edge
+
+    def pixel_at(self, point: QPointF) -> QPoint:
+        at = self.to_picture(point)
+        return QPoint(math.floor(at.x()), math.floor(at.y()))
+
+    def corner_near(self, point: QPointF) -> QPointF:
+        """The nearest point of the picture at which four pixels meet."""
+        return QPointF(self.to_picture(point).toPoint())
+
+    def nearest_inside(self, point: QPointF) -> QPointF:
+        """The nearest point of the pane that is on the picture."""
+        area = self.area
+        x, y = min(point.x(), area.right()), min(point.y(), area.bottom())
+        return QPointF(max(x, area.left()), max(y, area.top()))
+
+    def visible_in(self, pane: QWidget) -> tuple[QRect, QPointF, QSize]:
+        """The pixels in view, where they start in the pane, and their size in screen pixels."""
+        last = self.pixel_at(QRectF(pane.rect()).bottomRight())
+        part = QRect.span(self.pixel_at(QPointF()), last).intersected(self.bounds)
+        area, ratio = self.transform.mapRect(QRectF(part)), pane.devicePixelRatioF()
+        corner = QPointF((area.topLeft() * ratio).toPoint()) / ratio
+        return part, corner, (area.size() * ratio).toSize().expandedTo(QSize(1, 1))
+
+
 class Viewport(QObject):
+    """How far the picture is zoomed, and which of its points is in the middle."""
+
     changed = Signal()
 
     def __init__(self) -> None:

@@ -27,6 +27,8 @@ _LABEL_ROWS = (0.94, 0.83, 0.72)  # neighbours take turns, so that their values 
 
 
 class CurvePlot(Plot):
+    """Plots the present frame's curve. Dragging a threshold fixes it."""
+
     def __init__(self, session: Session) -> None:
         super().__init__("Contrast curve", "Threshold (grey level)", "Contrast")
         self.setToolTip(

@@ -11,6 +11,8 @@ from kohler_video.gui.widgets import theme
 
 
 class Plot(pg.PlotWidget):
+    """A plot with fixed axes that follows the theme."""
+
     _built = False  # events arrive during construction too
 
     def __init__(self, name: str, across: str, up: str) -> None:
@@ -25,7 +27,7 @@ class Plot(pg.PlotWidget):
         for side, text in (("bottom", across), ("left", up)):
             axis = self.getAxis(side)
             axis.enableAutoSIPrefix(False)
-            axis.setLabel(text)
+            axis.setLabel(text or None)
             axis.setStyle(tickLength=3, hideOverlappingLabels=False)
             # Drawing an axis costs as much as the rest of a plot, and it seldom changes.
             axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
@@ -45,7 +47,7 @@ class Plot(pg.PlotWidget):
         decade = 10 ** math.floor(math.log10(least))
         step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
         values = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
-        self.getAxis(side).setTicks([[(value, str(abs(value))) for value in values]])
+        self.getAxis(side).setTicks([[(value, _short(abs(value))) for value in values]])
         (self.setXRange if side == "bottom" else self.setYRange)(low, high, padding=0.01)
 
     def changeEvent(self, event: QEvent) -> None:
@@ -60,3 +62,10 @@ class Plot(pg.PlotWidget):
         for side in ("bottom", "left"):
             self.getAxis(side).setPen(theme.faded(ink, 110))
             self.getAxis(side).setTextPen(ink)
+
+
+def _short(tick: int) -> str:
+    """Five digits fit beside an axis. A larger tick is a round number of pixels."""
+    if tick < 100_000:
+        return str(tick)
+    return f"{tick / 1e3:g}k" if tick < 1_000_000 else f"{tick / 1e6:g}M"

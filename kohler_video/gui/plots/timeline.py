@@ -1,42 +1,66 @@
-"""A strip of the thresholds over the last seconds."""
+"""A strip of the thresholds, the number of objects or their area over the last seconds."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 
 from kohler_video.gui.plots.plot import Plot
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.throttle import Throttle
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.gui.plots.curve import CurvePlot
     from kohler_video.gui.session import Session
 
 _SECONDS = 10
 _MOST_FRAMES = 2400
 _INTERVAL_MS = 250
+_MOST_WIDE_POINTS = 150  # a wide, smooth line through more costs several frames' painting
+_LOOKS = {
+    "thresholds": ("Grey", theme.THRESHOLD),
+    "count": ("Objects", theme.GOOD),
+    "area": ("Pixels", theme.GOOD),
+}
+
+
+class _Sample(NamedTuple):
+    """One frame's values. Those of the objects are empty outside the Objects view."""
+
+    seconds: float
+    values: dict[str, list[int]]
 
 
 class TimelinePlot(Plot):
+    """Remembers the values of the frames that were shown, and plots one kind of them."""
+
     def __init__(self, session: Session, curve: CurvePlot) -> None:
-        super().__init__("Thresholds over time", "Seconds before this frame", "Threshold")
-        self.setToolTip("The thresholds of the last frames")
+        super().__init__("Values over time", "", "Grey")
+        self.setToolTip("The frames that were shown, by the seconds before this one")
         self._session, self._curve = session, curve
-        self._history: deque[tuple[float, list[int]]] = deque(maxlen=_MOST_FRAMES)
+        self._history: deque[_Sample] = deque(maxlen=_MOST_FRAMES)
         self._now = self._frame_time = 0.0
-        self._greys = curve.greys
+        self._quantity, self._range = "thresholds", curve.greys
         self.trace = self.line(theme.THRESHOLD)
         self.span("bottom", -_SECONDS, 0, ticks=6)
-        self.span("left", *self._greys, ticks=3)
+        self.span("left", *self._range, ticks=3)
         self._throttle = Throttle(self, _INTERVAL_MS, self._draw)
         curve.sigXRangeChanged.connect(lambda *_: self._throttle.request())
-        session.shown.connect(self._note)
-        self._note()
+        session.shown.connect(self._remember)
+        self._remember()
 
-    def _note(self) -> None:
+    def show_quantity(self, quantity: str) -> None:
+        if quantity != self._quantity:
+            self._quantity = quantity
+            self.getAxis("left").setLabel(_LOOKS[quantity][0])
+            self._throttle.request(at_once=True)
+
+    def _remember(self) -> None:
         update, result = self._session.update, self._session.result
         if update is None or result is None or self._session.options.race:
             if not self._history:
@@ -46,23 +70,46 @@ class TimelinePlot(Plot):
             advance = update.frame.time - self._frame_time
             if advance < 0 and update.due is None:  # a seek back; a loop just goes on
                 self._history.clear()
+            elif advance == 0 and self._history:  # the same frame, with other settings
+                self._history.pop()
             self._now, self._frame_time = self._now + max(0.0, advance), update.frame.time
-            self._history.append((self._now, result.thresholds.tolist()))
-            while self._history[0][0] < self._now - _SECONDS:
+            self._history.append(_Sample(self._now, self._values_of(result)))
+            while self._history[0].seconds < self._now - _SECONDS:
                 self._history.popleft()
         self._throttle.request()
 
+    def _values_of(self, result: Segmentation) -> dict[str, list[int]]:
+        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
+
+        values = {"thresholds": result.thresholds.tolist(), "count": [], "area": []}
+        if self._session.options.objects:
+            areas = objects_of(result).areas
+            values |= {"count": [len(areas)], "area": [int(areas.sum())]}
+        return values
+
     def _draw(self) -> None:
-        if self._greys != self._curve.greys:
-            self._greys = self._curve.greys
-            self.span("left", *self._greys, ticks=3)
+        columns = [sample.values[self._quantity] for sample in self._history]
+        self._fit_height(max((max(values) for values in columns if values), default=0))
         # One row a threshold, ended by a gap, so that a single line draws them all.
-        rows = max((len(thresholds) for _, thresholds in self._history), default=0)
-        levels = np.full((rows, len(self._history) + 1), np.nan)
-        for column, (_, thresholds) in enumerate(self._history):
-            levels[: len(thresholds), column] = thresholds
-        seconds = np.tile([*(moment - self._now for moment, _ in self._history), 0], rows)
-        flat = levels.ravel()
+        rows = max(map(len, columns), default=0)
+        heights = np.full((rows, len(columns) + 1), np.nan)
+        for column, values in enumerate(columns):
+            heights[: len(values), column] = values
+        seconds = np.tile([*(sample.seconds - self._now for sample in self._history), 0], rows)
+        flat = heights.ravel()
         # A point inside a level stretch adds nothing but drawing time.
         corner = (flat != np.roll(flat, 1)) | (flat != np.roll(flat, -1))
-        self.trace.setData(seconds[corner], flat[corner], connect="finite")
+        is_wide = np.count_nonzero(corner & ~np.isnan(flat)) <= _MOST_WIDE_POINTS
+        pen = pg.mkPen(_LOOKS[self._quantity][1], width=2 if is_wide else 1)
+        self.trace.setData(seconds[corner], flat[corner], connect="finite", pen=pen)
+
+    def _fit_height(self, highest: int) -> None:
+        """The axis moves only when it must: a scale that changes each frame cannot be read."""
+        low, high = wanted = self._range
+        if self._quantity == "thresholds":
+            wanted = self._curve.greys
+        elif low != 0 or not 0.3 * high < highest < high:
+            wanted = 0, max(2, math.ceil(1.4 * highest))
+        if wanted != self._range:
+            self._range = wanted
+            self.span("left", *wanted, ticks=3)

@@ -7,12 +7,14 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QWidget
 
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.controls import label, named, text_button
+from kohler_video.gui.widgets.controls import label, named, remove_button, text_button
 
 _BRIEF_MS = 6000
 
 
 class Banner(QWidget):
+    """A coloured strip with a text, and perhaps a button and a progress bar."""
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.text = label(wrap=True)
@@ -22,9 +24,7 @@ class Banner(QWidget):
         self.progress = named(QProgressBar(), "Progress", "How much is done")
         self.progress.setFixedWidth(220)
         self.offer = text_button("Act", "Act on this message", lambda: self._accept())
-        self.dismiss = text_button("\N{MULTIPLICATION X}", "Dismiss this message", self.hide)
-        self.dismiss.setAccessibleName("Dismiss")
-        self.dismiss.setAutoRaise(True)
+        self.dismiss = remove_button("Dismiss", self.hide)
         self._accept: Callable[[], object] = self.hide
         self._colour = theme.CURVE
         self._expiry = QTimer(self)

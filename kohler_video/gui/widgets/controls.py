@@ -4,8 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QAction, QKeyEvent, QWheelEvent
-from PyQt6.QtWidgets import QComboBox, QFormLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtGui import QAction, QKeyEvent, QStandardItemModel, QWheelEvent
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from kohler_video.gui.widgets.signals import Signal
 
@@ -44,14 +54,43 @@ def text_button(text: str, tip: str, clicked: Callable[[], object]) -> QToolButt
     return by_keyboard(widget)
 
 
-def by_keyboard(widget: Widget) -> Widget:
-    """Tab reaches the widget and Space then works it; after a click, Space still plays."""
-    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    widget.installEventFilter(_SpaceKeeper(widget))  # type: ignore[arg-type]
+def remove_button(name: str, clicked: Callable[[], object]) -> QToolButton:
+    widget = text_button(name, name, clicked)
+    widget.setText("\N{MULTIPLICATION X}")
+    widget.setAutoRaise(True)
     return widget
 
 
-class _SpaceKeeper(QObject):
+def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:
+    widget = text_button(text, tip, lambda: None)
+    widget.setText(f"{text}  ")  # room for the arrow
+    widget.setMenu(menu)
+    widget.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return widget
+
+
+def row_of(*widgets: QWidget | None) -> QHBoxLayout:
+    """Spare room goes to each None, or else to the fields, or else to the first widget."""
+    row = QHBoxLayout()
+    first_grows = not any(widget is None or isinstance(widget, QLineEdit) for widget in widgets)
+    for widget in widgets:
+        if widget is None:
+            row.addStretch()
+        else:
+            row.addWidget(widget, stretch=int(first_grows and widget is widgets[0]))
+    return row
+
+
+def by_keyboard(widget: Widget) -> Widget:
+    """Tab reaches the widget and Space then works it; after a click, Space still plays."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.installEventFilter(_SpaceFilter(widget))  # type: ignore[arg-type]
+    return widget
+
+
+class _SpaceFilter(QObject):
+    """Lets a focused widget have the space bar, which is otherwise the shortcut for Play."""
+
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if (
             isinstance(event, QKeyEvent)
@@ -78,6 +117,18 @@ class Choice(QComboBox):
         if value in self._values:
             self.setCurrentIndex(self._values.index(value))
 
+    def rename(self, value: object, text: str) -> None:
+        """Change an entry's text. However long that is, the box asks for no more room."""
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setItemText(self._values.index(value), text)
+
+    def allow(self, value: object, allowed: bool) -> None:
+        model = self.model()
+        if isinstance(model, QStandardItemModel) and (
+            item := model.item(self._values.index(value))
+        ):
+            item.setEnabled(allowed)
+
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event is not None:
             event.ignore()  # scrolling the panel must not change a setting
@@ -96,6 +147,7 @@ class Fold(QWidget):
         self._body = QWidget()
         self.form = QFormLayout(self._body)
         self.form.setContentsMargins(18, 2, 0, 6)
+        self.form.setVerticalSpacing(4)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)

@@ -17,6 +17,11 @@ _SHAPES = {
     "race": '<path d="M4 18a9 9 0 1 1 16 0M12 14l5-5"/>',
     "record": '<circle cx="12" cy="12" r="6" fill="#e0483c" stroke="#e0483c"/>',
     "export": '<path d="M12 15V4M8 8l4-4 4 4M5 14v6h14v-6"/>',
+    "table": '<rect x="4" y="5" width="16" height="14" rx="1"/>'
+    '<path d="M4 10h16M4 14.5h16M10 5v14"/>',
+    "start": '<path d="M4 7h8M17 7h3M4 17h3M12 17h8"/><circle cx="14.5" cy="7" r="2.5"/>'
+    '<circle cx="9.5" cy="17" r="2.5"/>',
+    "region": '<ellipse cx="12" cy="12" rx="9" ry="7" stroke-dasharray="2.6 3.7"/>',
     "app": '<g stroke="none"><rect width="24" height="24" rx="5" fill="#1d2530"/>'
     '<path d="M13 0h6q5 0 5 5v14q0 5-5 5h-6z" fill="#dfe6ee"/></g>'
     '<path d="M3 19C9 19 9 6 13 6s3 13 8 13" stroke="#2f86d6" stroke-width="2.2"/>'

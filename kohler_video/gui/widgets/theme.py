@@ -11,6 +11,9 @@ ON_STAGE = QColor("#e8eaed")
 MUTED = QColor("#868b93")
 CURVE = QColor("#2f86d6")
 THRESHOLD = QColor("#e0701a")
+REGION = QColor("#5cb8ff")
+# Green and magenta show on both light and dark, and differ in the common colour blindnesses.
+OUTLINE, CENTRE = QColor("#12e65f"), QColor("#ff3ccf")
 GOOD, BAD = QColor("#1fa37a"), QColor("#e0483c")
 METHOD_COLOURS = {"direct": THRESHOLD, "fast": CURVE, "linear": GOOD}
 

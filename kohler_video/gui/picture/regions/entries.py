@@ -1,0 +1,58 @@
+"""The shapes of `region`, `exclude` and `roi` as one list, and the settings that change one."""
+
+from typing import Any, NamedTuple
+
+from kohler_video.settings.shapes import GEOMETRIC, Shape, parse_shape
+from kohler_video.settings.value import Settings
+
+_LARGEST = 1 << 29  # Qt cannot draw a rectangle much larger, and `roi` has no limit
+
+
+class Entry(NamedTuple):
+    """A shape, with the setting that holds it and its place there."""
+
+    setting: str  # "region", "exclude" or "roi"
+    place: int
+    shape: Shape
+
+    @property
+    def is_geometric(self) -> bool:
+        return self.shape.kind in GEOMETRIC
+
+
+def entries_of(settings: Settings) -> tuple[Entry, ...]:
+    entries = [
+        Entry(setting, place, parse_shape(text))
+        for setting in ("region", "exclude")
+        for place, text in enumerate(getattr(settings, setting))
+    ]
+    if settings.roi is not None:
+        sides = tuple(min(side, _LARGEST) for side in settings.roi)
+        entries.append(Entry("roi", 0, Shape("rect", sides)))
+    return tuple(entries)
+
+
+def next_place(settings: Settings, setting: str) -> int:
+    """Where a new shape goes. There is only one `roi`, so a new one replaces it."""
+    return 0 if setting == "roi" else len(getattr(settings, setting))
+
+
+def storing(settings: Settings, entry: Entry) -> dict[str, Any]:
+    """Return the change of settings that puts the entry's shape in its place."""
+    if entry.setting != "roi":
+        return replacing(settings, entry.setting, entry.place, str(entry.shape))
+    left, top, width, height = map(round, entry.shape.numbers)
+    x, y = max(0, left), max(0, top)
+    return {"roi": (x, y, max(1, left + width - x), max(1, top + height - y))}
+
+
+def removing(settings: Settings, entry: Entry) -> dict[str, Any]:
+    if entry.setting == "roi":
+        return {"roi": None}
+    return replacing(settings, entry.setting, entry.place, "")
+
+
+def replacing(settings: Settings, setting: str, place: int, text: str) -> dict[str, Any]:
+    """Return the change that replaces an item of a setting's list. An empty text removes it."""
+    texts = getattr(settings, setting)
+    return {setting: tuple(filter(None, (*texts[:place], text, *texts[place + 1 :])))}
