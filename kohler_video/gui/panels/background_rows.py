@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QFormLayout
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, button, row_of
+from kohler_video.gui.widgets.controls import Choice, button, with_aside
 
 _CHANGES = {"any": "Any change", "darker": "Darker only", "lighter": "Lighter only"}
 _TIP = (
@@ -33,8 +33,8 @@ class BackgroundRows:
                 actions.save_background,
             )
         )
-        self._details = row_of(self.change, show, save)
-        form.addRow("Background", row_of(self.kind, take))
+        self._details = with_aside(self.change, show, save)
+        form.addRow("Background", with_aside(self.kind, take))
         form.addRow("Change", self._details)
         session.changed.connect(self._show_state)
         self._show_state()

@@ -12,7 +12,16 @@ from kohler_video.gui.panels.fields import NumberBox, NumberLine
 from kohler_video.gui.panels.filter_list import FilterList
 from kohler_video.gui.panels.region_list import RegionList
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, Fold, by_keyboard, label, named, row_of
+from kohler_video.gui.widgets.controls import (
+    GAP,
+    Choice,
+    Fold,
+    by_keyboard,
+    label,
+    named,
+    row_of,
+    with_aside,
+)
 from kohler_video.settings.choices import MAX_CLASSES
 from kohler_video.settings.value import Settings
 
@@ -20,7 +29,7 @@ _CHOICES: dict[str, tuple[str, str, Mapping[Any, str]]] = {
     "select": (
         "Selection",
         "The paper takes the curve's exact maximum; robust is not won by a few specks",
-        {"paper": "Highest contrast (paper)", "robust": "Robust to specks"},
+        {"paper": "Maximum (paper)", "robust": "Robust to specks"},
     ),
     "objects": (
         "Objects",
@@ -63,6 +72,7 @@ class SettingsPanel(QWidget):
         self.choices = {field: self._choice(field) for field in _CHOICES}
         form = QFormLayout()
         form.setVerticalSpacing(4)
+        form.setHorizontalSpacing(GAP + 2)
         self.background = BackgroundRows(session, actions, form)
         self._add_threshold_rows(form)
         self._add_object_rows(form)
@@ -85,8 +95,8 @@ class SettingsPanel(QWidget):
         self.classes.valueChanged.connect(self._session.set_classes)
         self.over_time = Choice("Over time", "Stabilising stops flicker", _OVER_TIME)
         self.over_time.chosen.connect(self._set_over_time)
-        form.addRow("Selection", self.choices["select"])
-        form.addRow("Over time", row_of(self.over_time, label(" Classes"), self.classes))
+        form.addRow("Selection", with_aside(self.choices["select"], label("Classes"), self.classes))
+        form.addRow("Over time", self.over_time)
 
     def _add_object_rows(self, form: QFormLayout) -> None:
         tip = "Make the pixels that an object encloses part of it"
@@ -96,7 +106,7 @@ class SettingsPanel(QWidget):
         self.max_area = _area_box("Greatest area", "Drop objects of more pixels than this")
         self.min_area.valueChanged.connect(lambda area: self._session.adjust(min_area=area or None))
         self.max_area.valueChanged.connect(self._set_max_area)
-        form.addRow("Objects", row_of(self.choices["objects"], self.fill_holes))
+        form.addRow("Objects", with_aside(self.choices["objects"], self.fill_holes))
         areas = row_of(self.min_area, label("to"), self.max_area, label("pixels"))
         areas.setStretchFactor(self.max_area, 1)
         form.addRow("Area", areas)

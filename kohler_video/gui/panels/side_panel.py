@@ -43,7 +43,7 @@ class SidePanel(QSplitter):
         self.settings = SettingsPanel(session, actions)
         self.addWidget(self._plot_area())
         self.addWidget(self._settings_area())
-        self.setSizes([550, 450])
+        self.setSizes([570, 430])
         session.changed.connect(self._show_state)
         self._show_state()
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 from kohler_video.gui.picture.regions.entries import replacing
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.controls import label, named, remove_button
+from kohler_video.gui.widgets.controls import GAP, label, named, remove_button
 
 
 class _Row(NamedTuple):
@@ -63,6 +63,7 @@ class TextList(QWidget):
         remove = remove_button(f"Remove {title.lower()}", partial(self._replace, place, ""))
         layout = QHBoxLayout(row.whole)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(GAP)
         for widget in (name, row.line, row.note, remove):
             layout.addWidget(widget)
         self._column.addWidget(row.whole)

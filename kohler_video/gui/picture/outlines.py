@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
     from kohler_video.analysis.segmentation import Segmentation
 
+_BOLD_ZOOM = 1.5  # from here on there is room for a wider line
 _CROSS_ARM = 3
 _MOST_CROSSES = 300  # more would hide the picture, so each centre is then one dot
 
@@ -28,11 +29,12 @@ def mark_objects(image: QImage, result: Segmentation, part: QRect) -> None:
     if not len(objects):
         return
     scale = max(1, round(image.devicePixelRatio()))
+    zoom = image.width() / part.width(), image.height() / part.height()
     inside = mask_on_screen(result.mask, part, image.size())
     # The line lies just outside an object, so that all of the object stays in view.
-    grown = cv2.dilate(inside, np.ones((2 * scale + 1,) * 2, np.uint8))
+    width = scale * (2 if zoom[1] >= _BOLD_ZOOM * scale else 1)
+    grown = cv2.dilate(inside, np.ones((2 * width + 1,) * 2, np.uint8))
     np.copyto(pixels, np.uint32(theme.OUTLINE.rgb()), where=grown > inside)
-    zoom = image.width() / part.width(), image.height() / part.height()
     _mark_centres(pixels, (objects.centres + 0.5 - (part.left(), part.top())) * zoom, scale)
 
 

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -20,6 +21,7 @@ from PyQt6.QtWidgets import (
 from kohler_video.gui.widgets.signals import Signal
 
 Widget = TypeVar("Widget", bound=QWidget)
+GAP = 6  # between the controls of a row
 
 
 def label(text: str = "", *, wrap: bool = False) -> QLabel:
@@ -72,6 +74,7 @@ def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:
 def row_of(*widgets: QWidget | None) -> QHBoxLayout:
     """Spare room goes to each None, or else to the fields, or else to the first widget."""
     row = QHBoxLayout()
+    row.setSpacing(GAP)
     first_grows = not any(widget is None or isinstance(widget, QLineEdit) for widget in widgets)
     for widget in widgets:
         if widget is None:
@@ -79,6 +82,17 @@ def row_of(*widgets: QWidget | None) -> QHBoxLayout:
         else:
             row.addWidget(widget, stretch=int(first_grows and widget is widgets[0]))
     return row
+
+
+def with_aside(main: QWidget, *aside: QWidget) -> QHBoxLayout:
+    """A row whose lesser controls share a fixed width, so that the rows of a form line up."""
+    holder, row = QWidget(), row_of(*aside)
+    row.setContentsMargins(0, 0, 0, 0)
+    holder.setLayout(row)
+    holder.setFixedWidth(main.fontMetrics().horizontalAdvance("Classes 888") + 46)
+    for widget in aside:
+        widget.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    return row_of(main, holder)
 
 
 def by_keyboard(widget: Widget) -> Widget:
@@ -148,6 +162,7 @@ class Fold(QWidget):
         self.form = QFormLayout(self._body)
         self.form.setContentsMargins(18, 2, 0, 6)
         self.form.setVerticalSpacing(4)
+        self.form.setHorizontalSpacing(GAP)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
