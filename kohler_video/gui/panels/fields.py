@@ -29,8 +29,7 @@ class NumberBox(QSpinBox):
                 self.setValue(value)
 
     def fixup(self, text: str | None) -> str:
-        is_empty = not (text or "").removesuffix(self.suffix()).strip()
-        return self.specialValueText() if is_empty else super().fixup(text)
+        return "0" if self.specialValueText() and not text else super().fixup(text)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if self.hasFocus():
