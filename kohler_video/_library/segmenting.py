@@ -10,6 +10,7 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video._library.arguments import overlaid, own_copy, prepare_image, read_options
 from kohler_video.analysis.levels import has_channels
+from kohler_video.analysis.selection.stabiliser import Stabiliser, flatten_memory_of
 from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.memory import new_flatten_memory
 from kohler_video.pipeline.survey import check_survey_is_possible, needs_survey, survey_clip
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.analysis.selection.stabiliser import Stabiliser
     from kohler_video.io.source import Frame, Source
     from kohler_video.settings.value import Settings
 
@@ -65,9 +65,11 @@ def segment(
     if stabiliser is not None and settings.thresholds is not None:
         raise SettingsError("a stabiliser and fixed thresholds cannot be combined: choose one")
     # The result reads its pixels later, when the caller may have reused these buffers.
-    picture = prepare_image(
-        own_copy(image), None if mask is None else own_copy(mask), settings, scene
-    )
+    image, mask = own_copy(image), None if mask is None else own_copy(mask)
+    memory = None
+    if stabiliser is not None and "flatten" in settings.filters:
+        memory = flatten_memory_of(stabiliser, (settings.filters, settings.objects))
+    picture = prepare_image(image, mask, settings, scene, memory)
     curve = count_curve(picture, settings)
     return split(picture, curve, choose_levels(curve, settings, stabiliser), settings)
 
