@@ -22,9 +22,10 @@ def learn_unchanged(
 ) -> None:
     """Move the scene and its spread toward the pixels outside patches, on every `stride`th row.
 
-    `rates` are the shares by which they move, and the least spread. `rows` is room for two rows.
+    `rates` are the shares by which they move, the least spread and the frame's noise. `rows` is
+    room for two rows.
     """
-    scene_rate, spread_rate, least = rates[0], rates[1], rates[2]
+    scene_rate, spread_rate, least, noise = rates[0], rates[1], rates[2], rates[3]
     sums, residuals = rows[0], rows[1]
     for y in range(first, len(frame), stride):
         smooth_residuals(frame, expected, y, sums, residuals)
@@ -37,7 +38,8 @@ def learn_unchanged(
         for x in range(len(seen)):
             unchanged = F32(abs(mark[x]) != IN_PATCH)
             variance = usual[x] * usual[x]
-            variance += unchanged * spread_rate * (residuals[x] * residuals[x] - variance)
+            square, most = residuals[x] * residuals[x], F32(9) * (variance + noise * noise)
+            variance += unchanged * spread_rate * ((square if square < most else most) - variance)
             # The floor also keeps out subnormal numbers, which are slow.
             usual[x] = np.sqrt(variance if variance > least * least else least * least)
 
@@ -50,6 +52,7 @@ def fade_patches(
     speeds: Array,
     gain: float,
     widening: float,
+    noise: float,
     scene: Array,
     spread: Array,
     fading: Array,
@@ -65,7 +68,7 @@ def fade_patches(
         seen, lit = frame[y, start:stop], expected[y, start:stop]
         known, usual, faded = scene[y, start:stop], spread[y, start:stop], fading[y, start:stop]
         for x in range(len(seen)):
-            usual[x] *= wider if faded[x] == 0 else F32(1)
             now = faded[x] + speed
+            usual[x] = F32(noise) if now >= 1 else usual[x] * (wider if faded[x] == 0 else F32(1))
             known[x] += (F32(seen[x]) - F32(lit[x])) * (whole if now >= 1 else F32(0))
             faded[x] = F32(0) if now >= 1 else now

@@ -11,9 +11,10 @@ from kohler_video.kernels.jit import inlined, loop
 
 # The columns of the table of patches. The sums from OUTLINE on are over the patch's outline, and
 # those from OPEN on over the part of it that borders on unchanged pixels.
-SIGN, AREA, CLEAR_AREA, PEAK, SCENE_GREY, OUTLINE, CHANGE = range(7)
-OPEN, FRAME_STEP, SCENE_STEP, OUTER_STEP, FRAME_SQUARES, SCENE_SQUARES, PRODUCTS = range(7, 14)
-COLUMNS = 14
+SIGN, AREA, CLEAR_AREA, PEAK, FRAME_GREY, SCENE_GREY, GREY_SQUARES_LOST = range(7)
+OUTLINE, CHANGE, OPEN, OUTER_GREY, FRAME_STEP, SCENE_STEP, OUTER_STEP = range(7, 14)
+FRAME_SQUARES, SCENE_SQUARES, PRODUCTS = range(14, 17)
+COLUMNS = 17
 
 _EDGE_WIDTH = 4  # pixels over which a step at an outline is measured
 
@@ -90,6 +91,7 @@ def _measure_edge(
     outside = np.float64(frame[y + dy, x + dx])
     frame_step, scene_step = seen - outside, known - expected[y + dy, x + dx]
     sums[OPEN] += 1
+    sums[OUTER_GREY] += outside
     sums[FRAME_STEP] += abs(frame_step)
     sums[SCENE_STEP] += abs(scene_step)
     sums[OUTER_STEP] += abs(outside - frame[far_y, far_x])
@@ -106,14 +108,20 @@ def measure_patches(frame: Array, expected: Array, marks: Array, runs: Array, ta
         y, start, stop = np.int64(runs[run, 0]), np.int64(runs[run, 1]), np.int64(runs[run, 2])
         sums, mark = table[runs[run, 3]], marks[y, start]
         seen, known = frame[y, start:stop], expected[y, start:stop]
-        peak = 0
+        peak = frame_sum = scene_sum = lost = 0
         for x in range(stop - start):
-            peak = max(peak, abs(np.int32(seen[x]) - np.int32(known[x])))
+            now, before = np.int64(seen[x]), np.int64(known[x])
+            peak = max(peak, abs(now - before))
+            frame_sum += now
+            scene_sum += before
+            lost += before * before - now * now
         sums[SIGN] = mark // IN_PATCH
         sums[AREA] += stop - start
         sums[CLEAR_AREA] += runs[run, 4]
         sums[PEAK] = max(sums[PEAK], peak)
-        sums[SCENE_GREY] += (stop - start) * np.float64(known[(stop - start) // 2])
+        sums[FRAME_GREY] += frame_sum
+        sums[SCENE_GREY] += scene_sum
+        sums[GREY_SQUARES_LOST] += lost
         for side in range(-1, 2, 2):
             end, level = (start if side < 0 else stop - 1), np.int64(0)
             if 0 <= end + side < width:
@@ -123,6 +131,27 @@ def measure_patches(frame: Array, expected: Array, marks: Array, runs: Array, ta
                 for x in range(stop - start):
                     if beside[x] != mark:
                         _measure_edge(frame, expected, marks, y, start + x, side, level, sums)
+
+
+@loop
+def measure_shifts(frame: Array, expected: Array, runs: Array, chosen: Array, out: Array) -> None:
+    """Sum what is left of the chosen patches' change if the scene is shifted by up to (dy, dx).
+
+    `out` holds zeros, and is indexed by patch, then by dy and dx counted from its middle.
+    """
+    height, width = frame.shape
+    reach = out.shape[1] // 2
+    for run in range(len(runs)):
+        y, patch = runs[run, 0], runs[run, 3]
+        if not chosen[patch]:
+            continue
+        for x in range(runs[run, 1] + min((runs[run, 2] - runs[run, 1]) // 2, 2), runs[run, 2], 5):
+            seen, here = np.int32(frame[y, x]), np.int32(expected[y, x])
+            for dy in range(2 * reach + 1):
+                row = min(max(y + dy - reach, 0), height - 1)
+                for dx in range(2 * reach + 1):
+                    there = np.int32(expected[row, min(max(x + dx - reach, 0), width - 1)])
+                    out[patch, dy, dx] += max(min(here, there) - seen, seen - max(here, there), 0)
 
 
 @loop

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.analysis.preparation.background.alignment import Pose
 from kohler_video.analysis.preparation.background.difference import draw_difference
 from kohler_video.analysis.preparation.background.lighting import Lighting, fit_lighting
+from kohler_video.analysis.preparation.background.pose import Pose
 from kohler_video.analysis.preparation.background.scene import Scene, as_frame
 
 
@@ -42,14 +42,19 @@ class ClipBackground:
         after = bisect_left(self._indices, index)
         around = self._views[max(after - 1, 0) : after + 1]
         distinct = {(view.scene, view.pose): view for view in around if view.scene.fits(frame)}
-        matches = [match for view in distinct.values() if (match := self._match(view, frame, mask))]
-        if not matches:  # a shot so short that no sample fell in it
-            self._latest = frame
-            return np.zeros_like(frame)
-        scene, lighting = min(matches, key=lambda match: _misfit(frame, *match))
-        seen = scene.compare(frame, lighting)
-        self._latest = seen.expected
-        return draw_difference(seen, change)
+        tries = [self._try(view, frame, mask) for view in distinct.values()]
+        if len(tries) > 1:
+            tries.sort(key=lambda tried: _misfit(frame, *tried[1:]))
+        for view, scene, lighting in tries:
+            if further := scene.landmarks.find_nudge(frame, lighting):
+                pose = Pose(*np.add(view.pose, further).tolist()).rounded(1 / 4)
+                _, scene, lighting = self._try(view._replace(pose=pose), frame, mask)
+            if not lighting.shows_another_scene(view.noise):
+                seen = scene.compare(frame, lighting)
+                self._latest = seen.expected
+                return draw_difference(seen, change)
+        self._latest = frame  # of a shot so short that it has no scene
+        return np.zeros_like(frame)
 
     def picture(self) -> Array | None:
         latest = self._latest
@@ -58,14 +63,9 @@ class ClipBackground:
     def reset(self) -> None:
         """Nothing is carried from one frame to the next."""
 
-    def _match(self, view: View, frame: Array, mask: Mask | None) -> tuple[Scene, Lighting] | None:
+    def _try(self, view: View, frame: Array, mask: Mask | None) -> tuple[View, Scene, Lighting]:
         scene = self._posed(view.scene, view.pose)
-        lighting = fit_lighting(frame, scene.grey, mask)
-        if further := scene.landmarks.find_nudge(frame, lighting):
-            pose = Pose(*np.add(view.pose, further).tolist()).rounded(1 / 4)
-            scene = self._posed(view.scene, pose)
-            lighting = fit_lighting(frame, scene.grey, mask)
-        return None if lighting.shows_another_scene(view.noise) else (scene, lighting)
+        return view, scene, fit_lighting(frame, scene.grey, mask)
 
 
 def _posed(scene: Scene, pose: Pose) -> Scene:

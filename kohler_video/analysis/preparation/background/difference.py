@@ -74,7 +74,8 @@ def _draw_outlines(seen: Comparison, greys: Array, box: Box) -> Array:
         _SHADOW_SHARE * seen.patches.peak, np.zeros_like(frame), *corner
     )
     slope = cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
-    body = (smooth >= shadow_level) | (slope > int(_SHADOW_SLOPE * lighting.deviation))
+    steep = cv2.min(shadow_level // 2, int(_SHADOW_SLOPE * lighting.deviation))
+    body = _with_holes_filled((shadow_level > 0) & ((smooth >= shadow_level) | (slope > steep)))
     ceiling = seen.patches.paint(greys, np.zeros(frame.shape, np.uint8), *corner) * body
     nearby = cv2.max(cv2.dilate(change, _square(2)), 1)
     share = cv2.LUT(cv2.divide(change, nearby, scale=255, dtype=cv2.CV_8U), _RAMP)
@@ -82,7 +83,7 @@ def _draw_outlines(seen: Comparison, greys: Array, box: Box) -> Array:
     share = cv2.morphologyEx(
         cv2.multiply(share, ceiling, scale=1 / 255), cv2.MORPH_CLOSE, _square(2)
     )
-    return cv2.min(share, ceiling)
+    return cv2.max(cv2.min(share, ceiling), cv2.erode(ceiling, _square(4)))
 
 
 def _bridge_patterns(part: Array, patches: Patches, box: Box, reduction: int) -> None:
@@ -105,6 +106,13 @@ def _bridge_patterns(part: Array, patches: Patches, box: Box, reduction: int) ->
         bridges = cv2.resize(bridges, None, fx=reduction, fy=reduction)
         bridges = np.pad(bridges[reduction // 2 :, reduction // 2 :], (0, reduction), "edge")
     np.maximum(part, bridges[: part.shape[0], : part.shape[1]], out=part)
+
+
+def _with_holes_filled(mask: Mask) -> Mask:
+    framed = cv2.copyMakeBorder(mask.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+    cv2.floodFill(framed, None, (0, 0), (2,))
+    filled: Mask = framed[1:-1, 1:-1] != 2
+    return filled
 
 
 def _smoothed(picture: Array) -> Array:

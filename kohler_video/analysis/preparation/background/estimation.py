@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.preparation.background.alignment import Pose
 from kohler_video.analysis.preparation.background.clip import View
 from kohler_video.analysis.preparation.background.lighting import fit_lighting
+from kohler_video.analysis.preparation.background.pose import Pose, move_back
 from kohler_video.analysis.preparation.background.scene import Comparison, Scene, as_frame
 
 _MOST_SCENES = 8
@@ -56,7 +56,8 @@ def _take_one_scene(samples: dict[int, Array], noise: float) -> tuple[dict[int, 
         frame, pose = as_frame(samples[index]), Pose()
         lighting = fit_lighting(frame, reference.grey)
         if nudge := reference.landmarks.find_nudge(frame, lighting):
-            frame = _moved_back(frame, nudge, reference.grey * lighting.gain)
+            outside = _as_type(reference.grey * lighting.gain, frame)
+            frame = as_frame(move_back(frame, nudge, outside))
             lighting = fit_lighting(frame, reference.grey)
             near = (p for p in poses.values() if np.abs(np.subtract(p, nudge)).max() < _SAME_POSE)
             pose = next(near, nudge.rounded(1 / 8))
@@ -65,18 +66,6 @@ def _take_one_scene(samples: dict[int, Array], noise: float) -> tuple[dict[int, 
             poses[index] = pose
             del samples[index]
     return poses, pictures
-
-
-def _moved_back(frame: Array, pose: Pose, filling: Array) -> Array:
-    moved = cv2.warpAffine(
-        frame,
-        pose.matrix(frame.shape),
-        frame.shape[::-1],
-        _as_type(filling, frame),
-        cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP,
-        cv2.BORDER_TRANSPARENT,
-    )
-    return as_frame(moved)
 
 
 def _as_type(greys: Array, like: Array) -> Array:

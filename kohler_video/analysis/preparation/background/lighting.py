@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.kernels.background_changes import smoothed_at
+from kohler_video.analysis.preparation.background.probes import grey_unit, median, read_smoothed
 
 _CELL_ROWS, _CELL_COLUMNS, _PROBES_ALONG_CELL = 12, 16, 4
 _FEWEST_PROBES = 500
@@ -29,6 +29,7 @@ class Lighting:
         unit: See `grey_unit`.
         noise: The typical deviation of a smoothed pixel from this description.
         noise_line: That deviation at black, and its rise with each grey of the scene.
+        least_noise: That deviation as the best third of the picture suggests.
         variety: The typical deviation of the frame's pixels from their median.
     """
 
@@ -38,6 +39,7 @@ class Lighting:
     unit: float
     noise: float
     noise_line: tuple[float, float]
+    least_noise: float
     variety: float
 
     @property
@@ -69,7 +71,7 @@ class Lighting:
 
     def shows_another_scene(self, usual_noise: float) -> bool:
         """Whether no change of light explains the frame, as after a cut."""
-        unexplained = self.noise > max(4 * usual_noise, 4 * self.unit, self.variety / 4)
+        unexplained = self.least_noise > max(4 * usual_noise, 4 * self.unit, self.variety / 4)
         return unexplained or not 0.2 < self.gain < 5
 
 
@@ -92,28 +94,15 @@ def fit_lighting(grey: Array, scene: Array, mask: Mask | None = None) -> Lightin
     lit = tone[0] + known * (tone[1] + known * tone[2])
     base = np.maximum(lit, 0) + _PEDESTAL * unit
     ratios = np.where(usable, (seen - lit) / base, np.nan)
-    shading = _fit_shading(ratios, (_GENTLE_STEP * unit + noise) / _median(base[usable]))
+    shading = _fit_shading(ratios, (_GENTLE_STEP * unit + noise) / median(base[usable]))
     side = _PROBES_ALONG_CELL
     at_probes = cv2.resize(shading, (_CELL_COLUMNS * side, _CELL_ROWS * side)).ravel()
     errors = np.abs(seen - lit - base * at_probes)[usable]
-    noise = min(_MEDIAN_TO_DEVIATION * _median(errors), 3 * _deviation(errors, unit))
-    variety = _MEDIAN_TO_DEVIATION * _median(np.abs(y - _median(y)))
+    least_noise = _deviation(errors, unit)
+    noise = min(_MEDIAN_TO_DEVIATION * median(errors), 3 * least_noise)
+    variety = _MEDIAN_TO_DEVIATION * median(np.abs(y - median(y)))
     line = _noise_line(x, errors, ordered, noise)
-    return Lighting(tone, gain, shading, unit, noise, line, variety)
-
-
-def grey_unit(ordered: Array, itemsize: int) -> float:
-    """What one level of an 8-bit camera amounts to, for deep greys that may use a narrow range."""
-    if itemsize == 1:
-        return 1.0
-    low, high = ordered[len(ordered) // 50], ordered[-1 - len(ordered) // 50]
-    return max(float(min(high, 4 * (high - low))) / 255, 1.0)
-
-
-def read_smoothed(picture: Array, rows: Array, columns: Array) -> Array:
-    values = np.empty(len(rows), np.float32)
-    smoothed_at(picture, rows, columns, values)
-    return values
+    return Lighting(tone, gain, shading, unit, noise, line, least_noise, variety)
 
 
 @lru_cache(maxsize=4)
@@ -121,11 +110,6 @@ def _probes(height: int, width: int) -> tuple[Array, Array]:
     down, across = _CELL_ROWS * _PROBES_ALONG_CELL, _CELL_COLUMNS * _PROBES_ALONG_CELL
     rows, columns = np.mgrid[:down, :across].reshape(2, -1) + 0.5
     return (rows * height / down).astype(np.intp), (columns * width / across).astype(np.intp)
-
-
-def _median(values: Array) -> float:
-    middle = len(values) // 2
-    return float(np.partition(values, middle)[middle])
 
 
 def _fit_tone(
@@ -173,9 +157,9 @@ def _fit_shading(ratios: Array, gentle: float) -> Array:
     cells = ratios.reshape(_CELL_ROWS, side, _CELL_COLUMNS, side).swapaxes(1, 2)
     cells = np.sort(cells.reshape(-1, side * side))  # unusable probes are NaN, and come last
     counts, each = np.count_nonzero(cells == cells, axis=1), np.arange(len(cells))
-    low, median, high = (cells[each, counts * quarter // 4] for quarter in (1, 2, 3))
+    low, middle, high = (cells[each, counts * quarter // 4] for quarter in (1, 2, 3))
     even = ((counts >= side) & (high - low < 1.5 * gentle)).reshape(_CELL_ROWS, _CELL_COLUMNS)
-    grid = np.where(even, median.reshape(even.shape), 1e6).astype(np.float32)
+    grid = np.where(even, middle.reshape(even.shape), 1e6).astype(np.float32)
     trusted = np.abs(grid) < gentle
     if not trusted.any():
         return np.zeros_like(grid)
@@ -196,6 +180,6 @@ def _noise_line(known: Array, errors: Array, ordered: Array, noise: float) -> tu
     middle, upper, light = (float(ordered[count * eighths // 8]) for eighths in (4, 6, 7))
     if light - middle <= 10 * noise:
         return noise, 0.0
-    lighter_noise = min(_MEDIAN_TO_DEVIATION * _median(errors[known >= upper]), 3 * noise)
+    lighter_noise = min(_MEDIAN_TO_DEVIATION * median(errors[known >= upper]), 3 * noise)
     slope = max(lighter_noise - noise, 0) / (light - middle)
     return noise - slope * middle, slope

@@ -15,6 +15,7 @@ from kohler_video.analysis.preparation.background.lighting import Lighting
 from kohler_video.kernels import background_patches as kernels
 
 _FEWEST_CLEAR_PIXELS = 3
+_TREMBLE = 2  # pixels
 _FAINTEST_OUTLINE = 5  # in deviations of the noise
 
 
@@ -68,11 +69,33 @@ def find_patches(
     )
     # A patch among others, such as a spot on a coat, has too little outline of its own to judge.
     enclosed = sums[kernels.OPEN] < 0.3 * outline
-    # A smooth object on rough ground also hides steps, but none greater than those around it.
-    ghost = ~enclosed & (in_scene > np.maximum(1.3 * in_frame, 2 * sums[kernels.OUTER_STEP]))
+    distinct &= ~_is_tremble(frame, expected, runs, ~enclosed & (sums[kernels.AREA] < 3 * outline))
+    ghost = (
+        ~enclosed
+        & (in_scene > 1.3 * in_frame)
+        # A smooth object on rough ground also hides steps, but none greater than those around it.
+        & (in_scene > 2 * sums[kernels.OUTER_STEP])
+        & _is_more_like_surroundings(sums)
+    )
     solid = distinct & (enclosed | (in_frame > in_scene))
     scene_grey = sums[kernels.SCENE_GREY] / sums[kernels.AREA]
     return Patches(runs, sums[kernels.SIGN] > 0, peak, strength, scene_grey, distinct, ghost, solid)
+
+
+def _is_more_like_surroundings(sums: Array) -> Mask:
+    """Whether the frame is nearer than the scene to the grey around the patch, in squares."""
+    around = sums[kernels.OUTER_GREY] / np.maximum(sums[kernels.OPEN], 1)
+    lost = sums[kernels.SCENE_GREY] - sums[kernels.FRAME_GREY]
+    nearer: Mask = sums[kernels.GREY_SQUARES_LOST] > 2 * around * lost
+    return nearer
+
+
+def _is_tremble(frame: Array, expected: Array, runs: Array, thin: Mask) -> Mask:
+    """Whether a thin patch is an edge of the scene that has moved a little, as a wire does."""
+    left = np.zeros((len(thin), 2 * _TREMBLE + 1, 2 * _TREMBLE + 1))
+    kernels.measure_shifts(frame, expected, runs, thin, left)
+    explained: Mask = left.min(axis=(1, 2)) < 0.15 * left[:, _TREMBLE, _TREMBLE]
+    return explained
 
 
 def _is_relit(sums: Array, gain: float) -> Mask:

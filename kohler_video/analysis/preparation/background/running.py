@@ -102,7 +102,7 @@ class _Shot:
         self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
         stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 4)
         grey_rate = max(1 / self._frames, interval / _GREY_MEMORY) * stride
-        spread_rate = max(1 / self._frames, interval / _SPREAD_MEMORY) * stride
+        spread_rate = max(1 / (self._frames + 8), interval / _SPREAD_MEMORY) * stride
         scene.learn(seen, grey_rate, spread_rate, self._fading, (self._frames % stride, stride))
 
         stays = np.where(patches.solid, _OBJECT_STAY, _DOUBTFUL_STAY)
@@ -114,6 +114,7 @@ class _Shot:
             (interval / stays).astype(np.float32),
             seen.lighting.gain,
             1 + 4 * interval / _SPREAD_MEMORY,  # as if it had been three spreads off
+            seen.lighting.deviation,
             scene.grey,
             scene.spread,
             self._fading,

@@ -8,9 +8,10 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.preparation.background.alignment import Landmarks, Pose, move
+from kohler_video.analysis.preparation.background.alignment import Landmarks
 from kohler_video.analysis.preparation.background.lighting import Lighting
 from kohler_video.analysis.preparation.background.patches import Patches, find_patches
+from kohler_video.analysis.preparation.background.pose import Pose, move
 from kohler_video.kernels.background_changes import mark_changes
 from kohler_video.kernels.background_learning import learn_unchanged
 
@@ -98,7 +99,8 @@ class Scene:
 
         `rows` are the first row to learn and the step to the next.
         """
-        rates = (grey_rate / max(seen.lighting.gain, 1), spread_rate, seen.lighting.unit / 2)
+        light = seen.lighting
+        rates = (grey_rate / max(light.gain, 1), spread_rate, light.unit / 2, light.noise)
         learn_unchanged(
             seen.frame,
             seen.expected,
