@@ -6,6 +6,10 @@ import sys
 from kohler_video.io.cameras import camera_modes, known_obstacle, list_cameras
 
 SUMMARY = "list the cameras, with the sizes and rates that they offer"
+EXAMPLES = (
+    ("list the cameras", "cameras"),
+    ("watch camera 0 in one of its modes", "view 0 --size 1280x720 --rate 30"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

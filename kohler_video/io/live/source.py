@@ -38,15 +38,7 @@ class LiveSource(Source):
         self._reconnect = reconnect
         self._on_status = on_status or (lambda status: None)
         self._changed = threading.Condition()
-        self._began: float | None = None
-        self._sender_offset: float | None = None
-        self._last_time = -1.0
-        self._last_index = -1
-        # Added to the present connection's counts; None until its first frame is taken.
-        self._index_offset: int | None = None
-        self._damaged_offset = 0
-        self._damaged = 0
-        self._growing_faults: dict[str, str] = {}
+        self._start_afresh()
         self._connection = Connection(lambda: feed, self._changed, keeps_all=False)
         try:
             if not self._await_frame():
@@ -61,6 +53,18 @@ class LiveSource(Source):
         with self._changed:
             self._interrupted = True
             self._changed.notify_all()
+
+    def _start_afresh(self) -> None:
+        self._began: float | None = None
+        self._sender_offset: float | None = None
+        self._last_time = -1.0
+        self._last_index = -1
+        # Added to the present connection's counts; None until its first frame is taken.
+        self._index_offset: int | None = None
+        self._damaged_offset = 0
+        self._damaged = 0
+        self._growing_faults: dict[str, str] = {}
+        self.damage.clear()
 
     def _keep_every_frame(self, keep: bool) -> None:
         with self._changed:
@@ -140,9 +144,10 @@ class LiveSource(Source):
             if self._await_frame():
                 with self._changed:
                     gap = self._connection.waiting[0].captured_at - self._arrived_at
-                self._update_fault(
-                    outage, f"no frames came from {since} to {self._last_time + gap:.1f} s"
-                )
+                until = f"{self._last_time + gap:.1f} s"
+                self._update_fault(outage, f"no frames came from {since} to {until}")
+                if self._began is None:  # the clock has not started, so nothing is missing
+                    self.damage.remove(self._growing_faults.pop(outage))
                 self._describe()
                 self._on_status("")
                 return True
@@ -199,3 +204,9 @@ def keep_every_frame(source: Source, keep: bool) -> None:
     """Have a live source hold a backlog for its reader, or go back to giving the newest frame."""
     if isinstance(source, LiveSource):
         source._keep_every_frame(keep)
+
+
+def start_afresh(source: Source) -> None:
+    """Between reads, make a live source's next frame number 0 at time 0, and forget its damage."""
+    if isinstance(source, LiveSource):
+        source._start_afresh()

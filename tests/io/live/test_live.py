@@ -143,3 +143,16 @@ def test_a_reader_can_ask_for_every_frame(sending, monkeypatch):
         wait_until(lambda: source._connection.received == 60)
         assert scene.numbers(itertools.islice(source, 21)) == list(range(39, 60))
         sender.drop()
+
+
+def test_starting_afresh_forgets_numbers_times_and_outages(sending):
+    sender, address = sending
+    with open_source(address) as source:
+        next(source)
+        sender.drop()
+        while not source.damage:
+            next(source)
+        live.start_afresh(source)
+        first, second = next(source), next(source)
+    assert (first.index, first.time, source.damage) == (0, 0, [])
+    assert scene.number_of(second.grey) == (scene.number_of(first.grey) + second.index) % 256
