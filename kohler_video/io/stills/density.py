@@ -32,10 +32,10 @@ class Density(NamedTuple):
         return Fraction(self.down / self.across).limit_denominator(1000)
 
 
-def density_of(across: Any, down: Any, units_per_inch: float | None) -> Density | None:
-    """Interpret pixels per unit as a file states them; None for placeholders and rubbish."""
+def density_of(pair: Any, units_per_inch: float | None) -> Density | None:
+    """Interpret pixels per unit, across and down, as a file states them; None for placeholders and rubbish."""
     try:
-        x, y = (float(n[0] / n[1] if isinstance(n, tuple) else n) for n in (across, down))
+        x, y = (float(n[0] / n[1] if isinstance(n, tuple) else n) for n in pair)
         is_plausible = x > 0 and 1 / _MOST_OBLONG <= y / x <= _MOST_OBLONG
     except (TypeError, ValueError, IndexError, ZeroDivisionError):
         return None
@@ -49,7 +49,7 @@ def density_of(across: Any, down: Any, units_per_inch: float | None) -> Density 
 def density_of_tags(tags: Mapping[int, Any], units_per_inch: float | None = None) -> Density | None:
     """Read the tags that TIFF and EXIF share. `units_per_inch` applies if they name no unit."""
     unit = _UNITS_PER_INCH.get(tags.get(_RESOLUTION_UNIT, 2), units_per_inch)
-    return density_of(tags.get(_X_RESOLUTION), tags.get(_Y_RESOLUTION), unit)
+    return density_of((tags.get(_X_RESOLUTION), tags.get(_Y_RESOLUTION)), unit)
 
 
 def exif_density(exif: bytes | None) -> Density | None:

@@ -6,8 +6,9 @@ from kohler_video.io.source import Picture
 
 DISPLAY_TABLE_NOTE = "its look-up table is for display only; the stored values are read"
 
-_LARGEST_SMOOTH_STEP = 12  # between a gradient's neighbouring entries, on average, out of 255
-_SIDE_TO_SAMPLE = 512
+_SHARPEST_BEND = 2  # of a gradient from entry to entry, as a median, out of 255
+_BUSY_SHARE = 0.25  # of neighbours that differ: a photograph has more, a picture of labels fewer
+_ROWS_TO_SAMPLE = 512
 
 
 def is_tint(palette: Picture) -> bool:
@@ -21,13 +22,15 @@ def is_tint(palette: Picture) -> bool:
 def is_quantised_colour(indices: Picture, palette: Picture) -> bool:
     """Whether this is a colour picture reduced to a palette, as ImageJ's "8-bit Color" is.
 
-    Its entries are in no order, so neighbouring pixels differ far more by index than by colour.
+    Its palette is no gradient, and neighbouring pixels differ more by index than by colour.
     """
     colours = palette[: int(indices.max()) + 1].astype(np.float32)
-    if len(colours) < 2 or np.abs(np.diff(colours, axis=0)).mean() <= _LARGEST_SMOOTH_STEP:
+    if len(colours) < 3 or np.median(np.abs(np.diff(colours, 2, axis=0)).max(1)) <= _SHARPEST_BEND:
         return False
-    rows = indices[:: max(1, len(indices) // _SIDE_TO_SAMPLE)].astype(np.intp)
-    return _roughness(rows[..., None].astype(np.float32)) > 1.5 * _roughness(colours[rows])
+    rows = indices[:: max(1, len(indices) // _ROWS_TO_SAMPLE)].astype(np.intp)
+    if np.count_nonzero(np.diff(rows)) < _BUSY_SHARE * rows.size:
+        return False
+    return _roughness(rows[..., None].astype(np.float32)) > 1.1 * _roughness(colours[rows])
 
 
 def _roughness(pixels: Picture) -> float:

@@ -153,10 +153,10 @@ def _orientation(image: ImageFile) -> Orientation:
 def _density(image: ImageFile) -> Density | None:
     said = image.info
     if image.format != "JPEG" and "dpi" in said:
-        return density_of(*said["dpi"], units_per_inch=1)
+        return density_of(said["dpi"], units_per_inch=1)
     # Not Pillow's "dpi" for JPEG, which is 72 where the file says nothing, and drops one axis.
     unit = {1: 1.0, 2: 2.54}.get(said.get("jfif_unit", 0))
-    own = density_of(*said.get("jfif_density", said.get("aspect", (None, None))), unit)
+    own = density_of(said.get("jfif_density", said.get("aspect")), unit)
     return own if own and own.absolute else exif_density(said.get("exif")) or own
 
 

@@ -26,6 +26,7 @@ from tests.io.clips import (
 from tests.io.decoders import decoder  # noqa: F401
 
 MJPEG = {"codec": "mjpeg", "pix_fmt": "yuvj420p"}
+HEVC_INTRA = "keyint=1:crf=10:ctu=16:slices=2:log-level=none"
 EVERY_FRAME_ALONE = {
     "h264.mp4": {"options": INTRA, "muxing": FAST_START},
     "h264.mkv": {"options": INTRA},
@@ -129,6 +130,38 @@ def test_a_hole_that_swallows_whole_packets_is_reported(tmp_path, name):
     numbers = scene.numbers(frames)
     assert numbers[:19] == list(range(19)) and numbers[-30:] == list(range(30, 60))
     assert 21 not in numbers and source.damage
+
+
+def noisy(number):
+    noise = np.random.default_rng(number).integers(0, 12, (scene.HEIGHT, scene.WIDTH), np.uint8)
+    return np.minimum(scene.grey(number), 240) + noise
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("h264.mp4", {"options": INTRA}),
+        ("hevc.mp4", {"codec": "libx265", "options": {"x265-params": HEVC_INTRA}}),
+        ("ffv1.mkv", {"codec": "ffv1", "options": {"level": "3", "slicecrc": "1", "g": "1"}}),
+    ],
+)
+@pytest.mark.parametrize("number", [0, 7])
+def test_altered_bytes_in_a_well_formed_packet_are_reported(tmp_path, name, options, number):
+    path = write_clip(tmp_path / name, range(12), draw=noisy, **options)
+    sound, source = read_all(path)
+    assert not source.damage
+    end = packet_span(path, number)[1]
+    if name == "hevc.mp4":  # HEVC notices little in so small a picture, but a bad slice header
+        data = path.read_bytes()
+        start = max(
+            at for at in range(end - 8) if int.from_bytes(data[at : at + 4]) == end - at - 4
+        )
+        overwrite(path, start + 6, b"\x00\x40")
+    else:
+        overwrite(path, end - 900, b"\xff" * 400)
+    frames, source = read_all(path)
+    assert source.damage == [f"frame {number} is damaged and was skipped"]
+    assert len(frames) == 11 and all(np.array_equal(f.grey, sound[f.index].grey) for f in frames)
 
 
 def test_data_after_the_end_is_not_damage(tmp_path):

@@ -12,9 +12,18 @@ from av.stream import Disposition
 from av.video.reformatter import Colorspace
 
 from kohler_video.io.opening import open_source
+from kohler_video.io.source import keyframe_before, seek_to_time
 from kohler_video.io.video.pixels import Converter
 from tests.io import scene
-from tests.io.clips import B_FRAMES, assert_seeks_match, read_all, remux, video_frame, write_clip
+from tests.io.clips import (
+    B_FRAMES,
+    INTRA,
+    assert_seeks_match,
+    read_all,
+    remux,
+    video_frame,
+    write_clip,
+)
 from tests.io.decoders import decoder  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("decoder")
@@ -177,6 +186,40 @@ def test_variable_rate_follows_the_timestamps(tmp_path, name):
     assert [frame.time for frame in frames] == pytest.approx(times)
     assert scene.numbers(frames) == list(range(40)) and not source.damage
     assert_seeks_match(path, frames)
+
+
+@pytest.mark.parametrize("name", ["h264.mp4", "h264.avi", "interlaced.ts"])
+def test_a_seek_by_time_gives_the_first_frame_at_or_after_it(tmp_path, name):
+    uneven = np.cumsum([0] + [0.02] * 14 + [0.3] * 10 + [0.05] * 55).tolist()
+    times = uneven if name == "h264.mp4" else None
+    path = write_clip(tmp_path / name, range(80), times=times, **KINDS[name])
+    frames, _ = read_all(path)
+    with open_source(path) as source:
+        for index in (20, 79, 0, 1, 50):
+            for early in (0, 0.01):
+                seek_to_time(source, round(frames[index].time - early, 6))
+                frame = next(source)
+                assert (frame.index, frame.time) == (index, frames[index].time)
+                assert scene.number_of(frame.grey) == index
+        seek_to_time(source, frames[-1].time + 0.01)
+        assert next(source, None) is None
+
+
+def test_the_keyframe_before_a_frame(tmp_path):
+    with open_source(write_clip(tmp_path / "clip.mp4", range(40))) as source:
+        assert [keyframe_before(source, index) for index in (30, 5, 12)] == [24, 0, 12]
+
+
+@pytest.mark.parametrize("count", [1, 2, 10])
+@pytest.mark.parametrize("name", ["fragments.mp4", "raw.h264", "live.webm"])
+def test_a_video_is_a_still_only_if_it_has_one_frame(tmp_path, name, count):
+    options = {
+        "fragments.mp4": {"muxing": {"movflags": "frag_keyframe"}, "options": INTRA},
+        "live.webm": KINDS["vp8_live.webm"],
+    }
+    with open_source(write_clip(tmp_path / name, range(count), **options.get(name, {}))) as source:
+        assert source.still == (count == 1)
+        assert source.frame_count in ((count,) if name == "fragments.mp4" else (count, None))
 
 
 def test_a_raw_stream_has_the_rate_of_its_own_header(tmp_path):
