@@ -33,7 +33,7 @@ class Density(NamedTuple):
 
 
 def density_of(pair: Any, units_per_inch: float | None) -> Density | None:
-    """Interpret pixels per unit, across and down, as a file states them; None for placeholders and rubbish."""
+    """Interpret a file's pixels per unit, across and down; None for rubbish."""
     try:
         x, y = (float(n[0] / n[1] if isinstance(n, tuple) else n) for n in pair)
         is_plausible = x > 0 and 1 / _MOST_OBLONG <= y / x <= _MOST_OBLONG
