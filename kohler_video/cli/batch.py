@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from kohler_video.cli import status
 from kohler_video.cli.progress import Progress
-from kohler_video.cli.segment import SPECK_HINT
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import unwind_on_termination
 
@@ -59,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
             _report(progress, name, outcome)
             progress.advance()
 
-        progress.total = len(batch.pending)
+        progress.begin(len(batch.pending))
         runner, threads = _choose_runner(args, settings, len(batch.pending))
         try:
             batch.run(runner, threads=threads, on_outcome=on_outcome)
@@ -97,7 +96,9 @@ def _conclude(batch: Batch, settings: Settings) -> int:
 
     outcomes = batch.outcomes.values()
     if specked := sum(outcome.specks for outcome in outcomes):
-        status.say(f"hint: in {specked} of the files, {SPECK_HINT}")
+        status.say(
+            f"hint: in {specked} of the files, try --select robust"
+        )
     counts = Counter(outcome.status for outcome in outcomes)
     noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)
     parts = [f"{counts[kind]} {kind}" for kind in (DONE, DAMAGED, FAILED)]

@@ -1,46 +1,76 @@
-"""A progress bar on standard error, and messages that do not tear it."""
+"""Progress on standard error: a bar on a terminal, and now and then a plain line in a log."""
 
 import threading
+import time
 from typing import Any, Self
 
 from kohler_video.cli import status
 
-_LOG_INTERVAL_SECONDS = 5.0
+_LOG_INTERVAL_SECONDS = 30.0
 
 
 class Progress:
-    """Counts up to `total`, which is only a hint. In a log file it updates rarely.
-
-    The bar appears with the first step, so that a refusal is the only line shown.
-    """
+    """Counts steps. Nothing appears before the first, so that a refusal is the only line shown."""
 
     def __init__(self, unit: str, *, shown: bool = True) -> None:
-        self.total: int | None = None
         self._unit = unit
         self._shown = shown
+        self._on_terminal = status.MESSAGES.isatty()
         self._bar: Any = None
+        self.begin(None)
+
+    def begin(self, total: int | None, activity: str = "") -> None:
+        """Count from zero, in place of any earlier count. `total` is only a hint."""
+        self._close_bar(leave=False)
+        self._done, self._total, self._activity = 0, total, activity
+        self._is_single = total == 1
+        self._logged_at = time.monotonic()
 
     def advance(self) -> None:
         """Count one more."""
-        if self._bar is not None:
-            if self._bar.n == self._bar.total:  # the hint was too low
-                self._bar.total += 1
-            self._bar.update()
-        elif self._shown and self.total != 1:
+        if not self._shown or self._is_single:
+            return
+        self._done += 1
+        if self._total is not None and self._done > self._total:
+            self._set_total(self._done)
+        if not self._on_terminal:
+            if time.monotonic() - self._logged_at >= _LOG_INTERVAL_SECONDS:
+                self._log()
+        elif self._bar is None:
             self._bar = self._new_bar()
+        else:
+            self._bar.update()
 
     def complete(self) -> None:
         """The end was reached, whatever the hint said."""
-        if self._bar is not None:
-            self._bar.total = self._bar.n
+        self._set_total(self._done)
 
     def say(self, message: str) -> None:
         """Tell the user something, above the bar. Any thread may call this."""
-        if self._bar is None:
+        if (bar := self._bar) is None:
             status.say(message)
             return
-        with self._bar.external_write_mode(file=status.MESSAGES):
+        with bar.external_write_mode(file=status.MESSAGES):
             status.say(message)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._close_bar(leave=True)
+        if self._done and not self._on_terminal:
+            self._log()
+
+    def _set_total(self, total: int) -> None:
+        self._total = total
+        if self._bar is not None:
+            self._bar.total = total
+
+    def _log(self) -> None:
+        self._logged_at = time.monotonic()
+        count = f"{self._done}/{self._total}" if self._total else self._done
+        activity = f"{self._activity}: " if self._activity else ""
+        status.MESSAGES.write(f"{activity}{count} {self._unit}s\n")
 
     def _new_bar(self) -> Any:
         from tqdm import tqdm
@@ -49,18 +79,17 @@ class Progress:
         tqdm.monitor_interval = 0
         tqdm.set_lock(threading.RLock())
         return tqdm(
-            total=self.total,
+            desc=self._activity,
+            total=self._total,
             initial=1,
             unit=self._unit,
             file=status.MESSAGES,
             dynamic_ncols=True,
-            mininterval=0.1 if status.MESSAGES.isatty() else _LOG_INTERVAL_SECONDS,
             miniters=1,
         )
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+    def _close_bar(self, *, leave: bool) -> None:
+        bar, self._bar = self._bar, None
+        if bar is not None:
+            bar.leave = leave
+            bar.close()

@@ -1,22 +1,26 @@
-"""`kohler-video segment`: write a source's segmented pictures and its thresholds."""
+"""`kohler-video segment`: write a source's segmented pictures, thresholds and objects."""
 
 from __future__ import annotations
 
 import argparse
 import math
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kohler_video.cli import status
+from kohler_video.cli.messages import SourceMessages
 from kohler_video.cli.progress import Progress
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import stop_on_interrupt
 from kohler_video.cli.source_options import (
     SOURCE_HELP,
     add_source_arguments,
+    add_start_argument,
     positive_number,
     source_from_arguments,
 )
+from kohler_video.pipeline.export.findings import HintFinder
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
@@ -25,12 +29,30 @@ if TYPE_CHECKING:
     from kohler_video.settings.value import Settings
 
 SUMMARY = "Segment a video, a picture or a camera to files."
-SPECK_HINT = "the threshold isolates only specks (under 0.5% of the pixels); try --select robust"
+EXAMPLES = (
+    (
+        "Mark the ink of an unevenly lit page",
+        "segment page.png -o ink.png --filter flatten --select robust --objects dark --render mask",
+    ),
+    (
+        "Measure what moves in a clip",
+        "segment clip.mp4 --background clip --select robust --min-area 30 --measure objects.csv",
+    ),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("source", metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("source", metavar="SOURCE", help=SOURCE_HELP)
+    source = add_source_arguments(parser)
+    add_start_argument(source)
+    source.add_argument(
+        "--duration",
+        type=positive_number,
+        metavar="SECONDS",
+        help="end this long after the start (a recording otherwise ends with Ctrl-C)",
+    )
+    add_settings_arguments(parser)
+    add = parser.add_argument_group("outputs").add_argument
     add(
         "-o",
         "--output",
@@ -39,27 +61,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--csv",
         metavar="FILE|-",
-        help="thresholds, contrasts and class means of each frame (default without -o: -, "
-        "standard output)",
+        help="thresholds, contrasts and class means of each frame; - is standard output, and the "
+        "default where no output is named",
     )
-    add("--overwrite", action="store_true", help="replace existing outputs (never the input)")
-    add(
-        "--duration",
-        type=positive_number,
-        metavar="SECONDS",
-        help="end after this much of the source (a recording otherwise ends with Ctrl-C)",
-    )
-    add_source_arguments(parser)
-    add_settings_arguments(parser)
+    add("--measure", metavar="FILE|-", help="position, size and shape of each object of each frame")
+    add("--overwrite", action="store_true", help="replace existing outputs (never an input)")
 
 
 def run(args: argparse.Namespace) -> int:
+    from kohler_video.io.opening import is_live
+    from kohler_video.pipeline.export.recording import prepare_kernels
     from kohler_video.pipeline.export.run import export
 
     settings = settings_from_arguments(args)
-    csv = "-" if args.output is None and args.csv is None else args.csv
+    csv = "-" if (args.output, args.csv, args.measure) == (None, None, None) else args.csv
+    if is_live(args.source):  # the camera or stream must not run while Numba compiles
+        prepare_kernels(settings, measure=args.measure is not None)
     # Rows on the same terminal are progress enough, and a bar would garble them.
-    progress = Progress("frame", shown=not (csv == "-" and sys.stdout.isatty()))
+    rows_on_terminal = "-" in (csv, args.measure) and sys.stdout and sys.stdout.isatty()
+    progress = Progress("frame", shown=not rows_on_terminal)
     with (
         source_from_arguments(
             args, on_status=lambda text: progress.say(text or "recovered")
@@ -68,20 +88,23 @@ def run(args: argparse.Namespace) -> int:
         stop_on_interrupt(also_on_termination=source.live) as stop,
         progress,
     ):
-        reporter = _Reporter(source, settings, progress)
-        progress.total = _expected_frames(source, settings, args.duration)
+        reporter = _Reporter(source, progress, _expected_frames(source, args.start, args.duration))
+        reporter.begin(settings)
         summary = export(
             source,
             settings,
             output=args.output,
             csv=csv,
+            measure=args.measure,
             overwrite=args.overwrite,
+            also_read=[] if args.settings is None else [Path(args.settings)],
+            start=args.start,
             duration=args.duration,
             on_frame=reporter.on_frame,
             on_scan=lambda frame: progress.advance(),
             stop=stop,
         )
-        if not summary.stopped:
+        if not (summary.stopped or (source.live and summary.damage)):
             progress.complete()
     reporter.conclude(summary)
     if summary.stopped:
@@ -89,44 +112,49 @@ def run(args: argparse.Namespace) -> int:
     return status.DAMAGED if summary.damage else status.DONE
 
 
-def _expected_frames(source: Source, settings: Settings, duration: float | None) -> int | None:
-    """How many frames will be read, counting both passes for whole-clip thresholds."""
-    hints = [source.frame_count, duration and source.rate and math.ceil(duration * source.rate)]
-    known = [int(hint) for hint in hints if hint]
-    return min(known) * (2 if settings.whole_clip else 1) if known else None
+def _expected_frames(source: Source, start: float | None, duration: float | None) -> int | None:
+    """About how many frames will be written, where that can be told."""
+    rate, counts = source.rate or 0, []
+    if source.frame_count:
+        counts.append(max(1, source.frame_count - math.ceil((start or 0) * rate)))
+    if duration and rate:
+        counts.append(math.ceil(duration * rate))
+    return min(counts, default=None)
 
 
 class _Reporter:
     """Tells the user each thing once, as soon as it is known."""
 
-    def __init__(self, source: Source, settings: Settings, progress: Progress) -> None:
+    def __init__(self, source: Source, progress: Progress, expected_frames: int | None) -> None:
         self._source = source
         self._progress = progress
-        self._may_hint = True
-        self._announce = source.live
-        self._faults_told = 0
+        self._expected_frames = expected_frames
+        self._messages = SourceMessages(source, progress.say)
+        self._hints = HintFinder()
+        self._is_first_frame = True
+
+    def begin(self, settings: Settings) -> None:
+        """Tell the source's notes, and count the frames of a survey if there is one."""
+        self._messages.tell_new()
+        # How many frames a background needs is not known beforehand.
+        total = None if settings.background == "clip" else self._expected_frames
+        self._progress.begin(total, "surveying the clip")
 
     def on_frame(self, frame: Frame, result: Segmentation) -> None:
-        if self._announce:
-            self._announce = False
-            source = self._source
-            self._progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
-        from kohler_video.analysis.hints import find_hint
-
-        if self._may_hint and (hint := find_hint(result)):
-            self._may_hint = False
-            self._progress.say(f"hint: frame {frame.index}: {hint}")
-        self._tell_damage()
-        self._progress.advance()
+        source, progress = self._source, self._progress
+        if self._is_first_frame:
+            self._is_first_frame = False
+            progress.begin(self._expected_frames)
+            if source.live:
+                progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
+        if self._hints.add(result):
+            progress.say(f"hint: frame {frame.index}: {self._hints.hint}")
+        self._messages.tell_new()
+        progress.advance()
 
     def conclude(self, summary: ExportSummary) -> None:
-        self._tell_damage()
+        self._messages.tell_all(summary.damage)
         for note in summary.notes:
             status.say(f"note: {note}")
         if summary.stopped:
             status.say(f"interrupted; frames written: {summary.frames}")
-
-    def _tell_damage(self) -> None:
-        for fault in self._source.damage[self._faults_told :]:
-            self._faults_told += 1
-            self._progress.say(f"warning: {self._source.name}: {fault}")

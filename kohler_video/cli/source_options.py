@@ -1,4 +1,4 @@
-"""The flags that choose a camera's mode, and opening SOURCE as the arguments describe it."""
+"""The flags that say how a source is read, and opening SOURCE as they describe it."""
 
 from __future__ import annotations
 
@@ -11,15 +11,40 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
 
-SOURCE_HELP = "a video, a still, a folder of stills, a camera number or a stream URL"
+SOURCE_HELP = (
+    "a video, a still, a folder of stills, a pattern such as frame_%%04d.png, a camera number or "
+    "a stream URL"
+)
 
 
-def add_source_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add `--size` and `--rate`. The command adds its own `source`, optional or not."""
-    group = parser.add_argument_group("camera")
-    group.add_argument("--size", type=_size, metavar="WxH", help="picture size to ask a camera for")
+def add_source_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the flags of `open_source`, and return their group. The command adds `source` itself."""
+    group = parser.add_argument_group("source")
+    add_channel_argument(group)
+    add = group.add_argument
+    add("--size", type=_size, metavar="WxH", help="picture size to ask a camera for")
+    add("--rate", type=positive_number, metavar="FPS", help="frame rate to ask a camera for")
+    add(
+        "--self-signed",
+        action="store_true",
+        help="send the URL's password or token although the certificate cannot be verified; for "
+        "cameras that sign their own",
+    )
+    return group
+
+
+def add_channel_argument(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
-        "--rate", type=positive_number, metavar="FPS", help="frame rate to ask a camera for"
+        "--channel", type=whole_number, metavar="N", help="one channel of a hyperstack, from 0"
+    )
+
+
+def add_start_argument(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--start",
+        type=_seconds,
+        metavar="SECONDS",
+        help="begin at this time of a file; frames keep their numbers and times",
     )
 
 
@@ -29,23 +54,45 @@ def source_from_arguments(
     colour: bool = False,
     on_status: Callable[[str], None] | None = None,
 ) -> Source:
-    """Open `args.source` in the mode that was asked for."""
+    """Open `args.source` as the flags ask."""
     from kohler_video.io.opening import open_source
 
     return open_source(
-        args.source, colour=colour, size=args.size, rate=args.rate, on_status=on_status
+        args.source,
+        colour=colour,
+        size=args.size,
+        rate=args.rate,
+        on_status=on_status,
+        channel=args.channel,
+        self_signed=args.self_signed,
     )
 
 
 def positive_number(text: str) -> float:
     """An argparse type: a finite number above zero."""
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not 0 < number < math.inf:
+    if not 0 < (number := _number(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"expected a number above 0, not {text!r}")
     return number
+
+
+def whole_number(text: str, what: str = "a whole number", least: int = 0) -> int:
+    """An argparse type: digits only."""
+    if not (text.isascii() and text.isdigit() and int(text) >= least):
+        raise argparse.ArgumentTypeError(f"expected {what} from {least}, not {text!r}")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    if not 0 <= (number := _number(text)) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected seconds from 0, such as 90.5, not {text!r}")
+    return number
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def _size(text: str) -> tuple[int, int]:

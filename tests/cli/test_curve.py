@@ -11,6 +11,7 @@ import pytest
 import kohler_video as kv
 from kohler_video.cli.main import main
 from tests.analysis.pictures import noisy, stripes
+from tests.pipeline.scripted import halves
 from tests.reference import reference_curve
 
 GREYS = [noisy(20 + 60 * stripes([8] * 3, height=12), 3, seed) for seed in range(10)]

@@ -1,15 +1,16 @@
 """Decide what an output path means, and refuse one that would destroy something."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kohler_video._errors import OutputError
 from kohler_video.io.kinds import looks_like_still
-from kohler_video.io.source import Source
+from kohler_video.io.source import Source, files_read
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.pictures import FolderWriter, StillWriter, frames_in, is_frame_name
 from kohler_video.io.writers.staging import identity, real_path, writing
-from kohler_video.io.writers.table import is_stream
+from kohler_video.io.writers.table import STANDARD_OUTPUT, is_standard_output, is_stream
 
 FOLDER = "folder"
 _STILL_KINDS = (".png", ".tif", ".tiff")
@@ -32,6 +33,12 @@ def output_kind(output: str) -> str:
     )
 
 
+def holds_one_picture(output: str | os.PathLike[str]) -> bool:
+    """Whether an output is a single PNG or TIFF."""
+    name = os.fspath(output)
+    return not name.endswith(("/", os.sep)) and Path(name).suffix.lower() in _STILL_KINDS
+
+
 def open_writer(
     output: str, source: Source, *, overwrite: bool, threads: int | None
 ) -> PictureWriter:
@@ -48,79 +55,98 @@ def open_writer(
 
 
 def check_destinations(
-    source: Source, output: str | None, csv: str | None, *, overwrite: bool
+    source: Source,
+    *,
+    pictures: str | None = None,
+    figure: str | None = None,
+    tables: Mapping[str, str | None],
+    also_read: Iterable[Path] = (),
+    overwrite: bool,
 ) -> None:
-    """Raise an OutputError, before any work, unless both can be written and nothing is lost."""
-    folder = None
-    if output is not None:
-        with writing(output):
-            if output_kind(output) == FOLDER:
-                folder = real_path(output)
-                _check_folder(source, output, overwrite)
-            else:
-                check_file(source, output, overwrite=overwrite)
-    if csv is not None:
-        with writing(csv):
-            if is_stream(csv):
-                return
-            if output is not None:
-                _check_apart(output, csv, folder)
-            check_file(source, csv, overwrite=overwrite, new_folder=folder)
+    """Raise an OutputError, before any work, unless all can be written and nothing is lost.
+
+    `tables` is keyed by what a message calls each. `also_read` lists the files that are read
+    besides the source's.
+    """
+    checker = _Checker(source, also_read, overwrite)
+    for role, name in {"the pictures": pictures, "the figure": figure, **tables}.items():
+        if name is None:
+            continue
+        with writing(name):
+            if not name:
+                raise OutputError(f"the name for {role} is empty")
+            checker.check_unshared(role, name)
+            if role == "the pictures" and output_kind(name) == FOLDER:
+                checker.check_folder(name)
+            elif role not in tables or not is_stream(name):
+                checker.check_file(name)
 
 
-def check_file(
-    source: Source, name: str, *, overwrite: bool, new_folder: Path | None = None
-) -> None:
-    """Check one output file, whose folder exists or is `new_folder`."""
-    path = real_path(name)
-    if path.exists():
-        _check_not_input(source, [path], name)
-    if looks_like_still(path):
-        _check_not_input_folder(source, path.parent, name)
-    if name.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
-        raise OutputError(f"cannot write {name}: it is a folder or a device, not a file")
-    if not path.parent.is_dir() and path.parent != new_folder:
-        raise OutputError(f"cannot write {name}: there is no folder {path.parent}")
-    if path.exists() and not overwrite:
-        raise OutputError(f"{name} exists: choose another name, or replace it with --overwrite")
-    if path.exists() and not os.access(path, os.W_OK):
-        raise OutputError(f"cannot write {name}: it is read-only")
+class _Checker:
+    """Checks the destinations of one export in turn."""
 
+    def __init__(self, source: Source, also_read: Iterable[Path], overwrite: bool) -> None:
+        self._source = source
+        self._also_read = list(also_read)
+        self._overwrite = overwrite
+        self._roles: dict[object, str] = {}  # by each thing that identifies a destination
+        self._frames_folder: Path | None = None
 
-def _check_folder(source: Source, name: str, overwrite: bool) -> None:
-    path = real_path(name)
-    _check_not_input_folder(source, path, name)
-    if path.exists() and not path.is_dir():
-        _check_not_input(source, [path], name)
-        raise OutputError(f"cannot write frames to {name}: it is not a folder")
-    if earlier := frames_in(path):
-        _check_not_input(source, earlier, name)
-        if not overwrite:
-            raise OutputError(
-                f"{name} already holds frames: choose another folder, or replace them with "
-                "--overwrite"
-            )
+    def check_unshared(self, role: str, name: str) -> None:
+        path = real_path(name)
+        if path == real_path(os.devnull):
+            return
+        keys: list[object] = [str(path).casefold(), identity(path) or path]
+        if is_standard_output(name):
+            name, keys = "standard output", [STANDARD_OUTPUT]
+        other = next((self._roles[key] for key in keys if key in self._roles), None)
+        if path.parent == self._frames_folder and is_frame_name(path.name):
+            other = "the pictures"
+        if other is not None:
+            raise OutputError(f"{other} and {role} cannot both go to {name}")
+        self._roles.update(dict.fromkeys(keys, role))
 
+    def check_file(self, name: str) -> None:
+        path = real_path(name)
+        if path.exists():
+            self._check_not_read([path], name)
+        if looks_like_still(path):
+            self._check_not_input_folder(path.parent, name)
+        if name.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
+            raise OutputError(f"cannot write {name}: it is a folder or a device, not a file")
+        if not path.parent.is_dir() and path.parent != self._frames_folder:
+            raise OutputError(f"cannot write {name}: there is no folder {path.parent}")
+        if path.exists() and not self._overwrite:
+            raise OutputError(f"{name} exists: choose another name, or replace it with --overwrite")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise OutputError(f"cannot write {name}: it is read-only")
 
-def _check_not_input(source: Source, replaced: list[Path], name: str) -> None:
-    """Compare the files themselves: links and case-blind disks give one file many names."""
-    if source.path is None:
-        return
-    inputs = [source.path]
-    if source.path.is_dir():
-        inputs = [path for path in source.path.iterdir() if looks_like_still(path)]
-    if (set(map(identity, inputs)) & set(map(identity, replaced))) - {None}:
-        raise OutputError(f"cannot write {name}: that would overwrite the input")
+    def check_folder(self, name: str) -> None:
+        path = self._frames_folder = real_path(name)
+        self._check_not_input_folder(path, name)
+        if path.exists() and not path.is_dir():
+            self._check_not_read([path], name)
+            raise OutputError(f"cannot write frames to {name}: it is not a folder")
+        if earlier := frames_in(path):
+            self._check_not_read(earlier, name)
+            if not self._overwrite:
+                raise OutputError(
+                    f"{name} already holds frames: choose another folder, or replace them with "
+                    "--overwrite"
+                )
 
+    def _check_not_read(self, replaced: list[Path], name: str) -> None:
+        """Compare the files themselves: links and case-blind disks give one file many names."""
+        lost = set(map(identity, replaced)) - {None}
+        if not lost.isdisjoint(map(identity, files_read(self._source))):
+            raise OutputError(f"cannot write {name}: that would overwrite the input")
+        for path in self._also_read:
+            if identity(path) in lost:
+                raise OutputError(
+                    f"cannot write {name}: that would overwrite {path}, which the settings need"
+                )
 
-def _check_not_input_folder(source: Source, folder: Path, name: str) -> None:
-    if source.path is not None and folder.is_dir() and identity(folder) == identity(source.path):
-        raise OutputError(f"cannot write {name}: pictures in the input folder become input")
-
-
-def _check_apart(output: str, csv: str, folder: Path | None) -> None:
-    pictures, table = real_path(output), real_path(csv)
-    same_file = table.exists() and identity(table) == identity(pictures)
-    same_name = str(table).casefold() == str(pictures).casefold()
-    if same_file or same_name or (table.parent == folder and is_frame_name(table.name)):
-        raise OutputError(f"the pictures and the CSV cannot both go to {csv}")
+    def _check_not_input_folder(self, folder: Path, name: str) -> None:
+        path = self._source.path
+        if path is not None and folder.is_dir() and identity(folder) == identity(path):
+            raise OutputError(f"cannot write {name}: pictures in the input folder become input")

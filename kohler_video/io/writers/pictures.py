@@ -8,7 +8,16 @@ import cv2
 from kohler_video._errors import OutputError
 from kohler_video.io.source import Frame, Picture, Source
 from kohler_video.io.writers.base import PictureWriter
-from kohler_video.io.writers.staging import StagedFile, part_path, real_path, remove, writing
+from kohler_video.io.writers.staging import (
+    StagedFile,
+    cause_of,
+    keep_aside,
+    part_path,
+    real_path,
+    remove,
+    rename,
+    writing,
+)
 
 _FRAME_NAME = re.compile(r"frame_[0-9]{6,}\.png")
 
@@ -64,6 +73,7 @@ class FolderWriter(PictureWriter):
         self._name = path
         self._source = source
         self._overwrite = overwrite
+        self._kept = False
         self._final = real_path(path)
         # An existing folder may be another disk, or the only writable place.
         home = self._final if self._final.is_dir() else self._final.parent
@@ -80,26 +90,37 @@ class FolderWriter(PictureWriter):
         """Every picture is already on the disk."""
 
     def commit(self) -> None:
-        with writing(self._name):
-            if self._final.exists():
-                self._replace_frames()
-            else:
-                self._part.rename(self._final)
+        try:
+            if not self._final.exists():
+                rename(self._part, self._final)
+                return
+            earlier = set(frames_in(self._final))
+            if earlier and not self._overwrite:
+                raise FileExistsError("it was filled during the export")
+            for frame in frames_in(self._part):
+                rename(frame, self._final / frame.name)
+                earlier.discard(self._final / frame.name)
+        except OSError as error:
+            self._kept = True
+            raise OutputError(
+                f"cannot write {self._name}: {cause_of(error)}; the frames that did not get there "
+                f"are kept in {keep_aside(self._part, self._final)}"
+            ) from error
+        self._remove_stale(earlier)
 
     def discard(self) -> None:
-        remove(self._part)
+        if not self._kept:
+            remove(self._part)
 
-    def _replace_frames(self) -> None:
-        earlier = set(frames_in(self._final))
-        if earlier and not self._overwrite:
-            kept = self._part.rename(self._part.with_name(self._part.stem[1:]))
-            raise OutputError(f"{self._name} was filled during the export, which is kept as {kept}")
-        for frame in frames_in(self._part):
-            earlier.discard(frame.replace(self._final / frame.name))
-        # The end of an earlier, longer export would pass for a part of this one.
-        for stale in earlier:
-            stale.unlink()
-        self._part.rmdir()
+    def _remove_stale(self, frames: set[Path]) -> None:
+        """The end of an earlier, longer export would pass for a part of this one."""
+        for path in (*frames, self._part):
+            remove(path)
+        if left := sorted(frame.name for frame in frames if frame.exists()):
+            raise OutputError(
+                f"{self._name} was written, but {len(left)} of its earlier frames cannot be "
+                f"deleted, such as {left[0]}"
+            )
 
 
 def _encode(picture: Picture, suffix: str) -> memoryview:

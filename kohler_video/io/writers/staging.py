@@ -3,14 +3,17 @@
 import os
 import secrets
 import shutil
+import time
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from kohler_video._errors import OutputError
 
 _PART_SUFFIX = ".kohler-part"
+_RETRY_PAUSES_SECONDS = (0.05, 0.2)
 
 
 @contextmanager
@@ -21,8 +24,12 @@ def writing(name: object, also: type[Exception] = OSError) -> Iterator[None]:
     except OutputError:
         raise
     except (OSError, also) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise OutputError(f"cannot write {name}: {cause}") from error
+        raise OutputError(f"cannot write {name}: {cause_of(error)}") from error
+
+
+def cause_of(error: Exception) -> str:
+    """The system's words for an error, without the hidden name that it was met under."""
+    return str(getattr(error, "strerror", None) or error)
 
 
 def part_path(final: Path, folder: Path) -> Path:
@@ -54,10 +61,12 @@ def real_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.realpath(path))
 
 
-def identity(path: str | Path) -> tuple[int, int] | None:
+def identity(path: str | Path) -> tuple[int, int] | str | None:
     """What all the names of one file share; None if there is no such file."""
-    status = status_of(path)
-    return None if status is None else (status.st_dev, status.st_ino)
+    if (status := status_of(path)) is None:
+        return None
+    # On Windows, some network and cloud drives give every file the number 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(real_path(path))
 
 
 def status_of(path: str | Path) -> os.stat_result | None:
@@ -72,6 +81,42 @@ def _part_prefix(name: str) -> str:
     return f".{zlib.crc32(os.fsencode(name)):08x}"
 
 
+def rename(part: Path, final: Path) -> None:
+    """Replace `final`, allowing for a virus scanner or an indexer that has it open briefly."""
+    for pause in _RETRY_PAUSES_SECONDS:
+        with suppress(PermissionError):
+            part.replace(final)
+            return
+        time.sleep(pause)
+    part.replace(final)
+
+
+def keep_aside(part: Path, final: Path) -> Path:
+    """Give a finished output that cannot be `final` a free name like it. Returns where it is."""
+    suffix = "" if part.is_dir() else final.suffix
+    names = (
+        f"{final.name.removesuffix(suffix)}-new{f'-{number}' if number > 1 else ''}{suffix}"
+        for number in count(1)
+    )
+    free = next(name for name in names if not os.path.lexists(part.with_name(name)))
+    for name in (free, part.stem[1:] + suffix):  # the second is short, where the first is too long
+        with suppress(OSError):
+            return part.rename(part.with_name(name))
+    return part
+
+
+def commit_all(commits: Iterable[Callable[[], None]]) -> None:
+    """Commit each finished output even if another fails, and then raise what went wrong."""
+    errors = []
+    for commit in commits:
+        try:
+            commit()
+        except OutputError as error:
+            errors.append(error)
+    if errors:
+        raise OutputError("; ".join(map(str, errors))) from errors[0]
+
+
 class StagedFile:
     """A file to write at `part`. Until `commit`, whatever has the final name is untouched."""
 
@@ -79,41 +124,52 @@ class StagedFile:
         self.name = path
         self._final = real_path(path)
         self._overwrite = overwrite
+        self._kept = False
         # The folder may be another output of the same export, which is itself still staged.
         folder = next(parent for parent in self._final.parents if parent.exists())
         self.part = part_path(self._final, folder)
         with writing(path):
             self.part.touch(exist_ok=False)
 
-    def commit(self) -> None:
-        """Give the closed file its final name."""
-        with writing(self.name):
-            if self._final.exists():
-                self._prepare_to_replace()
-            self.part.replace(self._final)
+    def commit(self, *, keep_on_failure: bool = True) -> None:
+        """Give the closed file its final name. Failing that, the error says where it is kept."""
+        if os.path.lexists(self._final):
+            if not self._overwrite:
+                kept = self._keep()
+                raise OutputError(
+                    f"{self.name} appeared during the export, which is kept as {kept}"
+                )
+            self._prepare_to_replace()
+        try:
+            rename(self.part, self._final)
+        except OSError as error:
+            keep = keep_on_failure and self.part.exists()
+            where = f"; the result is kept as {self._keep()}" if keep else ""
+            raise OutputError(f"cannot write {self.name}: {cause_of(error)}{where}") from error
 
     def discard(self) -> None:
-        """Delete the file, unless it was committed."""
-        remove(self.part)
+        """Delete the file, unless it was committed or kept."""
+        if not self._kept:
+            remove(self.part)
+
+    def _keep(self) -> Path:
+        self._kept = True
+        return keep_aside(self.part, self._final)
 
     def _prepare_to_replace(self) -> None:
-        if not self._overwrite:
-            kept = self.part.with_name(f"{self.part.stem[1:]}{self._final.suffix}")
-            self.part.rename(kept)
-            raise OutputError(f"{self.name} appeared during the export, which is kept as {kept}")
         # The earlier file goes only once its successor is on the disk.
-        with self.part.open("rb+") as file:
+        with writing(self.name), suppress(PermissionError), self.part.open("rb+") as file:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(self._final, self.part)
 
 
 def write_text(path: Path, text: str) -> None:
-    """Replace a small file, but only once the new one is whole."""
+    """Replace a small file that is easily made again, but only once the new one is whole."""
     file = StagedFile(path, overwrite=True)
     try:
         with writing(path):
-            file.part.write_text(text, "utf-8")
-        file.commit()
+            file.part.write_text(text, "utf-8", newline="\n")
+        file.commit(keep_on_failure=False)
     finally:
         file.discard()

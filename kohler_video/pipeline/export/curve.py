@@ -1,53 +1,78 @@
 """One frame's contrast curve, saved as a table and as a figure."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 
 from kohler_video._errors import OutputError, SettingsError, SourceError
 from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.source import Frame, Source
-from kohler_video.io.writers.destinations import check_destinations, check_file
-from kohler_video.io.writers.staging import StagedFile, real_path, writing
+from kohler_video.io.source import Frame, Source, gives_colour, seek_to_time
+from kohler_video.io.writers.destinations import check_destinations
+from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
 from kohler_video.pipeline.analyser import Analyser
-from kohler_video.pipeline.survey import fix_clip_thresholds
+from kohler_video.pipeline.export.excerpt import Excerpt
+from kohler_video.pipeline.memory import needs_earlier_frames
+from kohler_video.settings.changes import files_named
 from kohler_video.settings.value import Settings
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
-def segment_frame(source: Source, index: int, settings: Settings) -> tuple[Frame, Segmentation]:
-    """Return a frame of a newly opened source, with the result that an export would give it."""
-    if settings.whole_clip:
-        if source.live:
-            raise SettingsError("whole-clip thresholds need a file: a live source has no end")
-        settings = fix_clip_thresholds(source, settings)
-    if not source.live:
-        source.seek(0 if settings.stabilise else index)
-    analyser = Analyser(settings)
-    for frame in source:
-        if frame.index == index:
-            return frame, analyser.process(frame)
-        if frame.index > index:
+def segment_frame(
+    source: Source, index: int | None, settings: Settings, *, start: float | None = None
+) -> tuple[Frame, Segmentation]:
+    """Return a frame of a newly opened source, with the result that an export would give it.
+
+    The export is one from time `start`, and without an `index` its first frame is meant. A live
+    source's frames are counted from the first with a settled exposure.
+    """
+    colour, excerpt = gives_colour(source), Excerpt(source, start)
+    analyser = Analyser(settings, excerpt.survey(settings))
+    source.set_colour(colour)
+    learns = needs_earlier_frames(settings)
+    if source.live:
+        index, frames = _settled_frames(source, index or 0)
+    elif start:
+        seek_to_time(source, start)
+        if (first := next(source, None)) is None:
+            raise excerpt.no_frame_error()
+        if index is not None and index < first.index:
+            raise SettingsError(f"frame {index} is before --start, which is frame {first.index}")
+        index, frames = first.index if index is None else index, chain([first], source)
+    else:
+        index, frames = index or 0, source
+        source.seek(0 if learns else index)
+    for frame in frames:
+        if frame.index > index and not source.live:
             raise SourceError(f"{source.name}: frame {index} is damaged; try {frame.index}")
-        if settings.stabilise:
+        if frame.index >= index:
+            return frame, analyser.process(frame)
+        if learns:
             analyser.process(frame)
     raise SourceError(f"{source.name}: there is no frame {index} (the first is 0)")
 
 
 def check_curve_destinations(
-    source: Source, csv: str | None, plot: str | None, *, overwrite: bool
+    source: Source,
+    settings: Settings,
+    csv: str | None,
+    plot: str | None,
+    *,
+    overwrite: bool,
+    also_read: Iterable[Path] = (),
 ) -> None:
     """Raise an OutputError unless both can be written and nothing would be lost."""
-    check_destinations(source, None, csv, overwrite=overwrite)
-    if plot is None:
-        return
-    if _figure_format(plot) not in FIGURE_FORMATS:
+    if plot is not None and _figure_format(plot) not in FIGURE_FORMATS:
         raise OutputError(f"cannot write {plot}: use .{', .'.join(FIGURE_FORMATS)}")
-    if csv is not None and str(real_path(csv)).casefold() == str(real_path(plot)).casefold():
-        raise OutputError(f"the figure and the CSV cannot both go to {plot}")
-    with writing(plot):
-        check_file(source, plot, overwrite=overwrite)
+    check_destinations(
+        source,
+        figure=plot,
+        tables={"the CSV": csv},
+        also_read=[*also_read, *files_named(settings)],
+        overwrite=overwrite,
+    )
 
 
 def save_curve(
@@ -61,7 +86,7 @@ def save_curve(
     overwrite: bool = False,
 ) -> None:
     """Write the table to `csv` ("-" is standard output) and the figure to `plot`."""
-    check_curve_destinations(source, csv, plot, overwrite=overwrite)
+    check_curve_destinations(source, settings, csv, plot, overwrite=overwrite)
     outputs: list[StagedFile | TableWriter] = []
     with ExitStack() as undo:
         if plot is not None:
@@ -77,8 +102,16 @@ def save_curve(
             outputs.append(table := TableWriter(csv, overwrite=overwrite))
             undo.callback(table.discard)
             _write_table(table, result)
-        for output in outputs:
-            output.commit()
+        commit_all(output.commit for output in outputs)
+
+
+def _settled_frames(source: Source, count: int) -> tuple[int, Iterator[Frame]]:
+    """Wait for a live source's exposure. Returns the number `count` frames on, and the frames."""
+    from kohler_video.io.live.exposure import settled_frame
+
+    if (first := settled_frame(source)) is None:
+        return count, iter(())
+    return first.index + count, chain([first], source)
 
 
 def _figure_format(path: str) -> str:

@@ -11,6 +11,7 @@ from matplotlib.patches import Rectangle
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.segmentation import Segmentation
 from kohler_video.io.source import Frame
+from kohler_video.pipeline.export.outputs import render_frame
 from kohler_video.settings.value import Settings
 
 _CURVE_COLOUR, _THRESHOLD_COLOUR = "#0072b2", "#d55e00"
@@ -25,7 +26,7 @@ def figure_bytes(
     figure = Figure(figsize=(11, 8), dpi=120, layout="constrained")
     axes = figure.subplot_mosaic("os\ncc", height_ratios=(5, 4))
     original = frame.grey if frame.colour is None else frame.colour
-    segmented = result.render(settings.render, objects=settings.objects, original=original)
+    segmented = render_frame(frame, result, settings)
     classes = len(result.thresholds) + 1
     ranges = {"means": _grey_range(result.filtered), "labels": (0, max(classes - 1, 1))}
     _draw_picture(axes["o"], original, _grey_range(original), pixel_aspect, settings)

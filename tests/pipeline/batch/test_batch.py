@@ -75,10 +75,13 @@ def test_no_two_inputs_share_a_result(tmp_path, out):
     [
         *((name, f"'{name}") for name in ("=1+1.png", "+a.png", "-a.png", "@a.png", " =a.png")),
         ("'a.png", "''a.png"),
-        *((name, name) for name in ('a,"b".png', "a\r=b.png", "a\n=b.png")),
+        *((name, name) for name in ('a,"b".png', "a\rb.png", "a\nb.png", "a;b-c.png")),
+        *((f"a{gap}=2+2;.png", f"a{gap}'=2+2;.png") for gap in ";\t\r\n"),
+        ('a;"=2+2";.png', 'a;\'"=2+2";.png'),
+        ("a;'b; -1.png", "a;''b;' -1.png"),
         (os.fsdecode(b"caf\xe9.png"), r"caf\udce9.png"),
     ],
-    ids=range(10),
+    ids=range(17),
 )
 def test_a_file_name_stays_text_in_the_summary(name, cell, tmp_path, out):
     run_batch([write_picture(tmp_path / "in" / name, halves(0, 9))], out)

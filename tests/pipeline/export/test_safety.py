@@ -7,7 +7,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video._errors import OutputError, SettingsError, SourceError
-from kohler_video.pipeline.export import run as export_module
+from kohler_video.pipeline.export import excerpt
 from kohler_video.pipeline.export.run import export
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.settings.value import Settings
@@ -168,7 +168,7 @@ def test_stopping_while_the_clip_is_scanned_writes_nothing(tmp_path):
 
 @pytest.mark.parametrize(("available", "written"), [(20, 5), (3, 3)])
 def test_a_timed_recording_ends_even_if_the_camera_stalls(available, written, monkeypatch):
-    monkeypatch.setattr(export_module, "_STALL_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(excerpt, "_STALL_GRACE_SECONDS", 0.2)
     summary = export(ScriptedSource(numbered(available), live=True), Settings(), duration=0.2)
     assert (summary.frames, summary.stopped) == (written, False)
 

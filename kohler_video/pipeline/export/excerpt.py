@@ -1,0 +1,169 @@
+"""Reads the part of a source that is exported, as often as the settings need."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from kohler_video._errors import Cancelled, SettingsError, SourceError
+from kohler_video.io.source import seek_to_time
+from kohler_video.kernels.cancel import CancelToken
+from kohler_video.pipeline.capture import Capture
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.survey import Survey
+    from kohler_video.settings.value import Settings
+
+# Enough for decoding to go on while Numba loads, and for a camera to ride out a slow frame.
+_READ_AHEAD = 64
+_STOP_POLL_SECONDS = 0.05
+# A timed recording ends on a frame's timestamp; this much later if the camera has stalled.
+_STALL_GRACE_SECONDS = 2.0
+_TIME_ROUNDING_SECONDS = 5e-7
+
+
+class Excerpt:
+    """The frames of a newly opened source from time `start`, for `duration` seconds.
+
+    Setting `stop` ends any reading with `Cancelled`.
+
+    Attributes:
+        cancel: Is cancelled with `stop`, for the kernels that work on the frames.
+        reached_end: Whether the latest pass read the source to its end.
+        next_index: The number of the frame that ended the latest pass by being too late, if any.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        start: float | None = None,
+        duration: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        if start and source.live:
+            raise SettingsError(f"--start needs a file, but {source.name} is live")
+        self.cancel = CancelToken()
+        self.reached_end = False
+        self.next_index: int | None = None
+        self._source = source
+        self._start = start or 0.0
+        self._duration = duration or math.inf
+        self._stop = stop
+        self._at_beginning = not start
+        self._waiting_since = math.inf  # for the next frame; infinite while one is worked on
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop is not None and self._stop.is_set()
+
+    def survey(
+        self,
+        settings: Settings,
+        earlier: Survey | None = None,
+        on_frame: Callable[[Frame], None] | None = None,
+    ) -> Survey | None:
+        """Learn what the settings need before the first frame, unless `earlier` knows it.
+
+        A background comes from the whole file, and whole-clip thresholds from the excerpt.
+        """
+        if not (settings.whole_clip or settings.background):
+            return None  # without the import, which would load Numba before decoding has begun
+        from kohler_video.pipeline.survey import check_survey_is_possible, needs_survey, survey_clip
+
+        check_survey_is_possible(self._source, settings)
+        if not needs_survey(settings):
+            return None
+        is_part = self._start > 0 or self._duration < math.inf
+        if earlier and earlier.serves(settings) and not (settings.whole_clip and is_part):
+            return earlier
+
+        def report(frame: Frame) -> None:
+            if self.stopped:
+                raise Cancelled
+            if on_frame is not None:
+                on_frame(frame)
+
+        self._at_beginning = False
+        try:
+            with ExitStack() as passes:
+                return survey_clip(
+                    self._source,
+                    settings,
+                    frames=lambda: passes.enter_context(self.frames()),
+                    on_frame=report,
+                    earlier=earlier,
+                )
+        finally:
+            self.reached_end = False
+
+    @contextmanager
+    def frames(self, already_read: Iterable[Frame] = ()) -> Iterator[Iterator[Frame]]:
+        """Make one pass, with a thread reading ahead."""
+        if self._start:
+            seek_to_time(self._source, self._start)
+        elif not self._at_beginning:
+            self._source.seek(0)
+        self._at_beginning = False
+        with Capture(self._source, capacity=_READ_AHEAD) as capture, self._watched(capture):
+            yield self._within_limits(chain(already_read, capture), capture)
+
+    def no_frame_error(self) -> SourceError:
+        """The error for a pass that gave no frame."""
+        if not self._start:
+            cause = "no frame could be read"
+        elif self.next_index is None:
+            cause = f"there is no frame at or after {self._start:g} s"
+        else:
+            cause = f"there is no frame from {self._start:g} s for {self._duration:g} s"
+        return SourceError(f"{self._source.name}: {cause}")
+
+    def _within_limits(self, frames: Iterator[Frame], capture: Capture) -> Iterator[Frame]:
+        end = self._start + self._duration if self._start else None
+        self._waiting_since = time.monotonic()
+        for frame in frames:
+            if self.stopped:
+                break
+            if end is None:
+                end = frame.time + self._duration
+            elif frame.time >= end - _TIME_ROUNDING_SECONDS:
+                self.next_index = frame.index
+                break
+            self._waiting_since = math.inf
+            yield frame
+            self._waiting_since = time.monotonic()
+        else:
+            self.reached_end = not capture.stopped
+        if self.stopped and not self.reached_end:
+            raise Cancelled
+
+    @contextmanager
+    def _watched(self, capture: Capture) -> Iterator[None]:
+        """Act on a request to stop even while waiting for a stalled camera or a slow kernel."""
+        if self._stop is None and not self._source.live:
+            yield
+            return
+        over = threading.Event()
+        watcher = threading.Thread(target=self._watch, args=(capture, over), name="export-watch")
+        watcher.start()
+        try:
+            yield
+        finally:
+            over.set()
+            watcher.join()  # it sees `over` at once
+
+    def _watch(self, capture: Capture, over: threading.Event) -> None:
+        due = time.monotonic() + self._duration
+        while not over.wait(_STOP_POLL_SECONDS):
+            # An analysis that is behind is not waiting, and may finish the frames that it has.
+            overdue = time.monotonic() > max(due, self._waiting_since) + _STALL_GRACE_SECONDS
+            if self.stopped:
+                self.cancel.cancel()
+                capture.stop()
+            elif overdue and self._source.live:
+                self._source.interrupt()

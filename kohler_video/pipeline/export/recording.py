@@ -1,0 +1,76 @@
+"""What only a live source needs: kernels that are ready in time, and an account of lost frames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kohler_video.io.source import Frame
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Source
+    from kohler_video.settings.value import Settings
+
+_UNKNOWN_PERIOD_SECONDS = 0.04
+_TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unevenly
+
+
+def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
+    """Compile or load all that an export runs on frames like this one, or else on 8-bit ones."""
+    from kohler_video.pipeline.analyser import warm_up
+
+    warm_up(settings, like or Frame(0, 0.0, np.zeros((1, 1), np.uint8)), measure=measure)
+
+
+def begin_recording(source: Source, settings: Settings, *, measure: bool) -> list[Frame]:
+    """Get ready for a live source's frames. Returns those read meanwhile that are to be kept."""
+    from kohler_video.io.live.source import keep_every_frame
+
+    prepare_kernels(settings, measure=measure)
+    keep_every_frame(source, True)
+    if (first := next(source, None)) is None:
+        return []
+    if first.grey.dtype == np.uint8 and first.mask is None:
+        return [first]
+    # Other kernels are needed. The recording begins after them, at the frame that is newest then.
+    keep_every_frame(source, False)
+    prepare_kernels(settings, first, measure=measure)
+    return []
+
+
+class RecordedSpan:
+    """Follows the numbers and times of a recording's frames, to say what it lacks."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._frames = 0
+        self._first = self._last = (0, 0.0)
+
+    def add(self, frame: Frame) -> None:
+        self._last = frame.index, frame.time
+        if not self._frames:
+            self._first = self._last
+        self._frames += 1
+
+    def missed_frames(self) -> list[str]:
+        """A line about the gaps between its frames, if there are any."""
+        missed = self._last[0] - self._first[0] + 1 - self._frames
+        if not (self._frames and missed):
+            return []
+        if self._source.damage:  # which names the cause
+            return [f"the recording lacks {missed} of the frames between its first and its last"]
+        return [f"the recording did not keep up, and missed {missed} of the frames"]
+
+    def shortfall(self, duration: float, next_index: int | None) -> list[str]:
+        """A line if it ends before `duration`. `next_index` is the first frame that was later."""
+        if next_index == self._last[0] + 1:
+            return []
+        steps, seconds = self._last[0] - self._first[0], self._last[1] - self._first[1]
+        rate = self._source.rate
+        period = seconds / steps if steps else 1 / rate if rate else _UNKNOWN_PERIOD_SECONDS
+        if seconds + _TOLERATED_FRAMES * period >= duration:
+            return []
+        return [
+            f"the recording ends after {seconds + period:.1f} s of the {duration:g} s asked for"
+        ]
