@@ -13,6 +13,7 @@ from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
 from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.export.excerpt import Excerpt
+from kohler_video.pipeline.export.recording import settle_exposure
 from kohler_video.pipeline.memory import needs_earlier_frames
 from kohler_video.settings.changes import files_named
 from kohler_video.settings.value import Settings
@@ -32,8 +33,10 @@ def segment_frame(
     analyser = Analyser(settings, excerpt.survey(settings))
     source.set_colour(colour)
     learns = needs_earlier_frames(settings)
+    frames: Iterator[Frame]
     if source.live:
-        index, frames = _settled_frames(source, index or 0)
+        settled = settle_exposure(source)
+        index, frames = (index or 0) + (settled[0].index if settled else 0), chain(settled, source)
     elif start:
         seek_to_time(source, start)
         if (first := next(source, None)) is None:
@@ -103,15 +106,6 @@ def save_curve(
             undo.callback(table.discard)
             _write_table(table, result)
         commit_all(output.commit for output in outputs)
-
-
-def _settled_frames(source: Source, count: int) -> tuple[int, Iterator[Frame]]:
-    """Wait for a live source's exposure. Returns the number `count` frames on, and the frames."""
-    from kohler_video.io.live.exposure import settled_frame
-
-    if (first := settled_frame(source)) is None:
-        return count, iter(())
-    return first.index + count, chain([first], source)
 
 
 def _figure_format(path: str) -> str:

@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from kohler_video.io.source import Frame
-
 if TYPE_CHECKING:
-    from kohler_video.io.source import Source
+    from kohler_video.io.source import Frame, Source
     from kohler_video.settings.value import Settings
 
 _UNKNOWN_PERIOD_SECONDS = 0.04
@@ -18,25 +14,44 @@ _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unev
 
 def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
     """Compile or load all that an export runs on frames like this one, or else on 8-bit ones."""
+    from kohler_video.analysis.hints import find_hint
     from kohler_video.pipeline.analyser import warm_up
 
-    warm_up(settings, like or Frame(0, 0.0, np.zeros((1, 1), np.uint8)), measure=measure)
+    result = warm_up(settings, like, measure=measure)
+    result.means  # noqa: B018 - reading it counts the histogram
+    result.render(settings.render)
+    find_hint(result)
 
 
-def begin_recording(source: Source, settings: Settings, *, measure: bool) -> list[Frame]:
-    """Get ready for a live source's frames. Returns those read meanwhile that are to be kept."""
-    from kohler_video.io.live.source import keep_every_frame
+def begin_recording(
+    source: Source, settings: Settings, *, measure: bool, renumber: bool
+) -> list[Frame]:
+    """Get ready for a live source's frames. Returns those read meanwhile that are to be kept.
+
+    With `renumber`, a recording that has to begin later still begins with frame 0 at time 0.
+    """
+    from kohler_video.io.live.source import keep_every_frame, start_afresh
 
     prepare_kernels(settings, measure=measure)
     keep_every_frame(source, True)
     if (first := next(source, None)) is None:
         return []
-    if first.grey.dtype == np.uint8 and first.mask is None:
+    if first.grey.itemsize == 1 and first.mask is None:
         return [first]
     # Other kernels are needed. The recording begins after them, at the frame that is newest then.
     keep_every_frame(source, False)
     prepare_kernels(settings, first, measure=measure)
+    if renumber:
+        start_afresh(source)
     return []
+
+
+def settle_exposure(source: Source) -> list[Frame]:
+    """Return a live source's first frame with a settled exposure, or none if it gave no frame."""
+    from kohler_video.io.live.exposure import settled_frame
+
+    frame = settled_frame(source)
+    return [] if frame is None else [frame]
 
 
 class RecordedSpan:
@@ -71,6 +86,5 @@ class RecordedSpan:
         period = seconds / steps if steps else 1 / rate if rate else _UNKNOWN_PERIOD_SECONDS
         if seconds + _TOLERATED_FRAMES * period >= duration:
             return []
-        return [
-            f"the recording ends after {seconds + period:.1f} s of the {duration:g} s asked for"
-        ]
+        length = seconds + period
+        return [f"the recording ends after {length:.1f} s of the {duration:g} s asked for"]

@@ -12,7 +12,7 @@ from kohler_video._errors import Cancelled, OutputError
 from kohler_video.io.writers.destinations import holds_one_picture
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.findings import FlattenWidths
-from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording
+from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import Destination, ExportWriter
 from kohler_video.pipeline.failures import explain
 
@@ -31,7 +31,7 @@ class ExportSummary:
     Attributes:
         frames: How many were written. With none, no file was made.
         stopped: Whether it was asked to stop before the end.
-        damage: The source's faults, and why a recording is short, one line each.
+        damage: The source's faults, and what a recording lacks, one line each.
         notes: What was chosen, or could not be kept as it was, one line each.
     """
 
@@ -67,7 +67,7 @@ def export(
         output, csv, measure, overwrite, also_read: As for `ExportWriter`. A live source that goes
             to one picture gives its first frame with a settled exposure.
         survey: An earlier survey of the whole source. What it knows is not read again.
-        analyser: One with these settings that has seen the live source's frames so far.
+        analyser: One that has seen the live source's frames so far, and keeps what it learnt.
         on_frame: Called for each frame that was written.
         on_scan: Called for each frame that is read beforehand, for a survey.
         stop: Setting it ends the export early, with valid files or, without `keep_if_stopped`,
@@ -89,10 +89,16 @@ def export(
             survey = excerpt.survey(settings, survey, on_scan)
             is_overlay = settings.render == "overlay" and output is not None
             source.set_colour(settings.needs_colour or is_overlay)
-            first = _first_frames(source, settings, is_snapshot, measure=measure is not None)
+            first: list[Frame] = []
+            if is_snapshot:
+                first = settle_exposure(source)
+            elif source.live:
+                first = begin_recording(
+                    source, settings, measure=measure is not None, renumber=analyser is None
+                )
             with excerpt.frames(first) as frames:
                 # Made only now, so that Numba loads while the first frames are decoded.
-                analyser = analyser or _new_analyser(source, settings, survey)
+                analyser = _ready_analyser(source, settings, survey, analyser)
                 for frame in frames:
                     result = analyser.process(frame, cancel=excerpt.cancel)
                     writer.write(frame, result)
@@ -116,27 +122,17 @@ def export(
             writer.discard()
         else:
             writer.close(complete=excerpt.reached_end)
-    notes = widths.notes + writer.notes
     if source.live:
-        notes += span.missed_frames()
+        faults += span.missed_frames()
         if duration and not stopped:
             faults += span.shortfall(duration, excerpt.next_index)
+    notes = widths.notes + writer.notes
     return ExportSummary(writer.frames, stopped, (*source.damage, *faults), tuple(notes))
 
 
-def _first_frames(
-    source: Source, settings: Settings, is_snapshot: bool, *, measure: bool
-) -> list[Frame]:
-    """The frames that are read before the capture thread starts."""
-    if is_snapshot:
-        from kohler_video.io.live.exposure import settled_frame
-
-        frame = settled_frame(source)
-        return [] if frame is None else [frame]
-    return begin_recording(source, settings, measure=measure) if source.live else []
-
-
-def _new_analyser(source: Source, settings: Settings, survey: Survey | None) -> Analyser:
+def _ready_analyser(
+    source: Source, settings: Settings, survey: Survey | None, running: Analyser | None
+) -> Analyser:
     from kohler_video.kernels.team import AVAILABLE_THREADS
     from kohler_video.pipeline.analyser import Analyser
 
@@ -144,4 +140,7 @@ def _new_analyser(source: Source, settings: Settings, survey: Survey | None) -> 
     # on two cores about a tenth faster.
     if not settings.threads and settings.method == "linear" and not source.still:
         settings = replace(settings, threads=max(1, AVAILABLE_THREADS // 2))
-    return Analyser(settings, survey)
+    if running is None:
+        return Analyser(settings, survey)
+    running.change_settings(settings, survey)
+    return running

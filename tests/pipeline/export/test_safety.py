@@ -132,8 +132,9 @@ def test_a_failure_midway_leaves_earlier_files_as_they_were(name, tmp_path):
 def test_a_recording_survives_the_loss_of_its_camera(tmp_path):
     source = ScriptedSource([*numbered(2), None, *numbered(2), SourceError("unplugged")], live=True)
     summary = export(source, Settings(), output=tmp_path / "a.mp4")
-    assert (summary.damage, len(read_video(tmp_path / "a.mp4")[1])) == (("unplugged",), 4)
-    assert summary.notes == ("the recording did not keep up, and missed 1 of the frames",)
+    assert len(read_video(tmp_path / "a.mp4")[1]) == 4
+    missed = "the recording did not keep up, and missed 1 of the frames"
+    assert summary.damage == ("unplugged", missed)
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
