@@ -16,7 +16,6 @@ from kohler_video.analysis.preparation.background.scene import Comparison
 
 # A patch is white once its strength is this share of the scene's grey, kept within these units.
 _WHITE_SHARE, _WHITE_UNITS = 0.3, (16, 40)
-_SHADOW_SHARE = 0.35  # of a patch's peak: smooth parts that are fainter are its shadow or glow
 _SHADOW_SLOPE = 8  # deviations of the noise over two pixels, up to which a part is smooth
 _NOISY = 2  # units of noise, above which outlines are taken from smoothed pictures
 _BRIDGE_ROWS = 240  # gaps are bridged on a copy of about this height, so alike at every size
@@ -63,27 +62,31 @@ def _boxes(patches: Patches, shown: Mask, shape: tuple[int, ...], reduction: int
 
 
 def _draw_outlines(seen: Comparison, greys: Array, box: Box) -> Array:
+    """Draw each patch in its grey, without its shadow and without the blur around it."""
     frame, expected, lighting = seen.frame[box], seen.expected[box], seen.lighting
-    corner = box[0].start, box[1].start
+    patches, corner = seen.patches, (box[0].start, box[1].start)
     if lighting.noise > _NOISY * lighting.unit:
         change = smooth = cv2.absdiff(_smoothed(frame), _smoothed(expected))
     else:
         change = cv2.absdiff(frame, expected)
         smooth = _smoothed(change)
-    shadow_level = seen.patches.paint(
-        _SHADOW_SHARE * seen.patches.peak, np.zeros_like(frame), *corner
-    )
+    half_peak = patches.paint(patches.peak / 2, np.zeros_like(frame), *corner)
+    # A shadow or a glow is smooth, and has less than three eighths of its patch's peak.
+    eighth = half_peak >> 2
     slope = cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
-    steep = cv2.min(shadow_level // 2, int(_SHADOW_SLOPE * lighting.deviation))
-    body = _with_holes_filled((shadow_level > 0) & ((smooth >= shadow_level) | (slope > steep)))
-    ceiling = seen.patches.paint(greys, np.zeros(frame.shape, np.uint8), *corner) * body
-    nearby = cv2.max(cv2.dilate(change, _square(2)), 1)
+    steep = (slope > eighth) | (slope > int(_SHADOW_SLOPE * lighting.deviation))
+    body = _with_holes_filled((half_peak > 0) & (steep | (smooth >= half_peak - eighth)))
+    ceiling = patches.paint(greys, np.zeros(frame.shape, np.uint8), *corner)
+    ceiling *= body
+
+    nearby = cv2.max(cv2.dilate(change, _square(2)), half_peak | 1)
     share = cv2.LUT(cv2.divide(change, nearby, scale=255, dtype=cv2.CV_8U), _RAMP)
-    # Beside a strong part, a faint part of the same object has a low share too: close that gap.
-    share = cv2.morphologyEx(
-        cv2.multiply(share, ceiling, scale=1 / 255), cv2.MORPH_CLOSE, _square(2)
-    )
-    return cv2.max(cv2.min(share, ceiling), cv2.erode(ceiling, _square(4)))
+    share = cv2.multiply(share, ceiling, scale=1 / 255)
+    # Beside a strong part, a faint part of the same object has a low share too.
+    beside = _closed(share, _square(2))
+    deep_inside = cv2.erode(ceiling, _square(4), borderValue=(0,))
+    changed = change > int(3 * lighting.deviation)
+    return cv2.max(share, cv2.max(cv2.min(beside, ceiling), deep_inside) * changed)
 
 
 def _bridge_patterns(part: Array, patches: Patches, box: Box, reduction: int) -> None:
@@ -99,13 +102,20 @@ def _bridge_patterns(part: Array, patches: Patches, box: Box, reduction: int) ->
         return
     near_both = cv2.min(*(cv2.dilate(side, _square(4 * _BRIDGE_RADIUS)) for side in (light, dark)))
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * _BRIDGE_RADIUS + 1,) * 2)
-    bridges = cv2.min(cv2.morphologyEx(small, cv2.MORPH_CLOSE, disc), near_both)
+    bridges = cv2.min(_closed(small, disc), near_both)
     if reduction > 1:
         # The copy's pixels are each block's first, and its outlines must not replace the fine ones.
         bridges = cv2.dilate(cv2.subtract(bridges, small), _square(1)).clip(max=bridges)
         bridges = cv2.resize(bridges, None, fx=reduction, fy=reduction)
         bridges = np.pad(bridges[reduction // 2 :, reduction // 2 :], (0, reduction), "edge")
     np.maximum(part, bridges[: part.shape[0], : part.shape[1]], out=part)
+
+
+def _closed(picture: Array, shape: Array) -> Array:
+    """Fill gaps narrower than `shape`, but not those between an object and the picture's edge."""
+    margin = len(shape) // 2
+    framed = cv2.copyMakeBorder(picture, margin, margin, margin, margin, cv2.BORDER_CONSTANT)
+    return cv2.morphologyEx(framed, cv2.MORPH_CLOSE, shape)[margin:-margin, margin:-margin]
 
 
 def _with_holes_filled(mask: Mask) -> Mask:

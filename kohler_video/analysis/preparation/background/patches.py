@@ -77,7 +77,7 @@ def find_patches(
         & (in_scene > 2 * sums[kernels.OUTER_STEP])
         & _is_more_like_surroundings(sums)
     )
-    solid = distinct & (enclosed | (in_frame > in_scene))
+    solid = distinct & (enclosed | ((in_frame > in_scene) & ~_share_outline(sums, 0.6)))
     scene_grey = sums[kernels.SCENE_GREY] / sums[kernels.AREA]
     return Patches(runs, sums[kernels.SIGN] > 0, peak, strength, scene_grey, distinct, ghost, solid)
 
@@ -98,10 +98,16 @@ def _is_tremble(frame: Array, expected: Array, runs: Array, thin: Mask) -> Mask:
     return explained
 
 
+def _share_outline(sums: Array, correlation: float) -> Mask:
+    """Whether the frame's steps along the outline follow the scene's at least this closely."""
+    scale = np.sqrt(sums[kernels.FRAME_SQUARES] * sums[kernels.SCENE_SQUARES])
+    shared: Mask = sums[kernels.PRODUCTS] > correlation * scale
+    return shared
+
+
 def _is_relit(sums: Array, gain: float) -> Mask:
     """Whether frame and scene share the outline, at strengths that the exposure can explain."""
     frame, scene = sums[kernels.FRAME_SQUARES], sums[kernels.SCENE_SQUARES]
     most = (1.3 * np.exp(1.5 * abs(log(gain)))) ** 2
-    alike = sums[kernels.PRODUCTS] > 0.9 * np.sqrt(frame * scene)
-    relit: Mask = alike & (frame < most * scene) & (scene < most * frame)
+    relit: Mask = _share_outline(sums, 0.9) & (frame < most * scene) & (scene < most * frame)
     return relit

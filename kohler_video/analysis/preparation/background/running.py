@@ -11,7 +11,7 @@ from kohler_video.kernels.background_learning import fade_patches
 # In seconds: how far back a pixel's grey and its spread are averaged.
 _GREY_MEMORY, _SPREAD_MEMORY = 4, 8
 # In seconds: how long a change lasts before it becomes part of the scene.
-_GHOST_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 10, 300
+_GHOST_STAY, _NOISE_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 2, 10, 300
 _LANDMARK_LIFE = 4
 _SHAKING = 1  # seconds: a camera that moves again within this time shakes
 _LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
@@ -106,6 +106,7 @@ class _Shot:
         scene.learn(seen, grey_rate, spread_rate, self._fading, (self._frames % stride, stride))
 
         stays = np.where(patches.solid, _OBJECT_STAY, _DOUBTFUL_STAY)
+        stays = np.where(patches.distinct, stays, _NOISE_STAY)
         stays = np.where(patches.ghost, min(_GHOST_STAY, self.age / 8), stays)
         fade_patches(
             seen.frame,

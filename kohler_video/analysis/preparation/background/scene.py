@@ -19,7 +19,7 @@ from kohler_video.kernels.background_learning import learn_unchanged
 _FAINT, _CLEAR = 3, 7
 _LIGHT_ERROR = 0.1  # the share of a correction for the light that may be wrong
 _EDGE_TREMBLE = 0.1  # pixels by which an edge is taken to tremble, until that has been measured
-UNKNOWN = 1e6  # the spread of a pixel where the scene has not been seen
+UNKNOWN = 1e6  # a spread from this up means that the scene has not been seen there
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Scene:
     def moved(self, pose: Pose) -> "Scene":
         """The scene as the camera sees it after a nudge."""
         grey = move(self.grey, pose, cv2.INTER_CUBIC)
-        spread = move(self.spread, pose, cv2.INTER_NEAREST, outside=UNKNOWN)
+        spread = move(self.spread, pose, cv2.INTER_LINEAR, outside=1e4 * UNKNOWN)
         if any(part != round(part) for part in pose):
             spread = np.maximum(spread, _tremble(grey))
         return Scene(grey, spread, self.dtype)
