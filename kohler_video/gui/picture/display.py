@@ -75,8 +75,9 @@ def shade_outside(inside: Mask, colour: QColor, part: QRect, size: QSize) -> QIm
 
 
 def mask_on_screen(mask: Mask, part: QRect, size: QSize) -> Picture:
-    """Return 0 or 1 for each pixel of the screen."""
-    return _scaled(_crop(mask.view(np.uint8), part), size)
+    """Return 0 or 1 for each pixel of the screen. Blending would take three times as long."""
+    visible, wanted = _crop(mask.view(np.uint8), part), (size.width(), size.height())
+    return cv2.resize(visible, wanted, interpolation=cv2.INTER_NEAREST_EXACT)
 
 
 def pixels_of(image: QImage) -> Picture:
