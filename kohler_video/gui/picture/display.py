@@ -28,9 +28,10 @@ class FrameRenderer:
     def __init__(self) -> None:
         self._ranges: dict[str, tuple[float, float]] = {}
 
-    def original(self, picture: Picture, part: QRect, size: QSize) -> QImage:
+    def original(self, picture: Picture, part: QRect, size: QSize, *, blend: bool) -> QImage:
+        """Without `blend` a reduced picture is rougher, but takes a third of the time."""
         if picture.dtype == np.uint8:
-            return _to_screen(_crop(picture, part), size)
+            return _to_screen(_crop(picture, part), size, blend=blend)
         return _to_screen(self._sample_original(picture, part, size), size)
 
     def segmented(
@@ -70,14 +71,8 @@ def shade_outside(inside: Mask, colour: QColor, part: QRect, size: QSize) -> QIm
     """Return a picture that has this colour where `inside` is false, and is clear elsewhere."""
     image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
     shades = np.array([qPremultiply(colour.rgba()), 0], np.uint32)
-    pixels_of(image)[:] = shades[mask_on_screen(inside, part, size)]
+    pixels_of(image)[:] = shades[_scaled(_crop(inside.view(np.uint8), part), size, blend=False)]
     return image
-
-
-def mask_on_screen(mask: Mask, part: QRect, size: QSize) -> Picture:
-    """Return 0 or 1 for each pixel of the screen. Blending would take three times as long."""
-    visible, wanted = _crop(mask.view(np.uint8), part), (size.width(), size.height())
-    return cv2.resize(visible, wanted, interpolation=cv2.INTER_NEAREST_EXACT)
 
 
 def pixels_of(image: QImage) -> Picture:
@@ -101,15 +96,16 @@ def _sample(picture: Picture, part: QRect, size: QSize) -> Picture:
     return cv2.resize(visible, (wanted.width(), wanted.height()), interpolation=cv2.INTER_NEAREST)
 
 
-def _scaled(picture: Picture, size: QSize) -> Picture:
-    crisp = size.width() >= _CRISP_MAGNIFICATION * picture.shape[1]
+def _scaled(picture: Picture, size: QSize, *, blend: bool) -> Picture:
+    crisp = not blend or size.width() >= _CRISP_MAGNIFICATION * picture.shape[1]
     method = cv2.INTER_NEAREST_EXACT if crisp else cv2.INTER_LINEAR
     return cv2.resize(picture, (size.width(), size.height()), interpolation=method)
 
 
-def _to_screen(picture: Picture, size: QSize) -> QImage:
+def _to_screen(picture: Picture, size: QSize, *, blend: bool = True) -> QImage:
     # Filled in place, the image owns its pixels and has the format that Qt copies unconverted.
     image = QImage(size, QImage.Format.Format_RGB32)
     conversion = cv2.COLOR_GRAY2BGRA if picture.ndim == 2 else cv2.COLOR_RGB2BGRA
-    cv2.cvtColor(_scaled(picture, size), conversion, pixels_of(image)[..., None].view(np.uint8))
+    scaled = _scaled(picture, size, blend=blend)
+    cv2.cvtColor(scaled, conversion, pixels_of(image)[..., None].view(np.uint8))
     return image

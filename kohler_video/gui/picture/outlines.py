@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.segmentation import objects_of
-from kohler_video.gui.picture.display import mask_on_screen, pixels_of
+from kohler_video.gui.picture.display import pixels_of
 from kohler_video.gui.widgets import theme
 
 if TYPE_CHECKING:
@@ -30,12 +30,29 @@ def mark_objects(image: QImage, result: Segmentation, part: QRect) -> None:
         return
     scale = max(1, round(image.devicePixelRatio()))
     zoom = image.width() / part.width(), image.height() / part.height()
-    inside = mask_on_screen(result.mask, part, image.size())
-    # The line lies just outside an object, so that all of the object stays in view.
     width = scale * (2 if zoom[1] >= _BOLD_ZOOM * scale else 1)
-    grown = cv2.dilate(inside, np.ones((2 * width + 1,) * 2, np.uint8))
-    np.copyto(pixels, np.uint32(theme.OUTLINE.rgb()), where=grown > inside)
+    ys, rows = _lines_near(objects.packing.rows, part.top(), zoom[1], image.height(), width)
+    xs, columns = _lines_near(objects.packing.columns, part.left(), zoom[0], image.width(), width)
+    inside = result.mask.view(np.uint8).take(rows, axis=0).take(columns, axis=1)
+    if inside.size:
+        # The line lies just outside an object, so that all of the object stays in view.
+        grown = cv2.dilate(inside, np.ones((2 * width + 1,) * 2, np.uint8))
+        down, across = np.divmod(np.flatnonzero(grown > inside), len(xs))
+        pixels[ys[down], xs[across]] = theme.OUTLINE.rgb()
     _mark_centres(pixels, (objects.centres + 0.5 - (part.left(), part.top())) * zoom, scale)
+
+
+def _lines_near(
+    occupied: Array, first: int, zoom: float, count: int, margin: int
+) -> tuple[Array, Array]:
+    """Return the screen's rows, or columns, that are near an object, and the frame's under them.
+
+    Working on these alone makes a few small objects cheap to outline.
+    """
+    under = first + ((np.arange(count) + 0.5) / zoom).astype(np.intp)
+    is_occupied = np.isin(under, occupied, kind="table")
+    near = np.flatnonzero(np.convolve(is_occupied, np.ones(2 * margin + 1))[margin:-margin])
+    return near, under[near]
 
 
 def _mark_centres(pixels: Array, centres: Array, scale: int) -> None:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _ZOOM_PER_NOTCH = 1.25
 _SPECK_REACH = 6  # on the screen
+_FAST_PIXEL_RATE = 70e6  # a second; 1080p at 30 fps is just below it
 _LEFT = Qt.MouseButton.LeftButton
 
 
@@ -110,9 +111,16 @@ class Pane(QWidget):
         result, pixel = self._outlined_result, self.pixel_under_pointer
         if result is None or pixel is None or not is_free:
             return None
-        reach, session = _SPECK_REACH / self.placement.transform.m22(), self._session
-        playing = session.options.playing and not (session.source and session.source.still)
-        return self._objects.figures_at(result, pixel, reach, playing=playing)
+        reach = _SPECK_REACH / self.placement.transform.m22()
+        return self._objects.figures_at(result, pixel, reach, playing=self._is_playing)
+
+    @property
+    def is_fast(self) -> bool:
+        """Whether the source brings so many pixels that showing them must be kept cheap."""
+        source = self._session.source
+        if source is None or source.still or self.frame is None:
+            return False
+        return self.frame.grey.size * (source.rate or 0) > _FAST_PIXEL_RATE
 
     @property
     def heading(self) -> str:
@@ -126,6 +134,11 @@ class Pane(QWidget):
 
     def pan(self, shift: QPointF) -> None:
         self._viewport.move_to(self.placed.translated(shift), QSizeF(self.size()))
+
+    @property
+    def _is_playing(self) -> bool:
+        source = self._session.source
+        return self._session.options.playing and source is not None and not source.still
 
     @property
     def _outlined_result(self) -> Segmentation | None:
@@ -153,9 +166,11 @@ class Pane(QWidget):
         part, corner, size = placement.visible_in(self)
         original = frame.grey if frame.colour is None else frame.colour
         if self.background is not None and self.tool is not Tool.COLOUR:
-            image = renderer.original(self.background, part, size)
+            image = renderer.original(self.background, part, size, blend=True)
         elif self.result is None or self.outlined or self.tool is Tool.COLOUR:
-            image = renderer.original(original, part, size)
+            image = renderer.original(
+                original, part, size, blend=not (self.is_fast and self._is_playing)
+            )
         else:
             image = renderer.segmented(self.result, original, self._session.settings, part, size)
         image.setDevicePixelRatio(self.devicePixelRatioF())
@@ -221,7 +236,5 @@ class Pane(QWidget):
     def _point_at(self, point: QPointF | None) -> None:
         self._pointer = point
         self.pointed.emit()
-        update = self._session.update
-        next_frame_is_due = self._session.options.playing and update and update.follows
-        if self.outlined and not next_frame_is_due:
-            self.update()  # for the object's card
+        if self.outlined and not (self.is_fast and self._is_playing):
+            self.update()  # for the object's card; a fast source's next frame is soon enough

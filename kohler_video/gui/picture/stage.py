@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.channel import Update
 
 _NOTICE_DELAY_MS = 400  # what is over sooner is not worth a flash of text
-_MOST_COLOUR_PIXELS = 60e6  # a second; a faster source is shown in grey under the outlines
 _INVITATION = "Open a file or a camera, or drop a file here."
 _INSTRUCTIONS = {
     "rect": "Drag a rectangle. Shift makes it square, Esc cancels.",
@@ -141,14 +140,12 @@ class Stage(QStackedWidget):
 
     def _shows_colour(self) -> bool:
         """Decoding colour costs more than the whole analysis, so it is done only when seen."""
-        options, source, frame = self._session.options, self._session.source, self.segmented.frame
+        options = self._session.options
         if not options.race and (self.side_by_side or self.tool is Tool.COLOUR):
             return True
         if options.race or not options.objects:
             return options.settings.render == "overlay"
-        if source is None or frame is None:
-            return True
-        return source.still or frame.grey.size * (source.rate or 30) <= _MOST_COLOUR_PIXELS
+        return not self.segmented.is_fast
 
     def _show_update(self) -> None:
         session = self._session

@@ -38,7 +38,8 @@ def icon(name: str) -> QIcon:
     )
     renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", colour).encode()))
     result = QIcon()
-    for side in (32, 256) if name == "app" else (20, 40, 60):
+    ratios = {screen.devicePixelRatio() for screen in QApplication.screens()}
+    for side in (32, 128) if name == "app" else {round(20 * ratio) for ratio in (*ratios, 2)}:
         pixmap = QPixmap(side, side)
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
