@@ -9,7 +9,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks.speed import against_otsu, paper, scaling, start_up
+from benchmarks.speed import against_otsu, baseline, paper, scaling, start_up
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import read_clips
 from benchmarks.speed.plot import draw
@@ -19,6 +19,7 @@ from kohler_video.pipeline.bench.machine import this_machine
 
 PARTS = {
     "paper": paper.measure,
+    "baseline": baseline.measure,
     "real": against_otsu.real_frames,
     "deep": against_otsu.deep_frames,
     "content": against_otsu.sizes_and_content,

@@ -17,10 +17,7 @@ from kohler_video.kernels.neighbourhoods import half_neighbourhood
 # There are fewer than four pairs a pixel, so up to this size they fit 32-bit counters.
 MAX_PIXELS = 1 << 30
 
-_METHODS = {  # by the bytes in a pixel
-    1: {"direct": count_direct, "fast": count_fast, "linear": count_linear},
-    2: {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep},
-}
+_OTHER_METHODS = {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep}
 
 
 class Boundaries(NamedTuple):
@@ -43,9 +40,12 @@ def count_boundaries(
     """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape."""
     cancel = cancel or NEVER_CANCELLED
     job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
-    terms = _METHODS[image.itemsize][method](job)
+    if method == "linear" and image.itemsize == 1:
+        terms, histogram = count_linear(job)
+    else:
+        terms, histogram = _OTHER_METHODS[method](job), None
     cancel.raise_if_cancelled()
-    return boundaries_of(job, terms, with_histogram=with_histogram)
+    return boundaries_of(job, terms, with_histogram=with_histogram, histogram=histogram)
 
 
 def new_job(
@@ -63,9 +63,11 @@ def new_job(
     return Job(as_volume(image), inside, steps, contrast == "lip", threads, cancel.flag)
 
 
-def boundaries_of(job: Job, terms: Array, *, with_histogram: bool) -> Boundaries:
+def boundaries_of(
+    job: Job, terms: Array, *, with_histogram: bool, histogram: Array | None = None
+) -> Boundaries:
+    """Finish a method's terms. `histogram` spares a pass, if the method found it on the way."""
+    if with_histogram and histogram is None:
+        histogram = count_levels(job.image, mask=job.mask, threads=job.threads)
     sums = lip.contrast_sums(terms) if job.lip else terms[SUMS]
-    if not with_histogram:
-        return Boundaries(sums, terms[COUNTS], None)
-    histogram = count_levels(job.image, mask=job.mask, threads=job.threads)
-    return Boundaries(sums, terms[COUNTS], histogram)
+    return Boundaries(sums, terms[COUNTS], histogram if with_histogram else None)

@@ -1,14 +1,14 @@
 """The paper's baseline: one pass over the image, on one thread, for every threshold."""
 
 import numpy as np
-from numba import int64
+from numba import int64, uint64
 
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, level_count
 from kohler_video.kernels.atomics import fetch
-from kohler_video.kernels.jit import loop
+from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import COUNTS, SUMS, Job
-from kohler_video.kernels.neighbourhoods import full_neighbourhood
+from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
 
 _PIXELS_PER_CALL = 1 << 29  # Python sees Ctrl-C only between calls
 
@@ -53,24 +53,51 @@ def _scan(
     terms: Array,
 ) -> None:
     planes, height, width = image.shape
+    greys, inside = image.flat, mask.flat
     for t in range(start, stop):
-        for z, y in np.ndindex(planes, height):
+        for row in range(planes * height):
             if fetch(cancelled, 0):
                 return
-            for step in steps[y & 1]:
-                nz, ny, dx = z + step[0], y + step[1], step[2]
-                if not (0 <= nz < planes and 0 <= ny < height):
-                    continue
-                left, right = max(0, -dx), min(width, width - dx)
-                pixels, neighbours = image[z, y, left:right], image[nz, ny, left + dx : right + dx]
-                for x in range(right - left):
-                    lo, hi = int64(pixels[x]), int64(neighbours[x])
-                    if not lo <= t < hi:
-                        continue
-                    if mask.size and not (mask[z, y, left + x] and mask[nz, ny, left + dx + x]):
-                        continue
-                    if logarithmic:
-                        lip.add_pair(terms, t, lo, hi)
-                    else:
-                        terms[COUNTS, t] += 1
-                        terms[SUMS, t] += min(hi - t, t - lo)
+            count = total = 0
+            # The first and the last column lack neighbours that the columns between them have.
+            for left, right in (0, 1), (1, width - 1), (max(width - 1, 1), width):
+                for step in range(0, steps.shape[1], 4):
+                    offsets = _four_offsets(image, steps, step, row, left)
+                    for pixel in range(row * width + left, row * width + right):
+                        lo = int64(greys[uint64(pixel)])
+                        if lo > t:
+                            continue
+                        for i in range(4):
+                            neighbour = uint64(pixel + offsets[i])
+                            hi = int64(greys[neighbour])
+                            if hi <= t or (mask.size and not inside[pixel] & inside[neighbour]):
+                                continue
+                            if logarithmic:
+                                lip.add_pair(terms, t, lo, hi)
+                            else:
+                                count += 1
+                                total += min(hi - t, t - lo)
+            terms[COUNTS, t] += count
+            terms[SUMS, t] += total
+
+
+@inlined
+def _four_offsets(
+    image: Array, steps: Array, step: int, row: int, column: int
+) -> tuple[int, int, int, int]:
+    """Four at once stay in registers, as the neighbours do in a scan written for one grid."""
+    return (
+        _offset(image, steps, step, row, column),
+        _offset(image, steps, step + 1, row, column),
+        _offset(image, steps, step + 2, row, column),
+        _offset(image, steps, step + 3, row, column),
+    )
+
+
+@inlined
+def _offset(image: Array, steps: Array, step: int, row: int, column: int) -> int:
+    """From a pixel to its neighbour, counted flat. With none it is 0, which adds nothing."""
+    if step >= steps.shape[1]:
+        return 0
+    pixel, neighbour, exists = pair_span(image, steps, step, row, column, column + 1)
+    return neighbour - pixel if exists else 0

@@ -8,7 +8,7 @@ from kohler_video.kernels.arrays import Array, aligned_zeros, level_count
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import COUNTS, SUMS, Job
 from kohler_video.kernels.team import Bands, claim_band, per_thread, share
-from kohler_video.kernels.vector.pairs import NOTHING_DONE, key_buffer, list_pairs
+from kohler_video.kernels.vector.pairs import key_buffer, list_pairs
 from kohler_video.kernels.vector.tents import LANES, add_tent
 
 _LEAST_SHARE = 1 << 15
@@ -51,10 +51,10 @@ def _add_rows(
     while start < stop:
         for piece in range(start, stop):
             # The row against itself shifted by one, and against the next row.
-            listed = list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)
+            listed = list_pairs(image, mask, steps, piece, keys, 0)
             for i in range(listed):
                 lo = int64(keys[i]) & ((1 << bits) - 1)
-                hi = lo + (int64(keys[i]) >> bits)
+                hi = int64(keys[i]) >> bits
                 if logarithmic:
                     for t in range(lo, hi):
                         lip.add_pair(terms, t, lo, hi)

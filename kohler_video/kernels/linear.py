@@ -1,103 +1,125 @@
 """The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve."""
 
 import numpy as np
-from numba import int64
+from numba import int64, uint32, uint64
 
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
-from kohler_video.kernels.marks import START, add_level, any_of_256
+from kohler_video.kernels.marks import START, add_level
+from kohler_video.kernels.squares import OUTSIDE, count_squares, fold_squares, square_scratch
 from kohler_video.kernels.team import Bands, claim_band, per_thread, share
 from kohler_video.kernels.vector.pairs import key_buffer, list_pairs
-from kohler_video.kernels.vector.stars import fold_stars, list_stars, starred_area
 from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
-_LEAST_SHARE = 120_000
-_LOWS, _HIGHS, _EVEN_MIDDLES, _ODD_MIDDLES = range(4)
+_LEAST_SHARE = 80_000
+_PAIR_KEYS = 256 * (OUTSIDE + 2)  # `hi << 8 | lo`, where both may be OUTSIDE
+_ENDS = 2  # a row after the terms: how many ends of pairs each grey has
+# Where each kind of mark starts in one array. Middles are indexed by lo + hi.
+_LOWS, _HIGHS, _MIDDLES, _MARKS = 0, 256, 512, 1024
+_NO_TERMS = np.empty((0, 0), np.int64)
+
+_square_scratch = per_thread(square_scratch)
+_keys = per_thread(lambda: key_buffer(itemsize=1, spare=BATCH))
+_tables = per_thread(lambda: [aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS)])
 
 
-@per_thread
-def _scratch() -> tuple[tuple[Array, Array], Array, Array]:
-    lists = key_buffer(itemsize=1, spare=BATCH), key_buffer(itemsize=1, spare=BATCH)
-    tables = aligned_zeros((2, 256 * 256), np.uint32)  # of stars, and of pairs
-    marks = aligned_zeros((4, 512), np.uint32)  # rows twice as long, so that no loop has a tail
-    return lists, tables, marks
-
-
-def count_linear(job: Job) -> Array:
+def count_linear(job: Job) -> tuple[Array, Array | None]:
+    """Return the terms, and the histogram if it was found on the way."""
     image, mask, steps, logarithmic, threads, cancelled = job
-    area = starred_area(image, mask, steps)
+    in_squares = steps.shape[1] == 2
 
     def work(bands: Bands) -> Array:
-        terms = np.zeros((lip.TERMS if logarithmic else 2, 256), np.int64)
-        _count(image, mask, steps, area, logarithmic, bands, *_scratch(), terms)
-        return terms
+        pairs, marks = _tables()
+        if logarithmic:  # its fold is compiled apart, and is given the pairs themselves
+            pairs, terms = np.zeros_like(pairs), _NO_TERMS
+        else:
+            terms = np.empty((_ENDS + 1, 256), np.int64)
+        if in_squares:
+            _count_in_squares(image, mask, bands, *_square_scratch(), pairs, marks, terms)
+        else:
+            _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
+        return pairs if logarithmic else terms
 
-    terms = share(work, image, threads, _LEAST_SHARE, cancelled)
-    return lip.terms_from_marks(terms) if logarithmic else terms
+    counted = share(work, image, threads, _LEAST_SHARE, cancelled)
+    if not logarithmic:
+        return counted, counted[_ENDS] >> 2 if in_squares else None
+    lip_marks = np.zeros((lip.TERMS, 256), np.int64)
+    _fold_lip(counted, lip_marks)
+    return lip.terms_from_marks(lip_marks), None
 
 
 @loop
-def _count(
+def _count_in_squares(
     image: Array,
     mask: Array,
-    steps: Array,
-    area: tuple[int, int],
-    logarithmic: bool,
     bands: Bands,
-    lists: tuple[Array, Array],
-    tables: Array,
+    lists: Array,
+    squares: Array,
+    sides: Array,
+    by_step: Array,
+    pairs: Array,
     marks: Array,
     terms: Array,
 ) -> None:
-    (star_keys, pair_keys), star_table, table = lists, tables[0], tables[1]
-    stars = pairs = 0
+    count_squares(image, mask, bands, lists, squares, pairs)
+    fold_squares(squares, sides, by_step, pairs)
+    if terms.size:
+        _fold(pairs, marks, terms)
+
+
+@loop
+def _count_in_pairs(
+    image: Array,
+    mask: Array,
+    steps: Array,
+    bands: Bands,
+    keys: Array,
+    pairs: Array,
+    marks: Array,
+    terms: Array,
+) -> None:
+    """For volumes, and for six or eight neighbours."""
+    listed = int64(0)
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
-            stars, pairs = list_stars(image, area, piece, lists, (stars, pairs))
-            pairs = list_pairs(image, mask, steps, piece, pair_keys, pairs, area)
-            stars = tally_batches(star_keys, stars, star_table)
-            pairs = tally_batches(pair_keys, pairs, table)
+            listed = list_pairs(image, mask, steps, piece, keys, listed)
+            listed = tally_batches(keys, listed, pairs)
         start, stop = claim_band(bands)
-    tally_rest(star_keys, stars, star_table)
-    tally_rest(pair_keys, pairs, table)
-    fold_stars(star_table, table)
-    if logarithmic:
-        _fold_lip(table, terms)
-    else:
-        _fold(table, marks)
-        running = START
-        for t in range(256):
-            lows, highs = int64(marks[_LOWS, t]), int64(marks[_HIGHS, t])
-            even, odd = int64(marks[_EVEN_MIDDLES, t]), int64(marks[_ODD_MIDDLES, t])
-            running = add_level(terms, t, running, lows, highs, even, odd)
+    tally_rest(keys, listed, pairs)
+    if terms.size:
+        _fold(pairs, marks, terms)
 
 
 @inlined
-def _fold(table: Array, marks: Array) -> None:
-    """Empty the table into marks, one difference at a time and only for those that occur."""
-    marks[:] = 0
-    for difference in range(1, 256):
-        pairs = table[256 * difference :]
-        if any_of_256(pairs):
-            _add(marks[_LOWS], pairs)
-            _add(marks[_HIGHS, difference:], pairs)
-            _add(marks[_EVEN_MIDDLES + (difference & 1), difference >> 1 :], pairs)
-            for lo in range(256):
-                pairs[lo] = 0
+def _fold(pairs: Array, marks: Array, terms: Array) -> None:
+    """Empty the table of pairs into marks, and turn those into the curve."""
+    for mark in range(_MARKS):
+        marks[mark] = 0
+    for row in range(256):
+        # Successive rows add to middles a whole vector apart: a load that overlaps part of a
+        # recent store has to wait.
+        hi, highs = row % 32 * 8 + row // 32, uint32(0)
+        for lo in range((hi | 15) + 1):  # past hi to a whole number of vectors: those are zero
+            count, pairs[uint64(256 * hi + lo)] = pairs[uint64(256 * hi + lo)], 0
+            highs = uint32(highs + count)
+            marks[uint64(_LOWS + lo)] += count
+            marks[uint64(_MIDDLES + lo + hi)] += count
+        marks[_HIGHS + hi] = highs
+    running = START
+    for t in range(256):
+        lows, highs = int64(marks[_LOWS + t]), int64(marks[_HIGHS + t])
+        even, odd = int64(marks[_MIDDLES + 2 * t]), int64(marks[_MIDDLES + 2 * t + 1])
+        running = add_level(terms, t, running, lows, highs, even, odd)
+        terms[_ENDS, t] = lows + highs + pairs[256 * OUTSIDE + t]
+        pairs[256 * OUTSIDE + t] = 0
 
 
-@inlined
-def _add(marks: Array, pairs: Array) -> None:
-    for lo in range(256):
-        marks[lo] += pairs[lo]
-
-
-@inlined
-def _fold_lip(table: Array, marks: Array) -> None:
-    for key in range(256 * 256):
-        if table[key]:
-            lip.mark_pairs(marks, key & 255, (key & 255) + (key >> 8), int64(table[key]))
-            table[key] = 0
+@loop
+def _fold_lip(pairs: Array, marks: Array) -> None:
+    for hi in range(256):
+        for lo in range(hi):
+            if pairs[256 * hi + lo]:
+                lip.mark_pairs(marks, lo, hi, int64(pairs[256 * hi + lo]))

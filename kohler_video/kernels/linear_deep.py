@@ -1,143 +1,166 @@
 """The O(N + levels) method for 16 bits, where a table of all pairs would not fit.
 
 Middles are marked pair by pair. Lows and highs are marked pixel by pixel, which takes one
-addition for all the pairs of a pixel.
+addition for all the pairs of a pixel. The marks of an equal pair cancel out.
 """
 
 import numpy as np
-from numba import int64, uint64
+from numba import int64, uint32, uint64
 
 from kohler_video.kernels import lip
-from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
 from kohler_video.kernels.job import Job
-from kohler_video.kernels.marks import START, add_level, any_of_256
+from kohler_video.kernels.marks import START, add_level
 from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
 from kohler_video.kernels.pieces import PIECE, piece_position
-from kohler_video.kernels.team import Bands, claim_band, per_thread, share
-from kohler_video.kernels.vector.pairs import NOTHING_DONE, key_buffer, list_pairs
+from kohler_video.kernels.team import Bands, claim_band, per_thread, run_shared, share
+from kohler_video.kernels.vector.pairs import key_buffer, list_pairs
+from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
 _LEVELS = 1 << 16
 _LEAST_SHARE = 60_000
 _LOW_HALF = (1 << 32) - 1
 _STREAMS = 4  # see `tally_batches`
+_LO, _HI = np.uint16(1), np.uint16(256)  # what a pair adds to the roles of its two pixels
+# Masked pairs are counted here, after the middles. That is quicker than leaving them out.
+_UNUSED, _UNUSED_COUNTERS = np.uint64(2 * _LEVELS), np.uint64(16)
 
 
 @per_thread
-def _scratch() -> tuple[Array, tuple[Array, Array], tuple[Array, Array]]:
-    row = np.empty(PIECE, np.uint16), np.empty(PIECE, np.uint64)
-    # Lows in the low half and highs in the high half; middles by lo + hi.
-    marks = np.zeros(_LEVELS, np.uint64), np.zeros(2 * _LEVELS, np.uint32)
-    return key_buffer(itemsize=2), row, marks
+def _scratch() -> tuple[Array, Array, Array, Array, Array]:
+    """The arguments of `_count` from `keys` to `middles`."""
+    return (
+        key_buffer(itemsize=2, spare=BATCH),
+        aligned_zeros((PIECE,), np.uint16),
+        aligned_zeros((PIECE,), np.uint64),
+        aligned_zeros((_LEVELS,), np.uint64),  # lows in the low half, and highs in the high half
+        aligned_zeros((int(_UNUSED + _UNUSED_COUNTERS),), np.uint32),  # by lo + hi
+    )
 
 
 def count_linear_deep(job: Job) -> Array:
     image, mask, steps, logarithmic, threads, cancelled = job
+    if logarithmic:
+        return _count_lip(job)
     around = full_neighbourhood(steps)
 
-    def work(bands: Bands) -> Array:
-        terms = np.zeros((lip.TERMS if logarithmic else 2, _LEVELS), np.int64)
-        keys, row, marks = _scratch()
-        if logarithmic:
-            _mark_lip(image, mask, steps, bands, keys, terms)
-        else:
-            _count(image, mask, steps, around, bands, keys, row, marks, terms)
-        return terms
+    def work(bands: Bands) -> tuple[Array, slice]:
+        terms = np.zeros((2, _LEVELS), np.int64)
+        return terms, slice(*_count(image, mask, around, bands, *_scratch(), terms))
 
-    terms = share(work, image, threads, _LEAST_SHARE, cancelled)
-    return lip.terms_from_marks(terms) if logarithmic else terms
+    (total, _), *others = run_shared(work, image, threads, _LEAST_SHARE, cancelled)
+    # Most pictures use a fraction of the levels, and touching all would cost a third of the time.
+    for terms, used in others:
+        total[:, used] += terms[:, used]
+    return total
+
+
+def _count_lip(job: Job) -> Array:
+    def work(bands: Bands) -> Array:
+        marks = np.zeros((lip.TERMS, _LEVELS), np.int64)
+        _mark_lip(job.image, job.mask, job.steps, bands, key_buffer(itemsize=2), marks)
+        return marks
+
+    return lip.terms_from_marks(share(work, job.image, job.threads, _LEAST_SHARE, job.cancelled))
 
 
 @loop
 def _count(
     image: Array,
     mask: Array,
-    steps: Array,
     around: Array,
     bands: Bands,
     keys: Array,
-    row: tuple[Array, Array],
-    marks: tuple[Array, Array],
+    roles: Array,
+    amounts: Array,
+    ends: Array,
+    middles: Array,
     terms: Array,
-) -> None:
-    (roles, amounts), (ends, middles) = row, marks
+) -> tuple[int, int]:
+    listed = int64(0)
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
-            listed = list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)
-            _mark_middles(keys, listed, middles)
-            _find_roles(image, mask, around, piece, roles)
+            listed = _compare_neighbours(image, mask, around, piece, keys, listed, roles)
+            listed = tally_batches(keys, listed, middles)
             _mark_ends(image, piece, roles, amounts, ends)
         start, stop = claim_band(bands)
-    _integrate(ends, middles, terms)
+    tally_rest(keys, listed, middles)
+    return _integrate(ends, middles, terms)
 
 
 @inlined
-def _mark_middles(keys: Array, listed: int, middles: Array) -> None:
-    for i in range(listed):
-        keys[i] = 2 * (keys[i] & 0xFFFF) + (keys[i] >> 16)
-    stride = listed // _STREAMS
-    for i in range(stride):
-        for stream in range(_STREAMS):
-            middles[keys[uint64(i + stream * stride)]] += 1
-    for i in range(stride * _STREAMS, listed):
-        middles[keys[i]] += 1
+def _compare_neighbours(
+    image: Array, mask: Array, around: Array, piece: int, keys: Array, listed: int, roles: Array
+) -> int:
+    """Append the middles of a piece's pairs to `keys[:listed]`, and return the new length.
 
-
-@inlined
-def _find_roles(image: Array, mask: Array, around: Array, piece: int, roles: Array) -> None:
-    """For each pixel, count the pairs whose lo it is (low byte) and whose hi (high byte)."""
+    `roles` counts, for each pixel, the pairs whose lo it is (low byte) and whose hi (high byte).
+    """
     row, left, right = piece_position(image, piece)
     greys, inside = image.flat, mask.flat
     origin = row * image.shape[2] + left
-    for x in range(right - left):
-        roles[x] = 0
     for step in range(around.shape[1]):
         first, second, length = pair_span(image, around, step, row, left, right)
-        here, there, slot = uint64(first), uint64(second), uint64(first - origin)
+        # Each pair is met from both of its pixels. Of two equal greys, the earlier is the lo.
+        earlier, later = uint64(min(first, second)), uint64(max(first, second))
+        if_rising, if_falling = (_LO, _HI) if first < second else (_HI, _LO)
+        slot, end, new = uint64(first - origin), uint64(listed), length * (first < second)
+        # LLVM vectorises these loops only if the test for a mask is outside them.
         if mask.size:
             for x in range(uint64(length)):
-                if inside[here + x] & inside[there + x]:
-                    roles[slot + x] += _role(greys[here + x], greys[there + x])
+                role = if_rising if greys[earlier + x] <= greys[later + x] else if_falling
+                roles[slot + x] += role * (inside[earlier + x] & inside[later + x])
+            for x in range(uint64(new)):
+                middle = uint32(greys[earlier + x] + greys[later + x])
+                unused = uint32(_UNUSED + x % _UNUSED_COUNTERS)
+                keys[end + x] = middle if inside[earlier + x] & inside[later + x] else unused
         else:
             for x in range(uint64(length)):
-                roles[slot + x] += _role(greys[here + x], greys[there + x])
-
-
-@inlined
-def _role(grey: int, neighbour: int) -> np.uint16:
-    return np.uint16((grey < neighbour) | (grey > neighbour) << 8)
+                role = if_rising if greys[earlier + x] <= greys[later + x] else if_falling
+                roles[slot + x] += role
+            for x in range(uint64(new)):
+                keys[end + x] = greys[earlier + x] + greys[later + x]
+        listed += new
+    return listed
 
 
 @inlined
 def _mark_ends(image: Array, piece: int, roles: Array, amounts: Array, ends: Array) -> None:
+    """Empty `roles` into `ends`."""
     row, left, right = piece_position(image, piece)
-    greys = image[row // image.shape[1], row % image.shape[1]][left:right]
+    greys, origin, length = image.flat, row * image.shape[2] + left, right - left
     # Widening in a vector pass of its own leaves the scalar loop a single addition.
-    for x in range(len(greys)):
-        amounts[x] = (int64(roles[x]) & 255) | (int64(roles[x]) >> 8 << 32)
-    stride = len(greys) // _STREAMS
+    for x in range(length):
+        amounts[x], roles[x] = (int64(roles[x]) & 255) | (int64(roles[x]) >> 8 << 32), 0
+    stride = length // _STREAMS
     for i in range(stride):
         for stream in range(_STREAMS):
-            x = uint64(i + stream * stride)
-            ends[greys[x]] += amounts[x]
-    for x in range(stride * _STREAMS, len(greys)):
-        ends[greys[x]] += amounts[x]
+            x = i + stream * stride
+            ends[greys[uint64(origin + x)]] += amounts[uint64(x)]
+    for x in range(stride * _STREAMS, length):
+        ends[greys[origin + x]] += amounts[x]
 
 
 @inlined
-def _integrate(ends: Array, middles: Array, terms: Array) -> None:
-    running = START
+def _integrate(ends: Array, middles: Array, terms: Array) -> tuple[int, int]:
+    """Empty the marks into the curve, and return the range of levels that were written."""
+    running, start, stop = START, _LEVELS, 0
     for first in range(0, _LEVELS, 256):
-        some_ends, some_middles = ends[first:], middles[2 * first :]
-        if running == START and not any_of_256(some_ends):
-            continue  # no pair reaches these greys: most pictures use a fraction of the range
+        found = uint64(0)
         for i in range(256):
-            lows, highs = int64(some_ends[i]) & _LOW_HALF, int64(some_ends[i]) >> 32 & _LOW_HALF
-            even, odd = int64(some_middles[2 * i]), int64(some_middles[2 * i + 1])
-            running = add_level(terms, uint64(first + i), running, lows, highs, even, odd)
-        some_ends[:256] = 0
-        some_middles[:512] = 0
+            found |= ends[uint64(first + i)]
+        if running == START and not found:
+            continue  # no pair reaches these greys
+        start, stop = min(start, first), first + 256
+        for i in range(256):
+            t, twice = uint64(first + i), uint64(2 * (first + i))
+            lows, highs = int64(ends[t]) & _LOW_HALF, int64(ends[t]) >> 32 & _LOW_HALF
+            even, odd = int64(middles[twice]), int64(middles[twice + uint64(1)])
+            running = add_level(terms, t, running, lows, highs, even, odd)
+            ends[t] = middles[twice] = middles[twice + uint64(1)] = 0
+    return start, stop
 
 
 @loop
@@ -147,7 +170,6 @@ def _mark_lip(
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
-            for key in keys[: list_pairs(image, mask, steps, piece, keys, 0, NOTHING_DONE)]:
-                lo = int64(key) & 0xFFFF
-                lip.mark_pairs(marks, lo, lo + (int64(key) >> 16), 1)
+            for key in keys[: list_pairs(image, mask, steps, piece, keys, 0)]:
+                lip.mark_pairs(marks, int64(key) & 0xFFFF, int64(key) >> 16, 1)
         start, stop = claim_band(bands)

@@ -24,12 +24,3 @@ def add_level(
     terms[COUNTS, t], terms[SUMS, t] = count, total
     slope += lows + highs - 2 * even - odd - odd_below
     return count, total + slope, slope, odd
-
-
-@inlined
-def any_of_256(counters: Array) -> bool:
-    """Without an early exit, and in the counters' own width, this is a few vector operations."""
-    found = counters[0]
-    for i in range(256):
-        found = counters.dtype.type(found | counters[i])
-    return bool(found)

@@ -6,9 +6,9 @@ from kohler_video.kernels.jit import inlined
 PIECE = 2048  # the most columns in a piece, so that its working arrays stay in the L1 cache
 
 
-def piece_count(image: Array) -> int:
-    planes, height, width = image.shape
-    return int(planes * height * -(-width // PIECE))
+def piece_count(shape: tuple[int, int, int]) -> int:
+    planes, height, width = shape
+    return planes * height * -(-width // PIECE)
 
 
 @inlined

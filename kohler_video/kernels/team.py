@@ -6,13 +6,10 @@ called, and every thread claims bands until none is left, so a helper that is la
 is busy decoding, delays nobody.
 """
 
-import os
-import sys
+import math
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from queue import SimpleQueue
+from functools import lru_cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -20,9 +17,11 @@ from numba import config
 
 from kohler_video.kernels.arrays import Array
 from kohler_video.kernels.atomics import fetch, fetch_and_add
+from kohler_video.kernels.helpers import Helpers
 from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.pieces import piece_count
 
+Result = TypeVar("Result")
 Scratch = TypeVar("Scratch")
 
 AVAILABLE_THREADS: int = config.NUMBA_NUM_THREADS
@@ -30,11 +29,13 @@ _BANDS_PER_SHARE = 8
 _WIDEST_BAND_PIXELS = 1 << 16  # a cancelled pass still finishes its band
 # Helpers leave the last bands to the caller. They then hand in their counts while it still
 # works, and it never has to sleep and be woken, which costs as much as a small frame.
-_BANDS_LEFT_TO_CALLER = 3
+_BANDS_LEFT_TO_CALLER = 2
 
 # The shared count of pieces taken, the cancel flag, the pieces in the narrowest and the widest
 # band and in the image, and the count at which this thread stops.
 Bands = tuple[Array, Array, int, int, int, int]
+
+_helpers = Helpers()
 
 
 @inlined
@@ -57,25 +58,41 @@ def share(
     least_share: int,
     cancelled: Array,
 ) -> Array:
-    """Sum `work` as run here and on every helper that arrives before this thread has finished.
+    """The sum of the results of `run_shared`."""
+    total, *others = run_shared(work, image, threads, least_share, cancelled)
+    for other in others:
+        total += other
+    return total
+
+
+def run_shared(
+    work: Callable[[Bands], Result],
+    image: Array,
+    threads: int | None,
+    least_share: int,
+    cancelled: Array,
+) -> list[Result]:
+    """Run `work` here, and on every helper that arrives before this thread has finished.
 
     `least_share` is the number of pixels that pays for waking one more thread.
     """
-    pieces = piece_count(image)
-    band = max(1, least_share * pieces // (image.size * _BANDS_PER_SHARE))
-    widest = _WIDEST_BAND_PIXELS * pieces // image.size
-    common = np.zeros(1, np.int64), cancelled, band, widest, pieces
+    narrowest, widest, pieces = _band_sizes(image.shape, least_share)
+    taken = np.zeros(1, np.int64)
+    own = taken, cancelled, narrowest, widest, pieces, pieces
     helpers = min(threads or AVAILABLE_THREADS, AVAILABLE_THREADS, image.size // least_share) - 1
     if helpers < 1:
-        return work((*common, pieces))
-    assist = partial(work, (*common, pieces - _BANDS_LEFT_TO_CALLER * band))
-    calls = [_Call(assist) for _ in range(helpers)]
-    _helpers.offer(calls)
-    total = work((*common, pieces))
-    for call in calls:
-        if not call.withdraw():
-            total += call.result()
-    return total
+        return [work(own)]
+    limit = pieces - _BANDS_LEFT_TO_CALLER * narrowest
+    offer = _helpers.offer(partial(work, (*own[:-1], limit)), helpers)
+    return [work(own), *_helpers.results(offer, helpers)]
+
+
+@lru_cache(maxsize=16)
+def _band_sizes(shape: tuple[int, int, int], least_share: int) -> tuple[int, int, int]:
+    """The pieces in the narrowest band, in the widest, and in the image."""
+    pieces, pixels = piece_count(shape), math.prod(shape)
+    narrowest = max(1, least_share * pieces // (pixels * _BANDS_PER_SHARE))
+    return narrowest, _WIDEST_BAND_PIXELS * pieces // pixels, pieces
 
 
 def per_thread(make: Callable[[], Scratch]) -> Callable[[], Scratch]:
@@ -83,72 +100,10 @@ def per_thread(make: Callable[[], Scratch]) -> Callable[[], Scratch]:
     own = threading.local()
 
     def get() -> Scratch:
-        if not hasattr(own, "scratch"):
-            own.scratch = make()
-        scratch: Scratch = own.scratch
+        try:
+            scratch: Scratch = own.scratch
+        except AttributeError:
+            scratch = own.scratch = make()
         return scratch
 
     return get
-
-
-class _Call:
-    def __init__(self, work: Callable[[], Array]) -> None:
-        self._work = [work]  # whoever pops it owns it
-        self._outcome: SimpleQueue[Array | Exception] = SimpleQueue()
-
-    def run(self) -> None:
-        if work := self._take():
-            try:
-                self._outcome.put(work())
-            except Exception as error:
-                self._outcome.put(error)
-
-    def withdraw(self) -> bool:
-        return self._take() is not None
-
-    def result(self) -> Array:
-        outcome = self._outcome.get()
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
-
-    def _take(self) -> Callable[[], Array] | None:
-        try:
-            return self._work.pop()
-        except IndexError:
-            return None
-
-
-class _Helpers:
-    def __init__(self) -> None:
-        self.forget()
-
-    def forget(self) -> None:
-        self._calls: SimpleQueue[_Call] = SimpleQueue()
-        self._started = 0
-        self._starting = threading.Lock()
-
-    def offer(self, calls: list[_Call]) -> None:
-        if self._started < len(calls):
-            self._start(len(calls))
-        for call in calls:
-            self._calls.put(call)
-
-    def _start(self, wanted: int) -> None:
-        with self._starting:
-            while self._started < wanted:
-                threading.Thread(target=self._serve, name="kohler-kernel", daemon=True).start()
-                self._started += 1
-
-    def _serve(self) -> None:
-        if sys.platform == "linux":
-            # Woken on the caller's own core, a helper would displace it: 8% on a small frame.
-            with suppress(OSError):
-                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-        while True:
-            self._calls.get().run()
-
-
-_helpers = _Helpers()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_helpers.forget)

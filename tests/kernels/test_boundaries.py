@@ -110,12 +110,37 @@ def test_every_method_and_thread_count_gives_the_same_bits(monkeypatch, shape, d
             assert np.array_equal(found.histogram, histogram)
 
 
-def test_every_star_of_near_and_far_neighbours():
-    arms = np.array(list(itertools.product(range(-3, 4), repeat=4)))
-    for centre in (3, 252):
-        cells = np.full((len(arms), 4, 4), centre)
-        cells[:, 0, 1], cells[:, 1, 0], cells[:, 1, 2], cells[:, 2, 1] = centre + arms.T
-        check(np.hstack(cells).astype(np.uint8), "linear")
+@pytest.mark.parametrize("darkest", [0, 120, 246])
+def test_every_narrow_square_and_the_wide_ones_next_to_them(darkest):
+    squares = np.array(list(itertools.product(range(10), repeat=4))).reshape(-1, 2, 2)
+    check((darkest + np.hstack(squares)).astype(np.uint8), "linear")
+
+
+@pytest.mark.parametrize("width", [64, 65, 66, 67, 127, 128, 129, 130, 2050, 2051, 2113])
+@pytest.mark.parametrize("height", [1, 2, 5])
+def test_squares_at_the_edges_of_the_picture_and_of_a_mask(width, height):
+    random = np.random.default_rng(width)
+    image = random.integers(244, 256, (height, width)).astype(np.uint8)
+    check(image, "linear")
+    check(image, "linear", mask=random.random(image.shape) < 0.9)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_flat_areas_inside_and_outside_a_region(dtype):
+    y, x = np.mgrid[:60, :700]
+    image = np.where(x + y < 300, 0, np.where(x % 200 == y, 9, np.iinfo(dtype).max)).astype(dtype)
+    check(image, "linear")
+    check(image, "linear", mask=np.hypot(x - 330, 9 * (y - 30)) < 260)
+    check(image, "linear", mask=x < 0)
+
+
+def test_any_nonzero_byte_of_a_mask_is_true():
+    image = data.coins()[100:120, :200]
+    flags = np.random.default_rng(0).choice(np.array([0, 1, 2, 128], np.uint8), image.shape)
+    for picture in image, image * np.uint16(200):
+        found = count_boundaries(picture, mask=flags.view(bool), with_histogram=True)
+        expected = count_boundaries(picture, mask=flags > 0, with_histogram=True)
+        assert np.array_equal(found, expected)
 
 
 def test_histogram_inside_a_mask():

@@ -63,7 +63,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 def test_a_second_process_compiles_nothing_for_any_layout():
     run_python("curve('linear')")
     code = """
-from kohler_video.kernels.linear import _count
+from kohler_video.kernels.linear import _count_in_squares as _count
 for layout in image, image.T, image[::2, ::3], np.broadcast_to(image[0], (9, 700)):
     curve("linear", layout)
 print(len(_count.stats.cache_hits), len(_count.stats.cache_misses))

@@ -1,5 +1,7 @@
 """Vector operations that Numba cannot spell, as pieces of LLVM IR for intrinsics."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -35,34 +37,21 @@ def splat(builder: Any, scalar: Value, lanes: int) -> Value:
     return pick(builder, single, [0] * lanes)
 
 
-def differing(builder: Any, a: Value, b: Value) -> Value:
-    """One bit for each lane in which two blocks differ."""
-    return builder.bitcast(builder.icmp_unsigned("!=", a, b), I64)
-
-
-def low_and_difference(builder: Any, a: Value, b: Value) -> tuple[Value, Value]:
-    rising = builder.icmp_unsigned("<", a, b)
-    lo, hi = builder.select(rising, a, b), builder.select(rising, b, a)
-    return lo, builder.sub(hi, lo)
-
-
-def join(builder: Any, high: Value, low: Value) -> Value:
-    """Lanes of twice the width, from their halves."""
-    bits = low.type.element.width
-    wide = ir.VectorType(ir.IntType(2 * bits), BLOCK)
-    shifted = builder.shl(builder.zext(high, wide), wide([bits] * BLOCK))
-    return builder.or_(shifted, builder.zext(low, wide))
-
-
 def store_kept(context: Any, builder: Any, vector: Value, keep: Value, pointer: Value) -> Value:
     """Store side by side the lanes whose bit is set in `keep`, and return how many they are.
 
     What follows them, up to a whole block, is overwritten.
     """
     _triple, _cpu, features = context.codegen().magic_tuple()
-    native = "+avx512vbmi2" in features and "+avx512bw" in features
-    lanes = (512 if native else 128) // vector.type.element.width
-    compress = _compress_avx512 if native else _compress_by_table
+    width = vector.type.element.width
+    compress: Callable[[Any, Value, Value], Value]
+    if "+avx512vbmi2" in features and "+avx512bw" in features:
+        compress, lanes = _compress_avx512, 512 // width
+    elif "+avx2" in features and width == 32:  # it can permute eight such lanes at once
+        compress, lanes = partial(_compress_by_table, unit=32), 8
+    else:
+        compress, lanes = partial(_compress_by_table, unit=8), 128 // width
+    pointer = builder.bitcast(pointer, vector.type.element.as_pointer())
     for start in range(0, vector.type.count, lanes):
         part = pick(builder, vector, list(range(start, start + lanes)))
         bits = builder.and_(builder.lshr(keep, I64(start)), I64((1 << lanes) - 1))
@@ -81,24 +70,26 @@ def _compress_avx512(builder: Any, vector: Value, bits: Value) -> Value:
     return builder.call(function, [vector, vector, flags])
 
 
-def _compress_by_table(builder: Any, vector: Value, bits: Value) -> Value:
-    """Plain IR for any processor; LLVM makes one byte shuffle of it where there is one."""
-    table = _shuffle_table(builder.module, vector.type.count)
-    order = load(builder, builder.gep(table, [I64(0), builder.mul(bits, I64(16))]), 16)
-    source = builder.bitcast(vector, order.type)
-    result = order.type(None)
-    for byte in range(16):
-        value = builder.extract_element(source, builder.extract_element(order, I32(byte)))
-        result = builder.insert_element(result, value, I32(byte))
+def _compress_by_table(builder: Any, vector: Value, bits: Value, unit: int) -> Value:
+    """Plain IR for any processor. LLVM makes it one shuffle, of parts of `unit` bits."""
+    parts = vector.type.count * vector.type.element.width // unit
+    table = _shuffle_table(builder.module, vector.type.count, parts)
+    order = load(builder, builder.gep(table, [I64(0), builder.mul(bits, I64(parts))]), parts)
+    source = builder.bitcast(vector, ir.VectorType(ir.IntType(unit), parts))
+    order, result = builder.zext(order, source.type), source.type(None)
+    for part in range(parts):
+        value = builder.extract_element(source, builder.extract_element(order, I32(part)))
+        result = builder.insert_element(result, value, I32(part))
     return builder.bitcast(result, vector.type)
 
 
-def _shuffle_table(module: Any, lanes: int) -> Value:
-    """For each set of kept lanes, the order of 16 bytes that brings them to the front."""
-    name = f"kohler_shuffles_{lanes}"
+def _shuffle_table(module: Any, lanes: int, parts: int) -> Value:
+    """For each set of kept lanes, the order of a vector's parts that brings them to the front."""
+    name = f"kohler_shuffles_{lanes}_{parts}"
     if name in module.globals:
         return module.globals[name]
     orders = bytearray()
     for bits in range(1 << lanes):
-        orders += bytes(b for b in range(16) if bits >> (b * lanes // 16) & 1).ljust(16, b"\0")
+        kept = bytes(part for part in range(parts) if bits >> (part * lanes // parts) & 1)
+        orders += kept.ljust(parts, b"\0")
     return cgutils.global_constant(module, name, cgutils.make_bytearray(orders))

@@ -1,4 +1,4 @@
-"""List the neighbour pairs that differ, 64 at a time, as keys `(hi - lo) << bits | lo`.
+"""List the neighbour pairs that differ, 64 at a time, as keys `hi << bits | lo`.
 
 Equal pairs are on no boundary, and are 25 to 90% of the pairs in real footage.
 """
@@ -15,9 +15,8 @@ from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.neighbourhoods import MOST_STEPS, pair_span
 from kohler_video.kernels.pieces import PIECE, piece_position
 from kohler_video.kernels.vector import operations
+from kohler_video.kernels.vector.lanes import Lanes
 from kohler_video.kernels.vector.operations import BLOCK, I64, Value
-
-NOTHING_DONE = 0, 0
 
 
 def key_buffer(itemsize: int, spare: int = 0) -> Array:
@@ -28,23 +27,12 @@ def key_buffer(itemsize: int, spare: int = 0) -> Array:
 
 @inlined
 def list_pairs(
-    image: Array,
-    mask: Array,
-    steps: Array,
-    piece: int,
-    keys: Array,
-    listed: int,
-    done: tuple[int, int],
+    image: Array, mask: Array, steps: Array, piece: int, keys: Array, listed: int
 ) -> int:
-    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length.
-
-    Pairs that lie within the first `done` rows and columns are left out.
-    """
+    """Append the keys of a piece's differing pairs to `keys[:listed]`; returns the new length."""
     row, left, right = piece_position(image, piece)
     for step in range(steps.shape[1]):
-        begins_done = row + steps[0, step, 1] < done[0]
-        start = max(left, done[1] - steps[0, step, 2]) if begins_done else left
-        first, second, length = pair_span(image, steps, step, row, start, right)
+        first, second, length = pair_span(image, steps, step, row, left, right)
         whole = length - length % BLOCK
         for x in range(0, whole, BLOCK):
             listed = _list_block(image, mask, (first + x, second + x, BLOCK), keys, listed)
@@ -60,35 +48,32 @@ def _list_block(_typing: Any, image: Any, mask: Any, span: Any, keys: Any, liste
         pixels, inside, block, key_array, end = values
         *starts, length = cgutils.unpack_tuple(builder, block)
 
-        def both_ends(array_type: Any, array: Value) -> list[Value]:
-            return [_load_block(context, builder, array_type, array, s, length) for s in starts]
+        def both_ends(kind: Any, array: Value) -> list[Lanes]:
+            return [_load_block(context, builder, kind, array, start, length) for start in starts]
 
         a, neighbours = both_ends(image, pixels)
         # A masked pair is made equal: flags that cross a branch make LLVM unpack them bit by bit.
-        other_end = cgutils.alloca_once(builder, a.type)
-        builder.store(neighbours, other_end)
+        other_end = cgutils.alloca_once(builder, a.value.type)
+        builder.store(neighbours.value, other_end)
         mask_size = context.make_array(mask)(context, builder, inside).nitems
         with builder.if_then(cgutils.is_not_null(builder, mask_size), likely=False):
-            here, there = (
-                builder.icmp_unsigned("!=", flags, flags.type(None))
-                for flags in both_ends(mask, inside)
-            )
-            builder.store(builder.select(builder.and_(here, there), neighbours, a), other_end)
-        b = builder.load(other_end)
+            here, there = both_ends(mask, inside)
+            builder.store(here.minimum(there).differs(0).choose(neighbours, a).value, other_end)
+        b = Lanes(builder, builder.load(other_end))
 
-        lo, difference = operations.low_and_difference(builder, a, b)
         wanted = builder.lshr(I64(-1), builder.sub(I64(BLOCK), length))
-        keep = builder.and_(operations.differing(builder, a, b), wanted)
+        keep = builder.and_(a.differs(b).bits(), wanted)
+        bits = image.dtype.bitwidth
+        pairs = a.maximum(b).widened(2 * bits) << bits | a.minimum(b).widened(2 * bits)
         target = operations.address(context, builder, keys, key_array, end)
-        pairs = operations.join(builder, difference, lo)
-        return builder.add(end, operations.store_kept(context, builder, pairs, keep, target))
+        return builder.add(end, operations.store_kept(context, builder, pairs.value, keep, target))
 
     return types.int64(image, mask, types.UniTuple(types.int64, 3), keys, types.int64), emit
 
 
 def _load_block(
     context: Any, builder: Any, array_type: Any, array: Value, start: Value, length: Value
-) -> Value:
+) -> Lanes:
     """BLOCK elements, of which `length` matter. Nothing is read beyond the array's end."""
     source = operations.address(context, builder, array_type, array, start)
     size = context.make_array(array_type)(context, builder, array).nitems
@@ -101,4 +86,4 @@ def _load_block(
         itemsize = source.type.pointee.width // 8
         cgutils.memset(builder, copy, I64(BLOCK * itemsize), 0)
         cgutils.raw_memcpy(builder, copy, source, length, I64(itemsize))
-    return operations.load(builder, builder.select(overruns, copy, source), BLOCK)
+    return Lanes.load(builder, builder.select(overruns, copy, source), BLOCK)
