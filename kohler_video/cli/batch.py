@@ -12,6 +12,7 @@ from kohler_video.cli import status
 from kohler_video.cli.progress import Progress
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import unwind_on_termination
+from kohler_video.cli.source_options import add_channel_argument, whole_number
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.batch.run import Batch, Runner
@@ -19,11 +20,25 @@ if TYPE_CHECKING:
     from kohler_video.settings.value import Settings
 
 SUMMARY = "Segment files and folders into a mirrored tree, skipping what is already done."
+EXAMPLES = (
+    (
+        "Make a mask of each picture in a folder",
+        "batch photos -o masks --select robust --render mask",
+    ),
+    ("Measure the objects in a folder and a clip", "batch photos clip.mp4 -o results --measure"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("inputs", nargs="+", metavar="INPUT", help="a file, or a folder to search recursively")
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="a file, a folder to search recursively, or a pattern such as *.png",
+    )
+    add_channel_argument(parser.add_argument_group("source"))
+    add_settings_arguments(parser)
+    add = parser.add_argument_group("outputs").add_argument
     add(
         "-o", "--output", required=True, type=_folder, metavar="FOLDER", help="where the results go"
     )
@@ -33,28 +48,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mkv",
         help="mkv is lossless (default), mp4 plays anywhere; stills become PNG",
     )
+    add("--measure", action="store_true", help="also write NAME.objects.csv for each input")
     add(
         "--overwrite",
         action="store_true",
         help="also replace files that are not this batch's own results (never an input)",
     )
-    where = parser.add_mutually_exclusive_group().add_argument
-    where("--jobs", type=_count, metavar="N", help="local processes (default: one for each core)")
+    where = parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
+    where(
+        "--jobs",
+        type=partial(whole_number, least=1),
+        metavar="N",
+        help="local processes (default: one for each core)",
+    )
     where("--scheduler", metavar="ADDRESS", help="use this Dask cluster, which must see the files")
-    add_settings_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from kohler_video.pipeline.batch.run import Batch
+    from kohler_video.pipeline.batch.task import Recipe
 
     settings = settings_from_arguments(args)
-    suffix = f".{args.video_format}"
-    batch = Batch(args.inputs, args.output, settings, video_suffix=suffix, overwrite=args.overwrite)
+    batch = Batch(
+        args.inputs,
+        args.output,
+        Recipe(settings, f".{args.video_format}", args.measure, args.channel),
+        overwrite=args.overwrite,
+        also_read=[] if args.settings is None else [Path(args.settings)],
+    )
     with unwind_on_termination(), batch, Progress("file") as progress:
         for name, outcome in batch.outcomes.items():
             _report(progress, name, outcome)
 
         def on_outcome(name: str, outcome: TaskOutcome) -> None:
+            if args.verbose:
+                progress.write(outcome.traceback)
             _report(progress, name, outcome)
             progress.advance()
 
@@ -65,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
         except KeyboardInterrupt:
             progress.say("interrupted; the same command goes on from here")
             raise
-    return _conclude(batch, settings)
+    return _conclude(batch)
 
 
 def _choose_runner(
@@ -91,33 +119,29 @@ def _report(progress: Progress, name: str, outcome: TaskOutcome) -> None:
         progress.say(f"{outcome.status}: {name}: {outcome.message}")
 
 
-def _conclude(batch: Batch, settings: Settings) -> int:
+def _conclude(batch: Batch) -> int:
     from kohler_video.pipeline.batch.task import DAMAGED, DONE, FAILED
 
     outcomes = batch.outcomes.values()
-    if specked := sum(outcome.specks for outcome in outcomes):
-        status.say(
-            f"hint: in {specked} of the files, try --select robust"
-        )
+    hints = Counter(outcome.hint for outcome in outcomes if outcome.hint)
+    for hint, files in hints.most_common(1):
+        status.say(f"hint: in {files} of the files, {hint}")
+    for cause, names in batch.plan.unsupported.items():
+        more = f" and {len(names) - 1} more like it" if names[1:] else ""
+        status.say(f"note: passed over {names[0]}{more}: {cause}")
     counts = Counter(outcome.status for outcome in outcomes)
     noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)
     parts = [f"{counts[kind]} {kind}" for kind in (DONE, DAMAGED, FAILED)]
     extras = {
         "skipped as finished earlier": batch.skipped,
         "with a note in the summary": noted,
-        "passed over as no picture or video": batch.passed_over,
+        "passed over as no picture or video": batch.plan.passed_over,
     }
     remarks = [f"{count} {text}" for text, count in extras.items() if count]
     status.say("; ".join([", ".join(parts), *remarks]))
     if counts[FAILED]:
         return status.FAILED
     return status.DAMAGED if counts[DAMAGED] else status.DONE
-
-
-def _count(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and int(text) > 0):
-        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
-    return int(text)
 
 
 def _folder(text: str) -> Path:

@@ -6,13 +6,16 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any
 
 from kohler_video._errors import KohlerError, SettingsError
 from kohler_video.cli import status
+from kohler_video.cli.help import ExamplesFormatter, epilog_with_examples
+from kohler_video.cli.streams import PortableOutput
 
-# Each is a module of this package with SUMMARY, add_arguments(parser) and run(args).
+# Each is a module of this package with SUMMARY, EXAMPLES, add_arguments(parser) and run(args).
 COMMANDS = ("view", "segment", "curve", "bench", "batch", "cameras")
 DEFAULT_COMMAND = "view"
 
@@ -23,7 +26,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing Numba and Qt makes many objects and no garbage; searching them slows the start.
     gc.set_threshold(50_000)
-    words = sys.argv[1:] if argv is None else argv
+    # Standard output is None when started without a console.
+    with redirect_stdout(sys.stdout and PortableOutput(sys.stdout)):
+        try:
+            return _parse_and_run(sys.argv[1:] if argv is None else argv)
+        finally:
+            _drop_unwritable_output()
+
+
+def _parse_and_run(words: Sequence[str]) -> int:
     try:
         args = build_parser().parse_args(with_command(words))
     except SystemExit as request:
@@ -40,8 +51,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             traceback.print_exc()
         status.say(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
         return status.USAGE if isinstance(error, SettingsError) else status.FAILED
-    finally:
-        _drop_unwritable_output()
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -59,12 +68,17 @@ def build_parser() -> argparse.ArgumentParser:
         module = import_module(f"kohler_video.cli.{name}")
         # An abbreviation that works today would break as soon as a similar flag is added.
         command = commands.add_parser(
-            name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
+            name,
+            help=module.SUMMARY,
+            description=module.SUMMARY,
+            formatter_class=ExamplesFormatter,
+            allow_abbrev=False,
         )
         module.add_arguments(command)
         command.add_argument(
             "--verbose", action="store_true", help="show the decoders' messages and tracebacks"
         )
+        command.epilog = epilog_with_examples(command.epilog, getattr(module, "EXAMPLES", ()))
         command.set_defaults(run=module.run)
     return parser
 
@@ -93,16 +107,16 @@ def with_command(argv: Sequence[str]) -> list[str]:
 
 def _run(args: argparse.Namespace) -> int:
     if args.verbose:
-        from kohler_video.io.opening import set_verbose
+        from kohler_video.pipeline.failures import show_details
 
-        set_verbose(True)
+        show_details()
     exit_status: int = args.run(args)
     _flush_output()
     return exit_status
 
 
 def _flush_output() -> None:
-    if sys.stdout is not None:  # None when started without a console
+    if sys.stdout is not None:
         sys.stdout.flush()
 
 

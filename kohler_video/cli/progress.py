@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import nullcontext
 from typing import Any, Self
 
 from kohler_video.cli import status
@@ -47,11 +48,13 @@ class Progress:
 
     def say(self, message: str) -> None:
         """Tell the user something, above the bar. Any thread may call this."""
-        if (bar := self._bar) is None:
+        with self._bar_hidden():
             status.say(message)
-            return
-        with bar.external_write_mode(file=status.MESSAGES):
-            status.say(message)
+
+    def write(self, text: str) -> None:
+        """Show whole lines as they are, above the bar."""
+        with self._bar_hidden():
+            status.MESSAGES.write(text)
 
     def __enter__(self) -> Self:
         return self
@@ -60,6 +63,10 @@ class Progress:
         self._close_bar(leave=True)
         if self._done and not self._on_terminal:
             self._log()
+
+    def _bar_hidden(self) -> Any:
+        bar = self._bar
+        return nullcontext() if bar is None else bar.external_write_mode(file=status.MESSAGES)
 
     def _set_total(self, total: int) -> None:
         self._total = total

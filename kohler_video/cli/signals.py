@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 # A hurried second Ctrl-C must not cost the recording; one this much later means "give up".
-_PATIENCE_SECONDS = 5.0
+_GIVE_UP_AFTER_SECONDS = 5.0
 _TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -21,7 +21,7 @@ def stop_on_interrupt(*, also_on_termination: bool) -> Iterator[threading.Event]
         requests.append(time.monotonic())
         if len(requests) == 1:
             stop.set()
-        elif requests[-1] - requests[0] > _PATIENCE_SECONDS:
+        elif requests[-1] - requests[0] > _GIVE_UP_AFTER_SECONDS:
             raise KeyboardInterrupt
 
     numbers = [signal.SIGINT, *(_TERMINATIONS if also_on_termination else [])]

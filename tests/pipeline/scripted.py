@@ -75,7 +75,8 @@ def write_video(path, pictures):
     path.parent.mkdir(parents=True, exist_ok=True)
     with av.open(f"file:{path}", "w") as container:
         stream = container.add_stream("ffv1", 25)
-        (stream.height, stream.width), stream.pix_fmt = pictures[0].shape, "gray"
+        codec = stream.codec_context
+        (codec.height, codec.width), codec.pix_fmt = pictures[0].shape, "gray"
         for picture in pictures:
             container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "gray")))
         container.mux(stream.encode(None))

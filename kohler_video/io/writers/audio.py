@@ -11,10 +11,14 @@ from typing import Any
 import av
 from av.container import InputContainer, OutputContainer
 
+from kohler_video.io.video.local import open_local
+
 # MP4 can hold more than these, but players cannot play them from it.
 _PLAYABLE_IN_MP4 = frozenset({"aac", "ac3", "alac", "eac3", "flac", "mp3", "opus"})
 # A decoder needs a little of what comes before the first sample it plays.
 _PRE_ROLL = 0.1
+# Sound that ends this long before the picture starts has no effect on it, and is not decoded.
+_UNHEARD = 2.0
 # A clock that goes back further than this has restarted, as in recordings joined end to end.
 _CLOCK_RESTART = 0.5
 
@@ -36,7 +40,7 @@ class AudioCarrier:
     def open(self, path: Path, start_time: float) -> None:
         """Add the tracks of `path`, whose time `start_time` becomes 0, before anything is muxed."""
         try:
-            self._input = av.open(f"file:{path}", metadata_errors="replace")
+            self._input = open_local(path)
         except av.FFmpegError:
             return  # a kind of still that FFmpeg does not know
         for stream in self._input.streams.audio:
@@ -49,7 +53,7 @@ class AudioCarrier:
         """Write the audio that starts before `time`."""
         while self._next is not None:
             track, packet = self._next
-            if packet.pts * packet.time_base >= time:
+            if _seconds(packet.pts, packet) >= time:
                 return
             try:
                 self._output.mux(track.convert(packet))
@@ -105,7 +109,7 @@ class _Track:
         for key in ("language", "title"):
             if key in source.metadata:
                 self._stream.metadata[key] = source.metadata[key]
-        self._shift = -round(start_time / source.time_base)
+        self._shift = -round(start_time / _seconds(1, source))
         self._earliest = -self._lead_in(output.format.name)
         self._last: int | None = None
         self._end = 0
@@ -114,7 +118,7 @@ class _Track:
         """Move a packet to the output's clock; False if it is out of order."""
         time = self._end if packet.pts is None else packet.pts + self._shift
         if self._last is not None and time <= self._last:
-            if (self._last - time) * self.source.time_base < _CLOCK_RESTART:
+            if _seconds(self._last - time, self.source) < _CLOCK_RESTART:
                 return False
             self._shift += self._end - time
             time = self._end
@@ -124,7 +128,7 @@ class _Track:
 
     def convert(self, packet: Any) -> list[Any]:
         """The output's packets for one of the input's."""
-        if packet.pts * packet.time_base < self._earliest:
+        if _seconds(packet.pts, packet) < self._earliest:
             return []
         packet.stream = self._stream
         return [packet]
@@ -140,7 +144,8 @@ class _Track:
         """How long before the picture the track may start without the muxer delaying it."""
         if kind == "mp4":
             return _PRE_ROLL
-        delay: float = self.source.codec_context.delay / (self.source.sample_rate or 1)
+        codec = self.source.codec_context
+        delay: float = codec.delay / (codec.sample_rate or 1)
         return math.ceil(delay * 1000) / 1000  # Matroska's times are whole milliseconds
 
 
@@ -149,32 +154,39 @@ class _ConvertedTrack(_Track):
 
     def _add_stream(self, output: OutputContainer) -> Any:
         encoder = _encoder_for(output.format.name)
-        rates = av.Codec(encoder, "w").audio_rates
-        rate = self.source.sample_rate if not rates or self.source.sample_rate in rates else 48_000
+        given, rates = self.source.codec_context, av.Codec(encoder, "w").audio_rates
+        rate = given.sample_rate if not rates or given.sample_rate in rates else 48_000
         # "6c" is the usual layout of six channels; many files give only the number.
-        stream: Any = output.add_stream(encoder, rate, layout=f"{self.source.channels}c")
+        stream: Any = output.add_stream(encoder, rate, layout=f"{given.channels}c")
         stream.time_base = Fraction(1, rate)
-        if encoder == "flac" and self.source.format.bits > 16:
-            stream.format = "s32"
+        if encoder == "flac" and given.format.bits > 16:
+            stream.codec_context.format = "s32"
         return stream
 
     def _lead_in(self, kind: str) -> float:
         return _PRE_ROLL if kind == "mp4" else 0.0
 
     def convert(self, packet: Any) -> list[Any]:
-        packets = []
-        time = packet.pts * packet.time_base
+        packets: list[Any] = []
+        time = _seconds(packet.pts, packet)
+        if _seconds(packet.pts + (packet.duration or 0), packet) < -_UNHEARD:
+            return []
         for frame in self.source.decode(packet):
             # The input's own clock may tick only once a packet.
             frame.time_base = Fraction(1, frame.sample_rate)
             frame.pts = round(time * frame.sample_rate)
             if time >= self._earliest:
                 packets += self._stream.encode(frame)
-            time += frame.samples * frame.time_base
+            time += Fraction(frame.samples, frame.sample_rate)
         return packets
 
     def flush(self) -> list[Any]:
         return list(self._stream.encode(None))
+
+
+def _seconds(ticks: int, timed: Any) -> Fraction:
+    """Convert ticks of a stream's or a packet's clock. From PyAV 19 its unit is no Fraction."""
+    return Fraction(ticks * timed.time_base.numerator, timed.time_base.denominator)
 
 
 def _encoder_for(kind: str) -> str:

@@ -1,13 +1,13 @@
 """Write one still, or a folder with a PNG for each frame."""
 
 import re
+from fractions import Fraction
 from pathlib import Path
 
-import cv2
-
 from kohler_video._errors import OutputError
-from kohler_video.io.source import Frame, Picture, Source
+from kohler_video.io.source import Frame, Picture, Source, resolution_of
 from kohler_video.io.writers.base import PictureWriter
+from kohler_video.io.writers.encoding import can_store, encode_still
 from kohler_video.io.writers.staging import (
     StagedFile,
     cause_of,
@@ -34,12 +34,32 @@ def frames_in(folder: Path) -> list[Path]:
     return [path for path in folder.iterdir() if is_frame_name(path.name)]
 
 
-class StillWriter(PictureWriter):
+class _StillsWriter(PictureWriter):
+    """Keeps a picture's resolution, and with it the proportions of pixels that are not square."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__()
+        self._source = source
+
+    def finish(self, *, complete: bool) -> None:
+        """Every picture is already on the disk."""
+
+    def _encode(self, picture: Picture, frame: Frame, suffix: str) -> bytes:
+        resolution = resolution_of(self._source, frame)
+        if resolution is None:
+            picture = self._with_square_pixels(picture, self._source.pixel_aspect)
+        elif not can_store(resolution, suffix):
+            self._note(f"the resolution is beyond what {suffix} can hold, and was left out")
+            aspect = Fraction(resolution[1] / resolution[0]).limit_denominator(100)
+            picture, resolution = self._with_square_pixels(picture, aspect or Fraction(1)), None
+        return encode_still(picture, suffix, resolution)
+
+
+class StillWriter(_StillsWriter):
     """One picture, as PNG or TIFF."""
 
     def __init__(self, path: Path, source: Source, *, overwrite: bool) -> None:
-        super().__init__()
-        self._source = source
+        super().__init__(source)
         self._file = StagedFile(path, overwrite=overwrite)
         self._written = False
 
@@ -50,13 +70,9 @@ class StillWriter(PictureWriter):
                 f"{name} holds one picture, but {self._source.name} has more: "
                 "write to .mp4, .mkv or a folder"
             )
-        picture = self._with_square_pixels(picture, self._source.pixel_aspect)
         with writing(name):
-            self._file.part.write_bytes(_encode(picture, name.suffix.lower()))
+            self._file.part.write_bytes(self._encode(picture, frame, name.suffix.lower()))
         self._written = True
-
-    def finish(self, *, complete: bool) -> None:
-        """The picture is already on the disk."""
 
     def commit(self) -> None:
         self._file.commit()
@@ -65,29 +81,25 @@ class StillWriter(PictureWriter):
         self._file.discard()
 
 
-class FolderWriter(PictureWriter):
+class FolderWriter(_StillsWriter):
     """PNGs named after their frame's number. Other files in the folder are left alone."""
 
     def __init__(self, path: Path, source: Source, *, overwrite: bool) -> None:
-        super().__init__()
+        super().__init__(source)
         self._name = path
-        self._source = source
         self._overwrite = overwrite
         self._kept = False
         self._final = real_path(path)
         # An existing folder may be another disk, or the only writable place.
-        home = self._final if self._final.is_dir() else self._final.parent
-        self._part = part_path(self._final, home)
+        parent = self._final if self._final.is_dir() else self._final.parent
+        self._part = part_path(self._final, parent)
         with writing(path):
             self._part.mkdir(parents=True)
 
     def write(self, picture: Picture, frame: Frame) -> None:
-        picture = self._with_square_pixels(picture, self._source.pixel_aspect)
         with writing(self._name):
-            (self._part / f"frame_{frame.index:06d}.png").write_bytes(_encode(picture, ".png"))
-
-    def finish(self, *, complete: bool) -> None:
-        """Every picture is already on the disk."""
+            encoded = self._encode(picture, frame, ".png")
+            (self._part / f"frame_{frame.index:06d}.png").write_bytes(encoded)
 
     def commit(self) -> None:
         try:
@@ -121,13 +133,3 @@ class FolderWriter(PictureWriter):
                 f"{self._name} was written, but {len(left)} of its earlier frames cannot be "
                 f"deleted, such as {left[0]}"
             )
-
-
-def _encode(picture: Picture, suffix: str) -> memoryview:
-    """Encode in memory: OpenCV's own writing mishandles some paths and hides why it failed."""
-    if picture.ndim == 3:
-        picture = cv2.cvtColor(picture, cv2.COLOR_RGB2BGR)
-    done, encoded = cv2.imencode(suffix, picture)
-    if not done:
-        raise OSError(f"a {picture.shape[1]}x{picture.shape[0]} picture does not fit this format")
-    return encoded.data

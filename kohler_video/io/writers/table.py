@@ -54,12 +54,12 @@ class TableWriter:
 
     def __init__(self, target: str, *, overwrite: bool) -> None:
         self.closed = False
-        self._borrowed = is_standard_output(target)
-        self._name = "standard output" if self._borrowed else target
+        self._is_standard_output = is_standard_output(target)
+        self._name = "standard output" if self._is_standard_output else target
         self._file = None if is_stream(target) else StagedFile(Path(target), overwrite=overwrite)
         with writing(self._name):
             path = self._file.part if self._file else Path(target)
-            self._text = _standard_output() if self._borrowed else _open(path)
+            self._text = _standard_output() if self._is_standard_output else _open(path)
         self._rows = csv.writer(self._text, lineterminator="\n")
         self._quoted_rows = csv.writer(self._text, lineterminator="\n", quoting=csv.QUOTE_ALL)
 
@@ -89,7 +89,7 @@ class TableWriter:
 
     def finish(self) -> None:
         """Write whatever is still to be written."""
-        if not self._borrowed:
+        if not self._is_standard_output:
             # A stream has nothing left, unless its reader has gone.
             with writing(self._name), suppress(OSError) if self.closed else nullcontext():
                 self._text.close()

@@ -19,7 +19,9 @@ from kohler_video.io.writers.staging import StagedFile, writing
 
 # Whole numbers of ticks for a millisecond and for a frame at each usual rate, NTSC's included.
 _TICKS_PER_SECOND = 120_000
-_TICK = Fraction(1, _TICKS_PER_SECOND)
+# MP4 holds a frame's length in 31 bits, which is 5 hours of those ticks and 24 days of these.
+_TIME_LAPSE_TICKS_PER_SECOND = 1000
+_TIME_LAPSE_RATE = 0.1
 _FALLBACK_RATE = 25
 
 
@@ -33,7 +35,13 @@ class _VideoWriter(PictureWriter):
         super().__init__()
         self._source = source
         self._threads = threads
-        self._rate = Fraction(source.rate or _FALLBACK_RATE).limit_denominator(1001) or Fraction(1)
+        rate = source.rate or _FALLBACK_RATE
+        if rate < _TIME_LAPSE_RATE:
+            self._ticks_per_second = _TIME_LAPSE_TICKS_PER_SECOND
+            self._rate = 1 / Fraction(1 / rate).limit_denominator(10)
+        else:
+            self._ticks_per_second = _TICKS_PER_SECOND
+            self._rate = Fraction(rate).limit_denominator(1001)
         self._file = StagedFile(path, overwrite=overwrite)
         # The prefix keeps FFmpeg from reading a protocol into the name.
         self._container: OutputContainer = av.open(
@@ -44,7 +52,7 @@ class _VideoWriter(PictureWriter):
         self._shape = (0, 0)
         self._origin = 0.0
         self._last_tick = -1
-        self._duration = max(1, round(_TICKS_PER_SECOND / self._rate))
+        self._duration = max(1, round(self._ticks_per_second / self._rate))
         self._held: Any = None
 
     @abstractmethod
@@ -60,7 +68,7 @@ class _VideoWriter(PictureWriter):
             converted = self._convert(self._at_first_size(picture))
             if self._stream is None:
                 self._stream = self._start(converted, frame)
-            converted.time_base = _TICK
+            converted.time_base = Fraction(1, self._ticks_per_second)
             converted.pts = self._next_tick(frame)
             self._mux(self._stream.encode(converted))
 
@@ -69,7 +77,7 @@ class _VideoWriter(PictureWriter):
         with writing(self._file.name, av.FFmpegError):
             self._mux(self._stream.encode(None))
             self._mux_held()
-            end = (self._last_tick + self._duration) / _TICKS_PER_SECOND
+            end = (self._last_tick + self._duration) / self._ticks_per_second
             self._audio.finish(None if complete else end)
             self._container.close()
 
@@ -95,11 +103,10 @@ class _VideoWriter(PictureWriter):
 
     def _start(self, first: av.VideoFrame, frame: Frame) -> VideoStream:
         stream = self._add_stream(first)
-        stream.width, stream.height = first.width, first.height
-        stream.pix_fmt = first.format.name
-        stream.time_base = stream.codec_context.time_base = _TICK
-        stream.codec_context.thread_type = "AUTO"
-        stream.codec_context.thread_count = self._threads or 0
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = first.width, first.height, first.format.name
+        stream.time_base = codec.time_base = Fraction(1, self._ticks_per_second)
+        codec.thread_type, codec.thread_count = "AUTO", self._threads or 0
         # A recording may begin long after its camera was opened.
         self._origin = frame.time
         if self._source.path is not None and self._source.path.is_file():
@@ -107,7 +114,7 @@ class _VideoWriter(PictureWriter):
         return stream
 
     def _next_tick(self, frame: Frame) -> int:
-        tick = round((frame.time - self._origin) * _TICKS_PER_SECOND)
+        tick = round((frame.time - self._origin) * self._ticks_per_second)
         self._last_tick = max(tick, self._last_tick + 1)
         return self._last_tick
 
@@ -120,7 +127,7 @@ class _VideoWriter(PictureWriter):
             self._held = packet
 
     def _mux_held(self) -> None:
-        self._audio.carry_until(self._held.pts / _TICKS_PER_SECOND)
+        self._audio.carry_until(self._held.pts / self._ticks_per_second)
         self._held.duration = self._duration
         self._container.mux(self._held)
 

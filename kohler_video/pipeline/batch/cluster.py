@@ -19,14 +19,14 @@ def run_on_cluster(
     with _connect(address) as client:
         from distributed import KilledWorker
 
-        suspects = []
+        interrupted = []
         for task, future in _completed(client, work, tasks):
             if future.status == "error" and isinstance(future.exception(), KilledWorker):
-                suspects.append(task)
+                interrupted.append(task)
             else:
                 yield task, _outcome(future, address)
-        # Dask blames every task that a dying worker held. Alone, only the guilty one fails.
-        for task in suspects:
+        # Dask fails every task that a dying worker held. Run singly, only the cause fails.
+        for task in interrupted:
             yield task, _outcome(client.submit(work, task, pure=False), address)
 
 
@@ -53,18 +53,18 @@ def _completed(
     running: dict[Any, Task] = {}
     finishing = as_completed(loop=client.loop)
 
-    def top_up() -> None:
+    def submit_more() -> None:
         room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
         for task in islice(tasks, max(0, room)):
             future = client.submit(work, task, pure=False)
             running[future] = task
             finishing.add(future)
 
-    top_up()
+    submit_more()
     for futures in finishing.batches():
         for future in futures:
             yield running.pop(future), future
-        top_up()
+        submit_more()
 
 
 def _outcome(future: Any, address: str) -> TaskOutcome:
@@ -74,6 +74,6 @@ def _outcome(future: Any, address: str) -> TaskOutcome:
         outcome: TaskOutcome = future.result()
     except KilledWorker:
         return TaskOutcome(FAILED, "every worker that took it on died")
-    except Exception as error:  # not the input's doing: `work` reports that as an outcome
+    except Exception as error:  # not caused by the input: `work` reports that as an outcome
         raise KohlerError(f"the cluster at {address} failed: {error}") from error
     return outcome

@@ -1,5 +1,6 @@
 """Find a batch's inputs, and give each a place of its own in the output folder."""
 
+import glob
 import os
 import unicodedata
 import zlib
@@ -9,15 +10,18 @@ from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from natsort import natsort_key
+from natsort import natsort_key, natsorted
 
 from kohler_video._errors import OutputError
 from kohler_video.io.kinds import looks_like_media
+from kohler_video.io.sequences import files_matching, has_counter, is_sequence
+from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.writers.staging import identity
 
 SUMMARY_NAME = "summary.csv"
 JOURNAL_NAME = ".kohler-batch.jsonl"
-RESULT_SUFFIXES = (".csv", ".png", ".mkv", ".mp4")
+THRESHOLDS_SUFFIX, OBJECTS_SUFFIX, STILL_SUFFIX = ".csv", ".objects.csv", ".png"
+RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, OBJECTS_SUFFIX, STILL_SUFFIX, ".mkv", ".mp4")
 # File systems allow 255 bytes, and a result's name is longer than its input's.
 _LONGEST_NAME = 230
 
@@ -39,10 +43,18 @@ class Item:
 
 @dataclass
 class Plan:
-    """The inputs, what could not be looked at (name -> cause), and how many files are no media."""
+    """What was found.
+
+    Attributes:
+        items: The inputs.
+        unreadable: What could not be looked at, with the cause.
+        unsupported: The files in folders whose format is known but cannot be read, by cause.
+        passed_over: How many other files in folders are no pictures or videos.
+    """
 
     items: list[Item] = field(default_factory=list)
     unreadable: dict[str, str] = field(default_factory=dict)
+    unsupported: dict[str, list[str]] = field(default_factory=dict)
     passed_over: int = 0
 
 
@@ -50,19 +62,34 @@ def plan_batch(inputs: Sequence[str], folder: Path) -> Plan:
     """List files, and the media files below folders, for results in `folder`."""
     search = _Search(folder)
     for given in inputs:
-        search.add(given)
-    shared = _shared_depth(search.homes)
+        for name in _expanded(given):
+            search.add(name)
+    shared = _shared_depth(search.roots)
     names = {path: _name_below(path, shared) for path in search.files}
     stems = _Stems(names.values())
     items = [Item(path, name, stems.claim(name)) for path, name in names.items()]
-    return Plan(items, search.unreadable, search.passed_over)
+    return Plan(items, search.unreadable, search.unsupported, search.passed_over)
+
+
+def _expanded(given: str) -> list[str]:
+    """Expand a pattern, which the shells of Windows leave to the program. A real name wins."""
+    if not is_sequence(Path(given)):
+        return [given]
+    if has_counter(Path(given)):
+        names = list(map(str, files_matching(Path(given)))) if Path(given).parent.is_dir() else []
+    else:
+        # Brackets are more often part of a folder's name than a set of letters.
+        patterns = (given.replace("[", "[[]"), given)
+        names = next(filter(None, (glob.glob(text, recursive=True) for text in patterns)), [])  # noqa: PTH207
+    return natsorted(sorted(names)) or [given]
 
 
 class _Search:
     def __init__(self, output: Path) -> None:
         self.files: dict[str, None] = {}  # ordered, and without repeats
-        self.homes: list[tuple[str, ...]] = []
+        self.roots: list[tuple[str, ...]] = []
         self.unreadable: dict[str, str] = {}
+        self.unsupported: dict[str, list[str]] = {}
         self.passed_over = 0
         self._output = identity(output)
 
@@ -74,12 +101,12 @@ class _Search:
             return
         path = _absolute(Path(given))
         if not path.is_dir():
-            self.homes.append(path.parent.parts)
+            self.roots.append(path.parent.parts)
             self.files[str(path)] = None
         elif identity(path) == self._output:
             raise OutputError(f"{given} is both input and output: choose another output folder")
         else:
-            self.homes.append(path.parts)
+            self.roots.append(path.parts)
             self._walk(path, frozenset())
 
     def _walk(self, folder: Path, above: frozenset[object]) -> None:
@@ -100,8 +127,10 @@ class _Search:
                 continue
             if os.path.isdir(entry.path):  # noqa: PTH112 (this one never raises)
                 self._walk(Path(entry.path), above | {here})
-            elif looks_like_media(Path(entry.name)):
+            elif looks_like_media(Path(entry.path)):
                 self.files[entry.path] = None
+            elif cause := refusal_by_name(Path(entry.name)):
+                self.unsupported.setdefault(cause, []).append(entry.name)
             else:
                 self.passed_over += 1
 
@@ -117,8 +146,8 @@ def _absolute(path: Path) -> Path:
     return path.resolve() if path.name == ".." else path.parent.resolve() / path.name
 
 
-def _shared_depth(homes: list[tuple[str, ...]]) -> int:
-    levels = zip(*homes, strict=False)
+def _shared_depth(roots: list[tuple[str, ...]]) -> int:
+    levels = zip(*roots, strict=False)
     return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
 
 
@@ -133,9 +162,9 @@ class _Stems:
     """A result is named after the whole of its input's name, so stems rarely need changing."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        homes = {PurePosixPath(home) for home in {name.rpartition("/")[0] for name in names}}
-        folders = {str(folder) for home in homes for folder in (home, *home.parents)}
-        self._taken = {_blind(name) for name in (SUMMARY_NAME, *folders)}
+        inner = map(PurePosixPath, {name.rpartition("/")[0] for name in names})
+        folders = {str(folder) for path in inner for folder in (path, *path.parents)}
+        self._taken = {_folded(name) for name in (SUMMARY_NAME, *folders)}
 
     def claim(self, name: str) -> str:
         stem = wanted = _shortened(name)
@@ -148,10 +177,10 @@ class _Stems:
 
 
 def _results(stem: str) -> list[str]:
-    return [_blind(stem) + suffix for suffix in RESULT_SUFFIXES]
+    return [_folded(stem) + suffix for suffix in RESULT_SUFFIXES]
 
 
-def _blind(name: str) -> str:
+def _folded(name: str) -> str:
     """The output may be on a disk that tells neither case nor Unicode forms apart."""
     return unicodedata.normalize("NFC", name).casefold()
 

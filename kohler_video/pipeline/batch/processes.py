@@ -1,7 +1,7 @@
 """Run a batch's tasks in local processes.
 
 The standard pools cannot tell which task killed a worker, and fail every task when one does.
-Here each worker has a pipe of its own, so its death is laid at one input's door.
+Here each worker has a pipe of its own, so that its death fails only the input it was on.
 """
 
 import gc
@@ -26,9 +26,9 @@ from kohler_video.pipeline.batch.task import FAILED, Task, TaskOutcome, run_task
 # Behind a large file, they could wait while other workers are idle.
 _SMALL_FILE_BYTES = 1 << 20
 _MOST_AHEAD = 16
-# While every worker has plenty, outcomes are collected in bunches: each waking takes a core
-# from a worker, with cold caches.
-_NAP_SECONDS = 0.015
+# While every worker has plenty, outcomes are collected in bunches, since waking for each one
+# would take a core from a worker.
+_PAUSE_SECONDS = 0.015
 
 
 def available_cores() -> int:
@@ -54,7 +54,7 @@ def run_in_processes(
             if not busy:
                 return
             if all(len(worker.tasks) == _MOST_AHEAD for worker in workers):
-                time.sleep(_NAP_SECONDS)
+                time.sleep(_PAUSE_SECONDS)
             for pipe in wait(list(busy)):
                 yield from busy[pipe].collect_ready()
     finally:
@@ -104,18 +104,18 @@ class _Worker:
         try:
             return task, self.pipe.recv()
         except (EOFError, OSError):
-            ending = _describe_ending(self.kill(patience=1.0))
+            ending = _describe_ending(self.kill(after_seconds=1.0))
         waiting, self.tasks = self.tasks, deque()
         for other in waiting:
             self.send(other)
         return task, TaskOutcome(FAILED, f"the process that worked on it died ({ending})")
 
-    def kill(self, patience: float = 0.0) -> int | None:
+    def kill(self, after_seconds: float = 0.0) -> int | None:
         """End the process, and return its exit code."""
         process, self._process = self._process, None
         if process is None:
             return None
-        process.join(patience)
+        process.join(after_seconds)
         process.kill()
         process.join()
         self.pipe.close()
@@ -124,9 +124,9 @@ class _Worker:
     def _start(self) -> None:
         # Not forked: the caller may have threads, and a fork would inherit their locks.
         context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs, *self._arguments), daemon=True)
-        with theirs:
+        self.pipe, workers_end = context.Pipe()
+        process = context.Process(target=_serve, args=(workers_end, *self._arguments), daemon=True)
+        with workers_end:
             process.start()
         self._process = process
 

@@ -9,10 +9,11 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kohler_video._errors import KohlerError
-from kohler_video.io.kinds import still_format
+from kohler_video.io.kinds import looks_like_still, still_format
 from kohler_video.io.writers.staging import writing
-from kohler_video.pipeline.batch.plan import Item
+from kohler_video.pipeline.batch.plan import OBJECTS_SUFFIX, STILL_SUFFIX, THRESHOLDS_SUFFIX, Item
+from kohler_video.pipeline.export.findings import HintFinder
+from kohler_video.pipeline.failures import explain, traceback_of
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
@@ -23,13 +24,32 @@ DONE, DAMAGED, FAILED, PENDING = "done", "damaged", "failed", "pending"
 
 
 @dataclass(frozen=True)
+class Recipe:
+    """What is done with every input of a batch.
+
+    Attributes:
+        video_suffix: The extension of a clip's result.
+        measure: Whether each input gets an object table.
+        channel: The one to read of each hyperstack.
+    """
+
+    settings: Settings
+    video_suffix: str = ".mkv"
+    measure: bool = False
+    channel: int | None = None
+
+    @property
+    def table_suffixes(self) -> tuple[str, ...]:
+        return (THRESHOLDS_SUFFIX, OBJECTS_SUFFIX) if self.measure else (THRESHOLDS_SUFFIX,)
+
+
+@dataclass(frozen=True)
 class Task:
     """Segment `item` into `folder`, replacing any earlier results of it."""
 
     item: Item
     folder: str
-    settings: Settings
-    video_suffix: str
+    recipe: Recipe
 
     def file(self, suffix: str) -> str:
         """The result with this extension. A Path would take longer to build than to look up."""
@@ -46,7 +66,8 @@ class TaskOutcome:
         suffix: The extension of the picture or video.
         frames: How many were written.
         thresholds: Each one's lower median over the frames that have it.
-        specks: Whether the threshold of some frame isolated only specks.
+        hint: What would give a better threshold, if anything.
+        traceback: That of a failure. The journal does not store it.
     """
 
     status: str
@@ -54,55 +75,75 @@ class TaskOutcome:
     suffix: str = ""
     frames: int = 0
     thresholds: tuple[float, ...] = ()
-    specks: bool = False
+    hint: str = ""
+    traceback: str = ""
+
+
+def written_by(task: Task, outcome: TaskOutcome) -> tuple[str, ...]:
+    """The extensions of the results that a task wrote; none if it failed."""
+    return (outcome.suffix, *task.recipe.table_suffixes) if outcome.suffix else ()
 
 
 def run_task(task: Task) -> TaskOutcome:
     """Whatever goes wrong with one input is its outcome, and the batch goes on."""
     try:
         return _segment(task)
-    except KohlerError as error:
-        return TaskOutcome(FAILED, str(error).removeprefix(f"{task.item.path}: "))
     except Exception as error:
-        return TaskOutcome(FAILED, f"{type(error).__name__}: {error}")
+        message = explain(error).removeprefix(f"{task.item.path}: ")
+        return TaskOutcome(FAILED, message, traceback=traceback_of(error))
 
 
 def _segment(task: Task) -> TaskOutcome:
     # Only workers need the decoders.
-    import cv2
-
     from kohler_video.io.opening import open_source
     from kohler_video.pipeline.export.run import export
 
-    if task.settings.threads is not None:
-        cv2.setNumThreads(task.settings.threads)  # the decoders follow it too
-    path, csv = Path(task.item.path), Path(task.file(".csv"))
+    recipe, path, csv = task.recipe, Path(task.item.path), Path(task.file(THRESHOLDS_SUFFIX))
+    if recipe.settings.threads is not None:
+        _limit_threads(recipe.settings.threads)
     tally = _Tally()
-    with open_source(path) as source:
-        still = source.still and still_format(path) is not None
-        suffix = ".png" if still else task.video_suffix
+    with open_source(path, channel=recipe.channel) as source:
+        is_picture = source.still and (looks_like_still(path) or still_format(path) is not None)
+        suffix = STILL_SUFFIX if is_picture else recipe.video_suffix
         with writing(csv.parent):
             csv.parent.mkdir(parents=True, exist_ok=True)
-        output = task.file(suffix)
         summary = export(
-            source, task.settings, output=output, csv=csv, overwrite=True, on_frame=tally.add
+            source,
+            recipe.settings,
+            output=task.file(suffix),
+            csv=csv,
+            measure=task.file(OBJECTS_SUFFIX) if recipe.measure else None,
+            overwrite=True,
+            on_frame=tally.add,
         )
-    status = DAMAGED if summary.damage else DONE
-    message = "; ".join(summary.damage + summary.notes)
-    return TaskOutcome(status, message, suffix, summary.frames, tally.medians(), tally.specks)
+    return TaskOutcome(
+        DAMAGED if summary.damage else DONE,
+        "; ".join([*summary.damage, *source.notes, *summary.notes]),
+        suffix,
+        summary.frames,
+        tally.medians(),
+        str(tally.hints.hint or ""),
+    )
+
+
+def _limit_threads(count: int) -> None:
+    import cv2
+
+    from kohler_video.io.video.decoder import limit_decoder_threads
+
+    cv2.setNumThreads(count)
+    limit_decoder_threads(count)  # on macOS, OpenCV goes on reporting every core
 
 
 class _Tally:
     """Counts each threshold's values, so that memory does not grow with the clip."""
 
     def __init__(self) -> None:
-        self.specks = False
+        self.hints = HintFinder()
         self._columns: dict[int, Counter[float]] = {}
 
     def add(self, frame: Frame, result: Segmentation) -> None:
-        from kohler_video.analysis.hints import find_hint
-
-        self.specks = self.specks or find_hint(result) is not None
+        self.hints.add(result)
         for column, threshold in enumerate(result.thresholds.tolist()):
             self._columns.setdefault(column, Counter())[threshold] += 1
 

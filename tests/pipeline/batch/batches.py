@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from kohler_video.pipeline.batch.run import Batch
-from kohler_video.pipeline.batch.task import run_task
+from kohler_video.pipeline.batch.task import Recipe, run_task
 from kohler_video.settings.value import Settings
 
 
@@ -13,8 +13,9 @@ def in_this_process(tasks):
         yield task, run_task(task)
 
 
-def run_batch(inputs, folder, runner=in_this_process, settings=None, **options):
-    with Batch(list(map(str, inputs)), folder, settings or Settings(), **options) as batch:
+def run_batch(inputs, folder, runner=in_this_process, settings=None, overwrite=False, **options):
+    recipe = Recipe(settings or Settings(), **options)
+    with Batch(list(map(str, inputs)), folder, recipe, overwrite=overwrite) as batch:
         batch.run(runner, threads=None, on_outcome=lambda name, outcome: None)
     return batch
 

@@ -47,7 +47,7 @@ def test_the_tree_is_mirrored_and_summarised(inputs, out):
     (inputs / "notes.txt").write_text("not media")
     (inputs / "._a.png").write_text("hidden")
     (inputs / "deep" / "loop").symlink_to(inputs)
-    assert run_batch([inputs], out).passed_over == 1
+    assert run_batch([inputs], out).plan.passed_over == 1
     assert (out / "summary.csv").read_text() == (
         "input,status,output,csv,frames,message,threshold_1\n"
         "a.mkv,done,a.mkv.mkv,a.mkv.csv,6,,62\n"

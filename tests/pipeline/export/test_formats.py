@@ -122,9 +122,10 @@ def test_non_square_pixels_are_exported_in_proportion(name, aspect, tmp_path):
     export(source, Settings(), output=tmp_path / name)
     with av.open(tmp_path / name) as container:
         stream = container.streams.video[0]
-        shown = Fraction(stream.width, stream.height) * (stream.sample_aspect_ratio or 1)
-        assert shown == Fraction(48, 32) * aspect
-        assert stream.width >= 48 and stream.height >= 32
+        width, height = stream.codec_context.width, stream.codec_context.height
+        shown = width / height * float(stream.sample_aspect_ratio or 1)
+        assert shown == pytest.approx(48 / 32 * aspect)
+        assert width >= 48 and height >= 32
 
 
 def test_a_video_keeps_its_first_size_and_depth_and_a_folder_each_frames(tmp_path):

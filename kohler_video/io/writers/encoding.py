@@ -1,0 +1,62 @@
+"""Encode a still as PNG or TIFF, with its resolution.
+
+This happens in memory: OpenCV's own writing mishandles some paths and hides why it failed.
+"""
+
+import struct
+import zlib
+from io import BytesIO
+
+import cv2
+
+from kohler_video.io.source import Picture
+
+Resolution = tuple[float, float]  # pixels per inch, across and down
+
+_METRES_PER_INCH = 0.0254
+_LARGEST_FIGURE = 2**31 - 1
+_PNG_HEADER_BYTES = 33  # the signature and the IHDR chunk
+
+
+def can_store(resolution: Resolution, suffix: str) -> bool:
+    """Whether a format holds both figures. A microscope's can be beyond either."""
+    if suffix == ".png":  # in whole pixels a metre, of which 100 are right to half a percent
+        return all(100 <= figure / _METRES_PER_INCH <= _LARGEST_FIGURE for figure in resolution)
+    return all(1 / _LARGEST_FIGURE <= figure <= _LARGEST_FIGURE for figure in resolution)
+
+
+def encode_still(picture: Picture, suffix: str, resolution: Resolution | None) -> bytes:
+    """Return a file's content. The picture is grey of 8 or 16 bits, or RGB of 8."""
+    if suffix != ".png":
+        return _encode_tiff(picture, resolution)
+    if picture.ndim == 3:
+        picture = cv2.cvtColor(picture, cv2.COLOR_RGB2BGR)
+    done, encoded = cv2.imencode(suffix, picture)
+    if not done:
+        raise OSError(f"a {picture.shape[1]}x{picture.shape[0]} picture does not fit this format")
+    chunk = b"" if resolution is None else _png_resolution_chunk(resolution)
+    return b"".join([encoded.data[:_PNG_HEADER_BYTES], chunk, encoded.data[_PNG_HEADER_BYTES:]])
+
+
+def _png_resolution_chunk(resolution: Resolution) -> bytes:
+    """OpenCV cannot write it, and Pillow, which can, encodes several times slower."""
+    across, down = (round(figure / _METRES_PER_INCH) for figure in resolution)
+    content = struct.pack(">4sIIB", b"pHYs", across, down, 1)
+    return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+
+
+def _encode_tiff(picture: Picture, resolution: Resolution | None) -> bytes:
+    import tifffile
+
+    encoded = BytesIO()
+    tifffile.imwrite(
+        encoded,
+        picture,
+        photometric="rgb" if picture.ndim == 3 else "minisblack",
+        compression="lzw",
+        predictor=True,
+        resolution=resolution,
+        resolutionunit="inch" if resolution else "none",
+        metadata=None,
+    )
+    return encoded.getvalue()
