@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from PyQt6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.panels.background_rows import BackgroundRows
@@ -16,9 +16,8 @@ from kohler_video.gui.widgets.controls import (
     GAP,
     Choice,
     Fold,
-    by_keyboard,
+    check_box,
     label,
-    named,
     row_of,
     with_aside,
 )
@@ -100,7 +99,7 @@ class SettingsPanel(QWidget):
 
     def _add_object_rows(self, form: QFormLayout) -> None:
         tip = "Make the pixels that an object encloses part of it"
-        self.fill_holes = by_keyboard(named(QCheckBox("Fill holes"), "Fill holes", tip))
+        self.fill_holes = check_box("Fill holes", tip)
         self.fill_holes.clicked.connect(lambda on: self._session.adjust(fill_holes=on))
         self.min_area = _area_box("Least area", "Drop objects of fewer pixels than this")
         self.max_area = _area_box("Greatest area", "Drop objects of more pixels than this")

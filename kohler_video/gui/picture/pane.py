@@ -56,7 +56,7 @@ class Pane(QWidget):
         self.result: Segmentation | None = None
         self.regions: Regions | None = None
         self.background: Picture | None = None  # shown in place of the frame
-        self.outlined = False  # whether the result is shown as outlines on the original
+        self.outlined = False  # whether the result came with its objects, to be outlined
         self.caption = self.notice = ""
         self.tool = Tool.PAN
         self._session, self._viewport, self._editor = session, viewport, editor
@@ -141,6 +141,11 @@ class Pane(QWidget):
         return self._session.options.playing and source is not None and not source.still
 
     @property
+    def _shows_original(self) -> bool:
+        options = self._session.options
+        return self.tool is Tool.COLOUR or (options.objects and not options.race)
+
+    @property
     def _outlined_result(self) -> Segmentation | None:
         is_shown = self.outlined and self.background is None and self.tool is not Tool.COLOUR
         return self.result if is_shown else None
@@ -167,7 +172,7 @@ class Pane(QWidget):
         original = frame.grey if frame.colour is None else frame.colour
         if self.background is not None and self.tool is not Tool.COLOUR:
             image = renderer.original(self.background, part, size, blend=True)
-        elif self.result is None or self.outlined or self.tool is Tool.COLOUR:
+        elif self.result is None or self._shows_original:
             image = renderer.original(
                 original, part, size, blend=not (self.is_fast and self._is_playing)
             )

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QAction, QKeyEvent, QStandardItemModel, QWheelEvent
+from PyQt6.QtGui import QAction, QColor, QKeyEvent, QPalette, QStandardItemModel, QWheelEvent
 from PyQt6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QHBoxLayout,
@@ -53,6 +54,14 @@ def text_button(text: str, tip: str, clicked: Callable[[], object]) -> QToolButt
     widget = named(QToolButton(), text, tip)
     widget.setText(text)
     widget.clicked.connect(lambda: clicked())
+    return by_keyboard(widget)
+
+
+def check_box(text: str, tip: str) -> QCheckBox:
+    widget, palette = named(QCheckBox(text), text, tip), QPalette()
+    # Qt draws the box a shade darker than the window, which a dark theme would hide.
+    palette.setColor(QPalette.ColorRole.Window, QColor("#d0d4da"))
+    widget.setPalette(palette)
     return by_keyboard(widget)
 
 

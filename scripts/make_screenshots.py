@@ -1,0 +1,204 @@
+"""Draw the viewer's pictures in media/ again, by working the real window on the demo clips.
+
+    python -m scripts.make_screenshots [NAME...] [--into FOLDER]
+
+It needs no display. The rates in the pictures are measured, so run it on an idle machine.
+"""
+
+import argparse
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from PyQt6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from PyQt6.QtGui import QImage, QMouseEvent, QPainter, QPolygon
+from PyQt6.QtWidgets import QApplication, QMenu
+
+from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS, Preferences
+from kohler_video.gui.session import Session
+from kohler_video.gui.window import Window
+from kohler_video.io.demo import arena_demo_path, demo_path
+from kohler_video.pipeline.player.options import PlaybackOptions
+
+MEDIA = Path(__file__).resolve().parents[1] / "media"
+ARENA = "ellipse:115,25,490,490"
+_PATIENCE_SECONDS = 120
+_GIF_WIDTH, _GIF_STEP_MS = 1024, 100
+_GIF_NOISE = 6  # a pixel that changes less keeps its colour, which makes the file small
+_ARROW = ((0, 0), (0, 17), (4, 13), (7, 20), (10, 19), (7, 12), (12, 12))
+
+
+def pause(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def wait_for(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("the viewer did not reach the state to be pictured")
+        pause(10)
+
+
+@contextmanager
+def viewer(clip: Path, theme: str = "light") -> Iterator[Window]:
+    session = Session(PlaybackOptions(VIEWER_DEFAULTS, held=True))
+    window = Window(session, Preferences(theme=theme))
+    window.resize(1280, 690)
+    window.show()
+    window.sources.open(str(clip))
+    try:
+        wait_for(lambda: session.result and not session.options.held)
+        yield window
+    finally:
+        session.close(_PATIENCE_SECONDS)
+        window.hide()
+
+
+def play_to(window: Window, seconds: float) -> None:
+    session = window.session
+    wait_for(lambda: session.update and session.update.frame.time >= seconds)
+
+
+def grab(window: Window, pointer: QPoint | None = None) -> Image.Image:
+    """The window with its open menu, and an arrow at `pointer`."""
+    picture = window.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    with QPainter(picture) as painter:
+        if (menu := QApplication.activePopupWidget()) is not None:
+            painter.drawPixmap(window.mapFromGlobal(menu.pos()), menu.grab())
+        if pointer is not None:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setBrush(Qt.GlobalColor.white)
+            painter.setPen(Qt.GlobalColor.black)
+            painter.drawPolygon(QPolygon([pointer + QPoint(*corner) for corner in _ARROW]))
+    memory = picture.constBits()
+    assert memory is not None
+    size = picture.width(), picture.height()
+    return Image.frombytes("RGBX", size, memory.asstring(picture.sizeInBytes())).convert("RGB")
+
+
+def point_at_object(window: Window) -> QPoint:
+    """Put the pointer on the object nearest the middle, and return where that is in the window."""
+    pane, result = window.stage.segmented, window.session.result
+    assert result is not None
+    table = result.measure()
+    middle = np.hypot(table["x"] - 360, table["y"] - 270).argmin()
+    at = pane.placement.transform.map(QPointF(table["x"][middle] + 3, table["y"][middle] + 3))
+    buttons, keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
+    pane.mouseMoveEvent(QMouseEvent(QMouseEvent.Type.MouseMove, at, at, buttons, buttons, keys))
+    return pane.mapTo(window, at.toPoint())
+
+
+def draw_classes(path: Path) -> None:
+    with viewer(demo_path()) as window:
+        window.session.adjust(classes=5)
+        play_to(window, 10.2)
+        grab(window).save(path, optimize=True)
+
+
+def draw_side_by_side(path: Path) -> None:
+    with viewer(demo_path(), "dark") as window:
+        window.session.adjust(classes=5, render="colours")
+        window.commands.views["side_by_side"].trigger()
+        window.stage.segmented.magnify(1.9)
+        play_to(window, 10.2)
+        grab(window).save(path, optimize=True)
+
+
+def draw_race(path: Path) -> None:
+    with viewer(demo_path(), "dark") as window:
+        window.commands.race.trigger()
+        play_to(window, 10.2)
+        grab(window).save(path, optimize=True)
+
+
+def draw_objects(path: Path) -> None:
+    with viewer(arena_demo_path()) as window:
+        window.session.adjust(region=[ARENA])
+        window.commands.scenes["motion"].trigger()
+        window.side.show_quantity("area")
+        play_to(window, 10.2)
+        grab(window, point_at_object(window)).save(path, optimize=True)
+
+
+def draw_animation(path: Path) -> None:
+    """From opening the arena demo, through "Start from", to outlines and an object's figures."""
+    frames: list[Image.Image] = []
+    pointer = QPoint(560, 420)
+
+    def film(steps: int, target: Callable[[], QPoint] | None = None, moving: int = 5) -> None:
+        """Add frames, while the pointer takes `moving` of them to reach the target."""
+        nonlocal pointer
+        for step in range(steps):
+            started = time.monotonic()
+            if target is not None:
+                pointer = pointer + (target() - pointer) / max(1, moving - step)
+            frames.append(grab(window, pointer))
+            pause(max(0, _GIF_STEP_MS - round(1000 * (time.monotonic() - started))))
+
+    with viewer(arena_demo_path()) as window:
+        opener = next(a for a in window.tools.actions() if a.iconText() == "Start from")
+        tool, menu = window.tools.widgetForAction(opener), opener.menu()
+        assert tool is not None and isinstance(menu, QMenu)
+        entry = window.commands.scenes["motion"]
+        film(10)
+        film(7, lambda: tool.mapTo(window, tool.rect().center()))
+        menu.popup(tool.mapToGlobal(tool.rect().bottomLeft()))
+        row = window.mapFromGlobal(menu.mapToGlobal(menu.actionGeometry(entry).center()))
+        film(5, lambda: row)
+        menu.setActiveAction(entry)
+        film(7)
+        menu.close()
+        entry.trigger()
+        film(5, lambda: QPoint(110, 330))
+        wait_for(lambda: window.stage.segmented.outlined and window.session.result)
+        film(28)
+        film(25, lambda: point_at_object(window), moving=2)
+    save_gif(frames, path)
+
+
+def save_gif(frames: list[Image.Image], path: Path) -> None:
+    size = _GIF_WIDTH, round(_GIF_WIDTH * frames[0].height / frames[0].width)
+    small = [np.asarray(frame.resize(size, Image.Resampling.LANCZOS)) for frame in frames]
+    samples = Image.fromarray(np.vstack(small[:: len(small) // 6]))
+    palette = samples.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=100)
+    shown, steady = small[0], []
+    for frame in small:
+        changed = np.abs(frame.astype(np.int16) - shown).max(axis=2, keepdims=True) > _GIF_NOISE
+        shown = np.where(changed, frame, shown)
+        steady.append(Image.fromarray(shown).quantize(palette=palette, dither=Image.Dither.NONE))
+    steady[0].save(path, save_all=True, append_images=steady[1:], duration=_GIF_STEP_MS, loop=0)
+
+
+PICTURES = {
+    "viewer.png": draw_classes,
+    "side-by-side.png": draw_side_by_side,
+    "race.png": draw_race,
+    "objects.png": draw_objects,
+    "viewer.gif": draw_animation,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PICTURES))
+    parser.add_argument("--into", type=Path, default=MEDIA, metavar="FOLDER")
+    args = parser.parse_args()
+    if unknown := set(args.names) - PICTURES.keys():
+        parser.error(f"no picture is called {', '.join(sorted(unknown))}")
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication(["kohler-video"])
+    application.setStyle("Fusion")
+    for name in args.names or PICTURES:
+        PICTURES[name](args.into / name)
+        print(f"{args.into / name}: {(args.into / name).stat().st_size / 1e6:.2f} MB")
+
+
+if __name__ == "__main__":
+    main()
