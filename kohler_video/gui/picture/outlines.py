@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _BOLD_ZOOM = 1.5  # from here on there is room for a wider line
 _CROSS_ARM = 3
-_MOST_CROSSES = 300  # more would hide the picture, so each centre is then one dot
+_MOST_CROSSES = 1000  # more would hide the picture, so each centre is then one dot
 
 
 def mark_objects(image: QImage, result: Segmentation, part: QRect) -> None:

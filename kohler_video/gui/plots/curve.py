@@ -96,7 +96,7 @@ class CurvePlot(Plot):
         self._player = self._session.player
         if greys != self.greys:
             self.greys = greys
-            self.span("bottom", *greys, ticks=6 if greys[1] < 1000 else 4)
+            self.span("bottom", *greys, ticks=6 if greys[1] < 10_000 else 5)
 
     def _fit_height(self, highest: float) -> None:
         """The axis moves only when it must: a scale that changes each frame cannot be read."""
