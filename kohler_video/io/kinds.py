@@ -29,7 +29,9 @@ _STILL_SIGNATURES = {
     "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n",
     "NumPy": rb"\x93NUMPY",
 }
-_TGA_HEADER = rb".[\0\1][\1\2\3\x09\x0a\x0b]"  # too little to go by without the suffix
+# Palette, colour or grey; too little to go by without the suffix. Colours of 16 bits are left to
+# FFmpeg, since Pillow takes their spare bit for transparency.
+_TGA_HEADER = rb".(\x01[\x01\x09].{4}[\x18\x20]|\0[\x02\x0a].{13}[\x18\x20]|\0[\x03\x0b])"
 # The header of an array of numbers with at least two axes.
 _ARRAY_OF_PIXELS = rb"'descr': '.[biuf]\d+'.*'shape': \(\d+L?, \d"
 

@@ -42,7 +42,6 @@ class PillowPages(Pages):
         self._name = name
         self._image = self._open()
         self._deep_colour = form == "PNG" and _is_deep_colour(self._image)
-        self._has_spare_bit = form == "TGA" and any(";15" in str(t.args) for t in self._image.tile)
         # An animated PNG may begin with a poster, for programs that cannot play it.
         self._posters = int(bool(self._image.info.get("default_image")))
         self._starts_ms = [0.0]
@@ -71,8 +70,7 @@ class PillowPages(Pages):
         if image.mode == "P" and is_tint(np.reshape(image.getpalette() or (), (-1, 3))):
             self._note(DISPLAY_TABLE_NOTE)
             samples = np.array(image)
-        # Programs disagree on what the one spare bit of a 16-bit TGA means.
-        return samples, None if self._has_spare_bit else alpha
+        return samples, alpha
 
     def close(self) -> None:
         self._image.close()

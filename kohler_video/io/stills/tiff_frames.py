@@ -72,7 +72,7 @@ def choose_channel(
             raise NoSuchChannel(channel, names)
         if in_samples:
             return [plane._replace(sample=channel) for plane in planes], names, None
-        return [plane for plane in planes if plane.position.get("C", 0) == channel], names, None
+        return [plane for plane in planes if plane.position.get("C") == channel], names, None
     if in_samples and makes_a_picture(header):
         how = "only the first is read" if is_grey else "they are read as one colour picture"
         return planes, names, f"it has {list_channels(names)}, and {how}; choose with --channel"

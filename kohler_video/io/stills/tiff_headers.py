@@ -55,8 +55,7 @@ def list_pages(file: Any) -> tuple[list[PageAddress], bool]:
         for page in file.pages:
             if not page.keyframe.is_reduced and not page.keyframe.is_mask:
                 pages.append(address_of(page))
-        # tifffile computes the last pages of a large ScanImage file, which have no headers.
-        is_cut_off = not any(page.offset == 0 for page in pages[-1:]) and _links_on(file)
+        is_cut_off = _links_on(file)
     except Exception:  # the chain of headers ends within one
         is_cut_off = True
     if not pages:

@@ -115,8 +115,11 @@ class TiffPages(Pages):
 
 
 def _open(path: Path) -> Any:
-    """tifffile repairs a Zeiss or ScanImage file as it opens it, and fails if that is cut off."""
+    with path.open("rb") as file:
+        is_big = b"+" in file.read(4)
+    # Of an older ScanImage file, tifffile would guess the pages instead of reading their headers.
+    plain: dict[str, Any] = {"is_ndpi": False} | ({} if is_big else {"is_scanimage": False})
     try:
-        return tifffile.TiffFile(path, is_ndpi=False)
-    except Exception:
-        return tifffile.TiffFile(path, is_lsm=False, is_ndpi=False, is_scanimage=False)
+        return tifffile.TiffFile(path, **plain)
+    except Exception:  # it repairs a Zeiss file as it opens it, which fails if that is cut off
+        return tifffile.TiffFile(path, is_lsm=False, **plain)

@@ -78,10 +78,15 @@ def find_stack(file: Any) -> Stack:
     stack = None
     if is_scientific(file) or file.is_shaped:
         try:
-            stack = _from_series(file, pages)
+            stack = _from_series(file, pages, is_cut_off)
+        except Unreadable:
+            raise
         except Exception:  # tifffile raises nearly anything on metadata that it cannot follow
             stack = None
-    stack = stack or _from_pages(file, pages)
+    if stack is None:
+        stack = _from_pages(file, pages)
+        if is_scientific(file) and not (is_cut_off or stack.fault):
+            stack.notes.append("its metadata does not describe its pages; they are read in order")
     stack.fault = CUT_OFF if is_cut_off else stack.fault
     return stack
 
@@ -99,7 +104,8 @@ def _from_pages(file: Any, pages: list[PageAddress]) -> Stack:
         stack.fault = CUT_OFF if len(places) < count else None
     sizes = [said.get(key, 1) for key in ("frames", "slices", "channels")]
     axes, shape = "I", [len(places)]
-    if all(isinstance(size, int) for size in sizes) and len(places) < math.prod(sizes) == count:
+    are_numbers = all(isinstance(size, int) and size > 0 for size in sizes)
+    if are_numbers and len(places) < math.prod(sizes) == count <= _MOST_PLANES:
         axes, shape, stack.facts = "TZC", sizes, list(facts_of(file, "imagej"))
     for (page, skipped), index in zip(places, np.ndindex(*shape), strict=False):
         position = dict(zip(axes, index, strict=True))
@@ -116,7 +122,7 @@ def _packed(page: Any, count: int) -> list[tuple[PageAddress, int]]:
     return [(address, skipped) for skipped in range(max(1, min(count, present)))]
 
 
-def _from_series(file: Any, pages: list[PageAddress]) -> Stack | None:
+def _from_series(file: Any, pages: list[PageAddress], is_cut_off: bool) -> Stack | None:
     every = [series for series in file.series if not series.keyframe.is_reduced]
     if not every or every[0].kind in _NO_METADATA:
         return None
@@ -124,6 +130,9 @@ def _from_series(file: Any, pages: list[PageAddress]) -> Stack | None:
     stack = Stack([], list(facts_of(file, kind)))
     for number, series in enumerate(every):
         _add_series(stack, series, number)
+    has_one_header = kind == "shaped" and file.shaped_metadata[0].get("truncated")
+    if kind == "shaped" and stack.fault and not (is_cut_off or has_one_header):
+        return None  # pages copied out of a stack, with the description of the whole
     if kind in _MAY_STOP_EARLY:
         stack.planes = [plane for plane in stack.planes if plane.page is not None]
     offsets = [
@@ -145,7 +154,9 @@ def _add_series(stack: Stack, series: Any, number: int) -> None:
     if count > _MOST_PLANES:
         raise ValueError("implausible metadata")
     places: Sequence[tuple[PageAddress | None, int]]
-    if series.is_truncated:
+    # Where these lie end to end, tifffile has not read their headers, and neither need we.
+    is_packed = series.kind in ("imagej", "shaped") and series.dataoffset is not None
+    if series.is_truncated or is_packed:
         places = _packed(header, count)
     else:
         places = [(page, 0) for page in _existing_pages(series, count)]

@@ -130,8 +130,8 @@ def test_tga(tmp_path, options):
 def test_the_spare_bit_of_a_16_bit_tga_hides_nothing(tmp_path):
     header = struct.pack("<3B5x4H2B", 0, 0, 2, 0, 0, 2, 4, 16, 0x20)
     (tmp_path / "a.tga").write_bytes(header + struct.pack("<2H", 0xFFFF, 0) * 4)
-    frame = only_frame(tmp_path / "a.tga")
-    assert frame.grey.tolist() == [[255, 0]] * 4 and frame.mask is None
+    (frame,), source = read_all(tmp_path / "a.tga")
+    assert source.still and frame.grey.tolist() == [[255, 0]] * 4 and frame.mask is None
 
 
 @pytest.mark.parametrize(

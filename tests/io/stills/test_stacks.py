@@ -73,6 +73,15 @@ def test_the_note_names_the_channels_and_the_other_axes(path):
     assert source.notes == ["2 time points and 3 slices are mixed as frames, in the order stored"]
 
 
+def test_a_channel_leaves_out_the_file_s_preview(path):
+    with tifffile.TiffWriter(path, ome=True) as writer:
+        writer.write(planes(2, 2), metadata={"axes": "TCYX"})
+        writer.write(scene.picture(9))
+    assert read(path, channel=0)[0] == [0, 2]
+    numbers, _, source = read(path)
+    assert numbers == [0, 1, 2, 3, 9] and "2 separate images" in source.notes[1]
+
+
 def test_times_never_run_backwards(path):
     metadata = {"axes": "CTYX", "TimeIncrement": 2}
     tifffile.imwrite(path, planes(2, 3), ome=True, metadata=metadata, photometric="minisblack")
@@ -145,6 +154,14 @@ def test_stale_or_broken_metadata_hides_no_page(path, description):
     tifffile.imwrite(path, planes(5), description=description, metadata=None)
     numbers, _, source = read(path)
     assert (numbers, source.damage) == (list(range(5)), [])
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_pages_copied_out_of_a_stack_are_not_damaged(path, count):
+    first, *rest = map(Image.fromarray, planes(count))
+    first.save(path, save_all=True, append_images=rest, description='{"shape": [5, 80, 128]}')
+    numbers, _, source = read(path)
+    assert (numbers, source.damage) == (list(range(count)), [])
 
 
 def test_any_file_of_an_ome_set_gives_the_whole_and_a_folder_gives_it_once(tmp_path):
