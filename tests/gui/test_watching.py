@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import cv2
 import numpy as np
 import pytest
@@ -183,3 +186,12 @@ def test_every_control_has_a_name_and_a_tip_and_the_window_fits_720p(viewer, ban
         assert control.focusPolicy() & Qt.FocusPolicy.TabFocus, control.accessibleName()
     least = viewer.window.minimumSizeHint()
     assert least.width() <= 1280 and least.height() <= 660
+
+
+def test_no_key_has_two_commands_and_the_manual_lists_them(viewer):
+    actions = [action for action in viewer.window.actions() if action.shortcuts()]
+    keys = [key.toString() for action in actions for key in action.shortcuts()]
+    assert len(keys) == len(set(keys))
+    manual = (Path(__file__).parents[2] / "docs" / "viewer.md").read_text(encoding="utf-8")
+    listed = re.findall(r"`([^`]+)`", manual.partition("## Keys")[2])
+    assert sorted(listed) == sorted(action.shortcut().toString() for action in actions)
