@@ -62,3 +62,16 @@ def test_a_replugged_camera_is_found_by_its_name(watch):
     ]
     assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.05)
     assert seen["index"][-1] - seen["index"][-2] > 5
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        ("--formats Z16", r"its pixel format \(Z16\) is not supported; .*another number"),
+        ("--formats MJPG --corrupt 1", "it sends only damaged frames"),
+        ("--busy", "it is busy"),
+    ],
+)
+def test_a_camera_that_cannot_be_read_is_refused_with_its_cause(python, faults, cause):
+    done = python(faults, "-m", "tests.camera.watch", "{}")
+    assert re.search(f"SourceError: camera 0: {cause}", done.stderr)

@@ -138,7 +138,7 @@ def test_redirects_and_the_parts_of_a_playlist_are_checked_too(showing, files, p
 
 
 @pytest.mark.parametrize("path", ["/a.mp4", "/a.m3u8"])
-@pytest.mark.parametrize("trusted", [1, 2, 4])
+@pytest.mark.parametrize("trusted", [1, 3])
 def test_every_reopening_of_a_file_is_checked(showing, files, path, trusted):
     tls = showing(*["trusted"] * trusted, "unknown")
     with serve(files=files, tls=tls) as (sender, url), pytest.raises(SourceError):

@@ -147,7 +147,7 @@ def test_rtsp_comes_over_tcp_with_true_times_from_its_first_frame(tmp_path, fini
     assert (source.live, source.damage) == (not finite, [])
     shown = np.array(scene.numbers(frames))
     assert [frame.time for frame in frames] == pytest.approx(
-        list((shown - shown[0]) / RATE), abs=1e-4
+        list((shown - shown[0]) / RATE), abs=1e-9
     )
     assert not finite or shown.tolist() == list(range(40))
     transports = {headers["Transport"][:11] for method, headers in requests if method == "SETUP"}
