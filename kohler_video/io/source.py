@@ -111,6 +111,9 @@ class Source(ABC):
     def _resolution_at(self, index: int) -> tuple[float, float] | None:
         return self.resolution
 
+    def _pixel_aspect_at(self, index: int) -> Fraction:
+        return self.pixel_aspect
+
     def _files(self) -> list[Path]:
         return [] if self.path is None else [self.path]
 
@@ -192,6 +195,11 @@ def keyframe_before(source: Source, index: int) -> int:
 def resolution_of(source: Source, frame: Frame) -> tuple[float, float] | None:
     """Return the pixels per inch of a frame already read. Those of a folder may differ."""
     return source._resolution_at(frame.index)
+
+
+def pixel_aspect_of(source: Source, frame: Frame) -> Fraction:
+    """Return a pixel's width over its height in a frame already read."""
+    return source._pixel_aspect_at(frame.index)
 
 
 def files_read(source: Source) -> list[Path]:

@@ -13,10 +13,13 @@ from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.sequences import is_sequence, list_stills
 from kohler_video.io.source import Frame, Source, describe
 from kohler_video.io.stills.album import Album
+from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.levels import UNCHANGED, Scale, fit_scale, needs_scale, valid_pixels
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
 
 NOMINAL_RATE = 25.0  # for pictures that carry no times
+
+_UNSTATED = Density(1, 1, absolute=False)
 
 
 class StillSource(Source):
@@ -32,7 +35,7 @@ class StillSource(Source):
         self._album = Album(files, self._report_in, channel, self._is_folder)
         self._scale: Scale | None = None
         self._is_animation = False
-        self._resolutions: dict[int, tuple[float, float]] = {}  # by frame number
+        self._densities: dict[int, Density] = {}  # by frame number
         self._wanted = 0
         self._failure = Unreadable(f"it holds no plane of channel {channel}")
         # Read now, so that a source with nothing readable fails as it is opened.
@@ -66,7 +69,10 @@ class StillSource(Source):
         return self._decode()
 
     def _resolution_at(self, index: int) -> tuple[float, float] | None:
-        return self._resolutions.get(index)
+        return self._densities.get(index, _UNSTATED).resolution
+
+    def _pixel_aspect_at(self, index: int) -> Fraction:
+        return self._densities.get(index, _UNSTATED).pixel_aspect
 
     def _files(self) -> list[Path]:
         return self._album.all_files()
@@ -91,9 +97,7 @@ class StillSource(Source):
         raster = self._album.read(file, page, self._colour)
         pages = self._album.pages(file)
         time = None if self._is_folder else pages.times[page] if pages.times else raster.time
-        self._take_facts(pages, raster)
-        if self.resolution:
-            self._resolutions[index] = self.resolution
+        self._take_facts(index, pages, raster)
         frame = self._planes(raster).to_frame(
             index, index / NOMINAL_RATE if time is None else time, raster.orientation
         )
@@ -106,16 +110,16 @@ class StillSource(Source):
             self.description = describe(frame.grey.shape[1], frame.grey.shape[0], self.rate, form)
         return frame
 
-    def _take_facts(self, pages: Pages, raster: Raster) -> None:
+    def _take_facts(self, index: int, pages: Pages, raster: Raster) -> None:
         """Follow the latest page, since those of a folder may differ."""
         self.channels = pages.channels or self.channels
         for line in pages.notes:
             self._note(line)
-        density = raster.density
-        if density and raster.orientation.transpose:
-            density = density.transposed()
-        self.resolution = density.resolution if density else None
-        self.pixel_aspect = density.pixel_aspect if density else Fraction(1)
+        if density := raster.density:
+            is_turned = raster.orientation.transpose
+            self._densities[index] = density.transposed() if is_turned else density
+        self.resolution = self._resolution_at(index)
+        self.pixel_aspect = self._pixel_aspect_at(index)
 
     def _planes(self, raster: Raster) -> Planes:
         samples, mask = raster.samples, valid_pixels(raster)
