@@ -9,6 +9,7 @@ from kohler_video.kernels.jit import inlined, loop
 FAINT, CLEAR, IN_PATCH = 1, 2, 3
 
 F32 = np.float32
+_BLOCK = 128  # pixels of a row that are passed over together if none of them has changed
 
 
 @loop
@@ -26,7 +27,10 @@ def smoothed_at(picture: Array, rows: Array, columns: Array, out: Array) -> None
 
 @inlined
 def smooth_residuals(frame: Array, expected: Array, y: int, sums: Array, out: Array) -> None:
-    """Row `y` of the frame minus the expected picture, through a 3x3 binomial filter."""
+    """Row `y` of the frame minus the expected picture, through a 3x3 binomial filter, times 16.
+
+    `sums` and `out` are signed and twice as wide as the greys: narrow lanes are quicker.
+    """
     height, width = frame.shape
     up, down = max(y - 1, 0), min(y + 1, height - 1)
     a, b, c = frame[up], frame[y], frame[down]
@@ -34,10 +38,10 @@ def smooth_residuals(frame: Array, expected: Array, y: int, sums: Array, out: Ar
     inner, right = sums[1:], sums[2:]
     for x in range(width):
         seen = np.int32(a[x]) + 2 * np.int32(b[x]) + np.int32(c[x])
-        inner[x] = F32(np.int32(seen - np.int32(p[x]) - 2 * np.int32(q[x]) - np.int32(r[x])))
+        inner[x] = seen - np.int32(p[x]) - 2 * np.int32(q[x]) - np.int32(r[x])
     sums[0], sums[width + 1] = sums[1], sums[width]
     for x in range(width):
-        out[x] = (sums[x] + right[x] + F32(2) * inner[x]) * F32(1 / 16)
+        out[x] = sums[x] + right[x] + 2 * inner[x]
 
 
 @inlined
@@ -45,22 +49,21 @@ def _expect_row(
     frame: Array, scene: Array, tone: Array, shading: Array, y: int, expected: Array
 ) -> None:
     constant, linear, square, pedestal, top = tone[0], tone[1], tone[2], tone[3], tone[4]
-    black, white = F32(0), F32(0.98) * top
     bands = len(shading)
     place = min(max((y + 0.5) * bands / len(frame) - 0.5, 0.0), bands - 1.0)
     above, below = shading[int(place)], shading[min(int(place) + 1, bands - 1)]
     share = F32(place - int(place))
     seen, known, out = frame[y], scene[y], expected[y]
     for x in range(len(seen)):
-        grey, now = known[x], F32(seen[x])
-        value = constant + grey * (linear + grey * square)
-        value += (value + pedestal) * (above[x] + share * (below[x] - above[x]))
-        # Where the scene was burnt out, it gives only a bound on what the camera sees now.
-        bound = min(now, grey)
-        value = bound if (grey >= white) & (bound > value) else value
-        value = value if value > black else black
-        value = value if value < top else top
-        out[x] = np.int32(value + F32(0.5))
+        value = constant + known[x] * (linear + known[x] * square)
+        value += (value + pedestal) * (above[x] + share * (below[x] - above[x])) + F32(0.5)
+        value = value if value > 0 else F32(0)
+        out[x] = np.int32(value if value < top else top)
+    # Where the scene was burnt out and the light has fallen, the scene gives only a lower bound.
+    white = F32(0.98) * top
+    if constant + white * (linear + white * square) < F32(0.96) * top:
+        for x in range(len(seen)):
+            out[x] = max(out[x], seen[x]) if known[x] >= white else out[x]
 
 
 @loop
@@ -75,29 +78,43 @@ def mark_changes(
     expected: Array,
     marks: Array,
     has_clear: Array,
-) -> None:
+) -> int:
     """Fill `expected` with the scene in the frame's light, and mark what departs from it.
 
     `tone` and `shading` describe that light, and `limits` how far a pixel may depart; `rows` is
-    room for two rows. `has_clear` tells which rows have a clear change.
+    room for `smooth_residuals`. `has_clear` tells which rows have a clear change. Returns a bound
+    on the number of marks.
     """
     height, width = frame.shape
     noise, noise_slope, slack, faint, clear = limits[0], limits[1], limits[2], limits[3], limits[4]
-    least = limits[5]
+    least, marked = limits[5], 0
     sums, residuals = rows[0], rows[1]
+    quiet = np.int32(16 * faint * least)
     _expect_row(frame, scene, tone, shading, 0, expected)
     for y in range(height):
         if y + 1 < height:
             _expect_row(frame, scene, tone, shading, y + 1, expected)
         smooth_residuals(frame, expected, y, sums, residuals)
-        known, usual, lit, out = scene[y], spread[y], expected[y], marks[y]
-        found = np.int32(0)
+        row = marks[y]
         for x in range(width):
-            deviation = noise + noise_slope * known[x]
-            deviation = deviation if deviation > least else least
-            deviation = deviation if deviation > usual[x] else usual[x]
-            size = abs(residuals[x]) - slack * abs(F32(lit[x]) - known[x])
-            mark = np.int32(np.int32(size > faint * deviation) + np.int32(size > clear * deviation))
-            found = np.int32(found | mark)
-            out[x] = -mark if residuals[x] < 0 else mark
+            row[x] = np.int32(abs(residuals[x])) > quiet
+        found = np.int32(0)
+        for start in range(0, width, _BLOCK):
+            out, suspect = row[start : start + _BLOCK], np.int8(0)
+            for x in range(len(out)):
+                suspect = np.int8(suspect | out[x])
+            if not suspect:
+                continue
+            marked += _BLOCK
+            known, usual, lit = scene[y, start:], spread[y, start:], expected[y, start:]
+            changes = residuals[start:]
+            for x in range(len(out)):
+                deviation = noise + noise_slope * known[x]
+                deviation = deviation if deviation > least else least
+                deviation = deviation if deviation > usual[x] else usual[x]
+                size = abs(F32(changes[x])) * F32(1 / 16) - slack * abs(F32(lit[x]) - known[x])
+                mark = np.int32(np.int32(size > faint * deviation) + (size > clear * deviation))
+                found = np.int32(found | mark)
+                out[x] = -mark if changes[x] < 0 else mark
         has_clear[y] = found >= CLEAR
+    return marked

@@ -23,7 +23,7 @@ def learn_unchanged(
     """Move the scene and its spread toward the pixels outside patches, on every `stride`th row.
 
     `rates` are the shares by which they move, the least spread and the frame's noise. `rows` is
-    room for two rows.
+    room for `smooth_residuals`.
     """
     scene_rate, spread_rate, least, noise = rates[0], rates[1], rates[2], rates[3]
     sums, residuals = rows[0], rows[1]
@@ -38,7 +38,8 @@ def learn_unchanged(
         for x in range(len(seen)):
             unchanged = F32(abs(mark[x]) != IN_PATCH)
             variance = usual[x] * usual[x]
-            square, most = residuals[x] * residuals[x], F32(9) * (variance + noise * noise)
+            square = F32(residuals[x]) * F32(residuals[x]) * F32(1 / 256)
+            most = F32(9) * (variance + noise * noise)
             variance += unchanged * spread_rate * ((square if square < most else most) - variance)
             # The floor also keeps out subnormal numbers, which are slow.
             usual[x] = np.sqrt(variance if variance > least * least else least * least)

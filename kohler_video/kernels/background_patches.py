@@ -152,14 +152,3 @@ def measure_shifts(frame: Array, expected: Array, runs: Array, chosen: Array, ou
                 for dx in range(2 * reach + 1):
                     there = np.int32(expected[row, min(max(x + dx - reach, 0), width - 1)])
                     out[patch, dy, dx] += max(min(here, there) - seen, seen - max(here, there), 0)
-
-
-@loop
-def paint_runs(runs: Array, values: Array, top: int, left: int, out: Array) -> None:
-    """Give each run its patch's value, in a part of the picture that starts at (left, top)."""
-    for run in range(len(runs)):
-        y, start, stop = runs[run, 0] - top, runs[run, 1] - left, runs[run, 2] - left
-        if 0 <= y < len(out) and stop > 0:
-            row, value = out[y, max(start, 0) : stop], values[runs[run, 3]]
-            for x in range(len(row)):
-                row[x] = value

@@ -19,10 +19,11 @@ _CELL_ROWS, _CELL_COLUMNS = 24, 32  # each cell offers its best edge as a landma
 _FEWEST_LANDMARKS = 40
 _MOST_CANDIDATES = 150_000
 _COARSEST_SIDE = 200
-_DISPLACED = 0.35  # pixels by which a landmark must be off to count as displaced
-_DISPLACED_SHARE = 0.25  # of the landmarks, from which a nudge is looked for
+_DISPLACED = 0.35  # pixels by which a landmark must be off, and up to twice that in large frames
+NUDGE_SIGN = 0.25  # the share of displaced landmarks from which a nudge is looked for
 _FURTHEST_NUDGE = 1 / 6  # of the picture's shorter side
 _MOST_STEPS = 10
+_CORNERS = np.array([(-0.5, 0.5, -0.5, 0.5), (-0.5, -0.5, 0.5, 0.5)])[..., None]
 
 
 class Landmarks:
@@ -34,6 +35,7 @@ class Landmarks:
         greys = grey[rows, columns]
         grain = 0.7 * median(np.abs(greys - read_smoothed(grey, rows, columns)))
         self._unit = grey_unit(np.sort(greys), itemsize)
+        self._tolerance = _DISPLACED * min(max(min(grey.shape) / 540, 1), 2)
         self._edges = _Edges(grey, spread, max(self._unit, grain))
 
     def displaced_share(self, frame: Array, lighting: Lighting) -> float:
@@ -48,7 +50,7 @@ class Landmarks:
     def find_nudge(self, frame: Array, lighting: Lighting) -> Pose | None:
         """Return the scene's pose in the frame; None if it has not moved, or cannot be found."""
         before = self.displaced_share(frame, lighting)
-        if before < _DISPLACED_SHARE:
+        if before < NUDGE_SIGN:
             return None
         coarse, levels = self._pyramid
         pictures = [frame]
@@ -61,14 +63,17 @@ class Landmarks:
         for edges, picture in zip(levels[-2::-1], pictures[-2::-1], strict=True):
             found = edges.match(picture, Pose(*(2 * part for part in found.pose)))
         errors = self._errors_over_limits(found.errors, found.gain)
-        helps = np.mean(errors > 1) < 0.7 * before and max(map(abs, found.pose)) > _DISPLACED / 2
+        helps = (
+            np.mean(errors > 1) < 0.7 * before and max(map(abs, found.pose)) > self._tolerance / 2
+        )
         whole = np.mean(errors < 2) > 0.6 and self._span_the_picture(errors < 2)
         return found.pose if helps and whole and found.gain > 0.2 else None
 
     def _errors_over_limits(self, errors: Array, gain: float) -> Array:
         edges = self._edges
-        usual = 3 * self._spread[edges.rows, edges.columns]
-        ratios: Array = np.abs(errors) / np.maximum(_DISPLACED * gain * edges.slope, usual)
+        # A slow drift widens the spread at every edge, and must not hide behind that.
+        usual = np.minimum(3 * self._spread[edges.rows, edges.columns], 0.6 * edges.slope)
+        ratios: Array = np.abs(errors) / np.maximum(self._tolerance * gain * edges.slope, usual)
         return ratios
 
     def _span_the_picture(self, chosen: Mask) -> bool:
@@ -119,7 +124,6 @@ class _Edges:
 
     def match(self, picture: Array, pose: Pose) -> _Match:
         """Improve a pose by Gauss-Newton steps, together with a gain and an offset of the greys."""
-        smooth = cv2.GaussianBlur(picture, (3, 3), 0)
         places = np.stack([self.columns, self.rows, np.ones_like(self.rows)])
         level = self._greys.mean()
         terms = np.vstack([self._responses, self._greys - level, np.ones_like(self._greys)])
@@ -127,8 +131,7 @@ class _Edges:
         softness = self.slope + self._noise
         gain, offset = 1.0, None
         for _ in range(_MOST_STEPS):
-            x, y = (pose.matrix(self._shape) @ places).astype(np.float32)[:, None]
-            seen = cv2.remap(smooth, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)[0]
+            seen = _read_between_pixels(picture, *(pose.matrix(self._shape) @ places))
             if offset is None:
                 gain = max(median((seen + self._noise) / (np.abs(self._greys) + self._noise)), 0.1)
                 offset = median(seen - gain * terms[4])
@@ -145,6 +148,14 @@ class _Edges:
             if np.abs(step[:4]).max() < 0.03:
                 break
         return _Match(pose, gain, errors, typical / gain)
+
+
+def _read_between_pixels(picture: Array, x: Array, y: Array) -> Array:
+    """Like `read_smoothed`, at fractional places: the mean of four bilinear readings."""
+    across, down = (np.stack([x, y])[:, None] + _CORNERS).astype(np.float32)
+    greys = cv2.remap(picture, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    means: Array = greys.mean(axis=0)
+    return means
 
 
 def _best_edges(grey: Array, spread: Array, noise: float) -> tuple[Array, Array]:

@@ -6,23 +6,38 @@ evenly light, and its edge passes through half of that where its contrast has fa
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.analysis.preparation.background.patches import Patches
 from kohler_video.analysis.preparation.background.scene import Comparison
+from kohler_video.kernels.background_drawing import draw_edges, draw_insides, paint_runs
 
 # A patch is white once its strength is this share of the scene's grey, kept within these units.
-_WHITE_SHARE, _WHITE_UNITS = 0.3, (16, 40)
+_WHITE_SHARE, _WHITE_UNITS = 0.3, (16, 36)
 _SHADOW_SLOPE = 8  # deviations of the noise over two pixels, up to which a part is smooth
 _NOISY = 2  # units of noise, above which outlines are taken from smoothed pictures
 _BRIDGE_ROWS = 240  # gaps are bridged on a copy of about this height, so alike at every size
 _BRIDGE_RADIUS = 3
-# An edge goes from black to white while the contrast rises from 30% to 70% of that nearby.
-_RAMP = np.interp(np.arange(256), (0.3 * 255, 0.7 * 255), (0, 255)).round().astype(np.uint8)
-_TILE, _MOST_BOXES = 16, 24
+_TILE = 8  # pixels of that copy
+_MOST_PARTS = 40
+
+
+class _Part(NamedTuple):
+    """A rectangle of the picture, and the runs that it holds."""
+
+    rows: slice
+    columns: slice
+    runs: Array
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        return self.rows.start, self.columns.start
+
+    def of(self, picture: Array) -> Array:
+        return picture[self.rows, self.columns]
 
 
 def draw_difference(seen: Comparison, change: str, *, with_ghosts: bool = False) -> Array:
@@ -34,81 +49,88 @@ def draw_difference(seen: Comparison, change: str, *, with_ghosts: bool = False)
     if shown.any():
         low, high = (seen.lighting.unit * units for units in _WHITE_UNITS)
         white = np.clip(_WHITE_SHARE * patches.scene_grey, low, high)
-        greys = np.where(shown, np.minimum(patches.strength / white, 1) * 255, 0)
+        greys = (shown * np.minimum(patches.strength / white, 1) * 255).astype(np.uint8)
+        # Beside objects of twice their grey, faint patches are mostly reflections.
+        runs = patches.runs[(greys > greys.max() // 2)[patches.runs[:, 3]]]
         reduction = max(1, round(min(picture.shape) / _BRIDGE_ROWS))
-        for box in _boxes(patches, shown, picture.shape, reduction):
-            part = _draw_outlines(seen, greys, box)
-            _bridge_patterns(part, patches, box, reduction)
-            np.maximum(picture[box], part, out=picture[box])
+        for part in _parts(runs, picture.shape, _TILE * reduction):
+            drawn = _draw_outlines(seen, greys, part, 1 if reduction < 3 else 2)
+            _bridge_patterns(drawn, patches.lighter, part, reduction)
+            np.maximum(part.of(picture), drawn, out=part.of(picture))
     return picture if seen.frame.itemsize == 1 else np.multiply(picture, 257, dtype=np.uint16)
 
 
-Box = tuple[slice, slice]
+def _parts(runs: Array, shape: tuple[int, ...], tile: int) -> Iterator[_Part]:
+    """Group neighbouring runs into rectangles with a margin, as most of a frame is empty."""
+    used = np.zeros((-(-shape[0] // tile), -(-shape[1] // tile)), np.uint8)
+    paint_runs(runs, np.ones(runs[-1, 3] + 1, np.uint8), 0, 0, tile, used)
+    used = cv2.dilate(used, _square(1))
+    count, groups, boxes, _ = cv2.connectedComponentsWithStats(used)
+    if count > _MOST_PARTS:
+        groups, boxes = used, np.array([(0, 0, 0, 0), cv2.boundingRect(used)])
+    owners = groups[runs[:, 0] // tile, runs[:, 1] // tile]
+    for group, (x, y, width, height) in enumerate((boxes[1:, :4] * tile).tolist(), 1):
+        yield _Part(slice(y, y + height), slice(x, x + width), runs[owners == group])
 
 
-def _boxes(patches: Patches, shown: Mask, shape: tuple[int, ...], reduction: int) -> Iterator[Box]:
-    """Rectangles that hold the shown patches with a margin, as most of a frame is empty."""
-    tile = _TILE * reduction // 2
-    rows, starts, stops = patches.runs[shown[patches.runs[:, 3]], :3].T
-    ends = np.zeros((shape[0] // tile + 1, shape[1] // tile + 2), np.int32)
-    for columns, sign in ((starts // tile, 1), ((stops - 1) // tile + 1, -1)):
-        counts = np.bincount(rows // tile * ends.shape[1] + columns, minlength=ends.size)
-        ends += sign * counts.reshape(ends.shape)
-    used = cv2.dilate((ends.cumsum(axis=1) > 0).view(np.uint8), _square(1))
-    boxes = cv2.connectedComponentsWithStats(used)[2][1:, :4]
-    crowded = len(boxes) > _MOST_BOXES + used.size // 100 or boxes[:, 2] @ boxes[:, 3] > used.size
-    for x, y, width, height in [cv2.boundingRect(used)] if crowded else boxes.tolist():
-        yield slice(y * tile, (y + height) * tile), slice(x * tile, (x + width) * tile)
-
-
-def _draw_outlines(seen: Comparison, greys: Array, box: Box) -> Array:
+def _draw_outlines(seen: Comparison, greys: Array, part: _Part, step: int) -> Array:
     """Draw each patch in its grey, without its shadow and without the blur around it."""
-    frame, expected, lighting = seen.frame[box], seen.expected[box], seen.lighting
-    patches, corner = seen.patches, (box[0].start, box[1].start)
+    frame, expected, lighting = part.of(seen.frame), part.of(seen.expected), seen.lighting
     if lighting.noise > _NOISY * lighting.unit:
-        change = smooth = cv2.absdiff(_smoothed(frame), _smoothed(expected))
-    else:
-        change = cv2.absdiff(frame, expected)
-        smooth = _smoothed(change)
-    half_peak = patches.paint(patches.peak / 2, np.zeros_like(frame), *corner)
-    # A shadow or a glow is smooth, and has less than three eighths of its patch's peak.
-    eighth = half_peak >> 2
-    slope = cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
-    steep = (slope > eighth) | (slope > int(_SHADOW_SLOPE * lighting.deviation))
-    body = _with_holes_filled((half_peak > 0) & (steep | (smooth >= half_peak - eighth)))
-    ceiling = patches.paint(greys, np.zeros(frame.shape, np.uint8), *corner)
-    ceiling *= body
-
-    nearby = cv2.max(cv2.dilate(change, _square(2)), half_peak | 1)
-    share = cv2.LUT(cv2.divide(change, nearby, scale=255, dtype=cv2.CV_8U), _RAMP)
-    share = cv2.multiply(share, ceiling, scale=1 / 255)
-    # Beside a strong part, a faint part of the same object has a low share too.
-    beside = _closed(share, _square(2))
-    deep_inside = cv2.erode(ceiling, _square(4), borderValue=(0,))
-    changed = change > int(3 * lighting.deviation)
-    return cv2.max(share, cv2.max(cv2.min(beside, ceiling), deep_inside) * changed)
+        frame, expected = _smoothed(frame), _smoothed(expected)
+    change = cv2.absdiff(frame, expected)
+    body = _find_body(change, seen, part, step)
+    nearby, drawn = cv2.dilate(change, _square(2)), np.zeros(change.shape, np.uint8)
+    draw_edges(part.runs, greys, seen.patches.peak, *part.corner, change, nearby, body, drawn)
+    # Beside a strong part of an object, a faint part has been taken for its edge.
+    closed = np.ascontiguousarray(_closed(drawn, _square(2)))
+    noise = min(int(3 * lighting.deviation), 65535)
+    draw_insides(part.runs, greys, *part.corner, change, noise, closed, body, drawn)
+    return drawn
 
 
-def _bridge_patterns(part: Array, patches: Patches, box: Box, reduction: int) -> None:
+def _find_body(change: Array, seen: Comparison, part: _Part, step: int) -> Array:
+    """Return 1 for a patch without its shadow or glow, and 2 for what lies deep inside that.
+
+    A shadow is smooth, has under three eighths of the patch's peak, and reaches its outline.
+    It is found on a copy that is `step` times smaller.
+    """
+    size = (-(-change.shape[1] // step), -(-change.shape[0] // step))
+    smooth = (
+        _smoothed(change) if step == 1 else cv2.resize(change, size, None, 0, 0, cv2.INTER_AREA)
+    )
+    peak = np.zeros_like(smooth)
+    paint_runs(part.runs, seen.patches.peak.astype(peak.dtype), *part.corner, step, peak)
+    eighth, slope = peak >> 3, cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
+    steep = (slope > eighth) | (slope > int(_SHADOW_SLOPE * step * seen.lighting.deviation))
+    body = _with_holes_filled((peak > 0) & (steep | (smooth >= 3 * eighth))).view(np.uint8)
+    body += cv2.erode(body, _square(2 + 2 // step), borderValue=(0,))
+    return body if step == 1 else cv2.resize(body, None, None, step, step, cv2.INTER_NEAREST)
+
+
+def _bridge_patterns(drawn: Array, lighter: Mask, part: _Part, reduction: int) -> None:
     """Fill gaps where lighter and darker parts meet, as between them an object matches the scene.
 
     Animals of one shade that come close to each other stay apart.
     """
-    lighter = patches.paint(patches.lighter, np.zeros_like(part), box[0].start, box[1].start)
-    small = np.ascontiguousarray(part[::reduction, ::reduction])
-    light = small * lighter[::reduction, ::reduction]
-    dark = small - light
-    if min(light.max(), dark.max()) < 128:
+    sides = lighter[part.runs[:, 3]]
+    if sides.all() or not sides.any():
         return
-    near_both = cv2.min(*(cv2.dilate(side, _square(4 * _BRIDGE_RADIUS)) for side in (light, dark)))
+    small = np.ascontiguousarray(drawn[reduction // 2 :: reduction, reduction // 2 :: reduction])
+    light = np.zeros_like(small)
+    paint_runs(part.runs, lighter.astype(np.uint8), *part.corner, reduction, light)
+    light *= small
+    reach = _square(4 * _BRIDGE_RADIUS)
+    near_both = cv2.min(cv2.dilate(light, reach), cv2.dilate(small - light, reach))
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * _BRIDGE_RADIUS + 1,) * 2)
-    bridges = cv2.min(_closed(small, disc), near_both)
+    bridges = np.minimum(_closed(small, disc), near_both)
     if reduction > 1:
-        # The copy's pixels are each block's first, and its outlines must not replace the fine ones.
-        bridges = cv2.dilate(cv2.subtract(bridges, small), _square(1)).clip(max=bridges)
+        # The coarse outlines must not replace the fine ones, so keep the gaps and the inside.
+        gaps = cv2.dilate(cv2.subtract(bridges, small), _square(1))
+        bridges = np.minimum(bridges, np.maximum(gaps, cv2.erode(bridges, _square(1))))
         bridges = cv2.resize(bridges, None, fx=reduction, fy=reduction)
-        bridges = np.pad(bridges[reduction // 2 :, reduction // 2 :], (0, reduction), "edge")
-    np.maximum(part, bridges[: part.shape[0], : part.shape[1]], out=part)
+    rows, columns = np.minimum(drawn.shape, bridges.shape)
+    np.maximum(drawn[:rows, :columns], bridges[:rows, :columns], out=drawn[:rows, :columns])
 
 
 def _closed(picture: Array, shape: Array) -> Array:

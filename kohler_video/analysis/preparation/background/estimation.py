@@ -121,7 +121,7 @@ def _uncover(scene: Scene, pictures: list[Array]) -> None:
     for picture in pictures:
         patches = _compare(scene, picture).patches
         if (ghosts := patches.ghost & patches.distinct).any():
-            places = patches.paint(ghosts, np.zeros_like(witnesses)).view(np.bool_).nonzero()
+            places = patches.mask_of(ghosts, picture.shape).nonzero()
             greys = picture[places].astype(np.float64)
             witnesses[places] += 1
             total[places] += greys
@@ -134,5 +134,5 @@ def _uncover(scene: Scene, pictures: list[Array]) -> None:
     proposal = scene.grey.copy()
     proposal[places] = np.where(agreed, ground, proposal[places])
     patches = _compare(scene, _as_type(proposal, pictures[0])).patches
-    accepted = patches.paint(patches.ghost, np.zeros_like(witnesses)).view(np.bool_)
+    accepted = patches.mask_of(patches.ghost, proposal.shape)
     scene.grey[accepted] = proposal[accepted]

@@ -8,6 +8,7 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.probes import grey_unit, median, read_smoothed
+from kohler_video.kernels.background_tone import fit_parabola
 
 _CELL_ROWS, _CELL_COLUMNS, _PROBES_ALONG_CELL = 12, 16, 4
 _FEWEST_PROBES = 500
@@ -131,16 +132,8 @@ def _fit_tone(
     if np.count_nonzero(np.abs(seen - known) < 2 * noise) > third:
         gain, errors = 1.0, seen - known
     span = max(float(ordered[-1] - ordered[0]), 50 * noise)
-    offsets = (known - middle) / span
-    terms = np.stack([np.ones_like(offsets), offsets, offsets * offsets])
-    stiffness = np.diag([1e-6, 2e-4, 2e-4]) * len(known)
-    left = errors
-    for _ in range(4):
-        weighted = terms * np.square(np.maximum(1 - np.square(left / (5 * noise)), 0))
-        fit = np.linalg.solve(weighted @ terms.T + stiffness, weighted @ errors)
-        left = errors - fit.astype(np.float32) @ terms
-        noise = _deviation(left, unit)
-    a, b, c = (fit / (1, span, span * span)).tolist()
+    a, b, c, noise = fit_parabola((known - middle) / span, errors, noise, unit / 2)
+    b, c = b / span, c / (span * span)
     constant = (gain - 1) * unit + a - b * middle + c * middle * middle
     return (constant, gain + b - 2 * c * middle, c), gain, noise
 

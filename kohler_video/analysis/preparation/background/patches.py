@@ -13,6 +13,7 @@ import numpy as np
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.lighting import Lighting
 from kohler_video.kernels import background_patches as kernels
+from kohler_video.kernels.background_drawing import paint_runs
 
 _FEWEST_CLEAR_PIXELS = 3
 _TREMBLE = 2  # pixels
@@ -44,22 +45,28 @@ class Patches:
     ghost: Mask
     solid: Mask
 
-    def paint(self, values: Array, out: Array, top: int = 0, left: int = 0) -> Array:
-        """Write each patch's value into `out`, a part of the picture that starts at (left, top)."""
-        kernels.paint_runs(self.runs, values.astype(out.dtype), top, left, out)
-        return out
+    def mask_of(self, chosen: Mask, shape: tuple[int, ...]) -> Mask:
+        """The pixels of the chosen patches, in a picture of the frame's shape."""
+        mask = np.zeros(shape, np.uint8)
+        paint_runs(self.runs, chosen.astype(np.uint8), 0, 0, 1, mask)
+        return mask.view(np.bool_)
 
 
 def find_patches(
-    frame: Array, expected: Array, marks: Array, has_clear: Mask, lighting: Lighting
+    frame: Array,
+    expected: Array,
+    marks: Array,
+    has_clear: Mask,
+    most_marks: int,
+    lighting: Lighting,
 ) -> Patches:
     """Grow the clear changes through the faint ones, and judge what results."""
-    room = np.empty((np.count_nonzero(marks) if has_clear.any() else 0, 5), np.int32)
+    room = np.empty((most_marks, 5), np.int32)
     runs = room[: kernels.trace_patches(marks, has_clear, room)]
     table = np.zeros((runs[-1, 3] + 1 if len(runs) else 0, kernels.COLUMNS))
     kernels.measure_patches(frame, expected, marks, runs, table)
     sums = table.T
-    peak, outline = sums[kernels.PEAK], sums[kernels.OUTLINE]
+    peak, outline = sums[kernels.PEAK].copy(), sums[kernels.OUTLINE]
     in_frame, in_scene = sums[kernels.FRAME_STEP], sums[kernels.SCENE_STEP]
     strength = np.maximum(sums[kernels.CHANGE] / np.maximum(outline, 1), peak / 2)
     distinct = (

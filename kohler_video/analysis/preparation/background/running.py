@@ -3,8 +3,10 @@
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.preparation.background.alignment import NUDGE_SIGN
 from kohler_video.analysis.preparation.background.difference import draw_difference
 from kohler_video.analysis.preparation.background.lighting import Lighting, fit_lighting
+from kohler_video.analysis.preparation.background.pose import Pose
 from kohler_video.analysis.preparation.background.scene import UNKNOWN, Comparison, Scene, as_frame
 from kohler_video.kernels.background_learning import fade_patches
 
@@ -12,10 +14,11 @@ from kohler_video.kernels.background_learning import fade_patches
 _GREY_MEMORY, _SPREAD_MEMORY = 4, 8
 # In seconds: how long a change lasts before it becomes part of the scene.
 _GHOST_STAY, _NOISE_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 2, 10, 300
-_LANDMARK_LIFE = 4
+_LANDMARK_LIFE = 4  # seconds
+_SEARCH_PAUSE = 0.3  # seconds after a search for a nudge that found none
 _SHAKING = 1  # seconds: a camera that moves again within this time shakes
 _LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
-_LEARNT_PIXELS = 500_000  # in a larger frame, the rows take turns to learn
+_LEARNT_PIXELS = 250_000  # in a larger frame, the rows take turns to learn
 
 
 class RunningBackground:
@@ -75,22 +78,35 @@ class _Shot:
         self._noise = np.inf
         self._landmarks_due = 0.5
         self._moved_at = -np.inf
+        self._displaced_in_vain = self._retry_at = 0.0
 
     def match(self, frame: Array, mask: Mask | None, *, may_move: bool = True) -> Lighting | None:
         """Follow a nudge, and return the frame's light; None if it shows another scene."""
         if not self.scene.fits(frame):
             return None
         lighting = fit_lighting(frame, self.scene.grey, mask)
-        if may_move and (pose := self.scene.landmarks.find_nudge(frame, lighting)):
-            # Moves by whole pixels do not blur the scene, however many there are.
-            pose = pose.rounded(1 if self.age < self._moved_at + _SHAKING else 1 / 8)
-            if any(pose):
-                self.scene, self._moved_at = self.scene.moved(pose), self.age
-                lighting = fit_lighting(frame, self.scene.grey, mask)
-                uncovered = self.scene.spread >= UNKNOWN
-                self.scene.grey[uncovered] = frame[uncovered] / lighting.gain
-                self.scene.spread[uncovered] = 2 * lighting.deviation
+        if may_move and self._follow_nudge(frame, lighting):
+            lighting = fit_lighting(frame, self.scene.grey, mask)
+            uncovered = self.scene.spread >= UNKNOWN
+            self.scene.grey[uncovered] = frame[uncovered] / lighting.gain
+            self.scene.spread[uncovered] = 2 * lighting.deviation
         return None if lighting.shows_another_scene(self._noise) else lighting
+
+    def _follow_nudge(self, frame: Array, lighting: Lighting) -> bool:
+        """Move the scene if the camera has moved, and return whether it had."""
+        landmarks = self.scene.landmarks
+        displaced = landmarks.displaced_share(frame, lighting)
+        if displaced < (self._displaced_in_vain + 0.2 if self.age < self._retry_at else NUDGE_SIGN):
+            return False
+        pose = landmarks.find_nudge(frame, lighting) or Pose()
+        # Moves by whole pixels do not blur the scene, however many there are.
+        pose = pose.rounded(1 if self.age < self._moved_at + _SHAKING else 1 / 8)
+        if not any(pose):  # a crowd or the wind, and searching takes time
+            self._displaced_in_vain, self._retry_at = displaced, self.age + _SEARCH_PAUSE
+            return False
+        self.scene, self._moved_at = self.scene.moved(pose), self.age
+        self._retry_at = 0.0
+        return True
 
     def learn(self, seen: Comparison, interval: float) -> None:
         scene, patches = self.scene, seen.patches
@@ -100,7 +116,7 @@ class _Shot:
             return  # the scene is this frame
         noise = seen.lighting.noise
         self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
-        stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 4)
+        stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 8)
         grey_rate = max(1 / self._frames, interval / _GREY_MEMORY) * stride
         spread_rate = max(1 / (self._frames + 8), interval / _SPREAD_MEMORY) * stride
         scene.learn(seen, grey_rate, spread_rate, self._fading, (self._frames % stride, stride))

@@ -72,19 +72,19 @@ class Scene:
         limits = (*lighting.noise_line, _LIGHT_ERROR, _FAINT, _CLEAR, lighting.deviation)
         expected, marks = np.empty_like(frame), np.empty(frame.shape, np.int8)
         has_clear = np.empty(height, np.bool_)
-        mark_changes(
+        most_marks = mark_changes(
             frame,
             self.grey,
             self.spread,
             np.array(tone, np.float32),
             cv2.resize(lighting.shading, (width, len(lighting.shading))),
             np.array(limits, np.float32),
-            np.empty((2, width + 2), np.float32),
+            _room_to_smooth(frame),
             expected,
             marks,
             has_clear,
         )
-        patches = find_patches(frame, expected, marks, has_clear, lighting)
+        patches = find_patches(frame, expected, marks, has_clear, most_marks, lighting)
         return Comparison(frame, expected, lighting, marks, patches)
 
     def learn(
@@ -107,7 +107,7 @@ class Scene:
             seen.marks,
             *rows,
             np.array(rates, np.float32),
-            np.empty((2, self.grey.shape[1] + 2), np.float32),
+            _room_to_smooth(seen.frame),
             self.grey,
             self.spread,
             fading,
@@ -119,6 +119,10 @@ def as_frame(grey: Array) -> Array:
     frame = np.require(grey, requirements="CA").view()
     frame.setflags(write=False)
     return frame
+
+
+def _room_to_smooth(frame: Array) -> Array:
+    return np.empty((2, frame.shape[1] + 2), np.int16 if frame.itemsize == 1 else np.int32)
 
 
 def _tremble(grey: Array) -> Array:
