@@ -1,8 +1,9 @@
 """The window as a whole process: painted rate, latency, and memory over a long loop.
 
-    python -m benchmarks.viewer VIDEO [--seconds S] [--race]
+    python -m benchmarks.viewer VIDEO [--seconds S] [--objects-view] [FLAG ...]
 
-It needs a display, and starts from the default settings and layout.
+It needs a display, and starts from the default settings and layout. `--objects-view` starts in the
+view that draws outlines. Any other flag, such as `--race` or a setting, is passed to `view`.
 """
 
 import argparse
@@ -18,11 +19,12 @@ from pathlib import Path
 import psutil
 
 from benchmarks.processes import KOHLER_VIDEO
+from kohler_video.gui.platform.preferences import Preferences, save_preferences
 
 
-def watch(video: Path, seconds: float, race: bool, scratch: Path) -> None:
+def watch(video: Path, seconds: float, flags: list[str], scratch: Path) -> None:
     stats = scratch / "stats.json"
-    words = [video, "--quit-after", seconds, "--stats", stats, *["--race"] * race]
+    words = [video, "--quit-after", seconds, "--stats", stats, *flags]
     process = psutil.Popen(
         [*KOHLER_VIDEO, "view", *map(str, words)],
         env=os.environ | {"XDG_CONFIG_HOME": str(scratch)},
@@ -50,13 +52,15 @@ def watch(video: Path, seconds: float, race: bool, scratch: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0], allow_abbrev=False)
     parser.add_argument("video", type=Path)
     parser.add_argument("--seconds", type=float, default=600)
-    parser.add_argument("--race", action="store_true")
-    args = parser.parse_args()
+    parser.add_argument("--objects-view", action="store_true")
+    args, flags = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as scratch:
-        watch(args.video, args.seconds, args.race, Path(scratch))
+        preferences = Preferences(objects_view=args.objects_view)
+        save_preferences(preferences, Path(scratch, "kohler-video", "viewer.json"))
+        watch(args.video, args.seconds, flags, Path(scratch))
 
 
 if __name__ == "__main__":

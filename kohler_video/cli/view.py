@@ -12,22 +12,36 @@ from typing import TYPE_CHECKING
 from kohler_video._errors import OutputError
 from kohler_video.cli import status
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
-from kohler_video.cli.source_options import SOURCE_HELP, add_source_arguments, positive_number
+from kohler_video.cli.source_options import (
+    SOURCE_HELP,
+    add_source_arguments,
+    add_start_argument,
+    positive_number,
+)
 
 if TYPE_CHECKING:
     from kohler_video.gui.app import ViewerReport
 
 SUMMARY = "Watch a video, a picture or a camera segmented live (the default command)."
+EXAMPLES = (
+    ("Watch the first webcam in four classes", "view 0 --classes 4"),
+    (
+        "Look at what moves in a clip, from its 90th second",
+        "view clip.mp4 --start 90 --background clip --select robust --min-area 30 --render overlay",
+    ),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP} (default: the demo clip)")
+    parser.add_argument(
+        "source", nargs="?", metavar="SOURCE", help=f"{SOURCE_HELP} (default: the demo clip)"
+    )
+    add_start_argument(add_source_arguments(parser))
+    add_settings_arguments(parser)
+    add = parser.add_argument_group("window").add_argument
     add("--race", action="store_true", help="start with the race of the three methods")
     add("--quit-after", type=positive_number, metavar="SECONDS", help="close after this time")
     add("--stats", metavar="FILE.json", help="on closing, write frames shown, fps and latency")
-    add_source_arguments(parser)
-    add_settings_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -51,12 +65,11 @@ def run(args: argparse.Namespace) -> int:
     from kohler_video.io.demo import demo_path
     from kohler_video.pipeline.player.options import SourceRequest
 
+    address = str(demo_path()) if args.source is None else args.source
     report = run_viewer(
-        SourceRequest(
-            str(demo_path()) if args.source is None else args.source, args.size, args.rate
-        ),
+        SourceRequest(address, args.size, args.rate, args.channel, args.self_signed),
         lambda last_used: settings_from_arguments(args, last_used),
-        start=None,
+        start=args.start,
         race=args.race,
         quit_after=args.quit_after,
         say=status.say,

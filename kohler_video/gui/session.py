@@ -52,7 +52,6 @@ class Session(QObject):
 
     def __init__(self, options: PlaybackOptions) -> None:
         super().__init__()
-        self.news = self.player_event
         self.options = options
         self.player: Player | None = None
         self.update: Update | None = None
@@ -168,7 +167,7 @@ class Session(QObject):
         except OutputError as error:
             self.player_event.emit(PlayerEvent.REFUSED, str(error))
         else:
-            self.adjust(background=str(path))
+            self.adjust(background=str(path), objects="light")  # changes come out light
 
     def seek(self, index: int) -> None:
         if self.player is not None:

@@ -5,33 +5,64 @@ import re
 import shlex
 from pathlib import Path
 
-from kohler_video.io.addresses import redact, resolve
-from kohler_video.pipeline.player.options import SourceRequest
+from kohler_video.io.addresses import resolve
+from kohler_video.io.sequences import is_sequence
+from kohler_video.pipeline.player.options import Destinations, Marks, SourceRequest
 from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
 
 
-def output_stem(address: str | int) -> str:
+def source_stem(address: str | int) -> str:
+    """Return what the files made from a source are named after; nothing for a live one."""
     target = resolve(address)
-    return f"{target.absolute().stem}-segmented" if isinstance(target, Path) else "recording"
+    if not isinstance(target, Path):
+        return ""
+    return target.absolute().parent.name if is_sequence(target) else target.absolute().stem
 
 
-def segment_command(request: SourceRequest, settings: Settings, *, still: bool) -> str:
-    """Quoted for this system's shell. A password is replaced by ***."""
-    target = resolve(request.address)
-    words = ["kohler-video", "segment"]
-    words.append(str(target.absolute()) if isinstance(target, Path) else redact(str(target)))
-    if request.size:
-        words += ["--size", "{}x{}".format(*request.size)]
-    if request.rate:
-        words += ["--rate", f"{request.rate:g}"]
-    video = ".mkv" if settings.render == "labels" else ".mp4"
-    output = output_stem(request.address) + (".png" if still else video)
-    words += ["-o", f"./{output}" if output.startswith("-") else output]
+def segment_command(
+    request: SourceRequest, settings: Settings, destinations: Destinations, marks: Marks
+) -> str:
+    """Return the command, quoted for this system's shell. A password is replaced by ***."""
+    values = {
+        "--size": request.size and "{}x{}".format(*request.size),
+        "--rate": request.rate and f"{request.rate:g}",
+        "--channel": request.channel,
+        "--start": _seconds(marks.start),
+        "--duration": _seconds(marks.duration),
+        "-o": _file_name(destinations.output),
+        "--csv": _file_name(destinations.csv),
+        "--measure": _file_name(destinations.measure),
+    }
+    words = ["kohler-video", "segment", request.name, *["--self-signed"] * request.self_signed]
+    for flag, value in values.items():
+        words += [] if value is None else [flag, str(value)]
     words += settings_to_flags(settings)
-    return " ".join(map(_quote_for_windows if os.name == "nt" else shlex.quote, words))
+    return join_for_cmd(words) if os.name == "nt" else shlex.join(words)
 
 
-def _quote_for_windows(word: str) -> str:
+def join_for_cmd(words: list[str]) -> str:
+    """Quote for Windows' command prompt, and for the C library that then splits the line."""
     # No Windows path holds a double quote; in a URL it means the same when escaped.
-    return word if re.fullmatch(r"[\w./:-]+", word) else '"{}"'.format(word.replace('"', "%22"))
+    words = [word.replace('"', "%22") for word in words]
+    if sum(word.count("%") for word in words) < 2:
+        return " ".join(map(_quoted, words))
+    # %NAME% is expanded even inside quotes, so each percent sign is escaped outside them.
+    return " ".join("^%".join(map(_quoted, word.split("%"))) for word in words)
+
+
+def _quoted(text: str) -> str:
+    if re.fullmatch(r"[\w./:-]*", text):
+        return text
+    # Backslashes before the closing quote would escape it, unless they are doubled.
+    closing_backslashes = text[len(text.rstrip("\\")) :]
+    return f'"{text}{closing_backslashes}"'
+
+
+def _seconds(seconds: float | None) -> str | None:
+    return None if seconds is None else f"{seconds:.6f}".rstrip("0").rstrip(".")
+
+
+def _file_name(name: str | None) -> str | None:
+    """A leading minus would be read as a flag."""
+    return f"./{name}" if name and name.startswith("-") else name

@@ -46,10 +46,13 @@ def bands(tmp_path):
 
 @pytest.fixture
 def save_as(tmp_path, monkeypatch):
-    """Answer the next save dialog with this name."""
+    """Answer the next save dialog with this name, and the first kind or the one with this title."""
 
-    def answer(name):
-        monkeypatch.setattr(saving, "ask_destination", lambda *_: str(tmp_path / name))
+    def answer(name, title=None):
+        def ask(_parent, _title, _proposal, kinds):
+            return str(tmp_path / name), next(k for k in kinds if title in (None, k.title))
+
+        monkeypatch.setattr(saving, "ask_destination", ask)
         return tmp_path / name
 
     return answer

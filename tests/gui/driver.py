@@ -73,6 +73,12 @@ class Driver:
         change()
         self.until(lambda: self.session.result not in (None, before))
 
+    def finish(self, action):
+        """Run a command that writes files, and return what it reports."""
+        action.trigger()
+        self.until(lambda: not self.window.saving.busy)
+        return self.window.saving.banner.text.text()
+
     @property
     def index(self):
         return self.session.update.frame.index

@@ -52,6 +52,14 @@ def test_last_settings_apply_and_flags_win_for_one_run(view, bands, tmp_path):
     assert kept.recent == [str(bands)] and kept.geometry
 
 
+def test_remembered_regions_come_back_only_for_their_own_source(view, bands, tmp_path):
+    stored, file = Settings(region=["rect:500,500,9,9"]), tmp_path / "kohler-video" / "viewer.json"
+    for scene, expected in (("another.mp4", 0), (str(bands), 1)):
+        save_preferences(Preferences(stored, scene=scene), file)
+        assert ended(view(bands, "--quit-after", 1))[0] == expected
+        assert load_preferences(file)[0].settings == stored
+
+
 def test_a_missing_file_is_named_and_ctrl_c_ends_the_idle_window(view):
     process = view("missing.mp4")
     assert any("missing.mp4: no such file" in line for line in process.stderr)

@@ -6,6 +6,7 @@ from functools import partial
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.banner import Banner
+from kohler_video.io.addresses import has_secret
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.settings.value import Settings
 
@@ -39,6 +40,9 @@ class Messages(Banner):
             self._offer_what_was_set_aside()
         elif event is PlayerEvent.UNFIT:
             self.say(text, theme.BAD, offer=self._way_out())
+        elif event is PlayerEvent.FAILURE and (damage := self._damage_shown()):
+            # What a recording lacks must not be covered by its camera's failure to open again.
+            self.say(f"{damage}\n{text}", theme.BAD)
         elif event in (PlayerEvent.REFUSED, PlayerEvent.FAILURE):
             self.say(text, theme.BAD, offer=self._trust() if "--self-signed" in text else None)
         elif event in (PlayerEvent.DAMAGE, PlayerEvent.WARNING):
@@ -50,6 +54,10 @@ class Messages(Banner):
         about_settings = event in (PlayerEvent.UNFIT, PlayerEvent.REFUSED)
         self._unfit = self._session.settings if about_settings else None
         self._latest = None if about_settings else (event, text)
+
+    def _damage_shown(self) -> str:
+        event, text = self._latest or (None, "")
+        return text if event is PlayerEvent.DAMAGE and not self.isHidden() else ""
 
     def _show_scan(self, activity: str) -> None:
         player = self._session.player
@@ -88,6 +96,8 @@ class Messages(Banner):
 
     def _trust(self) -> Offer | None:
         if (player := self._session.player) is None or player.request.self_signed:
+            return None
+        if not has_secret(str(player.request.address)):
             return None
         request = player.request._replace(self_signed=True)
         return "Trust it and send the password", partial(self._session.open, request)

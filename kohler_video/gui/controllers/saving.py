@@ -1,223 +1,136 @@
-"""Save a frame, a curve or the settings, record, and export: all with the command line's code."""
+"""Saves a frame, a curve, the background or the settings, with the command line's own code."""
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QObject
-from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
+from PyQt6.QtWidgets import QFileDialog, QWidget
 
+from kohler_video.gui.controllers.exporting import Exporting
+from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, ask_destination, is_table
+from kohler_video.gui.controllers.save_task import SaveTask
+from kohler_video.gui.platform.background_store import with_background_in, write_picture
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.banner import Banner
-from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.writers.settings import save_settings
-from kohler_video.pipeline.command_line import output_stem, segment_command
-from kohler_video.pipeline.failures import explain
+from kohler_video.pipeline.command_line import source_stem
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.options import Destinations
+from kohler_video.settings.changes import files_named
 from kohler_video.settings.file import load_settings
 
 if TYPE_CHECKING:
+    from PyQt6.QtGui import QColor
+
     from kohler_video.gui.controllers.actions import Actions
     from kohler_video.gui.controllers.sources import Sources
     from kohler_video.gui.session import Session
-    from kohler_video.io.source import Frame
-    from kohler_video.pipeline.player.options import SourceRequest
-    from kohler_video.settings.value import Settings
 
-_PICTURES = {".png": "PNG picture (*.png)", ".tif": "TIFF picture (*.tif *.tiff)"}
-_VIDEOS = {".mp4": "H.264 video (*.mp4)", ".mkv": "Lossless video (*.mkv)"}
-_TABLE = {".csv": "Table (*.csv)"}
-_FOLDER = {"": "Folder of PNG pictures (*)"}
-_FIGURES = {".png": "Figure (*.png)", ".svg": "Figure (*.svg)", ".pdf": "Figure (*.pdf)"}
-_SETTINGS = {".json": "Settings (*.json)"}
+_CURVES = FileKind(".csv", "Table"), *(FileKind(end, "Figure") for end in (".png", ".svg", ".pdf"))
+_SETTINGS = FileKind(".json", "Settings")
 
 
-def ask_destination(parent: QWidget, title: str, proposal: Path, kinds: dict[str, str]) -> str:
-    """A file name that has its suffix before the user is asked whether to replace it; or ""."""
-    dialog = QFileDialog(parent, title, str(proposal.parent))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilters(kinds.values())
-    suffixes = {text: suffix for suffix, text in kinds.items()}
-
-    def propose(suffix: str) -> None:
-        dialog.setDefaultSuffix(suffix)
-        dialog.selectFile(proposal.name + suffix)
-
-    def follow(text: str) -> None:
-        dialog.setDefaultSuffix(suffixes.get(text, ""))
-        if any(Path(name).stem == proposal.name for name in dialog.selectedFiles()):
-            propose(suffixes.get(text, ""))
-
-    dialog.filterSelected.connect(follow)
-    propose(next(iter(kinds)))
-    name = dialog.selectedFiles()[0] if dialog.exec() else ""
-    dialog.deleteLater()
-    return name
-
-
-class SaveController(QObject):
-    """One task runs at a time, on a thread, and reports to `banner`."""
-
-    _advanced = Signal(int)
-    _finished = Signal(str, bool)
+class SaveController:
+    """Connects the commands that write files. They report to `banner`."""
 
     def __init__(
         self, window: QWidget, session: Session, actions: Actions, sources: Sources
     ) -> None:
-        super().__init__()
-        self.banner = Banner("Saving")
-        self._window, self._session, self._actions = window, session, actions
-        self._sources = sources
-        self._task: threading.Thread | None = None
-        self._stop = threading.Event()
-        self._advanced.connect(self.banner.progress.setValue)
-        self._finished.connect(self._conclude)
-        actions.save_frame.triggered.connect(partial(self._save_result, curve=False))
-        actions.save_curve.triggered.connect(partial(self._save_result, curve=True))
-        actions.export.triggered.connect(self._export)
-        actions.record.triggered.connect(self._record)
-        actions.copy_command.triggered.connect(self._copy_command)
+        self.task = SaveTask()
+        self.banner = self.task.banner
+        self._window, self._session, self._sources = window, session, sources
+        self._exporting = Exporting(window, session, actions, self.task, self._ask)
+        actions.save_frame.triggered.connect(lambda: self._save_result(curve=False))
+        actions.save_curve.triggered.connect(lambda: self._save_result(curve=True))
+        actions.save_background.triggered.connect(self._save_background)
         actions.save_settings.triggered.connect(self._save_settings)
         actions.load_settings.triggered.connect(self._load_settings)
 
     @property
     def busy(self) -> bool:
-        return self._task is not None
+        return self.task.busy
 
     def close(self) -> None:
-        self._stop.set()
-        if self._task is not None:
-            self._task.join()
+        self.task.close()
 
-    def _ask(self, title: str, name: str, kinds: dict[str, str]) -> str:
+    def _ask(self, title: str, name: str, kinds: Sequence[FileKind]) -> tuple[str, FileKind] | None:
         if self.busy:
-            self._session.player_event.emit(
-                PlayerEvent.NOTE, "Wait for the current export, or cancel it."
-            )
-            return ""
+            self._tell("Wait for the current export, or cancel it.")
+            return None
         return ask_destination(self._window, title, self._sources.folder / name, kinds)
 
-    def _save_result(self, _checked: bool = False, *, curve: bool) -> None:
-        session = self._session
-        # Taken now: the clip plays on behind the dialog.
-        player, source, update, result = (
-            session.player,
-            session.source,
-            session.update,
-            session.result,
-        )
-        settings = session.settings
-        if player is None or source is None or update is None or result is None:
+    def _save(
+        self, title: str, ending: str, kinds: Sequence[FileKind], write: Callable[[str], None]
+    ) -> None:
+        player = self._session.player
+        stem = source_stem(player.request.address) if player else ""
+        if (answer := self._ask(title, f"{stem or 'live'}-{ending}", kinds)) is None:
             return
-        title, kinds = ("Save curve", _TABLE | _FIGURES) if curve else ("Save frame", _PICTURES)
-        name = f"{output_stem(player.request.address)}-{update.frame.index}{'-curve' * curve}"
-        if not (path := self._ask(title, name, kinds)):
-            return
+        path = answer[0]
 
-        def write() -> str:
-            from kohler_video.pipeline.export.curve import save_curve
+        def work() -> tuple[str, QColor]:
+            write(path)
+            return f"Saved {path}", theme.GOOD
+
+        self.task.start(f"Saving {path}", work)
+
+    def _save_result(self, *, curve: bool) -> None:
+        # Taken now: the clip plays on behind the dialog.
+        session, settings = self._session, self._session.settings
+        source, update, result = session.source, session.update, session.result
+        if source is None or update is None or result is None:
+            return
+        frame = update.frame
+
+        def write_frame(path: str) -> None:
             from kohler_video.pipeline.export.writer import ExportWriter
 
-            if curve:
-                csv, plot = (path, None) if _is_table(path) else (None, path)
-                save_curve(
-                    source, update.frame, result, settings, csv=csv, plot=plot, overwrite=True
-                )
-            else:
-                with ExportWriter(source, settings, output=path, overwrite=True) as writer:
-                    writer.write(update.frame, result)
-            return f"Saved {path}"
+            with ExportWriter(source, settings, output=path, overwrite=True) as writer:
+                writer.write(frame, result)
 
-        self._start(f"Saving {path}", write)
+        def write_curve(path: str) -> None:
+            from kohler_video.pipeline.export.curve import save_curve
 
-    def _export(self) -> None:
-        player, source = self._session.player, self._session.source
-        if player is None or source is None:
+            csv, plot = (path, None) if is_table(path) else (None, path)
+            save_curve(source, frame, result, settings, csv=csv, plot=plot, overwrite=True)
+
+        if curve:
+            self._save("Save curve", f"{frame.index}-curve", _CURVES, write_curve)
+        else:
+            self._save("Save frame", f"segmented-{frame.index}", PICTURES, write_frame)
+
+    def _save_background(self) -> None:
+        session, settings = self._session, self._session.settings
+        source, picture = session.source, session.background_picture()
+        if source is None or picture is None:
             return
-        kinds = (_PICTURES if source.still else _VIDEOS | _FOLDER) | _TABLE
-        if path := self._ask("Export", output_stem(player.request.address), kinds):
-            settings = self._session.settings
-            frames = (source.frame_count or 0) * (2 if settings.whole_clip else 1)
-            work = partial(self._write_export, player.request, settings, path)
-            self._start(f"Exporting to {path}", work, frames=frames)
+        if settings.needs_colour:
+            # Read back as a background, the picture would go through that filter again.
+            cause = f"The background is known only after {settings.filters[0]}, and cannot be saved"
+            self._tell(f"{cause}. Remove that filter first.", PlayerEvent.REFUSED)
+            return
 
-    def _write_export(self, request: SourceRequest, settings: Settings, path: str) -> str:
-        from kohler_video.pipeline.export.run import export
+        def write(path: str) -> None:
+            from kohler_video.io.writers.destinations import check_destinations
 
-        done = 0
+            read = files_named(settings)
+            check_destinations(source, figure=path, tables={}, also_read=read, overwrite=True)
+            write_picture(Path(path), picture)
 
-        def advance(_frame: Frame, *_result: object) -> None:
-            nonlocal done
-            done += 1
-            self._advanced.emit(done)
-
-        output, csv = (None, path) if _is_table(path) else (path, None)
-        with request.open() as source:
-            summary = export(
-                source,
-                settings,
-                output=output,
-                csv=csv,
-                overwrite=True,
-                on_frame=advance,
-                on_scan=advance,
-                stop=self._stop,
-                keep_if_stopped=False,
-            )
-        if summary.stopped:
-            return "The export was cancelled, and nothing was written."
-        remarks = (*summary.notes, *(f"damaged input: {fault}" for fault in summary.damage[:3]))
-        return "; ".join([f"Exported {summary.frames} frames to {path}", *remarks])
-
-    def _start(self, activity: str, work: Callable[[], str], frames: int | None = None) -> None:
-        def run() -> None:
-            try:
-                self._finished.emit(work(), True)
-            except Exception as error:
-                self._finished.emit(explain(error), False)
-
-        self._stop = threading.Event()
-        self.banner.progress.setRange(0, frames or 0)
-        self.banner.progress.setValue(0)
-        cancel = None if frames is None else ("Cancel", self._stop.set)
-        self.banner.say(activity, offer=cancel, working=True)
-        self._task = threading.Thread(target=run, name="saving")
-        self._task.start()
-
-    def _conclude(self, message: str, succeeded: bool) -> None:
-        self.close()
-        self._task = None
-        self.banner.say(message, theme.GOOD if succeeded else theme.BAD)
-
-    def _record(self, start: bool) -> None:
-        path = self._ask("Record", "recording", _VIDEOS) if start else ""
-        self._session.set_options(recording=Destinations(path) if path else None, playing=True)
-        self._actions.show_state()
-
-    def _copy_command(self) -> None:
-        session, clipboard = self._session, QApplication.clipboard()
-        if session.player and session.source and clipboard:
-            still = session.source.still
-            command = segment_command(session.player.request, session.settings, still=still)
-            clipboard.setText(command)
-            session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
+        self._save("Save background", "background", PICTURES, write)
 
     def _save_settings(self) -> None:
-        if path := self._ask("Save settings", "settings", _SETTINGS):
-            save_settings(self._session.settings, path)
-            self._session.player_event.emit(PlayerEvent.NOTE, f"Saved {path}")
+        if answer := self._ask("Save settings", "settings", [_SETTINGS]):
+            path, shown = Path(answer[0]), self._session.settings
+            settings = with_background_in(path.parent, shown)
+            save_settings(settings, path)
+            self._tell(f"Saved {path}" + f" and {settings.background}" * (settings != shown))
 
     def _load_settings(self) -> None:
-        kinds = f"{_SETTINGS['.json']};;All files (*)"
+        kinds = f"{_SETTINGS.name_filter};;All files (*)"
         folder = str(self._sources.folder)
         if path := QFileDialog.getOpenFileName(self._window, "Load settings", folder, kinds)[0]:
             self._session.set_options(settings=load_settings(path))
 
-
-def _is_table(path: str) -> bool:
-    return path.lower().endswith(".csv")
+    def _tell(self, text: str, event: PlayerEvent = PlayerEvent.NOTE) -> None:
+        self._session.player_event.emit(event, text)

@@ -1,34 +1,28 @@
-"""The bar under the picture: play, step, seek, loop, speed and pace."""
+"""The bar under the picture: play, step, seek, marks, loop, speed, pace and channel."""
 
-from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtWidgets import QHBoxLayout, QProxyStyle, QSlider, QStyle, QWidget
+from PyQt6.QtCore import QSignalBlocker
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.panels.position_slider import PositionSlider
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, button, label, named
+from kohler_video.gui.widgets.controls import Choice, button, by_keyboard, label, named
 from kohler_video.gui.widgets.throttle import Throttle
-from kohler_video.pipeline.player.options import Pace
+from kohler_video.pipeline.player.options import Marks, Pace
 
 _INTERVAL_MS = 100
+_SLIDER_TIP = "Go to a frame. I and O mark the part to play and to export."
 _SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4)}
 _PACES = {Pace.REAL_TIME: "Real time", Pace.EVERY_FRAME: "Every frame", Pace.UNPACED: "Unpaced"}
 
 
-class _JumpToClick(QProxyStyle):
-    def styleHint(self, hint: QStyle.StyleHint, *details: object) -> int:  # type: ignore[override]
-        if hint == QStyle.StyleHint.SH_Slider_AbsoluteSetButtons:
-            return 1  # the left button
-        return super().styleHint(hint, *details)  # type: ignore[arg-type]
-
-
 class Transport(QWidget):
+    """Shows the place in the source, and connects the commands that mark a part of it."""
+
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
-        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Position", "Go to a frame")
-        self._style = _JumpToClick("Fusion")
-        self.slider.setStyle(self._style)
-        self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.slider = named(PositionSlider(), "Position", _SLIDER_TIP)
         self.slider.valueChanged.connect(session.seek)
         self.position = named(label(), "Time and frame", "This frame's time and number, from 0")
         widest = self.fontMetrics().size(0, "88:88.88   frame 88888 / 88888")
@@ -42,12 +36,20 @@ class Transport(QWidget):
             _PACES,
         )
         self.pace.chosen.connect(lambda pace: session.set_options(pace=pace))
+        self.channel = named(by_keyboard(QComboBox()), "Channel", "The channel of this hyperstack")
+        self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.channel.setMaximumWidth(180)
+        self.channel.activated.connect(self._choose_channel)
+        self._channels: tuple[str, ...] = ()
+        actions.mark_in.triggered.connect(lambda: session.mark(last=False))
+        actions.mark_out.triggered.connect(lambda: session.mark(last=True))
+        actions.clear_marks.triggered.connect(lambda: session.set_options(marks=Marks()))
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 4, 6, 4)
         for action in (actions.back, actions.play, actions.forward):
             row.addWidget(button(action))
         row.addWidget(self.slider, stretch=1)
-        for widget in (self.position, button(actions.loop), self.speed, self.pace):
+        for widget in (self.position, button(actions.loop), self.speed, self.pace, self.channel):
             row.addWidget(widget)
         self._throttle = Throttle(self, _INTERVAL_MS, self._show_position)
         session.shown.connect(self._request)
@@ -65,6 +67,34 @@ class Transport(QWidget):
         self.speed.setEnabled(seekable and options.pace is not Pace.UNPACED)
         self.speed.show_value(options.speed)
         self.pace.show_value(options.pace)
+        first, last = options.marks
+        self.slider.show_marks(options.marks)
+        marked = (
+            f"Marked: frame {first.frame if first else 0} to {last.frame if last else 'the end'}"
+        )
+        self.slider.setToolTip(f"{marked}. X clears the marks." if first or last else _SLIDER_TIP)
+        self._show_channels()
+
+    def _show_channels(self) -> None:
+        player, source = self._session.player, self._session.source
+        chosen = player.request.channel if player else None
+        # While another channel of the same file opens, the list stays as it is.
+        if source is not None or chosen is None:
+            channels = source.channels if source else ()
+            if channels != self._channels:
+                self._channels = channels
+                self.channel.clear()
+                self.channel.addItem("All channels")
+                self.channel.addItems(f"{number}: {name}" for number, name in enumerate(channels))
+        self.channel.setCurrentIndex(0 if chosen is None else chosen + 1)
+        self.channel.setVisible(bool(self._channels))
+
+    def _choose_channel(self, entry: int) -> None:
+        session, channel = self._session, entry - 1 if entry else None
+        if session.player is not None and channel != session.player.request.channel:
+            playing = session.options.playing
+            session.open(session.player.request._replace(channel=channel))
+            session.set_options(playing=playing)
 
     def _show_position(self) -> None:
         update, source = self._session.update, self._session.source

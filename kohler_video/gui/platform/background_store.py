@@ -29,11 +29,12 @@ def backgrounds_folder() -> Path:
 
 def store_background(picture: Picture) -> Path:
     """Store a grey or RGB picture under a name made from its content, and delete old ones."""
-    data, folder = encode_picture(picture, ".png"), backgrounds_folder()
-    path = folder / _PATTERN.replace("*", hashlib.sha256(data).hexdigest()[:12])
+    digest = hashlib.sha256(repr(picture.shape).encode() + picture.tobytes()).hexdigest()
+    folder = backgrounds_folder()
+    path = folder / _PATTERN.replace("*", digest[:12])
     with writing(path):
         folder.mkdir(parents=True, exist_ok=True)
-    write_bytes(path, data)
+    write_picture(path, picture)
     with suppress(OSError):  # another window may be tidying up too
         others = [old for old in folder.glob(_PATTERN) if old != path and not _pin(old).exists()]
         for old in sorted(others, key=lambda old: -old.stat().st_mtime_ns)[_MOST_KEPT - 1 :]:
@@ -59,23 +60,17 @@ def with_background_in(folder: Path, settings: Settings) -> Settings:
     return replace(settings, background=str(copy))
 
 
-def encode_picture(picture: Picture, suffix: str) -> bytes:
-    """Return a lossless file's content, with every bit of a deep picture."""
+def write_picture(path: Path, picture: Picture) -> None:
+    """Write a grey or RGB picture with every bit, replacing a file only once it is whole."""
     import cv2
 
-    if suffix.lower() not in (".png", ".tif", ".tiff"):
-        raise OutputError(
-            f"a background is saved as .png or .tif, which lose nothing, not {suffix}"
-        )
-    in_opencv_order = picture if picture.ndim == 2 else picture[..., ::-1]
-    return cv2.imencode(suffix, in_opencv_order)[1].tobytes()
-
-
-def write_bytes(path: Path, data: bytes) -> None:
+    if (suffix := path.suffix.lower()) not in (".png", ".tif", ".tiff"):
+        raise OutputError(f"cannot write {path}: use .png or .tif, which lose nothing")
+    data = cv2.imencode(suffix, picture if picture.ndim == 2 else picture[..., ::-1])[1]
     file = StagedFile(path, overwrite=True)
     try:
         with writing(path):
-            file.part.write_bytes(data)
+            file.part.write_bytes(data.tobytes())
         file.commit()
     finally:
         file.discard()

@@ -50,10 +50,6 @@ class Update(NamedTuple):
     fresh: bool = True  # False when the same frame is drawn again
     follows: bool = False  # whether it is the next of an unbroken run
 
-    @property
-    def outcome(self) -> FrameResult | None:
-        return self.analysis
-
 
 class PlayerEvent(enum.Enum):
     """The kinds of thing that the viewer is told. Each comes with a text, which may be empty."""

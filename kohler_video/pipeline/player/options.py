@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import enum
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,8 @@ from kohler_video.io.opening import open_for_playback, open_source
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
+
+_BEYOND_ROUNDING_SECONDS = 1e-5  # times are written with six decimals
 
 
 class SourceRequest(NamedTuple):
@@ -85,10 +86,7 @@ class Marks(NamedTuple):
         """The value of `--duration`, which ends just after the last frame has begun."""
         if self.last is None:
             return None
-        seconds = self.last.time - (self.start or 0)
-        fast = 0 < self.last.time < 0.004 * self.last.frame  # frames under 4 ms apart
-        ticks = 100_000 if fast else 1000
-        return (math.ceil(round(seconds * ticks, 1)) + 1) / ticks
+        return round(self.last.time - (self.start or 0) + _BEYOND_ROUNDING_SECONDS, 6)
 
 
 class Destinations(NamedTuple):

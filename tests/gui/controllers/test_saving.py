@@ -10,18 +10,12 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from kohler_video.cli.main import main
-from kohler_video.gui.controllers.saving import ask_destination
+from kohler_video.gui.controllers.save_dialog import FileKind, ask_destination
 from kohler_video.gui.platform.preferences import Preferences, load_preferences, save_preferences
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.settings.value import Settings
 from tests.io.clips import read_all
 from tests.io.scripted import serve
-
-
-def finish(viewer, action):
-    action.trigger()
-    viewer.until(lambda: not viewer.window.saving.busy)
-    return viewer.window.saving.banner.text.text()
 
 
 def test_the_copied_command_reproduces_the_saved_frame(
@@ -32,7 +26,7 @@ def test_the_copied_command_reproduces_the_saved_frame(
     viewer.session.adjust(classes=3, filters=["gaussian:1.5"], roi=[1, 2, 90, 40], render="colours")
     viewer.open(awkward)
     saved = save_as("frame.png")
-    assert finish(viewer, viewer.commands.save_frame) == f"Saved {saved}"
+    assert viewer.finish(viewer.commands.save_frame) == f"Saved {saved}"
     viewer.commands.copy_command.trigger()
     program, *words = shlex.split(qapp.clipboard().text())
     assert (program, main(words)) == ("kohler-video", 0)
@@ -46,7 +40,7 @@ def test_curve_export_and_settings_equal_the_command_lines(viewer, clip, save_as
     viewer.commands.save_settings.trigger()
     for command, action in (("curve", "save_curve"), ("segment", "export")):
         ours, theirs = save_as(f"{command}.csv"), tmp_path / f"{command}-cli.csv"
-        finish(viewer, getattr(viewer.commands, action))
+        viewer.finish(getattr(viewer.commands, action))
         assert main([command, str(clip), "--settings", str(settings), "--csv", str(theirs)]) == 0
         assert ours.read_text() == theirs.read_text()
 
@@ -55,7 +49,7 @@ def test_a_cancelled_export_leaves_the_earlier_file(viewer, clip, save_as, monke
     def write(self, *arguments):
         real(self, *arguments)
         begun.set()
-        viewer.window.saving._stop.wait(60)
+        viewer.window.saving.task.stop.wait(60)
 
     begun, real = threading.Event(), ExportWriter.write
     monkeypatch.setattr(ExportWriter, "write", write)
@@ -73,7 +67,7 @@ def test_a_cancelled_export_leaves_the_earlier_file(viewer, clip, save_as, monke
 def test_saving_over_the_source_is_refused(viewer, bands, save_as):
     viewer.open(bands)
     save_as(bands.name)
-    assert "overwrite the input" in finish(viewer, viewer.commands.save_frame)
+    assert "overwrite the input" in viewer.finish(viewer.commands.save_frame)
     assert len(np.unique(cv2.imread(str(bands)))) == 4
 
 
@@ -97,7 +91,7 @@ def test_a_stream_is_recorded(viewer, save_as, ending):
 
 def test_the_save_dialog_adds_the_suffix(viewer, tmp_path):
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
-    name = ask_destination(viewer.window, "Save", tmp_path / "take.2", {".mp4": "Video (*.mp4)"})
+    name, _ = ask_destination(viewer.window, "Save", tmp_path / "take.2", [FileKind(".mp4", "V")])
     assert name == str(tmp_path / "take.2.mp4")
 
 

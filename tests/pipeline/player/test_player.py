@@ -1,67 +1,25 @@
 """The player with no window: the test takes the pictures."""
 
 import itertools
-import threading
 import time
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import tifffile
 
 import kohler_video as kv
 from kohler_video.pipeline.player import clock, meters, timed_count
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.options import Pace, PlaybackOptions, SourceRequest
-from kohler_video.pipeline.player.player import Player
+from kohler_video.pipeline.player.options import Mark, Marks, Pace
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 from tests.io.scripted import serve, wait_until
+from tests.pipeline.player.watching import await_event, playing, slow_down
 
 
 @pytest.fixture(scope="module")
 def clip(tmp_path_factory):
     return write_clip(tmp_path_factory.mktemp("player") / "clip.mp4", range(30))
-
-
-@contextmanager
-def playing(address, settings=None, **options):
-    """Yields the player and its analysed pictures, which end when it stops playing."""
-    called = threading.Event()
-    player = Player(
-        SourceRequest(str(address)),
-        PlaybackOptions(settings or kv.Settings(), **options),
-        called.set,
-    )
-
-    def updates():
-        began = player.channel.options.playing
-        while True:
-            called.clear()
-            stopped = began and not player.channel.options.playing
-            with player.channel.next_update() as update:
-                pass
-            if update is None and stopped:
-                return
-            if update is None:
-                assert called.wait(120)
-            elif update.analysis is not None:
-                yield update
-
-    try:
-        yield player, updates
-    finally:
-        player.close()
-        assert player.join(60)
-
-
-def slow_down(monkeypatch, seconds):
-    real = timed_count.count_boundaries
-
-    def slowly(*arguments, **options):
-        time.sleep(seconds)
-        return real(*arguments, **options)
-
-    monkeypatch.setattr(timed_count, "count_boundaries", slowly)
 
 
 def test_frames_are_due_at_their_timestamps(tmp_path):
@@ -124,13 +82,47 @@ def test_a_slow_viewer_of_a_stream_skips_to_new_frames_and_counts_the_rest(monke
 def test_an_error_in_the_worker_reaches_the_viewer(clip, monkeypatch):
     monkeypatch.setattr(timed_count, "count_boundaries", lambda *_, **__: 1 / 0)
     with playing(clip) as (player, _):
-        events = []
-        wait_until(
-            lambda: (
-                events.extend(player.channel.take_events()) or PlayerEvent.FAILURE in dict(events)
-            )
-        )
-    assert dict(events)[PlayerEvent.FAILURE] == "unexpected ZeroDivisionError: division by zero"
+        text = await_event(player, PlayerEvent.FAILURE)
+    assert text == "unexpected ZeroDivisionError: division by zero"
+
+
+def test_a_loop_keeps_between_the_marks(clip):
+    marks = Marks(Mark(5, 0.2), Mark(8, 0.32))
+    with playing(clip, start=0.2, marks=marks, pace=Pace.EVERY_FRAME, speed=50) as (
+        player,
+        updates,
+    ):
+        first = next(updates())
+        assert (first.frame.index, player.channel.options.marks) == (5, Marks(Mark(5, 0.2)))
+        player.channel.set_options(marks=marks)
+        indices = [update.frame.index for update in itertools.islice(updates(), 16)]
+    assert indices[indices.index(5) :][:9] == [5, 6, 7, 8, 5, 6, 7, 8, 5]
+
+
+def test_a_start_beyond_the_end_is_an_error(clip):
+    with playing(clip, start=9) as (player, _):
+        assert await_event(player, PlayerEvent.FAILURE) == f"{clip}: it ends before 9 s"
+
+
+@pytest.mark.parametrize("rate", [1 / 30, 24000 / 1001, 30, 240, 10_000])
+def test_start_and_duration_take_in_exactly_the_marked_frames(rate):
+    for first, last in [(0, 0), (0, 7), (3, 3), (1, 100), (1234, 56_789)]:
+        marks = Marks(Mark(first, first / rate), Mark(last, last / rate))
+        assert (marks.start or 0) == pytest.approx(first / rate, abs=1e-6)
+        assert last / rate + 1e-6 < first / rate + marks.duration < (last + 1) / rate
+
+
+def test_a_mark_on_the_wrong_side_of_the_other_replaces_it():
+    marks = Marks(Mark(5, 0.2), Mark(8, 0.32))
+    assert marks.with_mark(Mark(9, 0.36), last=False) == Marks(first=Mark(9, 0.36))
+    assert marks.with_mark(Mark(4, 0.16), last=True) == Marks(last=Mark(4, 0.16))
+
+
+def test_a_time_lapse_is_played_by_its_pages_and_keeps_its_times(tmp_path):
+    pages, stack = np.stack([scene.grey(number) for number in range(3)]), tmp_path / "slow.tif"
+    tifffile.imwrite(stack, pages, imagej=True, metadata={"axes": "TYX", "finterval": 3600})
+    with playing(stack, loop=False, pace=Pace.EVERY_FRAME) as (_, updates):
+        assert [update.frame.time for update in updates()] == [0, 3600, 7200]
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> None:
     """Return when the recording is stopped, or its source is lost for good."""
+    from kohler_video.io.live.source import start_afresh
     from kohler_video.pipeline.export.run import export
 
     channel = head.channel
@@ -35,11 +36,15 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
 
     try:
         source = head.reader.resume()
+        start_afresh(source)  # so that the table's frame numbers are the video's
         summary = export(
             source,
             request.options.settings,
             output=destinations.output,
+            csv=destinations.csv,
+            measure=destinations.measure,
             overwrite=True,
+            analyser=head.runner.analyser,  # with the running background that the user has seen
             on_frame=show,
             stop=request.stop_recording,
         )

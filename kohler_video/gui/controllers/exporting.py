@@ -1,0 +1,158 @@
+"""Export, Record and "Copy as command": the three ways to run `segment` on what is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtWidgets import QApplication, QWidget
+
+from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, is_table, may_replace
+from kohler_video.gui.platform.background_store import keep_for_good
+from kohler_video.gui.widgets import theme
+from kohler_video.pipeline.command_line import segment_command, source_stem
+from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.options import Destinations, PlaybackOptions, SourceRequest
+
+if TYPE_CHECKING:
+    from PyQt6.QtGui import QColor
+
+    from kohler_video.gui.controllers.actions import Actions
+    from kohler_video.gui.controllers.save_task import SaveTask
+    from kohler_video.gui.session import Session
+    from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.survey import Survey
+
+_VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
+_FOLDER = FileKind("", "Folder of PNG pictures")
+_OBJECTS = FileKind(".csv", "Object table", objects=True)
+_THRESHOLDS = FileKind(".csv", "Table of thresholds")
+_MOST_FAULTS_NAMED = 3
+
+# Takes a dialog's title, the name to propose and the kinds to offer.
+Ask = Callable[[str, str, Sequence[FileKind]], tuple[str, FileKind] | None]
+
+
+class Exporting:
+    """Remembers the kind of output that was last chosen, which the copied command then writes."""
+
+    def __init__(
+        self, window: QWidget, session: Session, actions: Actions, task: SaveTask, ask: Ask
+    ) -> None:
+        self._window, self._session, self._actions = window, session, actions
+        self._task, self._ask = task, ask
+        self._chosen: dict[bool, FileKind] = {}  # by whether the objects were shown
+        actions.export.triggered.connect(lambda: self._write(objects_only=False))
+        actions.export_objects.triggered.connect(lambda: self._write(objects_only=True))
+        actions.record.triggered.connect(self._toggle_recording)
+        actions.copy_command.triggered.connect(self._copy_command)
+
+    def _kinds(self, source: Source) -> list[FileKind]:
+        """What this source can be written as, the likeliest first."""
+        options = self._session.options
+        plain = list(PICTURES if source.still else _VIDEOS)
+        if options.settings.render == "labels" and not source.still:
+            plain.reverse()  # H.264 would blur the labels
+        both = [FileKind(kind.suffix, f"{kind.title} and object table", True) for kind in plain]
+        if not (source.still or source.live):
+            plain.append(_FOLDER)
+        kinds = [*both, _OBJECTS, *plain] if options.objects else [*plain, *both, _OBJECTS]
+        chosen = self._chosen.get(options.objects)
+        return sorted([*kinds, _THRESHOLDS], key=lambda kind: kind != chosen)
+
+    def _toggle_recording(self, start: bool) -> None:
+        if start:
+            self._write(objects_only=False)
+        else:
+            self._session.set_options(recording=None)
+        self._actions.show_state()
+
+    def _write(self, *, objects_only: bool) -> None:
+        session = self._session
+        player, source = session.player, session.source
+        if player is None or source is None:
+            return
+        kinds = [_OBJECTS] if objects_only else self._kinds(source)
+        title = ("Record" if source.live else "Export") + " object table" * objects_only
+        answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
+        if answer is None:
+            return
+        path, kind = answer
+        destinations = _destinations(path, objects=kind.objects)
+        beside = destinations.output and destinations.measure
+        if beside and not may_replace(self._window, Path(beside)):
+            return
+        self._chosen[session.options.objects] = kind
+        if source.live:
+            session.set_options(recording=destinations, playing=True, race=False)
+            return
+        options = session.options
+        last = options.marks.last.frame if options.marks.last else (source.frame_count or 0) - 1
+        survey = player.known_survey(options)
+        work = partial(self._export, player.request, options, survey, destinations)
+        frames = max(0, last + 1 - options.marks.first_frame)
+        self._task.start(f"Exporting to {destinations}", work, frames)
+
+    def _export(
+        self,
+        request: SourceRequest,
+        options: PlaybackOptions,
+        survey: Survey | None,
+        destinations: Destinations,
+    ) -> tuple[str, QColor]:
+        from kohler_video.pipeline.export.run import export
+
+        def advance(frame: Frame, *_result: object) -> None:
+            self._task.advanced.emit(frame.index + 1 - options.marks.first_frame)
+
+        with request.open() as source:
+            summary = export(
+                source,
+                options.settings,
+                output=destinations.output,
+                csv=destinations.csv,
+                measure=destinations.measure,
+                overwrite=True,
+                start=options.marks.start,
+                duration=options.marks.duration,
+                survey=survey,
+                on_frame=advance,
+                on_scan=advance,
+                stop=self._task.stop,
+                keep_if_stopped=False,
+            )
+        if summary.stopped:
+            return "The export was cancelled, and nothing was written.", theme.GOOD
+        faults = [f"damaged input: {fault}" for fault in summary.damage[:_MOST_FAULTS_NAMED]]
+        done = f"Exported {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
+        return "; ".join([done, *summary.notes, *faults]), theme.THRESHOLD if faults else theme.GOOD
+
+    def _copy_command(self) -> None:
+        session, clipboard = self._session, QApplication.clipboard()
+        if session.player and session.source and clipboard:
+            request, kind = session.player.request, self._kinds(session.source)[0]
+            name = _proposed_name(request, kind) + (kind.suffix or "/")
+            destinations = _destinations(name, objects=kind.objects)
+            keep_for_good(session.settings)
+            command = segment_command(
+                request, session.settings, destinations, session.options.marks
+            )
+            clipboard.setText(command)
+            session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
+
+
+def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
+    stem = source_stem(request.address)
+    if kind.suffix == ".csv":
+        return f"{stem or 'recording'}-{'objects' if kind.objects else 'thresholds'}"
+    return f"{stem}-segmented" if stem else "recording"
+
+
+def _destinations(path: str, *, objects: bool) -> Destinations:
+    """The name that was typed decides between a table and pictures, whatever kind was listed."""
+    if is_table(path):
+        return Destinations(measure=path) if objects else Destinations(csv=path)
+    table = Path(path).with_name(f"{Path(path).stem.removesuffix('-segmented')}-objects.csv")
+    return Destinations(output=path, measure=str(table) if objects else None)

@@ -1,0 +1,84 @@
+"""Export, Record and the copied command write the same things."""
+
+import csv
+import shlex
+
+import cv2
+import pytest
+from PyQt6.QtCore import Qt
+
+from kohler_video.cli.main import main
+from kohler_video.gui.controllers import exporting
+from kohler_video.pipeline import clip_background
+from tests.io import scene
+from tests.io.clips import read_all
+from tests.io.scripted import Camera
+
+Key = Qt.Key
+
+
+def frames_in(table):
+    with table.open() as file:
+        return sorted({int(row["frame"]) for row in csv.DictReader(file)})
+
+
+def test_export_and_the_copied_command_follow_the_marks_and_the_table(
+    viewer, clip, save_as, qapp, tmp_path, monkeypatch
+):
+    viewer.session.adjust(background="clip", min_area=20)
+    viewer.open(clip)
+    for index, key in ((13, Key.Key_I), (21, Key.Key_O)):
+        viewer.redrawn(lambda index=index: viewer.session.seek(index))
+        viewer.press(key)
+    video, table = save_as("part.mkv", "Lossless video and object table"), "part-objects.csv"
+    with monkeypatch.context() as patch:
+        patch.delattr(clip_background, "sample_clip")  # the viewer's own scan must serve
+        assert "Exported 9 frames" in viewer.finish(viewer.commands.export)
+    assert len(read_all(video)[0]) == 9 and frames_in(tmp_path / table) == [*range(13, 22)]
+
+    monkeypatch.chdir(tmp_path)
+    viewer.commands.copy_command.trigger()
+    assert main(shlex.split(qapp.clipboard().text())[1:]) == 0
+    assert (tmp_path / "clip-objects.csv").read_text() == (tmp_path / table).read_text()
+    assert len(read_all(tmp_path / "clip-segmented.mkv")[0]) == 9
+
+    viewer.press(Key.Key_X)
+    alone = save_as("all.csv")
+    viewer.finish(viewer.commands.export_objects)
+    assert frames_in(alone) == [*range(60)]
+    viewer.commands.copy_command.trigger()
+    assert "--measure clip-objects.csv --background" in qapp.clipboard().text()
+    assert {"-o", "--start"}.isdisjoint(qapp.clipboard().text().split())
+
+
+def test_a_table_beside_the_video_is_not_replaced_unasked(viewer, clip, save_as, monkeypatch):
+    viewer.open(clip)
+    video = save_as("out.mp4", "H.264 video and object table")
+    video.with_name("out-objects.csv").write_text("earlier")
+    monkeypatch.setattr(exporting, "may_replace", lambda _, path: not path.exists())
+    viewer.commands.export.trigger()
+    assert not viewer.window.saving.busy and not video.exists()
+
+
+@pytest.mark.parametrize("name", ["take.mkv", "take-objects.csv"])
+def test_a_recording_that_loses_its_camera_is_kept_and_says_so(viewer, save_as, monkeypatch, name):
+    camera, session = Camera(), viewer.session
+    monkeypatch.setattr(cv2, "VideoCapture", camera)
+    viewer.open(0, paused=False)
+    viewer.until(lambda: viewer.index > 10)
+    with_video = name.endswith(".mkv")
+    path = save_as(name, "Lossless video and object table" if with_video else None)
+    (viewer.commands.record if with_video else viewer.commands.export_objects).trigger()
+    viewer.until(lambda: session.update.analysis.kernel_rate is None and viewer.index > 5)
+    camera.accepting = False
+    camera.drop()
+    viewer.until(lambda: "reconnecting" in viewer.pane.notice)
+    viewer.commands.record.trigger()
+    viewer.until(lambda: "Recorded" in viewer.message and not session.options.playing)
+    assert "no frames came after" in viewer.message
+    numbers = frames_in(path.with_name("take-objects.csv"))
+    assert numbers[0] == 0 and f"Recorded {len(numbers)} frames" in viewer.message
+    if with_video:
+        assert [frame.grey.shape for frame in read_all(path)[0]] == [
+            (scene.HEIGHT, scene.WIDTH)
+        ] * len(numbers)

@@ -1,0 +1,124 @@
+"""Settings that belong to one source, backgrounds taken from the screen, and channels."""
+
+import os
+import shlex
+
+import cv2
+import numpy as np
+import pytest
+import tifffile
+
+import kohler_video as kv
+from kohler_video.gui.platform import background_store
+from kohler_video.io.opening import open_source
+from kohler_video.io.remote import UNVERIFIED
+from kohler_video.pipeline.player import options
+from tests.io import scene
+from tests.io.clips import read_all
+from tests.io.scripted import Camera
+
+
+def accept_offer(viewer, label):
+    viewer.until(lambda: viewer.message and viewer.window.messages.offer.text() == label)
+    viewer.click(viewer.window.messages.offer)
+
+
+def test_regions_and_a_background_stay_with_their_source(viewer, clip, bands):
+    session = viewer.session
+    viewer.open(clip)
+    session.adjust(region=["rect:0,0,50,50"], exclude=["borders", "rect:0,0,5,5"], min_area=3)
+    viewer.redrawn(session.take_background)
+    for_the_clip = session.settings
+    viewer.open(clip)
+    assert session.settings == for_the_clip
+
+    viewer.open(bands)
+    assert session.settings == kv.Settings(exclude=["borders"], min_area=3)
+    accept_offer(viewer, "Use here too")
+    assert session.settings == for_the_clip
+    viewer.until(lambda: "128x80" in viewer.message and "101x51" in viewer.message)
+    accept_offer(viewer, "Use no background")
+    viewer.until(lambda: session.result and not viewer.message)
+    assert session.settings.region == for_the_clip.region
+
+
+def test_a_region_off_the_picture_is_removed_with_a_click(viewer, bands):
+    viewer.open(bands)
+    viewer.session.adjust(region=["rect:500,500,9,9"], classes=3)
+    accept_offer(viewer, "Remove the regions")
+    assert viewer.session.settings == kv.Settings(classes=3)
+
+
+def test_a_clip_background_gives_way_on_a_camera_and_on_a_still(viewer, bands, monkeypatch):
+    monkeypatch.setattr(cv2, "VideoCapture", Camera())
+    session = viewer.session
+    session.adjust(background="clip", change="darker")
+    viewer.open(0, paused=False)
+    assert session.settings == kv.Settings(background="running", change="darker")
+    session.adjust(background="clip")
+    accept_offer(viewer, "Use the running background")
+    viewer.open(bands)
+    assert session.settings == kv.Settings() and "no background to find" in viewer.message
+
+
+def test_a_taken_background_outlives_the_folder_that_holds_it(
+    viewer, clip, save_as, own_backgrounds, qapp
+):
+    session, frames = viewer.session, read_all(clip)[0]
+    viewer.open(clip)
+    viewer.redrawn(session.take_background)
+    assert not session.result.filtered.any()
+    picture = save_as("scene.tif")
+    viewer.finish(viewer.commands.save_background)
+    settings = save_as("settings.json")
+    viewer.commands.save_settings.trigger()
+    viewer.redrawn(lambda: session.seek(5))
+    viewer.redrawn(session.take_background)
+    viewer.commands.copy_command.trigger()
+
+    for old in own_backgrounds.iterdir():
+        os.utime(old, (0, 0))
+    for grey in range(30):
+        background_store.store_background(np.full((2, 2), grey, np.uint8))
+    assert len(list(own_backgrounds.glob("*.png"))) == 21
+    copied = shlex.split(qapp.clipboard().text())[-1]
+    for path, index in ((picture, 0), (kv.load_settings(settings).background, 0), (copied, 5)):
+        assert np.array_equal(read_all(path)[0][0].grey, frames[index].grey)
+
+
+@pytest.mark.parametrize("picture", [scene.deep(3), scene.picture(3)])
+def test_a_stored_background_keeps_every_bit(picture):
+    with open_source(background_store.store_background(picture), colour=True) as source:
+        frame = next(source)
+    assert np.array_equal(frame.grey if picture.ndim == 2 else frame.colour, picture)
+
+
+def test_a_channel_is_chosen_and_the_note_on_mixing_goes(viewer, bands, tmp_path, qapp):
+    pages = np.stack([scene.grey(number) for number in range(6)]).reshape(3, 2, 80, 128)
+    tifffile.imwrite(stack := tmp_path / "two.tif", pages, imagej=True, metadata={"axes": "TCYX"})
+    chooser = viewer.window.transport.channel
+    viewer.open(stack)
+    viewer.until(lambda: "channel" in viewer.message)
+    viewer.session.adjust(region=["rect:0,0,99,50"])
+    viewer.redrawn(lambda: viewer.choose(chooser, "1"))
+    viewer.redrawn(lambda: viewer.session.step(1))
+    assert scene.number_of(viewer.session.update.frame.grey) == 3
+    assert viewer.session.settings.region and not viewer.message
+    viewer.commands.copy_command.trigger()
+    assert "--channel 1" in qapp.clipboard().text()
+    viewer.open(bands)
+    assert not chooser.isVisible()
+
+
+def test_an_unverified_certificate_is_trusted_with_a_click(viewer, clip, monkeypatch, qapp):
+    def open_stream(address, *, self_signed, **_):
+        if not self_signed:
+            raise kv.SourceError(f"{UNVERIFIED}; use --self-signed")
+        return open_source(clip)
+
+    monkeypatch.setattr(options, "open_for_playback", open_stream)
+    viewer.window.sources.open("https://me:hunter2@127.0.0.1/video")
+    accept_offer(viewer, "Trust it and send the password")
+    viewer.until(lambda: viewer.session.result)
+    viewer.commands.copy_command.trigger()
+    assert "--self-signed" in qapp.clipboard().text()
