@@ -24,7 +24,7 @@ from virtual_environment import create, pip
 from kohler_video._errors import KohlerError
 from kohler_video.gui.platform.system_libraries import is_root, needed_libraries
 
-_PATIENCE_SECONDS = 300
+_TIMEOUT_SECONDS = 300
 _NOT_INHERITED = ("DISPLAY", "NUMBA_", "PYTHON", "QT_", "WAYLAND_", "XDG_")
 # Root ignores permissions unless it gives up this capability.
 _OBEYING_PERMISSIONS = ("setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override")
@@ -41,7 +41,7 @@ class User:
     prefix: tuple[str, ...] = ()
 
     def run(self, program: str, *arguments: str, status: int = 0) -> str:
-        """Run one of the installation's programs, and return its output, or its complaint."""
+        """Run one of the installation's programs, and return its output, or its error."""
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
         done = subprocess.run(
             [*self.prefix, self.python.parent / program, *arguments],
@@ -50,7 +50,7 @@ class User:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            timeout=_PATIENCE_SECONDS,
+            timeout=_TIMEOUT_SECONDS,
         )
         # The viewer outlives an error, and may still end with status 0.
         if done.returncode != status or (status == 0 and "error:" in done.stderr):
@@ -99,8 +99,8 @@ def check_read_only(user: User) -> None:
     installation = user.python.parents[1]
     user = replace(user, prefix=_OBEYING_PERMISSIONS if is_root() else ())
     with read_only(installation), read_only(user.home):
-        refusal = user.run("python", "-c", "import sys; open(sys.prefix + '/new', 'w')", status=1)
-        expect("the installation is read-only", "PermissionError" in refusal)
+        error = user.run("python", "-c", "import sys; open(sys.prefix + '/new', 'w')", status=1)
+        expect("the installation is read-only", "PermissionError" in error)
         check_viewer(user)
         check_segment(user, next(installation.rglob("demo.mp4")))
     expect("no cache was written", not [*installation.rglob("*.nbc"), *user.home.iterdir()])
@@ -108,11 +108,13 @@ def check_read_only(user: User) -> None:
 
 def check_without_qt(user: User, clip: Path) -> None:
     """Empty files, found before the system's libraries, make those unloadable."""
-    decoys = user.folder / "decoys"
-    decoys.mkdir()
+    empty_libraries = user.folder / "empty_libraries"
+    empty_libraries.mkdir()
     for name in needed_libraries("xcb"):
-        (decoys / name).touch()
-    user = replace(user, variables={"LD_LIBRARY_PATH": str(decoys), "QT_QPA_PLATFORM": "offscreen"})
+        (empty_libraries / name).touch()
+    user = replace(
+        user, variables={"LD_LIBRARY_PATH": str(empty_libraries), "QT_QPA_PLATFORM": "offscreen"}
+    )
     failure = user.run("python", "-c", "import PyQt6.QtGui", status=1)
     expect("Qt cannot be loaded", "ImportError" in failure)
     check_segment(user, clip)

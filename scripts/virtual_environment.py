@@ -40,7 +40,7 @@ def python_in(folder: Path) -> Path:
 def pip(python: Path, *arguments: str) -> None:
     _provide_pip(python)
     if not run_aside([str(python), "-m", "pip", "--disable-pip-version-check", *arguments]):
-        raise KohlerError("pip failed, as shown above; run this again once that is mended")
+        raise KohlerError("pip failed, as shown above; run this again once that is fixed")
 
 
 def _bring_up_to_date(folder: Path, extra: str | None) -> None:
@@ -57,6 +57,9 @@ def _bring_up_to_date(folder: Path, extra: str | None) -> None:
     pip(python, "install", "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT))
     # As pip does for an ordinary install, which starts a tenth sooner for it.
     _succeeds(python, "-m", "compileall", "-q", str(ROOT / "kohler_video"))
+    say("compiling the kernels for this processor; this takes up to half a minute, once")
+    # If this fails, each kernel is compiled when it is first needed.
+    _succeeds(python, str(ROOT / "scripts" / "compile_kernels.py"))
     (folder / _RECORD).write_text("\n".join({_fingerprint(folder, name) for name in (None, extra)}))
     unfinished.unlink(missing_ok=True)
 
