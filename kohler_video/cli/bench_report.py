@@ -91,7 +91,7 @@ class BenchReport:
 
     def _flags(self) -> list[str]:
         """The settings that shape the curve."""
-        names = ("filters", "roi", "neighbourhood", "contrast")
+        names = ("filters", "roi", "region", "exclude", "neighbourhood", "contrast")
         return settings_to_flags(Settings(**{name: getattr(self.settings, name) for name in names}))
 
     def _preamble(self) -> Iterator[str]:
@@ -121,5 +121,5 @@ class BenchReport:
                     f"of {figure(100 * score.share)}% of a frame, and its time scaled up by area. "
                     "A larger --budget times more."
                 )
-        if unlike := self.footage.frames_unlike:
-            yield f"Frames of another size or depth than the first were left out: {unlike}."
+        if skipped := self.footage.frames_skipped:
+            yield f"Frames of another size or depth than the first were left out: {skipped}."

@@ -92,6 +92,16 @@ def test_settings_reach_the_kernels(clip, capsys, monkeypatch):
     assert max(seen) == ((8, 10), 8, "lip")
 
 
+def test_a_settings_file_gives_its_regions_but_not_its_background(clip, tmp_path, capsys):
+    path = tmp_path / "settings.json"
+    stored = {"background": "clip", "change": "darker", "region": ["ellipse:0,0,20,9"]}
+    path.write_text(json.dumps({"version": 1} | stored))
+    assert main(["bench", clip, "--json", "--settings", str(path), *BRIEF]) == 0
+    captured = capsys.readouterr()
+    assert json.loads(captured.out)["settings"] == ["--region", "ellipse:0,0,20,9"]
+    assert "background in the settings file is left out" in captured.err
+
+
 def test_a_wrong_curve_is_a_failure(clip, capsys, monkeypatch):
     count = bench_trial.count_boundaries
 
@@ -114,7 +124,17 @@ def test_damage_is_a_warning_and_status_3(tmp_path, capsys):
     assert json.loads(captured.out)["source"]["damage"]
 
 
-@pytest.mark.parametrize("flag", ["--method=fast", "--classes=3", "--whole-clip", "--budget=0"])
+@pytest.mark.parametrize(
+    "flag",
+    [
+        "--method=fast",
+        "--classes=3",
+        "--whole-clip",
+        "--budget=0",
+        "--min-area=9",
+        "--background=running",
+    ],
+)
 def test_a_flag_that_cannot_apply_is_refused_by_name(flag, clip, capsys):
     assert main(["bench", clip, flag]) == 2
     assert flag.partition("=")[0] in capsys.readouterr().err.splitlines()[-1]

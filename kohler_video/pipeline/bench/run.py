@@ -25,14 +25,14 @@ if TYPE_CHECKING:
 _MOST_FRAMES = 32
 _MOST_BYTES = 256 << 20
 _STALL_SECONDS = 10.0
-# The most of the budget that a contender's few obligatory runs may take.
+# The most of the budget that a contender's fewest runs may take.
 _BUDGET_SHARES = {"direct": 0.5, "fast": 0.15, "linear": math.inf}
 
 
 class Footage(NamedTuple):
     samples: list[Sample]  # all of one size and depth
     frames_read: int
-    frames_unlike: int  # left out, for differing from the first in size or depth
+    frames_skipped: int  # left out, for differing from the first in size or depth
     rate: float | None
 
 
@@ -50,7 +50,7 @@ def sample_footage(source: Source, settings: Settings, seconds: float) -> Footag
     stalled = threading.Timer(seconds + _STALL_SECONDS, source.interrupt)
     stalled.start()
     try:
-        frames, read, unlike = _spread_frames(source, seconds)
+        frames, read, skipped = _spread_frames(source, seconds)
     finally:
         stalled.cancel()
         stalled.join()
@@ -58,27 +58,30 @@ def sample_footage(source: Source, settings: Settings, seconds: float) -> Footag
         raise SourceError(f"{source.name}: no frame could be read")
     analyser = Analyser(settings)
     samples = [Sample(*analyser.prepare(frame)) for frame in frames]
-    return Footage(samples, read, unlike, _rate(source, frames))
+    return Footage(samples, read, skipped, _rate(source, frames))
 
 
 def compare(samples: Sequence[Sample], settings: Settings, budget: float) -> list[Score]:
     """Time for about `budget` seconds. `direct` comes first, and Otsu last."""
     threads = min(settings.threads or AVAILABLE_THREADS, AVAILABLE_THREADS)
-    entrants = [("direct", 1), *((m, n) for m in ("fast", "linear") for n in sorted({1, threads}))]
+    contenders = [
+        ("direct", 1),
+        *((m, n) for m in ("fast", "linear") for n in sorted({1, threads})),
+    ]
     curves = {
         (method, n): CurveTrial(
             samples,
             replace(settings, method=method, threads=n),
             limit=budget * _BUDGET_SHARES[method] / LEAST_RUNS,
         )
-        for method, n in entrants
+        for method, n in contenders
     }
-    rival = "otsu", cv2.getNumThreads()
+    reference = "otsu", cv2.getNumThreads()
     trials: dict[tuple[str, int], Trial] = {**curves}
-    trials[rival] = timed(otsu, [sample.image for sample in samples])
+    trials[reference] = timed(otsu, [sample.image for sample in samples])
     timings = alternate(trials, budget)
     scores = [Score(*key, timings[key], trial.share, trial.equal) for key, trial in curves.items()]
-    return [*scores, Score(*rival, timings[rival])]
+    return [*scores, Score(*reference, timings[reference])]
 
 
 def otsu(image: Array) -> Array:
@@ -89,28 +92,28 @@ def otsu(image: Array) -> Array:
 
 def _spread_frames(source: Source, seconds: float) -> tuple[list[Frame], int, int]:
     kept: list[Frame] = []
-    alike, unlike, stride, end = 0, 0, 1, 0.0
+    matching, skipped, stride, end = 0, 0, 1, 0.0
     for frame in source:
         if not kept:
             end = time.perf_counter() + seconds
-        if kept and _form(frame) != _form(kept[0]):
-            unlike += 1
+        if kept and _size_and_depth(frame) != _size_and_depth(kept[0]):
+            skipped += 1
         else:
-            if alike % stride == 0:
+            if matching % stride == 0:
                 kept.append(frame)
-            alike += 1
-        if len(kept) > _room_for(kept[0]):
+            matching += 1
+        if len(kept) > _most_kept(kept[0]):
             kept, stride = kept[::2], stride * 2
         if time.perf_counter() > end:
             break
-    return kept, alike + unlike, unlike
+    return kept, matching + skipped, skipped
 
 
-def _form(frame: Frame) -> object:
+def _size_and_depth(frame: Frame) -> object:
     return frame.grey.shape, frame.grey.dtype
 
 
-def _room_for(frame: Frame) -> int:
+def _most_kept(frame: Frame) -> int:
     size = frame.grey.nbytes * (1 if frame.colour is None else 4)
     return max(1, min(_MOST_FRAMES, _MOST_BYTES // size))
 

@@ -79,7 +79,7 @@ def alternate(
 
 
 def _due(spent: Mapping[Name, float], runs: Mapping[Name, Sized]) -> list[Name]:
-    """A slow contender sits rounds out, so that it takes no more time than all the quick ones."""
+    """A slow contender skips rounds, so that it takes no more time than all the quick ones."""
     quick = [name for name in spent if spent[name] <= len(runs[name]) * _LONG_RUN_SECONDS]
     allowance = sum(spent[name] for name in quick) if quick else math.inf
     return [name for name in spent if spent[name] <= allowance]
