@@ -1,15 +1,15 @@
-"""How fast the curve is: against the paper's table, against Otsu, and as work and threads grow.
+"""Speed: against the paper's table, against OpenCV, and as the work and the threads grow.
 
     python -m benchmarks.speed INPUT... [--only PART]... [--seconds S] [--plot FILE.png]
 
-Inputs are videos, stills or folders of them; give real footage from 480p to 18 megapixels.
+Inputs are videos, stills or folders of them; docs/performance.md names the ones that it uses.
 """
 
 import argparse
 import sys
 from pathlib import Path
 
-from benchmarks.speed import against_otsu, baseline, paper, scaling, start_up
+from benchmarks.speed import against_otsu, baseline, paper, scaling, start_up, steps
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import read_clips
 from benchmarks.speed.plot import draw
@@ -23,11 +23,16 @@ PARTS = {
     "real": against_otsu.real_frames,
     "deep": against_otsu.deep_frames,
     "content": against_otsu.sizes_and_content,
-    "rivals": against_otsu.rivals_and_floors,
+    "tools": against_otsu.other_tools,
+    "flatten": steps.flatten,
+    "background": steps.background,
+    "regions": steps.regions,
+    "growth": steps.growth,
     "threads": scaling.threads,
     "pixels": scaling.pixels,
     "vectors": scaling.vector_instructions,
     "start-up": start_up.measure,
+    "compile": start_up.first_run,
 }
 
 

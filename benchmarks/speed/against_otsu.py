@@ -1,6 +1,5 @@
 """A threshold and its binary mask: Köhler's against Otsu's, and against a bare histogram."""
 
-import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -11,10 +10,10 @@ from skimage.filters import threshold_multiotsu, threshold_otsu
 
 import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
-from benchmarks.speed.footage import CONTENTS, SIZES, Clip, generated, nearest, top_bits
+from benchmarks.speed.footage import CONTENTS, SIZES, Clip, generated, headline_set, nearest
 from kohler_video.kernels.arrays import Array
 from kohler_video.pipeline.bench.run import otsu
-from kohler_video.pipeline.bench.timing import alternate, figure, timed
+from kohler_video.pipeline.bench.timing import Timing, alternate, figure, timed
 
 _HEADINGS = ["frames", "Köhler and mask", "`cv2.threshold`, Otsu", "Köhler / Otsu"]
 
@@ -23,17 +22,31 @@ def kohler(image: Array, threads: int | None = None) -> Array:
     return image > kv.threshold_kohler(image, threads=threads)
 
 
+def robust_and_steady() -> Callable[[Array], Array]:
+    """What a viewer or an export does with each frame of one clip."""
+    stabiliser = kv.Stabiliser()
+    return lambda image: kv.segment(image, select="robust", stabiliser=stabiliser).labels
+
+
 def real_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
-    labels = [clip.label + (", top 8 bits" if clip.is_deep else "") for clip in clips]
-    frames = (list(map(top_bits, clip.frames)) for clip in clips)
-    ratios = _duels("Real frames", zip(labels, frames, strict=True), 2 * seconds)
-    findings.against_otsu |= dict(zip(labels, ratios, strict=True))
-    least = math.prod(SIZES["480p"])
-    if large := [ratio for clip, ratio in zip(clips, ratios, strict=True) if clip.pixels >= least]:
-        what = (
-            f"against Otsu, geometric mean of {len(large)} real inputs with 480p's pixels or more"
+    rows, plain, robust = [], {}, {}
+    for label, frames in headline_set(clips).items():
+        # Each has its own run against Otsu, or it would find its tables in the processor's cache.
+        ours, theirs = _with_otsu(kohler, frames, seconds / 2)
+        plain[label] = ours.median / theirs.median
+        steady, again = _with_otsu(robust_and_steady(), frames, seconds / 2)
+        robust[label] = steady.median / again.median
+        times = ours.milliseconds(), theirs.milliseconds()
+        rows.append([label, *times, figure(plain[label]), figure(robust[label])])
+    print_table("Real frames", [*_HEADINGS, "robust and steady, with labels / Otsu"], rows)
+    findings.against_otsu |= plain
+    if rows:
+        mean = f"against Otsu, geometric mean of {len(rows)}"
+        findings.at_most(f"threshold and mask {mean}", statistics.geometric_mean(plain.values()), 1)
+        findings.at_most("threshold and mask against Otsu, the worst", max(plain.values()), 2)
+        findings.at_most(
+            f"robust and steady {mean}", statistics.geometric_mean(robust.values()), 1.5
         )
-        findings.at_most(what, statistics.geometric_mean(large), 1)
 
 
 def deep_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
@@ -41,9 +54,9 @@ def deep_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> No
     real = len(cases)
     for content in ("smooth", "noise"):
         cases.append((f"{content}, 1080p", generated(content, SIZES["1080p"], np.uint16)))
-    ratios = _duels("16-bit frames", cases, seconds)
+    ratios = _table_against_otsu("16-bit frames", cases, seconds)
     if real:
-        findings.at_most("against 16-bit Otsu, the worst real input", max(ratios[:real]), 2)
+        findings.at_most("against 16-bit Otsu, the worst real input", max(ratios[:real]), 1.5)
 
 
 def sizes_and_content(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
@@ -52,19 +65,18 @@ def sizes_and_content(clips: Sequence[Clip], seconds: float, findings: Findings)
         for content in CONTENTS
         for name, size in SIZES.items()
     )
-    noise = _duels("Generated frames", cases, seconds)[-len(SIZES) :]
-    findings.against_otsu["uniform noise, the worst size"] = max(noise)
+    noise = _table_against_otsu("Generated frames", cases, seconds)[-len(SIZES) :]
     findings.at_most("against Otsu on uniform noise, the worst size", max(noise), 3)
 
 
-def rivals_and_floors(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
+def other_tools(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
     size = SIZES["1080p"]
     clip = nearest(clips, size)
     frames = clip.as_bytes(size)
     contenders: dict[str, Callable[[Array], object]] = {
-        "floor: a memory copy": partial(np.copyto, np.empty_like(frames[0])),
+        "a memory copy": partial(np.copyto, np.empty_like(frames[0])),
         # Its pool would go on spinning during the next contender's turn.
-        "floor: ihist's histogram, one thread": partial(ihist.histogram, parallel=False),
+        "ihist's histogram, one thread": partial(ihist.histogram, parallel=False),
         "`threshold_kohler` and mask, one thread": partial(kohler, threads=1),
         "`threshold_kohler` and mask": kohler,
         "OpenCV's Otsu and mask": otsu,
@@ -80,19 +92,24 @@ def rivals_and_floors(clips: Sequence[Clip], seconds: float, findings: Findings)
     timings = alternate(trials, 6 * seconds)
     unit = timings["OpenCV's Otsu and mask"].median
     print_table(
-        f"Rivals and floors at 1080p ({clip.label_at(size)})",
+        f"Other tools at 1080p ({clip.label_at(size)})",
         ["what", "ms", "over OpenCV's Otsu"],
         [(name, t.milliseconds(), figure(t.median / unit)) for name, t in timings.items()],
     )
 
 
-def _duels(title: str, cases: Iterable[tuple[str, list[Array]]], seconds: float) -> list[float]:
+def _table_against_otsu(
+    title: str, cases: Iterable[tuple[str, list[Array]]], seconds: float
+) -> list[float]:
     """Print a table, and return Köhler's time over Otsu's for each case."""
     rows, ratios = [], []
     for label, frames in cases:
-        trials = {work: timed(work, frames) for work in (kohler, otsu)}
-        ours, theirs = alternate(trials, seconds).values()
+        ours, theirs = _with_otsu(kohler, frames, seconds)
         ratios.append(ours.median / theirs.median)
         rows.append([label, ours.milliseconds(), theirs.milliseconds(), figure(ratios[-1])])
     print_table(title, _HEADINGS, rows)
     return ratios
+
+
+def _with_otsu(work: Callable[[Array], Array], frames: list[Array], seconds: float) -> list[Timing]:
+    return list(alternate({one: timed(one, frames) for one in (work, otsu)}, seconds).values())

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 from pathlib import Path
 
 import cv2
@@ -19,7 +20,9 @@ Size = tuple[int, int]  # width, height
 
 SIZES = {"480p": (640, 480), "720p": (1280, 720), "1080p": (1920, 1080), "4K": (3840, 2160)}
 CONTENTS = ("flat", "smooth", "textured", "noise")
-_READING_SECONDS = 2.0
+_READING_SECONDS = 1.0
+_SMALL_SIZES = (640, 480), (768, 576)
+_SENSOR_NOISE = 2.0  # the standard deviation, in grey levels, of a webcam's uncompressed frames
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,23 @@ class Clip:
         return f"{self.path.name}, {width}x{height}"
 
     def as_bytes(self, size: Size) -> list[Array]:
-        return [fitted(frame, size) for frame in self.frames]
+        return [fitted(frame, self._turned(size)) for frame in self.frames]
+
+    def successive(self, size: Size, how_many: int) -> list[Array]:
+        """The first frames of the file, with none left out."""
+        with kv.open_source(self.path) as source:
+            return [fitted(frame.grey, self._turned(size)) for frame in islice(source, how_many)]
+
+    def has_pixels_of(self, size: Size) -> bool:
+        return self.pixels == math.prod(size)
+
+    def _turned(self, size: Size) -> Size:
+        """`size`, upright if the clip is."""
+        height, width = self.frames[0].shape
+        return (min(size), max(size)) if height > width else size
 
     def label_at(self, size: Size) -> str:
-        return self.path.name + ("" if self.frames[0].shape == size[::-1] else ", resized")
+        return self.path.name + ("" if self.has_pixels_of(size) else ", resized")
 
 
 def read_clips(inputs: Sequence[Path]) -> list[Clip]:
@@ -69,6 +85,40 @@ def _files(inputs: Sequence[Path]) -> Iterator[Path]:
 def nearest(clips: Sequence[Clip], size: Size) -> Clip:
     """The clip that needs the least resizing; of 8 bits if there is a choice."""
     return min(clips, key=lambda clip: (abs(math.log(clip.pixels / math.prod(size))), clip.is_deep))
+
+
+def headline_set(clips: Sequence[Clip]) -> dict[str, list[Array]]:
+    """Every 8-bit input and every video as it is, and copies that are like a webcam's frames.
+
+    The videos above 720p are also reduced to 480p or 576p. Two copies get sensor noise: the video
+    nearest to 480p, and the most detailed of the large ones at 1080p.
+    """
+    videos = [clip for clip in clips if clip.frame_count > 1]
+    cases = {
+        clip.label + (", top 8 bits" if clip.is_deep else ""): list(map(top_bits, clip.frames))
+        for clip in clips
+        if clip.frame_count > 1 or not clip.is_deep
+    }
+    large = sorted((clip for clip in videos if clip.pixels > math.prod(SIZES["720p"])), key=_detail)
+    for clip, size in zip(reversed(large), cycle(_SMALL_SIZES)):
+        cases[f"{clip.path.name}, reduced to {size[1]}p"] = clip.as_bytes(size)
+    if videos:
+        for clip, name in (
+            (nearest(videos, SIZES["480p"]), "480p"),
+            ((large or videos)[-1], "1080p"),
+        ):
+            cases[f"{clip.path.name}, {name} with noise"] = _noisy(clip.as_bytes(SIZES[name])[:8])
+    return dict(sorted(cases.items(), key=lambda case: case[1][0].size))
+
+
+def _detail(clip: Clip) -> float:
+    return float(np.abs(np.diff(top_bits(clip.frames[0]).astype(int))).mean())
+
+
+def _noisy(frames: list[Array]) -> list[Array]:
+    random = np.random.default_rng(0)
+    noisy = (frame + random.normal(0, _SENSOR_NOISE, frame.shape) for frame in frames)
+    return [frame.round().clip(0, 255).astype(np.uint8) for frame in noisy]
 
 
 def top_bits(frame: Array) -> Array:

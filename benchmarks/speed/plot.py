@@ -21,7 +21,7 @@ _BAR = 0.21
 
 
 def draw(findings: Findings, path: Path) -> None:
-    page = Figure(figsize=(12, 4.6), dpi=110, layout="constrained")
+    page = Figure(figsize=(12, 5.2), dpi=110, layout="constrained")
     left, right = page.subplots(1, 2, width_ratios=(3, 2))
     _draw_workloads(left, findings.workloads)
     _draw_ratios(right, findings.against_otsu)

@@ -34,7 +34,7 @@ _PACKED = re.compile(r"^\s*(v?p(?:min|max|add)\w+|[su]m(?:in|ax)(?=\.\d|\s+v))",
 
 def threads(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
     """A smooth clip is over so soon that waking a thread shows, so each large one is timed."""
-    large = [clip for clip in clips if clip.pixels == _SIZE[0] * _SIZE[1]]
+    large = [clip for clip in clips if clip.has_pixels_of(_SIZE)]
     for clip in large or [nearest(clips, _SIZE)]:
         _threads(clip, seconds, findings)
 

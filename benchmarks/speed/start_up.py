@@ -1,4 +1,4 @@
-"""From launch to the viewer's first frame, with a warm cache, against its bare imports."""
+"""From launch to the viewer's first frame, and to the first threshold after an install."""
 
 import json
 import os
@@ -14,10 +14,22 @@ from benchmarks.processes import KOHLER_VIDEO
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
 from kohler_video.gui.platform.desktop import has_display
-from kohler_video.pipeline.bench.timing import Trial, alternate
+from kohler_video.pipeline.bench.timing import Trial, alternate, figure
 
 _BARE_IMPORTS = "import numba, cv2, PyQt6.QtWidgets, time; print(time.time())"
 _HEAVY = {"numba", "PyQt6"}
+_FIRST_THRESHOLD = "import kohler_video; kohler_video.threshold_kohler([[0, 9]])"
+
+
+def first_run(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
+        for name in "compiling the kernels", "loading them":
+            launch = time.perf_counter()
+            subprocess.run([sys.executable, "-c", _FIRST_THRESHOLD], env=environment, check=True)
+            rows.append([name, figure(time.perf_counter() - launch)])
+    print_table("From launch to the first threshold", ["run", "seconds"], rows)
 
 
 def measure(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
