@@ -13,13 +13,13 @@ from kohler_video.kernels.boundaries import count_boundaries
 from kohler_video.pipeline.memory import ClipMemory
 from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
 from kohler_video.settings.changes import deciding_thresholds
+from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.kernels.cancel import CancelToken
     from kohler_video.pipeline.survey import Survey
-    from kohler_video.settings.value import Settings
 
 
 class Analyser:
@@ -85,29 +85,32 @@ class Analyser:
 def warm_up(
     settings: Settings, like: Frame | None = None, *, measure: bool = False
 ) -> Segmentation:
-    """Compile or load the kernels that these settings need, and return a result to rehearse on.
+    """Compile or load every kernel that a clip may need, and return a result to rehearse on.
 
     They are those for the depth of `like`, or for 8 bits. With `measure`, they include those that
     find and measure objects.
     """
-    like = like or Frame(0, 0.0, np.zeros((1, 1), np.uint8))
-    masked = bool(settings.region or settings.exclude or like.mask is not None)
     small = replace(
         settings,
         whole_clip=False,
         roi=None,
-        region=("ellipse:0,0,96,64",) if masked else (),
+        region=(),
         exclude=(),
         background=settings.background and "running",
         filters=settings.filters[settings.needs_colour :],
     )
     analyser = Analyser(small)
-    noise = np.random.default_rng(0).integers(40, 48, (64, 96)).astype(like.grey.dtype)
-    for index in range(3):
+    depth = np.uint8 if like is None else like.grey.dtype
+    noise = np.random.default_rng(0).integers(40, 48, (64, 96)).astype(depth)
+    # Bars and transparent pixels can come and go, so frames with a mask and without are both met.
+    for index, mask in enumerate([noise > 40, None, noise > 40, None]):
         grey = noise.copy()
-        grey[20:40, 10 + 25 * index : 30 + 25 * index], grey[50, 48] = 200, 220
-        result = analyser.process(Frame(index, index / 25, grey))
+        grey[20:40, 4 + 22 * index : 24 + 22 * index], grey[50, 48] = 200, 220
+        result = analyser.process(Frame(index, index / 25, grey, mask=mask))
         result.mask  # noqa: B018 - reading it runs the clean-up
         if measure:
             result.measure()
+    # Hints try the robust score on part of a frame, with the quickest method.
+    trial = Settings(select="robust", neighbourhood=small.neighbourhood, contrast=small.contrast)
+    Analyser(trial).process(Frame(0, 0.0, grey, mask=noise > 40))
     return result
