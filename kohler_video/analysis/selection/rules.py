@@ -1,12 +1,9 @@
 """From a curve to thresholds, as level numbers."""
 
-from fractions import Fraction
-
-import numpy as np
-
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.robust import robust_scores
+from kohler_video.kernels.highest import highest_level
 
 # Logarithmic sums are floats, so values that are truly equal can differ in their last digits.
 _ROUNDING = 1e-12
@@ -19,7 +16,8 @@ def needs_histogram(classes: int, select: str) -> bool:
 
 def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
     """Return up to ``classes - 1`` ascending levels; none if the picture has no boundary."""
-    main = best_level(curve, level_scores(curve, select))
+    scores = robust_scores(curve) if select == "robust" else None
+    main = _highest_level(curve) if scores is None else int(scores.argmax())
     return [] if main is None else sorted([main, *companions(curve, main, classes)])
 
 
@@ -48,24 +46,10 @@ def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:
 
 def _highest_level(curve: ContrastCurve) -> int | None:
     """Return the level of the highest value among those with a boundary; the lowest on a tie."""
-    heights = curve._heights
     sums, counts, _ = curve._boundaries
-    first = int(heights.argmax())
-    top = heights[first]
-    if top == 0:
-        first = int((counts > 0).argmax())
-        return first if counts[first] else None
-    if sums.dtype.kind == "f":
-        return int((heights >= top * (1 - _ROUNDING)).argmax())
-    # Division rounds monotonically, so the exact maximum is among the floats that equal the top.
-    later = heights[first + 1 :]
-    if later.size == 0 or later[later.argmax()] < top:
-        return first
-    return _exactly_highest(sums, counts, np.flatnonzero(heights == top))
-
-
-def _exactly_highest(sums: Array, counts: Array, tied: Array) -> int:
-    # Products may wrap around, but these fractions are so close that their difference cannot.
-    higher = tied[sums[tied] * counts[tied[0]] - sums[tied[0]] * counts[tied] > 0]
-    levels: list[int] = [int(tied[0]), *higher.tolist()]
-    return max(levels, key=lambda t: Fraction(int(sums[t]), int(counts[t])))
+    if sums.dtype.kind != "f":
+        level = highest_level(sums, counts)
+        return None if level < 0 else level
+    heights = curve._heights
+    level = int(((heights >= heights.max() * (1 - _ROUNDING)) & (counts > 0)).argmax())
+    return level if counts[level] else None
