@@ -60,9 +60,11 @@ def _mark_centres(pixels: Array, centres: Array, scale: int) -> None:
     xs, ys = centres.T
     seen = (xs >= 0) & (xs < width) & (ys >= 0) & (ys < height)
     xs, ys = xs[seen].astype(np.intp)[:, None], ys[seen].astype(np.intp)[:, None]
-    arm = _CROSS_ARM * scale if len(xs) <= _MOST_CROSSES else 0
-    along = np.arange(-arm, arm + 1)
+    if len(xs) > _MOST_CROSSES:
+        pixels[ys, xs] = theme.CENTRE.rgb()
+        return
+    along = np.arange(-_CROSS_ARM * scale, _CROSS_ARM * scale + 1)
     for aside in range(scale):
-        for down, across in ((along, aside), (aside, along))[: 2 if arm else 1]:
+        for down, across in ((along, aside), (aside, along)):
             rows, columns = (ys + down).clip(0, height - 1), (xs + across).clip(0, width - 1)
             pixels[rows, columns] = theme.CENTRE.rgb()

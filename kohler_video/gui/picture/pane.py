@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QWidget
 from kohler_video.gui.picture.captions import paint_caption, paint_card
 from kohler_video.gui.picture.readout import ObjectFigures, ObjectReader, describe_count
 from kohler_video.gui.picture.regions.layer import RegionLayer
+from kohler_video.gui.picture.screen_image import Look, ScreenImage
 from kohler_video.gui.picture.viewport import Placement
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
@@ -19,7 +20,6 @@ from kohler_video.gui.widgets.signals import Signal
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Regions
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.gui.picture.display import FrameRenderer
     from kohler_video.gui.picture.regions.editor import RegionEditor
     from kohler_video.gui.picture.viewport import Viewport
     from kohler_video.gui.session import Session
@@ -61,7 +61,7 @@ class Pane(QWidget):
         self.tool = Tool.PAN
         self._session, self._viewport, self._editor = session, viewport, editor
         self._layer, self._objects = RegionLayer(self, editor), ObjectReader()
-        self._renderer: FrameRenderer | None = None
+        self._image = ScreenImage()
         self._pointer: QPointF | None = None
         self._panning = False
         self.setAccessibleName(name)
@@ -78,7 +78,7 @@ class Pane(QWidget):
 
     def reset_stretch(self) -> None:
         """Forget the range over which deep greys have been stretched."""
-        self._renderer = None
+        self._image = ScreenImage()
 
     def use(self, tool: Tool) -> None:
         self.tool, self._panning = tool, False
@@ -141,11 +141,6 @@ class Pane(QWidget):
         return self._session.options.playing and source is not None and not source.still
 
     @property
-    def _shows_original(self) -> bool:
-        options = self._session.options
-        return self.tool is Tool.COLOUR or (options.objects and not options.race)
-
-    @property
     def _outlined_result(self) -> Segmentation | None:
         is_shown = self.outlined and self.background is None and self.tool is not Tool.COLOUR
         return self.result if is_shown else None
@@ -165,25 +160,15 @@ class Pane(QWidget):
         self.painted.emit()
 
     def _paint_picture(self, painter: QPainter, frame: Frame, placement: Placement) -> None:
-        from kohler_video.gui.picture.display import FrameRenderer  # OpenCV is slow to import
-
-        renderer = self._renderer = self._renderer or FrameRenderer()
+        options, picking = self._session.options, self.tool is Tool.COLOUR
+        picture = frame.grey if frame.colour is None else frame.colour
+        rendered = None if picking or (options.objects and not options.race) else self.result
+        if self.background is not None and not picking:
+            picture, rendered = self.background, None
         part, corner, size = placement.visible_in(self)
-        original = frame.grey if frame.colour is None else frame.colour
-        if self.background is not None and self.tool is not Tool.COLOUR:
-            image = renderer.original(self.background, part, size, blend=True)
-        elif self.result is None or self._shows_original:
-            image = renderer.original(
-                original, part, size, blend=not (self.is_fast and self._is_playing)
-            )
-        else:
-            image = renderer.segmented(self.result, original, self._session.settings, part, size)
-        image.setDevicePixelRatio(self.devicePixelRatioF())
-        if (result := self._outlined_result) is not None:
-            from kohler_video.gui.picture.outlines import mark_objects
-
-            mark_objects(image, result, part)
-        painter.drawImage(corner, image)
+        ratio, blend = self.devicePixelRatioF(), not (self.is_fast and self._is_playing)
+        look = Look(rendered, self._outlined_result, options.settings, part, size, ratio, blend)
+        painter.drawImage(corner, self._image.of(picture, look))
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event is None or event.button() != _LEFT or self.frame is None:

@@ -30,7 +30,7 @@ _LOOKS = {
 
 
 class _Sample(NamedTuple):
-    """One frame's values. Those of the objects are empty outside the Objects view."""
+    """One frame's values. Those of the objects are missing outside the Objects view."""
 
     seconds: float
     values: dict[str, list[int]]
@@ -45,6 +45,7 @@ class TimelinePlot(Plot):
         self._session, self._curve = session, curve
         self._history: deque[_Sample] = deque(maxlen=_MOST_FRAMES)
         self._now = self._frame_time = 0.0
+        self._frame_index = 0
         self._quantity, self._range = "thresholds", curve.greys
         self.trace = self.line(theme.THRESHOLD)
         self.span("bottom", -_SECONDS, 0, ticks=6)
@@ -72,6 +73,9 @@ class TimelinePlot(Plot):
                 self._history.clear()
             elif advance == 0 and self._history:  # the same frame, with other settings
                 self._history.pop()
+            elif update.due is None and update.frame.index > self._frame_index + 1:
+                self._history.append(_Sample(self._now, {}))  # a seek forward leaves a gap
+            self._frame_index = update.frame.index
             self._now, self._frame_time = self._now + max(0.0, advance), update.frame.time
             self._history.append(_Sample(self._now, self._values_of(result)))
             while self._history[0].seconds < self._now - _SECONDS:
@@ -81,14 +85,14 @@ class TimelinePlot(Plot):
     def _values_of(self, result: Segmentation) -> dict[str, list[int]]:
         from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
 
-        values = {"thresholds": result.thresholds.tolist(), "count": [], "area": []}
+        values = {"thresholds": result.thresholds.tolist()}
         if self._session.options.objects:
             areas = objects_of(result).areas
             values |= {"count": [len(areas)], "area": [int(areas.sum())]}
         return values
 
     def _draw(self) -> None:
-        columns = [sample.values[self._quantity] for sample in self._history]
+        columns = [sample.values.get(self._quantity, []) for sample in self._history]
         self._fit_height(max((max(values) for values in columns if values), default=0))
         # One row a threshold, ended by a gap, so that a single line draws them all.
         rows = max(map(len, columns), default=0)

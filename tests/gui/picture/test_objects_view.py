@@ -112,6 +112,10 @@ def test_moving_objects_outlines_the_beetles_and_plots_them(viewer):
         "area",
     )
 
+    viewer.redrawn(lambda: viewer.session.seek(60))
+    viewer.until(lambda: side.timeline.trace.xData[0] == pytest.approx(-2))
+    assert np.isnan(side.timeline.trace.yData[2])  # no line across frames that were not seen
+
     x, y = positions(viewer.index)[0]
     shares = (x + 3) / 720, (y + 3) / 540
     beetle = colour(viewer.pane, *shares)

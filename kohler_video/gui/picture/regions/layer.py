@@ -64,7 +64,7 @@ class RegionLayer:
             else:
                 self._dim_by_pixels(painter, self._regions, placement)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for entry, outline in outlines.items():
+            for entry, outline in reversed(outlines.items()):  # the ROI's shade goes lowest
                 _draw_outline(painter, entry, outline, placement.area)
             for entry in entries:
                 if (at := self._label_point(entry)) is not None:

@@ -1,0 +1,54 @@
+"""Keeps a pane's image, so that a pointer or a shape that moves over it costs no rendering."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from PyQt6.QtCore import QRect, QSize
+    from PyQt6.QtGui import QImage
+
+    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.gui.picture.display import FrameRenderer
+    from kohler_video.io.source import Picture
+    from kohler_video.settings.value import Settings
+
+
+class Look(NamedTuple):
+    """All that decides an image, apart from the picture that it is made from."""
+
+    rendered: Segmentation | None  # shown in place of the picture
+    outlined: Segmentation | None  # marked on the picture
+    settings: Settings
+    part: QRect
+    size: QSize
+    pixel_ratio: float
+    blend: bool
+
+
+class ScreenImage:
+    """The latest image of one pane. It also holds the stretch of that pane's deep greys."""
+
+    def __init__(self) -> None:
+        self._renderer: FrameRenderer | None = None
+        self._latest: tuple[Picture, Look, QImage] | None = None
+
+    def of(self, picture: Picture, look: Look) -> QImage:
+        if self._latest is None or self._latest[0] is not picture or self._latest[1] != look:
+            self._latest = picture, look, self._render(picture, look)
+        return self._latest[2]
+
+    def _render(self, picture: Picture, look: Look) -> QImage:
+        from kohler_video.gui.picture.display import FrameRenderer  # OpenCV is slow to import
+
+        renderer = self._renderer = self._renderer or FrameRenderer()
+        if look.rendered is None:
+            image = renderer.original(picture, look.part, look.size, blend=look.blend)
+        else:
+            image = renderer.segmented(look.rendered, picture, look.settings, look.part, look.size)
+        image.setDevicePixelRatio(look.pixel_ratio)
+        if look.outlined is not None:
+            from kohler_video.gui.picture.outlines import mark_objects  # and so is Numba
+
+            mark_objects(image, look.outlined, look.part)
+        return image
