@@ -12,10 +12,10 @@ from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.sequences import is_sequence, list_stills
 from kohler_video.io.source import Frame, Source, describe
-from kohler_video.io.stills.album import Album
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.levels import UNCHANGED, Scale, fit_scale, needs_scale, valid_pixels
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
+from kohler_video.io.stills.picture_files import PictureFiles
 
 NOMINAL_RATE = 25.0  # for pictures that carry no times
 
@@ -32,7 +32,7 @@ class StillSource(Source):
         path = path.absolute()
         self._is_folder = path.is_dir() or is_sequence(path)
         files, self.notes = list_stills(path, name) if self._is_folder else ([path], [])
-        self._album = Album(files, self._report_in, channel, self._is_folder)
+        self._pictures = PictureFiles(files, self._report_in, channel, self._is_folder)
         self._scale: Scale | None = None
         self._is_animation = False
         self._densities: dict[int, Density] = {}  # by frame number
@@ -56,7 +56,7 @@ class StillSource(Source):
             self._wanted = 0
             found = next((frame for frame in self if frame.time >= seconds), None)
             self._wanted = found.index if found else self._wanted
-        elif not self._is_folder and (times := self._album.pages(0).times):
+        elif not self._is_folder and (times := self._pictures.pages(0).times):
             self._wanted = bisect_left(times, seconds)
         else:
             self._wanted = math.ceil(min(max(0, seconds * NOMINAL_RATE), 2**62))
@@ -75,27 +75,29 @@ class StillSource(Source):
         return self._densities.get(index, _UNSTATED).pixel_aspect
 
     def _files(self) -> list[Path]:
-        return self._album.all_files()
+        return self._pictures.all_files()
 
     def _release(self) -> None:
-        self._album.close()
+        self._pictures.close()
 
     def _decode(self) -> Frame | None:
-        while place := self._album.locate(self._wanted):
+        while place := self._pictures.locate(self._wanted):
             index, self._wanted = self._wanted, self._wanted + 1
-            self.frame_count = self._album.likely_count
+            self.frame_count = self._pictures.likely_count
             self.still = self.frame_count == 1
             try:
                 return self._frame(index, *place)
             except Unreadable as error:
                 self._failure = error
-                self._report_in(self._album.files[place[0]], f"frame {index} was skipped: {error}")
-        self.frame_count = self._album.likely_count
+                self._report_in(
+                    self._pictures.files[place[0]], f"frame {index} was skipped: {error}"
+                )
+        self.frame_count = self._pictures.likely_count
         return None
 
     def _frame(self, index: int, file: int, page: int) -> Frame:
-        raster = self._album.read(file, page, self._colour)
-        pages = self._album.pages(file)
+        raster = self._pictures.read(file, page, self._colour)
+        pages = self._pictures.pages(file)
         time = None if self._is_folder else pages.times[page] if pages.times else raster.time
         self._take_facts(index, pages, raster)
         frame = self._planes(raster).to_frame(
@@ -137,9 +139,9 @@ class StillSource(Source):
         if self.still:
             yield current
             return
-        for place in itertools.takewhile(bool, map(self._album.locate, itertools.count())):
+        for place in itertools.takewhile(bool, map(self._pictures.locate, itertools.count())):
             with suppress(Unreadable):  # reported when its turn comes
-                if place and needs_scale((raster := self._album.read(*place, False)).samples):
+                if place and needs_scale((raster := self._pictures.read(*place, False)).samples):
                     yield raster
 
     def _report_in(self, file: Path, fault: str) -> None:

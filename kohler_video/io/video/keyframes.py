@@ -21,10 +21,10 @@ class Keyframe(NamedTuple):
 class Keyframes:
     """Filled as frames are decoded, and by reading packets only as far as a seek needs."""
 
-    def __init__(self, video: Video, give_way: Callable[[], None]) -> None:
-        """`give_way` is called now and then during a scan, which it may end by raising."""
+    def __init__(self, video: Video, check_interrupt: Callable[[], None]) -> None:
+        """`check_interrupt` is called now and then during a scan, which it may end by raising."""
         self._video = video
-        self._give_way = give_way
+        self._check_interrupt = check_interrupt
         self._known: list[Keyframe] = []
         self._unusable: set[int] = set()
         self._scan: _Scan | None = None
@@ -47,7 +47,7 @@ class Keyframes:
         beyond_known = not self._known or number > self._known[-1].number
         if number > 0 and beyond_known and not self._video.has_fields:
             self._scan = self._scan or _Scan(self._video)
-            for keyframe in self._scan.advance(number, self._give_way):
+            for keyframe in self._scan.advance(number, self._check_interrupt):
                 self.add(keyframe)
         place = self._count_up_to(number)
         return self._known[place - 1] if place else None
@@ -57,7 +57,7 @@ class Keyframes:
         if self._video.has_fields or seconds <= 0:
             return 0
         self._scan = self._scan or _Scan(self._video)
-        return self._scan.count_before(seconds, self._give_way)
+        return self._scan.count_before(seconds, self._check_interrupt)
 
     def close(self) -> None:
         if self._scan is not None:
@@ -77,9 +77,9 @@ class _Scan:
         self._stamps: list[int] = []
         self._marks: list[Bookmark] = []
 
-    def advance(self, number: int, give_way: Callable[[], None]) -> list[Keyframe]:
+    def advance(self, number: int, check_interrupt: Callable[[], None]) -> list[Keyframe]:
         """Read past frame `number`, and return the keyframes whose rank is newly certain."""
-        while len(self._stamps) <= number + _LONGEST_REORDERING and self._read(give_way):
+        while len(self._stamps) <= number + _LONGEST_REORDERING and self._read(check_interrupt):
             pass
         if not self._order.is_display_order:
             return []
@@ -87,16 +87,16 @@ class _Scan:
         self._marks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
         return [key for key in ranked if key.number <= number and self._is_alone(key)]
 
-    def count_before(self, seconds: float, give_way: Callable[[], None]) -> int:
+    def count_before(self, seconds: float, check_interrupt: Callable[[], None]) -> int:
         """Read past that time, and return the number of frames before it."""
         while True:
             count = bisect_left(self._stamps, seconds, key=self._video.seconds)
-            if len(self._stamps) > count + _LONGEST_REORDERING or not self._read(give_way):
+            if len(self._stamps) > count + _LONGEST_REORDERING or not self._read(check_interrupt):
                 return count
 
-    def _read(self, give_way: Callable[[], None]) -> bool:
+    def _read(self, check_interrupt: Callable[[], None]) -> bool:
         """Take in one more packet; False at the end."""
-        give_way()
+        check_interrupt()
         packet = self.reader.read()
         if packet is not None and self.reader.is_shown(packet):
             self._order.see(packet.pts)

@@ -82,7 +82,7 @@ class PyAvDecoder:
     def _start(self, number: int, stamp: int, packet: Packet | None) -> None:
         self._numbering = Numbering(self._video, self._reader, number, stamp)
         self._marks: dict[int | None, Bookmark] = {}
-        self._spoilt: set[int | None] = set()  # stamps of frames that decode, but wrongly
+        self._corrupt: set[int | None] = set()  # stamps of frames that decode, but wrongly
         self._failed: set[int | None] = set()  # stamps of packets that raised an error
         self._checksum_failed = False
         self._first_packet_stamp = stamp if packet is None else packet.pts
@@ -106,7 +106,7 @@ class PyAvDecoder:
             inherited = self._checksum_failed and not packet.is_keyframe
             self._checksum_failed = inherited or not has_right_checksum(packet)
         if cut_short or self._checksum_failed or self._checker.is_wiped(packet):
-            self._spoilt.add(packet.pts)
+            self._corrupt.add(packet.pts)
 
     def _decode(self, packet: Packet | None) -> list[VideoFrame]:
         try:
@@ -146,7 +146,7 @@ class PyAvDecoder:
         return Decoded(number, stamp, partial(self._converter.planes, frame))
 
     def _is_damaged(self, frame: VideoFrame) -> bool:
-        return frame.is_corrupt or frame.pts in self._spoilt
+        return frame.is_corrupt or frame.pts in self._corrupt
 
     def _report_losses(self) -> None:
         if (self._numbering.lost or self._reader.faults) and not self._careful:

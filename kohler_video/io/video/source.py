@@ -46,7 +46,7 @@ class VideoSource(Source):
         self.pixel_aspect = video.pixel_aspect
         self.start_time = float(video.origin * video.tick)
         self.description = video.description
-        self._keyframes = Keyframes(video, self._give_way)
+        self._keyframes = Keyframes(video, self._check_interrupt)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
         self._opencv_is_right = playback and video.suits_opencv
         self._careful = False
@@ -122,7 +122,7 @@ class VideoSource(Source):
             if self._video.seconds(decoded.stamp) >= seconds:
                 break
             self._wanted = decoded.number + 1
-            self._give_way()
+            self._check_interrupt()
         self._wanted_time = None
         return decoded
 
@@ -150,11 +150,11 @@ class VideoSource(Source):
                 self._history.append(decoded)
             if decoded.number >= self._wanted:
                 return decoded
-            self._give_way()
+            self._check_interrupt()
         self.frame_count = decoder.next_number
         return None
 
-    def _give_way(self) -> None:
+    def _check_interrupt(self) -> None:
         if self._interrupted:
             raise Cancelled
 

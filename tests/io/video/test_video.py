@@ -243,15 +243,17 @@ def test_a_late_start_is_time_zero(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["cut.mp4", "cut.mkv"])
-def test_a_cut_into_an_open_gop_is_not_damage(tmp_path, name):
-    whole = write_clip(tmp_path / "whole.mp4", range(40), options=OPEN_GOP)
+@pytest.mark.parametrize("options", [{"options": OPEN_GOP}, {"codec": "libx265"}])
+def test_a_cut_into_an_open_gop_is_not_damage(tmp_path, name, options):
+    whole = write_clip(tmp_path / "whole.mp4", range(40), **options)
     frames, source = read_all(remux(tmp_path / name, whole, start=10))
     assert scene.numbers(frames) == list(range(12, 40))
     assert (frames[0].index, source.damage) == (0, [])
 
 
-def test_a_broadcast_joined_between_keyframes_starts_at_the_next(tmp_path):
-    path = write_clip(tmp_path / "clip.ts", range(40))
+@pytest.mark.parametrize("codec", ["libx264", "libx265"])
+def test_a_broadcast_joined_between_keyframes_starts_at_the_next(tmp_path, codec):
+    path = write_clip(tmp_path / "clip.ts", range(40), codec=codec)
     with av.open(str(path)) as container:
         start = list(container.demux(video=0))[4].pos
     path.write_bytes(path.read_bytes()[start:])

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kohler_video.io.stills.tiff_pages import KnownSets
 
 
-class Album:
+class PictureFiles:
     """Opens files only as their pages are asked for. A file that is unreadable is one page."""
 
     def __init__(
