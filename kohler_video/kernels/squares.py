@@ -18,12 +18,11 @@ from kohler_video.kernels.jit import inlined
 from kohler_video.kernels.pieces import piece_position
 from kohler_video.kernels.team import Bands, claim_band
 from kohler_video.kernels.vector import square_keys as keys
-from kohler_video.kernels.vector.square_keys import SIDE_STEPS, SQUARES
+from kohler_video.kernels.vector.square_keys import SIDE_STEPS, SQUARES, WHOLE_BLOCK
 from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
 OUTSIDE = 256  # the grey of a pixel outside the picture or the mask
 _COLUMNS = 2 * SQUARES  # of a block
-_WHOLE_BLOCK = (1 << SQUARES) - 1
 _STEP_ROW = 256 + SIDE_STEPS
 
 
@@ -53,18 +52,17 @@ def count_squares(
                 # A row's last block moves left, over squares that are already counted.
                 repeated = max(x + _COLUMNS - width + 1, 0) >> 1
                 x -= 2 * repeated
-                corner, wanted = y * width + x, _WHOLE_BLOCK >> repeated << repeated
+                corner, wanted = y * width + x, WHOLE_BLOCK >> repeated << repeated
                 if mask.size:
                     inside, touched = keys.masked_squares(mask, corner)
                     cut, wanted = wanted & touched & ~inside, wanted & inside
                     while cut:
                         _count_square(image, mask, y, x + 2 * trailing_zeros(cut), pairs)
                         cut &= cut - 1
-                if wanted == _WHOLE_BLOCK and keys.is_flat(image, corner):
+                if wanted == WHOLE_BLOCK and keys.is_flat(image, corner):
                     squares[image.flat[corner]] += SQUARES
                 elif wanted:
-                    wide += keys.list_squares(image, corner, wanted, lists, narrow, wide)
-                    narrow += SQUARES
+                    narrow, wide = keys.list_squares(image, corner, wanted, lists, narrow, wide)
                 x += _COLUMNS
             for rest in range(x, right, 2):
                 _count_square(image, mask, y, rest, pairs)

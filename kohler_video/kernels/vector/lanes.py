@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 
 from kohler_video.kernels.vector import operations
-from kohler_video.kernels.vector.operations import I1, I64, Value
+from kohler_video.kernels.vector.operations import I64, Value
 
 
 class Lanes:
@@ -20,12 +20,6 @@ class Lanes:
     @classmethod
     def load(cls, builder: Any, pointer: Value, count: int) -> Lanes:
         return cls(builder, operations.load(builder, pointer, count))
-
-    @classmethod
-    def flags(cls, builder: Any, bits: Value, count: int) -> Lanes:
-        """The reverse of `bits`."""
-        packed = builder.trunc(bits, ir.IntType(count))
-        return cls(builder, builder.bitcast(packed, ir.VectorType(I1, count)))
 
     def store(self, pointer: Value) -> None:
         operations.store(self._builder, self.value, pointer)

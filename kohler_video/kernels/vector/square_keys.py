@@ -16,12 +16,11 @@ from kohler_video.kernels.vector.operations import I64, Value, address, store_ke
 from kohler_video.kernels.vector.tally import BATCH
 
 SQUARES = 32  # in a block
+WHOLE_BLOCK = (1 << SQUARES) - 1  # one bit for each
 OPPOSITE_STEPS, SIDE_STEPS = 7, 8  # the smallest steps that do not fit in a key
 _SIDES = [(low, high) for high in range(SIDE_STEPS) for low in range(high + 1)]
 # Rows of exactly 256 counters would share a few cache sets, and noise would be counted slower.
 _ROW = 260
-# The place of a wide square in the list of narrow ones takes a key whose count is never read.
-_UNUSED_KEYS = [OPPOSITE_STEPS * len(_SIDES) * _ROW + lane % 16 for lane in range(SQUARES)]
 
 # One array holds three lists, which start at these places: the keys of narrow squares, the two
 # rows of each wide square, and its two columns.
@@ -88,34 +87,34 @@ def masked_squares(_typing: Any, mask: Any, start: Any) -> Any:
 def list_squares(
     _typing: Any, image: Any, start: Any, wanted: Any, lists: Any, narrow: Any, wide: Any
 ) -> Any:
-    """List the squares of a block whose bit is set in `wanted`, and return how many are wide.
+    """Append the squares of a block whose bit is set in `wanted`, and return the new lengths.
 
-    A whole block of keys is written after the first `narrow`. The upper and lower rows of the wide
-    squares are written after the first `wide`.
+    Narrow squares' keys follow the first `narrow`, and wide squares' rows the first `wide`.
     """
 
-    def emit(context: Any, builder: Any, _signature: Any, values: list[Value]) -> Value:
+    def emit(context: Any, builder: Any, signature: Any, values: list[Value]) -> Value:
         pixels, first, bits, array, narrow_end, wide_end = values
-
-        def end_of(start: int, length: Value) -> Value:
-            return address(context, builder, lists, array, builder.add(I64(start), length))
-
+        start = address(context, builder, lists, array, I64(0))
+        key_place = builder.gep(start, [builder.add(I64(NARROW), narrow_end)])
+        row_place = builder.gep(start, [builder.add(I64(ROWS), builder.add(wide_end, wide_end))])
         upper, lower = _rows(context, builder, image, pixels, first)
         keys, fitting = _narrow_keys(upper, lower)
-        listed = fitting.choose(keys, _UNUSED_KEYS)
-        listed.store(end_of(NARROW, narrow_end))
-        with builder.if_then(builder.icmp_unsigned("!=", bits, I64((1 << SQUARES) - 1))):
-            chosen = Lanes.flags(builder, bits, SQUARES).choose(listed, _UNUSED_KEYS)
-            chosen.store(end_of(NARROW, narrow_end))
-        keep = builder.and_(bits, builder.not_(fitting.bits()))
-        with builder.if_then(cgutils.is_not_null(builder, keep)):
-            both = upper.pick([i // 2 + i % 2 * SQUARES for i in range(2 * SQUARES)], lower)
-            place = end_of(ROWS, builder.add(wide_end, wide_end))
-            store_kept(context, builder, both.regrouped(32).value, keep, place)
-        return builder.ctpop(keep)
+        narrow_bits = builder.and_(bits, fitting.bits())
+        wide_bits = builder.xor(bits, narrow_bits)
+        all_narrow = builder.icmp_unsigned("==", narrow_bits, I64(WHOLE_BLOCK))
+        with builder.if_else(all_narrow) as (keep_all, sort):
+            with keep_all:
+                keys.store(key_place)
+            with sort:
+                store_kept(context, builder, keys.value, narrow_bits, key_place)
+                rows = upper.pick([i // 2 + i % 2 * SQUARES for i in range(2 * SQUARES)], lower)
+                store_kept(context, builder, rows.regrouped(32).value, wide_bits, row_place)
+        added = (narrow_end, narrow_bits), (wide_end, wide_bits)
+        lengths = [builder.add(end, builder.ctpop(kept)) for end, kept in added]
+        return context.make_tuple(builder, signature.return_type, lengths)
 
     number = types.int64
-    return number(image, number, number, lists, number, number), emit
+    return types.UniTuple(number, 2)(image, number, number, lists, number, number), emit
 
 
 @intrinsic
