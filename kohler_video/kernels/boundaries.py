@@ -41,7 +41,7 @@ def count_boundaries(
     cancel = cancel or NEVER_CANCELLED
     job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
     if method == "linear" and image.itemsize == 1:
-        terms, histogram = count_linear(job)
+        terms, histogram = count_linear(job, with_histogram)
     else:
         terms, histogram = _OTHER_METHODS[method](job), None
     cancel.raise_if_cancelled()
@@ -70,4 +70,4 @@ def boundaries_of(
     if with_histogram and histogram is None:
         histogram = count_levels(job.image, mask=job.mask, threads=job.threads)
     sums = lip.contrast_sums(terms) if job.lip else terms[SUMS]
-    return Boundaries(sums, terms[COUNTS], histogram if with_histogram else None)
+    return Boundaries(sums, terms[COUNTS], histogram)

@@ -25,10 +25,11 @@ _keys = per_thread(lambda: key_buffer(itemsize=1, spare=BATCH))
 _tables = per_thread(lambda: [aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS)])
 
 
-def count_linear(job: Job) -> tuple[Array, Array | None]:
-    """Return the terms, and the histogram if it was found on the way."""
+def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
+    """Return the terms, and the histogram if it is wanted and was found on the way."""
     image, mask, steps, logarithmic, threads, cancelled = job
     in_squares = steps.shape[1] == 2
+    with_flat = with_histogram and in_squares and not logarithmic
 
     def work(bands: Bands) -> Array:
         pairs, marks = _tables()
@@ -37,14 +38,16 @@ def count_linear(job: Job) -> tuple[Array, Array | None]:
         else:
             terms = np.empty((_ENDS + 1, 256), np.int64)
         if in_squares:
-            _count_in_squares(image, mask, bands, *_square_scratch(), pairs, marks, terms)
+            _count_in_squares(
+                image, mask, with_flat, bands, *_square_scratch(), pairs, marks, terms
+            )
         else:
             _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
         return pairs if logarithmic else terms
 
     counted = share(work, image, threads, _LEAST_SHARE, cancelled)
     if not logarithmic:
-        return counted, counted[_ENDS] >> 2 if in_squares else None
+        return counted, counted[_ENDS] >> 2 if with_flat else None
     lip_marks = np.zeros((lip.TERMS, 256), np.int64)
     _fold_lip(counted, lip_marks)
     return lip.terms_from_marks(lip_marks), None
@@ -54,6 +57,7 @@ def count_linear(job: Job) -> tuple[Array, Array | None]:
 def _count_in_squares(
     image: Array,
     mask: Array,
+    with_flat: bool,
     bands: Bands,
     lists: Array,
     squares: Array,
@@ -63,7 +67,7 @@ def _count_in_squares(
     marks: Array,
     terms: Array,
 ) -> None:
-    count_squares(image, mask, bands, lists, squares, pairs)
+    count_squares(image, mask, with_flat, bands, lists, squares, pairs)
     fold_squares(squares, sides, by_step, pairs)
     if terms.size:
         _fold(pairs, marks, terms)

@@ -6,7 +6,8 @@ close that one 16-bit key describes it, and it costs one counter update. Most sq
 even with sensor noise. A *wide* square is counted as four pairs.
 
 Equal pairs are counted too, and so are the missing neighbours at the edge of the picture or mask.
-Each pixel is then met exactly four times, which gives the histogram without another pass.
+Each pixel is then met exactly four times, which gives the histogram without another pass. The curve
+alone does not need the *flat* squares, of one grey, which can be nine in ten in compressed video.
 """
 
 import numpy as np
@@ -35,7 +36,13 @@ def square_scratch() -> tuple[Array, Array, Array, Array]:
 
 @inlined
 def count_squares(
-    image: Array, mask: Array, bands: Bands, lists: Array, squares: Array, pairs: Array
+    image: Array,
+    mask: Array,
+    with_flat: bool,
+    bands: Bands,
+    lists: Array,
+    squares: Array,
+    pairs: Array,
 ) -> None:
     """Count narrow squares in `squares`, and the sides of others in `pairs[hi << 8 | lo]`."""
     _, height, width = image.shape
@@ -62,7 +69,8 @@ def count_squares(
                 if wanted == WHOLE_BLOCK and keys.is_flat(image, corner):
                     squares[image.flat[corner]] += SQUARES
                 elif wanted:
-                    narrow, wide = keys.list_squares(image, corner, wanted, lists, narrow, wide)
+                    ends = narrow, wide
+                    narrow, wide = keys.list_squares(image, corner, wanted, with_flat, lists, ends)
                 x += _COLUMNS
             for rest in range(x, right, 2):
                 _count_square(image, mask, y, rest, pairs)

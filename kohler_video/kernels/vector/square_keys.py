@@ -85,36 +85,40 @@ def masked_squares(_typing: Any, mask: Any, start: Any) -> Any:
 
 @intrinsic
 def list_squares(
-    _typing: Any, image: Any, start: Any, wanted: Any, lists: Any, narrow: Any, wide: Any
+    _typing: Any, image: Any, start: Any, wanted: Any, with_flat: Any, lists: Any, ends: Any
 ) -> Any:
     """Append the squares of a block whose bit is set in `wanted`, and return the new lengths.
 
-    Narrow squares' keys follow the first `narrow`, and wide squares' rows the first `wide`.
+    `ends` are the numbers of narrow and of wide squares in the lists. Squares of one grey are on
+    no boundary, and are listed only `with_flat`.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: list[Value]) -> Value:
-        pixels, first, bits, array, narrow_end, wide_end = values
+        pixels, first, bits, flat_wanted, array, lengths = values
+        narrow_end, wide_end = cgutils.unpack_tuple(builder, lengths)
         start = address(context, builder, lists, array, I64(0))
         key_place = builder.gep(start, [builder.add(I64(NARROW), narrow_end)])
         row_place = builder.gep(start, [builder.add(I64(ROWS), builder.add(wide_end, wide_end))])
         upper, lower = _rows(context, builder, image, pixels, first)
         keys, fitting = _narrow_keys(upper, lower)
-        narrow_bits = builder.and_(bits, fitting.bits())
-        wide_bits = builder.xor(bits, narrow_bits)
+        worth_listing = builder.select(flat_wanted, bits, (keys > 255).bits())
+        narrow_bits = builder.and_(builder.and_(bits, fitting.bits()), worth_listing)
+        wide_bits = builder.and_(bits, builder.not_(fitting.bits()))
         all_narrow = builder.icmp_unsigned("==", narrow_bits, I64(WHOLE_BLOCK))
-        with builder.if_else(all_narrow) as (keep_all, sort):
+        with builder.if_else(all_narrow) as (keep_all, keep_some):
             with keep_all:
                 keys.store(key_place)
-            with sort:
+            with keep_some:
                 store_kept(context, builder, keys.value, narrow_bits, key_place)
-                rows = upper.pick([i // 2 + i % 2 * SQUARES for i in range(2 * SQUARES)], lower)
-                store_kept(context, builder, rows.regrouped(32).value, wide_bits, row_place)
+        with builder.if_then(cgutils.is_not_null(builder, wide_bits)):
+            rows = upper.pick([i // 2 + i % 2 * SQUARES for i in range(2 * SQUARES)], lower)
+            store_kept(context, builder, rows.regrouped(32).value, wide_bits, row_place)
         added = (narrow_end, narrow_bits), (wide_end, wide_bits)
-        lengths = [builder.add(end, builder.ctpop(kept)) for end, kept in added]
-        return context.make_tuple(builder, signature.return_type, lengths)
+        new_ends = [builder.add(end, builder.ctpop(kept)) for end, kept in added]
+        return context.make_tuple(builder, signature.return_type, new_ends)
 
-    number = types.int64
-    return types.UniTuple(number, 2)(image, number, number, lists, number, number), emit
+    two = types.UniTuple(types.int64, 2)
+    return two(image, types.int64, types.int64, types.boolean, lists, two), emit
 
 
 @intrinsic
