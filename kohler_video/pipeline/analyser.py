@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from kohler_video.io.source import Frame
 from kohler_video.kernels.boundaries import count_boundaries
 from kohler_video.pipeline.memory import ClipMemory
 from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
-from kohler_video.settings.changes import deciding_thresholds
+from kohler_video.settings.changes import deciding_thresholds, settings_from_values
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
@@ -90,27 +90,36 @@ def warm_up(
     They are those for the depth of `like`, or for 8 bits. With `measure`, they include those that
     find and measure objects.
     """
-    small = replace(
-        settings,
-        whole_clip=False,
-        roi=None,
-        region=(),
-        exclude=(),
-        background=settings.background and "running",
-        filters=settings.filters[settings.needs_colour :],
-    )
-    analyser = Analyser(small)
-    depth = np.uint8 if like is None else like.grey.dtype
+    filters = settings.filters[settings.needs_colour :]
+    of_any_source = {
+        "whole_clip": False,
+        "roi": None,
+        "region": (),
+        "exclude": (),
+        "filters": filters,
+    }
+    small = settings_from_values({**of_any_source, "background": None}, settings)
+    # Hints try the robust score with the quickest method.
+    trials = [Settings(select="robust", neighbourhood=small.neighbourhood, contrast=small.contrast)]
+    if settings.background is not None:
+        # So few frames may leave no difference, and so no threshold: `small` covers those steps.
+        trials.append(replace(small, background="running", change=settings.change))
+    frames = _sample_frames(np.dtype(np.uint8) if like is None else like.grey.dtype)
+    for analyser in map(Analyser, [*trials, small]):
+        for frame in frames:
+            result = analyser.process(frame)
+    result.mask  # noqa: B018 - reading it runs the clean-up
+    if measure:
+        result.measure()
+    return result
+
+
+def _sample_frames(depth: np.dtype[Any]) -> list[Frame]:
+    """Bars and transparent pixels can come and go, so some of them have a mask."""
     noise = np.random.default_rng(0).integers(40, 48, (64, 96)).astype(depth)
-    # Bars and transparent pixels can come and go, so frames with a mask and without are both met.
+    frames = []
     for index, mask in enumerate([noise > 40, None, noise > 40, None]):
         grey = noise.copy()
         grey[20:40, 4 + 22 * index : 24 + 22 * index], grey[50, 48] = 200, 220
-        result = analyser.process(Frame(index, index / 25, grey, mask=mask))
-        result.mask  # noqa: B018 - reading it runs the clean-up
-        if measure:
-            result.measure()
-    # Hints try the robust score on part of a frame, with the quickest method.
-    trial = Settings(select="robust", neighbourhood=small.neighbourhood, contrast=small.contrast)
-    Analyser(trial).process(Frame(0, 0.0, grey, mask=noise > 40))
-    return result
+        frames.append(Frame(index, index / 25, grey, mask=mask))
+    return frames

@@ -44,14 +44,6 @@ def test_each_docstring_has_its_sections_and_an_example_that_runs(name, tmp_path
     assert runner.tries and not runner.failures
 
 
-def test_the_readmes_example(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    write_clip(tmp_path / "clip.mkv")
-    readme = (MANUAL.parents[1] / "README.md").read_text("utf-8")
-    exec(re.search(r"```python(.*?)```", readme, re.DOTALL)[1], {})
-    assert capsys.readouterr().out.splitlines() == [f"{t} 120 [ 50 120]" for t in (0.0, 0.04, 0.08)]
-
-
 def test_every_exported_name_exists_and_is_documented():
     manual = MANUAL.read_text("utf-8")
     assert dir(kv) == sorted(kv.__all__) == sorted(kv._HOMES)

@@ -1,0 +1,136 @@
+"""The README and the tutorial can be followed word for word, and the manual's links hold."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pandas
+import pytest
+
+import kohler_video as kv
+from kohler_video.cli.main import main
+from scripts.make_figures import seeds_on_a_shaded_ground
+from tests.analysis.pictures import dice
+from tests.camera.mock import WITH_CAMERA, require_mock
+
+ROOT = Path(__file__).parents[2]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+ARENA = ROOT / "media" / "arena.mp4"
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
+
+
+def commands(page):
+    return [shlex.split(line)[1:] for line in "".join(blocks(page, "sh")).splitlines()]
+
+
+def run_python(*arguments, before=()):
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "XDG_CONFIG_HOME": str(Path.cwd())}
+    words = [*before, sys.executable, *arguments]
+    done = subprocess.run(words, env=environment, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def short_clip(tmp_path_factory):
+    """Every tenth frame of the arena."""
+    path = tmp_path_factory.mktemp("arena") / "clip.avi"
+    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"FFV1"), 3, (720, 540), False)
+    with kv.open_source(ARENA) as source:
+        for frame in source:
+            if frame.index % 10 == 0:
+                writer.write(frame.grey)
+    writer.release()
+    return path.read_bytes()
+
+
+def test_the_readmes_figure_shows_what_it_says():
+    picture, truth = seeds_on_a_shaded_ground()
+    otsu, _ = cv2.threshold(picture, 0, 255, cv2.THRESH_OTSU)
+    assert dice(kv.segment(picture, objects="dark").mask, truth) > 0.9
+    assert dice(picture <= otsu, truth) < 0.2
+
+
+def test_the_webcam_recipe():
+    require_mock()
+    words = [*commands("README.md")[0], "--quit-after", "1", "--stats", "stats.json"]
+    run_python("-m", "kohler_video", *words, before=WITH_CAMERA)
+    assert "frames_shown" in Path("stats.json").read_text()
+
+
+def test_the_page_recipe():
+    ink = np.zeros((200, 500), np.uint8)
+    for line in range(4):
+        cv2.putText(ink, "Light falls on one side", (15, 40 + 45 * line), 0, 1.1, 255, 2)
+    light = np.linspace(230, 90, 500)
+    cv2.imwrite("page.png", (light * (1 - 0.6 * ink / 255)).astype(np.uint8))
+    assert main(commands("README.md")[1]) == 0
+    clean = cv2.imread("clean.png", cv2.IMREAD_GRAYSCALE)
+    assert dice(clean < clean.max(), ink > 127) > 0.9
+
+
+def test_the_measuring_recipe_and_its_python(short_clip, capsys):
+    Path("clip.mp4").write_bytes(short_clip)
+    [recipe] = commands("README.md")[2:]
+    assert main(recipe) == 0
+    assert pandas.read_csv("objects.csv").groupby("frame").size().tolist() == [4] * 45
+    capsys.readouterr()
+    exec(*blocks("README.md", "python"), {})
+    assert len(re.findall(r"^[\d.]+ \[", capsys.readouterr().out, re.MULTILINE)) == 45
+
+
+def test_the_tutorial():
+    run_python("-c", "import scripts.make_figures as figures; figures.run_tutorial()")
+    assert all(Path(name).stat().st_size for name in ("curve.png", "beetles.mp4", "tracks.png"))
+
+
+@pytest.mark.parametrize(
+    "flags", re.findall(r"^\| [^`]+ \| `(--.+?)`", text_of("docs/tutorial.md"), re.M)
+)
+def test_the_settings_for_each_scene(flags, short_clip, capsys):
+    Path("clip.mp4").write_bytes(short_clip)
+    assert main(["segment", "clip.mp4", "--duration", "1", *flags.split()]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 4
+
+
+@pytest.mark.parametrize("words", commands("docs/objects.md"), ids=lambda words: words[-1])
+def test_the_examples_about_objects(words, short_clip):
+    Path("arena.mp4").write_bytes(short_clip)
+    assert main(words) == 0
+    assert len(list(Path().iterdir())) == 2
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_one_version_is_given_everywhere():
+    version = tomllib.loads(text_of("pyproject.toml"))["project"]["version"]
+    assert f"\nversion: {version}\n" in text_of("CITATION.cff")
+    assert re.search(r"^## (.+)", text_of("CHANGELOG.md"), re.MULTILINE)[1] == version
