@@ -92,7 +92,7 @@ def point_at_object(window: Window) -> QPoint:
     at = pane.placement.transform.map(QPointF(table["x"][middle] + 3, table["y"][middle] + 3))
     buttons, keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
     pane.mouseMoveEvent(QMouseEvent(QMouseEvent.Type.MouseMove, at, at, buttons, buttons, keys))
-    return pane.mapTo(window, at.toPoint())
+    return window.mapFromGlobal(pane.mapToGlobal(at.toPoint()))
 
 
 def draw_classes(path: Path) -> None:

@@ -105,7 +105,10 @@ class SidePanel(QSplitter):
 
     def _reveal(self, fold: Fold, _checked: bool = False) -> None:
         """Scroll to a fold that was opened, once the panel has been laid out again."""
-        QTimer.singleShot(30, lambda: self._scroller.ensureWidgetVisible(fold, 0, 0))
+        timer = QTimer(fold)
+        timer.timeout.connect(lambda: self._scroller.ensureWidgetVisible(fold, 0, 0))
+        timer.timeout.connect(timer.deleteLater)
+        timer.start(30)
 
     def _show_state(self) -> None:
         options, source = self._session.options, self._session.source

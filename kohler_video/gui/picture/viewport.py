@@ -50,7 +50,7 @@ class Placement(NamedTuple):
     def visible_in(self, pane: QWidget) -> tuple[QRect, QPointF, QSize]:
         """The pixels in view, where they start in the pane, and their size in screen pixels."""
         last = self.pixel_at(QRectF(pane.rect()).bottomRight())
-        part = QRect.span(self.pixel_at(QPointF()), last).intersected(self.bounds)
+        part: QRect = QRect.span(self.pixel_at(QPointF()), last) & self.bounds
         area, ratio = self.transform.mapRect(QRectF(part)), pane.devicePixelRatioF()
         corner = QPointF((area.topLeft() * ratio).toPoint()) / ratio
         return part, corner, (area.size() * ratio).toSize().expandedTo(QSize(1, 1))
