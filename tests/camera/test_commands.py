@@ -27,7 +27,7 @@ def recorded(folder):
 @pytest.mark.parametrize(
     ("faults", "flags"),
     [
-        ("", ""),
+        ("", "--method fast"),
         ("--formats Y16", "--filter flatten --exclude borders --min-area 9 --measure m.csv"),
     ],
 )
@@ -89,6 +89,7 @@ def test_a_forbidden_camera_is_listed_once_with_a_hint(command):
 
 def test_a_stream_that_gains_a_track_and_then_dies_is_kept(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("kohler_video.io.live.source.GIVE_UP_S", 0.4)
     silent = write_clip(tmp_path / "0.ts", range(30)).read_bytes()
     with_sound = write_clip(tmp_path / "1.ts", range(30, 50), audio_s=1).read_bytes()
     parts = [silent, with_sound]
@@ -103,7 +104,7 @@ def test_a_stream_that_gains_a_track_and_then_dies_is_kept(tmp_path, monkeypatch
 
     with LoopbackServer(Handler).running() as server:
         url = f"tcp://127.0.0.1:{server.port}"
-        status = main(["segment", url, "--duration", "2.2", "-o", "a.mp4", "--csv", "a.csv"])
+        status = main(["segment", url, "--duration", "600", "-o", "a.mp4", "--csv", "a.csv"])
     assert status == 3
-    assert "no frames came after" in capsys.readouterr().err
+    assert re.search("no frames came after .* did not come back", capsys.readouterr().err)
     assert len(recorded(tmp_path)[0]) >= 20

@@ -64,6 +64,11 @@ def test_a_replugged_camera_is_found_by_its_name(watch):
     assert seen["index"][-1] - seen["index"][-2] > 5
 
 
+def test_a_replugged_camera_can_be_reopened_by_the_number_that_it_had(watch):
+    seen = watch("--unplug 5 --replug 0.1 --replug-as 2", until_back=True, times=2)
+    assert (seen["index"][-1], seen["notes"]) == (0, ["it came back as camera 2"])
+
+
 @pytest.mark.parametrize(
     ("faults", "cause"),
     [

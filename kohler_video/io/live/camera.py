@@ -22,6 +22,9 @@ _HIGHEST_NUMBER = 99  # OpenCV takes the hundreds for the number of a back end
 # By camera number, the last feed that we gave up: its event for having let go of the device,
 # and until when that is worth waiting for.
 _releases: dict[int, tuple[threading.Event, float]] = {}
+# By camera number, the cameras that there were when it was last opened. The viewer reopens its
+# camera by number after a pause or a recording, and that number may be gone since a replug.
+_last_listed: dict[int, list[cameras.CameraInfo]] = {}
 
 
 def open_camera(
@@ -34,17 +37,23 @@ def open_camera(
 ) -> Source:
     cameras.ask_permission(index)
     listed = cameras.list_cameras()
+    if any(camera.index == index for camera in listed):
+        _last_listed[index] = listed
+    earlier = _last_listed.get(index, [])
 
-    def reconnect() -> CameraFeed:
-        found = cameras.find_again(index, listed)
-        if found is None:
-            raise SourceError(f"camera {index}: it is unplugged")
-        feed = CameraFeed(found, size, rate)
-        if found != index:
-            feed.notes.append(f"it came back as camera {found}")
+    def connect(number: int) -> CameraFeed:
+        feed = CameraFeed(number, size, rate)
+        if number != index:
+            feed.notes.append(f"it came back as camera {number}")
         return feed
 
-    first = CameraFeed(index, size, rate)
+    def reconnect() -> CameraFeed:
+        if (found := cameras.find_again(index, earlier)) is None:
+            raise SourceError(f"camera {index}: it is unplugged")
+        return connect(found)
+
+    moved_to = None if earlier is listed else cameras.find_again(index, earlier)
+    first = connect(index if moved_to is None else moved_to)
     return LiveSource(f"camera {index}", first, reconnect, colour=colour, on_status=on_status)
 
 
