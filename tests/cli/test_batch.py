@@ -3,6 +3,8 @@ import subprocess
 import sys
 import time
 
+import imagecodecs
+import numpy as np
 import pytest
 
 from kohler_video.cli import batch
@@ -22,6 +24,7 @@ def test_statuses_and_messages_follow_the_worst_file(tmp_path, monkeypatch, caps
 
     assert main(words) == 1
     errors = capsys.readouterr().err
+    assert "Traceback" not in errors
     for expected in ("failed: bad.png: ", "damaged: cut.mkv: ", "3/3", "1 done, 1 damaged, 1 fail"):
         assert expected in errors
     (tmp_path / "in" / "bad.png").unlink()
@@ -63,3 +66,25 @@ def test_a_killed_batch_leaves_no_worker_and_resumes(tmp_path):
     assert 0 < run_batch([inputs], out).skipped < 300
     run_batch([inputs], tmp_path / "clean")
     assert results_in(out) == results_in(tmp_path / "clean")
+
+
+def test_it_finds_every_format_and_tells_what_it_cannot_read(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("kohler_video.pipeline.failures.show_details", lambda: None)
+    specked = halves(20, 40)
+    specked[5, 5] = 255
+    write_picture(tmp_path / "in" / "a.png", specked)
+    np.save("in/b.npy", specked)
+    (tmp_path / "in" / "c.jxl").write_bytes(imagecodecs.jpegxl_encode(specked, lossless=True))
+    (tmp_path / "in" / "d.dcm").touch()
+    (tmp_path / "in" / "bad.png").write_text("no picture")
+
+    assert main(["batch", "in", "-o", "out", "--jobs", "1", "--measure", "--verbose"]) == 1
+    errors = capsys.readouterr().err
+    assert errors.count("hint: ") == errors.count("hint: in 3 of the files") == 1
+    assert "passed over d.dcm: DICOM cannot be read" in errors
+    assert "Traceback" in errors and "in _segment" in errors
+    assert "Traceback" not in (tmp_path / "out" / ".kohler-batch.jsonl").read_text()
+    suffixes = (".png", ".csv", ".objects.csv")
+    expected = {name + suffix for name in ("a.png", "b.npy", "c.jxl") for suffix in suffixes}
+    assert set(results_in(tmp_path / "out")) == expected | {"summary.csv"}

@@ -106,3 +106,12 @@ def test_refusals_leave_nothing(clip, tmp_path, monkeypatch, capsys, flags, stat
     assert words in capsys.readouterr().err
     assert sorted(path.name for path in tmp_path.iterdir()) == ["clip", "old.csv"]
     assert (tmp_path / "old.csv").read_text() == "kept"
+
+
+def test_a_later_start_gives_what_segment_gives_from_there(clip, capsys):
+    flags = ["--start", "0.2", "--stabilise"]
+    exported = {row["frame"]: row["contrast_1"] for row in table(capsys, "segment", clip, *flags)}
+    for frame, choice in (("5", []), ("8", ["--frame", 8])):
+        rows = table(capsys, "curve", clip, *flags, *choice)
+        assert [row["value"] for row in rows if row["selected"] == "1"] == [exported[frame]]
+    assert main(["curve", clip, *flags, "--frame", "4"]) == 2

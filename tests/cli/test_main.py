@@ -1,3 +1,5 @@
+import re
+import shlex
 import subprocess
 import sys
 from importlib.metadata import version
@@ -7,6 +9,7 @@ import pytest
 from kohler_video.cli import main as main_module
 from kohler_video.cli import segment
 from kohler_video.cli.main import COMMANDS, main
+from kohler_video.settings.declaration import Step
 
 
 def test_help_lists_every_command_and_loads_nothing_heavy():
@@ -22,6 +25,25 @@ def test_help_lists_every_command_and_loads_nothing_heavy():
 def test_each_command_has_help(command, capsys):
     assert main([command, "--help"]) == 0
     assert f"usage: kohler-video {command}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_ends_with_two_examples_that_parse(command, capsys):
+    main([command, "--help"])
+    examples = re.findall(
+        r"  # .+\n  kohler-video (.+)\n", capsys.readouterr().out.split("examples:")[1]
+    )
+    assert len(examples) == 2
+    for words in examples:
+        main_module.build_parser().parse_args(main_module.with_command(shlex.split(words)))
+
+
+@pytest.mark.parametrize("command", ["segment", "curve", "batch"])
+def test_help_groups_the_flags_in_the_order_of_the_steps(command, capsys):
+    main([command, "--help"])
+    headings = re.findall(r"^([a-z ]+):$", capsys.readouterr().out, re.MULTILINE)
+    expected = ["source", *(step.value for step in Step), "outputs"]
+    assert [heading for heading in headings if heading in expected] == expected
 
 
 def test_version(capsys):
@@ -49,6 +71,8 @@ def test_view_is_the_default_command(given, meant):
         "segment a.mp4 --over",
         "segment a.mp4 --classes 1",
         "segment a.mp4 --duration nan",
+        "segment a.mp4 --start=-1",
+        "segment a.mp4 --channel red",
         "segment 0 --size 640",
         "segment 0 --rate 0",
         "batch a.mp4",
@@ -64,7 +88,7 @@ def test_a_usage_error_has_status_2(words, capsys):
 
 
 def test_a_failure_is_one_printable_line_unless_verbose(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("kohler_video.io.opening.set_verbose", lambda verbose: None)
+    monkeypatch.setattr("kohler_video.pipeline.failures.show_details", lambda: None)
     missing = str(tmp_path / "a\nb\x1b[2J.mp4")
     assert main(["segment", missing]) == 1
     [line] = capsys.readouterr().err.splitlines()

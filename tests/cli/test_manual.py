@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from kohler_video.cli import batch, curve, segment
 from kohler_video.cli.main import main
 from kohler_video.settings.file import settings_from_dict, settings_to_dict
 from tests.pipeline.scripted import halves, numbered, write_picture, write_video
@@ -28,7 +29,10 @@ def test_the_manual_and_the_help_have_the_same_flags(capsys):
     assert flags_in(MANUAL) == flags_in(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("line", "".join(blocks("sh")).splitlines())
+IN_HELP = [f"kohler-video {words}" for c in (segment, curve, batch) for _, words in c.EXAMPLES]
+
+
+@pytest.mark.parametrize("line", "".join(blocks("sh")).splitlines() + IN_HELP)
 def test_each_example_runs(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_video(tmp_path / "clip.mkv", numbered(8)).rename("clip.mp4")

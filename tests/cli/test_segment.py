@@ -5,11 +5,14 @@ import sys
 
 import numpy as np
 import pytest
+import tifffile
 
 import kohler_video as kv
+from kohler_video.cli import segment
 from kohler_video.cli.main import main
 from tests.io.scripted import serve
 from tests.pipeline.scripted import (
+    ScriptedSource,
     halves,
     names_in,
     numbered,
@@ -101,7 +104,9 @@ def test_a_refused_input_gives_one_line_and_no_file(tmp_path, capsys):
 
 
 @posix
-@pytest.mark.parametrize("where", ["-o a.mp4", "-o a.mkv", "-o a.png", "-o frames", "--csv a.csv"])
+@pytest.mark.parametrize(
+    "where", ["-o a.mp4", "-o a.mkv", "-o a.png", "-o frames", "--csv a.csv", "--measure a.csv"]
+)
 def test_a_full_disk_destroys_nothing(where, tmp_path, capsys):
     import resource
 
@@ -122,7 +127,7 @@ def test_a_full_disk_destroys_nothing(where, tmp_path, capsys):
 
 @posix
 def test_ctrl_c_leaves_a_playable_file_and_matching_rows(long_clip, tmp_path):
-    with start(long_clip, "-o", "a.mp4", "--csv", "-") as process:
+    with start(long_clip, "-o", "a.mp4", "--csv", "-", "--measure", "a.csv") as process:
         rows = process.stdout.readline() + process.stdout.readline()
         process.send_signal(signal.SIGINT)
         process.send_signal(signal.SIGINT)
@@ -131,7 +136,8 @@ def test_ctrl_c_leaves_a_playable_file_and_matching_rows(long_clip, tmp_path):
     assert process.returncode == 130
     assert "Traceback" not in errors
     assert 0 < len(read_video(tmp_path / "a.mp4")[1]) == len(thresholds(rows)) < 3000
-    assert names_in(tmp_path) == ["a.mp4"]
+    assert int(read_table(tmp_path / "a.csv")[-1]["frame"]) == len(thresholds(rows)) - 1
+    assert names_in(tmp_path) == ["a.csv", "a.mp4"]
 
 
 def test_a_stream_is_recorded_for_a_set_time(tmp_path, capsys):
@@ -184,3 +190,69 @@ def test_a_closed_pipe_ends_quietly_and_costs_no_video(flags, long_clip, tmp_pat
     assert process.returncode == 0
     assert "rror" not in errors
     assert [len(read_video(path)[1]) for path in tmp_path.iterdir()] == ([3000] if flags else [])
+
+
+@pytest.mark.parametrize("on_terminal", [False, True])
+def test_only_a_terminal_gets_a_bar(on_terminal, tmp_path, capsys, monkeypatch):
+    write_video(tmp_path / "in.mkv", numbered(12))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
+    assert main(["segment", "in.mkv", "--whole-clip", "--csv", "a.csv"]) == 0
+    errors = capsys.readouterr().err
+    assert "100%" in errors if on_terminal else errors == "12/12 frames\n"
+
+
+def test_measure_alone_writes_no_thresholds(tmp_path, capsys):
+    write_video(tmp_path / "in.mkv", numbered(5))
+    assert main(["segment", "in.mkv", "--measure", "a.csv", "--start", "0.08"]) == 0
+    assert capsys.readouterr().out == ""
+    assert [row["frame"] for row in read_table(tmp_path / "a.csv")] == ["2", "3", "4"]
+    assert main(["segment", "in.mkv", "--measure", "-", "--start", "0.08"]) == 0
+    assert capsys.readouterr().out == (tmp_path / "a.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("segment in.mkv --csv - --measure -", "cannot both go to standard output"),
+        ("segment in.mkv --csv a.csv --measure ./A.csv", "cannot both"),
+        ("segment in.mkv --measure in.mkv", "overwrite the input"),
+        ("segment list.mp4 -o in.mkv", "overwrite the input"),
+        ("segment f/frame_%06d.png -o f", "overwrite the input"),
+        ("segment f/*.png -o f/frame_000000.png", "overwrite the input"),
+        ("segment in.mkv --settings s.json --csv s.json", "overwrite s.json"),
+        ("segment in.mkv --region f/frame_000000.png -o f", "settings need"),
+        ("segment in.mkv --background f/frame_000000.png -o f", "settings need"),
+        ("curve in.mkv --settings s.json --csv s.json", "overwrite s.json"),
+        ("curve in.mkv --exclude f/frame_000000.png --plot f/frame_000000.png", "settings need"),
+    ],
+)
+def test_nothing_that_is_read_or_written_is_overwritten(words, cause, tmp_path, capsys):
+    write_video(tmp_path / "in.mkv", numbered(2))
+    write_picture(tmp_path / "f" / "frame_000000.png", halves(0, 255))
+    (tmp_path / "list.mp4").write_text("ffconcat version 1.0\nfile in.mkv\n")
+    (tmp_path / "s.json").write_text('{"version": 1}')
+    before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
+    assert main([*words.split(), "--overwrite"]) == 1
+    assert cause in capsys.readouterr().err
+    assert {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")} == before
+
+
+@pytest.mark.parametrize("command", ["segment", "curve"])
+def test_mixed_channels_and_a_chosen_width_are_noted_once(command, capsys):
+    stack = np.array([[halves(0, 100), halves(100, 200)]] * 2)
+    tifffile.imwrite("a.tif", stack, imagej=True, metadata={"axes": "TCYX"})
+    assert main([command, "a.tif", "--filter", "flatten"]) == 0
+    errors = capsys.readouterr().err
+    assert errors.count("note: a.tif: ") == errors.count("note: flatten chose") == 1
+    assert main([command, "a.tif", "--channel", "1", "--filter", "flatten:9"]) == 0
+    assert "note" not in capsys.readouterr().err
+
+
+def test_a_recording_that_is_cut_short_does_not_look_whole(tmp_path, capsys, monkeypatch):
+    source = ScriptedSource([*numbered(50), IndexError("a new track")], live=True)
+    monkeypatch.setattr(segment, "source_from_arguments", lambda args, on_status: source)
+    assert main(["segment", "0", "--duration", "8", "--csv", "a.csv"]) == 3
+    errors = capsys.readouterr().err
+    assert "50/200 frames" in errors
+    assert "warning: scripted: the recording ends after 2.0 s of the 8 s" in errors
+    assert len(read_table(tmp_path / "a.csv")) == 50

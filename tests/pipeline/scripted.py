@@ -2,6 +2,7 @@
 
 import csv
 import threading
+from bisect import bisect_left
 
 import av
 import cv2
@@ -20,6 +21,14 @@ def halves(dark, light, shape=(32, 48), dtype=np.uint8):
 def numbered(count, shape=(32, 48)):
     """Picture n has threshold 60 + n."""
     return [halves(10 + n, 110 + n, shape) for n in range(count)]
+
+
+def two_squares(count):
+    """A small square that moves right and a larger one that moves left, by 3 pixels a frame."""
+    pictures = np.full((count, 40, 64), 40, np.uint8)
+    for n, picture in enumerate(pictures):
+        picture[8:14, 2 + 3 * n : 8 + 3 * n] = picture[24:32, 50 - 3 * n : 58 - 3 * n] = 200
+    return list(pictures)
 
 
 class ScriptedSource(Source):
@@ -54,6 +63,9 @@ class ScriptedSource(Source):
 
     def _seek(self, index):
         self.position = index
+
+    def _seek_time(self, seconds):
+        self.position = bisect_left(self._times, seconds)
 
     def _release(self):
         pass
@@ -93,6 +105,12 @@ def read_video(path, form="gray"):
 def read_table(path):
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def read_numbers(path):
+    """A table's columns by name, with NaN for an empty cell."""
+    rows = read_table(path)
+    return {name: np.array([float(row[name] or "nan") for row in rows]) for name in rows[0]}
 
 
 def names_in(folder):

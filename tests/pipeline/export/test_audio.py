@@ -104,3 +104,18 @@ def test_sound_goes_on_where_the_inputs_clock_restarts(tmp_path):
     (tmp_path / "twice.ts").write_bytes(once.read_bytes() * 2)
     export_file(tmp_path / "twice.ts", tmp_path / "out.mp4")
     assert sound(tmp_path / "out.mp4")[1] > 4
+
+
+@pytest.mark.parametrize("output", ["out.mp4", "out.mkv"])
+@pytest.mark.parametrize(
+    ("name", "codec"),
+    [("in.mp4", "aac"), ("in.ts", "aac"), ("in.mkv", "pcm_s16le"), ("in.mov", "pcm_mulaw")],
+)
+def test_sound_is_in_step_from_a_later_start(name, codec, output, tmp_path):
+    source = write_flash_and_beep(tmp_path / name, [codec])
+    export_file(source, tmp_path / output, start=0.59, duration=0.8)
+    lag, end = sound(tmp_path / output)
+    assert lag == pytest.approx(sound(source)[0], abs=0.002)
+    assert end == pytest.approx(0.4, abs=0.03)
+    times = read_video(tmp_path / output)[0]
+    assert (times[0], len(times)) == (0, 20)

@@ -5,6 +5,7 @@ from fractions import Fraction
 import av
 import numpy as np
 import pytest
+from PIL import Image
 
 import kohler_video as kv
 from kohler_video._errors import OutputError
@@ -174,3 +175,42 @@ def test_the_csvs_numbers_read_back_exactly(tmp_path):
     [row], result = read_table(tmp_path / "a.csv"), kv.segment(picture)
     assert [float(row["mean_1"]), float(row["mean_2"])] == result.means.tolist()
     assert float(row["contrast_1"]) == result.contrasts[0]
+
+
+@pytest.mark.parametrize("dpi", [(300, 300), (204, 98), None])
+@pytest.mark.parametrize("name", ["a.png", "a.tif"])
+def test_a_still_keeps_its_pixels_and_their_size(name, dpi, tmp_path):
+    Image.fromarray(halves(0, 9)).save(tmp_path / "in.png", dpi=dpi)
+    with kv.open_source(tmp_path / "in.png") as source:
+        assert export(source, Settings(), output=tmp_path / name).notes == ()
+    with Image.open(tmp_path / name) as written:
+        np.testing.assert_array_equal(written, halves(0, 9))
+        assert written.info.get("dpi") == (dpi and pytest.approx(dpi, abs=0.02))
+
+
+def test_each_picture_of_a_folder_keeps_its_own_resolution(tmp_path):
+    (tmp_path / "in").mkdir()
+    sizes = [None, (100, 100), None, (204, 98)]
+    for number, dpi in enumerate(sizes):
+        Image.fromarray(halves(0, 9)).save(tmp_path / "in" / f"{number}.png", dpi=dpi)
+    with kv.open_source(tmp_path / "in") as source:
+        export(source, Settings(), output=tmp_path / "out")
+    for path, dpi in zip(sorted((tmp_path / "out").iterdir()), sizes, strict=True):
+        with Image.open(path) as written:
+            assert written.size == (48, 32)
+            assert written.info.get("dpi") == (dpi and pytest.approx(dpi, abs=0.02))
+
+
+def test_a_resolution_beyond_the_format_is_left_out_with_a_note(tmp_path):
+    source = ScriptedSource(numbered(1))
+    source.resolution = (1e9, 2e9)
+    notes = export(source, Settings(), output=tmp_path / "a.png").notes
+    assert "resolution" in notes[0]
+    assert read_picture(tmp_path / "a.png").shape == (32, 96)
+
+
+@pytest.mark.parametrize("interval", [30, 86_400])
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+def test_a_time_lapse_keeps_its_times(name, interval, tmp_path):
+    export(ScriptedSource(numbered(3), rate=1 / interval), Settings(), output=tmp_path / name)
+    assert read_video(tmp_path / name)[0] == pytest.approx([0, interval, 2 * interval])
