@@ -1,11 +1,10 @@
 """Write one still, or a folder with a PNG for each frame."""
 
 import re
-from fractions import Fraction
 from pathlib import Path
 
 from kohler_video._errors import OutputError
-from kohler_video.io.source import Frame, Picture, Source, resolution_of
+from kohler_video.io.source import Frame, Picture, Source, pixel_aspect_of, resolution_of
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.encoding import can_store, encode_still
 from kohler_video.io.writers.staging import (
@@ -46,12 +45,11 @@ class _StillsWriter(PictureWriter):
 
     def _encode(self, picture: Picture, frame: Frame, suffix: str) -> bytes:
         resolution = resolution_of(self._source, frame)
-        if resolution is None:
-            picture = self._with_square_pixels(picture, self._source.pixel_aspect)
-        elif not can_store(resolution, suffix):
+        if resolution is not None and not can_store(resolution, suffix):
             self._note(f"the resolution is beyond what {suffix} can hold, and was left out")
-            aspect = Fraction(resolution[1] / resolution[0]).limit_denominator(100)
-            picture, resolution = self._with_square_pixels(picture, aspect or Fraction(1)), None
+            resolution = None
+        if resolution is None:
+            picture = self._with_square_pixels(picture, pixel_aspect_of(self._source, frame))
         return encode_still(picture, suffix, resolution)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from kohler_video.io.source import Frame, Picture, Source
+from kohler_video.io.source import Frame, Picture, Source, pixel_aspect_of
 from kohler_video.io.writers.audio import AudioCarrier
 from kohler_video.io.writers.base import PictureWriter, resized
 from kohler_video.io.writers.staging import StagedFile, writing
@@ -26,7 +26,7 @@ _FALLBACK_RATE = 25
 
 
 class _VideoWriter(PictureWriter):
-    """Timestamps, audio and staging. The first picture fixes the size and the depth."""
+    """Timestamps, audio and staging. The first picture fixes the size, shape and depth."""
 
     _FORMAT: ClassVar[str]
     _CONTAINER_OPTIONS: ClassVar[dict[str, str]]
@@ -50,6 +50,7 @@ class _VideoWriter(PictureWriter):
         self._stream: VideoStream | None = None
         self._audio = AudioCarrier(self._container, self._note)
         self._shape = (0, 0)
+        self._aspect = Fraction(1)
         self._origin = 0.0
         self._last_tick = -1
         self._duration = max(1, round(self._ticks_per_second / self._rate))
@@ -64,6 +65,8 @@ class _VideoWriter(PictureWriter):
         """Turn a picture into what the encoder takes."""
 
     def write(self, picture: Picture, frame: Frame) -> None:
+        if self._stream is None:
+            self._aspect = pixel_aspect_of(self._source, frame)
         with writing(self._file.name, av.FFmpegError):
             converted = self._convert(self._at_first_size(picture))
             if self._stream is None:
@@ -148,7 +151,7 @@ class Mp4Writer(_VideoWriter):
         options = {"crf": "18", "preset": "veryfast", "bf": "0"}
         stream = self._container.add_stream("libx264", self._rate, options)
         assert isinstance(stream, VideoStream)
-        stream.codec_context.sample_aspect_ratio = self._source.pixel_aspect
+        stream.codec_context.sample_aspect_ratio = self._aspect
         stream.codec_context.colorspace = self._BT601
         stream.codec_context.color_range = self._LIMITED_RANGE
         return stream
@@ -205,8 +208,6 @@ class MatroskaWriter(_VideoWriter):
         return stream
 
     def _at_first_size(self, picture: Picture) -> Picture:
-        if self._stream is None:
-            self._aspect = self._source.pixel_aspect
         # PyAV cannot store a pixel aspect in Matroska.
         return self._with_square_pixels(super()._at_first_size(picture), self._aspect)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kohler_video._errors import OutputError, SettingsError, SourceError
 from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.source import Frame, Source, gives_colour, seek_to_time
+from kohler_video.io.source import Frame, Source, gives_colour, pixel_aspect_of, seek_to_time
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
@@ -95,7 +95,7 @@ def save_curve(
         if plot is not None:
             from kohler_video.pipeline.export.curve_figure import figure_bytes  # slow to import
 
-            aspect = float(source.pixel_aspect)
+            aspect = float(pixel_aspect_of(source, frame))
             encoded = figure_bytes(frame, result, settings, aspect, _figure_format(plot))
             outputs.append(figure := StagedFile(Path(plot), overwrite=overwrite))
             undo.callback(figure.discard)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from kohler_video.settings.value import Settings
+
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
-    from kohler_video.settings.value import Settings
 
 _UNKNOWN_PERIOD_SECONDS = 0.04
 _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unevenly
@@ -21,18 +22,20 @@ def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: b
     result.means  # noqa: B018 - reading it counts the histogram
     result.render(settings.render)
     find_hint(result)
+    # A hint tries out the default method and both selections, whatever the settings say.
+    plain = Settings(neighbourhood=settings.neighbourhood, contrast=settings.contrast)
+    find_hint(warm_up(plain, like))
 
 
-def begin_recording(
-    source: Source, settings: Settings, *, measure: bool, renumber: bool
-) -> list[Frame]:
-    """Get ready for a live source's frames. Returns those read meanwhile that are to be kept.
+def begin_recording(source: Source, settings: Settings, *, measure: bool) -> list[Frame]:
+    """Get ready for a live source's frames, and have them counted from frame 0 at time 0.
 
-    With `renumber`, a recording that has to begin later still begins with frame 0 at time 0.
+    Returns the frames read meanwhile that are part of the recording.
     """
     from kohler_video.io.live.source import keep_every_frame, start_afresh
 
     prepare_kernels(settings, measure=measure)
+    start_afresh(source)
     keep_every_frame(source, True)
     if (first := next(source, None)) is None:
         return []
@@ -41,8 +44,7 @@ def begin_recording(
     # Other kernels are needed. The recording begins after them, at the frame that is newest then.
     keep_every_frame(source, False)
     prepare_kernels(settings, first, measure=measure)
-    if renumber:
-        start_afresh(source)
+    start_afresh(source)
     return []
 
 

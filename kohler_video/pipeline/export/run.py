@@ -93,9 +93,7 @@ def export(
             if is_snapshot:
                 first = settle_exposure(source)
             elif source.live:
-                first = begin_recording(
-                    source, settings, measure=measure is not None, renumber=analyser is None
-                )
+                first = begin_recording(source, settings, measure=measure is not None)
             with excerpt.frames(first) as frames:
                 # Made only now, so that Numba loads while the first frames are decoded.
                 analyser = _ready_analyser(source, settings, survey, analyser)

@@ -116,6 +116,6 @@ def test_sound_is_in_step_from_a_later_start(name, codec, output, tmp_path):
     export_file(source, tmp_path / output, start=0.59, duration=0.8)
     lag, end = sound(tmp_path / output)
     assert lag == pytest.approx(sound(source)[0], abs=0.002)
-    assert end == pytest.approx(0.4, abs=0.03)
+    assert end == pytest.approx(0.4, abs=0.045)  # a packet, and AAC's padding
     times = read_video(tmp_path / output)[0]
     assert (times[0], len(times)) == (0, 20)

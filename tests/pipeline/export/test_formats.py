@@ -203,7 +203,7 @@ def test_each_picture_of_a_folder_keeps_its_own_resolution(tmp_path):
 
 def test_a_resolution_beyond_the_format_is_left_out_with_a_note(tmp_path):
     source = ScriptedSource(numbered(1))
-    source.resolution = (1e9, 2e9)
+    source.resolution, source.pixel_aspect = (1e9, 2e9), Fraction(2)
     notes = export(source, Settings(), output=tmp_path / "a.png").notes
     assert "resolution" in notes[0]
     assert read_picture(tmp_path / "a.png").shape == (32, 96)

@@ -26,13 +26,13 @@ def short_grace(monkeypatch):
     monkeypatch.setattr(excerpt, "_STALL_GRACE_SECONDS", 0.2)
 
 
-@pytest.mark.parametrize(("dtype", "expected"), [("u1", [(0, None)]), ("u2", [(0, None), (1, 2)])])
+@pytest.mark.parametrize(("dtype", "expected"), [("u1", {(0, None)}), ("u2", {(0, None), (1, 2)})])
 def test_kernels_are_ready_before_the_first_frame_that_counts(dtype, expected, monkeypatch):
-    def warm_up(settings, like, *, measure):
-        calls.append((source.position, like and like.grey.itemsize))
+    def warm_up(settings, like, *, measure=False):
+        calls.add((source.position, like and like.grey.itemsize))
         return real(settings, like, measure=measure)
 
-    calls, real = [], analyser_module.warm_up
+    calls, real = set(), analyser_module.warm_up
     monkeypatch.setattr(analyser_module, "warm_up", warm_up)
     source = ScriptedSource([halves(0, 9, dtype=dtype)] * 9, live=True)
     summary = export(source, kv.Settings(), duration=0.2)
