@@ -1,5 +1,6 @@
 """A camera or a stream as a source: always recent, never stuck, and reconnected when lost."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -19,6 +20,8 @@ STALLED = "stalled, reconnecting"
 SIGNAL_CHECK_S = 0.1
 # A reader that held the GIL also kept the connection's thread from fetching what has arrived.
 _CATCH_UP_S = 0.25
+# A silence that ends by itself is reported if it is longer than both of these.
+_SHORTEST_PAUSE_S, _PAUSE_IN_FRAMES = 1.0, 5
 
 
 class LiveSource(Source):
@@ -59,6 +62,7 @@ class LiveSource(Source):
         self._sender_offset: float | None = None
         self._last_time = -1.0
         self._last_index = -1
+        self._interval = math.inf  # between the last two frames
         # Added to the present connection's counts; None until its first frame is taken.
         self._index_offset: int | None = None
         self._damaged_offset = 0
@@ -73,6 +77,7 @@ class LiveSource(Source):
             self._connection.keeps_all = keep
 
     def _read(self) -> Frame | None:
+        asked_at, connection = time.perf_counter(), self._connection
         if self._interrupted or not (self._await_frame() or self._recover()):
             return None
         with self._changed:
@@ -80,8 +85,15 @@ class LiveSource(Source):
             arrival = self._connection.take()
         if self._began is None:
             self._began = arrival.captured_at
+        last_index, last_time = self._last_index, self._last_time
         moment = self._time_of(arrival.shot.stamp, arrival.captured_at - self._began)
         self._count(arrival)
+        if last_index >= 0 and connection is self._connection:
+            # Not the reader's doing, as it was waiting; nor the network's, as the times jump too.
+            pause = min(time.perf_counter() - asked_at, moment - last_time)
+            if pause > max(_SHORTEST_PAUSE_S, _PAUSE_IN_FRAMES * self._interval):
+                self._report(f"no frames came from {last_time:.1f} s to {moment:.1f} s")
+            self._interval = (moment - last_time) / (self._last_index - last_index)
         self._arrived_at = arrival.captured_at
         planes = arrival.shot.planes(self._colour)
         return planes.to_frame(self._last_index, moment, arrival.shot.orientation)

@@ -156,3 +156,19 @@ def test_starting_afresh_forgets_numbers_times_and_outages(sending):
         first, second = next(source), next(source)
     assert (first.index, first.time, source.damage) == (0, 0, [])
     assert scene.number_of(second.grey) == (scene.number_of(first.grey) + second.index) % 256
+
+
+def test_a_pause_that_ends_by_itself_is_reported(sending, monkeypatch):
+    monkeypatch.setattr(live, "STALL_S", 60)
+    sender, address = sending
+    with open_source(address) as source:
+        frames = list(itertools.islice(source, 3))
+        sender.limit = sender.sent + 40
+        wait_until(lambda: source._connection.received == sender.limit)
+        resume = threading.Timer(1.5, setattr, (sender, "limit", None))
+        resume.start()
+        while frames[-1].time - frames[-2].time < 1:
+            frames.append(next(source))
+    resume.join()
+    pause = f"no frames came from {frames[-2].time:.1f} s to {frames[-1].time:.1f} s"
+    assert (sender.connections, source.damage) == (1, [pause])
