@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 from kohler_video.kernels.cache import KernelCache
+from kohler_video.kernels.inlining import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,4 +35,5 @@ def loop(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a part of a `loop`."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, njit(_nrt=False, error_model="numpy", **options)(function))
+    compile_part = njit(_nrt=False, error_model="numpy", pipeline_class=PartCompiler, **options)
+    return cast(Function, compile_part(function))
