@@ -95,19 +95,18 @@ def mark_changes(
         if y + 1 < height:
             _expect_row(frame, scene, tone, shading, y + 1, expected)
         smooth_residuals(frame, expected, y, sums, residuals)
-        row = marks[y]
+        row, found = marks[y], np.int32(0)
         for x in range(width):
-            row[x] = np.int32(abs(residuals[x])) > quiet
-        found = np.int32(0)
+            row[x] = 0
         for start in range(0, width, _BLOCK):
-            out, suspect = row[start : start + _BLOCK], np.int8(0)
+            out, changes = row[start : start + _BLOCK], residuals[start:]
+            most = abs(changes[0])
             for x in range(len(out)):
-                suspect = np.int8(suspect | out[x])
-            if not suspect:
+                most = max(most, abs(changes[x]))
+            if most <= quiet:
                 continue
             marked += _BLOCK
             known, usual, lit = scene[y, start:], spread[y, start:], expected[y, start:]
-            changes = residuals[start:]
             for x in range(len(out)):
                 deviation = noise + noise_slope * known[x]
                 deviation = deviation if deviation > least else least

@@ -51,7 +51,7 @@ def fade_patches(
     expected: Array,
     runs: Array,
     speeds: Array,
-    gain: float,
+    slope: float,
     widening: float,
     noise: float,
     scene: Array,
@@ -60,16 +60,21 @@ def fade_patches(
 ) -> None:
     """Add each patch's speed to `fading`, and take pixels into the scene where that reaches 1.
 
-    A pixel that has just entered a patch has its spread multiplied by `widening`. That quietens
-    leaves and ripples, which enter often, and not an animal that rests.
+    Speeds are negative for darker patches. A pixel that has just entered a patch, or changed
+    sides, has its spread multiplied by `widening`. That quietens leaves and ripples, which do so
+    often, and not an animal that rests. One that joins the scene starts with `noise` as its
+    spread. `slope` is the frame's greys for one of the scene's.
     """
-    whole, wider = F32(1 / gain), F32(widening)
+    whole, wider, fresh = F32(1 / slope), F32(widening), F32(noise)
     for run in range(len(runs)):
         y, start, stop, speed = runs[run, 0], runs[run, 1], runs[run, 2], speeds[runs[run, 3]]
         seen, lit = frame[y, start:stop], expected[y, start:stop]
         known, usual, faded = scene[y, start:stop], spread[y, start:stop], fading[y, start:stop]
         for x in range(len(seen)):
-            now = faded[x] + speed
-            usual[x] = F32(noise) if now >= 1 else usual[x] * (wider if faded[x] == 0 else F32(1))
-            known[x] += (F32(seen[x]) - F32(lit[x])) * (whole if now >= 1 else F32(0))
-            faded[x] = F32(0) if now >= 1 else now
+            stayed = faded[x] * speed > 0
+            now = (faded[x] if stayed else F32(0)) + speed
+            usual[x] *= F32(1) if stayed else wider
+            faded[x] = now
+            if abs(now) >= 1:
+                known[x] += (F32(seen[x]) - F32(lit[x])) * whole
+                usual[x], faded[x] = fresh, F32(0)

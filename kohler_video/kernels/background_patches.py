@@ -43,11 +43,13 @@ def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
     """
     height, width = marks.shape
     count = done = patch = 0
-    for seed_y in range(height):
+    # Cameras and stabilisers disturb the outermost pixels, so no patch starts there.
+    rim = min(3, height // 16, width // 16)
+    for seed_y in range(rim, height - rim):
         if not has_clear[seed_y]:
             continue
         seeds = marks[seed_y]
-        for seed_x in range(width):
+        for seed_x in range(rim, width - rim):
             if abs(seeds[seed_x]) != CLEAR:
                 continue
             sign = 1 if seeds[seed_x] > 0 else -1

@@ -66,7 +66,7 @@ class Landmarks:
         helps = (
             np.mean(errors > 1) < 0.7 * before and max(map(abs, found.pose)) > self._tolerance / 2
         )
-        whole = np.mean(errors < 2) > 0.6 and self._span_the_picture(errors < 2)
+        whole = np.mean(errors < 2) > 0.5 and self._span_the_picture(errors < 2)
         return found.pose if helps and whole and found.gain > 0.2 else None
 
     def _errors_over_limits(self, errors: Array, gain: float) -> Array:

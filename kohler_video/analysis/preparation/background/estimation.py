@@ -49,20 +49,22 @@ def _take_one_scene(samples: dict[int, Array], noise: float) -> tuple[dict[int, 
     Returns their poses, and the frames as they would look in its pose and light.
     """
     chosen = sorted(samples, key=lambda index: samples[index][::8, ::8].mean())[len(samples) // 2]
-    reference = Scene.from_picture(samples[chosen])
+    original = samples[chosen]
+    reference = Scene.from_picture(original)
     poses: dict[int, Pose] = {}
     pictures = []
     for index in [index for index in samples if reference.fits(samples[index])]:
-        frame, pose = as_frame(samples[index]), Pose()
+        frame, pose, reached = as_frame(samples[index]), Pose(), None
         lighting = fit_lighting(frame, reference.grey)
         if nudge := reference.landmarks.find_nudge(frame, lighting):
-            outside = _as_type(reference.grey * lighting.gain, frame)
-            frame = as_frame(move_back(frame, nudge, outside))
-            lighting = fit_lighting(frame, reference.grey)
+            moved, reached = move_back(frame, nudge)
+            frame = as_frame(moved)
+            lighting = fit_lighting(frame, reference.grey, reached)
             near = (p for p in poses.values() if np.abs(np.subtract(p, nudge)).max() < _SAME_POSE)
             pose = next(near, nudge.rounded(1 / 8))
         if index == chosen or not lighting.shows_another_scene(noise):
-            pictures.append(lighting.undo(frame))
+            picture = lighting.undo(frame)
+            pictures.append(picture if reached is None else np.where(reached, picture, original))
             poses[index] = pose
             del samples[index]
     return poses, pictures

@@ -26,6 +26,7 @@ class Lighting:
     Attributes:
         tone: The coefficients of a parabola, from the constant up.
         gain: The overall ratio of the frame's greys to the scene's.
+        slope: The rise of the parabola at the scene's median grey.
         shading: For each cell of a coarse grid, the share by which it is lighter than that.
         unit: See `grey_unit`.
         noise: The typical deviation of a smoothed pixel from this description.
@@ -36,6 +37,7 @@ class Lighting:
 
     tone: tuple[float, float, float]
     gain: float
+    slope: float
     shading: Array
     unit: float
     noise: float
@@ -103,7 +105,8 @@ def fit_lighting(grey: Array, scene: Array, mask: Mask | None = None) -> Lightin
     noise = min(_MEDIAN_TO_DEVIATION * median(errors), 3 * least_noise)
     variety = _MEDIAN_TO_DEVIATION * median(np.abs(y - median(y)))
     line = _noise_line(x, errors, ordered, noise)
-    return Lighting(tone, gain, shading, unit, noise, line, least_noise, variety)
+    slope = max(tone[1] + 2 * tone[2] * float(ordered[len(ordered) // 2]), 0.1)
+    return Lighting(tone, gain, slope, shading, unit, noise, line, least_noise, variety)
 
 
 @lru_cache(maxsize=4)

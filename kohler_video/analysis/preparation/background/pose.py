@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from kohler_video.analysis.levels import Array
+from kohler_video.analysis.levels import Array, Mask
 
 
 class Pose(NamedTuple):
@@ -46,11 +46,14 @@ def move(picture: Array, pose: Pose, interpolation: int, outside: float | None =
     )
 
 
-def move_back(frame: Array, pose: Pose, outside: Array) -> Array:
-    """Undo a pose. Where the frame does not reach, the result is taken from `outside`."""
+def move_back(
+    frame: Array,
+    pose: Pose,
+) -> tuple[Array, Mask]:
+    """Undo a pose; return the picture, and the part of it that the frame reaches."""
     matrix, size = pose.matrix(frame.shape), frame.shape[::-1]
     flags = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
     moved = cv2.warpAffine(frame, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
     whole = np.full(frame.shape, 255, np.uint8)
     reached = cv2.warpAffine(whole, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    return np.where(reached > 200, moved, outside)
+    return moved, reached > 200

@@ -74,7 +74,7 @@ class _Shot:
         self.scene = Scene.from_picture(frame)
         self.age = 0.0
         self._frames = 0
-        self._fading = np.zeros(frame.shape, np.float32)  # a change joins the scene at 1
+        self._fading = np.zeros(frame.shape, np.float32)  # see `fade_patches`
         self._noise = np.inf
         self._landmarks_due = 0.5
         self._moved_at = -np.inf
@@ -87,8 +87,9 @@ class _Shot:
         lighting = fit_lighting(frame, self.scene.grey, mask)
         if may_move and self._follow_nudge(frame, lighting):
             lighting = fit_lighting(frame, self.scene.grey, mask)
-            uncovered = self.scene.spread >= UNKNOWN
-            self.scene.grey[uncovered] = frame[uncovered] / lighting.gain
+            uncovered = np.nonzero(self.scene.spread >= UNKNOWN)
+            change = frame[uncovered] - lighting.apply_tone(self.scene.grey[uncovered])
+            self.scene.grey[uncovered] += change / lighting.slope
             self.scene.spread[uncovered] = 2 * lighting.deviation
         return None if lighting.shows_another_scene(self._noise) else lighting
 
@@ -117,9 +118,10 @@ class _Shot:
         noise = seen.lighting.noise
         self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
         stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 8)
-        grey_rate = max(1 / self._frames, interval / _GREY_MEMORY) * stride
-        spread_rate = max(1 / (self._frames + 8), interval / _SPREAD_MEMORY) * stride
-        scene.learn(seen, grey_rate, spread_rate, self._fading, (self._frames % stride, stride))
+        grey_rate = max(1 / self._frames, interval / _GREY_MEMORY)
+        spread_rate = max(1 / (self._frames + 8), interval / _SPREAD_MEMORY)
+        rows = self._frames % stride, stride
+        scene.learn(seen, grey_rate * stride, spread_rate * stride, self._fading, rows)
 
         stays = np.where(patches.solid, _OBJECT_STAY, _DOUBTFUL_STAY)
         stays = np.where(patches.distinct, stays, _NOISE_STAY)
@@ -128,9 +130,9 @@ class _Shot:
             seen.frame,
             seen.expected,
             patches.runs,
-            (interval / stays).astype(np.float32),
-            seen.lighting.gain,
-            1 + 4 * interval / _SPREAD_MEMORY,  # as if it had been three spreads off
+            (np.where(patches.lighter, interval, -interval) / stays).astype(np.float32),
+            seen.lighting.slope,
+            1 + 4 * spread_rate,  # as if it had been three spreads off
             seen.lighting.deviation,
             scene.grey,
             scene.spread,

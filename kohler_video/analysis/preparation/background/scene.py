@@ -100,7 +100,7 @@ class Scene:
         `rows` are the first row to learn and the step to the next.
         """
         light = seen.lighting
-        rates = (grey_rate / max(light.gain, 1), spread_rate, light.unit / 2, light.noise)
+        rates = (grey_rate / max(light.slope, 1), spread_rate, light.unit / 2, light.noise)
         learn_unchanged(
             seen.frame,
             seen.expected,

@@ -44,7 +44,7 @@ class Footage:
     """A round animal on some ground. The functions take a frame's index."""
 
     ground: np.ndarray = field(default_factory=texture)
-    count: int = 60
+    count: int = 40
     rate: float = 10
     place: object = circling  # the animal's centre, or None while there is none
     radius: float = 9
@@ -70,7 +70,7 @@ class Footage:
             return FixedBackground(self._record(self.ground, self.count))
         if kind == "running":
             return RunningBackground()
-        indices = np.linspace(0, self.count - 1, 32).astype(int).tolist()
+        indices = np.linspace(0, self.count - 1, 20).astype(int).tolist()
         return ClipSample({index: self.frame(index) for index in indices}).model()
 
     def masks(self, kind, indices, change="any"):

@@ -1,0 +1,107 @@
+"""How `clip` and `running` tell the static scene from what stays a while."""
+
+import numpy as np
+import pytest
+
+import kohler_video as kv
+from kohler_video.analysis.preparation.background.running import RunningBackground
+from tests.analysis.preparation.background.footage import Footage, circling, overlap, texture
+
+both_models = pytest.mark.parametrize("kind", ["clip", "running"])
+
+
+def differences(model, frames):
+    return [
+        model.subtract(frame, index=index, time=index / 10, change="any")
+        for index, frame in enumerate(frames)
+    ]
+
+
+def objects(difference):
+    return kv.segment(difference, select="robust").mask
+
+
+@both_models
+def test_an_animal_that_rests_for_a_minute_stays_an_object(kind):
+    footage = Footage(count=370, rate=5, place=lambda i: circling(min(i, 30) + max(i - 335, 0)))
+    assert footage.worst_overlap(kind, (40, 330, 345)) > 0.9
+
+
+@pytest.mark.parametrize(("kind", "indices"), [("clip", (0, 20, 45)), ("running", (38, 45))])
+def test_an_animal_in_the_first_frames_leaves_no_ghost(kind, indices):
+    footage = Footage(count=50, place=lambda index: circling(max(index - 32, 0)))
+    assert footage.worst_overlap(kind, indices) > 0.9
+
+
+@both_models
+def test_a_shaking_camera_is_followed(kind):
+    footage = Footage(nudge=lambda index: (*np.random.default_rng(index).normal(0, 1.5, 2), 0))
+    assert footage.worst_overlap(kind, (15, 22, 31)) > 0.8
+
+
+@both_models
+def test_a_restless_part_of_the_scene_is_no_object(kind):
+    def ripple(index, picture):
+        waves = np.zeros_like(picture)
+        waves[:25] = texture(seed=index + 1, depth=15, level=0)[:25]
+        return picture + waves
+
+    footage = Footage(count=80, exposure=ripple, place=lambda index: (20 + 2 * index, 90))
+    assert footage.worst_overlap(kind, (70, 75, 79)) > 0.9
+
+
+class Edited(Footage):
+    """Shows `other` in the frames of `insert`."""
+
+    def __init__(self, other, insert):
+        super().__init__()
+        self.other, self.insert = other, insert
+
+    def frame(self, index):
+        return self.other.frame(index) if index in self.insert else super().frame(index)
+
+
+@both_models
+@pytest.mark.parametrize("depth", [(np.uint8, 0, 1), (np.uint16, 0, 200)])
+def test_a_cut_starts_a_new_scene(kind, depth):
+    footage = Edited(Footage(texture(seed=5), depth=depth), range(20, 40))
+    assert footage.worst_overlap(kind, (19, 28, 39)) > 0.9
+
+
+@both_models
+def test_the_scene_outlasts_a_moment_of_darkness(kind):
+    footage = Edited(Footage(exposure=lambda index, picture: 0 * picture), range(20, 22))
+    (_, dark), (_, after) = footage.masks(kind, (21, 22))
+    assert not dark.any()
+    assert overlap(after, footage.truth(22)) > 0.9
+
+
+def test_clip_gives_the_same_in_any_order():
+    footage = Footage(nudge=lambda index: (index // 10, 0, 0))
+    results = []
+    for order in ((3, 12, 19, 33), (33, 19, 3, 12)):
+        model = footage.model("clip")
+        found = {i: model.subtract(footage.frame(i), index=i, time=0, change="any") for i in order}
+        results.append([found[index] for index in sorted(found)])
+    assert np.array_equal(*results)
+    assert all(difference.any() for difference in results[0])
+
+
+def test_running_learns_nothing_from_being_asked_again():
+    footage, model = Footage(nudge=lambda index: (3 * (index // 6), 0, 0)), RunningBackground()
+    frames = [footage.frame(index) for index in range(14)]
+    for index, expected in enumerate(differences(RunningBackground(), frames)):
+        for change in ("lighter", "darker", "any"):
+            difference = model.subtract(frames[index], index=index, time=index / 10, change=change)
+        assert np.array_equal(difference, expected)
+    assert expected.any()
+
+
+def test_running_starts_afresh_after_a_seek():
+    frames, model = [Footage().frame(index) for index in range(12)], RunningBackground()
+    first = differences(model, frames)
+    model.reset()
+    assert model.picture() is None
+    assert np.array_equal(differences(model, frames), first)
+    assert not first[0].any()
+    assert objects(first[-1]).any()
