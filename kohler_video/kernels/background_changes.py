@@ -90,10 +90,11 @@ def mark_changes(
     least, marked = limits[5], 0
     sums, residuals = rows[0], rows[1]
     quiet = np.int32(16 * faint * least)
-    _expect_row(frame, scene, tone, shading, 0, expected)
-    for y in range(height):
+    for y in range(-1, height):
         if y + 1 < height:
             _expect_row(frame, scene, tone, shading, y + 1, expected)
+        if y < 0:
+            continue
         smooth_residuals(frame, expected, y, sums, residuals)
         row, found = marks[y], np.int32(0)
         for x in range(width):

@@ -42,7 +42,7 @@ def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
     A run is (row, start, stop, patch, clear pixels). Its pixels are marked IN_PATCH.
     """
     height, width = marks.shape
-    count = done = patch = 0
+    count = done = patch = np.int64(0)  # a plain 0 would have `_take_run` compiled once more
     # Cameras and stabilisers disturb the outermost pixels, so no patch starts there.
     rim = min(3, height // 16, width // 16)
     for seed_y in range(rim, height - rim):
@@ -52,7 +52,7 @@ def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
         for seed_x in range(rim, width - rim):
             if abs(seeds[seed_x]) != CLEAR:
                 continue
-            sign = 1 if seeds[seed_x] > 0 else -1
+            sign = np.int64(seeds[seed_x] // CLEAR)
             _take_run(marks, seed_y, seed_x, sign, runs, count, patch)
             count += 1
             while done < count:

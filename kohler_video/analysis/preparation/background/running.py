@@ -1,5 +1,6 @@
 """A static scene that is estimated from the frames so far."""
 
+import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
@@ -14,7 +15,7 @@ from kohler_video.kernels.background_learning import fade_patches
 _GREY_MEMORY, _SPREAD_MEMORY = 4, 8
 # In seconds: how long a change lasts before it becomes part of the scene.
 _GHOST_STAY, _NOISE_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 2, 10, 300
-_LANDMARK_LIFE = 4  # seconds
+_REVIEW_INTERVAL = 4  # seconds between the slower updates, of landmarks and of pooled spreads
 _SEARCH_PAUSE = 0.3  # seconds after a search for a nudge that found none
 _SHAKING = 1  # seconds: a camera that moves again within this time shakes
 _LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
@@ -76,7 +77,7 @@ class _Shot:
         self._frames = 0
         self._fading = np.zeros(frame.shape, np.float32)  # see `fade_patches`
         self._noise = np.inf
-        self._landmarks_due = 0.5
+        self._review_due = 0.5
         self._moved_at = -np.inf
         self._displaced_in_vain = self._retry_at = 0.0
 
@@ -114,7 +115,9 @@ class _Shot:
         self.age += interval
         self._frames += 1
         if self._frames == 1:
-            return  # the scene is this frame
+            # The scene is this frame. Its strong edges may be an object's, and must not go blind.
+            np.minimum(scene.spread, 2 * seen.lighting.unit, out=scene.spread)
+            return
         noise = seen.lighting.noise
         self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
         stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 8)
@@ -132,12 +135,14 @@ class _Shot:
             patches.runs,
             (np.where(patches.lighter, interval, -interval) / stays).astype(np.float32),
             seen.lighting.slope,
-            1 + 4 * spread_rate,  # as if it had been three spreads off
+            1 + 3 * spread_rate,  # as if it had been between two and three spreads off
             seen.lighting.deviation,
             scene.grey,
             scene.spread,
             self._fading,
         )
-        if self.age > self._landmarks_due:
+        if self.age > self._review_due:
+            # A pixel that was seldom seen unchanged takes after its restless neighbours.
+            np.maximum(scene.spread, 0.7 * cv2.blur(scene.spread, (9, 9)), out=scene.spread)
             scene.forget_landmarks()
-            self._landmarks_due = self.age + min(self.age, _LANDMARK_LIFE)
+            self._review_due = self.age + min(self.age, _REVIEW_INTERVAL)

@@ -46,8 +46,8 @@ def test_a_restless_part_of_the_scene_is_no_object(kind):
         waves[:25] = texture(seed=index + 1, depth=15, level=0)[:25]
         return picture + waves
 
-    footage = Footage(count=80, exposure=ripple, place=lambda index: (20 + 2 * index, 90))
-    assert footage.worst_overlap(kind, (70, 75, 79)) > 0.9
+    footage = Footage(count=140, exposure=ripple, place=lambda index: (20 + index, 90))
+    assert footage.worst_overlap(kind, (130, 135, 139)) > 0.9
 
 
 class Edited(Footage):
