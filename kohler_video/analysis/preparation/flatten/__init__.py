@@ -1,32 +1,41 @@
-"""Internal: the `flatten` filter, which removes uneven light."""
+"""Internal: the `flatten` filter, which removes uneven light.
+
+`ground` estimates the picture without its objects, `width` finds how wide those are, and `memory`
+holds that width steady on video. All work on reduced copies, so a wide filter costs no more.
+"""
 
 import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.preparation.flatten.ground import enlarge, estimate_ground
+from kohler_video.analysis.preparation.flatten.memory import FlattenMemory
+from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
+from kohler_video.analysis.preparation.flatten.width import choose_width, widest
+from kohler_video.kernels.flatten_shade import remove_shade
 
+__all__ = ["FlattenMemory", "flatten"]
 
-class FlattenMemory:
-    """Holds the automatic width steady over the frames of one clip."""
-
-    def __init__(self) -> None:
-        self.width: int | None = None
-
-    def reset(self) -> None:
-        """Forget the earlier frames."""
-        self.width = None
+_HIGHEST_GAIN = 2  # more would turn the noise of a black margin into objects
 
 
 def flatten(
     image: Array, width: int | None, dark: bool, mask: Mask | None, memory: FlattenMemory | None
 ) -> tuple[Array, int]:
-    """Return the picture on an even ground, and the width that was used."""
-    light = np.invert(image) if dark else image
+    """Return the picture on an even ground, and the width that was used.
+
+    The ground comes out white if the objects are `dark`, and black otherwise.
+    """
+    pyramid = Pyramid(image, mask, dark)
     if width is None:
-        memory = memory or FlattenMemory()
-        width = memory.width = memory.width or min(image.shape) // 8 * 2 + 3
-    top = np.iinfo(image.dtype).max
-    square = np.ones((width, width), np.uint8)
-    lowest = cv2.erode(light if mask is None else np.where(mask, light, top), square)
-    flat: Array = cv2.subtract(light, cv2.dilate(lowest if mask is None else lowest * mask, square))
-    return np.invert(flat) if dark else flat, width
+        width = choose_width(pyramid) if memory is None else memory.width_for(pyramid)
+    if width >= widest(image):
+        return image.copy(), width
+    small, halvings = estimate_ground(pyramid, width)
+    if not dark:
+        return cv2.subtract(image, enlarge(small, halvings, image.shape)), width
+    # Dark objects take away a share of the light, so their contrast in the shade is scaled up.
+    inside = pyramid.inside(halvings)
+    least = small.min() if inside is None else cv2.minMaxLoc(small, inside)[0]
+    brightest = max(np.iinfo(image.dtype).max - int(least), 1)
+    return remove_shade(image, small, brightest, brightest / _HIGHEST_GAIN), width

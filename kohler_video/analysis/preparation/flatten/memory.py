@@ -1,0 +1,71 @@
+"""Holds the automatic width of `flatten` steady from frame to frame."""
+
+import math
+
+import cv2
+
+from kohler_video.analysis.levels import Array
+from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
+from kohler_video.analysis.preparation.flatten.width import needed_width, width_without_objects
+
+_SAMPLE_PIXELS = 16_000
+_CUT = 0.12  # a mean change of this share of the range of greys is a new scene
+_FRAMES_BETWEEN_LOOKS = 4
+# Too narrow a width hollows objects out, and too wide a one does little harm. So it grows after a
+# few looks in a row that ask for more, and shrinks after many that ask for far less.
+_TOO_NARROW, _LOOKS_TO_GROW = 1.4, 2
+_TOO_WIDE, _LOOKS_TO_SHRINK = 2.5, 12
+
+
+class FlattenMemory:
+    """The width for the frames of one clip. The same frame twice in a row counts once."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the earlier frames."""
+        self._sample: Array | None = None
+        self._shape: tuple[int, ...] = ()
+        self._width: int | None = None  # until the scene has shown an edge
+        self._frames = 0
+        self._asked: list[int] = []  # by the latest looks, all too far to one side of the width
+
+    def width_for(self, pyramid: Pyramid) -> int:
+        """Return the width for the next frame."""
+        sample, earlier = _sample_of(pyramid), self._sample
+        change = math.inf
+        if earlier is not None and (self._shape, earlier.dtype) == (
+            pyramid.image.shape,
+            sample.dtype,
+        ):
+            change = cv2.norm(sample, earlier, cv2.NORM_L1) / sample.size
+            darkest, lightest, _, _ = cv2.minMaxLoc(cv2.hconcat([sample, earlier]))
+            change /= max(lightest - darkest, 1)
+        if change > _CUT:
+            self.reset()
+        self._sample, self._shape = sample, pyramid.image.shape
+        if change > 0:
+            if self._width is None or self._frames % _FRAMES_BETWEEN_LOOKS == 0:
+                self._consider(needed_width(pyramid))
+            self._frames += 1
+        return self._width or width_without_objects(pyramid.image)
+
+    def _consider(self, needed: int | None) -> None:
+        if needed is None or self._width is None:
+            self._width = self._width or needed
+            return
+        grow = needed > _TOO_NARROW * self._width
+        if not grow and _TOO_WIDE * needed > self._width:
+            self._asked = []
+            return
+        self._asked = [*(w for w in self._asked if (w > self._width) == grow), needed]
+        if len(self._asked) >= (_LOOKS_TO_GROW if grow else _LOOKS_TO_SHRINK):
+            self._width, self._asked = needed if grow else max(self._asked), []
+
+
+def _sample_of(pyramid: Pyramid) -> Array:
+    """Return an even sample of the pixels, with 0 for those that do not count."""
+    stride = math.isqrt(pyramid.image.size // _SAMPLE_PIXELS) + 1
+    sample = pyramid.image[::stride, ::stride]
+    return sample.copy() if pyramid.mask is None else sample * pyramid.mask[::stride, ::stride]
