@@ -16,6 +16,7 @@ from kohler_video.gui.picture.screen_image import Look, ScreenImage
 from kohler_video.gui.picture.viewport import Placement
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
+from kohler_video.io.source import pixel_aspect_of
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Regions
@@ -89,7 +90,8 @@ class Pane(QWidget):
     def placement(self) -> Placement:
         height, width = (1, 1) if self.frame is None else self.frame.grey.shape
         source = self._session.source
-        shape = QSizeF(width * (float(source.pixel_aspect) if source else 1.0), height)
+        aspect = pixel_aspect_of(source, self.frame) if source and self.frame else 1
+        shape = QSizeF(width * float(aspect), height)
         return Placement(self._viewport.place(shape, QSizeF(self.size())), QSize(width, height))
 
     @property
