@@ -125,7 +125,8 @@ def _conclude(batch: Batch) -> int:
     outcomes = batch.outcomes.values()
     hints = Counter(outcome.hint for outcome in outcomes if outcome.hint)
     for hint, files in hints.most_common(1):
-        status.say(f"hint: in {files} of the files, {hint}")
+        first = min(name for name, outcome in batch.outcomes.items() if outcome.hint == hint)
+        status.say(f"hint: in {files} of the files ({first}{', ...' * (files > 1)}), {hint}")
     for cause, names in batch.plan.unsupported.items():
         more = f" and {len(names) - 1} more like it" if names[1:] else ""
         status.say(f"note: passed over {names[0]}{more}: {cause}")

@@ -78,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--verbose", action="store_true", help="show the decoders' messages and tracebacks"
         )
-        command.epilog = epilog_with_examples(command.epilog, getattr(module, "EXAMPLES", ()))
+        command.epilog = epilog_with_examples(command.epilog, module.EXAMPLES)
         command.set_defaults(run=module.run)
     return parser
 

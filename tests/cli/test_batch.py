@@ -81,7 +81,7 @@ def test_it_finds_every_format_and_tells_what_it_cannot_read(tmp_path, monkeypat
 
     assert main(["batch", "in", "-o", "out", "--jobs", "1", "--measure", "--verbose"]) == 1
     errors = capsys.readouterr().err
-    assert errors.count("hint: ") == errors.count("hint: in 3 of the files") == 1
+    assert errors.count("hint: ") == errors.count("hint: in 3 of the files (a.png") == 1
     assert "passed over d.dcm: DICOM cannot be read" in errors
     assert "Traceback" in errors and "in _segment" in errors
     assert "Traceback" not in (tmp_path / "out" / ".kohler-batch.jsonl").read_text()

@@ -8,8 +8,24 @@ import cv2
 from kohler_video.io.source import Frame, Picture
 
 
-class PictureWriter(ABC):
-    """Takes grey or RGB pictures, uint8 or uint16. Nothing has its final name before `commit`.
+class StagedOutput(ABC):
+    """Something that is written bit by bit, and has no final name before `commit`."""
+
+    @abstractmethod
+    def finish(self, *, complete: bool) -> None:
+        """Write whatever is still to be written. `complete`: the source was read to its end."""
+
+    @abstractmethod
+    def commit(self) -> None:
+        """Give the finished output its final name, or keep it under another and raise."""
+
+    @abstractmethod
+    def discard(self) -> None:
+        """Delete whatever was not committed or kept."""
+
+
+class PictureWriter(StagedOutput):
+    """Takes grey or RGB pictures, uint8 or uint16.
 
     `notes` says, one line each, where the format could not keep the pictures as they were.
     """
@@ -20,18 +36,6 @@ class PictureWriter(ABC):
     @abstractmethod
     def write(self, picture: Picture, frame: Frame) -> None:
         """Add the picture that was made from `frame`."""
-
-    @abstractmethod
-    def finish(self, *, complete: bool) -> None:
-        """Write whatever is still to be written. `complete`: the source was read to its end."""
-
-    @abstractmethod
-    def commit(self) -> None:
-        """Give the finished output its final name."""
-
-    @abstractmethod
-    def discard(self) -> None:
-        """Delete whatever was not committed."""
 
     def _note(self, note: str) -> None:
         if note not in self.notes:

@@ -166,7 +166,7 @@ def _check_header(path: Path, line: bytes) -> None:
 
 def _parse(line: bytes) -> _Record:
     values = json.loads(line)
-    stored = dict(values["outcome"], thresholds=tuple(values["outcome"]["thresholds"]))
+    stored = values["outcome"] | {"thresholds": tuple(values["outcome"]["thresholds"])}
     # Release 0.1.0 wrote `specks` where `hint` is, and no `results`.
     if stored.pop("specks", False):
         stored["hint"] = _SPECKS_HINT

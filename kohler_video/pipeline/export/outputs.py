@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import OutputError
+from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
 from kohler_video.io.writers.table import TableWriter
 from kohler_video.settings.choices import OBJECT_COLUMNS
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     from kohler_video.settings.value import Settings
 
 
-class Output(ABC):
-    """One destination of an export. A file has no final name before `commit`."""
+class Output(StagedOutput):
+    """One destination of an export: it is written, finished, and then committed or discarded."""
 
     @property
     def notes(self) -> list[str]:
@@ -34,18 +35,6 @@ class Output(ABC):
     @abstractmethod
     def write(self, frame: Frame, result: Segmentation) -> None:
         """Add a frame."""
-
-    @abstractmethod
-    def finish(self, *, complete: bool) -> None:
-        """Write whatever is still to be written. `complete`: the source was read to its end."""
-
-    @abstractmethod
-    def commit(self) -> None:
-        """Give the finished output its final name, or keep it under another and raise."""
-
-    @abstractmethod
-    def discard(self) -> None:
-        """Delete whatever was not committed."""
 
 
 class Pictures(Output):
