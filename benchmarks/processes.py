@@ -58,6 +58,6 @@ def _ends_soon(process: psutil.Popen) -> bool:
 
 def _resident_bytes(process: psutil.Process) -> int:
     with suppress(psutil.Error):
-        family = [process, *process.children(recursive=True)]
-        return int(sum(member.memory_info().rss for member in family))
+        processes = [process, *process.children(recursive=True)]
+        return int(sum(each.memory_info().rss for each in processes))
     return 0

@@ -110,7 +110,7 @@ class Excerpt:
         elif not self._at_beginning:
             self._source.seek(0)
         self._at_beginning = False
-        with Capture(self._source, capacity=_READ_AHEAD) as capture, self._watched(capture):
+        with Capture(self._source, capacity=_READ_AHEAD) as capture, self.watched(capture.stop):
             yield self._within_limits(chain(already_read, capture), capture)
 
     def no_frame_error(self) -> SourceError:
@@ -143,13 +143,15 @@ class Excerpt:
             raise Cancelled
 
     @contextmanager
-    def _watched(self, capture: Capture) -> Iterator[None]:
+    def watched(self, end_reading: Callable[[], None]) -> Iterator[None]:
         """Act on a request to stop even while waiting for a stalled camera or a slow kernel."""
         if self._stop is None and not self._source.live:
             yield
             return
         over = threading.Event()
-        watcher = threading.Thread(target=self._watch, args=(capture, over), name="export-watch")
+        watcher = threading.Thread(
+            target=self._watch, args=(end_reading, over), name="export-watch"
+        )
         watcher.start()
         try:
             yield
@@ -157,13 +159,13 @@ class Excerpt:
             over.set()
             watcher.join()  # it sees `over` at once
 
-    def _watch(self, capture: Capture, over: threading.Event) -> None:
+    def _watch(self, end_reading: Callable[[], None], over: threading.Event) -> None:
         due = time.monotonic() + self._duration
         while not over.wait(_STOP_POLL_SECONDS):
             # An analysis that is behind is not waiting, and may finish the frames that it has.
             overdue = time.monotonic() > max(due, self._waiting_since) + _STALL_GRACE_SECONDS
             if self.stopped:
                 self.cancel.cancel()
-                capture.stop()
+                end_reading()
             elif overdue and self._source.live:
                 self._source.interrupt()

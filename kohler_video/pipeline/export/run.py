@@ -90,10 +90,14 @@ def export(
             is_overlay = settings.render == "overlay" and output is not None
             source.set_colour(settings.needs_colour or is_overlay)
             first: list[Frame] = []
-            if is_snapshot:
-                first = settle_exposure(source)
-            elif source.live:
-                first = begin_recording(source, settings, measure=measure is not None)
+            if source.live:
+                with excerpt.watched(source.interrupt):
+                    if is_snapshot:
+                        first = settle_exposure(source)
+                    else:
+                        first = begin_recording(source, settings, measure=measure is not None)
+                if excerpt.stopped:
+                    raise Cancelled
             with excerpt.frames(first) as frames:
                 # Made only now, so that Numba loads while the first frames are decoded.
                 analyser = _ready_analyser(source, settings, survey, analyser)

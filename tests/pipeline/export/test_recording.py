@@ -110,3 +110,13 @@ def test_a_camera_cannot_start_later(tmp_path):
     with pytest.raises(kv.SettingsError, match="--start needs a file"):
         export(ScriptedSource([], live=True), kv.Settings(), csv=tmp_path / "a.csv", start=1)
     assert names_in(tmp_path) == []
+
+
+@pytest.mark.parametrize("name", ["a.mkv", "a.png"])
+def test_it_can_be_stopped_while_the_first_frame_is_awaited(name, tmp_path):
+    source, stop = ScriptedSource([], live=True), threading.Event()
+    stopper = threading.Thread(target=lambda: source.drained.wait(200) and stop.set())
+    stopper.start()
+    summary = export(source, kv.Settings(), output=tmp_path / name, stop=stop)
+    stopper.join()
+    assert (summary.stopped, summary.frames, names_in(tmp_path)) == (True, 0, [])
