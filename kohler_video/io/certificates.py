@@ -1,11 +1,18 @@
-"""Which certificates FFmpeg should trust, and why it refused one, which it does not say."""
+"""Which certificates FFmpeg should trust, and why it refused one, which it does not say.
+
+`ssl` is imported where it is used, so that reading a local file does not wait for it.
+"""
+
+from __future__ import annotations
 
 import os
-import socket
-import ssl
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
+
+if TYPE_CHECKING:
+    import ssl
 
 TLS_PORTS = {"https": 443, "rtsps": 322, "rtmps": 443, "rtmpts": 443, "tls": 443}
 
@@ -22,6 +29,8 @@ def trusted_bundle() -> str | None:
 
     On Linux, PyAV's FFmpeg looks only where the distribution that built it keeps them.
     """
+    import ssl
+
     candidates = [os.environ.get("SSL_CERT_FILE")]
     if sys.platform == "linux":
         candidates += [*_LINUX_BUNDLES, ssl.get_default_verify_paths().cafile]
@@ -30,6 +39,8 @@ def trusted_bundle() -> str | None:
 
 def client_context(verify: bool) -> ssl.SSLContext:
     """For Python's own connections, with the same trust as FFmpeg's."""
+    import ssl
+
     context = ssl.create_default_context(cafile=trusted_bundle())
     if not verify:
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
@@ -43,6 +54,9 @@ def certificate_problem(url: str, timeout: float) -> str | None:
         OSError: The server cannot be reached, or does not speak TLS.
         ValueError: The URL is malformed.
     """
+    import socket
+    import ssl
+
     parts = urlsplit(url)
     port = parts.port or TLS_PORTS.get(parts.scheme, 80)
     with socket.create_connection((parts.hostname, port), timeout) as connection:

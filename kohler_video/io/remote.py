@@ -10,7 +10,6 @@ from kohler_video._errors import SourceError
 from kohler_video.io.addresses import has_secret, redact
 from kohler_video.io.certificates import TLS_PORTS, certificate_problem, trusted_bundle
 from kohler_video.io.containers import open_input
-from kohler_video.io.remote_playlist import PlaylistFetcher
 from kohler_video.io.source import Source
 
 UNVERIFIED = "the server's certificate cannot be verified, so the pictures may come from elsewhere"
@@ -54,6 +53,8 @@ class Remote:
                 return self._connect(self.url, {**options, "format_whitelist": allowed}, timeout)
             except av.error.ArgumentError:  # its format is barred
                 self._is_playlist = True
+        from kohler_video.io.remote_playlist import PlaylistFetcher  # urllib is slow to import
+
         fetcher = PlaylistFetcher(
             lambda url, asked: self._connect(url, asked, timeout, format="data"),
             lambda fault: _add_once(self._faults, fault),

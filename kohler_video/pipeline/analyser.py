@@ -99,8 +99,7 @@ def warm_up(
         "filters": filters,
     }
     small = settings_from_values({**of_any_source, "background": None}, settings)
-    # Hints try the robust score with the quickest method.
-    trials = [Settings(select="robust", neighbourhood=small.neighbourhood, contrast=small.contrast)]
+    trials = []
     if settings.background is not None:
         # So few frames may leave no difference, and so no threshold: `small` covers those steps.
         trials.append(replace(small, background="running", change=settings.change))

@@ -42,6 +42,8 @@ def settings_from_dict(stored: object, folder: Path = Path()) -> Settings:
         raise SettingsError(f'expected a JSON object with "version": {VERSION}')
     values = dict(stored)
     version = values.pop("version")
+    if isinstance(version, str):
+        raise SettingsError(f"the version must be a number without quotes, not {version!r}")
     if version != VERSION or isinstance(version, bool):
         raise SettingsError(f"version {version!r} is not supported: this release reads {VERSION}")
     for name in values:
@@ -116,13 +118,30 @@ def _parse(data: bytes) -> object:
         raise SettingsError("it is too large to be a settings file")
     try:
         # Given bytes, json detects UTF-8, UTF-16 and byte-order marks by itself.
-        return json.loads(data, object_pairs_hook=_without_repeats)
+        return json.loads(data, object_pairs_hook=_without_repeats, parse_float=_whole_if_possible)
     except json.JSONDecodeError as error:
-        raise SettingsError(f"invalid JSON on line {error.lineno}: {error.msg}") from error
+        raise SettingsError(f"invalid JSON on line {error.lineno}: {_cause(error)}") from error
     except (UnicodeDecodeError, RecursionError) as error:
         raise SettingsError("it is not JSON text in UTF-8 or UTF-16") from error
     except ValueError as error:
         raise SettingsError(str(error)) from error
+
+
+def _whole_if_possible(text: str) -> float:
+    """Other programs write 3 as 3.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if not error.doc.strip():
+        return "the file is empty"
+    if after.startswith(("#", "//", "/*")):
+        return "JSON allows no comments"
+    if before.endswith(",") and after.startswith(("}", "]")):
+        return "JSON allows no comma after the last item"
+    return error.msg
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -108,6 +108,11 @@ def test_files_from_other_editors_are_read(encoding, tmp_path):
     assert load_settings(tmp_path / "s.json") == Settings(classes=3)
 
 
+def test_whole_numbers_may_be_written_with_a_point(tmp_path):
+    (tmp_path / "s.json").write_text('{"version": 1.0, "min_area": 3.0, "thresholds": [0.5, 2e1]}')
+    assert load_settings(tmp_path / "s.json") == Settings(min_area=3, thresholds=(0.5, 20))
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -117,6 +122,10 @@ def test_files_from_other_editors_are_read(encoding, tmp_path):
         (b"[" * 100_000, "not JSON text"),
         (b" " * 2_000_000, "too large"),
         (b"[1]", "JSON object"),
+        (b"\n", "the file is empty"),
+        (b'{"version": 1, // mine\n}', "no comments"),
+        (b'{"version": 1,\n}', "(?i)comma"),
+        (b'{"version": "1"}', "without quotes"),
         (b'{"classes": 3}', '"version": 1'),
         (b'{"version": 2, "new": 0}', "version 2 is not supported"),
         (b'{"version": 1, "clases": 3}', "unknown setting 'clases'"),

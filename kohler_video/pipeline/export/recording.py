@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from kohler_video.settings.value import Settings
+from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
+    from kohler_video.settings.value import Settings
 
 _UNKNOWN_PERIOD_SECONDS = 0.04
 _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unevenly
@@ -15,16 +16,14 @@ _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unev
 
 def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
     """Compile or load all that an export runs on frames like this one, or else on 8-bit ones."""
-    from kohler_video.analysis.hints import find_hint
     from kohler_video.pipeline.analyser import warm_up
 
     result = warm_up(settings, like, measure=measure)
     result.means  # noqa: B018 - reading it counts the histogram
     result.render(settings.render)
-    find_hint(result)
-    # A hint tries out the default method and both selections, whatever the settings say.
-    plain = Settings(neighbourhood=settings.neighbourhood, contrast=settings.contrast)
-    find_hint(warm_up(plain, like))
+    # A hint tries out the default method and the robust score, whatever the settings say.
+    curve = {"neighbourhood": settings.neighbourhood, "contrast": settings.contrast}
+    warm_up(settings_from_values({"select": "robust", **curve}), like)
 
 
 def begin_recording(source: Source, settings: Settings, *, measure: bool) -> list[Frame]:
