@@ -26,9 +26,13 @@ class TimedCount:
     ) -> Boundaries:
         if self._rehearse:
             count_boundaries(image, method="linear", **options)
+        # Only this kernel finds the histogram on its way. Otherwise that pass is left untimed.
+        free = method == "linear" and image.itemsize == 1
         start = time.perf_counter()
-        boundaries = count_boundaries(image, method=method, **options)
+        boundaries = count_boundaries(image, method=method, with_histogram=free, **options)
         self.seconds = time.perf_counter() - start
         self.meter.add(self.seconds)
+        if free:
+            return boundaries
         histogram = count_levels(image, mask=options["mask"], threads=options["threads"])
         return boundaries._replace(histogram=histogram)
