@@ -72,9 +72,11 @@ def run_viewer(
     window = Window(session, preferences)
     report = ViewerReport(session.statistics)
     deadline = _Deadline(session, quit_after)
+    last_logged: list[str] = []
 
     def log(event: PlayerEvent, text: str) -> None:
-        if event in _LOGGED:
+        if event in _LOGGED and text not in last_logged:
+            last_logged[:] = [text]  # unfit settings are reported again at each pause and play
             say(f"{_LOGGED[event]}: {text}")
             if session.player is first_player:
                 report.events.add(event)

@@ -46,7 +46,8 @@ class Messages(Banner):
         elif event in (PlayerEvent.REFUSED, PlayerEvent.FAILURE):
             self.say(text, theme.BAD, offer=self._trust() if "--self-signed" in text else None)
         elif event in (PlayerEvent.DAMAGE, PlayerEvent.WARNING):
-            self.say(text, theme.THRESHOLD)
+            chooser = ", or in the list under the picture" * text.endswith("--channel")
+            self.say(text + chooser, theme.THRESHOLD)
         elif event is PlayerEvent.NOTE and not self._scanning:
             self.say(text, theme.GOOD, brief=True)
         else:

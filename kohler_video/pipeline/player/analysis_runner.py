@@ -40,6 +40,7 @@ class AnalysisRunner:
         self.latest: Frame | None = None
         self._count = TimedCount()
         self._race: Race | None = None
+        self._warm_for: object = None
 
     @property
     def learns(self) -> bool:
@@ -52,10 +53,7 @@ class AnalysisRunner:
             return
         settings = replace(options.settings, method="linear") if options.race else options.settings
         check_survey_is_possible(source, settings)
-        self._channel.tell(PlayerEvent.LOADING)
-        for method in METHODS if options.race else [settings.method]:
-            warm_up(replace(settings, method=method), frame, measure=options.objects)
-        self._channel.tell(PlayerEvent.READY)
+        self._warm_up(settings, options, frame)
         survey = self._scanner.survey(options)
         if self.analyser is None:
             self.analyser = Analyser(settings, survey)
@@ -98,6 +96,19 @@ class AnalysisRunner:
             self.analyser.reset()
         if self._race is not None and not looping:
             self._race.reset()
+
+    def _warm_up(self, settings: Settings, options: PlaybackOptions, frame: Frame) -> None:
+        """Dragging a region, a threshold or an area limit needs no other kernel."""
+        limited = bool(settings.min_area or settings.max_area)
+        dragged = ("region", "exclude", "roi", "thresholds", "min_area", "max_area")
+        others = [value for name, value in vars(settings).items() if name not in dragged]
+        needs = others, limited, settings.thresholds is None, options.race, options.objects
+        if needs != self._warm_for:
+            self._channel.tell(PlayerEvent.LOADING)
+            for method in METHODS if options.race else [settings.method]:
+                warm_up(replace(settings, method=method), frame, measure=options.objects)
+            self._warm_for = needs
+            self._channel.tell(PlayerEvent.READY)
 
 
 def compute_ahead(result: Segmentation, options: PlaybackOptions) -> None:

@@ -78,6 +78,7 @@ class PlayerChannel:
         self.options = options
         self.dropped = 0
         self.closed = False
+        self.writing = False  # a recording, which goes on for a moment after it is stopped
         self.hint: Hint | None = None
         self.remedy: Remedy | None = None  # for the latest UNFIT
         self.scan_progress: float | None = None  # from 0 to 1, if the clip's length is known

@@ -54,27 +54,33 @@ def remedy_for_kind(settings: Settings, source: Source) -> Remedy | None:
 
 def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | None:
     """Return the least that must be taken out of `settings` for `frame` to be analysed."""
-    from kohler_video.pipeline.analyser import Analyser  # loads Numba
-
     if remedy := remedy_for_kind(settings, source):
         return remedy
-    if settings.background in BACKGROUNDS:
-        settings = replace(settings, background=None, change="any")
+    no_background = Remedy("Use no background", _NO_BACKGROUND)
     settings = replace(settings, whole_clip=False)
-    no_shapes = {"region": (), "exclude": ()}
+    if settings.background in BACKGROUNDS:  # which cannot be tried on one frame
+        settings = replace(settings, background=None, change="any")
+        if _fits(settings, frame):
+            return no_background
+    no_shapes = {"region": (), "exclude": (), "roi": None}
     for remedy in (
-        Remedy("Use no background", _NO_BACKGROUND),
+        no_background,
         Remedy("Remove the threshold rectangle", {"roi": None}),
         Remedy("Remove the excluded areas", {"exclude": ()}),
         Remedy("Remove the regions", {"region": ()}),
-        Remedy("Remove all regions", {**no_shapes, "roi": None}),
-        Remedy("Remove regions and background", {**no_shapes, "roi": None, **_NO_BACKGROUND}),
+        Remedy("Remove all regions", no_shapes),
+        Remedy("Remove regions and background", no_shapes | _NO_BACKGROUND),
     ):
-        if (fewer := replace(settings, **remedy.changes)) == settings:
-            continue
-        try:
-            Analyser(fewer).prepare(frame)
-        except SettingsError:
-            continue
-        return remedy
+        if (fewer := replace(settings, **remedy.changes)) != settings and _fits(fewer, frame):
+            return remedy
     return None
+
+
+def _fits(settings: Settings, frame: Frame) -> bool:
+    from kohler_video.pipeline.analyser import Analyser  # Numba is slow to import
+
+    try:
+        Analyser(settings).prepare(frame)
+    except SettingsError:
+        return False
+    return True

@@ -83,6 +83,7 @@ class Playback:
             settings = request.options.settings
             self._channel.remedy = find_remedy(settings, head.reader.source, frame)
         self._channel.tell(PlayerEvent.UNFIT, str(error))
+        self._channel.set_options(recording=None)
         stand_still(head, request)
         self._channel.sleep(request)
 

@@ -61,7 +61,7 @@ class Player:
         return self._playback.scanner.known_survey(options) if self._playback else None
 
     def close(self) -> None:
-        self.records = self.channel.options.recording is not None
+        self.records = self.channel.options.recording is not None or self.channel.writing
         self.channel.close()
         if self.reader is not None:
             self.reader.source.interrupt()

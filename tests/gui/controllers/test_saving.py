@@ -71,7 +71,7 @@ def test_saving_over_the_source_is_refused(viewer, bands, save_as):
     assert len(np.unique(cv2.imread(str(bands)))) == 4
 
 
-@pytest.mark.parametrize("ending", ["stop", "quit"])
+@pytest.mark.parametrize("ending", ["stop", "quit", "stop and quit"])
 def test_a_stream_is_recorded(viewer, save_as, ending):
     with serve() as (_, url):
         viewer.open(url + "/video", paused=False)
@@ -79,7 +79,10 @@ def test_a_stream_is_recorded(viewer, save_as, ending):
         viewer.commands.record.trigger()
         assert not viewer.panel.isEnabled()
         viewer.until(lambda: session.update.analysis.kernel_rate is None and viewer.index > 30)
-        if ending == "quit":
+        if ending == "stop and quit":
+            viewer.commands.record.trigger()
+            session.close(0)  # with no patience but for the recording
+        elif ending == "quit":
             assert session.close(60)
         else:
             viewer.commands.record.trigger()

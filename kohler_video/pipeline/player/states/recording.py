@@ -34,6 +34,7 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
             channel.publish(request, update, newest_only=True)
         head.reports.tell_what_is_new(source)
 
+    channel.writing = True
     try:
         source = head.reader.resume()
         start_afresh(source)  # so that the table's frame numbers are the video's
@@ -49,6 +50,8 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
             stop=request.stop_recording,
         )
     finally:
+        channel.writing = False
+        head.runner.in_force = None  # the export has given the analyser settings of its own
         head.release_live_source()  # stopping has ended its connection
         if not request.stop_recording.is_set():
             channel.set_options(recording=None)
