@@ -93,6 +93,10 @@ class Reader:
             self.close()
             self._suspended, self._last_index = True, None
 
+    def forget_missed(self) -> None:
+        """Do not count the frames that pass before the next read as missed."""
+        self._last_index = None
+
     def resume(self) -> Source:
         if self._suspended:
             self.source, self._suspended = self._open_source(), False

@@ -33,5 +33,7 @@ def pause(head: Playhead, request: WorkRequest) -> None:
 
 def stand_still(head: Playhead, request: WorkRequest) -> None:
     head.break_run()
-    if not request.options.held:
+    if request.options.held:
+        head.reader.forget_missed()  # they pass while the window and the kernels load
+    else:
         head.release_live_source()

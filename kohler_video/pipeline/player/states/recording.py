@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> None:
     """Return when the recording is stopped, or its source is lost for good."""
     from kohler_video.io.live.source import start_afresh
+    from kohler_video.pipeline.export.recording import prepare_kernels
     from kohler_video.pipeline.export.run import export
 
-    channel = head.channel
+    channel, settings = head.channel, request.options.settings
 
     def show(frame: Frame, result: Segmentation) -> None:
         head.frame = frame
@@ -36,11 +37,15 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
 
     channel.writing = True
     try:
+        # The export would do this too, but the user must see why the recording has not begun.
+        channel.tell(PlayerEvent.LOADING)
+        prepare_kernels(settings, head.frame, measure=destinations.measure is not None)
+        channel.tell(PlayerEvent.READY)
         source = head.reader.resume()
         start_afresh(source)  # so that the table's frame numbers are the video's
         summary = export(
             source,
-            request.options.settings,
+            settings,
             output=destinations.output,
             csv=destinations.csv,
             measure=destinations.measure,
@@ -59,9 +64,7 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
     if not summary.frames:
         channel.tell(PlayerEvent.WARNING, "No frame came, so nothing was recorded.")
         return
+    done = f"Recorded {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
     event = PlayerEvent.WARNING if summary.notes else PlayerEvent.NOTE
-    remarks = "; ".join([*summary.damage, *summary.notes])
-    channel.tell(
-        PlayerEvent.DAMAGE if summary.damage else event,
-        f"Recorded {summary.frames} frames to {destinations}{remarks and f'; {remarks}'}",
-    )
+    text = "; ".join([done, *summary.damage, *summary.notes])
+    channel.tell(PlayerEvent.DAMAGE if summary.damage else event, text)
