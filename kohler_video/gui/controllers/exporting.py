@@ -13,7 +13,7 @@ from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, is_tabl
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
 from kohler_video.pipeline.command_line import segment_command, source_stem
-from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
 from kohler_video.pipeline.player.options import Destinations, PlaybackOptions, SourceRequest
 
 if TYPE_CHECKING:
@@ -63,10 +63,13 @@ class Exporting:
         return sorted([*kinds, _THRESHOLDS], key=lambda kind: kind != chosen)
 
     def _toggle_recording(self, start: bool) -> None:
+        session = self._session
         if start:
             self._write(objects_only=False)
         else:
-            self._session.set_options(recording=None)
+            if session.player is not None and not session.player.channel.writing:
+                session.player_event.emit(PlayerEvent.WARNING, NOTHING_RECORDED)
+            session.set_options(recording=None)
         self._actions.show_state()
 
     def _write(self, *, objects_only: bool) -> None:

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.results import FrameResult
     from kohler_video.settings.value import Settings
 
+NOTHING_RECORDED = "The recording was stopped before its first frame, so no file was written."
+
 _MOST_WAITING = 3
 _STALE_SECONDS = 0.04  # a frame this late gives way to a newer one
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from kohler_video._errors import Cancelled
 from kohler_video.io.source import arrival_time
 from kohler_video.pipeline.player.analysis_runner import compute_ahead
-from kohler_video.pipeline.player.channel import PlayerEvent, Update, WorkRequest
+from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent, Update, WorkRequest
 from kohler_video.pipeline.player.results import FrameResult
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
             channel.set_options(recording=None)
     head.reports.tell_what_is_new(source)
     if not summary.frames:
-        channel.tell(PlayerEvent.WARNING, "No frame came, so nothing was recorded.")
+        channel.tell(PlayerEvent.WARNING, NOTHING_RECORDED)
         return
     done = f"Recorded {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
     event = PlayerEvent.WARNING if summary.notes else PlayerEvent.NOTE
