@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+from kohler_video.analysis.preparation.filters import apply_filters
 
 Array = NDArray[Any]
 Generator = np.random.Generator
@@ -17,18 +20,25 @@ class Sample:
     image: Array
     truth: Array  # True on objects
 
-    @property
+    @cached_property
     def background(self) -> float:
         return float(np.median(self.image[~self.truth]))
 
-    @property
+    @cached_property
     def contrast(self) -> float:
         """From the background to the objects: negative where they are dark."""
         return float(np.median(self.image[self.truth])) - self.background
 
+    @property
+    def objects(self) -> str:
+        return "light" if self.contrast > 0 else "dark"
+
     def showing(self, greys: Array) -> "Sample":
         top = np.iinfo(self.image.dtype).max
         return replace(self, image=np.clip(np.rint(greys), 0, top).astype(self.image.dtype))
+
+
+Alteration = Callable[[Sample, Generator], Sample]
 
 
 def _emptied(sample: Sample, random: Generator) -> Array:
@@ -82,7 +92,7 @@ def video_range(sample: Sample, random: Generator) -> Sample:
     return sample.showing(np.rint(sample.image * (219 / 255)) * (255 / 219))
 
 
-def _rescaled(factor: float) -> Callable[[Sample, Generator], Sample]:
+def _rescaled(factor: float) -> Alteration:
     interpolation = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
 
     def resize(picture: Array) -> Array:
@@ -93,7 +103,23 @@ def _rescaled(factor: float) -> Callable[[Sample, Generator], Sample]:
     )
 
 
-ALTERATIONS: dict[str, Callable[[Sample, Generator], Sample]] = {
+def _filtered(text: str) -> Alteration:
+    return lambda sample, _: replace(sample, image=apply_filters(sample.image, [text]).image)
+
+
+def compressed(sample: Sample, random: Generator) -> Sample:
+    """As a JPEG file of quality 50. JPEG holds 8 bits, so deeper pictures stay as they are."""
+    if sample.image.dtype != np.uint8:
+        return sample
+    _, encoded = cv2.imencode(".jpg", sample.image, [cv2.IMWRITE_JPEG_QUALITY, 50])
+    return replace(sample, image=np.asarray(cv2.imdecode(encoded, cv2.IMREAD_GRAYSCALE)))
+
+
+SMOOTHINGS: dict[str, Alteration] = {
+    **{text: _filtered(text) for text in ("gaussian:1", "gaussian:2", "median:5")},
+    "JPEG": compressed,
+}
+ALTERATIONS: dict[str, Alteration] = {
     "more margin": more_margin,
     "fewer objects": fewer_objects,
     "stains": stains,

@@ -1,32 +1,30 @@
-"""Mean Dice of each way to choose one threshold, on pictures with ground truth.
+"""Mean Dice of ways to make a mask, on pictures with ground truth.
 
-    python -m benchmarks.score_masks FOLDER... [--altered] [--each]
+    python -m benchmarks.score_masks FOLDER... [--smoothed] [--altered] [--flatten] [--each]
 
 A folder holds pictures NAME.png or NAME.tif, each with a NAME_gt.png that is white on objects.
 Whether objects are dark or light is read from the ground truth, for all methods alike.
+
+The last three columns are about the first method. "Held out" is its mean over every second picture:
+choose constants on the others. A loss is a picture on which another method is over 0.02 better.
 """
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from skimage.filters import threshold_li, threshold_otsu
 
 import kohler_video as kv
-from benchmarks.alterations import ALTERATIONS, Array, Sample
+from benchmarks.alterations import ALTERATIONS, SMOOTHINGS, Array, Sample
+from benchmarks.mask_methods import ONE_THRESHOLD, UNEVEN_LIGHT, Variants
 
-RULES: dict[str, Callable[[Array], float]] = {
-    "paper": kv.threshold_kohler,
-    "robust": lambda image: kv.threshold_kohler(image, select="robust"),
-    "Otsu": threshold_otsu,
-    "Li": threshold_li,
-}
+_LOSS = 0.02
 
 
-def dice(sample: Sample, threshold: float) -> float:
-    found = (sample.image > threshold) == (sample.contrast > 0)
-    return float(2 * (found & sample.truth).sum() / (found.sum() + sample.truth.sum()))
+def dice(found: Array, truth: Array) -> float:
+    total = np.count_nonzero(found) + np.count_nonzero(truth)
+    return float(2 * np.count_nonzero(found & truth) / total)
 
 
 def _read(path: Path) -> Array:
@@ -45,31 +43,53 @@ def read_samples(folder: Path) -> dict[str, Sample]:
     return samples
 
 
-def report(label: str, samples: Iterable[Sample]) -> None:
-    scores = np.array(
-        [[dice(sample, rule(sample.image)) for rule in RULES.values()] for sample in samples]
-    )
-    losses = (scores[:, 1] < scores[:, 2:].max(axis=1) - 0.02).sum()
-    means = " | ".join(f"{mean:.3f}" for mean in scores.mean(axis=0))
-    print(f"| {label} | {means} | {losses} of {len(scores)} |", flush=True)
+def best_variant(variants: Variants, samples: list[Sample]) -> tuple[str, Array]:
+    """Return the variant with the best mean, and its Dice on each picture."""
+    scores = {
+        name: np.array([dice(method(sample), sample.truth) for sample in samples])
+        for name, method in variants.items()
+    }
+    return max(scores.items(), key=lambda item: item[1].mean())
+
+
+def report(
+    label: str, samples: list[Sample], methods: dict[str, Variants], names: Iterable[str]
+) -> None:
+    """Print the row of a set, and one for each picture that `names` names."""
+    results = [best_variant(variants, samples) for variants in methods.values()]
+    cells = [f"{scores.mean():.3f}" + (f" ({name})" if name else "") for name, scores in results]
+    table = np.array([scores for _, scores in results])
+    ours, losses = table[0], (table[0] < table[1:].max(axis=0) - _LOSS).sum()
+    held_out = f"{ours[1::2].mean():.3f}" if len(ours) > 1 else ""
+    _print_row(label, *cells, held_out, f"{ours.min():.2f}", f"{losses} of {len(ours)}")
+    for name, scores in zip(names, table.T, strict=False):
+        _print_row(name, *(f"{score:.3f}" for score in scores), "", "", "")
+
+
+def _print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--altered", action="store_true", help="also score altered copies")
+    parser.add_argument("--smoothed", action="store_true", help="also score denoised copies")
+    parser.add_argument("--altered", action="store_true", help="also score other altered copies")
+    parser.add_argument("--flatten", action="store_true", help="compare flatten with local methods")
     parser.add_argument("--each", action="store_true", help="also give each picture a row")
     args = parser.parse_args()
-    print(f"| pictures | {' | '.join(RULES)} | robust trails Otsu or Li by over 0.02 |")
-    print("|---" * (len(RULES) + 2) + "|")
+    methods = UNEVEN_LIGHT if args.flatten else ONE_THRESHOLD
+    alterations = (SMOOTHINGS if args.smoothed else {}) | (ALTERATIONS if args.altered else {})
+    _print_row("pictures", *methods, "held out", "worst picture", "losses")
+    print("|---" * (len(methods) + 4) + "|")
     for folder in args.folders:
         samples = read_samples(folder)
-        report(folder.name, samples.values())
-        for name, sample in samples.items() if args.each else ():
-            report(name, [sample])
-        for name, alter in ALTERATIONS.items() if args.altered else ():
+        names = list(samples) if args.each else []
+        report(folder.name, list(samples.values()), methods, names)
+        for name, alter in alterations.items():
             random = np.random.default_rng(0)
-            report(f"{folder.name}, {name}", (alter(sample, random) for sample in samples.values()))
+            altered = [alter(sample, random) for sample in samples.values()]
+            report(f"{folder.name}, {name}", altered, methods, names)
 
 
 if __name__ == "__main__":
