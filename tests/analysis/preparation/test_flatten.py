@@ -138,6 +138,10 @@ def test_the_width_grows_for_a_large_object_and_a_repeated_frame_counts_once():
     assert widths(frame for frame in frames for _ in range(2))[1::2] == held
 
 
+def test_a_change_of_exposure_is_no_cut():
+    assert len(set(widths([lit(discs(20, 90)), lit(discs(7, 90)) + 30]))) == 1
+
+
 def test_a_cut_and_the_first_object_of_an_empty_scene_choose_afresh():
     empty, small, cut = lit(discs(-1), deviation=0), lit(discs(7)), lit(discs(30), light=1 - SLOPE)
     frames = [empty, small, cut]

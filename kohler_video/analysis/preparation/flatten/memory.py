@@ -2,7 +2,7 @@
 
 import math
 
-import cv2
+import numpy as np
 
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
@@ -13,7 +13,7 @@ _CUT = 0.12  # a mean change of this share of the range of greys is a new scene
 _FRAMES_BETWEEN_LOOKS = 4
 # Too narrow a width hollows objects out, and too wide a one does little harm. So it grows after a
 # few looks in a row that ask for more, and shrinks after many that ask for far less.
-_TOO_NARROW, _LOOKS_TO_GROW = 1.4, 2
+_TOO_NARROW, _LOOKS_TO_GROW = 1.25, 2
 _TOO_WIDE, _LOOKS_TO_SHRINK = 2.5, 12
 
 
@@ -33,22 +33,14 @@ class FlattenMemory:
 
     def width_for(self, pyramid: Pyramid) -> int:
         """Return the width for the next frame."""
-        sample, earlier = _sample_of(pyramid), self._sample
-        change = math.inf
-        if earlier is not None and (self._shape, earlier.dtype) == (
-            pyramid.image.shape,
-            sample.dtype,
-        ):
-            change = cv2.norm(sample, earlier, cv2.NORM_L1) / sample.size
-            darkest, lightest, _, _ = cv2.minMaxLoc(cv2.hconcat([sample, earlier]))
-            change /= max(lightest - darkest, 1)
-        if change > _CUT:
+        sample, earlier, shape = _sample_of(pyramid), self._sample, pyramid.image.shape
+        if earlier is None or shape != self._shape or _is_cut(earlier, sample):
             self.reset()
-        self._sample, self._shape = sample, pyramid.image.shape
-        if change > 0:
+        if self._sample is None or not np.array_equal(sample, self._sample):
             if self._width is None or self._frames % _FRAMES_BETWEEN_LOOKS == 0:
                 self._consider(needed_width(pyramid))
             self._frames += 1
+        self._sample, self._shape = sample, shape
         return self._width or width_without_objects(pyramid.image)
 
     def _consider(self, needed: int | None) -> None:
@@ -67,5 +59,12 @@ class FlattenMemory:
 def _sample_of(pyramid: Pyramid) -> Array:
     """Return an even sample of the pixels, with 0 for those that do not count."""
     stride = math.isqrt(pyramid.image.size // _SAMPLE_PIXELS) + 1
-    sample = pyramid.image[::stride, ::stride]
-    return sample.copy() if pyramid.mask is None else sample * pyramid.mask[::stride, ::stride]
+    sample = pyramid.image[::stride, ::stride].astype(np.float32)
+    return sample if pyramid.mask is None else sample * pyramid.mask[::stride, ::stride]
+
+
+def _is_cut(earlier: Array, sample: Array) -> bool:
+    """A change of exposure moves all greys alike, and is no cut."""
+    change = sample - earlier
+    change -= change.mean()
+    return bool(np.abs(change).mean() > _CUT * max(np.ptp(earlier), np.ptp(sample)))

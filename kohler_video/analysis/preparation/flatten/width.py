@@ -26,7 +26,7 @@ _STEPS = np.unique(np.rint(2 ** (np.arange(48) / 4))).astype(np.float32)  # alon
 _USUAL_SHARE = 0.8  # of the edges, weighted by height, belong to usual objects
 _MARGIN = 1.5  # the width over that of the objects
 _OUTLINE = 1.25  # a large object has at least this many times its width of strong edges
-_MOSTLY = 0.8  # of the edges, likewise
+_MOSTLY = 0.8  # of the edges, weighted by height
 _OUTSIDE = -1.0  # read beyond the picture or the mask
 
 
