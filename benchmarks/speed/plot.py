@@ -51,7 +51,8 @@ def _draw_workloads(axes: Axes, workloads: dict[str, list[Score]]) -> None:
 
 def _draw_ratios(axes: Axes, ratios: dict[str, float]) -> None:
     bars = axes.barh(range(len(ratios)), list(ratios.values()), 0.6, color=_METHODS["linear"][1])
-    axes.bar_label(bars, fmt="%.2f", label_type="center", color="white", fontsize=9)
+    axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=9)
+    axes.margins(x=0.12)
     labels = [label.replace(", ", "\n", 1) for label in ratios]
     axes.set_yticks(range(len(ratios)), labels, fontsize=8, parse_math=False)
     axes.axvline(1, color="#333333", linewidth=1, linestyle="--")

@@ -21,6 +21,7 @@ Work = Callable[[Array], object]
 _SIZE = SIZES["1080p"]
 _RATE = 30
 _SETTLING_FRAMES = 30  # a background and an automatic width cost more, or less, at first
+_FEW = 20  # frames, against which ten times as many are compared
 _FLATTEN = kv.Settings(filters=("flatten",), select="robust")
 _MOTION = kv.Settings(background="running", fill_holes=True, min_area=30)
 _GROWING = {  # with whether objects are measured
@@ -78,22 +79,23 @@ def regions(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
 def growth(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
     clip = nearest(clips, _SIZE)
     rows = []
-    frames = clip.successive(SIZES["720p"], _SETTLING_FRAMES)
+    frames = clip.successive(SIZES["720p"], _FEW)
     tall = [np.vstack([frame] * 10) for frame in frames]
     for name, step in _GROWING.items():
         trials = {len(f[0]): _in_order(analysis(*step), f) for f in (frames, tall)}
         small, large = alternate(trials, seconds).values()
         # Ten short runs last as long as one long run, so the machine's load falls on both alike.
-        short = sum(_seconds(analysis(*step), frames, 40) for _ in range(10)) / 10
-        long = _seconds(analysis(*step), frames, 400)
-        little, much = (_peak_bytes(analysis(*step), frames, n) for n in (40, 400))
+        short = sum(_seconds(analysis(*step), frames, _FEW) for _ in range(10)) / 10
+        long = _seconds(analysis(*step), frames, 10 * _FEW)
+        little, much = (_peak_bytes(analysis(*step), frames, n) for n in (_FEW, 10 * _FEW))
         ratios = large.median / small.median, long / short, much / little
         rows.append([name, *map(figure, ratios)])
         findings.at_most(f"{name}: time at ten times the pixels", ratios[0], 11)
         findings.at_most(f"{name}: time at ten times the frames", ratios[1], 11)
         findings.at_most(f"{name}: memory at ten times the frames", ratios[2], 1.1)
     headings = ["step", "time, 10x the pixels", "time, 10x the frames", "memory, 10x the frames"]
-    print_table(f"Growth from 40 frames of 720p ({clip.label_at(SIZES['720p'])})", headings, rows)
+    title = f"Growth from {_FEW} frames of 720p ({clip.label_at(SIZES['720p'])})"
+    print_table(title, headings, rows)
 
 
 def _large(clips: Sequence[Clip]) -> list[Clip]:
