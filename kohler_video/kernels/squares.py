@@ -122,7 +122,7 @@ def fold_squares(squares: Array, sides: Array, by_step: Array, pairs: Array) -> 
             keys.take_sides(squares, opposite, darkest, sides)
         for side in range(SIDE_STEPS):
             # A side corner makes one pair with the darkest corner, and one with the opposite.
-            for step, rise in (side, side - side), (abs(opposite - side), min(opposite, side)):
+            for step, rise in (side, int64(0)), (abs(opposite - side), min(opposite, side)):
                 for darkest in range(256):
                     lo = darkest + rise
                     by_step[uint64(step * _STEP_ROW + lo)] += sides[uint64(256 * side + darkest)]
