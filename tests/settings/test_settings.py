@@ -124,7 +124,7 @@ def test_whole_numbers_may_be_written_with_a_point(tmp_path):
         (b"[1]", "JSON object"),
         (b"\n", "the file is empty"),
         (b'{"version": 1, // mine\n}', "no comments"),
-        (b'{"version": 1,\n}', "(?i)comma"),
+        (b'{"version": 1,\n}', "comma"),
         (b'{"version": "1"}', "without quotes"),
         (b'{"classes": 3}', '"version": 1'),
         (b'{"version": 2, "new": 0}', "version 2 is not supported"),
