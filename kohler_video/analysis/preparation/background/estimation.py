@@ -92,15 +92,18 @@ def _compare(scene: Scene, picture: Array) -> Comparison:
 
 
 def _median_scene(pictures: list[Array]) -> Scene:
-    """Each pixel's median, with a spread from the third of its greys that lie closest."""
+    """Each pixel's median, with a spread from the fifth of its greys that lie closest.
+
+    A busy pixel shows the ground in few frames, and the others must not widen its spread.
+    """
     count, shape = len(pictures), pictures[0].shape
     grey, spread = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    third, rows = count // 3, max(1, _SORTED_AT_ONCE // (count * shape[1]))
+    fifth, rows = count // 5, max(1, _SORTED_AT_ONCE // (count * shape[1]))
     for top in range(0, shape[0], rows):
         band = slice(top, top + rows)
         greys = _sorted_pixels([picture[band] for picture in pictures])
         grey[band] = greys[count // 2]
-        spread[band] = (greys[third:] - greys[: count - third]).min(axis=0)
+        spread[band] = (greys[fifth:] - greys[: count - fifth]).min(axis=0)
     return Scene(grey, cv2.blur(spread, (3, 3)), pictures[0].dtype)
 
 
