@@ -1,22 +1,20 @@
 """Draw media/arena.mp4: four beetles in an unevenly lit round arena, in a seamless loop.
 
-    python scripts/make_arena_demo.py [OUTPUT]
+    python -m scripts.make_arena_demo [OUTPUT]
 
 A beetle under the lamp is lighter than the floor on the far side, so no threshold of the plain
 picture finds them all. `positions` gives their true centres. They never touch, and one rests.
 """
 
-import argparse
 from collections.abc import Iterator
-from fractions import Fraction
 from math import tau
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import av
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+
+from scripts.demo_file import write_demo
 
 Array = NDArray[Any]
 
@@ -59,7 +57,8 @@ def pose(beetle: Beetle, index: int) -> tuple[complex, float]:
 def positions(index: int) -> Array:
     """The true centre (x, y) of each beetle in a frame, in pixels from 0."""
     centres = np.array([pose(beetle, index)[0] for beetle in BEETLES])
-    return np.column_stack([centres.real, centres.imag])
+    places: Array = np.column_stack([centres.real, centres.imag])
+    return places
 
 
 def silhouette(length: int) -> Array:
@@ -69,7 +68,8 @@ def silhouette(length: int) -> Array:
     parts = ((-0.15, 0.35, 0.25), (0.22, 0.16, 0.19), (0.39, 0.11, 0.11))  # body, chest, head
     inside = [np.hypot((x - at) / along, y / across) < 1 for at, along, across in parts]
     fine = np.any(inside, axis=0).astype(np.float32)
-    return cv2.resize(fine, None, fx=1 / _FINE, fy=1 / _FINE, interpolation=cv2.INTER_AREA)
+    hidden: Array = cv2.resize(fine, None, fx=1 / _FINE, fy=1 / _FINE, interpolation=cv2.INTER_AREA)
+    return hidden
 
 
 def cover(index: int) -> Array:
@@ -79,7 +79,7 @@ def cover(index: int) -> Array:
         shape, (centre, heading) = silhouette(beetle.length), pose(beetle, index)
         moments = cv2.moments(shape)
         x, y = moments["m10"] / moments["m00"], moments["m01"] / moments["m00"]
-        placing = cv2.getRotationMatrix2D((x, y), -np.degrees(heading), 1)
+        placing: Array = cv2.getRotationMatrix2D((x, y), -np.degrees(heading), 1)
         placing[:, 2] += (centre.real - x, centre.imag - y)
         hidden += cv2.warpAffine(shape, placing, (WIDTH, HEIGHT))
     return hidden
@@ -109,19 +109,7 @@ def frames() -> Iterator[Array]:
         yield np.rint(picture).clip(0, 255).astype(np.uint8)
 
 
-def write(path: Path) -> None:
-    with av.open(str(path), "w", options={"movflags": "+faststart"}) as container:
-        # A keyframe every three seconds keeps seeking quick.
-        options = {"crf": "24", "preset": "medium", "g": str(3 * RATE)}
-        stream = container.add_stream("libx264", Fraction(RATE), options)
-        stream.width, stream.height, stream.pix_fmt = WIDTH, HEIGHT, "yuv420p"
-        for picture in frames():
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
-        container.mux(stream.encode())
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    default = Path(__file__).resolve().parents[1] / "media" / "arena.mp4"
-    parser.add_argument("output", nargs="?", type=Path, default=default)
-    write(parser.parse_args().output)
+    # A keyframe every three seconds keeps seeking quick.
+    options = {"crf": "24", "preset": "medium", "g": str(3 * RATE)}
+    write_demo("arena.mp4", frames(), (WIDTH, HEIGHT), RATE, options)

@@ -1,22 +1,20 @@
 """Draw media/demo.mp4: a flight past balloons at dusk, which loops without a seam.
 
-    python scripts/make_demo.py [OUTPUT]
+    python -m scripts.make_demo [OUTPUT]
 
 Every surface takes one of seven tones with gaps between their greys, so that the contrast curve
 has six clear humps.
 """
 
-import argparse
 from collections.abc import Iterator
-from fractions import Fraction
 from math import cos, pi, sin, tau
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import av
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from scripts.demo_file import write_demo
 
 Array = NDArray[Any]
 
@@ -182,19 +180,7 @@ def frames() -> Iterator[Array]:
         yield np.rint(picture).clip(0, 255).astype(np.uint8)
 
 
-def write(path: Path) -> None:
-    with av.open(str(path), "w", options={"movflags": "+faststart"}) as container:
-        # A keyframe every two seconds keeps seeking quick.
-        options = {"crf": "25", "preset": "slow", "tune": "film", "g": str(2 * RATE)}
-        stream = container.add_stream("libx264", Fraction(RATE), options)
-        stream.width, stream.height, stream.pix_fmt = WIDTH, HEIGHT, "yuv420p"
-        for picture in frames():
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
-        container.mux(stream.encode())
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    default = Path(__file__).resolve().parents[1] / "media" / "demo.mp4"
-    parser.add_argument("output", nargs="?", type=Path, default=default)
-    write(parser.parse_args().output)
+    # A keyframe every two seconds keeps seeking quick.
+    options = {"crf": "25", "preset": "slow", "tune": "film", "g": str(2 * RATE)}
+    write_demo("demo.mp4", frames(), (WIDTH, HEIGHT), RATE, options)

@@ -3,6 +3,8 @@
 A patch is a list of runs along rows, so the work here grows with the changed area alone.
 """
 
+from typing import Any
+
 import numpy as np
 
 from kohler_video.kernels.arrays import Array
@@ -15,6 +17,9 @@ SIGN, AREA, CLEAR_AREA, PEAK, FRAME_GREY, SCENE_GREY, GREY_SQUARES_LOST = range(
 OUTLINE, CHANGE, OPEN, OUTER_GREY, FRAME_STEP, SCENE_STEP, OUTER_STEP = range(7, 14)
 FRAME_SQUARES, SCENE_SQUARES, PRODUCTS = range(14, 17)
 COLUMNS = 17
+
+# Numba compiles a function again for each constant or narrower integer that it is given.
+_int64: Any = np.int64
 
 _EDGE_WIDTH = 4  # pixels over which a step at an outline is measured
 
@@ -42,7 +47,8 @@ def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
     A run is (row, start, stop, patch, clear pixels). Its pixels are marked IN_PATCH.
     """
     height, width = marks.shape
-    count = done = patch = np.int64(0)  # a plain 0 would have `_take_run` compiled once more
+    count: int = _int64(0)
+    done = patch = count
     # Cameras and stabilisers disturb the outermost pixels, so no patch starts there.
     rim = min(3, height // 16, width // 16)
     for seed_y in range(rim, height - rim):
@@ -52,12 +58,12 @@ def trace_patches(marks: Array, has_clear: Array, runs: Array) -> int:
         for seed_x in range(rim, width - rim):
             if abs(seeds[seed_x]) != CLEAR:
                 continue
-            sign = np.int64(seeds[seed_x] // CLEAR)
+            sign = _int64(seeds[seed_x] // CLEAR)
             _take_run(marks, seed_y, seed_x, sign, runs, count, patch)
             count += 1
             while done < count:
                 for y in range(runs[done, 0] - 1, runs[done, 0] + 2, 2):
-                    x = np.int64(runs[done, 1])
+                    x = _int64(runs[done, 1])
                     while 0 <= y < height and x < runs[done, 2]:
                         if 0 < sign * marks[y, x] <= CLEAR:
                             x = _take_run(marks, y, x, sign, runs, count, patch)
@@ -107,12 +113,12 @@ def measure_patches(frame: Array, expected: Array, marks: Array, runs: Array, ta
     """Fill a table of zeros with a row for each patch."""
     height, width = marks.shape
     for run in range(len(runs)):
-        y, start, stop = np.int64(runs[run, 0]), np.int64(runs[run, 1]), np.int64(runs[run, 2])
+        y, start, stop = _int64(runs[run, 0]), _int64(runs[run, 1]), _int64(runs[run, 2])
         sums, mark = table[runs[run, 3]], marks[y, start]
         seen, known = frame[y, start:stop], expected[y, start:stop]
         peak = frame_sum = scene_sum = lost = 0
         for x in range(stop - start):
-            now, before = np.int64(seen[x]), np.int64(known[x])
+            now, before = _int64(seen[x]), _int64(known[x])
             peak = max(peak, abs(now - before))
             frame_sum += now
             scene_sum += before
@@ -125,7 +131,7 @@ def measure_patches(frame: Array, expected: Array, marks: Array, runs: Array, ta
         sums[SCENE_GREY] += scene_sum
         sums[GREY_SQUARES_LOST] += lost
         for side in range(-1, 2, 2):
-            end, level = (start if side < 0 else stop - 1), np.int64(0)
+            end, level = (start if side < 0 else stop - 1), _int64(0)
             if 0 <= end + side < width:
                 _measure_edge(frame, expected, marks, y, end, level, side, sums)
             if 0 <= y + side < height:

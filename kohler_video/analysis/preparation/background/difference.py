@@ -62,7 +62,7 @@ def draw_difference(seen: Comparison, change: str, *, with_ghosts: bool = False)
 
 def _parts(runs: Array, shape: tuple[int, ...], tile: int) -> Iterator[_Part]:
     """Group neighbouring runs into rectangles with a margin, as most of a frame is empty."""
-    used = np.zeros((-(-shape[0] // tile), -(-shape[1] // tile)), np.uint8)
+    used: Array = np.zeros((-(-shape[0] // tile), -(-shape[1] // tile)), np.uint8)
     paint_runs(runs, np.ones(runs[-1, 3] + 1, np.uint8), 0, 0, tile, used)
     used = cv2.dilate(used, _square(1))
     count, groups, boxes, _ = cv2.connectedComponentsWithStats(used)
@@ -99,12 +99,12 @@ def _find_body(change: Array, seen: Comparison, part: _Part, step: int) -> Array
     smooth = (
         _smoothed(change) if step == 1 else cv2.resize(change, size, None, 0, 0, cv2.INTER_AREA)
     )
-    peak = np.zeros_like(smooth)
+    peak: Array = np.zeros_like(smooth)
     paint_runs(part.runs, seen.patches.peak.astype(peak.dtype), *part.corner, step, peak)
     eighth, slope = peak >> 3, cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
     steep = (slope > eighth) | (slope > int(_SHADOW_SLOPE * step * seen.lighting.deviation))
-    body = _with_holes_filled((peak > 0) & (steep | (smooth >= 3 * eighth))).view(np.uint8)
-    body += cv2.erode(body, _square(2 + 2 // step), borderValue=(0,))
+    body: Array = _with_holes_filled((peak > 0) & (steep | (smooth >= 3 * eighth))).view(np.uint8)
+    body = cv2.add(body, cv2.erode(body, _square(2 + 2 // step), borderValue=(0,)))
     return body if step == 1 else cv2.resize(body, None, None, step, step, cv2.INTER_NEAREST)
 
 

@@ -1,5 +1,6 @@
 """How a nudge of the camera moves the picture."""
 
+from math import hypot
 from typing import NamedTuple
 
 import cv2
@@ -31,7 +32,7 @@ class Pose(NamedTuple):
 
 def corner_distance(shape: tuple[int, ...]) -> float:
     """The distance from a picture's centre to a corner."""
-    return float(np.hypot(*shape)) / 2
+    return hypot(*shape) / 2
 
 
 def move(picture: Array, pose: Pose, interpolation: int, outside: float | None = None) -> Array:

@@ -26,7 +26,11 @@ class RunningBackground:
     """Learns the scene where nothing has changed, so that an object at rest stays an object."""
 
     def __init__(self) -> None:
-        self.reset()
+        self._shot: _Shot | None = None
+        # Kept for when the light comes back on, or someone steps away from the lens.
+        self._interrupted: _Shot | None = None
+        self._latest: Comparison | None = None
+        self._index, self._time = -1, 0.0
 
     def subtract(
         self, grey: Array, *, index: int, time: float, change: str, mask: Mask | None = None
@@ -45,13 +49,10 @@ class RunningBackground:
         return None if latest is None else latest.expected.copy()
 
     def reset(self) -> None:
-        self._shot: _Shot | None = None
-        # Kept for when the light comes back on, or someone steps away from the lens.
-        self._interrupted: _Shot | None = None
-        self._latest: Comparison | None = None
-        self._index, self._time = -1, 0.0
+        self._shot = self._interrupted = self._latest = None
 
     def _compare(self, frame: Array, mask: Mask | None) -> Comparison:
+        """Compare with the present shot or the interrupted one, or else start a new shot."""
         shot, interrupted = self._shot, self._interrupted
         young = shot is not None and shot.age < _DOUBTFUL_STAY
         if young and interrupted and (lighting := interrupted.match(frame, mask, may_move=False)):

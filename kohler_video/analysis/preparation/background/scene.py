@@ -61,7 +61,7 @@ class Scene:
     def moved(self, pose: Pose) -> "Scene":
         """The scene as the camera sees it after a nudge."""
         grey = move(self.grey, pose, cv2.INTER_CUBIC)
-        spread = move(self.spread, pose, cv2.INTER_LINEAR, outside=1e4 * UNKNOWN)
+        spread = move(self.spread, pose, cv2.INTER_LINEAR, outside=1e9 * UNKNOWN)
         if any(part != round(part) for part in pose):
             spread = np.maximum(spread, _tremble(grey))
         return Scene(grey, spread, self.dtype)
@@ -116,7 +116,7 @@ class Scene:
 
 def as_frame(grey: Array) -> Array:
     """The one array layout that the kernels are compiled for: contiguous and read-only."""
-    frame = np.require(grey, requirements="CA").view()
+    frame = np.require(grey, requirements=("C", "A")).view()
     frame.setflags(write=False)
     return frame
 
