@@ -1,6 +1,6 @@
 """Draw media/arena.mp4: four beetles in an unevenly lit round arena, in a seamless loop.
 
-    python -m scripts.make_arena_demo [OUTPUT]
+    python scripts/make_arena_demo.py [OUTPUT]
 
 A beetle under the lamp is lighter than the floor on the far side, so no threshold of the plain
 picture finds them all. `positions` gives their true centres. They never touch, and one rests.
@@ -13,8 +13,6 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-
-from scripts.demo_file import write_demo
 
 Array = NDArray[Any]
 
@@ -110,6 +108,8 @@ def frames() -> Iterator[Array]:
 
 
 if __name__ == "__main__":
+    from demo_file import write_demo  # found only when this runs as a script
+
     # A keyframe every three seconds keeps seeking quick.
     options = {"crf": "24", "preset": "medium", "g": str(3 * RATE)}
     write_demo("arena.mp4", frames(), (WIDTH, HEIGHT), RATE, options)

@@ -1,6 +1,6 @@
 """Draw media/demo.mp4: a flight past balloons at dusk, which loops without a seam.
 
-    python -m scripts.make_demo [OUTPUT]
+    python scripts/make_demo.py [OUTPUT]
 
 Every surface takes one of seven tones with gaps between their greys, so that the contrast curve
 has six clear humps.
@@ -13,8 +13,6 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from scripts.demo_file import write_demo
 
 Array = NDArray[Any]
 
@@ -181,6 +179,8 @@ def frames() -> Iterator[Array]:
 
 
 if __name__ == "__main__":
+    from demo_file import write_demo  # found only when this runs as a script
+
     # A keyframe every two seconds keeps seeking quick.
     options = {"crf": "25", "preset": "slow", "tune": "film", "g": str(2 * RATE)}
     write_demo("demo.mp4", frames(), (WIDTH, HEIGHT), RATE, options)
