@@ -63,6 +63,12 @@ def test_a_large_object_is_not_hollowed_out(truth, slope, objects):
     assert mask[core].mean() > 0.99 and dice(mask, truth) > 0.8
 
 
+def test_a_large_pale_object_survives_among_thin_black_ones():
+    large = discs(60)
+    image = noisy(np.where(discs(3, 14) & ~discs(70), 40, np.where(large, 90, 220)), 2)
+    assert found(cv2.GaussianBlur(image, (0, 0), 1), "dark")[discs(55)].all()
+
+
 def test_a_page_in_shade_with_a_black_margin_keeps_its_text_alone():
     page = data.page()
     text = found(page, "dark")

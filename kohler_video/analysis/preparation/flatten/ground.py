@@ -11,12 +11,13 @@ from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
 _MOST_CELLS = 9  # across the shape that opens a copy; a wider filter takes a smaller copy
 _REACH = 3  # in cells, of the steps that follow an opening
 # Under dark objects, part of the ground comes from a narrow opening. That weakens what is softer
-# than a pen stroke, such as a stain or writing that shows through the page. Wide objects keep the
-# rest of their contrast all over, so they are not hollowed out. Light objects, such as stained
-# nuclei, are soft themselves and did better without it.
+# than a pen stroke, such as a stain or writing that shows through the page. What is broader than
+# `_SOFT_CELLS` is spared, or a large object could fall below the threshold. Light objects, such as
+# stained nuclei, are soft themselves and did better without this step.
 _NARROW_SHARE = 2 / 3
 _MOST_TAKEN = 0.4  # of the stronger objects' height
 _NARROW_CELLS = 5  # of two pixels each
+_SOFT_CELLS = 9  # of eight pixels each
 
 
 def estimate_ground(pyramid: Pyramid, width: int) -> tuple[Array, int]:
@@ -32,17 +33,20 @@ def estimate_ground(pyramid: Pyramid, width: int) -> tuple[Array, int]:
         return wide, halvings
     # One more cell keeps the blurred edge of a page's black margin out of the objects.
     wide = cv2.dilate(wide, np.ones((3, 3), np.uint8))
-    broad = _narrowly_opened(pyramid)
-    wide = enlarge(wide, halvings - 1, broad.shape)
+    soft = _opened_by_square(pyramid, 1, _NARROW_CELLS)
+    wide = large = enlarge(wide, halvings - 1, soft.shape)
+    if halvings > 3:
+        large = cv2.dilate(_opened_by_square(pyramid, 3, _SOFT_CELLS), np.ones((3, 3), np.uint8))
+        large = cv2.max(enlarge(large, 2, soft.shape), wide)
     most = _MOST_TAKEN / _NARROW_SHARE * _object_height(pyramid, wide)
-    cv2.threshold(cv2.subtract(broad, wide, dst=broad), most, 0, cv2.THRESH_TRUNC, dst=broad)
-    return cv2.addWeighted(wide, 1, broad, _NARROW_SHARE, 0, dst=broad), 1
+    cv2.threshold(cv2.subtract(soft, large, dst=soft), most, 0, cv2.THRESH_TRUNC, dst=soft)
+    return cv2.addWeighted(wide, 1, soft, _NARROW_SHARE, 0, dst=soft), 1
 
 
-def _narrowly_opened(pyramid: Pyramid) -> Array:
-    """This is the largest copy, so it gets the quickest shape and no blur."""
-    greys, inside = pyramid.greys(1), pyramid.inside(1)
-    square = np.ones((_NARROW_CELLS, _NARROW_CELLS), np.uint8)
+def _opened_by_square(pyramid: Pyramid, halvings: int, cells: int) -> Array:
+    """These are the largest copies, so they get the quickest shape and no blur."""
+    greys, inside = pyramid.greys(halvings), pyramid.inside(halvings)
+    square = np.ones((cells, cells), np.uint8)
     return cv2.morphologyEx(greys if inside is None else greys * inside, cv2.MORPH_OPEN, square)
 
 
@@ -89,7 +93,7 @@ def _open(greys: Array, cells: int, inside: Array | None) -> Array:
     else:
         top = greys.dtype.type(np.iinfo(greys.dtype).max)
         lowest = cv2.erode(extended(greys | (1 - inside) * top), shape)
-        lowest *= cv2.dilate(extended(inside), shape)
+        lowest = cv2.multiply(lowest, cv2.dilate(extended(inside), shape).astype(greys.dtype))
     return cv2.dilate(lowest, shape)[reach:-reach, reach:-reach]
 
 

@@ -25,7 +25,10 @@ _TIMES_NOISE = 3  # an edge is this much steeper than the flatter part of the pi
 _STEPS = np.unique(np.rint(2 ** (np.arange(48) / 4))).astype(np.float32)  # along a ray, in cells
 _USUAL_SHARE = 0.8  # of the edges, weighted by height, belong to usual objects
 _MARGIN = 1.5  # the width over that of the objects
-_OUTLINE = 1.25  # a large object has at least this many times its width of strong edges
+_LEAST_WIDTH = 25  # light hardly changes over less, and strokes are wider where they cross
+_STRONG = 0.5  # of the typical height of an edge
+_OUTLINE = 1.5  # times its width in strong edges; one side of a shadow has less
+_SOLID_SHARE = 1 / 3  # of the rays of that length; fewer are chance runs along strokes
 _MOSTLY = 0.8  # of the edges, weighted by height
 _OUTSIDE = -1.0  # read beyond the picture or the mask
 
@@ -68,7 +71,7 @@ def needed_width(pyramid: Pyramid) -> int | None:
     cumulative = np.bincount(rays.steps, heights, len(_STEPS)).cumsum()
     usual = np.interp(_USUAL_SHARE * cumulative[-1], cumulative, _STEPS)
     cells = _MARGIN * max(usual, _largest_object(rays))
-    return min(round(cells * 2**halvings) | 1, widest(image))
+    return min(max(round(cells * 2**halvings) | 1, _LEAST_WIDTH), widest(image))
 
 
 def _largest_object(rays: _Rays) -> float:
@@ -78,10 +81,14 @@ def _largest_object(rays: _Rays) -> float:
     """
     heights = rays.heights[~rays.leaves]
     typical_height = np.average(heights, weights=heights * heights)
-    strong = rays.is_solid & ~rays.leaves & (rays.heights > typical_height / 2)
-    outlines = np.bincount(rays.steps, strong, len(_STEPS)) * rays.spacing
-    # The rays across one object end at any of a few steps.
-    whole = (np.convolve(outlines, np.ones(3), "same") >= _OUTLINE * _STEPS) & (outlines > 0)
+    strong = ~rays.leaves & (rays.heights > _STRONG * typical_height)
+    every, solid = (
+        np.bincount(rays.steps, chosen, len(_STEPS)) for chosen in (strong, strong & rays.is_solid)
+    )
+    # The rays across one object end at any of a few steps. Those near its corners are not solid.
+    every_near, solid_near = (np.convolve(count, np.ones(3), "same") for count in (every, solid))
+    whole = (solid > 0) & (every_near * rays.spacing >= _OUTLINE * _STEPS)
+    whole &= solid_near >= _SOLID_SHARE * every_near
     return float(_STEPS[whole].max(initial=0))
 
 
