@@ -55,6 +55,9 @@ def run(args: argparse.Namespace) -> int:
     if args.stats is not None:
         _check_stats_file(args.stats)
     require_desktop()
+    # OpenCV's threads spin after each call, which took a fifth of a core from playing 1080p60.
+    for thread in ("MAIN", "WORKER"):
+        os.environ.setdefault(f"OPENCV_THREAD_POOL_ACTIVE_WAIT_{thread}", "0")
     if args.verbose:
         import logging
 

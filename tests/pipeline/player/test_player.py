@@ -11,6 +11,7 @@ import kohler_video as kv
 from kohler_video.pipeline.player import clock, meters, timed_count
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.pipeline.player.options import Mark, Marks, Pace
+from kohler_video.pipeline.player.playback import Playback
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 from tests.io.scripted import serve, wait_until
@@ -97,6 +98,19 @@ def test_a_loop_keeps_between_the_marks(clip):
         player.channel.set_options(marks=marks)
         indices = [update.frame.index for update in itertools.islice(updates(), 16)]
     assert indices[indices.index(5) :][:9] == [5, 6, 7, 8, 5, 6, 7, 8, 5]
+
+
+@pytest.mark.parametrize("colour", [False, True])
+def test_colour_can_change_before_the_first_frame_is_analysed(clip, colour, monkeypatch):
+    def run(playback):
+        playback._channel.set_options(colour=colour)
+        real(playback)
+
+    real = Playback.run
+    monkeypatch.setattr(Playback, "run", run)
+    with playing(clip, colour=not colour, loop=False, pace=Pace.EVERY_FRAME) as (_, updates):
+        frames = [update.frame for update in itertools.islice(updates(), 8)]
+    assert [(f.index, f.colour is not None) for f in frames] == [(n, colour) for n in range(8)]
 
 
 def test_a_start_beyond_the_end_is_an_error(clip):

@@ -54,7 +54,8 @@ class Redrawing:
             head.runner.reset()
         if request.options.needs_colour != reader.colour and not reader.source.live:
             reader.colour = request.options.needs_colour
-            self._must_read_again = head.frame is not None
+            head.frame = head.frame or reader.take()  # the first may have been read for a preview
+            self._must_read_again = True
         index = head.frame.index if self._must_read_again and head.frame else None
         if (index := index if self.seek is None else self.seek) is not None:
             head.frame = reader.seek_to_frame(index, request.cancel.raise_if_cancelled)
