@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from kohler_video.io.source import arrival_time, seek_to_time
@@ -16,6 +18,20 @@ if TYPE_CHECKING:
 
 _USUAL_RATE = 25.0
 _STACK_RATE = 10.0  # at which the pages of a time-lapse or a hyperstack are played
+_DECODER_NICENESS = 5
+
+
+class _LowPriorityCapture(Capture):
+    """Decoding has frames in hand, so it can wait while the frame that is due is analysed.
+
+    On two cores, that saves most of the frames that a running background dropped at 1080p60.
+    """
+
+    def _run(self) -> None:
+        if sys.platform == "linux":  # elsewhere, niceness belongs to the whole process
+            with suppress(OSError):
+                os.nice(_DECODER_NICENESS)  # the decoder's own threads inherit it
+        super()._run()
 
 
 class Reader:
@@ -113,7 +129,7 @@ class Reader:
     def _read_file(self) -> Frame | None:
         if self._frames is None:
             self.source.set_colour(self.colour)
-            self._frames = iter(self._capture.enter_context(Capture(self.source)))
+            self._frames = iter(self._capture.enter_context(_LowPriorityCapture(self.source)))
         asked_at = time.perf_counter()
         frame = next(self._frames, None)
         self.captured_at = time.perf_counter()
