@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import cv2
-import doxapy
 import numpy as np
 from skimage.filters import threshold_li, threshold_otsu
 
@@ -49,6 +48,8 @@ def _adaptive(block: int, offset: int) -> Method:
 
 def _doxapy(name: str) -> Method:
     def method(sample: Sample) -> Array:
+        import doxapy  # only this comparison needs it: pip install ".[peers]"
+
         page = _as_page(sample)
         binary = np.empty_like(page)
         algorithm = doxapy.Binarization(getattr(doxapy.Binarization.Algorithms, name))

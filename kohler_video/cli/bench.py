@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source_help = f"{SOURCE_HELP} (default: the demo clip)"
     parser.add_argument("source", nargs="?", metavar="SOURCE", help=source_help)
     add_source_arguments(parser)
-    add_settings_arguments(parser)
+    add_settings_arguments(parser, hidden=("method", *_SETTINGS_LEFT_OUT))
     add = parser.add_argument_group("timing and output").add_argument
     add(
         "--budget",
@@ -44,9 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "frames (default: 10)",
     )
     add("--json", action="store_true", help="print JSON in place of the table")
-    for action in parser._actions:
-        if action.dest in ("method", *_SETTINGS_LEFT_OUT):
-            action.help = argparse.SUPPRESS
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,6 +1,7 @@
 """The flags that every analysing command shares, and the Settings they make."""
 
 import argparse
+from collections.abc import Collection
 from typing import Any
 
 from kohler_video.settings.changes import settings_from_values
@@ -10,14 +11,18 @@ from kohler_video.settings.flags import flag_of, repeats
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 
-def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add a flag for each setting, grouped by step. One that is not given stays None."""
+def add_settings_arguments(parser: argparse.ArgumentParser, hidden: Collection[str] = ()) -> None:
+    """Add a flag for each setting, grouped by step. One that is not given stays None.
+
+    The `hidden` ones are left out of the help, for a command that refuses them with a reason.
+    """
     parser.add_argument_group("settings file").add_argument(
         "--settings", metavar="FILE.json", help="read the settings below from a file; flags win"
     )
     groups = {step: parser.add_argument_group(step.value) for step in Step}
     for name, rules in DECLARATIONS.items():
-        groups[rules.step].add_argument(flag_of(name), dest=name, help=rules.help, **_takes(name))
+        text = argparse.SUPPRESS if name in hidden else rules.help
+        groups[rules.step].add_argument(flag_of(name), dest=name, help=text, **_takes(name))
 
 
 def settings_from_arguments(args: argparse.Namespace, base: Settings | None = None) -> Settings:

@@ -8,7 +8,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def demo_path() -> Path:
-    """The clip of balloons at dusk, whose contrast curve has six clear humps."""
+    """The clip of balloons at dusk, whose contrast curve has six clear peaks."""
     return _find("demo.mp4")
 
 

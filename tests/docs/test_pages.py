@@ -18,6 +18,7 @@ from kohler_video.cli.main import main
 from scripts.make_figures import seeds_on_a_shaded_ground
 from tests.analysis.pictures import dice
 from tests.camera.mock import WITH_CAMERA, require_mock
+from tests.pipeline.scripted import write_video
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
@@ -51,14 +52,9 @@ def empty_folder(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def short_clip(tmp_path_factory):
     """Every tenth frame of the arena."""
-    path = tmp_path_factory.mktemp("arena") / "clip.avi"
-    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"FFV1"), 3, (720, 540), False)
     with kv.open_source(ARENA) as source:
-        for frame in source:
-            if frame.index % 10 == 0:
-                writer.write(frame.grey)
-    writer.release()
-    return path.read_bytes()
+        greys = [frame.grey for frame in source if frame.index % 10 == 0]
+    return write_video(tmp_path_factory.mktemp("arena") / "clip.mkv", greys).read_bytes()
 
 
 def test_the_readmes_figure_shows_what_it_says():
@@ -106,7 +102,7 @@ def test_the_tutorial():
 )
 def test_the_settings_for_each_scene(flags, short_clip, capsys):
     Path("clip.mp4").write_bytes(short_clip)
-    assert main(["segment", "clip.mp4", "--duration", "1", *flags.split()]) == 0
+    assert main(["segment", "clip.mp4", "--duration", "0.12", *flags.split()]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 4
 
 

@@ -6,7 +6,7 @@ from kohler_video.settings.declaration import Step
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS
 
 
-class Scene(NamedTuple):
+class ScenePreset(NamedTuple):
     """An entry of the menu. `values` are the settings that differ from the paper's."""
 
     title: str
@@ -16,16 +16,16 @@ class Scene(NamedTuple):
 
 
 SCENES = {
-    "paper": Scene(
+    "paper": ScenePreset(
         "The paper's &defaults", "The highest contrast, and nothing else", "segmented", {}
     ),
-    "page": Scene(
+    "page": ScenePreset(
         "A &page",
         "Dark ink on unevenly lit paper",
         "segmented",
         {"filters": ("flatten",), "select": "robust", "objects": "dark"},
     ),
-    "fluorescence": Scene(
+    "fluorescence": ScenePreset(
         "&Fluorescence",
         "Bright cells or spots on a dark ground",
         "objects",
@@ -37,7 +37,7 @@ SCENES = {
             "render": "overlay",
         },
     ),
-    "motion": Scene(
+    "motion": ScenePreset(
         "&Moving objects",
         "Whatever moves before a fixed camera. For one picture, it asks for the empty scene.",
         "objects",
@@ -52,7 +52,7 @@ SCENES = {
 }
 
 
-def values_for(scene: Scene) -> dict[str, Any]:
+def values_for(scene: ScenePreset) -> dict[str, Any]:
     """Return every setting but the regions and the speed, which do not depend on the scene."""
     return {
         name: scene.values.get(name, DEFAULTS[name])

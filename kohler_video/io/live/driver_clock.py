@@ -12,7 +12,7 @@ _LATE = 0.75  # periods beyond the shortest delay
 _LONGEST_SLOWDOWN = 2.5
 
 
-class Timing(NamedTuple):
+class CaptureTiming(NamedTuple):
     """A frame's age and the camera's period in seconds, and the frames lost just before it."""
 
     age: float
@@ -31,7 +31,7 @@ class DriverClock:
         self._epoch = 0.0
         self._shortest_age = math.inf
 
-    def follow(self, stamp: float, now: float) -> Timing | None:
+    def follow(self, stamp: float, now: float) -> CaptureTiming | None:
         """Take a frame's stamp, and `time.monotonic` on reading it. None if the stamp is no use."""
         last, self._last_stamp = self._last_stamp, stamp
         if stamp <= 0 or (last is not None and stamp <= last):
@@ -42,7 +42,7 @@ class DriverClock:
         self._shortest_age = min(self._shortest_age, age)
         self._late_reads.append(age - self._shortest_age > _LATE * self._period)
         lost = self._lost_in(stamp - last) if last else 0
-        return Timing(age, self._period, lost)
+        return CaptureTiming(age, self._period, lost)
 
     def _lost_in(self, interval: float) -> int:
         periods = interval / self._period

@@ -37,7 +37,7 @@ def needs_scale(samples: Picture) -> bool:
     return samples.dtype not in (np.uint8, np.uint16)
 
 
-class Scale(NamedTuple):
+class SampleScale(NamedTuple):
     """A stored value is `offset + grey * step`."""
 
     offset: float
@@ -54,10 +54,10 @@ class Scale(NamedTuple):
         return f"value = {self.offset:.9g} + grey x {self.step:.9g}"
 
 
-UNCHANGED = Scale(0, 1)
+UNCHANGED = SampleScale(0, 1)
 
 
-def fit_scale(rasters: Iterable[Raster]) -> Scale:
+def fit_scale(rasters: Iterable[Raster]) -> SampleScale:
     """Keep whole numbers where they fit, shifted if need be; stretch others over all 16 bits."""
     low, high, whole = math.inf, -math.inf, True
     for raster in rasters:
@@ -69,5 +69,5 @@ def fit_scale(rasters: Iterable[Raster]) -> Scale:
     if low > high or (whole and low >= 0 and high <= _TOP):
         return UNCHANGED
     if low == high or (whole and high - low <= _TOP):
-        return Scale(low, 1)
-    return Scale(low, (high - low) / _TOP)
+        return SampleScale(low, 1)
+    return SampleScale(low, (high - low) / _TOP)

@@ -13,7 +13,13 @@ from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.sequences import is_sequence, list_stills
 from kohler_video.io.source import Frame, Source, describe
 from kohler_video.io.stills.density import Density
-from kohler_video.io.stills.levels import UNCHANGED, Scale, fit_scale, needs_scale, valid_pixels
+from kohler_video.io.stills.levels import (
+    UNCHANGED,
+    SampleScale,
+    fit_scale,
+    needs_scale,
+    valid_pixels,
+)
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
 from kohler_video.io.stills.picture_files import PictureFiles
 
@@ -33,7 +39,7 @@ class StillSource(Source):
         self._is_folder = path.is_dir() or is_sequence(path)
         files, self.notes = list_stills(path, name) if self._is_folder else ([path], [])
         self._pictures = PictureFiles(files, self._report_in, channel, self._is_folder)
-        self._scale: Scale | None = None
+        self._scale: SampleScale | None = None
         self._is_animation = False
         self._densities: dict[int, Density] = {}  # by frame number
         self._wanted = 0

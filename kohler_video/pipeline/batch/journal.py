@@ -181,7 +181,7 @@ def _parse(line: bytes) -> _Record:
 def _state_of_file(path: str | Path) -> str:
     if (file := status_of(path)) is None:
         return ""
-    # The change time betrays a replacement that kept the size and the modification time.
+    # The change time reveals a replacement that kept the size and the modification time.
     return f"{file.st_size} {file.st_mtime_ns} {file.st_ctime_ns}"
 
 
