@@ -65,12 +65,13 @@ def score_masks(video: Path, truth: Path, first: int) -> None:
         print(f"| {label} | {figures} |", flush=True)
 
 
-def compare_positions(video: Path, tracks: Path) -> None:
+def compare_positions(video: Path, tracks: Path, region: list[str]) -> None:
     table = np.genfromtxt(tracks, names=True)
     animals = [name[1:] for name in table.dtype.names or () if name.startswith("X")]
     places = np.array([(table[f"X{animal}"], table[f"Y{animal}"]) for animal in animals]) - 1
     methods = {f"`{kind}`": ours(video, background=kind) for kind in ("clip", "running")}
-    methods["no background, `flatten`"] = ours(video, filters=["flatten"], objects="dark")
+    still = ours(video, filters=["flatten"], objects="dark", region=region)
+    methods["no background, `flatten`"] = still
     print("| method | animal | frames found | median distance | median objects a frame |")
     print("|---" * 5 + "|")
     for label, results in methods.items():
@@ -81,9 +82,10 @@ def compare_positions(video: Path, tracks: Path) -> None:
             counts.append(len(objects["x"]))
         for animal, column in zip(animals, np.transpose(distances), strict=True):
             tracked = column[~np.isnan(column)]
-            found = tracked[tracked <= _FOUND_WITHIN]
-            distance = f"{np.median(found):.1f}" if len(found) else ""
-            share = f"{len(found) / len(tracked):.1%}"
+            share, distance = (
+                f"{np.mean(tracked <= _FOUND_WITHIN):.1%}",
+                f"{np.median(tracked):.1f}",
+            )
             print(f"| {label} | {animal} | {share} | {distance} | {np.median(counts):g} |")
 
 
@@ -101,11 +103,14 @@ def main() -> None:
     parser.add_argument("video", type=Path)
     parser.add_argument("truth", type=Path)
     parser.add_argument("--first", type=int, default=0, help="the first frame of masks to score")
+    parser.add_argument(
+        "--region", action="append", default=[], help="where to find positions with no background"
+    )
     arguments = parser.parse_args()
     if arguments.comparison == "masks":
         score_masks(arguments.video, arguments.truth, arguments.first)
     else:
-        compare_positions(arguments.video, arguments.truth)
+        compare_positions(arguments.video, arguments.truth, arguments.region)
 
 
 if __name__ == "__main__":
