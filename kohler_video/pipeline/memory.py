@@ -7,7 +7,7 @@ A change of settings forgets only the parts that it bears on.
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from kohler_video.settings.choices import BACKGROUNDS
 
 if TYPE_CHECKING:
     from kohler_video.analysis.preparation.background.model import Background
+    from kohler_video.analysis.preparation.background.running import RunningBackground
     from kohler_video.analysis.preparation.flatten import FlattenMemory
     from kohler_video.io.source import Frame
     from kohler_video.pipeline.clip_background import ClipSample
@@ -59,10 +60,11 @@ class ClipMemory:
     def learn(self, frame: Frame) -> None:
         """Show a running background a frame that is not analysed."""
         settings = self._settings
-        if self.background is not None and settings.background == "running":
+        if settings.background == "running":
             grey = to_grey(image_of(frame, settings), settings)
             _, inside = pixels_inside(grey, frame.mask, settings)
-            difference(self.background, frame.index, frame.time, settings, grey, inside)
+            running = cast("RunningBackground", self.background)
+            running.observe(grey, index=frame.index, time=frame.time, mask=inside)
 
     def reset(self) -> None:
         for part in (self.stabiliser, self.background, self._flatten):

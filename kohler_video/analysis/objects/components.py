@@ -6,6 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from kohler_video.analysis.holes import without_holes
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.packing import Packing
 from kohler_video.kernels import objects as sums
@@ -28,7 +29,7 @@ class Objects:
         self.packing = Packing(marked)
         packed = self.packing.pack(marked)
         if settings.fill_holes:
-            packed = _without_holes(packed)
+            packed = without_holes(packed)
             if counted is not None:
                 packed &= self.packing.pack(counted)
         count, self.labels = cv2.connectedComponents(packed.view(np.uint8), connectivity=8)
@@ -70,11 +71,3 @@ class Objects:
         """Return the number of the object that holds a pixel, or 0."""
         place = self.packing.locate(x, y)
         return 0 if place is None else int(self.numbers[self.labels[place]])
-
-
-def _without_holes(mask: Mask) -> Mask:
-    """A hole is ground that no path of side neighbours joins to the picture's edge."""
-    framed = cv2.copyMakeBorder(mask.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=0)
-    cv2.floodFill(framed, None, (0, 0), 2)  # type: ignore[call-overload]
-    filled: Mask = framed[1:-1, 1:-1] != 2
-    return filled

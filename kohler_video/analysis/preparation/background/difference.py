@@ -11,6 +11,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from kohler_video.analysis.holes import without_holes
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.scene import Comparison
 from kohler_video.kernels.background_drawing import draw_edges, draw_insides, paint_runs
@@ -103,7 +104,7 @@ def _find_body(change: Array, seen: Comparison, part: _Part, step: int) -> Array
     paint_runs(part.runs, seen.patches.peak.astype(peak.dtype), *part.corner, step, peak)
     eighth, slope = peak >> 3, cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, _square(1))
     steep = (slope > eighth) | (slope > int(_SHADOW_SLOPE * step * seen.lighting.deviation))
-    body: Array = _with_holes_filled((peak > 0) & (steep | (smooth >= 3 * eighth))).view(np.uint8)
+    body: Array = without_holes((peak > 0) & (steep | (smooth >= 3 * eighth))).view(np.uint8)
     body = cv2.add(body, cv2.erode(body, _square(2 + 2 // step), borderValue=(0,)))
     return body if step == 1 else cv2.resize(body, None, None, step, step, cv2.INTER_NEAREST)
 
@@ -138,13 +139,6 @@ def _closed(picture: Array, shape: Array) -> Array:
     margin = len(shape) // 2
     framed = cv2.copyMakeBorder(picture, margin, margin, margin, margin, cv2.BORDER_CONSTANT)
     return cv2.morphologyEx(framed, cv2.MORPH_CLOSE, shape)[margin:-margin, margin:-margin]
-
-
-def _with_holes_filled(mask: Mask) -> Mask:
-    framed = cv2.copyMakeBorder(mask.view(np.uint8), 1, 1, 1, 1, cv2.BORDER_CONSTANT)
-    cv2.floodFill(framed, None, (0, 0), (2,))
-    filled: Mask = framed[1:-1, 1:-1] != 2
-    return filled
 
 
 def _smoothed(picture: Array) -> Array:

@@ -37,12 +37,20 @@ def corner_distance(shape: tuple[int, ...]) -> float:
 
 def move(picture: Array, pose: Pose, interpolation: int, outside: float | None = None) -> Array:
     """Warp a picture. What comes into view is `outside`, or else repeats the border."""
+    (height, width), x, y = picture.shape, round(pose.x), round(pose.y)
+    border = cv2.BORDER_REPLICATE if outside is None else cv2.BORDER_CONSTANT
+    if pose == Pose(x, y) and abs(x) < width and abs(y) < height:
+        # A shaking camera moves by whole pixels in most frames, and copying is much quicker.
+        top, bottom, left, right = max(y, 0), max(-y, 0), max(x, 0), max(-x, 0)
+        kept = picture[bottom : height - top, right : width - left]
+        border |= cv2.BORDER_ISOLATED
+        return cv2.copyMakeBorder(kept, top, bottom, left, right, border, value=(outside or 0,))
     return cv2.warpAffine(
         picture,
         pose.matrix(picture.shape),
-        picture.shape[::-1],
+        (width, height),
         flags=interpolation,
-        borderMode=cv2.BORDER_REPLICATE if outside is None else cv2.BORDER_CONSTANT,
+        borderMode=border,
         borderValue=(outside or 0,),
     )
 

@@ -35,6 +35,10 @@ class RunningBackground:
     def subtract(
         self, grey: Array, *, index: int, time: float, change: str, mask: Mask | None = None
     ) -> Array:
+        return draw_difference(self.observe(grey, index=index, time=time, mask=mask), change)
+
+    def observe(self, grey: Array, *, index: int, time: float, mask: Mask | None) -> Comparison:
+        """Take in a frame as `subtract` does, without the cost of drawing its difference."""
         frame = as_frame(grey)
         # A frame is learnt only when the next arrives, so asking again gives the same answer.
         if self._shot is not None and self._latest is not None and index != self._index:
@@ -42,7 +46,7 @@ class RunningBackground:
             self._shot.learn(self._latest, min(interval, _LONGEST_INTERVAL))
         self._index, self._time = index, time
         self._latest = seen = self._compare(frame, mask)
-        return draw_difference(seen, change)
+        return seen
 
     def picture(self) -> Array | None:
         latest = self._latest
@@ -89,7 +93,8 @@ class _Shot:
         lighting = fit_lighting(frame, self.scene.grey, mask)
         if may_move and self._follow_nudge(frame, lighting):
             lighting = fit_lighting(frame, self.scene.grey, mask)
-            uncovered = np.nonzero(self.scene.spread >= UNKNOWN)
+            # `np.nonzero` is ten times slower in two dimensions.
+            uncovered = np.divmod(np.flatnonzero(self.scene.spread >= UNKNOWN), frame.shape[1])
             change = frame[uncovered] - lighting.apply_tone(self.scene.grey[uncovered])
             self.scene.grey[uncovered] += change / lighting.slope
             self.scene.spread[uncovered] = 2 * lighting.deviation
