@@ -17,7 +17,7 @@ from kohler_video.kernels.neighbourhoods import half_neighbourhood
 # There are fewer than four pairs a pixel, so up to this size they fit 32-bit counters.
 MAX_PIXELS = 1 << 30
 
-_OTHER_METHODS = {"direct": count_direct, "fast": count_fast, "linear": count_linear_deep}
+_OTHER_METHODS = {"direct": count_direct, "fast": count_fast}
 
 
 class Boundaries(NamedTuple):
@@ -40,8 +40,9 @@ def count_boundaries(
     """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape."""
     cancel = cancel or NEVER_CANCELLED
     job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
-    if method == "linear" and image.itemsize == 1:
-        terms, histogram = count_linear(job, with_histogram)
+    if method == "linear":
+        count = count_linear if image.itemsize == 1 else count_linear_deep
+        terms, histogram = count(job, with_histogram)
     else:
         terms, histogram = _OTHER_METHODS[method](job), None
     cancel.raise_if_cancelled()

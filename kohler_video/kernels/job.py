@@ -6,6 +6,7 @@ from kohler_video.kernels.arrays import Array
 
 # Rows of the integer terms that every method returns; `lip.py` adds more.
 COUNTS, SUMS = 0, 1
+ENDS = 2  # a row that `linear` adds for the histogram: how many ends of pairs each grey has
 
 
 class Job(NamedTuple):

@@ -6,7 +6,7 @@ from numba import int64, uint32, uint64
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros
 from kohler_video.kernels.jit import inlined, loop
-from kohler_video.kernels.job import Job
+from kohler_video.kernels.job import ENDS, Job
 from kohler_video.kernels.marks import START, add_level
 from kohler_video.kernels.squares import OUTSIDE, count_squares, fold_squares, square_scratch
 from kohler_video.kernels.team import Bands, claim_band, per_thread, share
@@ -15,7 +15,6 @@ from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
 
 _LEAST_SHARE = 80_000
 _PAIR_KEYS = 256 * (OUTSIDE + 2)  # `hi << 8 | lo`, where both may be OUTSIDE
-_ENDS = 2  # a row after the terms: how many ends of pairs each grey has
 # Where each kind of mark starts in one array. Middles are indexed by lo + hi.
 _LOWS, _HIGHS, _MIDDLES, _MARKS = 0, 256, 512, 1024
 _NO_TERMS = np.empty((0, 0), np.int64)
@@ -36,7 +35,7 @@ def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
         if logarithmic:  # its fold is compiled apart, and is given the pairs themselves
             pairs, terms = np.zeros_like(pairs), _NO_TERMS
         else:
-            terms = np.empty((_ENDS + 1, 256), np.int64)
+            terms = np.empty((ENDS + 1, 256), np.int64)
         if in_squares:
             _count_in_squares(
                 image, mask, with_flat, bands, *_square_scratch(), pairs, marks, terms
@@ -47,7 +46,7 @@ def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
 
     counted = share(work, image, threads, _LEAST_SHARE, cancelled)
     if not logarithmic:
-        return counted, counted[_ENDS] >> 2 if with_flat else None
+        return counted, counted[ENDS] >> 2 if with_flat else None
     lip_marks = np.zeros((lip.TERMS, 256), np.int64)
     _fold_lip(counted, lip_marks)
     return lip.terms_from_marks(lip_marks), None
@@ -117,7 +116,7 @@ def _fold(pairs: Array, marks: Array, terms: Array) -> None:
         lows, highs = int64(marks[_LOWS + t]), int64(marks[_HIGHS + t])
         even, odd = int64(marks[_MIDDLES + 2 * t]), int64(marks[_MIDDLES + 2 * t + 1])
         running = add_level(terms, t, running, lows, highs, even, odd)
-        terms[_ENDS, t] = lows + highs + pairs[256 * OUTSIDE + t]
+        terms[ENDS, t] = lows + highs + pairs[256 * OUTSIDE + t]
         pairs[256 * OUTSIDE + t] = 0
 
 

@@ -1,7 +1,8 @@
 """The O(N + levels) method for 16 bits, where a table of all pairs would not fit.
 
 Middles are marked pair by pair. Lows and highs are marked pixel by pixel, which takes one
-addition for all the pairs of a pixel. The marks of an equal pair cancel out.
+addition for all the pairs of a pixel. The marks of an equal pair cancel out. This file takes any
+neighbourhood and mask, and `four_neighbours.py` has the same steps for the usual case.
 """
 
 import numpy as np
@@ -9,11 +10,13 @@ from numba import int64, uint32, uint64
 
 from kohler_video.kernels import lip
 from kohler_video.kernels.arrays import Array, aligned_zeros
+from kohler_video.kernels.four_neighbours import histogram_from_ends, mark_piece
 from kohler_video.kernels.jit import inlined, loop
-from kohler_video.kernels.job import Job
+from kohler_video.kernels.job import ENDS, Job
 from kohler_video.kernels.marks import START, add_level
 from kohler_video.kernels.neighbourhoods import full_neighbourhood, pair_span
 from kohler_video.kernels.pieces import PIECE, piece_position
+from kohler_video.kernels.pixel_roles import HI, LO, take_amounts
 from kohler_video.kernels.team import Bands, claim_band, per_thread, run_shared, share
 from kohler_video.kernels.vector.pairs import key_buffer, list_pairs
 from kohler_video.kernels.vector.tally import BATCH, tally_batches, tally_rest
@@ -22,9 +25,9 @@ _LEVELS = 1 << 16
 _LEAST_SHARE = 60_000
 _LOW_HALF = (1 << 32) - 1
 _STREAMS = 4  # see `tally_batches`
-_LO, _HI = np.uint16(1), np.uint16(256)  # what a pair adds to the roles of its two pixels
 # Masked pairs are counted here, after the middles. That is quicker than leaving them out.
 _UNUSED, _UNUSED_COUNTERS = np.uint64(2 * _LEVELS), np.uint64(16)
+_NO_STEPS = np.empty((2, 0, 3), np.int64)  # `mark_piece` knows its neighbours
 
 
 @per_thread
@@ -39,21 +42,24 @@ def _scratch() -> tuple[Array, Array, Array, Array, Array]:
     )
 
 
-def count_linear_deep(job: Job) -> Array:
+def count_linear_deep(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
+    """Return the terms, and the histogram if it is wanted and was found on the way."""
     image, mask, steps, logarithmic, threads, cancelled = job
     if logarithmic:
-        return _count_lip(job)
-    around = full_neighbourhood(steps)
+        return _count_lip(job), None
+    is_usual = steps.shape[1] == 2 and not mask.size
+    around = _NO_STEPS if is_usual else full_neighbourhood(steps)
+    with_ends = with_histogram and is_usual
 
     def work(bands: Bands) -> tuple[Array, slice]:
-        terms = np.zeros((2, _LEVELS), np.int64)
+        terms = np.zeros((ENDS + with_ends, _LEVELS), np.int64)
         return terms, slice(*_count(image, mask, around, bands, *_scratch(), terms))
 
     (total, _), *others = run_shared(work, image, threads, _LEAST_SHARE, cancelled)
     # Most pictures use a fraction of the levels, and touching all would cost a third of the time.
     for terms, used in others:
         total[:, used] += terms[:, used]
-    return total
+    return total, histogram_from_ends(image[0], total[ENDS]) if with_ends else None
 
 
 def _count_lip(job: Job) -> Array:
@@ -82,9 +88,12 @@ def _count(
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
-            listed = _compare_neighbours(image, mask, around, piece, keys, listed, roles)
-            listed = tally_batches(keys, listed, middles)
-            _mark_ends(image, piece, roles, amounts, ends)
+            if around.size:
+                listed = _compare_neighbours(image, mask, around, piece, keys, listed, roles)
+                listed = tally_batches(keys, listed, middles)
+                _mark_ends(image, piece, roles, amounts, ends)
+            else:
+                mark_piece(image, piece, roles, amounts, ends, middles)
         start, stop = claim_band(bands)
     tally_rest(keys, listed, middles)
     return _integrate(ends, middles, terms)
@@ -96,7 +105,7 @@ def _compare_neighbours(
 ) -> int:
     """Append the middles of a piece's pairs to `keys[:listed]`, and return the new length.
 
-    `roles` counts, for each pixel, the pairs whose lo it is (low byte) and whose hi (high byte).
+    Each pixel's part in its pairs is added to `roles`.
     """
     row, left, right = piece_position(image, piece)
     greys, inside = image.flat, mask.flat
@@ -105,7 +114,7 @@ def _compare_neighbours(
         first, second, length = pair_span(image, around, step, row, left, right)
         # Each pair is met from both of its pixels. Of two equal greys, the earlier is the lo.
         earlier, later = uint64(min(first, second)), uint64(max(first, second))
-        if_rising, if_falling = (_LO, _HI) if first < second else (_HI, _LO)
+        if_rising, if_falling = (LO, HI) if first < second else (HI, LO)
         slot, end, new = uint64(first - origin), uint64(listed), length * (first < second)
         # LLVM vectorises these loops only if the test for a mask is outside them.
         if mask.size:
@@ -131,9 +140,7 @@ def _mark_ends(image: Array, piece: int, roles: Array, amounts: Array, ends: Arr
     """Empty `roles` into `ends`."""
     row, left, right = piece_position(image, piece)
     greys, origin, length = image.flat, row * image.shape[2] + left, right - left
-    # Widening in a vector pass of its own leaves the scalar loop a single addition.
-    for x in range(length):
-        amounts[x], roles[x] = (int64(roles[x]) & 255) | (int64(roles[x]) >> 8 << 32), 0
+    take_amounts(roles, length, amounts)
     stride = length // _STREAMS
     for i in range(stride):
         for stream in range(_STREAMS):
@@ -159,6 +166,8 @@ def _integrate(ends: Array, middles: Array, terms: Array) -> tuple[int, int]:
             lows, highs = int64(ends[t]) & _LOW_HALF, int64(ends[t]) >> 32 & _LOW_HALF
             even, odd = int64(middles[twice]), int64(middles[twice + uint64(1)])
             running = add_level(terms, t, running, lows, highs, even, odd)
+            if len(terms) > ENDS:
+                terms[ENDS, t] = lows + highs
             ends[t] = middles[twice] = middles[twice + uint64(1)] = 0
     return start, stop
 

@@ -125,6 +125,15 @@ def test_squares_at_the_edges_of_the_picture_and_of_a_mask(width, height):
     check(image, "linear", mask=random.random(image.shape) < 0.9)
 
 
+@pytest.mark.parametrize("width", [1, 2, 3, 34, 35, 2049, 2050])
+@pytest.mark.parametrize("height", [1, 2, 3, 6])
+def test_deep_pixels_at_the_edges_with_and_without_a_mask(width, height):
+    greys = np.array([0, 1, 32767, 32768, 65534, 65535], np.uint16)
+    image = np.random.default_rng(width).choice(greys, (height, width))
+    check(image, "linear")
+    check(image, "linear", mask=np.ones(image.shape, bool))
+
+
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 def test_flat_areas_inside_and_outside_a_region(dtype):
     y, x = np.mgrid[:60, :700]

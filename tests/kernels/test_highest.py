@@ -16,8 +16,10 @@ def points(draw):
     return count * contrast + draw(st.integers(0, min(count, 3))), count
 
 
-@given(st.dictionaries(st.integers(0, 699), points(), max_size=8))
+@given(st.dictionaries(st.integers(0, 699) | st.sampled_from([0, 256, 512]), points(), max_size=8))
 @example({3: (32766 * BIG + 1, BIG), 600: (32766 * (BIG - 1) + 1, BIG - 1)})  # equal as floats
+@example({3: (32766 * BIG + 1, BIG), 256: (32766 * (BIG - 1) + 1, BIG - 1)})
+@example({3: (7, 25), 256: (7, 25)})  # in floats, 7 / 25 * 25 is over 7
 def test_it_is_the_first_of_the_exactly_highest_levels(curve):
     sums, counts = np.zeros((2, 700), np.int64)
     for level, point in curve.items():

@@ -26,8 +26,8 @@ class TimedCount:
     ) -> Boundaries:
         if self._rehearse:
             count_boundaries(image, method="linear", **options)
-        # Only this kernel finds the histogram on its way. Otherwise that pass is left untimed.
-        free = method == "linear" and image.itemsize == 1
+        # Only this method finds the histogram on its way. Otherwise that pass is left untimed.
+        free = method == "linear"
         start = time.perf_counter()
         boundaries = count_boundaries(image, method=method, with_histogram=free, **options)
         self.seconds = time.perf_counter() - start
