@@ -85,10 +85,10 @@ def growth(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
         trials = {len(f[0]): _in_order(analysis(*step), f) for f in (frames, tall)}
         small, large = alternate(trials, seconds).values()
         # Ten short runs last as long as one long run, so the machine's load falls on both alike.
-        short = sum(_seconds(analysis(*step), frames, _FEW) for _ in range(10)) / 10
-        long = _seconds(analysis(*step), frames, 10 * _FEW)
+        runs = {1: _clips(step, frames, _FEW, 10), 10: _clips(step, frames, 10 * _FEW, 1)}
+        short, long = alternate(runs, seconds, least_runs=5).values()
         little, much = (_peak_bytes(analysis(*step), frames, n) for n in (_FEW, 10 * _FEW))
-        ratios = large.median / small.median, long / short, much / little
+        ratios = large.median / small.median, long.median / short.median, much / little
         rows.append([name, *map(figure, ratios)])
         findings.at_most(f"{name}: time at ten times the pixels", ratios[0], 11)
         findings.at_most(f"{name}: time at ten times the frames", ratios[1], 11)
@@ -135,6 +135,11 @@ def _in_order(work: Work, frames: list[Array]) -> Trial:
         return time.perf_counter() - start
 
     return trial
+
+
+def _clips(step: tuple[kv.Settings, bool], frames: list[Array], length: int, clips: int) -> Trial:
+    """A trial that analyses several clips, each from its start, and gives their mean time."""
+    return lambda _: sum(_seconds(analysis(*step), frames, length) for _ in range(clips)) / clips
 
 
 def _seconds(work: Work, frames: list[Array], how_many: int) -> float:
