@@ -79,7 +79,7 @@ def test_the_page_recipe():
     cv2.imwrite("page.png", (light * (1 - 0.6 * ink / 255)).astype(np.uint8))
     assert main(commands("README.md")[1]) == 0
     clean = cv2.imread("clean.png", cv2.IMREAD_GRAYSCALE)
-    assert dice(clean < clean.max(), ink > 127) > 0.9
+    assert dice(clean == 255, ink > 127) > 0.9
 
 
 def test_the_measuring_recipe_and_its_python(short_clip, capsys):

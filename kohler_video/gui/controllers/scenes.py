@@ -23,7 +23,8 @@ SCENES = {
         "A &page",
         "Dark ink on unevenly lit paper",
         "segmented",
-        {"filters": ("flatten",), "select": "robust", "objects": "dark"},
+        # Once the ground is white, the mean grey of faint ink can hardly be seen.
+        {"filters": ("flatten",), "select": "robust", "objects": "dark", "render": "mask"},
     ),
     "fluorescence": ScenePreset(
         "&Fluorescence",

@@ -26,7 +26,7 @@ def compressed(grey):
     file = io.BytesIO()
     with av.open(file, "w", format="mp4") as container:
         stream = container.add_stream("libx264", 25, {"crf": "30", "threads": "1"})
-        stream.height, stream.width = grey.shape
+        stream.codec_context.height, stream.codec_context.width = grey.shape
         container.mux(stream.encode(av.VideoFrame.from_ndarray(grey, "gray")))
         container.mux(stream.encode())
     with av.open(io.BytesIO(file.getvalue())) as container:
