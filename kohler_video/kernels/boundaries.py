@@ -35,9 +35,13 @@ def count_boundaries(
     neighbourhood: int = 4,
     contrast: str = "absolute",
     with_histogram: bool = False,
+    second_pass: bool = True,
     cancel: CancelToken | None = None,
 ) -> Boundaries:
-    """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape."""
+    """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape.
+
+    Without `second_pass`, there is a histogram only if the method found it on its way.
+    """
     cancel = cancel or NEVER_CANCELLED
     job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
     if method == "linear":
@@ -46,7 +50,9 @@ def count_boundaries(
     else:
         terms, histogram = _OTHER_METHODS[method](job), None
     cancel.raise_if_cancelled()
-    return boundaries_of(job, terms, with_histogram=with_histogram, histogram=histogram)
+    return boundaries_of(
+        job, terms, with_histogram=with_histogram and second_pass, histogram=histogram
+    )
 
 
 def new_job(

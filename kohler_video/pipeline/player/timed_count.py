@@ -26,13 +26,14 @@ class TimedCount:
     ) -> Boundaries:
         if self._rehearse:
             count_boundaries(image, method="linear", **options)
-        # Only this method finds the histogram on its way. Otherwise that pass is left untimed.
-        free = method == "linear"
+        # A separate pass for the histogram is no part of the method, so it is left untimed.
         start = time.perf_counter()
-        boundaries = count_boundaries(image, method=method, with_histogram=free, **options)
+        boundaries = count_boundaries(
+            image, method=method, with_histogram=True, second_pass=False, **options
+        )
         self.seconds = time.perf_counter() - start
         self.meter.add(self.seconds)
-        if free:
+        if boundaries.histogram is not None:
             return boundaries
         histogram = count_levels(image, mask=options["mask"], threads=options["threads"])
         return boundaries._replace(histogram=histogram)
