@@ -1,4 +1,4 @@
-"""Describes the public interface as plain data. `stored/interface.json` is 0.1.0's."""
+"""Describes the public interface as plain data. Each release's is an `interface.json`."""
 
 import argparse
 import inspect

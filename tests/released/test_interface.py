@@ -1,9 +1,11 @@
-"""Programs written against 0.1.0 keep working: names, arguments, flags and headers."""
+"""Programs written against a release keep working: names, arguments, flags, statuses, tables."""
 
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 import kohler_video as kv
@@ -11,26 +13,38 @@ from kohler_video.cli.main import main
 from tests.released.interface import describe
 
 STORED = Path(__file__).parent / "stored"
-RELEASED = json.loads((STORED / "interface.json").read_text())
+FOLDERS = {"0.1.0": STORED, "0.2.0": STORED / "0.2.0"}
 TODAY = describe()
 
 
+def each_released(part):
+    """Parametrise a test by each name in that part of each release's interface."""
+    cases = [
+        pytest.param(name, value, id=f"{name} of {release}")
+        for release, folder in FOLDERS.items()
+        for name, value in json.loads((folder / "interface.json").read_text())[part].items()
+    ]
+    return pytest.mark.parametrize(("name", "released"), cases)
+
+
 def assert_accepts_the_same_calls(released, today):
-    assert {name: today.get(name) for name in released} == released
+    for name, (kind, default) in released.items():
+        kinds = (kind, "POSITIONAL_OR_KEYWORD") if kind == "KEYWORD_ONLY" else (kind,)
+        assert today[name] in ([kind, default] for kind in kinds)
     by_position = [name for name, (kind, _) in released.items() if kind.startswith("POSITIONAL")]
     assert list(today)[: len(by_position)] == by_position
     added = [today[name] for name in today.keys() - released.keys()]
     assert all("inspect._empty" not in default for _, default in added)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_functions_and_constructors(name):
-    assert_accepts_the_same_calls(RELEASED["signatures"][name], TODAY["signatures"][name])
+@each_released("signatures")
+def test_functions_and_constructors(name, released):
+    assert_accepts_the_same_calls(released, TODAY["signatures"][name])
 
 
-@pytest.mark.parametrize("name", RELEASED["members"])
-def test_members_of_classes(name):
-    for member, signature in RELEASED["members"][name].items():
+@each_released("members")
+def test_members_of_classes(name, released):
+    for member, signature in released.items():
         assert member in TODAY["members"][name]
         if signature is not None:
             assert_accepts_the_same_calls(signature, TODAY["members"][name][member])
@@ -48,13 +62,14 @@ def test_attributes_of_results_and_sources():
     assert {
         *("name", "path", "live", "rate", "frame_count", "pixel_aspect", "start_time", "damage"),
         *("description", "seek", "set_colour", "interrupt", "close"),
+        *("still", "notes", "channels", "resolution"),
     } <= set(dir(source))
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    for flag, (values, choices) in RELEASED["flags"][command].items():
-        values_today, choices_today = TODAY["flags"][command][flag]
+@each_released("flags")
+def test_flags(name, released):
+    for flag, (values, choices) in released.items():
+        values_today, choices_today = TODAY["flags"][name][flag]
         assert values_today == values
         assert set(choices or ()) <= set(choices_today or ())
 
@@ -66,6 +81,39 @@ def test_tables_are_the_same_to_the_byte(tmp_path, monkeypatch):
     assert main(["batch", "inputs", "-o", "paper", "--classes", "3", "--jobs", "1"]) == 0
     for name in ("curve.csv", "paper/summary.csv", "paper/discs.tif.csv"):
         assert Path(name).read_bytes() == (STORED / name).read_bytes()
+
+
+def test_the_object_table_is_the_same_to_the_byte(tmp_path, monkeypatch):
+    monkeypatch.chdir(FOLDERS["0.2.0"])
+    flags = "--region rect:0,0,48,48 --region right.png --fill-holes --min-area 4"
+    table = tmp_path / "objects.csv"
+    assert main(["segment", "inputs/shapes.tif", *flags.split(), "--measure", str(table)]) == 0
+    assert table.read_bytes() == Path("objects.csv").read_bytes()
+
+
+def test_the_library_measures_what_the_released_table_holds(monkeypatch):
+    monkeypatch.chdir(FOLDERS["0.2.0"])
+    released = np.genfromtxt("objects.csv", delimiter=",", names=True)
+    options = {"region": ["rect:0,0,48,48", "right.png"], "fill_holes": True, "min_area": 4}
+    with kv.open_source("inputs/shapes.tif") as source:
+        tables = [result.measure() for _, result in kv.segment_source(source, **options)]
+    assert list(tables[0]) == list(released.dtype.names[2:])
+    for name in tables[0]:
+        assert np.concatenate([table[name] for table in tables]).tolist() == released[name].tolist()
+
+
+def test_exit_statuses(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    whole = (FOLDERS["0.2.0"] / "measured" / "shapes.tif.mkv").read_bytes()
+    Path("whole.mkv").write_bytes(whole)
+    Path("cut.mkv").write_bytes(whole[: len(whole) * 3 // 4])
+    assert main(["segment", "whole.mkv"]) == 0
+    assert main(["segment", "missing.mkv"]) == 1
+    assert main(["segment", "whole.mkv", "--no-such-flag"]) == 2
+    assert main(["segment", "whole.mkv", "--change", "darker"]) == 2
+    assert main(["segment", "cut.mkv"]) == 3
+    monkeypatch.setattr("kohler_video.cli.segment.run", Mock(side_effect=KeyboardInterrupt))
+    assert main(["segment", "whole.mkv"]) == 130
 
 
 def test_the_benchmark_report_keeps_its_keys(capsys):

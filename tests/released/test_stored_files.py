@@ -1,14 +1,21 @@
-"""What 0.1.0 wrote opens whole. The files in `stored` are its own: never write them again."""
+"""What a release wrote opens whole.
+
+The files in `stored` are 0.1.0's own, and those in `stored/0.2.0` that release's: never write them
+again.
+"""
 
 import json
 import shutil
 from pathlib import Path
+
+import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
 from kohler_video.gui.platform.preferences import load_preferences
 
 STORED = Path(__file__).parent / "stored"
+SECOND = STORED / "0.2.0"
 SETTINGS = kv.Settings(
     classes=3,
     method="fast",
@@ -24,10 +31,10 @@ SETTINGS = kv.Settings(
 )
 
 
-def restore_batch(name, folder):
+def restore_batch(name, folder, stored=STORED):
     """Copy a finished batch. Its journal must name the copied inputs' paths and times."""
-    inputs = shutil.copytree(STORED / "inputs", folder / "inputs")
-    journal = shutil.copytree(STORED / name, folder / name) / ".kohler-batch.jsonl"
+    inputs = shutil.copytree(stored / "inputs", folder / "inputs")
+    journal = shutil.copytree(stored / name, folder / name) / ".kohler-batch.jsonl"
     header, *records = map(json.loads, journal.read_text().splitlines())
     for record in records:
         path = inputs / Path(record["input"]).name
@@ -46,11 +53,39 @@ def test_the_settings_file(tmp_path):
     assert (tmp_path / "again.json").read_text() == (STORED / "settings.json").read_text()
 
 
-def test_the_viewer_preferences(tmp_path):
-    stored = json.loads((STORED / "viewer.json").read_text())
-    preferences, complaint = load_preferences(Path(shutil.copy(STORED / "viewer.json", tmp_path)))
+def test_a_settings_file_with_objects_and_pictures(tmp_path):
+    path = Path(shutil.copy(SECOND / "settings.json", tmp_path))
+    settings = kv.load_settings(path)
+    assert settings == kv.Settings(
+        select="robust",
+        filters=("flatten:25", "gaussian:1"),
+        background=tmp_path / "empty.png",
+        change="lighter",
+        region=("rect:0,0,48,48", tmp_path / "right.png", "polygon:1,1,20,1,9.5,30"),
+        exclude=("borders", "ellipse:40,20,8,6"),
+        fill_holes=True,
+        min_area=4,
+        max_area=900,
+    )
+    kv.save_settings(settings, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == path.read_text()
+
+
+MOVING = {"background": "clip", "select": "robust", "fill_holes": True, "min_area": 30}
+
+
+@pytest.mark.parametrize(
+    ("folder", "settings"),
+    [
+        (STORED, SETTINGS),
+        (SECOND, kv.Settings(**MOVING, region="ellipse:2,4,30,20", render="overlay")),
+    ],
+)
+def test_the_viewer_preferences(tmp_path, folder, settings):
+    stored = json.loads((folder / "viewer.json").read_text())
+    preferences, complaint = load_preferences(Path(shutil.copy(folder / "viewer.json", tmp_path)))
     assert complaint == ""
-    assert preferences.settings == SETTINGS
+    assert preferences.settings == settings
     del stored["version"], stored["settings"]
     assert {name: getattr(preferences, name) for name in stored} == stored
 
@@ -60,6 +95,14 @@ def test_a_finished_batch_is_not_run_again(tmp_path, capsys):
     assert "2 skipped as finished earlier" in capsys.readouterr().err
     summary = "paper/summary.csv"
     assert (tmp_path / summary).read_bytes() == (STORED / summary).read_bytes()
+
+
+def test_a_finished_batch_with_object_tables_is_not_run_again(tmp_path, capsys):
+    words = restore_batch("measured", tmp_path, SECOND)
+    assert main([*words, "--measure", "--fill-holes", "--min-area", "4"]) == 0
+    assert "1 skipped as finished earlier" in capsys.readouterr().err
+    for name in ("measured/summary.csv", "measured/shapes.tif.objects.csv"):
+        assert (tmp_path / name).read_bytes() == (SECOND / name).read_bytes()
 
 
 def test_results_of_the_first_robust_rule_are_redone(tmp_path, capsys):
