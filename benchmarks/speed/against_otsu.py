@@ -11,7 +11,7 @@ from skimage.filters import threshold_multiotsu, threshold_otsu
 import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import CONTENTS, SIZES, Clip, generated, headline_set, nearest
-from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.bench.run import otsu
 from kohler_video.pipeline.bench.timing import Timing, alternate, figure, timed
 

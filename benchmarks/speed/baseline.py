@@ -14,8 +14,8 @@ import skimage.data
 
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, fitted, nearest
-from kohler_video.kernels.arrays import Array
-from kohler_video.kernels.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.bench.timing import alternate, figure, timed
 
 _SOURCE = Path(__file__).with_name("direct.c")

@@ -13,7 +13,7 @@ import skimage.data
 
 import kohler_video as kv
 from kohler_video.io.opening import looks_like_media
-from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.bench.run import sample_footage
 
 Size = tuple[int, int]  # width, height

@@ -11,7 +11,7 @@ import skimage.data
 import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import Clip, fitted, nearest
-from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.bench.run import Score, compare
 from kohler_video.pipeline.bench.timing import figure
 from kohler_video.pipeline.bench.trial import Sample

@@ -17,14 +17,14 @@ import numpy as np
 import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
-from kohler_video.kernels.arrays import Array
-from kohler_video.kernels.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.arrays import Array
+from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
 from kohler_video.pipeline.bench.timing import alternate, figure, timed
 
 _SIZE = SIZES["1080p"]
 _PRINT_ASSEMBLY = """
 import kohler_video
-from kohler_video.kernels import fast
+from kohler_video.kernels.curve import fast
 kohler_video.contrast_curve([[0, 9]], method="fast")
 print(*fast._add_rows.inspect_asm().values())
 """

@@ -12,7 +12,7 @@ import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
 from kohler_video.io.source import Frame
-from kohler_video.kernels.arrays import Array
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.bench.timing import Timing, Trial, alternate, figure
 

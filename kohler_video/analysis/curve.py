@@ -4,7 +4,7 @@ import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Array, Scale
-from kohler_video.kernels.boundaries import Boundaries
+from kohler_video.kernels.curve.boundaries import Boundaries
 
 
 class ContrastCurve:

@@ -15,7 +15,7 @@ from kohler_video.analysis.preparation.borders import find_bars
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation
 from kohler_video.analysis.selection.rules import best_level, level_scores
-from kohler_video.kernels.boundaries import count_boundaries
+from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.settings.shapes import BORDERS, Shape
 
 # How many times the present robust score a remedy must reach.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kohler_video.kernels.boundaries import MAX_PIXELS
+from kohler_video.kernels.curve.boundaries import MAX_PIXELS
 
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]

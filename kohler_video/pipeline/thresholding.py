@@ -16,12 +16,12 @@ from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.analysis.selection.stabiliser import Stabiliser, steady_levels
-from kohler_video.kernels.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
 from kohler_video.settings.changes import deciding_thresholds
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
-    from kohler_video.kernels.cancel import CancelToken
+    from kohler_video.kernels.runtime.cancel import CancelToken
 
 # Stands in for `count_boundaries` where the viewer times it, or has run it bit by bit.
 Count = Callable[..., Boundaries]

@@ -5,7 +5,7 @@ import pytest
 
 from kohler_video.cli import bench, headless
 from kohler_video.cli.main import main
-from kohler_video.kernels.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
 from kohler_video.pipeline.bench import run as measuring
 from kohler_video.pipeline.bench import trial as bench_trial
 from kohler_video.pipeline.bench.timing import Timing

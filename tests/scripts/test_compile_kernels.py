@@ -24,7 +24,7 @@ def test_an_install_runs_the_script_in_the_new_environment(tmp_path, monkeypatch
 
 
 def test_the_script_reaches_the_kernel_of_every_method():
-    from kohler_video.kernels import direct, fast, linear, linear_deep
+    from kohler_video.kernels.curve import direct, fast, linear, linear_deep
 
     script = import_module("compile_kernels")
     for share in script.SHARES:

@@ -9,7 +9,7 @@ import numpy as np
 from kohler_video.analysis.holes import without_holes
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.packing import Packing
-from kohler_video.kernels import objects as sums
+from kohler_video.kernels.objects import sums
 from kohler_video.settings.value import Settings
 
 

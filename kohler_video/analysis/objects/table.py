@@ -5,9 +5,9 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects
-from kohler_video.kernels import objects as sums
-from kohler_video.kernels.arrays import as_volume
-from kohler_video.kernels.neighbourhoods import full_neighbourhood, half_neighbourhood
+from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, half_neighbourhood
+from kohler_video.kernels.objects import sums
+from kohler_video.kernels.runtime.arrays import as_volume
 from kohler_video.settings.value import Settings
 
 

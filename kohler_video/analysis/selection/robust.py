@@ -9,7 +9,7 @@ import numpy as np
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.used_levels import used_levels
-from kohler_video.kernels.selection_scores import NEITHER, TABLE_COLUMNS, score_levels
+from kohler_video.kernels.selection.scores import NEITHER, TABLE_COLUMNS, score_levels
 
 
 def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | None:

@@ -3,7 +3,7 @@
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.robust import robust_scores
-from kohler_video.kernels.highest import highest_level
+from kohler_video.kernels.selection.highest import highest_level
 
 # Logarithmic sums are floats, so values that are truly equal can differ in their last digits.
 _ROUNDING = 1e-12
@@ -37,7 +37,7 @@ def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:
     if classes == 2:
         return []
     # Imported here so that two classes, the default, never pay for loading this kernel.
-    from kohler_video.kernels.maxima import significant_maxima
+    from kohler_video.kernels.selection.maxima import significant_maxima
 
     sums, counts, _ = curve._boundaries
     levels = significant_maxima(sums, counts, curve._histogram, main, classes - 1)

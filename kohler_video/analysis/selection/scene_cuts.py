@@ -4,7 +4,7 @@ import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
-from kohler_video.kernels.selection_history import move_quantiles
+from kohler_video.kernels.selection.history import move_quantiles
 
 _QUANTILES = 64
 # As shares of the range of greys. Between the two, a cut is what stands out from recent moves.

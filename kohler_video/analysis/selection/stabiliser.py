@@ -16,7 +16,7 @@ from kohler_video.analysis.selection.follower import Follower
 from kohler_video.analysis.selection.rules import best_level, companions, level_scores
 from kohler_video.analysis.selection.scene_cuts import SceneCutDetector
 from kohler_video.analysis.selection.used_levels import nonzero_part, used_levels
-from kohler_video.kernels.selection_history import blend_merits
+from kohler_video.kernels.selection.history import blend_merits
 
 if TYPE_CHECKING:
     from kohler_video.analysis.preparation.flatten import FlattenMemory

@@ -19,7 +19,7 @@ from kohler_video.gui.widgets.throttle import Throttle
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.gui.session import Session
-    from kohler_video.kernels.arrays import Array
+    from kohler_video.kernels.runtime.arrays import Array
 
 _INTERVAL_MS = 120
 _MOST_POINTS = 512

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import cv2
 
 from kohler_video._errors import SourceError
-from kohler_video.kernels.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
 from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
-    from kohler_video.kernels.arrays import Array
+    from kohler_video.kernels.runtime.arrays import Array
     from kohler_video.settings.value import Settings
 
 _MOST_FRAMES = 32

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.kernels.arrays import Array
-from kohler_video.kernels.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.settings.value import Settings
 
 _LEAST_PIXELS = 1024

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, SettingsError, SourceError
 from kohler_video.io.source import seek_to_time
-from kohler_video.kernels.cancel import CancelToken
+from kohler_video.kernels.runtime.cancel import CancelToken
 from kohler_video.pipeline.capture import Capture
 
 if TYPE_CHECKING:

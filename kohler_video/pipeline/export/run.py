@@ -135,7 +135,7 @@ def export(
 def _ready_analyser(
     source: Source, settings: Settings, survey: Survey | None, running: Analyser | None
 ) -> Analyser:
-    from kohler_video.kernels.team import AVAILABLE_THREADS
+    from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
     from kohler_video.pipeline.analyser import Analyser
 
     # Decoding costs several times the linear kernel. Leaving it half the cores made a 1080p clip

@@ -16,7 +16,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kohler_video._errors import Cancelled
-from kohler_video.kernels.cancel import CancelToken
+from kohler_video.kernels.runtime.cancel import CancelToken
 
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint

@@ -16,8 +16,8 @@ import numpy as np
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation, prepared_image_of
 from kohler_video.analysis.selection.stabiliser import Stabiliser
-from kohler_video.kernels.boundaries import boundaries_of, new_job
-from kohler_video.kernels.direct import DirectScans
+from kohler_video.kernels.curve.boundaries import boundaries_of, new_job
+from kohler_video.kernels.curve.direct import DirectScans
 from kohler_video.pipeline.player.meters import KernelMeter
 from kohler_video.pipeline.player.results import FrameResult, Lane, Standings
 from kohler_video.pipeline.player.timed_count import TimedCount
@@ -26,7 +26,7 @@ from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame
-    from kohler_video.kernels.cancel import CancelToken
+    from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.pipeline.analyser import Analyser
     from kohler_video.settings.value import Settings
 

@@ -3,9 +3,9 @@
 import time
 from typing import Any
 
-from kohler_video.kernels.arrays import Array
-from kohler_video.kernels.boundaries import Boundaries, count_boundaries
-from kohler_video.kernels.histogram import count_levels
+from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
+from kohler_video.kernels.curve.histogram import count_levels
+from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.player.meters import KernelMeter
 
 

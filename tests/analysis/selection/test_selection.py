@@ -10,7 +10,7 @@ from skimage import data
 import kohler_video as kv
 from kohler_video.analysis.levels import Scale
 from kohler_video.analysis.selection.rules import select_levels
-from kohler_video.kernels.boundaries import Boundaries
+from kohler_video.kernels.curve.boundaries import Boundaries
 from tests.analysis.pictures import halves, noisy, small_images, stripes
 from tests.reference import reference_curve
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from kohler_video.kernels.boundaries import count_boundaries
+from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.pipeline.bench import trial as bench_trial
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample, part_of
 from kohler_video.settings.value import Settings

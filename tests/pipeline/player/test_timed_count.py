@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kohler_video.kernels import boundaries
+from kohler_video.kernels.curve import boundaries
 from kohler_video.pipeline.player.timed_count import TimedCount
 
 

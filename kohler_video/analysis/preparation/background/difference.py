@@ -14,7 +14,7 @@ import numpy as np
 from kohler_video.analysis.holes import without_holes
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.scene import Comparison
-from kohler_video.kernels.background_drawing import draw_edges, draw_insides, paint_runs
+from kohler_video.kernels.background.drawing import draw_edges, draw_insides, paint_runs
 
 # A patch is white once its strength is this share of the scene's grey, kept within these units.
 _WHITE_SHARE, _WHITE_UNITS = 0.3, (16, 36)

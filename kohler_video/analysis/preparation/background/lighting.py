@@ -8,7 +8,7 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.probes import grey_unit, median, read_smoothed
-from kohler_video.kernels.background_tone import fit_parabola
+from kohler_video.kernels.background.tone import fit_parabola
 
 _CELL_ROWS, _CELL_COLUMNS, _PROBES_ALONG_CELL = 12, 16, 4
 _FEWEST_PROBES = 500

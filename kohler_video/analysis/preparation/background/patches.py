@@ -12,8 +12,8 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.preparation.background.lighting import Lighting
-from kohler_video.kernels import background_patches as kernels
-from kohler_video.kernels.background_drawing import paint_runs
+from kohler_video.kernels.background import patches as kernels
+from kohler_video.kernels.background.drawing import paint_runs
 
 _FEWEST_CLEAR_PIXELS = 3
 _TREMBLE = 2  # pixels

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kohler_video.analysis.levels import Array
-from kohler_video.kernels.background_changes import smoothed_at
+from kohler_video.kernels.background.changes import smoothed_at
 
 
 def read_smoothed(picture: Array, rows: Array, columns: Array) -> Array:

@@ -9,7 +9,7 @@ from kohler_video.analysis.preparation.background.difference import draw_differe
 from kohler_video.analysis.preparation.background.lighting import Lighting, fit_lighting
 from kohler_video.analysis.preparation.background.pose import Pose
 from kohler_video.analysis.preparation.background.scene import UNKNOWN, Comparison, Scene, as_frame
-from kohler_video.kernels.background_learning import fade_patches
+from kohler_video.kernels.background.learning import fade_patches
 
 # In seconds: how far back a pixel's grey and its spread are averaged.
 _GREY_MEMORY, _SPREAD_MEMORY = 4, 8

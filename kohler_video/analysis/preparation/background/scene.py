@@ -12,8 +12,8 @@ from kohler_video.analysis.preparation.background.alignment import Landmarks
 from kohler_video.analysis.preparation.background.lighting import Lighting
 from kohler_video.analysis.preparation.background.patches import Patches, find_patches
 from kohler_video.analysis.preparation.background.pose import Pose, move
-from kohler_video.kernels.background_changes import mark_changes
-from kohler_video.kernels.background_learning import learn_unchanged
+from kohler_video.kernels.background.changes import mark_changes
+from kohler_video.kernels.background.learning import learn_unchanged
 
 # In deviations of a pixel's noise: a change starts where it is clear, and extends over the faint.
 _FAINT, _CLEAR = 3, 7

@@ -12,7 +12,7 @@ from kohler_video.analysis.preparation.flatten.ground import enlarge, estimate_g
 from kohler_video.analysis.preparation.flatten.memory import FlattenMemory
 from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
 from kohler_video.analysis.preparation.flatten.width import choose_width, widest
-from kohler_video.kernels.flatten_shade import remove_shade
+from kohler_video.kernels.background.flatten_shade import remove_shade
 
 __all__ = ["FlattenMemory", "flatten"]
 

@@ -1,0 +1,1 @@
+"""Internal: removing the static scene, or uneven light, from a frame."""

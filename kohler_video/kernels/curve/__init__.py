@@ -1,0 +1,1 @@
+"""Internal: the contrast curve, by the direct, the fast and the linear method."""

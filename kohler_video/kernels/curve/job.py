@@ -1,0 +1,18 @@
+"""What every method is given."""
+
+from typing import NamedTuple
+
+from kohler_video.kernels.runtime.arrays import Array
+
+# Rows of the integer terms that every method returns; `lip.py` adds more.
+COUNTS, SUMS = 0, 1
+ENDS = 2  # a row that `linear` adds for the histogram: how many ends of pairs each grey has
+
+
+class Job(NamedTuple):
+    image: Array  # see `as_volume`
+    mask: Array  # the same shape, or NO_MASK
+    steps: Array  # the half neighbourhood
+    lip: bool
+    threads: int | None
+    cancelled: Array  # a CancelToken's flag

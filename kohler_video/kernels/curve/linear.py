@@ -1,0 +1,128 @@
+"""The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve."""
+
+import numpy as np
+from numba import int64, uint32, uint64
+
+from kohler_video.kernels.curve import lip
+from kohler_video.kernels.curve.job import ENDS, Job
+from kohler_video.kernels.curve.marks import START, add_level
+from kohler_video.kernels.curve.squares import OUTSIDE, count_squares, fold_squares, square_scratch
+from kohler_video.kernels.curve.vector.pairs import key_buffer, list_pairs
+from kohler_video.kernels.curve.vector.tally import BATCH, tally_batches, tally_rest
+from kohler_video.kernels.runtime.arrays import Array, aligned_zeros
+from kohler_video.kernels.runtime.jit import inlined, loop
+from kohler_video.kernels.runtime.team import Bands, claim_band, per_thread, share
+
+_LEAST_SHARE = 80_000
+_PAIR_KEYS = 256 * (OUTSIDE + 2)  # `hi << 8 | lo`, where both may be OUTSIDE
+# Where each kind of mark starts in one array. Middles are indexed by lo + hi.
+_LOWS, _HIGHS, _MIDDLES, _MARKS = 0, 256, 512, 1024
+_NO_TERMS = np.empty((0, 0), np.int64)
+
+_square_scratch = per_thread(square_scratch)
+_keys = per_thread(lambda: key_buffer(itemsize=1, spare=BATCH))
+_tables = per_thread(lambda: [aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS)])
+
+
+def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
+    """Return the terms, and the histogram if it is wanted and was found on the way."""
+    image, mask, steps, logarithmic, threads, cancelled = job
+    in_squares = steps.shape[1] == 2
+    with_flat = with_histogram and in_squares and not logarithmic
+
+    def work(bands: Bands) -> Array:
+        pairs, marks = _tables()
+        if logarithmic:  # its fold is compiled apart, and is given the pairs themselves
+            pairs, terms = np.zeros_like(pairs), _NO_TERMS
+        else:
+            terms = np.empty((ENDS + 1, 256), np.int64)
+        if in_squares:
+            _count_in_squares(
+                image, mask, with_flat, bands, *_square_scratch(), pairs, marks, terms
+            )
+        else:
+            _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
+        return pairs if logarithmic else terms
+
+    counted = share(work, image, threads, _LEAST_SHARE, cancelled)
+    if not logarithmic:
+        return counted, counted[ENDS] >> 2 if with_flat else None
+    lip_marks = np.zeros((lip.TERMS, 256), np.int64)
+    _fold_lip(counted, lip_marks)
+    return lip.terms_from_marks(lip_marks), None
+
+
+@loop
+def _count_in_squares(
+    image: Array,
+    mask: Array,
+    with_flat: bool,
+    bands: Bands,
+    lists: Array,
+    squares: Array,
+    sides: Array,
+    by_step: Array,
+    pairs: Array,
+    marks: Array,
+    terms: Array,
+) -> None:
+    count_squares(image, mask, with_flat, bands, lists, squares, pairs)
+    fold_squares(squares, sides, by_step, pairs)
+    if terms.size:
+        _fold(pairs, marks, terms)
+
+
+@loop
+def _count_in_pairs(
+    image: Array,
+    mask: Array,
+    steps: Array,
+    bands: Bands,
+    keys: Array,
+    pairs: Array,
+    marks: Array,
+    terms: Array,
+) -> None:
+    """For volumes, and for six or eight neighbours."""
+    listed = int64(0)
+    start, stop = claim_band(bands)
+    while start < stop:
+        for piece in range(start, stop):
+            listed = list_pairs(image, mask, steps, piece, keys, listed)
+            listed = tally_batches(keys, listed, pairs)
+        start, stop = claim_band(bands)
+    tally_rest(keys, listed, pairs)
+    if terms.size:
+        _fold(pairs, marks, terms)
+
+
+@inlined
+def _fold(pairs: Array, marks: Array, terms: Array) -> None:
+    """Empty the table of pairs into marks, and turn those into the curve."""
+    for mark in range(_MARKS):
+        marks[mark] = 0
+    for row in range(256):
+        # Successive rows add to middles a whole vector apart: a load that overlaps part of a
+        # recent store has to wait.
+        hi, highs = row % 32 * 8 + row // 32, uint32(0)
+        for lo in range((hi | 15) + 1):  # past hi to a whole number of vectors: those are zero
+            count, pairs[uint64(256 * hi + lo)] = pairs[uint64(256 * hi + lo)], 0
+            highs = uint32(highs + count)
+            marks[uint64(_LOWS + lo)] += count
+            marks[uint64(_MIDDLES + lo + hi)] += count
+        marks[_HIGHS + hi] = highs
+    running = START
+    for t in range(256):
+        lows, highs = int64(marks[_LOWS + t]), int64(marks[_HIGHS + t])
+        even, odd = int64(marks[_MIDDLES + 2 * t]), int64(marks[_MIDDLES + 2 * t + 1])
+        running = add_level(terms, t, running, lows, highs, even, odd)
+        terms[ENDS, t] = lows + highs + pairs[256 * OUTSIDE + t]
+        pairs[256 * OUTSIDE + t] = 0
+
+
+@loop
+def _fold_lip(pairs: Array, marks: Array) -> None:
+    for hi in range(256):
+        for lo in range(hi):
+            if pairs[256 * hi + lo]:
+                lip.mark_pairs(marks, lo, hi, int64(pairs[256 * hi + lo]))

@@ -1,0 +1,1 @@
+"""Internal: how kernels are compiled, cached and shared among threads."""

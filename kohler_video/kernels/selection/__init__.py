@@ -1,0 +1,1 @@
+"""Internal: passes over the levels of a curve, to choose thresholds."""

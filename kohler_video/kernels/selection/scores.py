@@ -1,0 +1,203 @@
+"""The two robust scores of every level, and the choice between them. docs/method.md defines them.
+
+These are compiled loops because the NumPy calls that they replace took as long as counting the
+curve of a webcam frame.
+"""
+
+from math import sqrt
+
+from kohler_video.kernels.runtime.arrays import Array
+from kohler_video.kernels.runtime.jit import inlined, loop
+
+# The columns of the work table. It has a row for each grey that the picture uses, which also
+# stands for the thresholds from that grey up to the next: they all split the picture alike.
+_PIXELS, _GREY_SUM, _FROM, _TO, _BALANCE, _SCATTER, _STEEPNESS = range(7)
+TABLE_COLUMNS = 7
+NEITHER, BY_CONTRAST, BY_SHARPNESS = -1, 0, 1
+
+# The contrast of pure noise is not quite the same at every level, so it must be beaten clearly.
+_NOISE_MARGIN = 1.1
+# Neighbours one level apart have no contrast at all, yet may outline something faint.
+_FAINTEST_CONTRAST = 0.05
+_ROUNDED_AWAY = 0.25  # the contrast that such neighbours had before their greys were rounded
+# What passes for noise is less and less likely to be noise as its scatter falls below this.
+_SCATTER_OF_NOISE = 1 / 8
+_BAND = 0.25  # steepness is taken over this many pixels on each side, for each boundary pair
+_GROUND_SHARE = 0.7  # of the ground's steepness, which an edge must exceed
+_SIZE_POWER = 0.6
+_TOLERANCE = 0.2  # of the best sharpness score, which the best contrast score may give up
+_TIMES_SHARPER = 8  # than shading, at least, are the edges of objects
+_FEWEST_ROWS = 512
+_LEAST_MOVE = 1 / 32  # of a boundary, in pixels, that is worth a row beyond those
+# A gap between used greys that is wider than this share of their range is no effect of rounding.
+_WIDEST_ROUNDING = 1 / 16
+
+
+@loop
+def score_levels(
+    sums: Array,
+    counts: Array,
+    histogram: Array,
+    neighbours: int,
+    greys: Array,
+    table: Array,
+    scores: Array,
+) -> int:
+    """Fill the two rows of `scores`, which are zero, and return which of them decides.
+
+    `greys` and `table` are work space: an integer, and `TABLE_COLUMNS` floats, for each level.
+    """
+    last = _list_greys(histogram, counts, greys, table)
+    if last < 1:
+        return NEITHER
+    noise, certainty = _measure_noise(sums, counts, neighbours, greys, table, last)
+    ground = _measure_steepness(counts, greys, table, last)
+    pixels, grey_sum = table[last, _PIXELS], table[last, _GREY_SUM]
+    # For the best level by each score: that score, and the sharpness there.
+    best_contrast = first_sharpness = best_sharpness = second_sharpness = 0.0
+    first_level = 0
+    for row in range(last):
+        start, end = greys[row], greys[row + 1]
+        balance, coherence = table[row, _BALANCE], 1 - table[row, _SCATTER]
+        if coherence <= 0 or counts[start] == 0:
+            continue
+        solidity = (coherence * coherence * coherence) * (coherence * coherence * coherence)
+        below, below_sum = table[row, _PIXELS], table[row, _GREY_SUM]
+        separation = (grey_sum - below_sum) / (pixels - below) - below_sum / below
+        sharpness = solidity * (table[row, _STEEPNESS] - _GROUND_SHARE * ground) / separation
+        contrast_factor = sqrt(counts[start] * balance) * solidity
+        sharpness_factor = sharpness * balance**_SIZE_POWER if sharpness > 0 else 0.0
+        skips_one = end - start == 2
+        per_pair = 1 / counts[start]
+        middle = start if skips_one else (start + end) // 2
+        sharpness_factor /= sums[middle] * per_pair + _ROUNDED_AWAY
+        for level in range(start, end):
+            contrast = sums[start if skips_one else level] * per_pair
+            score = (contrast - _NOISE_MARGIN * noise + _FAINTEST_CONTRAST) * contrast_factor
+            scores[BY_CONTRAST, level] = score if score > 0 else 0.0
+            if score > best_contrast:
+                best_contrast, first_level, first_sharpness = score, level, sharpness
+            # Across unused greys, this follows the contrast, which is highest about half-way.
+            excess = contrast + _ROUNDED_AWAY - _NOISE_MARGIN * noise * certainty
+            score = excess * sharpness_factor
+            scores[BY_SHARPNESS, level] = score if score > 0 else 0.0
+            if score > best_sharpness:
+                best_sharpness, second_sharpness = score, sharpness
+    if best_contrast == 0:
+        return BY_SHARPNESS if best_sharpness > 0 and certainty < 1 else NEITHER
+    # The contrast score rests on the measured noise, so it is trusted as far as that is certain.
+    enough = (1 - _TOLERANCE * certainty * certainty) * best_sharpness
+    is_shading = _TIMES_SHARPER * second_sharpness < first_sharpness
+    return (
+        BY_CONTRAST if is_shading or scores[BY_SHARPNESS, first_level] >= enough else BY_SHARPNESS
+    )
+
+
+@inlined
+def _list_greys(histogram: Array, counts: Array, greys: Array, table: Array) -> int:
+    """Give each used grey a row, with the pixels up to it. Return the last row."""
+    row, pixels, grey_sum = -1, 0.0, 0.0
+    for level in range(len(histogram)):
+        here = histogram[level]
+        if here == 0:
+            continue
+        pixels += here
+        grey_sum += 1.0 * here * level
+        # Stretching the greys, as video decoders do, leaves single levels nearly empty. Noise
+        # seems to leap across such a level, and the one below it makes the same split anyway.
+        inner = 0 < level < len(histogram) - 1
+        if inner and 2 * here < histogram[level - 1] and 2 * here < histogram[level + 1]:
+            continue
+        # Deep pictures have thousands of greys, most of which hardly move the boundary.
+        close = inner and row >= 0 and level - greys[row] < len(histogram) // _FEWEST_ROWS
+        if (
+            close
+            and histogram[level + 1]
+            and pixels - table[row, _PIXELS] < _LEAST_MOVE * counts[level]
+        ):
+            continue
+        row += 1
+        greys[row] = level
+        table[row, _PIXELS] = pixels
+        table[row, _GREY_SUM] = grey_sum
+    return row
+
+
+@inlined
+def _measure_noise(
+    sums: Array, counts: Array, neighbours: int, greys: Array, table: Array, last: int
+) -> tuple[float, float]:
+    """Return the mean contrast of long, scattered boundaries, and how certainly they are noise.
+
+    In a smooth picture the objects' own edges are the most scattered that there are.
+    """
+    pixels = table[last, _PIXELS]
+    weights = contrast_sum = scatter_sum = 0.0
+    low = median = high = greys[0]
+    for row in range(last):
+        start, end = greys[row], greys[row + 1]
+        share = table[row, _PIXELS] / pixels
+        balance = table[row, _BALANCE] = share * (1 - share)
+        # The boundary's length over what it would be with the pixels shuffled: about 1 for noise
+        # and for lone specks, and near 0 for solid objects of any size.
+        scatter = table[row, _SCATTER] = counts[start] / (neighbours * pixels * balance)
+        levels = end - start if end - start > 2 else 1
+        weight_per_pair = counts[start] * scatter * scatter
+        weights += levels * counts[start] * weight_per_pair
+        scatter_sum += levels * counts[start] * weight_per_pair * scatter
+        for level in range(start, start + levels):
+            contrast_sum += weight_per_pair * sums[level]
+        low = end if share < 0.25 else low
+        median = end if share < 0.5 else median
+        high = end if share < 0.75 else high
+    if weights == 0:
+        return 0.0, 1.0
+    # In a picture without noise the specks would pass for it, but they do not widen the histogram.
+    width = min(median - low + 1.0, high - median + 1.0)
+    return min(contrast_sum / weights, width), min(scatter_sum / weights / _SCATTER_OF_NOISE, 1.0)
+
+
+@inlined
+def _measure_steepness(counts: Array, greys: Array, table: Array, last: int) -> float:
+    """Find how fast the grey changes across each boundary, and return the same for the ground.
+
+    The pixels next to a boundary are those nearest to its threshold in grey, so the histogram
+    says how far apart they are. Unlike a pair's contrast, this still works on a slope of less
+    than one level a pixel. On a steeper slope the two are about equal.
+    """
+    # Undo the rounding: spread the pixels of each grey evenly over the range that became that grey.
+    widest = _WIDEST_ROUNDING * (greys[last] - greys[0])
+    widest = widest if widest > 1 else 1.0
+    down = 1.0 * (greys[1] - greys[0])
+    for row in range(last + 1):
+        up = 1.0 * (greys[row + 1] - greys[row]) if row < last else down
+        table[row, _FROM] = greys[row] - min(min(down, 2 * up), widest) / 2
+        table[row, _TO] = greys[row] + min(min(up, 2 * down), widest) / 2
+        down = up
+    pixels = table[last, _PIXELS]
+    low_row = high_row = last - last  # a literal 0 would compile the search a second time
+    earlier = weight = flatness = 0.0
+    for row in range(last):
+        below, length = table[row, _PIXELS], counts[greys[row]]
+        if length:
+            inner, outer = min(_BAND * length, below), min(_BAND * length, pixels - below)
+            low, low_row = _grey_of_rank(table, below - inner, low_row)
+            high, high_row = _grey_of_rank(table, below + outer, high_row)
+            steepness = table[row, _STEEPNESS] = (high - low) * length / (4 * (inner + outer))
+            # The ground is where most pixels lie and little changes, so this mean favours both.
+            weight += below - earlier
+            flatness += (below - earlier) / (steepness * steepness)
+        earlier = below
+    return sqrt(weight / flatness) if weight else 0.0
+
+
+@inlined
+def _grey_of_rank(table: Array, rank: float, row: int) -> tuple[float, int]:
+    """Return the grey that has `rank` pixels below it, and its row, searching from `row`."""
+    while table[row, _PIXELS] < rank:
+        row += 1
+    while row > 0 and table[row - 1, _PIXELS] >= rank:
+        row -= 1
+    before = table[row - 1, _PIXELS] if row > 0 else 0.0
+    share = (rank - before) / (table[row, _PIXELS] - before)
+    return table[row, _FROM] + share * (table[row, _TO] - table[row, _FROM]), row
