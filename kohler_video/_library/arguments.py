@@ -9,8 +9,8 @@ import numpy as np
 
 from kohler_video.analysis.levels import PreparedImage, as_array, both
 from kohler_video.analysis.preparation.pillow_images import from_pillow
-from kohler_video.pipeline.memory import difference, given_background
-from kohler_video.pipeline.preparation import prepare
+from kohler_video.pipeline.frames.memory import difference, given_background
+from kohler_video.pipeline.frames.preparation import prepare
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.value import DECLARATIONS, Settings
 

@@ -11,10 +11,15 @@ from kohler_video._errors import SettingsError
 from kohler_video._library.arguments import overlaid, own_copy, prepare_image, read_options
 from kohler_video.analysis.levels import has_channels
 from kohler_video.analysis.selection.stabiliser import Stabiliser, flatten_memory_of
-from kohler_video.pipeline.analyser import Analyser
-from kohler_video.pipeline.memory import new_flatten_memory
-from kohler_video.pipeline.survey import check_survey_is_possible, needs_survey, survey_clip
-from kohler_video.pipeline.thresholding import choose_levels, clip_thresholds, count_curve, split
+from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.pipeline.frames.memory import new_flatten_memory
+from kohler_video.pipeline.frames.survey import check_survey_is_possible, needs_survey, survey_clip
+from kohler_video.pipeline.frames.thresholding import (
+    choose_levels,
+    clip_thresholds,
+    count_curve,
+    split,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

@@ -12,8 +12,8 @@ from PyQt6.QtWidgets import QApplication, QWidget
 from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, is_table, may_replace
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
-from kohler_video.pipeline.command_line import segment_command, source_stem
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
+from kohler_video.pipeline.player.command_line import segment_command, source_stem
 from kohler_video.pipeline.player.options import Destinations, PlaybackOptions, SourceRequest
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.controllers.save_task import SaveTask
     from kohler_video.gui.session import Session
     from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.survey import Survey
+    from kohler_video.pipeline.frames.survey import Survey
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
 _FOLDER = FileKind("", "Folder of PNG pictures")

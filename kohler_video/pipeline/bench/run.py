@@ -13,9 +13,9 @@ import cv2
 
 from kohler_video._errors import SourceError
 from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
-from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample
+from kohler_video.pipeline.frames.analyser import Analyser
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source

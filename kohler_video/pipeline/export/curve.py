@@ -11,10 +11,10 @@ from kohler_video.io.source import Frame, Source, gives_colour, pixel_aspect_of,
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
-from kohler_video.pipeline.analyser import Analyser
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.recording import settle_exposure
-from kohler_video.pipeline.memory import needs_earlier_frames
+from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.pipeline.frames.memory import needs_earlier_frames
 from kohler_video.settings.changes import files_named
 from kohler_video.settings.value import Settings
 

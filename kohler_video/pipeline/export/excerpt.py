@@ -17,7 +17,7 @@ from kohler_video.pipeline.capture import Capture
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.survey import Survey
+    from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.settings.value import Settings
 
 # Enough for decoding to go on while Numba loads, and for a camera to ride out a slow frame.
@@ -74,7 +74,11 @@ class Excerpt:
         """
         if not (settings.whole_clip or settings.background):
             return None  # without the import, which would load Numba before decoding has begun
-        from kohler_video.pipeline.survey import check_survey_is_possible, needs_survey, survey_clip
+        from kohler_video.pipeline.frames.survey import (
+            check_survey_is_possible,
+            needs_survey,
+            survey_clip,
+        )
 
         check_survey_is_possible(self._source, settings)
         if not needs_survey(settings):

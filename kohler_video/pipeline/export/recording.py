@@ -16,7 +16,7 @@ _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unev
 
 def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
     """Compile or load all that an export runs on frames like this one, or else on 8-bit ones."""
-    from kohler_video.pipeline.analyser import warm_up
+    from kohler_video.pipeline.frames.analyser import warm_up
 
     result = warm_up(settings, like, measure=measure)
     result.means  # noqa: B018 - reading it counts the histogram

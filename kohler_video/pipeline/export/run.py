@@ -19,8 +19,8 @@ from kohler_video.pipeline.failures import explain
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.analyser import Analyser
-    from kohler_video.pipeline.survey import Survey
+    from kohler_video.pipeline.frames.analyser import Analyser
+    from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.settings.value import Settings
 
 
@@ -136,7 +136,7 @@ def _ready_analyser(
     source: Source, settings: Settings, survey: Survey | None, running: Analyser | None
 ) -> Analyser:
     from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
-    from kohler_video.pipeline.analyser import Analyser
+    from kohler_video.pipeline.frames.analyser import Analyser
 
     # Decoding costs several times the linear kernel. Leaving it half the cores made a 1080p clip
     # on two cores about a tenth faster.

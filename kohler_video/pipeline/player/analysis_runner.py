@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kohler_video.analysis.segmentation import Segmentation, objects_of
-from kohler_video.pipeline.analyser import Analyser, warm_up
+from kohler_video.pipeline.frames.analyser import Analyser, warm_up
+from kohler_video.pipeline.frames.survey import check_survey_is_possible
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
 from kohler_video.pipeline.player.race import Race
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
-from kohler_video.pipeline.survey import check_survey_is_possible
 from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:

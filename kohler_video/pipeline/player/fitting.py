@@ -77,7 +77,7 @@ def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | No
 
 
 def _fits(settings: Settings, frame: Frame) -> bool:
-    from kohler_video.pipeline.analyser import Analyser  # Numba is slow to import
+    from kohler_video.pipeline.frames.analyser import Analyser  # Numba is slow to import
 
     try:
         Analyser(settings).prepare(frame)

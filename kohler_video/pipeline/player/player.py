@@ -18,8 +18,8 @@ from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Picture, Source
+    from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.pipeline.player.playback import Playback
-    from kohler_video.pipeline.survey import Survey
     from kohler_video.settings.value import Settings
 
 

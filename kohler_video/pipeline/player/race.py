@@ -18,16 +18,16 @@ from kohler_video.analysis.segmentation import Segmentation, prepared_image_of
 from kohler_video.analysis.selection.stabiliser import Stabiliser
 from kohler_video.kernels.curve.boundaries import boundaries_of, new_job
 from kohler_video.kernels.curve.direct import DirectScans
+from kohler_video.pipeline.frames.thresholding import Count, choose_levels, count_curve, split
 from kohler_video.pipeline.player.meters import KernelMeter
 from kohler_video.pipeline.player.results import FrameResult, Lane, Standings
 from kohler_video.pipeline.player.timed_count import TimedCount
-from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
 from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame
     from kohler_video.kernels.runtime.cancel import CancelToken
-    from kohler_video.pipeline.analyser import Analyser
+    from kohler_video.pipeline.frames.analyser import Analyser
     from kohler_video.settings.value import Settings
 
 _MARGIN_SECONDS = 0.002

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, KohlerError, SettingsError
 from kohler_video.pipeline.failures import explain
+from kohler_video.pipeline.frames.survey import Survey, needs_survey, survey_clip
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
-from kohler_video.pipeline.survey import Survey, needs_survey, survey_clip
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source

@@ -9,7 +9,7 @@ from PyQt6.QtCore import Qt
 
 from kohler_video.cli.main import main
 from kohler_video.gui.controllers import exporting
-from kohler_video.pipeline import clip_background
+from kohler_video.pipeline.frames import clip_background
 from tests.io import scene
 from tests.io.clips import read_all
 from tests.io.scripted import Camera

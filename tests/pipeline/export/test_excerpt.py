@@ -4,7 +4,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.pipeline.export.run import export
-from kohler_video.pipeline.survey import survey_clip
+from kohler_video.pipeline.frames.survey import survey_clip
 from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_table, read_video
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline import analyser as analyser_module
 from kohler_video.pipeline.export import excerpt
 from kohler_video.pipeline.export.run import export
+from kohler_video.pipeline.frames import analyser as analyser_module
 from tests.pipeline.scripted import (
     ScriptedSource,
     halves,

@@ -8,7 +8,7 @@ import numpy as np
 import kohler_video as kv
 from kohler_video.analysis.preparation.background.fixed import FixedBackground
 from kohler_video.analysis.preparation.background.running import RunningBackground
-from kohler_video.pipeline.clip_background import ClipSample
+from kohler_video.pipeline.frames.clip_background import ClipSample
 
 HEIGHT, WIDTH = 150, 200
 ROWS, COLUMNS = np.mgrid[:HEIGHT, :WIDTH].astype(np.float32)

@@ -7,7 +7,7 @@ import pytest
 import kohler_video as kv
 from kohler_video.analysis.preparation.background.fixed import FixedBackground
 from kohler_video.analysis.preparation.background.running import RunningBackground
-from kohler_video.pipeline.clip_background import ClipSample
+from kohler_video.pipeline.frames.clip_background import ClipSample
 from tests.analysis.preparation.background.footage import (
     COLUMNS,
     MODELS,

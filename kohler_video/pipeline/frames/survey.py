@@ -7,14 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from kohler_video._errors import SettingsError
-from kohler_video.pipeline.memory import ClipMemory, background_key
-from kohler_video.pipeline.preparation import image_of, to_grey
-from kohler_video.pipeline.thresholding import clip_thresholds
+from kohler_video.pipeline.frames.memory import ClipMemory, background_key
+from kohler_video.pipeline.frames.preparation import image_of, to_grey
+from kohler_video.pipeline.frames.thresholding import clip_thresholds
 from kohler_video.settings.changes import deciding_thresholds
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.clip_background import ClipSample
+    from kohler_video.pipeline.frames.clip_background import ClipSample
     from kohler_video.settings.value import Settings
 
 
@@ -72,7 +72,7 @@ def survey_clip(
         if earlier is not None and earlier._has_sample_for(settings):
             sample = earlier.sample
         else:
-            from kohler_video.pipeline.clip_background import sample_clip
+            from kohler_video.pipeline.frames.clip_background import sample_clip
 
             sample = sample_clip(
                 source, lambda frame: to_grey(image_of(frame, settings), settings), on_frame

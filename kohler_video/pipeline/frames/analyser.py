@@ -10,8 +10,8 @@ import numpy as np
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.io.source import Frame
 from kohler_video.kernels.curve.boundaries import count_boundaries
-from kohler_video.pipeline.memory import ClipMemory
-from kohler_video.pipeline.thresholding import Count, choose_levels, count_curve, split
+from kohler_video.pipeline.frames.memory import ClipMemory
+from kohler_video.pipeline.frames.thresholding import Count, choose_levels, count_curve, split
 from kohler_video.settings.changes import deciding_thresholds, settings_from_values
 from kohler_video.settings.value import Settings
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.kernels.runtime.cancel import CancelToken
-    from kohler_video.pipeline.survey import Survey
+    from kohler_video.pipeline.frames.survey import Survey
 
 
 class Analyser:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.analyser import Analyser, warm_up
-from kohler_video.pipeline.survey import survey_clip
+from kohler_video.pipeline.frames.analyser import Analyser, warm_up
+from kohler_video.pipeline.frames.survey import survey_clip
 from tests.pipeline.scripted import write_video
 
 SCENE = cv2.resize(np.random.default_rng(0).integers(90, 200, (4, 6), np.uint8), (160, 96))

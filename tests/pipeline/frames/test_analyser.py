@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.analyser import Analyser
-from kohler_video.pipeline.survey import fix_clip_thresholds
+from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.pipeline.frames.survey import fix_clip_thresholds
 from tests.analysis.pictures import halves, noisy, stripes
 
 GREYS = [noisy(20 + 60 * stripes([20] * 3), 3, seed) for seed in range(12)]

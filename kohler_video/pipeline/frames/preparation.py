@@ -71,7 +71,7 @@ def pixels_inside(
     if not (settings.region or settings.exclude):
         return None, valid
     from kohler_video.analysis.preparation.borders import Bars, find_bars
-    from kohler_video.pipeline.setting_pictures import regions_in
+    from kohler_video.pipeline.frames.setting_pictures import regions_in
 
     if grey.ndim != 2:
         raise SettingsError("region and exclude apply to 2-D images: pass a mask for a volume")

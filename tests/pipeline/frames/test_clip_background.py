@@ -7,7 +7,7 @@ import kohler_video as kv
 from kohler_video._errors import Cancelled
 from kohler_video.io.demo import arena_demo_path
 from kohler_video.io.source import Frame, Source
-from kohler_video.pipeline.clip_background import sample_clip
+from kohler_video.pipeline.frames.clip_background import sample_clip
 from scripts.make_arena_demo import cover, positions
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.selection.stabiliser import Stabiliser
-from kohler_video.pipeline.preparation import image_of, pixels_inside, prepare, to_grey
+from kohler_video.pipeline.frames.preparation import image_of, pixels_inside, prepare, to_grey
 from kohler_video.settings.choices import BACKGROUNDS
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.preparation.background.running import RunningBackground
     from kohler_video.analysis.preparation.flatten import FlattenMemory
     from kohler_video.io.source import Frame
-    from kohler_video.pipeline.clip_background import ClipSample
+    from kohler_video.pipeline.frames.clip_background import ClipSample
     from kohler_video.settings.value import Settings
 
 
@@ -100,7 +100,7 @@ def difference(
 def given_background(settings: Settings, picture: Array | None = None) -> Background:
     """Return the model of `picture`, or else of the picture that the settings name."""
     from kohler_video.analysis.preparation.background.fixed import FixedBackground
-    from kohler_video.pipeline.setting_pictures import read_picture
+    from kohler_video.pipeline.frames.setting_pictures import read_picture
 
     if picture is None:
         if settings.background in BACKGROUNDS:

@@ -1,0 +1,1 @@
+"""Internal: one frame's way through the analysis, and what is remembered between frames."""
