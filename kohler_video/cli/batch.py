@@ -65,14 +65,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kohler_video.pipeline.batch.plan import OPTIONAL_TABLES
     from kohler_video.pipeline.batch.run import Batch
     from kohler_video.pipeline.batch.task import Recipe
 
     settings = settings_from_arguments(args)
+    tables = tuple(field for field in OPTIONAL_TABLES if getattr(args, field))
     batch = Batch(
         args.inputs,
         args.output,
-        Recipe(settings, f".{args.video_format}", args.measure, args.channel),
+        Recipe(settings, f".{args.video_format}", tables, args.channel),
         overwrite=args.overwrite,
         also_read=[] if args.settings is None else [Path(args.settings)],
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ from kohler_video.cli.source_options import (
     positive_number,
     source_from_arguments,
 )
+from kohler_video.pipeline.export.destinations import FLAGS, Destinations
 from kohler_video.pipeline.export.findings import HintFinder
 
 if TYPE_CHECKING:
@@ -74,11 +76,13 @@ def run(args: argparse.Namespace) -> int:
     from kohler_video.pipeline.export.run import export
 
     settings = settings_from_arguments(args)
-    csv = "-" if (args.output, args.csv, args.measure) == (None, None, None) else args.csv
+    destinations = Destinations(**{field: getattr(args, field) for field in FLAGS})
+    if not destinations.files:
+        destinations = replace(destinations, csv="-")
     if is_live(args.source):  # the camera or stream must not run while Numba compiles
-        prepare_kernels(settings, measure=args.measure is not None)
+        prepare_kernels(settings, measure=destinations.needs_objects)
     # Rows on the same terminal are progress enough, and a bar would garble them.
-    rows_on_terminal = "-" in (csv, args.measure) and sys.stdout and sys.stdout.isatty()
+    rows_on_terminal = "-" in destinations.files.values() and sys.stdout and sys.stdout.isatty()
     progress = Progress("frame", shown=not rows_on_terminal)
     with (
         source_from_arguments(
@@ -93,9 +97,7 @@ def run(args: argparse.Namespace) -> int:
         summary = export(
             source,
             settings,
-            output=args.output,
-            csv=csv,
-            measure=args.measure,
+            destinations,
             overwrite=args.overwrite,
             also_read=[] if args.settings is None else [Path(args.settings)],
             start=args.start,

@@ -45,7 +45,7 @@ def test_every_way_in_agrees(case, tmp_path, monkeypatch):
         np.testing.assert_array_equal(table[name], np.concatenate([m[name] for m in measured]))
     assert len(table["frame"]) >= 8
 
-    run_batch(["in.mkv"], tmp_path / "out", settings=settings, measure=True)
+    run_batch(["in.mkv"], tmp_path / "out", settings=settings, tables=("measure",))
     for suffix in (".mkv", ".csv", ".objects.csv"):
         ours = tmp_path / "out" / f"in.mkv{suffix}"
         assert ours.read_bytes() == (tmp_path / f"a{suffix}").read_bytes()

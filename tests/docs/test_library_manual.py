@@ -58,6 +58,7 @@ import sys, kohler_video as kv
 kv.Settings(filters=["median"])
 assert not {"numpy", "numba"} & set(sys.modules)
 kv.threshold_kohler([[1, 9]])
-assert not {"cv2", "av", "PyQt6", "matplotlib", "kohler_video.kernels.selection.maxima"} & set(sys.modules)
+assert not {"cv2", "av", "PyQt6", "matplotlib"} & set(sys.modules)
+assert "kohler_video.kernels.selection.maxima" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -12,9 +12,10 @@ from PyQt6.QtWidgets import QApplication, QWidget
 from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, is_table, may_replace
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
 from kohler_video.pipeline.player.command_line import segment_command, source_stem
-from kohler_video.pipeline.player.options import Destinations, PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 
 if TYPE_CHECKING:
     from PyQt6.QtGui import QColor
@@ -114,9 +115,7 @@ class Exporting:
             summary = export(
                 source,
                 options.settings,
-                output=destinations.output,
-                csv=destinations.csv,
-                measure=destinations.measure,
+                destinations,
                 overwrite=True,
                 start=options.marks.start,
                 duration=options.marks.duration,

@@ -14,6 +14,7 @@ from kohler_video.gui.controllers.save_task import SaveTask
 from kohler_video.gui.platform.background_store import with_background_in, write_picture
 from kohler_video.gui.widgets import theme
 from kohler_video.io.writers.settings import save_settings
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.pipeline.player.command_line import source_stem
 from kohler_video.settings.changes import files_named
@@ -85,7 +86,7 @@ class SaveController:
         def write_frame(path: str) -> None:
             from kohler_video.pipeline.export.writer import ExportWriter
 
-            with ExportWriter(source, settings, output=path, overwrite=True) as writer:
+            with ExportWriter(source, settings, Destinations(path), overwrite=True) as writer:
                 writer.write(frame, result)
 
         def write_curve(path: str) -> None:

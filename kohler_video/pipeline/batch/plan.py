@@ -20,8 +20,10 @@ from kohler_video.io.writers.staging import identity
 
 SUMMARY_NAME = "summary.csv"
 JOURNAL_NAME = ".kohler-batch.jsonl"
-THRESHOLDS_SUFFIX, OBJECTS_SUFFIX, STILL_SUFFIX = ".csv", ".objects.csv", ".png"
-RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, OBJECTS_SUFFIX, STILL_SUFFIX, ".mkv", ".mp4")
+THRESHOLDS_SUFFIX, STILL_SUFFIX = ".csv", ".png"
+# The tables that a batch writes only if asked, by their field of `Destinations`.
+OPTIONAL_TABLES = {"measure": ".objects.csv"}
+RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, *OPTIONAL_TABLES.values(), STILL_SUFFIX, ".mkv", ".mp4")
 # File systems allow 255 bytes, and a result's name is longer than its input's.
 _LONGEST_NAME = 230
 

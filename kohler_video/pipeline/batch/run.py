@@ -15,7 +15,7 @@ from kohler_video.pipeline.batch.journal import Journal
 from kohler_video.pipeline.batch.lock import only_batch_in
 from kohler_video.pipeline.batch.plan import (
     JOURNAL_NAME,
-    OBJECTS_SUFFIX,
+    OPTIONAL_TABLES,
     RESULT_SUFFIXES,
     SUMMARY_NAME,
     Item,
@@ -142,9 +142,9 @@ class Batch:
         same_input = self._journal.owner(task) == task.item.path
         own = self._journal.results(task)
         for suffix in RESULT_SUFFIXES:
-            # A user of 0.1.0, which wrote no object tables, may have given their own this name.
-            is_others_table = suffix == OBJECTS_SUFFIX and suffix not in own
-            if is_others_table and not task.recipe.measure:
+            # Earlier releases wrote fewer tables, so a user may have given their own this name.
+            is_others_table = suffix in OPTIONAL_TABLES.values() and suffix not in own
+            if is_others_table and suffix not in task.recipe.table_suffixes:
                 continue
             if (existing := identity(path := task.file(suffix))) is None:
                 continue

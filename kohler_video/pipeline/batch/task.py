@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from kohler_video.io.kinds import looks_like_still, still_format
 from kohler_video.io.writers.staging import writing
-from kohler_video.pipeline.batch.plan import OBJECTS_SUFFIX, STILL_SUFFIX, THRESHOLDS_SUFFIX, Item
+from kohler_video.pipeline.batch.plan import OPTIONAL_TABLES, STILL_SUFFIX, THRESHOLDS_SUFFIX, Item
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.findings import HintFinder
 from kohler_video.pipeline.failures import explain, traceback_of
 from kohler_video.settings.value import Settings
@@ -29,18 +30,18 @@ class Recipe:
 
     Attributes:
         video_suffix: The extension of a clip's result.
-        measure: Whether each input gets an object table.
+        tables: The `OPTIONAL_TABLES` that each input gets.
         channel: The one to read of each hyperstack.
     """
 
     settings: Settings
     video_suffix: str = ".mkv"
-    measure: bool = False
+    tables: tuple[str, ...] = ()
     channel: int | None = None
 
     @property
     def table_suffixes(self) -> tuple[str, ...]:
-        return (THRESHOLDS_SUFFIX, OBJECTS_SUFFIX) if self.measure else (THRESHOLDS_SUFFIX,)
+        return THRESHOLDS_SUFFIX, *(OPTIONAL_TABLES[field] for field in self.tables)
 
 
 @dataclass(frozen=True)
@@ -107,15 +108,9 @@ def _segment(task: Task) -> TaskOutcome:
         suffix = STILL_SUFFIX if is_picture else recipe.video_suffix
         with writing(csv.parent):
             csv.parent.mkdir(parents=True, exist_ok=True)
-        summary = export(
-            source,
-            recipe.settings,
-            output=task.file(suffix),
-            csv=csv,
-            measure=task.file(OBJECTS_SUFFIX) if recipe.measure else None,
-            overwrite=True,
-            on_frame=tally.add,
-        )
+        tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}
+        destinations = Destinations(task.file(suffix), csv, **tables)
+        summary = export(source, recipe.settings, destinations, overwrite=True, on_frame=tally.add)
     return TaskOutcome(
         DAMAGED if summary.damage else DONE,
         "; ".join([*summary.damage, *source.notes, *summary.notes]),

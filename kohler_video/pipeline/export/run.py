@@ -13,12 +13,13 @@ from kohler_video.io.writers.destinations import holds_one_picture
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.findings import FlattenWidths
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
-from kohler_video.pipeline.export.writer import Destination, ExportWriter
+from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.pipeline.failures import explain
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.frames.analyser import Analyser
     from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.settings.value import Settings
@@ -44,10 +45,8 @@ class ExportSummary:
 def export(
     source: Source,
     settings: Settings,
+    destinations: Destinations,
     *,
-    output: Destination = None,
-    csv: Destination = None,
-    measure: Destination = None,
     overwrite: bool = False,
     also_read: Iterable[Path] = (),
     start: float | None = None,
@@ -64,7 +63,7 @@ def export(
     After an error there are no new files, except that a live source's recording is kept.
 
     Args:
-        output, csv, measure, overwrite, also_read: As for `ExportWriter`. A live source that goes
+        destinations, overwrite, also_read: As for `ExportWriter`. A live source that goes
             to one picture gives its first frame with a settled exposure.
         survey: An earlier survey of the whole source. What it knows is not read again.
         analyser: One that has seen the live source's frames so far, and keeps what it learnt.
@@ -75,15 +74,10 @@ def export(
     """
     excerpt = Excerpt(source, start, duration, stop)
     span, widths, faults = RecordedSpan(source), FlattenWidths(settings), []
+    output = destinations.output
     is_snapshot = source.live and output is not None and holds_one_picture(output)
     with ExportWriter(
-        source,
-        settings,
-        output=output,
-        csv=csv,
-        measure=measure,
-        overwrite=overwrite,
-        also_read=also_read,
+        source, settings, destinations, overwrite=overwrite, also_read=also_read
     ) as writer:
         try:
             survey = excerpt.survey(settings, survey, on_scan)
@@ -95,7 +89,9 @@ def export(
                     if is_snapshot:
                         first = settle_exposure(source)
                     else:
-                        first = begin_recording(source, settings, measure=measure is not None)
+                        first = begin_recording(
+                            source, settings, measure=destinations.needs_objects
+                        )
                 if excerpt.stopped:
                     raise Cancelled
             with excerpt.frames(first) as frames:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,19 +9,19 @@ from typing import TYPE_CHECKING, Self
 
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.staging import commit_all
-from kohler_video.pipeline.export.outputs import ObjectTable, Output, Pictures, ThresholdTable
+from kohler_video.pipeline.export.outputs import Output, Pictures
+from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame, Source
+    from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
-
-Destination = str | os.PathLike[str] | None
 
 
 class ExportWriter:
-    """Sends pictures to `output`, thresholds to `csv` and objects to `measure`.
+    """Sends each frame to every output that `destinations` ask for.
 
     The destinations are checked on creation: none may be a file that the source or the settings
     read, or one of `also_read`. They get their final names in `close`, and only if a frame was
@@ -36,20 +35,16 @@ class ExportWriter:
         self,
         source: Source,
         settings: Settings,
+        destinations: Destinations,
         *,
-        output: Destination = None,
-        csv: Destination = None,
-        measure: Destination = None,
         overwrite: bool = False,
         also_read: Iterable[Path] = (),
     ) -> None:
-        output, csv, measure = (
-            None if path is None else os.fspath(path) for path in (output, csv, measure)
-        )
+        files = destinations.files
         check_destinations(
             source,
-            pictures=output,
-            tables={"the CSV": csv, "the object table": measure},
+            pictures=files.get("output"),
+            tables={table.role: files.get(field) for field, table in TABLES.items()},
             also_read=[*also_read, *files_named(settings)],
             overwrite=overwrite,
         )
@@ -57,7 +52,7 @@ class ExportWriter:
         self._open = True
         self._outputs: list[Output] = []
         with ExitStack() as undo:
-            for opened in _open_outputs(source, settings, output, csv, measure, overwrite):
+            for opened in _open_outputs(source, settings, destinations, overwrite):
                 self._outputs.append(opened)
                 undo.callback(opened.discard)
             self._undo = undo.pop_all()
@@ -105,17 +100,11 @@ class ExportWriter:
 
 
 def _open_outputs(
-    source: Source,
-    settings: Settings,
-    output: str | None,
-    csv: str | None,
-    measure: str | None,
-    overwrite: bool,
+    source: Source, settings: Settings, destinations: Destinations, overwrite: bool
 ) -> Iterator[Output]:
     # The pictures come first, since a table may lie in the folder that they become.
-    if output is not None:
-        yield Pictures(output, source, settings, overwrite=overwrite)
-    if csv is not None:
-        yield ThresholdTable(csv, settings.classes, overwrite=overwrite)
-    if measure is not None:
-        yield ObjectTable(measure, overwrite=overwrite)
+    for field, name in destinations.files.items():
+        if field in TABLES:
+            yield TABLES[field](name, source, settings, destinations, overwrite=overwrite)
+        else:
+            yield Pictures(name, source, settings, overwrite=overwrite)

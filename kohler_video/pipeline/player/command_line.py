@@ -7,7 +7,8 @@ from pathlib import Path
 
 from kohler_video.io.addresses import resolve
 from kohler_video.io.sequences import is_sequence
-from kohler_video.pipeline.player.options import Destinations, Marks, SourceRequest
+from kohler_video.pipeline.export.destinations import FLAGS, Destinations
+from kohler_video.pipeline.player.options import Marks, SourceRequest
 from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
 
@@ -30,9 +31,7 @@ def segment_command(
         "--channel": request.channel,
         "--start": _seconds(marks.start),
         "--duration": _seconds(marks.duration),
-        "-o": _file_name(destinations.output),
-        "--csv": _file_name(destinations.csv),
-        "--measure": _file_name(destinations.measure),
+        **{FLAGS[field]: _file_name(name) for field, name in destinations.files.items()},
     }
     words = ["kohler-video", "segment", request.name, *["--self-signed"] * request.self_signed]
     for flag, value in values.items():
@@ -63,6 +62,6 @@ def _seconds(seconds: float | None) -> str | None:
     return None if seconds is None else f"{seconds:.6f}".rstrip("0").rstrip(".")
 
 
-def _file_name(name: str | None) -> str | None:
+def _file_name(name: str) -> str:
     """A leading minus would be read as a flag."""
-    return f"./{name}" if name and name.startswith("-") else name
+    return f"./{name}" if name.startswith("-") else name

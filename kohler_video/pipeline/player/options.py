@@ -13,6 +13,7 @@ from kohler_video.io.opening import open_for_playback, open_source
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
 
 _BEYOND_ROUNDING_SECONDS = 1e-5  # times are written with six decimals
@@ -87,17 +88,6 @@ class Marks(NamedTuple):
         if self.last is None:
             return None
         return round(self.last.time - (self.start or 0) + _BEYOND_ROUNDING_SECONDS, 6)
-
-
-class Destinations(NamedTuple):
-    """The files of an export or a recording, named after the flags of `segment`."""
-
-    output: str | None = None
-    csv: str | None = None
-    measure: str | None = None
-
-    def __str__(self) -> str:
-        return " and ".join(filter(None, self))
 
 
 class Pace(enum.Enum):

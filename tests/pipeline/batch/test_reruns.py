@@ -47,9 +47,9 @@ def test_a_second_batch_is_refused_while_the_first_runs(clip, out):
 def test_its_own_stale_results_go_and_other_files_stay(killed, clip, out):
     if killed:
         with pytest.raises(KeyboardInterrupt):
-            run_batch([clip], out, killed_before_reporting, measure=True)
+            run_batch([clip], out, killed_before_reporting, tables=("measure",))
     else:
-        run_batch([clip], out, measure=True)
+        run_batch([clip], out, tables=("measure",))
         (out / "v.mkv.png").write_text("a thumbnail of mine")
     run_batch([clip], out, video_suffix=".mp4", settings=Settings(classes=3))
     mine = set() if killed else {"v.mkv.png"}
@@ -58,17 +58,19 @@ def test_its_own_stale_results_go_and_other_files_stay(killed, clip, out):
 
 def test_an_object_table_is_added_on_request_and_kept_while_it_is_right(clip, out):
     run_batch([clip], out)
-    assert run_batch([clip], out, measure=True).skipped == 0
-    assert run_batch([clip], out, measure=True).skipped == run_batch([clip], out).skipped == 1
+    assert run_batch([clip], out, tables=("measure",)).skipped == 0
+    assert (
+        run_batch([clip], out, tables=("measure",)).skipped == run_batch([clip], out).skipped == 1
+    )
     assert len(read_table(out / "v.mkv.objects.csv")) == 2
     (out / "v.mkv.objects.csv").unlink()
-    assert run_batch([clip], out, measure=True).skipped == 0
+    assert run_batch([clip], out, tables=("measure",)).skipped == 0
 
 
 def test_a_table_that_it_did_not_write_is_not_its_own(clip, out):
     run_batch([clip], out)
     (out / "v.mkv.objects.csv").write_text("mine")
-    assert run_batch([clip], out, measure=True).outcomes["v.mkv"].status == "failed"
+    assert run_batch([clip], out, tables=("measure",)).outcomes["v.mkv"].status == "failed"
     assert run_batch([clip], out, settings=Settings(classes=3)).outcomes["v.mkv"].status == "done"
     assert (out / "v.mkv.objects.csv").read_text() == "mine"
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from tests.pipeline.scripted import halves, read_video
 
@@ -58,7 +59,7 @@ def sound(path):
 
 def export_file(source, output, **options):
     with kv.open_source(source) as opened:
-        return export(opened, kv.Settings(), output=output, **options)
+        return export(opened, kv.Settings(), Destinations(output=output), **options)
 
 
 def codecs_of(path):

@@ -3,6 +3,7 @@
 import pytest
 
 import kohler_video as kv
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from kohler_video.pipeline.frames.survey import survey_clip
 from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_table, read_video
@@ -14,7 +15,13 @@ from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_tab
 )
 def test_frames_keep_their_numbers_and_times(start, duration, frames, tmp_path):
     where = {"output": tmp_path / "a.mkv", "csv": tmp_path / "a.csv"}
-    export(ScriptedSource(numbered(10)), kv.Settings(), start=start, duration=duration, **where)
+    export(
+        ScriptedSource(numbered(10)),
+        kv.Settings(),
+        Destinations(**where),
+        start=start,
+        duration=duration,
+    )
     rows = [(row["frame"], row["time_s"], row["threshold_1"]) for row in read_table(where["csv"])]
     assert rows == [(str(n), f"{n / 25:.6f}", str(60 + n)) for n in frames]
     assert read_video(where["output"])[0] == pytest.approx([n / 25 for n in range(len(frames))])
@@ -28,7 +35,7 @@ def test_frames_keep_their_numbers_and_times(start, duration, frames, tmp_path):
 def test_a_part_with_no_frame_is_refused(part, cause, whole_clip, tmp_path):
     settings = kv.Settings(whole_clip=whole_clip)
     with pytest.raises(kv.SourceError, match=cause):
-        export(ScriptedSource(numbered(10)), settings, csv=tmp_path / "a.csv", **part)
+        export(ScriptedSource(numbered(10)), settings, Destinations(csv=tmp_path / "a.csv"), **part)
     assert names_in(tmp_path) == []
 
 
@@ -44,7 +51,15 @@ def test_a_ready_survey_saves_reading_and_changes_nothing(options, start, scanne
     settings, seen = kv.Settings(**options), []
     survey = survey_clip(ScriptedSource(numbered(10)), settings)
     ready = {"survey": survey, "on_scan": seen.append}
-    export(ScriptedSource(numbered(10)), settings, csv=tmp_path / "a.csv", start=start, **ready)
-    export(ScriptedSource(numbered(10)), settings, csv=tmp_path / "b.csv", start=start)
+    export(
+        ScriptedSource(numbered(10)),
+        settings,
+        Destinations(csv=tmp_path / "a.csv"),
+        start=start,
+        **ready,
+    )
+    export(
+        ScriptedSource(numbered(10)), settings, Destinations(csv=tmp_path / "b.csv"), start=start
+    )
     assert len(seen) == scanned
     assert read_table(tmp_path / "a.csv") == read_table(tmp_path / "b.csv")

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import kohler_video as kv
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from tests.pipeline.scripted import ScriptedSource, halves, read_numbers, read_table, two_squares
 
@@ -19,7 +20,7 @@ HEADER = (
 def test_rows_hold_the_librarys_measurements_exactly(tmp_path):
     pictures = list(np.random.default_rng(0).integers(0, 256, (3, 20, 30), np.uint8))
     settings = kv.Settings(region=("rect:0,0,12,20", "rect:15,0,15,20"))
-    export(ScriptedSource(pictures), settings, measure=tmp_path / "a.csv")
+    export(ScriptedSource(pictures), settings, Destinations(measure=tmp_path / "a.csv"))
     table = read_numbers(tmp_path / "a.csv")
     for index, picture in enumerate(pictures):
         rows = table["frame"] == index
@@ -30,12 +31,18 @@ def test_rows_hold_the_librarys_measurements_exactly(tmp_path):
 
 
 def test_a_clip_with_no_object_has_a_header(tmp_path):
-    export(ScriptedSource([halves(7, 7)] * 2), kv.Settings(), measure=tmp_path / "a.csv")
+    export(
+        ScriptedSource([halves(7, 7)] * 2), kv.Settings(), Destinations(measure=tmp_path / "a.csv")
+    )
     assert (tmp_path / "a.csv").read_bytes() == HEADER.encode()
 
 
 def test_what_is_missing_is_an_empty_cell_and_counts_are_whole(tmp_path):
-    export(ScriptedSource([halves(7, 7), halves(0, 8)]), kv.Settings(), measure=tmp_path / "a.csv")
+    export(
+        ScriptedSource([halves(7, 7), halves(0, 8)]),
+        kv.Settings(),
+        Destinations(measure=tmp_path / "a.csv"),
+    )
     row = (tmp_path / "a.csv").read_text().removeprefix(HEADER)
     assert row.startswith("1,0.040000,1,,35.5,15.5,768,24,0,24,32,")
     assert row.endswith(",8.0,4.0\n")
@@ -44,7 +51,7 @@ def test_what_is_missing_is_an_empty_cell_and_counts_are_whole(tmp_path):
 def test_a_frame_of_many_specks_has_a_row_for_each(tmp_path):
     specks = np.zeros((200, 200), np.uint8)
     specks[::2, ::2] = 200
-    export(ScriptedSource([specks]), kv.Settings(), measure=tmp_path / "a.csv")
+    export(ScriptedSource([specks]), kv.Settings(), Destinations(measure=tmp_path / "a.csv"))
     assert [int(row["object"]) for row in read_table(tmp_path / "a.csv")] == list(range(1, 10_001))
 
 
@@ -59,7 +66,7 @@ def test_rows_are_not_held_in_memory(tmp_path):
 
     try:
         source = ScriptedSource([specks] * 20)
-        export(source, kv.Settings(), measure=tmp_path / "a.csv", on_frame=on_frame)
+        export(source, kv.Settings(), Destinations(measure=tmp_path / "a.csv"), on_frame=on_frame)
     finally:
         tracemalloc.stop()
     assert held[19] - held[5] < (tmp_path / "a.csv").stat().st_size / 4
@@ -69,7 +76,7 @@ def test_rows_are_not_held_in_memory(tmp_path):
 def test_trackpy_links_the_table_as_it_is(tmp_path):
     import trackpy
 
-    export(ScriptedSource(two_squares(12)), kv.Settings(), measure=tmp_path / "a.csv")
+    export(ScriptedSource(two_squares(12)), kv.Settings(), Destinations(measure=tmp_path / "a.csv"))
     trackpy.quiet()
     tracks = trackpy.link(
         pd.read_csv(tmp_path / "a.csv"), search_range=5, link_strategy="recursive"

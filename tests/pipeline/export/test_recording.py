@@ -7,6 +7,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.pipeline.export import excerpt
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from kohler_video.pipeline.frames import analyser as analyser_module
 from tests.pipeline.scripted import (
@@ -35,14 +36,18 @@ def test_kernels_are_ready_before_the_first_frame_that_counts(dtype, expected, m
     calls, real = set(), analyser_module.warm_up
     monkeypatch.setattr(analyser_module, "warm_up", warm_up)
     source = ScriptedSource([halves(0, 9, dtype=dtype)] * 9, live=True)
-    summary = export(source, kv.Settings(), duration=0.2)
+    summary = export(source, kv.Settings(), Destinations(), duration=0.2)
     assert (calls, summary.frames, summary.damage) == (expected, 5, ())
 
 
 @pytest.mark.parametrize("error", [IndexError("a new track"), MemoryError(), OSError("gone")])
 def test_the_frames_so_far_are_kept_whatever_is_raised(error, tmp_path):
     where = {"output": tmp_path / "a.mkv", "csv": tmp_path / "a.csv", "measure": tmp_path / "b.csv"}
-    summary = export(ScriptedSource([*numbered(3), error], live=True), kv.Settings(), **where)
+    summary = export(
+        ScriptedSource([*numbered(3), error], live=True),
+        kv.Settings(),
+        Destinations(**where),
+    )
     assert len(summary.damage) == 1
     assert len(read_video(where["output"])[1]) == 3
     assert len(read_table(where["csv"])) == len(read_table(where["measure"])) == 3
@@ -50,14 +55,14 @@ def test_the_frames_so_far_are_kept_whatever_is_raised(error, tmp_path):
 
 def test_a_new_size_that_the_settings_do_not_fit_ends_it_and_keeps_it(tmp_path):
     source = ScriptedSource([*numbered(3), halves(0, 9, (8, 8))], live=True)
-    summary = export(source, kv.Settings(roi=(20, 20, 9, 9)), csv=tmp_path / "a.csv")
+    summary = export(source, kv.Settings(roi=(20, 20, 9, 9)), Destinations(csv=tmp_path / "a.csv"))
     assert "outside" in summary.damage[0]
     assert len(read_table(tmp_path / "a.csv")) == 3
 
 
 def test_a_short_recording_says_how_short():
     source = ScriptedSource([*numbered(50), kv.SourceError("unplugged")], live=True)
-    assert export(source, kv.Settings(), duration=8).damage == (
+    assert export(source, kv.Settings(), Destinations(), duration=8).damage == (
         "unplugged",
         "the recording ends after 2.0 s of the 8 s asked for",
     )
@@ -65,13 +70,13 @@ def test_a_short_recording_says_how_short():
 
 def test_an_outage_across_the_end_makes_it_short_too():
     source = ScriptedSource([*numbered(10), *[None] * 30, *numbered(1)], live=True)
-    [fault] = export(source, kv.Settings(), duration=1).damage
+    [fault] = export(source, kv.Settings(), Destinations(), duration=1).damage
     assert "0.4 s of the 1 s" in fault
 
 
 def test_a_camera_that_is_slower_than_it_says_is_not_short():
     source = ScriptedSource(numbered(2), times=[0.0, 0.9], live=True)
-    assert export(source, kv.Settings(), duration=0.8).damage == ()
+    assert export(source, kv.Settings(), Destinations(), duration=0.8).damage == ()
 
 
 def test_an_analysis_that_is_behind_is_not_taken_for_a_stall():
@@ -81,7 +86,7 @@ def test_an_analysis_that_is_behind_is_not_taken_for_a_stall():
         threading.Event().wait(0.5 if frame.index == 0 else 0)
         interrupted.append(source._interrupted)
 
-    export(source, kv.Settings(), duration=0.1, on_frame=dawdle)
+    export(source, kv.Settings(), Destinations(), duration=0.1, on_frame=dawdle)
     assert interrupted == [False] * 3
 
 
@@ -92,7 +97,9 @@ def test_a_running_analyser_keeps_its_background(tmp_path):
     source, analyser = ScriptedSource(pictures, live=True), analyser_module.Analyser(settings)
     for _ in range(8):
         analyser.process(next(source))
-    export(source, settings, output=tmp_path / "a.mkv", analyser=analyser, duration=0.1)
+    export(
+        source, settings, Destinations(output=tmp_path / "a.mkv"), analyser=analyser, duration=0.1
+    )
     np.testing.assert_array_equal(read_video(tmp_path / "a.mkv")[1], expected[8:11])
     assert expected[8].any()
 
@@ -100,7 +107,9 @@ def test_a_running_analyser_keeps_its_background(tmp_path):
 def test_one_picture_of_a_camera_waits_for_its_exposure(tmp_path):
     brightening = [halves(n * 10, n * 20) for n in range(10)] + [halves(100, 200)] * 20
     summary = export(
-        ScriptedSource(brightening, live=True), kv.Settings(), output=tmp_path / "a.png"
+        ScriptedSource(brightening, live=True),
+        kv.Settings(),
+        Destinations(output=tmp_path / "a.png"),
     )
     np.testing.assert_array_equal(read_picture(tmp_path / "a.png"), halves(100, 200))
     assert (summary.frames, summary.damage) == (1, ())
@@ -108,7 +117,12 @@ def test_one_picture_of_a_camera_waits_for_its_exposure(tmp_path):
 
 def test_a_camera_cannot_start_later(tmp_path):
     with pytest.raises(kv.SettingsError, match="--start needs a file"):
-        export(ScriptedSource([], live=True), kv.Settings(), csv=tmp_path / "a.csv", start=1)
+        export(
+            ScriptedSource([], live=True),
+            kv.Settings(),
+            Destinations(csv=tmp_path / "a.csv"),
+            start=1,
+        )
     assert names_in(tmp_path) == []
 
 
@@ -117,6 +131,6 @@ def test_it_can_be_stopped_while_the_first_frame_is_awaited(name, tmp_path):
     source, stop = ScriptedSource([], live=True), threading.Event()
     stopper = threading.Thread(target=lambda: source.drained.wait(200) and stop.set())
     stopper.start()
-    summary = export(source, kv.Settings(), output=tmp_path / name, stop=stop)
+    summary = export(source, kv.Settings(), Destinations(output=tmp_path / name), stop=stop)
     stopper.join()
     assert (summary.stopped, summary.frames, names_in(tmp_path)) == (True, 0, [])

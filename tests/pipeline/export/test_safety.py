@@ -8,6 +8,7 @@ import pytest
 import kohler_video as kv
 from kohler_video._errors import OutputError, SettingsError, SourceError
 from kohler_video.pipeline.export import excerpt
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.settings.value import Settings
@@ -67,33 +68,48 @@ def tree(tmp_path, monkeypatch):
 def test_a_harmful_destination_is_refused_even_with_overwrite(source, output, csv, cause, tree):
     before = contents(tree)
     with kv.open_source(source) as opened, pytest.raises(OutputError, match=cause):
-        export(opened, Settings(), output=output, csv=csv, overwrite=True)
+        export(opened, Settings(), Destinations(output=output, csv=csv), overwrite=True)
     assert contents(tree) == before
 
 
 @pytest.mark.parametrize("where", [{"output": "a.mp4"}, {"output": "frames"}, {"csv": "a.csv"}])
 def test_an_existing_output_is_replaced_only_on_request(where, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    export(ScriptedSource(numbered(3)), Settings(), **where)
+    export(
+        ScriptedSource(numbered(3)),
+        Settings(),
+        Destinations(**where),
+    )
     before = contents(tmp_path)
     with pytest.raises(OutputError, match="--overwrite"):
-        export(ScriptedSource(numbered(2)), Settings(), **where)
+        export(
+            ScriptedSource(numbered(2)),
+            Settings(),
+            Destinations(**where),
+        )
     assert contents(tmp_path) == before
-    export(ScriptedSource(numbered(2)), Settings(), overwrite=True, **where)
+    export(ScriptedSource(numbered(2)), Settings(), Destinations(**where), overwrite=True)
     assert contents(tmp_path) != before
 
 
 def test_replacing_a_folder_drops_stale_frames_and_keeps_other_files(tmp_path):
     folder = tmp_path / "new" / "frames"
-    export(ScriptedSource(numbered(3)), Settings(), output=folder, csv=folder / "a.csv")
-    export(ScriptedSource(numbered(1)), Settings(), output=folder, overwrite=True)
+    export(
+        ScriptedSource(numbered(3)), Settings(), Destinations(output=folder, csv=folder / "a.csv")
+    )
+    export(ScriptedSource(numbered(1)), Settings(), Destinations(output=folder), overwrite=True)
     assert names_in(folder) == ["a.csv", "frame_000000.png"]
 
 
 def test_an_output_that_is_a_link_stays_one(tmp_path):
     (tmp_path / "real.csv").write_text("old")
     (tmp_path / "link.csv").symlink_to("real.csv")
-    export(ScriptedSource(numbered(2)), Settings(), csv=tmp_path / "link.csv", overwrite=True)
+    export(
+        ScriptedSource(numbered(2)),
+        Settings(),
+        Destinations(csv=tmp_path / "link.csv"),
+        overwrite=True,
+    )
     assert len(read_table(tmp_path / "real.csv")) == 2
 
 
@@ -101,7 +117,12 @@ def test_a_file_that_appears_meanwhile_is_kept_and_so_is_the_export(tmp_path):
     path = tmp_path / "a.csv"
     with pytest.raises(OutputError, match="appeared during"):
         source = ScriptedSource(numbered(2))
-        export(source, Settings(), csv=path, on_frame=lambda *_: path.write_text("theirs"))
+        export(
+            source,
+            Settings(),
+            Destinations(csv=path),
+            on_frame=lambda *_: path.write_text("theirs"),
+        )
     [ours] = set(tmp_path.iterdir()) - {path}
     assert (path.read_text(), len(read_table(ours))) == ("theirs", 2)
 
@@ -115,23 +136,36 @@ def test_a_file_that_appears_meanwhile_is_kept_and_so_is_the_export(tmp_path):
 def test_any_name_can_be_written(stem, suffix, tmp_path, monkeypatch):
     (home := tmp_path / stem).mkdir()
     monkeypatch.chdir(home)
-    export(ScriptedSource(numbered(1)), Settings(), output=stem + suffix, csv=f"{stem}.csv")
+    export(
+        ScriptedSource(numbered(1)),
+        Settings(),
+        Destinations(output=stem + suffix, csv=f"{stem}.csv"),
+    )
     assert {path.name for path in home.iterdir()} == {stem + suffix, f"{stem}.csv"}
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "frames"])
 def test_a_failure_midway_leaves_earlier_files_as_they_were(name, tmp_path):
-    where = {"output": tmp_path / name, "csv": tmp_path / "a.csv", "overwrite": True}
-    export(ScriptedSource(numbered(2)), Settings(), **where)
+    where = {"output": tmp_path / name, "csv": tmp_path / "a.csv"}
+    export(
+        ScriptedSource(numbered(2)),
+        Settings(),
+        Destinations(**where),
+    )
     before = contents(tmp_path)
     with pytest.raises(SourceError, match="gone"):
-        export(ScriptedSource([*numbered(30), SourceError("gone")]), Settings(), **where)
+        export(
+            ScriptedSource([*numbered(30), SourceError("gone")]),
+            Settings(),
+            Destinations(**where),
+            overwrite=True,
+        )
     assert contents(tmp_path) == before
 
 
 def test_a_recording_survives_the_loss_of_its_camera(tmp_path):
     source = ScriptedSource([*numbered(2), None, *numbered(2), SourceError("unplugged")], live=True)
-    summary = export(source, Settings(), output=tmp_path / "a.mp4")
+    summary = export(source, Settings(), Destinations(output=tmp_path / "a.mp4"))
     assert len(read_video(tmp_path / "a.mp4")[1]) == 4
     missed = "the recording did not keep up, and missed 1 of the frames"
     assert summary.damage == ("unplugged", missed)
@@ -144,8 +178,7 @@ def test_stopping_leaves_a_video_and_a_matching_table(name, live, last, tmp_path
     summary = export(
         ScriptedSource(numbered(10), live=live),
         Settings(),
-        output=tmp_path / name,
-        csv=tmp_path / "a.csv",
+        Destinations(output=tmp_path / name, csv=tmp_path / "a.csv"),
         on_frame=lambda frame, _: frame.index == last and stop.set(),
         stop=stop,
     )
@@ -160,7 +193,7 @@ def test_stopping_while_the_clip_is_scanned_writes_nothing(tmp_path):
     summary = export(
         ScriptedSource(numbered(10)),
         Settings(whole_clip=True),
-        output=tmp_path / "a.mp4",
+        Destinations(output=tmp_path / "a.mp4"),
         on_scan=lambda frame: stop.set(),
         stop=stop,
     )
@@ -170,18 +203,20 @@ def test_stopping_while_the_clip_is_scanned_writes_nothing(tmp_path):
 @pytest.mark.parametrize(("available", "written"), [(20, 5), (3, 3)])
 def test_a_timed_recording_ends_even_if_the_camera_stalls(available, written, monkeypatch):
     monkeypatch.setattr(excerpt, "_STALL_GRACE_SECONDS", 0.2)
-    summary = export(ScriptedSource(numbered(available), live=True), Settings(), duration=0.2)
+    summary = export(
+        ScriptedSource(numbered(available), live=True), Settings(), Destinations(), duration=0.2
+    )
     assert (summary.frames, summary.stopped) == (written, False)
 
 
 def test_a_camera_has_no_whole_clip():
     with pytest.raises(SettingsError, match="live source"):
-        export(ScriptedSource([], live=True), Settings(whole_clip=True))
+        export(ScriptedSource([], live=True), Settings(whole_clip=True), Destinations())
 
 
 def test_pushed_frames_make_a_video_that_starts_at_zero(tmp_path):
     source = ScriptedSource(numbered(3), times=[50.0, 50.1, 50.3])
-    with ExportWriter(source, Settings(), output=tmp_path / "a.mp4") as writer:
+    with ExportWriter(source, Settings(), Destinations(output=tmp_path / "a.mp4")) as writer:
         for frame in source:
             writer.write(frame, kv.segment(frame.grey))
         assert not (tmp_path / "a.mp4").exists()

@@ -4,8 +4,9 @@ import shlex
 import pytest
 
 from kohler_video.cli.main import build_parser
+from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.player.command_line import join_for_cmd, segment_command, source_stem
-from kohler_video.pipeline.player.options import Destinations, Marks, SourceRequest
+from kohler_video.pipeline.player.options import Marks, SourceRequest
 from kohler_video.settings.value import Settings
 
 

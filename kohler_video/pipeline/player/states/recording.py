@@ -14,7 +14,7 @@ from kohler_video.pipeline.player.results import FrameResult
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Frame
-    from kohler_video.pipeline.player.options import Destinations
+    from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.player.playhead import Playhead
 
 
@@ -39,16 +39,14 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
     try:
         # The export would do this too, but the user must see why the recording has not begun.
         channel.tell(PlayerEvent.LOADING)
-        prepare_kernels(settings, head.frame, measure=destinations.measure is not None)
+        prepare_kernels(settings, head.frame, measure=destinations.needs_objects)
         channel.tell(PlayerEvent.READY)
         source = head.reader.resume()
         start_afresh(source)  # so that the table's frame numbers are the video's
         summary = export(
             source,
             settings,
-            output=destinations.output,
-            csv=destinations.csv,
-            measure=destinations.measure,
+            destinations,
             overwrite=True,
             analyser=head.runner.analyser,  # with the running background that the user has seen
             on_frame=show,
