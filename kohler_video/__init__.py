@@ -6,6 +6,7 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from kohler_video._errors import SettingsError, SourceError
     from kohler_video._library.segmenting import segment, segment_source, threshold_clip
+    from kohler_video._library.stabiliser import Stabiliser
     from kohler_video._library.thresholds import (
         contrast_curve,
         threshold_kohler,
@@ -13,12 +14,13 @@ if _typing.TYPE_CHECKING:
     )
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.analysis.selection.stabiliser import Stabiliser
     from kohler_video.io.opening import open_source
-    from kohler_video.io.source import Frame
+    from kohler_video.io.source import Frame, Source
     from kohler_video.io.writers.settings import save_settings
     from kohler_video.settings.file import load_settings
     from kohler_video.settings.value import Settings
+
+    __version__: str
 else:
     # Each name is imported on first use, because Numba and OpenCV take most of a second to load.
     _HOMES = {
@@ -27,8 +29,9 @@ else:
         "Segmentation": "analysis.segmentation",
         "Settings": "settings.value",
         "SettingsError": "_errors",
+        "Source": "io.source",
         "SourceError": "_errors",
-        "Stabiliser": "analysis.selection.stabiliser",
+        "Stabiliser": "_library.stabiliser",
         "contrast_curve": "_library.thresholds",
         "load_settings": "settings.file",
         "open_source": "io.opening",
@@ -41,6 +44,8 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _importlib.import_module("importlib.metadata").version("kohler-video")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         module = _importlib.import_module(f"{__name__}.{_HOMES[name]}")
@@ -57,6 +62,7 @@ __all__ = [
     "Segmentation",
     "Settings",
     "SettingsError",
+    "Source",
     "SourceError",
     "Stabiliser",
     "contrast_curve",

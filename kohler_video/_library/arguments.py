@@ -2,42 +2,54 @@
 
 from __future__ import annotations
 
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import PreparedImage, as_array, both
 from kohler_video.analysis.preparation.pillow_images import from_pillow
-from kohler_video.pipeline.frames.memory import difference, given_background
-from kohler_video.pipeline.frames.preparation import prepare
+from kohler_video.pipeline.frames.preparation import image_of, prepare
+from kohler_video.pipeline.frames.static_scene import StaticScene
+from kohler_video.pipeline.frames.step_memory import Recall
 from kohler_video.settings.changes import settings_from_values
+from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.value import DECLARATIONS, Settings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from kohler_video.analysis.preparation.flatten import FlattenMemory
+    from kohler_video.pipeline.frames.memory import Learnt
 
 # Stands in the settings for a background that was given as an array.
 _ARRAY = "<array>"
 
 
 def prepare_image(
-    image: ArrayLike,
-    mask: ArrayLike | None,
-    settings: Settings,
-    scene: ArrayLike | None = None,
-    flatten_memory: FlattenMemory | None = None,
+    image: ArrayLike, mask: ArrayLike | None, settings: Settings, recall: Recall | None = None
 ) -> PreparedImage:
-    """Prepare one picture that belongs to no clip. `scene` comes from `read_options`."""
-    image, mask = _without_pillow(image, mask, settings)
+    """Prepare one picture that comes from no source."""
+    return prepare(*_without_pillow(image, mask, settings), settings, recall or Recall())
+
+
+def given_scene(settings: Settings, scene: ArrayLike | None) -> Learnt:
+    """Return the picture of the empty scene, as if it had been learnt from a clip.
+
+    `scene` comes from `read_options`.
+    """
     if settings.background is None:
-        return prepare(image, mask, settings, None, flatten_memory)
+        return {}
     if scene is not None:
-        scene = as_array(*_without_pillow(scene, None, settings))[0]
-    subtract = partial(difference, given_background(settings, scene), 0, 0.0, settings)
-    return prepare(image, mask, settings, subtract, flatten_memory)
+        return {StaticScene: as_array(*_without_pillow(own_copy(scene), None, settings))[0]}
+    if settings.background in BACKGROUNDS:
+        raise SettingsError(
+            f"background {settings.background} needs a whole clip: use segment_source"
+        )
+    from kohler_video.pipeline.frames.setting_pictures import read_picture
+
+    frame = read_picture(settings.background, "background", colour=settings.needs_colour)
+    return {StaticScene: image_of(frame, settings)}
 
 
 def own_copy(image: ArrayLike) -> ArrayLike:

@@ -2,31 +2,45 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video._library.arguments import overlaid, own_copy, prepare_image, read_options
-from kohler_video.analysis.levels import has_channels
-from kohler_video.analysis.selection.stabiliser import Stabiliser, flatten_memory_of
+from kohler_video._library.arguments import given_scene, own_copy, prepare_image, read_options
+from kohler_video.analysis.levels import Mask, as_mask, both, has_channels
+from kohler_video.io.source import Frame, gives_colour
 from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import new_flatten_memory
-from kohler_video.pipeline.frames.survey import check_survey_is_possible, needs_survey, survey_clip
+from kohler_video.pipeline.frames.memory import ClipMemory
+from kohler_video.pipeline.frames.step_memory import Recall
+from kohler_video.pipeline.frames.survey import (
+    Survey,
+    check_survey_is_possible,
+    needs_survey,
+    survey_clip,
+)
 from kohler_video.pipeline.frames.thresholding import (
     choose_levels,
     clip_thresholds,
     count_curve,
     split,
 )
+from kohler_video.settings.changes import deciding_thresholds
+from kohler_video.settings.declaration import Step
+from kohler_video.settings.value import DECLARATIONS, DEFAULTS
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from kohler_video._library.stabiliser import Stabiliser
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
+
+_NO_PIXELS = np.empty((0, 0), np.uint8)
 
 
 def segment(
@@ -71,16 +85,22 @@ def segment(
         raise SettingsError("a stabiliser and fixed thresholds cannot be combined: choose one")
     # The result reads its pixels later, when the caller may have reused these buffers.
     image, mask = own_copy(image), None if mask is None else own_copy(mask)
-    memory = None
-    if stabiliser is not None and "flatten" in settings.filters:
-        memory = flatten_memory_of(stabiliser, (settings.filters, settings.objects))
-    picture = prepare_image(image, mask, settings, scene, memory)
+    recall = Recall()
+    if stabiliser is not None:
+        recall = _next_recall(stabiliser._memory_for(settings, given_scene(settings, scene)))
+    elif settings.background is not None:
+        recall = _next_recall(ClipMemory(settings, given_scene(settings, scene)))
+    picture = prepare_image(image, mask, settings, recall)
     curve = count_curve(picture, settings)
-    return split(picture, curve, choose_levels(curve, settings, stabiliser), settings)
+    return split(picture, curve, choose_levels(curve, settings, recall), settings)
 
 
 def segment_source(
-    source: Source, *, settings: Settings | None = None, **options: Any
+    source: Source,
+    *,
+    mask: ArrayLike | None = None,
+    settings: Settings | None = None,
+    **options: Any,
 ) -> Iterator[tuple[Frame, Segmentation]]:
     """Segment the frames of a source in order, exactly as ``kohler-video segment`` does.
 
@@ -89,13 +109,13 @@ def segment_source(
 
     Parameters
     ----------
-    source : object
+    source : Source
         What `open_source` returned. It is read from its present position, and left open. With
         ``background="clip"`` or `whole_clip`, the whole file is read first.
-    settings : Settings, optional
-        The starting point that `options` are laid over.
+    mask, settings
+        As for `segment`. The mask applies to every frame.
     **options
-        Any parameter of `Settings`.
+        Any parameter of `Settings`. `background` may also be an array.
 
     Returns
     -------
@@ -114,9 +134,10 @@ def segment_source(
     """
     if not hasattr(source, "set_colour"):
         raise TypeError(f"source must come from open_source, not be a {type(source).__name__}")
-    settings = overlaid(settings, options)
+    settings, scene = read_options(settings, options)
     check_survey_is_possible(source, settings)
-    return _results(source, settings)
+    given = Survey(settings, {} if scene is None else given_scene(settings, scene))
+    return _results(source, None if mask is None else as_mask(own_copy(mask)), given)
 
 
 def threshold_clip(
@@ -133,7 +154,7 @@ def threshold_clip(
     images : iterable of array_like
         They are read once, one at a time, and must have the same 8- or 16-bit integer type.
     mask, settings, **options
-        As for `segment`.
+        As for `segment`. An option that cannot move a threshold gets a warning.
 
     Returns
     -------
@@ -153,21 +174,48 @@ def threshold_clip(
             f"an array of shape {images.shape} looks like one colour picture, not like grey ones: "
             "make it grey first. If it is a clip, pass list(images)"
         )
-    memory = new_flatten_memory(settings)
-    pictures = (prepare_image(image, mask, settings, scene, memory) for image in images)
+    if idle := [name for name in options if _cannot_move_thresholds(name, settings)]:
+        warnings.warn(
+            f"threshold_clip ignores {', '.join(idle)}, which cannot move a threshold: "
+            "pass it to segment, with thresholds=",
+            stacklevel=2,
+        )
+    memory = ClipMemory(settings, given_scene(settings, scene))
+    pictures = (prepare_image(image, mask, settings, _next_recall(memory)) for image in images)
     return clip_thresholds(pictures, settings)
 
 
-def _results(source: Source, settings: Settings) -> Iterator[tuple[Frame, Segmentation]]:
-    from kohler_video.io.source import gives_colour
+def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
+    """Whether a setting was changed from its default to no effect on thresholds or speed."""
+    if DECLARATIONS[name].step not in (Step.OBJECTS, Step.RENDERING):
+        return False
+    default = replace(settings, **{name: DEFAULTS[name]})
+    return default != settings and deciding_thresholds(default) == deciding_thresholds(settings)
 
-    colour, survey = gives_colour(source) or settings.needs_colour, None
+
+def _next_recall(memory: ClipMemory) -> Recall:
+    """The caller's pictures have no numbers or times, so each is a new frame 0."""
+    return memory.take(Frame(0, 0.0, _NO_PIXELS))
+
+
+def _results(
+    source: Source, mask: Mask | None, survey: Survey
+) -> Iterator[tuple[Frame, Segmentation]]:
+    def masked(frame: Frame) -> Frame:
+        return frame if mask is None else replace(frame, mask=both(frame.mask, mask))
+
+    def from_the_start() -> Iterator[Frame]:
+        source.seek(0)
+        return map(masked, source)
+
+    settings = survey.settings
+    colour = gives_colour(source) or settings.needs_colour
     if needs_survey(settings):
         if (first := next(source, None)) is None:
             return
-        survey = survey_clip(source, settings)
+        survey = survey_clip(source, settings, frames=from_the_start, earlier=survey)
         source.seek(first.index)
     source.set_colour(colour)
     analyser = Analyser(settings, survey)
     for frame in source:
-        yield frame, analyser.process(frame)
+        yield frame, analyser.process(masked(frame))

@@ -111,8 +111,8 @@ def threshold_kohler(
 
 def threshold_multikohler(
     image: ArrayLike,
-    *,
     classes: int = 3,
+    *,
     select: str = "paper",
     method: str = "linear",
     threads: int | None = None,

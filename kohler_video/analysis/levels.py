@@ -40,7 +40,7 @@ class PreparedImage(NamedTuple):
     scale: Scale
     regions: Regions | None = None
     unfiltered: Array | None = None  # the grey or RGB source, where it is not `values`
-    flatten_width: int | None = None
+    flatten_width: int | None = None  # where `flatten` chose it
 
     @property
     def inside(self) -> Mask | None:
@@ -65,7 +65,7 @@ def as_array(image: ArrayLike, mask: ArrayLike | None) -> tuple[Array, Mask | No
         raise ValueError(f"image must have from 1 to {MAX_PIXELS:,} pixels, not {values.shape}")
     if not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
-    inside = None if mask is None else _as_mask(mask)
+    inside = None if mask is None else as_mask(mask)
     if values is not image and isinstance(image, np.ma.MaskedArray):
         inside = both(inside, ~np.ma.getmaskarray(image))
     return values, inside
@@ -115,7 +115,7 @@ def quantise(values: Array, mask: Mask | None) -> PreparedImage:
     return _quantise_floats(values, mask) if kind == "f" else _quantise_wide(values, mask)
 
 
-def _as_mask(mask: ArrayLike) -> Mask:
+def as_mask(mask: ArrayLike) -> Mask:
     inside = np.asarray(mask)
     if inside.dtype.kind not in "bui":
         raise TypeError(f"mask must be boolean (or integer, 0 for outside), not {inside.dtype}")

@@ -12,6 +12,7 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.classes import Classes
 from kohler_video.analysis.levels import Array, Mask, PreparedImage
+from kohler_video.settings.changes import object_side
 from kohler_video.settings.choices import OBJECTS, check_choice
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Segmentation(Classes):
 
     @cached_property
     def mask(self) -> Mask:
-        return self._mask_of(self._settings.objects)
+        return self._mask_of(self._side)
 
     def measure(self) -> dict[str, Array]:
         """Measure each object of `mask`. Objects are 8-connected, and numbered from 1.
@@ -79,7 +80,7 @@ class Segmentation(Classes):
         from kohler_video.analysis.objects.table import measure_objects  # OpenCV is slow to import
 
         levels = self._threshold_levels.tolist() or [-1]
-        level = levels[0 if self._settings.objects == "light" else -1]
+        level = levels[0 if self._side == "light" else -1]
         return measure_objects(self._objects, self._picture, level, self._settings)
 
     def render(
@@ -93,7 +94,7 @@ class Segmentation(Classes):
             By default that of the settings, which is "means" unless set.
         objects : {"light", "dark"}, optional
             "light" marks all but the darkest class, and "dark" all but the lightest. By default
-            that of the settings.
+            that of the settings. With a background, the objects are always what changed.
         original : ndarray, optional
             The grey or RGB picture under an overlay. By default it is `filtered`.
 
@@ -112,15 +113,21 @@ class Segmentation(Classes):
         from kohler_video.analysis.rendering import render  # OpenCV is slow to import
 
         settings = self._settings
-        style, objects = style or settings.render, objects or settings.objects
-        check_choice("objects", objects, OBJECTS)
+        style = style or settings.render
+        check_choice("objects", objects or self._side, OBJECTS)
+        if objects is None or settings.background is not None:
+            objects = self._side
         mask = None
         if style in ("mask", "overlay") and (self._is_cleaned or self._picture.regions):
-            mask = self.mask if objects == settings.objects else self._mask_of(objects)
+            mask = self.mask if objects == self._side else self._mask_of(objects)
         return render(self, style, objects, original, mask)
 
     def __repr__(self) -> str:
         return f"<Segmentation with thresholds {self.thresholds.tolist()}>"
+
+    @property
+    def _side(self) -> str:
+        return object_side(self._settings)
 
     @property
     def _is_cleaned(self) -> bool:
@@ -129,10 +136,10 @@ class Segmentation(Classes):
 
     @cached_property
     def _objects(self) -> Objects:
-        return self._find_objects(self._settings.objects)
+        return self._find_objects(self._side)
 
     def _mask_of(self, objects: str) -> Mask:
-        usual = objects == self._settings.objects
+        usual = objects == self._side
         if self._whole is not None and self._sample is not None:
             whole = self._whole.mask if usual else self._whole._mask_of(objects)
             return self._sample(whole.view(np.uint8)).view(np.bool_)
@@ -166,6 +173,12 @@ def objects_of(result: Segmentation) -> Objects:
 def prepared_image_of(result: Segmentation) -> PreparedImage:
     """Return what the result was made from, with its regions and its flatten width."""
     return result._picture
+
+
+def levels_of(result: Segmentation) -> list[int]:
+    """Return the thresholds as level numbers."""
+    levels: list[int] = result._threshold_levels.tolist()
+    return levels
 
 
 def histogram_of(result: Segmentation) -> Array:

@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
         save_curve(
             source, frame, result, settings, csv=csv, plot=args.plot, overwrite=args.overwrite
         )
-    hints, widths = HintFinder(), FlattenWidths(settings)
+    hints, widths = HintFinder(), FlattenWidths()
     if hints.add(result):
         status.say(f"hint: {hints.hint}")
     messages.tell_all()

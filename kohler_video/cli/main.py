@@ -10,6 +10,7 @@ from contextlib import redirect_stdout
 from importlib import import_module
 from typing import Any
 
+import kohler_video
 from kohler_video._errors import KohlerError, SettingsError
 from kohler_video.cli import status
 from kohler_video.cli.help import ExamplesFormatter, epilog_with_examples
@@ -87,9 +88,7 @@ class _ShowVersion(argparse.Action):
     """Unlike argparse's own action, reads the package metadata (slow) only when asked."""
 
     def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **also: Any) -> None:
-        from importlib.metadata import version
-
-        print(status.PROGRAM, version("kohler-video"))
+        print(status.PROGRAM, kohler_video.__version__)
         parser.exit()
 
 

@@ -139,7 +139,7 @@ class _Reporter:
         """Tell the source's notes, and count the frames of a survey if there is one."""
         self._messages.tell_new()
         # How many frames a background needs is not known beforehand.
-        total = None if settings.background == "clip" else self._expected_frames
+        total = None if settings.background else self._expected_frames
         self._progress.begin(total, "surveying the clip")
 
     def on_frame(self, frame: Frame, result: Segmentation) -> None:

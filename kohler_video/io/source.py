@@ -54,22 +54,47 @@ class Frame:
 
 
 class Source(ABC):
-    """Frames in order. Iterating continues from the current position.
+    """Frames in order, as `open_source` returns them. Iterating goes on from the current position.
 
-    Attributes:
-        name: Safe to show: it holds no password.
-        path: The file or folder; None for a camera or a stream.
-        live: Whether frames arrive in their own time, with no going back.
-        rate: Frames per second; only a hint.
-        still: Whether it is one picture, and not a clip.
-        frame_count: Only a hint; 1 for a still.
-        pixel_aspect: Width over height of one pixel of the upright picture.
-        start_time: The container's time of frame 0, in seconds.
-        damage: One line for each fault met so far.
-        notes: One line for each thing to know about how it is read; none is a fault.
-        channels: The names of a hyperstack's channels; empty for other sources.
-        resolution: Pixels per inch across and down the upright picture, where a still states it.
-        description: One line with the size, rate and format.
+    It is exported for annotations. Subclasses are not supported.
+
+    Attributes
+    ----------
+    name : str
+        Safe to show: it holds no password.
+    path : Path or None
+        The file or folder; None for a camera or a stream.
+    live : bool
+        Whether frames arrive in their own time, with no going back.
+    rate : float or None
+        Frames per second; only a hint.
+    still : bool
+        Whether it is one picture, and not a clip.
+    frame_count : int or None
+        Only a hint; 1 for a still.
+    pixel_aspect : Fraction
+        Width over height of one pixel of the upright picture.
+    start_time : float
+        The container's time of frame 0, in seconds.
+    damage : list of str
+        One line for each fault met so far.
+    notes : list of str
+        One line for each thing to know about how it is read; none is a fault.
+    channels : tuple of str
+        The names of a hyperstack's channels; empty for other sources.
+    resolution : (float, float) or None
+        Pixels per inch across and down the upright picture, where a still states it.
+    description : str
+        One line with the size, rate and format.
+
+    Examples
+    --------
+    >>> import kohler_video as kv
+    >>> def length(source: kv.Source) -> int:
+    ...     return sum(1 for frame in source)
+    >>> with kv.open_source("clip.mkv") as source:
+    ...     length(source)
+    3
     """
 
     def __init__(self, name: str, path: Path | None = None, *, colour: bool = False) -> None:

@@ -42,8 +42,37 @@ def deciding_thresholds(settings: Settings) -> Settings:
         if rules.only_speed or rules.step in (Step.OBJECTS, Step.RENDERING)
     }
     if any(text.startswith("flatten") for text in settings.filters):
-        del idle["objects"]
-    return replace(settings, **idle)
+        idle["objects"] = object_side(settings)
+    return replace(settings, change=counted_change(settings), **idle)
+
+
+def object_side(settings: Settings) -> str:
+    """Return whether objects are "light" or "dark" in the picture that is thresholded.
+
+    With a background they are what changed, which is light unless a filter inverts it.
+    """
+    if settings.background is None:
+        return settings.objects
+    return "dark" if settings.filters.count("invert") % 2 else "light"
+
+
+def counted_change(settings: Settings) -> str:
+    """Return which differences from a background count. Dark objects are darker than it."""
+    asks_for_dark = settings.objects == "dark" and object_side(settings) == "light"
+    return "darker" if settings.change == "any" and asks_for_dark else settings.change
+
+
+def for_live_source(settings: Settings) -> dict[str, Any]:
+    """Return the changes that replace what needs a whole file by what needs only the past."""
+    changes: dict[str, Any] = {"background": "running"} if settings.background == "clip" else {}
+    return changes | ({"stabilise": True} if settings.whole_clip else {})
+
+
+def without_survey(settings: Settings) -> Settings:
+    """Return `settings` without what needs a whole file."""
+    if settings.background == "clip":
+        settings = replace(settings, background=None, change="any")
+    return replace(settings, whole_clip=False)
 
 
 def files_named(settings: Settings) -> list[Path]:

@@ -47,7 +47,8 @@ class Settings:
     render : {"means", "mask", "labels", "colours", "overlay"}
         What the segmented picture shows.
     objects : {"light", "dark"}
-        Which side of the threshold the objects are on.
+        Which side of the threshold the objects are on. With a background they are what changed,
+        and "dark" keeps only what became darker, unless `change` says otherwise.
     background : {"clip", "running"} or path, optional
         Analyse the difference from the static scene, which is estimated from the whole file,
         estimated from the frames so far, or given as a picture. Changes come out light.
@@ -160,7 +161,8 @@ class Settings:
     objects: str = _released(
         "light",
         Step.OBJECTS,
-        "which side of the threshold the objects are on (default: light)",
+        "which side of the threshold the objects are on (default: light); with a background, dark "
+        "means --change darker",
         choices=choices.OBJECTS,
     )
     background: str | None = declare(

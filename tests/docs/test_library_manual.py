@@ -4,12 +4,14 @@ import doctest
 import re
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import kohler_video as kv
+from kohler_video.io.demo import demo_path
 from tests.pipeline.scripted import write_video
 
 MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
@@ -62,3 +64,10 @@ assert not {"cv2", "av", "PyQt6", "matplotlib"} & set(sys.modules)
 assert "kohler_video.kernels.selection.maxima" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_program_can_name_the_version_a_source_and_the_classes():
+    assert kv.__version__ == version("kohler-video")
+    assert kv.threshold_multikohler([[0, 0, 100, 100, 160, 160]], 3).tolist() == [50, 130]
+    with kv.open_source(demo_path()) as source:
+        assert isinstance(source, kv.Source)

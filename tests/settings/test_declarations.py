@@ -87,5 +87,7 @@ def test_what_a_result_depends_on():
     assert result_identity(OBJECTS) == result_identity(replace(OBJECTS, method="fast", threads=1))
     assert result_identity(OBJECTS) != result_identity(replace(OBJECTS, min_area=3))
     assert deciding_thresholds(OBJECTS) == deciding_thresholds(replace(OBJECTS, min_area=3))
-    assert deciding_thresholds(OBJECTS) != deciding_thresholds(replace(OBJECTS, objects="dark"))
+    for dark_matters in (Settings(filters=["flatten"]), Settings(background="clip")):
+        dark = replace(dark_matters, objects="dark")
+        assert deciding_thresholds(dark_matters) != deciding_thresholds(dark)
     assert deciding_thresholds(Settings(objects="dark")) == Settings()

@@ -6,8 +6,6 @@ peak it is on, and leaves it only at a cut, or once another has been clearly bet
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
@@ -18,78 +16,39 @@ from kohler_video.analysis.selection.scene_cuts import SceneCutDetector
 from kohler_video.analysis.selection.used_levels import nonzero_part, used_levels
 from kohler_video.kernels.selection.history import blend_merits
 
-if TYPE_CHECKING:
-    from kohler_video.analysis.preparation.flatten import FlattenMemory
-
 _NEWEST_SHARE = 0.12  # of one frame in the running means: a memory of about eight frames
 _GOOD_ENOUGH = 0.75  # what is held stays while it is this good, next to the best
 
 
-class Stabiliser:
-    """Remembers earlier frames, so that thresholds do not flicker.
+class SteadyLevels:
+    """Chooses the thresholds of a clip's frames, in order."""
 
-    Pass the same one to `segment` with each frame of a clip, in order. It starts afresh at a scene
-    cut and when the settings change; call `reset` after a seek. It also holds the automatic width
-    of the `flatten` filter steady.
-
-    Examples
-    --------
-    The two edges of these frames take turns at having the higher contrast.
-
-    >>> import kohler_video as kv
-    >>> frames = [[[20, 82, 140]], [[20, 78, 140]], [[20, 82, 140]]]
-    >>> [kv.segment(frame).thresholds.item() for frame in frames]
-    [51, 109, 51]
-    >>> stabiliser = kv.Stabiliser()
-    >>> [kv.segment(frame, stabiliser=stabiliser).thresholds.item() for frame in frames]
-    [51, 51, 51]
-    """
-
-    def __init__(self) -> None:
-        self._settings: object = None
+    def __init__(self, classes: int, select: str) -> None:
+        self._classes, self._select = classes, select
         self.reset()
 
     def reset(self) -> None:
         """Forget the earlier frames."""
-        self._flatten: tuple[object, FlattenMemory] | None = None
-        self._restart()
-
-    def _restart(self) -> None:
         self._cuts = SceneCutDetector()
         self._scene: _Scene | None = None
 
-
-def steady_levels(
-    stabiliser: Stabiliser, curve: ContrastCurve, classes: int, select: str, settings: object
-) -> list[int]:
-    """Return the next frame's ascending levels. A change of `settings` starts afresh."""
-    used = used_levels(curve._histogram)
-    scores = level_scores(curve, select, used)
-    best = best_level(curve, scores)
-    if best is None or (settings is not stabiliser._settings and settings != stabiliser._settings):
-        stabiliser._settings = settings
-        stabiliser._restart()
-    if best is None:
-        return []
-    with_boundary = nonzero_part(curve.counts[used])
-    span = with_boundary.stop - with_boundary.start
-    if not scores[best]:
-        scores = (curve.counts > 0).astype(np.float64)
-    if stabiliser._cuts.is_cut(curve, span, used) or stabiliser._scene is None:
-        stabiliser._scene = _Scene(curve, scores, best, classes, used)
-    else:
-        stabiliser._scene.advance(curve, scores, best, span, used)
-    return stabiliser._scene.thresholds()
-
-
-def flatten_memory_of(stabiliser: Stabiliser, settings: object = None) -> FlattenMemory:
-    """Return what holds the width of `flatten` steady. A change of `settings` starts afresh."""
-    if stabiliser._flatten is None or stabiliser._flatten[0] != settings:
-        # Imported here because it needs OpenCV, which is slow to import.
-        from kohler_video.analysis.preparation.flatten import FlattenMemory
-
-        stabiliser._flatten = settings, FlattenMemory()
-    return stabiliser._flatten[1]
+    def advance(self, curve: ContrastCurve) -> list[int]:
+        """Return the next frame's ascending levels."""
+        used = used_levels(curve._histogram)
+        scores = level_scores(curve, self._select, used)
+        best = best_level(curve, scores)
+        if best is None:
+            self.reset()
+            return []
+        with_boundary = nonzero_part(curve.counts[used])
+        span = with_boundary.stop - with_boundary.start
+        if not scores[best]:
+            scores = (curve.counts > 0).astype(np.float64)
+        if self._cuts.is_cut(curve, span, used) or self._scene is None:
+            self._scene = _Scene(curve, scores, best, self._classes, used)
+        else:
+            self._scene.advance(curve, scores, best, span, used)
+        return self._scene.thresholds()
 
 
 class _Scene:

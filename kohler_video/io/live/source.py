@@ -18,7 +18,7 @@ STALLED = "stalled, reconnecting"
 
 # Windows delivers Ctrl-C only between waits, so none is longer than this.
 SIGNAL_CHECK_S = 0.1
-# A reader that held the GIL also kept the connection's thread from fetching what has arrived.
+# Wait this long for queued frames: the connection's thread cannot run while a caller holds the GIL.
 _CATCH_UP_S = 0.25
 # A silence that ends by itself is reported if it is longer than both of these.
 _SHORTEST_PAUSE_S, _PAUSE_IN_FRAMES = 1.0, 5

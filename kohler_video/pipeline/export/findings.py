@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.settings.value import Settings
 
 # The analysis is imported late, so that Numba loads while the first frames are decoded.
 
@@ -38,16 +37,14 @@ class HintFinder:
 class FlattenWidths:
     """Collects the widths that `flatten` chose by itself."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._automatic = "flatten" in settings.filters
+    def __init__(self) -> None:
         self._widths: set[int] = set()
 
     def add(self, result: Segmentation) -> None:
-        if self._automatic:
-            from kohler_video.analysis.segmentation import prepared_image_of
+        from kohler_video.analysis.segmentation import prepared_image_of
 
-            if width := prepared_image_of(result).flatten_width:
-                self._widths.add(width)
+        if width := prepared_image_of(result).flatten_width:
+            self._widths.add(width)
 
     @property
     def notes(self) -> list[str]:

@@ -73,7 +73,7 @@ def export(
             with none.
     """
     excerpt = Excerpt(source, start, duration, stop)
-    span, widths, faults = RecordedSpan(source), FlattenWidths(settings), []
+    span, widths, faults = RecordedSpan(source), FlattenWidths(), []
     output = destinations.output
     is_snapshot = source.live and output is not None and holds_one_picture(output)
     with ExportWriter(

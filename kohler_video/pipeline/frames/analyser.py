@@ -11,8 +11,9 @@ from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.io.source import Frame
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.pipeline.frames.memory import ClipMemory
+from kohler_video.pipeline.frames.preparation import prepare_frame
 from kohler_video.pipeline.frames.thresholding import Count, choose_levels, count_curve, split
-from kohler_video.settings.changes import deciding_thresholds, settings_from_values
+from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
@@ -32,54 +33,47 @@ class Analyser:
     """
 
     def __init__(self, settings: Settings, survey: Survey | None = None) -> None:
-        self._last: tuple[Frame, list[int]] | None = None  # with the levels chosen for it
-        self._adopt(settings, survey, None)
+        self._memory = ClipMemory(Settings())
+        self.change_settings(settings, survey)
 
     def change_settings(self, settings: Settings, survey: Survey | None = None) -> None:
         """Go on with other settings, keeping what is still valid, such as a running background."""
-        before = self.settings
-        self._adopt(settings, survey, self._memory)
-        if deciding_thresholds(before) != deciding_thresholds(self.settings):
-            self._last = None
-            self._memory.stabiliser.reset()
+        if survey is not None and settings.whole_clip:
+            settings = replace(settings, whole_clip=False, thresholds=survey.thresholds)
+        learnt = None if survey is None else survey.learnt_for(settings)
+        self._memory = ClipMemory(settings, learnt, self._memory)
+        self.settings = settings
+
+    @property
+    def needs_every_frame(self) -> bool:
+        """Whether it must see each frame once and in order, through `process` or `skip`."""
+        return self._memory.needs_every_frame
 
     def process(
         self, frame: Frame, *, cancel: CancelToken | None = None, count: Count = count_boundaries
     ) -> Segmentation:
         """Segment the next frame. Giving the latest one again teaches the memory nothing."""
-        settings = self.settings
-        picture = self._memory.prepare(frame)
+        settings, recall = self.settings, self._memory.take(frame)
+        picture = prepare_frame(frame, settings, recall)
         curve = count_curve(picture, settings, cancel=cancel, count=count)
-        if not settings.stabilise:
-            return split(picture, curve, choose_levels(curve, settings), settings)
-        if self._last is None or self._last[0] is not frame:
-            self._last = frame, choose_levels(curve, settings, self._memory.stabiliser)
-        return split(picture, curve, self._last[1], settings)
+        return split(picture, curve, choose_levels(curve, settings, recall), settings)
 
     def skip(self, frame: Frame) -> None:
-        """Pass over the next frame, but keep a running background in step."""
-        self._memory.learn(frame)
+        """Pass over the next frame, but keep the memory in step."""
+        self._memory.skip(frame)
 
     def prepare(self, frame: Frame) -> tuple[Array, Mask | None]:
         """Return the filtered and cropped image and its mask, as the kernels receive them."""
-        return counted_part(self._memory.prepare(frame), self.settings)
+        picture = prepare_frame(frame, self.settings, self._memory.take(frame))
+        return counted_part(picture, self.settings)
 
     def background_picture(self) -> Array | None:
         """Return the static scene at the latest frame, if there is one. Any thread may ask."""
-        background = self._memory.background
-        return None if background is None else background.picture()
+        return self._memory.picture()
 
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""
-        self._last = None
-        self._memory.reset()
-
-    def _adopt(self, settings: Settings, survey: Survey | None, memory: ClipMemory | None) -> None:
-        if survey is not None and settings.whole_clip:
-            settings = replace(settings, whole_clip=False, thresholds=survey.thresholds)
-        sample = survey.sample if survey is not None and settings.background == "clip" else None
-        self._memory = ClipMemory(settings, sample, memory)
-        self.settings = settings
+        self._memory.forget()
 
 
 def warm_up(

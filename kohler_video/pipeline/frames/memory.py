@@ -1,130 +1,79 @@
 """All that the analysis remembers from one frame to the next.
 
-A seek forgets all of it, through `reset`. At a scene cut each part starts afresh by itself.
-A change of settings forgets only the parts that it bears on.
+A seek forgets all of it. A change of settings forgets only the parts that it bears on.
 """
 
 from __future__ import annotations
 
-from functools import partial
-from typing import TYPE_CHECKING, cast
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from kohler_video._errors import SettingsError
-from kohler_video.analysis.levels import Array, Mask, PreparedImage
-from kohler_video.analysis.selection.stabiliser import Stabiliser
-from kohler_video.pipeline.frames.preparation import image_of, pixels_inside, prepare, to_grey
-from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.pipeline.frames.static_scene import StaticScene
+from kohler_video.pipeline.frames.steadying import SteadyThresholds, SteadyWidth
+from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.preparation.background.model import Background
-    from kohler_video.analysis.preparation.background.running import RunningBackground
-    from kohler_video.analysis.preparation.flatten import FlattenMemory
+    from kohler_video.analysis.levels import Array
     from kohler_video.io.source import Frame
-    from kohler_video.pipeline.frames.clip_background import ClipSample
     from kohler_video.settings.value import Settings
 
+_KINDS: tuple[type[StepMemory], ...] = (StaticScene, SteadyWidth, SteadyThresholds)
 
-class ClipMemory:
-    """The background, the automatic width of `flatten`, and the stabiliser of one clip."""
+# What steps have learnt from a whole file.
+Learnt = Mapping[type[StepMemory], Any]
 
-    def __init__(
-        self, settings: Settings, sample: ClipSample | None, earlier: ClipMemory | None = None
-    ) -> None:
-        """Take over from `earlier` what the new settings leave valid."""
-        self._settings = settings
-        self.stabiliser: Stabiliser = earlier.stabiliser if earlier else Stabiliser()
-        self._background_key = background_key(settings), sample
-        self._flatten_key = self._background_key, settings.filters, settings.objects
-        self.background: Background | None
-        self._flatten: FlattenMemory | None
-        if earlier and earlier._background_key == self._background_key:
-            self.background = earlier.background
-        else:
-            self.background = _new_background(settings, sample)
-        if earlier and earlier._flatten_key == self._flatten_key:
-            self._flatten = earlier._flatten
-        else:
-            self._flatten = new_flatten_memory(settings)
 
-    def prepare(self, frame: Frame) -> PreparedImage:
-        """Take the next frame through the steps before the curve."""
-        settings, background = self._settings, self.background
-        subtract = None
-        if background is not None:
-            subtract = partial(difference, background, frame.index, frame.time, settings)
-        picture = prepare(image_of(frame, settings), frame.mask, settings, subtract, self._flatten)
-        return picture._replace(unfiltered=frame.grey) if settings.needs_colour else picture
-
-    def learn(self, frame: Frame) -> None:
-        """Show a running background a frame that is not analysed."""
-        settings = self._settings
-        if settings.background == "running":
-            grey = to_grey(image_of(frame, settings), settings)
-            _, inside = pixels_inside(grey, frame.mask, settings)
-            running = cast("RunningBackground", self.background)
-            running.observe(grey, index=frame.index, time=frame.time, mask=inside)
-
-    def reset(self) -> None:
-        for part in (self.stabiliser, self.background, self._flatten):
-            if part is not None:
-                part.reset()
+@lru_cache(maxsize=32)
+def steps_of(settings: Settings) -> Mapping[type[StepMemory], Needs]:
+    """Return the steps with memory that are on, with what each needs."""
+    return {kind: needs for kind in _KINDS if (needs := kind.needs(settings))}
 
 
 def needs_earlier_frames(settings: Settings) -> bool:
     """Whether a frame's result depends on the frames before it."""
-    return settings.stabilise or settings.background == "running" or "flatten" in settings.filters
+    return any(needs.earlier_frames for needs in steps_of(settings).values())
 
 
-def background_key(settings: Settings) -> tuple[object, ...]:
-    """Return what a model of the static scene depends on, besides the frames."""
-    return settings.background, settings.filters[: settings.needs_colour]
+class ClipMemory:
+    """The steps with memory of one source.
 
+    Attributes:
+        needs_every_frame: Whether one of them must see each frame once and in order.
+    """
 
-def difference(
-    background: Background,
-    index: int,
-    time: float,
-    settings: Settings,
-    grey: Array,
-    inside: Mask | None,
-) -> Array:
-    if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16):
-        raise SettingsError(
-            f"a background needs 2-D uint8 or uint16 pictures, not {grey.dtype} {grey.shape}"
-        )
-    return background.subtract(grey, index=index, time=time, change=settings.change, mask=inside)
+    def __init__(
+        self, settings: Settings, learnt: Learnt | None = None, earlier: ClipMemory | None = None
+    ) -> None:
+        """Take over from `earlier` what the new settings leave valid."""
+        self._settings, self._needs, self._learnt = settings, steps_of(settings), learnt or {}
+        self.needs_every_frame = any(needs.every_frame for needs in self._needs.values())
+        self._steps: dict[type[StepMemory], StepMemory] = {}
+        for kind, needs in self._needs.items():
+            known = self._learnt.get(kind)
+            if earlier and earlier._needs.get(kind) == needs and earlier._learnt.get(kind) is known:
+                self._steps[kind] = earlier._steps[kind]
+            else:
+                self._steps[kind] = kind(settings, known)
 
+    def take(self, frame: Frame) -> Recall:
+        """Return what the steps contribute to the next frame."""
+        recall = Recall()
+        for step in self._steps.values():
+            step.take(frame, self._settings, recall)
+        return recall
 
-def given_background(settings: Settings, picture: Array | None = None) -> Background:
-    """Return the model of `picture`, or else of the picture that the settings name."""
-    from kohler_video.analysis.preparation.background.fixed import FixedBackground
-    from kohler_video.pipeline.frames.setting_pictures import read_picture
+    def skip(self, frame: Frame) -> None:
+        """Pass over the next frame."""
+        for kind, step in self._steps.items():
+            if self._needs[kind].every_frame:
+                step.skip(frame, self._settings)
 
-    if picture is None:
-        if settings.background in BACKGROUNDS:
-            raise SettingsError(
-                f"background {settings.background} needs a whole clip: use segment_source"
-            )
-        frame = read_picture(str(settings.background), "background", colour=settings.needs_colour)
-        picture = image_of(frame, settings)
-    return FixedBackground(to_grey(picture, settings) if picture.ndim == 3 else picture)
+    def forget(self) -> None:
+        for step in self._steps.values():
+            step.forget()
 
-
-def new_flatten_memory(settings: Settings) -> FlattenMemory | None:
-    if "flatten" not in settings.filters:
-        return None
-    from kohler_video.analysis.preparation.flatten import FlattenMemory
-
-    return FlattenMemory()
-
-
-def _new_background(settings: Settings, sample: ClipSample | None) -> Background | None:
-    if settings.background is None:
-        return None
-    if settings.background == "running":
-        from kohler_video.analysis.preparation.background.running import RunningBackground
-
-        return RunningBackground()
-    return given_background(settings) if sample is None else sample.model()
+    def picture(self) -> Array | None:
+        """Return the first picture that a step remembers. Any thread may ask."""
+        pictures = (step.picture() for step in self._steps.values())
+        return next((picture for picture in pictures if picture is not None), None)

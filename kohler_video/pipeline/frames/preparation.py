@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import SettingsError
@@ -16,17 +15,15 @@ from kohler_video.analysis.levels import (
     check_grey,
     quantise,
 )
+from kohler_video.settings.changes import object_side
 from kohler_video.settings.shapes import BORDERS
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from kohler_video.analysis.preparation.flatten import FlattenMemory
     from kohler_video.io.source import Frame
+    from kohler_video.pipeline.frames.step_memory import Recall
     from kohler_video.settings.value import Settings
-
-# Takes a grey picture and the pixels that count, and returns its difference from the background.
-Subtract = Callable[[Array, Mask | None], Array]
 
 # The steps are imported where they are used, since they need OpenCV, which is slow to import.
 
@@ -35,16 +32,21 @@ def prepare(
     image: ArrayLike,
     mask: ArrayLike | None,
     settings: Settings,
-    subtract: Subtract | None = None,
-    flatten_memory: FlattenMemory | None = None,
+    recall: Recall,
 ) -> PreparedImage:
     """Check an image, take it through the steps that `settings` ask for, and number its levels."""
     values, valid = as_array(image, mask)
-    if settings.filters or settings.region or settings.exclude or subtract:
-        return _through_steps(values, valid, settings, subtract, flatten_memory)
+    if settings.filters or settings.region or settings.exclude or recall.subtract:
+        return _through_steps(values, valid, settings, recall)
     picture = quantise(values, valid)
     _check_fit(picture, settings)
     return picture
+
+
+def prepare_frame(frame: Frame, settings: Settings, recall: Recall) -> PreparedImage:
+    """As `prepare`, for a source's frame."""
+    picture = prepare(image_of(frame, settings), frame.mask, settings, recall)
+    return picture._replace(unfiltered=frame.grey) if settings.needs_colour else picture
 
 
 def image_of(frame: Frame, settings: Settings) -> Array:
@@ -84,27 +86,27 @@ def _through_steps(
     source: Array,
     valid: Mask | None,
     settings: Settings,
-    subtract: Subtract | None,
-    flatten_memory: FlattenMemory | None,
+    recall: Recall,
 ) -> PreparedImage:
     grey, width = to_grey(source, settings), None
     filters = settings.filters[settings.needs_colour :]
     if grey.ndim == 2 or not filters:  # a filter has its own advice for other shapes
         check_grey(grey, valid)
     regions, inside = pixels_inside(grey, valid, settings)
-    if subtract is not None:
-        grey = subtract(grey, inside)
+    if recall.subtract is not None:
+        grey = recall.subtract(grey, inside)
     if filters:
         from kohler_video.analysis.preparation.filters import apply_filters
 
         grey, width = apply_filters(
-            grey, filters, objects=settings.objects, mask=inside, memory=flatten_memory
+            grey, filters, objects=object_side(settings), mask=inside, memory=recall.flatten
         )
     picture = quantise(grey, inside)
     _check_fit(picture, settings)
     # Floats that are not finite have just been taken out of the mask as well.
     valid = valid if picture.mask is inside else picture.mask
-    return picture._replace(mask=valid, regions=regions, unfiltered=source, flatten_width=width)
+    chosen = width if "flatten" in filters else None
+    return picture._replace(mask=valid, regions=regions, unfiltered=source, flatten_width=chosen)
 
 
 def _check_fit(picture: PreparedImage, settings: Settings) -> None:

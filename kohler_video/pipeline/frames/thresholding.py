@@ -15,13 +15,12 @@ from kohler_video.analysis.levels import Array, PreparedImage
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation
 from kohler_video.analysis.selection.rules import select_levels
-from kohler_video.analysis.selection.stabiliser import Stabiliser, steady_levels
 from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
-from kohler_video.settings.changes import deciding_thresholds
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from kohler_video.kernels.runtime.cancel import CancelToken
+    from kohler_video.pipeline.frames.step_memory import Recall
 
 # Stands in for `count_boundaries` where the viewer times it, or has run it bit by bit.
 Count = Callable[..., Boundaries]
@@ -52,19 +51,15 @@ def count_curve(
     )
 
 
-def choose_levels(
-    curve: ContrastCurve, settings: Settings, stabiliser: Stabiliser | None = None
-) -> list[int]:
+def choose_levels(curve: ContrastCurve, settings: Settings, recall: Recall) -> list[int]:
     """Return the level numbers of the thresholds; none where the settings fix them."""
     if settings.whole_clip:
         raise SettingsError("whole_clip needs every frame first: threshold_clip gives thresholds")
     if settings.thresholds is not None:
         return []
-    if stabiliser is None:
-        return select_levels(curve, settings.classes, settings.select)
-    # The stabiliser starts afresh when this changes, which an area limit is no reason to do.
-    deciding = deciding_thresholds(settings)
-    return steady_levels(stabiliser, curve, settings.classes, settings.select, deciding)
+    if recall.choose_levels is not None:
+        return recall.choose_levels(curve)
+    return select_levels(curve, settings.classes, settings.select)
 
 
 def split(

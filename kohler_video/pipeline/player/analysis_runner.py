@@ -44,8 +44,8 @@ class AnalysisRunner:
 
     @property
     def learns(self) -> bool:
-        """Whether there is a running background, which must see each frame once and in order."""
-        return self.analyser is not None and self.analyser.settings.background == "running"
+        """Whether the analysis must see each frame once and in order."""
+        return self.analyser is not None and self.analyser.needs_every_frame
 
     def configure(self, options: PlaybackOptions, source: Source, frame: Frame) -> None:
         """Get ready to analyse frames like this one. That may mean compiling, or a scan."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kohler_video._errors import SettingsError
+from kohler_video.settings.changes import for_live_source
 from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.shapes import BORDERS
 
@@ -42,13 +43,13 @@ def remedy_for_kind(settings: Settings, source: Source) -> Remedy | None:
     if source.still and settings.background in BACKGROUNDS:
         reason = "A single picture has no background to find, so none is removed."
         return Remedy("Use no background", _NO_BACKGROUND, reason)
-    if source.live and settings.background == "clip":
-        steady = {"stabilise": True} if settings.whole_clip else {}
+    changes = for_live_source(settings) if source.live else {}
+    if "background" in changes:
         reason = "A live source has no whole clip, so the background is a running one."
-        return Remedy("Use the running background", {"background": "running", **steady}, reason)
-    if source.live and settings.whole_clip:
+        return Remedy("Use the running background", changes, reason)
+    if changes:
         reason = "A live source has no whole clip, so the thresholds are held steady instead."
-        return Remedy("Use steady thresholds", {"stabilise": True}, reason)
+        return Remedy("Use steady thresholds", changes, reason)
     return None
 
 

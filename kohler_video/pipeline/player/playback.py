@@ -10,11 +10,12 @@ from kohler_video.pipeline.player.analysis_runner import AnalysisRunner
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update, WorkRequest
 from kohler_video.pipeline.player.fitting import find_remedy
 from kohler_video.pipeline.player.playhead import Playhead
-from kohler_video.pipeline.player.scanning import ScanAbandoned, Scanner, without_survey
+from kohler_video.pipeline.player.scanning import ScanAbandoned, Scanner
 from kohler_video.pipeline.player.states.paused import pause, stand_still, step
 from kohler_video.pipeline.player.states.playing import Playing
 from kohler_video.pipeline.player.states.recording import record
 from kohler_video.pipeline.player.states.redrawing import Redrawing
+from kohler_video.settings.changes import without_survey
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.player.options import SourceRequest

@@ -14,11 +14,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kohler_video.analysis.preparation.roi import counted_part
-from kohler_video.analysis.segmentation import Segmentation, prepared_image_of
-from kohler_video.analysis.selection.stabiliser import Stabiliser
+from kohler_video.analysis.segmentation import Segmentation, levels_of, prepared_image_of
 from kohler_video.kernels.curve.boundaries import boundaries_of, new_job
 from kohler_video.kernels.curve.direct import DirectScans
-from kohler_video.pipeline.frames.thresholding import Count, choose_levels, count_curve, split
+from kohler_video.pipeline.frames.thresholding import Count, count_curve, split
 from kohler_video.pipeline.player.meters import KernelMeter
 from kohler_video.pipeline.player.results import FrameResult, Lane, Standings
 from kohler_video.pipeline.player.timed_count import TimedCount
@@ -68,7 +67,6 @@ class Race:
         self._analyser = analyser
         self._linear, self._fast = TimedCount(rehearse=True), TimedCount(rehearse=True)
         self._direct_meter = KernelMeter(runs=5)
-        self._stabilisers = {"fast": Stabiliser(), "direct": Stabiliser()}
         self._lanes = dict.fromkeys(METHODS, Lane())
         self._pass: _DirectPass | None = None
         self._fast_pauses_until = 0.0
@@ -79,8 +77,6 @@ class Race:
     def reset(self) -> None:
         """After a seek, no lane may go on to show a frame from before it."""
         self._pass, self._fast_pauses_until = None, 0.0
-        for stabiliser in self._stabilisers.values():
-            stabiliser.reset()
         for name, lane in self._lanes.items():
             self._lanes[name] = lane._replace(frame=None, result=None)
 
@@ -115,12 +111,11 @@ class Race:
     def _repeat(
         self, linear: Segmentation, method: str, count: Count, cancel: CancelToken
     ) -> Segmentation:
-        """Segment the same prepared picture by another method."""
+        """Count the same picture's curve by another method. An equal curve has equal thresholds."""
         settings = replace(self._analyser.settings, method=method)
         picture = prepared_image_of(linear)
         curve = count_curve(picture, settings, cancel=cancel, count=count)
-        stabiliser = self._stabilisers[method] if settings.stabilise else None
-        return split(picture, curve, choose_levels(curve, settings, stabiliser), settings)
+        return split(picture, curve, levels_of(linear), settings)
 
     def _update_direct_lane(self, run: _DirectPass) -> None:
         if run.scans.progress < 1:

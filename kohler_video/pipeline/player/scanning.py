@@ -16,7 +16,6 @@ from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Source
     from kohler_video.pipeline.player.options import Marks, PlaybackOptions, SourceRequest
-    from kohler_video.settings.value import Settings
 
 _KEPT_SURVEYS = 4  # so that going back to a recent setting reads nothing
 _PROGRESS_STEP = 0.01
@@ -105,12 +104,6 @@ class Scanner:
         return follow
 
 
-def without_survey(settings: Settings) -> Settings:
-    if settings.background == "clip":
-        settings = replace(settings, background=None, change="any")
-    return replace(settings, whole_clip=False)
-
-
 def _serves(survey: Survey, marks: Marks, options: PlaybackOptions) -> bool:
     """Whole-clip thresholds come from the marked part, and a background from the whole file."""
     same_part = marks == options.marks or not options.settings.whole_clip
@@ -121,12 +114,11 @@ def _still_wanted(begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
     """A seek does not start a pass again, nor does a change that would need the same pass."""
     if now.settings is begun_for.settings and now.marks is begun_for.marks:
         return True
-    planned = Survey(begun_for.settings, None, None)
+    planned = Survey(begun_for.settings, {})
     if begun_for.settings.whole_clip:
         return now.settings.whole_clip and _serves(planned, begun_for.marks, now)
-    return now.settings.background == "clip" and planned.serves(
-        replace(now.settings, whole_clip=False)
-    )
+    sampling = replace(now.settings, whole_clip=False)
+    return needs_survey(sampling) and planned.serves(sampling)
 
 
 def _marked_frames(source: Source, marks: Marks) -> Iterator[Frame]:

@@ -102,3 +102,38 @@ def test_warming_up_needs_nothing_of_the_source():
     frame = replace(FRAMES[0], grey=SCENE.copy())
     warm_up(settings, frame, measure=True)
     assert np.array_equal(frame.grey, SCENE)
+
+
+@pytest.mark.parametrize(
+    ("options", "areas"),
+    [
+        ({}, [20, 144]),
+        ({"objects": "dark"}, [144]),
+        ({"objects": "dark", "change": "lighter"}, [20]),
+        ({"filters": ["invert"]}, [20, 144]),
+        ({"filters": ["invert"], "objects": "dark"}, [20, 144]),
+    ],
+)
+def test_with_a_background_the_objects_are_what_changed(options, areas):
+    frame = with_square(9)
+    frame[4:8, 10:15] = 255
+    result = kv.segment(frame, background=SCENE, **options)
+    assert result.measure()["area"].tolist() == areas
+    for side in (None, "light", "dark"):
+        assert np.count_nonzero(result.render("mask", objects=side)) == sum(areas)
+
+
+@pytest.mark.parametrize("over_time", [{}, {"whole_clip": True}])
+def test_a_source_takes_an_array_and_a_mask_as_one_picture_does(clip, over_time):
+    left = np.indices(SCENE.shape)[1] < 42
+    with kv.open_source(clip) as source:
+        results = kv.segment_source(source, background=SCENE, mask=left, **over_time)
+        areas = [int(result.mask.sum()) for _, result in results]
+    assert areas[7:12] == [144, 120, 72, 24, 0]
+
+
+def test_threshold_clip_warns_of_what_it_ignores():
+    with pytest.warns(UserWarning, match="ignores min_area, objects"):
+        kv.threshold_clip([SCENE], min_area=30, objects="dark", threads=1, fill_holes=False)
+    kv.threshold_clip([SCENE], filters=["flatten"], objects="dark")
+    kv.threshold_clip([SCENE], settings=kv.Settings(min_area=30))
