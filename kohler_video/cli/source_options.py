@@ -25,6 +25,11 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
     add("--size", type=_size, metavar="WxH", help="picture size to ask a camera for")
     add("--rate", type=positive_number, metavar="FPS", help="frame rate to ask a camera for")
     add(
+        "--lock-exposure",
+        action="store_true",
+        help="let a camera's exposure, gain and white balance settle, and then hold them",
+    )
+    add(
         "--self-signed",
         action="store_true",
         help="send the URL's password or token although the certificate cannot be verified; for "
@@ -65,6 +70,7 @@ def source_from_arguments(
         on_status=on_status,
         channel=args.channel,
         self_signed=args.self_signed,
+        lock_exposure=args.lock_exposure,
     )
 
 

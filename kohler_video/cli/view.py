@@ -70,7 +70,9 @@ def run(args: argparse.Namespace) -> int:
 
     address = str(demo_path()) if args.source is None else args.source
     report = run_viewer(
-        SourceRequest(address, args.size, args.rate, args.channel, args.self_signed),
+        SourceRequest(
+            address, args.size, args.rate, args.channel, args.self_signed, args.lock_exposure
+        ),
         lambda last_used: settings_from_arguments(args, last_used),
         start=args.start,
         race=args.race,

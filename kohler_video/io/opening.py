@@ -33,6 +33,7 @@ def open_source(
     on_status: Callable[[str], None] | None = None,
     channel: int | None = None,
     self_signed: bool = False,
+    lock_exposure: bool = False,
 ) -> Source:
     """Open a video, a still, a folder of stills, a camera or a stream, to iterate over its frames.
 
@@ -55,6 +56,8 @@ def open_source(
     self_signed : bool
         Accept an HTTPS or RTSPS certificate that cannot be verified, and send the URL's password
         or token all the same. For cameras that sign their own certificate.
+    lock_exposure : bool
+        Let a camera's exposure, gain and white balance settle, and hold them until it is closed.
 
     Returns
     -------
@@ -76,7 +79,9 @@ def open_source(
     ...     [frame.index for frame in source], source.damage
     ([0, 1, 2], [])
     """
-    return _open(source, colour, size, rate, on_status, channel, self_signed, playback=False)
+    return _open(
+        source, colour, size, rate, on_status, channel, self_signed, lock_exposure, playback=False
+    )
 
 
 def open_for_playback(
@@ -88,9 +93,12 @@ def open_for_playback(
     on_status: Callable[[str], None] | None = None,
     channel: int | None = None,
     self_signed: bool = False,
+    lock_exposure: bool = False,
 ) -> Source:
     """Open a source as `open_source` does, but to be shown only: damage may go unreported."""
-    return _open(source, colour, size, rate, on_status, channel, self_signed, playback=True)
+    return _open(
+        source, colour, size, rate, on_status, channel, self_signed, lock_exposure, playback=True
+    )
 
 
 def _open(
@@ -101,6 +109,7 @@ def _open(
     on_status: Callable[[str], None] | None,
     channel: int | None,
     self_signed: bool,
+    lock_exposure: bool,
     playback: bool,
 ) -> Source:
     target = resolve(source)
@@ -115,8 +124,12 @@ def _open(
         from kohler_video.io.live.camera import open_camera
 
         _check_camera_request(size, rate)
-        return open_camera(target, size, rate, colour=colour, on_status=on_status)
+        return open_camera(
+            target, size, rate, colour=colour, on_status=on_status, lock_exposure=lock_exposure
+        )
     name = redact(str(target))
+    if lock_exposure:
+        raise SettingsError(f"{name}: only a camera's exposure can be locked")
     if size is not None or rate is not None:
         raise SettingsError(f"{name}: a size or a rate can only be asked of a camera")
     if isinstance(target, str):

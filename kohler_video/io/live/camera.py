@@ -34,6 +34,7 @@ def open_camera(
     *,
     colour: bool,
     on_status: Callable[[str], None] | None,
+    lock_exposure: bool = False,
 ) -> Source:
     cameras.ask_permission(index)
     listed = cameras.list_cameras()

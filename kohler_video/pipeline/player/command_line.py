@@ -34,6 +34,7 @@ def segment_command(
         **{FLAGS[field]: _file_name(name) for field, name in destinations.files.items()},
     }
     words = ["kohler-video", "segment", request.name, *["--self-signed"] * request.self_signed]
+    words += ["--lock-exposure"] * request.lock_exposure
     for flag, value in values.items():
         words += [] if value is None else [flag, str(value)]
     words += settings_to_flags(settings)

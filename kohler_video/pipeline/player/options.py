@@ -27,6 +27,7 @@ class SourceRequest(NamedTuple):
     rate: float | None = None
     channel: int | None = None
     self_signed: bool = False
+    lock_exposure: bool = False
 
     def open(
         self, on_status: Callable[[str], None] | None = None, *, only_to_show: bool = False
@@ -39,6 +40,7 @@ class SourceRequest(NamedTuple):
             on_status=on_status,
             channel=self.channel,
             self_signed=self.self_signed,
+            lock_exposure=self.lock_exposure,
         )
 
     @property
