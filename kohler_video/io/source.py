@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,13 @@ CUT_OFF = "the file is cut off; it was read as far as it goes"
 _TIME_ROUNDING_S = 1e-6  # a time copied from a table, which has six decimals, finds its frame
 
 Picture = NDArray[Any]
+
+
+class Length(NamedTuple):
+    """A length in the scene. Its unit is nm, um, mm, cm or m."""
+
+    value: float
+    unit: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +146,12 @@ class Source(ABC):
     def _pixel_aspect_at(self, index: int) -> Fraction:
         return self.pixel_aspect
 
+    def _pixel_height_at(self, index: int) -> Length | None:
+        return None
+
+    def _file_name_at(self, index: int) -> str:
+        return "" if self.path is None else self.path.name
+
     def _files(self) -> list[Path]:
         return [] if self.path is None else [self.path]
 
@@ -225,6 +238,16 @@ def resolution_of(source: Source, frame: Frame) -> tuple[float, float] | None:
 def pixel_aspect_of(source: Source, frame: Frame) -> Fraction:
     """Return a pixel's width over its height in a frame already read."""
     return source._pixel_aspect_at(frame.index)
+
+
+def pixel_height_of(source: Source, frame: Frame) -> Length | None:
+    """Return a pixel's height in a frame already read, if its file is calibrated."""
+    return source._pixel_height_at(frame.index)
+
+
+def file_name_of(source: Source, frame: Frame) -> str:
+    """Return the name of the file that a frame already read came from; "" if there is none."""
+    return source._file_name_at(frame.index)
 
 
 def files_read(source: Source) -> list[Path]:

@@ -1,69 +1,110 @@
-"""How many pixels a still has to the inch, and whether they are square."""
+"""How large a still says that its pixels are, and whether they are square."""
 
 import warnings
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from PIL import Image
+from PIL import ExifTags, Image
+
+from kohler_video.io.source import Length
+
+UNITS_PER_INCH = {"nm": 25.4e6, "um": 25_400.0, "mm": 25.4, "cm": 2.54, "m": 0.0254, "inch": 1.0}
 
 _MOST_OBLONG = 100  # a pixel's width over its height; beyond it, the tag is rubbish
 _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
-_UNITS_PER_INCH = {2: 1.0, 3: 2.54, 4: 25.4, 5: 25_400.0}  # by TIFF's code: inch, cm, mm, µm
-_ONE_PER_METRE = 0.0254  # in pixels per inch
+_TIFF_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
+_SCREEN_RESOLUTIONS = (72, 96, 144)  # programs write these where they know no better
+_FINEST_PRINT = 600  # cameras write 180, 300 or 350 pixels per inch, as advice to a printer
+_EXPOSURE_TAGS = {"ExposureTime", "FNumber", "FocalLength"}
 
 
 class Density(NamedTuple):
-    """Pixels per inch across and down. If not `absolute`, only their ratio is known."""
+    """Pixels per unit, across and down.
+
+    Attributes:
+        unit: One of `UNITS_PER_INCH`; None if only the ratio is known.
+        measured: False for a default that says nothing about the scene.
+    """
 
     across: float
     down: float
-    absolute: bool
+    unit: str | None
+    measured: bool = True
 
     def transposed(self) -> "Density":
-        return Density(self.down, self.across, self.absolute)
+        return self._replace(across=self.down, down=self.across)
 
     @property
     def resolution(self) -> tuple[float, float] | None:
-        return (self.across, self.down) if self.absolute else None
+        if self.unit is None:
+            return None
+        per_inch = UNITS_PER_INCH[self.unit]
+        return _rounded(self.across * per_inch), _rounded(self.down * per_inch)
 
     @property
     def pixel_aspect(self) -> Fraction:
-        return Fraction(self.down / self.across).limit_denominator(1000)
+        across, down = self.resolution or (self.across, self.down)
+        return Fraction(down / across).limit_denominator(1000)
+
+    @property
+    def pixel_height(self) -> Length | None:
+        if self.unit is None or not self.measured:
+            return None
+        height, unit = 1 / self.down, self.unit
+        if unit == "inch":
+            height, unit = UNITS_PER_INCH["mm"] / _rounded(self.down), "mm"
+        return Length(float(f"{height:.15g}"), unit)  # without the error of inverting twice
 
 
-def density_of(pair: Any, units_per_inch: float | None) -> Density | None:
-    """Interpret a file's pixels per unit, across and down; None for rubbish."""
+def density_of(pair: Any, unit: str | None) -> Density | None:
+    """Interpret a calibration in pixels per unit, across and down; None for rubbish."""
     try:
         x, y = (float(n[0] / n[1] if isinstance(n, tuple) else n) for n in pair)
         is_plausible = x > 0 and 1 / _MOST_OBLONG <= y / x <= _MOST_OBLONG
     except (TypeError, ValueError, IndexError, ZeroDivisionError):
         return None
-    if not is_plausible:
-        return None
-    if units_per_inch is None or (x == y == 1 and units_per_inch <= 2.54):
-        return Density(x, y, absolute=False)
-    return Density(_rounded(x * units_per_inch), _rounded(y * units_per_inch), absolute=True)
+    return Density(x, y, unit) if is_plausible else None
 
 
-def density_of_tags(tags: Mapping[int, Any], units_per_inch: float | None = None) -> Density | None:
-    """Read the tags that TIFF and EXIF share. `units_per_inch` applies if they name no unit."""
-    unit = _UNITS_PER_INCH.get(tags.get(_RESOLUTION_UNIT, 2), units_per_inch)
-    return density_of((tags.get(_X_RESOLUTION), tags.get(_Y_RESOLUTION)), unit)
+def print_density(pair: Any, unit: str | None, is_photograph: bool = False) -> Density | None:
+    """Interpret a resolution for printing, which is a calibration unless it is a usual default."""
+    density = density_of(pair, unit)
+    if density is None or unit not in ("inch", "cm"):
+        return density
+    if density.across == density.down == 1:
+        return density._replace(unit=None)
+    per_inch = density.down * UNITS_PER_INCH[unit]
+    # JPEG stores whole pixels per centimetre.
+    is_screen = any(abs(per_inch - usual) < 1 for usual in _SCREEN_RESOLUTIONS)
+    is_default = is_screen or (is_photograph and per_inch <= _FINEST_PRINT)
+    return density._replace(measured=not (is_default and density.across == density.down))
 
 
-def exif_density(exif: bytes | None) -> Density | None:
-    """Read the resolution from a block of EXIF data."""
+def density_of_tags(tags: Mapping[int, Any], is_photograph: bool) -> Density | None:
+    """Read the tags that TIFF and EXIF share."""
+    unit = _TIFF_UNITS.get(tags.get(_RESOLUTION_UNIT, 2))
+    return print_density((tags.get(_X_RESOLUTION), tags.get(_Y_RESOLUTION)), unit, is_photograph)
+
+
+def is_from_camera(exif: Mapping[str, Any]) -> bool:
+    """Tell a photograph from a scan by its EXIF tags, given by name."""
+    return not _EXPOSURE_TAGS.isdisjoint(exif)
+
+
+def read_exif(block: bytes | None) -> tuple[dict[int, Any], dict[str, Any]]:
+    """Return the tags that EXIF shares with TIFF, by number, and its own, by name."""
     tags = Image.Exif()
     try:
         with warnings.catch_warnings(action="ignore"):
-            tags.load(exif or b"")
-            return density_of_tags(tags)
+            tags.load(block or b"")
+            own = tags.get_ifd(ExifTags.IFD.Exif).items()
+            return dict(tags), {ExifTags.TAGS.get(code, ""): value for code, value in own}
     except Exception:  # broken metadata is common, and spoils no pixel
-        return None
+        return {}, {}
 
 
 def _rounded(per_inch: float) -> float:
     """PNG and BMP store whole pixels per metre, which makes 299.9994 of 300 per inch."""
-    is_whole = per_inch > 1 and abs(per_inch - round(per_inch)) <= _ONE_PER_METRE
+    is_whole = per_inch > 1 and abs(per_inch - round(per_inch)) <= UNITS_PER_INCH["m"]
     return float(round(per_inch)) if is_whole else per_inch

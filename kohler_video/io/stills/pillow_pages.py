@@ -16,7 +16,13 @@ from PIL.ImageFile import ImageFile
 from kohler_video.io.decoder_logging import quiet_opencv
 from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import CUT_OFF, Picture, check_size
-from kohler_video.io.stills.density import Density, density_of, exif_density
+from kohler_video.io.stills.density import (
+    Density,
+    density_of_tags,
+    is_from_camera,
+    print_density,
+    read_exif,
+)
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable, split_alpha
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_tint
 
@@ -150,12 +156,14 @@ def _orientation(image: ImageFile) -> Orientation:
 
 def _density(image: ImageFile) -> Density | None:
     said = image.info
+    tags, exif = read_exif(said.get("exif"))
+    is_photograph = is_from_camera(exif)
     if image.format != "JPEG" and "dpi" in said:
-        return density_of(said["dpi"], units_per_inch=1)
+        return print_density(said["dpi"], "inch", is_photograph)
     # Not Pillow's "dpi" for JPEG, which is 72 where the file says nothing, and drops one axis.
-    unit = {1: 1.0, 2: 2.54}.get(said.get("jfif_unit", 0))
-    own = density_of(said.get("jfif_density", said.get("aspect")), unit)
-    return own if own and own.absolute else exif_density(said.get("exif")) or own
+    unit = {1: "inch", 2: "cm"}.get(said.get("jfif_unit", 0))
+    own = print_density(said.get("jfif_density", said.get("aspect")), unit, is_photograph)
+    return own if own and own.unit else density_of_tags(tags, is_photograph) or own
 
 
 def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:

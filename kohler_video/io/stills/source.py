@@ -11,7 +11,7 @@ from pathlib import Path
 from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.sequences import is_sequence, list_stills
-from kohler_video.io.source import Frame, Source, describe
+from kohler_video.io.source import Frame, Length, Source, describe
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.levels import (
     UNCHANGED,
@@ -25,7 +25,7 @@ from kohler_video.io.stills.picture_files import PictureFiles
 
 NOMINAL_RATE = 25.0  # for pictures that carry no times
 
-_UNSTATED = Density(1, 1, absolute=False)
+_UNSTATED = Density(1, 1, None)
 
 
 class StillSource(Source):
@@ -79,6 +79,13 @@ class StillSource(Source):
 
     def _pixel_aspect_at(self, index: int) -> Fraction:
         return self._densities.get(index, _UNSTATED).pixel_aspect
+
+    def _pixel_height_at(self, index: int) -> Length | None:
+        return self._densities.get(index, _UNSTATED).pixel_height
+
+    def _file_name_at(self, index: int) -> str:
+        place = self._pictures.locate(index)
+        return self._pictures.files[place[0]].name if place else ""
 
     def _files(self) -> list[Path]:
         return self._pictures.all_files()

@@ -12,7 +12,6 @@ from kohler_video.io.stills.pages import (
     numbered_channels,
 )
 from kohler_video.io.stills.tiff_headers import PageAddress
-from kohler_video.io.stills.tiff_metadata import StackFacts
 from kohler_video.io.stills.tiff_pixels import GREY_MODELS, has_alpha, makes_a_picture, stated_model
 from kohler_video.io.stills.tiff_stack import SERIES, Plane, Stack
 
@@ -63,7 +62,7 @@ def choose_channel(
         count = header.samplesperpixel
     if count == 1:
         return planes, (), None
-    stated = [" ".join(str(name).split()) for name in _facts(stack, planes[0]).channels]
+    stated = [" ".join(str(name).split()) for name in stack.facts_about(planes[0]).channels]
     names = numbered_channels(count)
     if len(stated) == count:
         names = tuple(name or number for name, number in zip(stated, names, strict=True))
@@ -111,7 +110,7 @@ def has_times(stack: Stack, planes: list[Plane]) -> bool:
 def _own_times(stack: Stack, planes: list[Plane]) -> Sequence[float]:
     times = []
     for plane in planes:
-        time_of = _facts(stack, plane).time_of
+        time_of = stack.facts_about(plane).time_of
         if time_of is None:
             return ()
         try:
@@ -125,7 +124,7 @@ def _times_by_interval(stack: Stack, planes: list[Plane]) -> Sequence[float]:
     varying = _varying_axes(planes).keys() - {SERIES}
     # ImageJ calls the planes of a plain stack slices, even where they are a time series.
     axis = next(iter(varying)) if len(varying) == 1 and _is_plain(stack) else "T"
-    return [(_facts(stack, p).interval or 0) * p.position.get(axis, 0) for p in planes]
+    return [(stack.facts_about(p).interval or 0) * p.position.get(axis, 0) for p in planes]
 
 
 def _is_plain(stack: Stack) -> bool:
@@ -137,8 +136,3 @@ def _varying_axes(planes: list[Plane]) -> dict[str, int]:
     axes = dict.fromkeys(axis for plane in planes for axis in plane.position if axis != "C")
     sizes = {axis: len({plane.position.get(axis, 0) for plane in planes}) for axis in axes}
     return {axis: size for axis, size in sizes.items() if size > 1}
-
-
-def _facts(stack: Stack, plane: Plane) -> StackFacts:
-    series = plane.position.get(SERIES, 0)
-    return stack.facts[series] if series < len(stack.facts) else StackFacts()

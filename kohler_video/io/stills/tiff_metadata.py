@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from kohler_video.io.stills.density import Density, density_of_tags
+from kohler_video.io.stills.density import Density
+from kohler_video.io.stills.tiff_calibration import density_of_metres, density_of_size
 
 Position = Mapping[str, int]  # a plane's index along each axis, by tifffile's letter for it
 
@@ -24,9 +25,6 @@ _SECONDS = {
     }.items()
     for unit in units.split()
 }
-_IMAGEJ_UNITS_PER_INCH = {"nm": 25.4e6, "mm": 25.4, "cm": 2.54, "inch": 1.0} | dict.fromkeys(
-    ("micron", "microns", "um", "µm", "μm", "\\u00b5m"), 25_400.0
-)
 
 
 class StackFacts(NamedTuple):
@@ -36,11 +34,13 @@ class StackFacts(NamedTuple):
         channels: Their names.
         interval: Seconds between time points.
         time_of: A plane's own time in seconds, from its position and page. It may raise.
+        density: The size of its pixels.
     """
 
     channels: Sequence[str] = ()
     interval: float | None = None
     time_of: Callable[[Position, Any], float] | None = None
+    density: Density | None = None
 
 
 def facts_of(file: Any, kind: str) -> Iterator[StackFacts]:
@@ -52,13 +52,6 @@ def facts_of(file: Any, kind: str) -> Iterator[StackFacts]:
             yield from (_ome(each) for each in images if each.find("{*}TiffData") is not None)
         elif kind in _READERS:
             yield _READERS[kind](file)
-
-
-def density_of_page(header: Any) -> Density | None:
-    """Read the resolution tags, whose unit ImageJ may name in its own description."""
-    tags = {code: header.tags.valueof(code) for code in (282, 283, 296) if code in header.tags}
-    unit = str((header.parent.imagej_metadata or {}).get("unit", "")).lower()
-    return density_of_tags(tags, _IMAGEJ_UNITS_PER_INCH.get(unit))
 
 
 def no_data_of(header: Any) -> float | None:
@@ -91,6 +84,12 @@ def _ome(pixels: ElementTree.Element) -> StackFacts:
         [channel.get("Name", "") for channel in pixels.iterfind("{*}Channel")],
         seconds(pixels, "TimeIncrement"),
         lambda position, _: times[tuple(position.get(axis, 0) for axis in "TZC")],
+        density_of_size(
+            pixels.get("PhysicalSizeX"),
+            pixels.get("PhysicalSizeY", pixels.get("PhysicalSizeX")),
+            pixels.get("PhysicalSizeXUnit", "um"),
+            pixels.get("PhysicalSizeYUnit", "um") if pixels.get("PhysicalSizeY") else "",
+        ),
     )
 
 
@@ -110,7 +109,11 @@ def _metamorph(file: Any) -> StackFacts:
     times = said["TimeCreated"] / 1000  # since midnight
     if (dates := said.get("DatetimeCreated")) is not None:
         times = (dates - dates[0]) / np.timedelta64(1, "s")
-    return StackFacts(time_of=lambda position, _: float(times[sum(position.values())]))
+    size = [said.get(key) for key in ("XCalibration", "YCalibration", "CalibrationUnits")]
+    return StackFacts(
+        time_of=lambda position, _: float(times[sum(position.values())]),
+        density=density_of_size(*size) if said.get("SpatialCalibration") else None,
+    )
 
 
 def _zeiss(file: Any) -> StackFacts:
@@ -119,6 +122,7 @@ def _zeiss(file: Any) -> StackFacts:
         said.get("ChannelColors", {}).get("ColorNames", ()),
         said.get("TimeIntervall"),
         lambda position, _: float(said["TimeStamps"][position["T"]]),
+        density_of_metres(said.get("VoxelSizeX", 0), said.get("VoxelSizeY", 0)),
     )
 
 

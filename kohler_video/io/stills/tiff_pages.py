@@ -13,7 +13,8 @@ from kohler_video.io.source import Picture, check_size
 from kohler_video.io.stills import tiff_frames, tiff_pixels
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_quantised_colour, is_tint
-from kohler_video.io.stills.tiff_metadata import density_of_page, no_data_of
+from kohler_video.io.stills.tiff_calibration import density_of_page
+from kohler_video.io.stills.tiff_metadata import no_data_of
 from kohler_video.io.stills.tiff_stack import Plane, Stack, find_stack, is_scientific
 
 # The set of files that each file is known to belong to, by its real path.
@@ -59,7 +60,7 @@ class TiffPages(Pages):
                 tiff_pixels.grey_or_rgb(samples, model, header),
                 samples[..., -1] if has_alpha else None,
                 exif_orientation(header.tags.valueof("Orientation")),
-                density=density_of_page(header),
+                density=density_of_page(header, self._stack.facts_about(plane).density),
                 no_data=no_data_of(header),
             )
 
@@ -73,6 +74,7 @@ class TiffPages(Pages):
             self.fault, self.other_files = stack.fault, list(stack.files.keys() - {path})
             if sets is not None and self.other_files:
                 sets.update(dict.fromkeys(stack.files, stack))
+        self._stack = stack
         self._is_scientific = is_scientific(self._file)
         planes = tiff_frames.planes_of_file(stack, path, whole_set=sets is None)
         planes, self.channels, mixing = tiff_frames.choose_channel(stack, planes, channel)

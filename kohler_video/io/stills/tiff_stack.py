@@ -66,6 +66,10 @@ class Stack:
         """The number of channels that have planes of their own."""
         return 1 + max(plane.position.get("C", 0) for plane in self.planes)
 
+    def facts_about(self, plane: Plane) -> StackFacts:
+        series = plane.position.get(SERIES, 0)
+        return self.facts[series] if series < len(self.facts) else StackFacts()
+
 
 def is_scientific(file: Any) -> bool:
     """Whether a microscopy program wrote the file, so that its samples are measurements."""
