@@ -38,10 +38,14 @@ def render(
 ) -> Array:
     """Return "means" in the picture's type, "mask" or "labels" as bytes, the others as 8-bit RGB.
 
-    Only "overlay" reads `original`: grey or RGB, 8 or 16 bits; by default the filtered picture.
+    "overlay" is drawn on `original`: grey or RGB, 8 or 16 bits; by default the filtered picture.
+    "original" is that picture itself; by default the one before the background and the filters.
     `mask` gives the objects where the thresholds alone do not.
     """
     check_choice("style", style, RENDERINGS)
+    if style == "original":
+        choices = original, result._picture.unfiltered, result.filtered
+        return next(picture for picture in choices if picture is not None)
     if style == "means":
         return result.image
     if style == "labels":

@@ -90,19 +90,20 @@ class Segmentation(Classes):
 
         Parameters
         ----------
-        style : {"means", "mask", "labels", "colours", "overlay"}, optional
+        style : {"means", "mask", "labels", "colours", "overlay", "original"}, optional
             By default that of the settings, which is "means" unless set.
         objects : {"light", "dark"}, optional
             "light" marks all but the darkest class, and "dark" all but the lightest. By default
             that of the settings. With a background, the objects are always what changed.
         original : ndarray, optional
-            The grey or RGB picture under an overlay. By default it is `filtered`.
+            The grey or RGB picture under an overlay. By default it is `filtered`. The style
+            "original" returns it as it is, or by default the picture that was given to `segment`.
 
         Returns
         -------
         ndarray
-            "means" has the image's type, "mask" (0 or 255) and "labels" are uint8, and the others
-            are 8-bit RGB.
+            "means" and "original" have the image's type, "mask" (0 or 255) and "labels" are uint8,
+            and the others are 8-bit RGB.
 
         Examples
         --------

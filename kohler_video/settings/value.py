@@ -44,7 +44,7 @@ class Settings:
         Which pixels touch. 6 is a hexagonal grid with odd rows shifted right.
     contrast : {"absolute", "lip"}
         Plain differences of grey, or logarithmic ones.
-    render : {"means", "mask", "labels", "colours", "overlay"}
+    render : {"means", "mask", "labels", "colours", "overlay", "original"}
         What the segmented picture shows.
     objects : {"light", "dark"}
         Which side of the threshold the objects are on. With a background they are what changed,

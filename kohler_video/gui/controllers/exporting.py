@@ -54,8 +54,8 @@ class Exporting:
         """What this source can be written as, the likeliest first."""
         options = self._session.options
         plain = list(PICTURES if source.still else _VIDEOS)
-        if options.settings.render == "labels" and not source.still:
-            plain.reverse()  # H.264 would blur the labels
+        if options.settings.render in ("labels", "original") and not source.still:
+            plain.reverse()  # these are read back, and H.264 would change their values
         both = [FileKind(kind.suffix, f"{kind.title} and object table", True) for kind in plain]
         if not (source.still or source.live):
             plain.append(_FOLDER)

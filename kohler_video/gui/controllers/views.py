@@ -8,7 +8,13 @@ from kohler_video.gui.picture.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice
 
-_RENDERINGS = {"means": "Class means", "mask": "Mask", "colours": "Colours", "labels": "Labels"}
+_RENDERINGS = {
+    "means": "Class means",
+    "mask": "Mask",
+    "colours": "Colours",
+    "labels": "Labels",
+    "original": "Original",
+}
 _ZOOM_STEP = 1.5
 _PANS = {"Left": (60, 0), "Right": (-60, 0), "Up": (0, 60), "Down": (0, -60)}
 

@@ -39,6 +39,8 @@ class FrameRenderer:
     ) -> QImage:
         from kohler_video.analysis.segmentation import resampled  # Numba is slow to import
 
+        if settings.render == "original":
+            return self.original(original, part, size, blend=True)
         view = resampled(result, lambda whole: _sample(whole, part, size))
         if settings.render == "overlay":
             under = self._sample_original(original, part, size)

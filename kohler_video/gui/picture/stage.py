@@ -144,7 +144,7 @@ class Stage(QStackedWidget):
         if not options.race and (self.side_by_side or self.tool is Tool.COLOUR):
             return True
         if options.race or not options.objects:
-            return options.settings.render == "overlay"
+            return options.settings.render in ("overlay", "original")
         return not self.segmented.is_fast
 
     def _show_update(self) -> None:

@@ -63,6 +63,7 @@ class CameraFeed:
         self.description = ""
         self.rate: float | None = None
         self.pixel_aspect = Fraction(1)
+        self.is_grey = False
         self.notes: list[str] = []
         self._index = index
         self._abandoned = threading.Event()
@@ -108,6 +109,7 @@ class CameraFeed:
         with quiet_opencv():
             rate = self._capture.get(cv2.CAP_PROP_FPS)
             form = v4l2.format_name(int(self._capture.get(cv2.CAP_PROP_FOURCC)))
+        self.is_grey = form in ("GREY", *v4l2.DEEP_FORMATS)
         self.rate = rate if rate > 0 else None
         self.description = describe(*self._reader.size, self.rate, form)
 

@@ -35,6 +35,7 @@ class Feed(Protocol):
     description: str
     rate: float | None
     pixel_aspect: Fraction
+    is_grey: bool
     notes: list[str]
 
     def read(self) -> Shot | None:

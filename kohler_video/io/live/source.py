@@ -38,6 +38,7 @@ class LiveSource(Source):
     ) -> None:
         super().__init__(name, colour=colour)
         self.live = True
+        self._is_grey = False
         self._reconnect = reconnect
         self._on_status = on_status or (lambda status: None)
         self._changed = threading.Condition()
@@ -196,7 +197,7 @@ class LiveSource(Source):
     def _describe(self) -> None:
         if feed := self._connection.feed:
             self.description, self.rate = feed.description, feed.rate
-            self.pixel_aspect = feed.pixel_aspect
+            self.pixel_aspect, self._is_grey = feed.pixel_aspect, feed.is_grey
             self.notes += [note for note in feed.notes if note not in self.notes]
 
     def _time_of(self, stamp: float | None, arrived: float) -> float:
@@ -216,6 +217,11 @@ def keep_every_frame(source: Source, keep: bool) -> None:
     """Have a live source hold a backlog for its reader, or go back to giving the newest frame."""
     if isinstance(source, LiveSource):
         source._keep_every_frame(keep)
+
+
+def sends_colour(source: Source) -> bool:
+    """Whether a live source's format has colour, whatever its frames so far have shown."""
+    return not (isinstance(source, LiveSource) and source._is_grey)
 
 
 def start_afresh(source: Source) -> None:

@@ -60,6 +60,7 @@ class StreamFeed:
         self.rate: float | None = None
         self.description = ""
         self.pixel_aspect = Fraction(1)
+        self.is_grey = False
         self.notes: list[str] = []
         self._abandoned = False
         self._damaged = 0  # since the last frame
@@ -86,6 +87,7 @@ class StreamFeed:
                 )
             self.description = describe_video(self._stream, frame, self._orientation, self.rate)
             self.pixel_aspect = pixel_aspect(self._stream, self._orientation)
+            self.is_grey = frame.format.name.startswith("gray")
         if stamp is not None and self._needs_pacing:
             self._wait_until(stamp)
         planes = partial(self._converter.planes, frame)

@@ -29,6 +29,7 @@ def figure_bytes(
     segmented = render_frame(frame, result, settings)
     classes = len(result.thresholds) + 1
     ranges = {"means": _grey_range(result.filtered), "labels": (0, max(classes - 1, 1))}
+    ranges["original"] = _grey_range(original)
     _draw_picture(axes["o"], original, _grey_range(original), pixel_aspect, settings)
     _draw_picture(
         axes["s"], segmented, ranges.get(settings.render, (0, 255)), pixel_aspect, settings

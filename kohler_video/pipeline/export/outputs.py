@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
+from kohler_video.pipeline.export.footage import colour_with_its_greys
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
@@ -46,7 +47,10 @@ class Pictures(Output):
         return self._writer.notes
 
     def write(self, frame: Frame, result: Segmentation) -> None:
-        self._writer.write(render_frame(frame, result, self._settings), frame)
+        picture = render_frame(frame, result, self._settings)
+        if self._settings.render == "original" and picture.ndim == 3:
+            picture = colour_with_its_greys(picture, frame.grey)
+        self._writer.write(picture, frame)
 
     def finish(self, *, complete: bool) -> None:
         self._writer.finish(complete=complete)

@@ -12,6 +12,7 @@ from kohler_video._errors import Cancelled, OutputError
 from kohler_video.io.writers.destinations import holds_one_picture
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.findings import FlattenWidths
+from kohler_video.pipeline.export.footage import is_in_colour, with_greys_of_its_colour
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.pipeline.failures import explain
@@ -81,8 +82,11 @@ def export(
     ) as writer:
         try:
             survey = excerpt.survey(settings, survey, on_scan)
-            is_overlay = settings.render == "overlay" and output is not None
-            source.set_colour(settings.needs_colour or is_overlay)
+            render = settings.render if output is not None else None
+            in_colour = render == "overlay" or (
+                render == "original" and is_in_colour(source, excerpt)
+            )
+            source.set_colour(settings.needs_colour or in_colour)
             first: list[Frame] = []
             if source.live:
                 with excerpt.watched(source.interrupt):
@@ -98,8 +102,10 @@ def export(
                 # Made only now, so that Numba loads while the first frames are decoded.
                 analyser = _ready_analyser(source, settings, survey, analyser)
                 for frame in frames:
+                    if source.live and render == "original" and in_colour:
+                        frame = with_greys_of_its_colour(frame)
                     result = analyser.process(frame, cancel=excerpt.cancel)
-                    writer.write(frame, result)
+                    writer.write(frame if in_colour else replace(frame, colour=None), result)
                     span.add(frame)
                     widths.add(result)
                     if on_frame is not None:
