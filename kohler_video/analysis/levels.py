@@ -22,11 +22,34 @@ class Scale(NamedTuple):
     step: float  # between neighbouring levels: 1 unless floats were binned
 
 
+class Part(NamedTuple):
+    """The pixels of one region, within a box whose top left corner is given."""
+
+    left: int
+    top: int
+    pixels: Mask
+
+    @property
+    def box(self) -> tuple[slice, slice]:
+        height, width = self.pixels.shape
+        return slice(self.top, self.top + height), slice(self.left, self.left + width)
+
+
+class Overlaps(NamedTuple):
+    """Which regions hold each pixel, in a form whose size does not grow with their number."""
+
+    sets: Array  # for each pixel, the number n of the set of regions that hold it
+    members: Array  # the regions of set n are members[starts[n] : starts[n + 1]], from 0
+    starts: Array
+    areas: Array  # of each region
+
+
 class Regions(NamedTuple):
     """The pixels that `region` and `exclude` leave."""
 
     inside: Mask
-    parts: tuple[Mask, ...]  # those of each `region` alone
+    parts: tuple[Part, ...]  # each region alone; a grid has one for each cell
+    overlaps: Overlaps | None  # where there are several parts
     box: Roi  # around `inside`
     fills_box: bool
 

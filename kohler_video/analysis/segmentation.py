@@ -77,7 +77,7 @@ class Segmentation(Classes):
         >>> table["x"].tolist(), table["area"].tolist()
         ([1.0, 3.5], [1, 2])
         """
-        from kohler_video.analysis.objects.table import measure_objects  # OpenCV is slow to import
+        from kohler_video.analysis.objects.table import measure_objects
 
         levels = self._threshold_levels.tolist() or [-1]
         level = levels[0 if self._side == "light" else -1]
@@ -149,11 +149,11 @@ class Segmentation(Classes):
         return (self._objects if usual else self._find_objects(objects)).mask
 
     def _find_objects(self, objects: str) -> Objects:
-        from kohler_video.analysis.objects.components import Objects  # OpenCV is slow to import
+        from kohler_video.analysis.objects.clean_up import clean_up
 
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
-        return Objects(self._marked(objects), self._picture.inside, self._settings)
+        return clean_up(self._marked(objects), self._picture, self._settings)
 
     def _marked(self, objects: str) -> Mask:
         """The counted pixels on the objects' side of the thresholds."""

@@ -1,73 +1,115 @@
-"""From marked pixels to objects: fill their holes, number them, and apply the area limits."""
+"""The objects of a mask, held as runs of pixels.
 
-import math
-from functools import cached_property
+OpenCV's labelling and flood fill visit every pixel, and the fill is wrong beyond 65,535 columns.
+"""
 
-import cv2
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
 import numpy as np
 
-from kohler_video.analysis.holes import without_holes
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.analysis.objects.packing import Packing
+from kohler_video.kernels.objects import runs as kernels
 from kohler_video.kernels.objects import sums
-from kohler_video.settings.value import Settings
+from kohler_video.kernels.objects.runs import LABEL, ROW, RUN_COLUMNS, START, STOP
+from kohler_video.kernels.runtime.arrays import as_volume
+
+_USUAL_RUNS = 1 << 14
 
 
 class Objects:
-    """The 8-connected objects of a mask, numbered from 1 in the order of their first pixels.
+    """Objects numbered from 1, in the order of their first pixels.
 
     Attributes:
-        packing: Where the rows and columns of `labels` are in the picture.
-        labels: OpenCV's label for each packed pixel, objects beyond the area limits included.
-        kept: The label of each object, in the order of their numbers.
-        numbers: The number of each label; 0 for the ground and for what was dropped.
-        shapes: A row of `kernels.objects.add_shapes` for each object, in packed coordinates.
+        size: The picture's rows and columns.
+        runs: See `kernels.objects.runs`. A run's label is its object's number.
+        shapes: A row of `kernels.objects.sums.add_shapes` for each object.
     """
 
-    def __init__(self, marked: Mask, counted: Mask | None, settings: Settings) -> None:
-        """`counted` marks the pixels that can be part of an object, even inside a hole."""
-        self.packing = Packing(marked)
-        packed = self.packing.pack(marked)
-        if settings.fill_holes:
-            packed = without_holes(packed)
-            if counted is not None:
-                packed &= self.packing.pack(counted)
-        count, self.labels = cv2.connectedComponents(packed.view(np.uint8), connectivity=8)
-        shapes = np.zeros((count, sums.SHAPE_COLUMNS))
-        sums.add_shapes(self.labels, shapes)
-        areas = shapes[:, sums.AREA]
-        within = (areas >= (settings.min_area or 1)) & (areas <= (settings.max_area or math.inf))
-        kept = np.flatnonzero(within)
-        # OpenCV's own order follows blocks of two rows, and may change with its release.
-        places = shapes[kept, sums.TOP] * packed.shape[1] + shapes[kept, sums.FIRST_X]
-        self.kept = kept[places.argsort(kind="stable")]
-        self.shapes = shapes[self.kept]
-        self.numbers = np.zeros(count, np.int32)
-        self.numbers[self.kept] = np.arange(1, len(kept) + 1)
+    def __init__(
+        self, size: tuple[int, ...], runs: Array, count: int, shapes: Array | None = None
+    ) -> None:
+        if shapes is None:
+            shapes = np.zeros((count, sums.SHAPE_COLUMNS))
+            sums.add_shapes(runs, shapes)
+        self.size, self.runs, self.shapes = size, runs, shapes
 
     def __len__(self) -> int:
-        return len(self.kept)
+        return len(self.shapes)
+
+    def only(self, kept: Mask) -> Objects:
+        """Return the objects that `kept` marks, numbered anew."""
+        if kept.all():
+            return self
+        shapes, runs = self.shapes[kept], np.empty_like(self.runs)
+        numbers = np.zeros(len(self) + 1, np.int32)
+        numbers[1:][kept] = np.arange(1, len(shapes) + 1)
+        runs = runs[: kernels.renumber(self.runs, numbers, runs)]
+        return Objects(self.size, runs, len(shapes), shapes)
 
     @cached_property
     def mask(self) -> Mask:
-        packed = np.empty(self.labels.shape, np.bool_)
-        sums.keep_numbered(self.labels, self.numbers, packed)
-        return self.packing.unpack(packed)
+        return self.painted(np.ones(len(self) + 1, np.uint8)).view(np.bool_)
+
+    @cached_property
+    def labels(self) -> Array:
+        return self.painted(np.arange(len(self) + 1, dtype=np.int32))
+
+    def painted(self, values: Array) -> Array:
+        """Return a picture in which object n is `values[n]`, and the ground 0."""
+        picture = np.zeros(self.size, values.dtype)
+        kernels.paint_runs(self.runs, values, picture)
+        return picture
 
     @property
     def areas(self) -> Array:
-        return np.asarray(self.shapes[:, sums.AREA], np.int64)
+        return self.shapes[:, sums.AREA].astype(np.int64)
 
     @property
     def centres(self) -> Array:
         """A row of x and y for each object. The first pixel's centre is at 0, 0."""
-        shapes, packing = self.shapes, self.packing
-        first_x, top = shapes[:, (sums.FIRST_X, sums.TOP)].astype(np.intp).T
-        firsts = np.column_stack([packing.columns[first_x], packing.rows[top]])
-        centres: Array = firsts + shapes[:, (sums.X, sums.Y)] / shapes[:, sums.AREA, None]
+        shapes = self.shapes
+        offsets = shapes[:, sums.X : sums.Y + 1] / shapes[:, sums.AREA, None]
+        centres: Array = shapes[:, sums.FIRST_X : sums.TOP + 1] + offsets
         return centres
+
+    @property
+    def boxes(self) -> Array:
+        """A row of left, top, right and bottom for each object. The last two lie just outside."""
+        return self.shapes[:, (sums.LEFT, sums.TOP, sums.RIGHT, sums.BOTTOM)].astype(np.int64)
 
     def number_at(self, x: int, y: int) -> int:
         """Return the number of the object that holds a pixel, or 0."""
-        place = self.packing.locate(x, y)
-        return 0 if place is None else int(self.numbers[self.labels[place]])
+        runs = self.runs[slice(*self.runs[:, ROW].searchsorted([y, y + 1]))]
+        return int(runs[(runs[:, START] <= x) & (x < runs[:, STOP]), LABEL].sum())
+
+    def cut_by(self, values: Array) -> tuple[Array, Array]:
+        """Return the runs, cut where a picture's `values` change, and the value of each."""
+        runs = _collected(partial(kernels.cut_runs, self.runs, as_volume(values)[0]))
+        return runs, values[runs[:, ROW], runs[:, START]]
+
+
+def find_objects(marked: Mask, *, fill_holes: bool = False, counted: Mask | None = None) -> Objects:
+    """Return the 8-connected objects. Of a hole, only the `counted` pixels are filled."""
+    marks = as_volume(marked).reshape(-1).view(np.uint8)
+    words = np.require(marks[: len(marks) // 8 * 8].view(np.int64), requirements="A")
+    runs = _collected(partial(kernels.find_runs, marks, words, marked.shape[1]))
+    parents = np.empty(len(runs) + 1, np.int32)
+    if fill_holes:
+        before, runs = len(runs), runs[: kernels.fill_holes(runs, parents)]
+        if counted is not None and len(runs) < before:
+            pieces = _collected(partial(kernels.cut_runs, runs, as_volume(counted)[0]))
+            runs = pieces[counted[pieces[:, ROW], pieces[:, START]]]
+            parents = np.empty(len(runs), np.int32)
+    return Objects(marked.shape, runs, kernels.label_runs(runs, parents))
+
+
+def _collected(store: Callable[[Array], int]) -> Array:
+    """Call a kernel that stores runs, and call it again if they did not all fit."""
+    runs = np.empty((_USUAL_RUNS, RUN_COLUMNS), np.int32)
+    if (count := store(runs)) <= len(runs):
+        return runs[:count].copy()
+    store(runs := np.empty((count, RUN_COLUMNS), np.int32))
+    return runs

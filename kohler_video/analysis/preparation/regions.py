@@ -1,14 +1,15 @@
 """The pixels that `region` and `exclude` leave."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video.analysis.levels import Mask, Regions, Roi
+from kohler_video.analysis.levels import Mask, Overlaps, Part, Regions, Roi
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.shapes import draw_shape
-from kohler_video.settings.shapes import BORDERS, PICTURE, parse_shape
+from kohler_video.settings.shapes import BORDERS, PICTURE, cells_of, parse_shape
 
 
 def combine_regions(
@@ -18,21 +19,23 @@ def combine_regions(
     read_mask: Callable[[str], Mask],
 ) -> Regions:
     """Return what is in any of `region` and none of `exclude`, in a picture of (rows, columns)."""
-    parts = tuple(_pixels("region", text, size, read_mask) for text in region)
-    inside = np.logical_or.reduce(parts) if parts else np.ones(size, np.bool_)
+    parts = tuple(part for text in region for part in _parts("region", text, size, read_mask))
+    inside = np.full(size, not parts)
+    for part in parts:
+        inside[part.box] |= part.pixels
     for text in exclude:
-        if text != BORDERS:
-            inside &= ~_pixels("exclude", text, size, read_mask)
+        for part in () if text == BORDERS else _parts("exclude", text, size, read_mask):
+            inside[part.box] &= ~part.pixels
     if not inside.any():
         raise SettingsError("exclude leaves no pixel to analyse")
-    return _regions_of(inside, parts)
+    return _regions_of(inside, parts, _overlaps(parts, size) if len(parts) > 1 else None)
 
 
 def without_bars(regions: Regions, bars: Bars) -> Regions:
     inside = np.zeros_like(regions.inside)
     between = bars.between(*inside.shape)
     inside[between] = regions.inside[between]
-    return _regions_of(inside, regions.parts)
+    return _regions_of(inside, regions.parts, regions.overlaps)
 
 
 def bounding_box(mask: Mask) -> Roi | None:
@@ -43,21 +46,40 @@ def bounding_box(mask: Mask) -> Roi | None:
     return columns[0], rows[0], columns[-1] + 1 - columns[0], rows[-1] + 1 - rows[0]
 
 
-def _regions_of(inside: Mask, parts: tuple[Mask, ...]) -> Regions:
+def _regions_of(inside: Mask, parts: tuple[Part, ...], overlaps: Overlaps | None) -> Regions:
     inside.flags.writeable = False  # it is shared by all the frames of a clip
     box = bounding_box(inside) or (0, 0, 1, 1)
-    return Regions(inside, parts, box, int(np.count_nonzero(inside)) == box[2] * box[3])
+    return Regions(inside, parts, overlaps, box, int(np.count_nonzero(inside)) == box[2] * box[3])
 
 
-def _pixels(
+def _overlaps(parts: tuple[Part, ...], size: tuple[int, int]) -> Overlaps:
+    sets = np.zeros(size, np.int32)
+    members: list[tuple[int, ...]] = [()]
+    for region, part in enumerate(parts):
+        earlier = sets[part.box][part.pixels]
+        if earlier.any():
+            met, places = np.unique(earlier, return_inverse=True)
+        else:
+            met, places = earlier[:1], np.zeros(1, np.intp)
+        sets[part.box][part.pixels] = len(members) + places
+        members += [(*members[number], region) for number in met.tolist()]
+    starts = np.cumsum([0, *map(len, members)])
+    areas = np.array([np.count_nonzero(part.pixels) for part in parts])
+    return Overlaps(sets, np.fromiter(chain(*members), np.intp), starts, areas)
+
+
+def _parts(
     setting: str, text: str, size: tuple[int, int], read_mask: Callable[[str], Mask]
-) -> Mask:
+) -> list[Part]:
+    """Return a part for a shape or a mask picture, and for each cell of a grid."""
     shape, (height, width) = parse_shape(text), size
     if shape.kind != PICTURE:
-        pixels = draw_shape(shape, height, width)
-        if not pixels.any():
-            raise SettingsError(f"{setting} {text} misses the {width}x{height} picture")
-        return pixels
+        parts = [draw_shape(cell, height, width) for cell in cells_of(shape)]
+        for number, part in enumerate(parts, 1):
+            if not part.pixels.any():
+                cell = f"cell {number} of " * (len(parts) > 1)
+                raise SettingsError(f"{cell}{setting} {text} misses the {width}x{height} picture")
+        return parts
     pixels = read_mask(shape.path)
     if pixels.shape != size:
         raise SettingsError(
@@ -66,4 +88,5 @@ def _pixels(
         )
     if setting == "region" and not pixels.any():
         raise SettingsError(f"region {text}: the mask is all black; paint the region white")
-    return pixels
+    x, y, width, height = bounding_box(pixels) or (0, 0, 0, 0)
+    return [Part(x, y, pixels[y : y + height, x : x + width].copy())]

@@ -31,8 +31,9 @@ def mark_objects(image: QImage, result: Segmentation, part: QRect) -> None:
     scale = max(1, round(image.devicePixelRatio()))
     zoom = image.width() / part.width(), image.height() / part.height()
     width = scale * (2 if zoom[1] >= _BOLD_ZOOM * scale else 1)
-    ys, rows = _lines_near(objects.packing.rows, part.top(), zoom[1], image.height(), width)
-    xs, columns = _lines_near(objects.packing.columns, part.left(), zoom[0], image.width(), width)
+    left, top, right, bottom = objects.boxes.T
+    ys, rows = _lines_near(top, bottom, part.top(), zoom[1], image.height(), width)
+    xs, columns = _lines_near(left, right, part.left(), zoom[0], image.width(), width)
     inside = result.mask.view(np.uint8).take(rows, axis=0).take(columns, axis=1)
     if inside.size:
         # The line lies just outside an object, so that all of the object stays in view.
@@ -43,14 +44,17 @@ def mark_objects(image: QImage, result: Segmentation, part: QRect) -> None:
 
 
 def _lines_near(
-    occupied: Array, first: int, zoom: float, count: int, margin: int
+    starts: Array, stops: Array, first: int, zoom: float, count: int, margin: int
 ) -> tuple[Array, Array]:
     """Return the screen's rows, or columns, that are near an object, and the frame's under them.
 
-    Working on these alone makes a few small objects cheap to outline.
+    `starts` and `stops` are the sides of the objects' boxes. Working on these lines alone makes a
+    few small objects cheap to outline.
     """
     under = first + ((np.arange(count) + 0.5) / zoom).astype(np.intp)
-    is_occupied = np.isin(under, occupied, kind="table")
+    is_occupied = np.sort(starts).searchsorted(under, "right") > np.sort(stops).searchsorted(
+        under, "right"
+    )
     near = np.flatnonzero(np.convolve(is_occupied, np.ones(2 * margin + 1))[margin:-margin])
     return near, under[near]
 

@@ -1,5 +1,6 @@
 """Add up the pixels of labelled objects, in one pass however many objects there are."""
 
+from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import loop
 
@@ -13,51 +14,35 @@ CONTRAST_COLUMNS = 3
 
 
 @loop
-def add_shapes(labels: Array, out: Array) -> None:
-    """Add each run of a label to that label's row of `out`, which starts as zeros."""
-    height, width = labels.shape
-    for y in range(height):
-        x = 0
-        while x < width:
-            label, start = labels[y, x], x
-            while x < width and labels[y, x] == label:
-                x += 1
-            if label == 0:
-                continue
-            sums = out[label]
-            if sums[AREA] == 0:
-                sums[FIRST_X], sums[TOP], sums[LEFT] = start, y, start
-            sums[LEFT], sums[RIGHT], sums[BOTTOM] = (
-                min(sums[LEFT], start),
-                max(sums[RIGHT], x),
-                y + 1,
-            )
-            length = float(x - start)
-            middle, dy = (start + x - 1) / 2 - sums[FIRST_X], y - sums[TOP]
-            sums[AREA] += length
-            sums[X] += length * middle
-            sums[Y] += length * dy
-            sums[XX] += length * middle * middle + (length - 1) * length * (length + 1) / 12
-            sums[XY] += length * middle * dy
-            sums[YY] += length * dy * dy
-
-
-@loop
-def keep_numbered(labels: Array, numbers: Array, out: Array) -> None:
-    """Mark in `out` the pixels whose label has a number other than 0."""
-    for y in range(labels.shape[0]):
-        for x in range(labels.shape[1]):
-            out[y, x] = numbers[labels[y, x]] != 0
+def add_shapes(runs: Array, out: Array) -> None:
+    """Add each run to the row of `out` for its label less 1. `out` starts as zeros."""
+    for run in range(len(runs)):
+        y, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]
+        sums = out[runs[run, LABEL] - 1]
+        if sums[AREA] == 0:
+            sums[FIRST_X], sums[TOP], sums[LEFT] = start, y, start
+        sums[LEFT], sums[RIGHT], sums[BOTTOM] = (
+            min(sums[LEFT], start),
+            max(sums[RIGHT], stop),
+            y + 1,
+        )
+        length = float(stop - start)
+        middle, dy = (start + stop - 1) / 2 - sums[FIRST_X], y - sums[TOP]
+        sums[AREA] += length
+        sums[X] += length * middle
+        sums[Y] += length * dy
+        sums[XX] += length * middle * middle + (length - 1) * length * (length + 1) / 12
+        sums[XY] += length * middle * dy
+        sums[YY] += length * dy * dy
 
 
 @loop
 def add_contrasts(
-    labels: Array,
-    rows: Array,
-    columns: Array,
+    runs: Array,
     greys: Array,
     levels: Array,
-    outside: Array,
+    objects: Array,
+    counted: Array,
     steps: Array,
     threshold: int,
     lip: bool,
@@ -65,24 +50,21 @@ def add_contrasts(
 ) -> None:
     """Add each label's `greys`, and the contrast in `levels` of the pairs along its boundary.
 
-    `labels[i, j]` stands for the pixel at `rows[i]`, `columns[j]` of the other pictures. A pair is
-    a labelled pixel and a neighbour that `outside` marks, with the threshold between them.
+    A pair is a labelled pixel and a neighbour outside the mask of all `objects`, with the threshold
+    between them. The neighbour must be `counted`, unless that mask is empty.
     """
     height, width = levels.shape
-    for i in range(labels.shape[0]):
-        y = rows[i]
-        for j in range(labels.shape[1]):
-            if labels[i, j] == 0:
-                continue
-            x, sums = columns[j], out[labels[i, j]]
+    for run in range(len(runs)):
+        y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
+        for x in range(runs[run, START], runs[run, STOP]):
             sums[GREY] += greys[y, x]
             for step in range(steps.shape[1]):
                 v, u = y + steps[y & 1, step, 1], x + steps[y & 1, step, 2]
-                if not (0 <= v < height and 0 <= u < width and outside[v, u]):
+                if not (0 <= v < height and 0 <= u < width) or objects[v, u]:
                     continue
                 lo = float(min(levels[y, x], levels[v, u]))
                 hi = float(max(levels[y, x], levels[v, u]))
-                if lo <= threshold < hi:
+                if lo <= threshold < hi and (len(counted) == 0 or counted[v, u]):
                     below, above = threshold - lo, hi - threshold
                     if lip:
                         below, above = below / (threshold + 1), above / (hi + 1)

@@ -22,10 +22,15 @@ def regions_in(
     size: tuple[int, int], region: tuple[str, ...], exclude: tuple[str, ...], bars: Bars
 ) -> Regions:
     """Return the same value for each frame of a clip, unless a mask's file changes."""
-    states = tuple(_state(text) for text in region + exclude if Path(text).is_absolute())
+    states = tuple(map(_state, _files_among(region + exclude)))
     if any(bars):
         return _barred_regions(size, region, exclude, states, bars)
     return _regions(size, region, exclude, states)
+
+
+@lru_cache(maxsize=2)
+def _files_among(shapes: tuple[str, ...]) -> list[str]:
+    return [text for text in shapes if Path(text).is_absolute()]
 
 
 @lru_cache(maxsize=2)

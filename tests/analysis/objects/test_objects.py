@@ -138,6 +138,28 @@ def test_an_object_belongs_to_the_region_that_holds_most_of_it():
     assert np.isnan(kv.segment(image).measure()["region"]).all()
 
 
+def test_of_nested_regions_the_smallest_that_holds_over_half_wins():
+    image = np.zeros((20, 60), np.uint8)
+    image[5:8, 2:8] = image[5:8, 15:25] = image[10:13, 16:26] = image[15:18, 28:32] = 200
+    nested = ["rect:0,0,60,20", "rect:20,0,20,20", "ellipse:25,12,10,8"]
+    assert kv.segment(image, region=nested).measure()["region"].tolist() == [1, 1, 2, 3]
+
+
+@given(st.integers(0, 10**6), st.floats(0.2, 0.8))
+def test_holes_in_noise(seed, share):
+    marked = np.random.default_rng(seed).random((23, 19)) < share
+    result = kv.segment(marked, thresholds=[0], fill_holes=True)
+    assert np.array_equal(result.mask, ndimage.binary_fill_holes(marked))
+
+
+@pytest.mark.parametrize("upright", [False, True])
+def test_holes_along_a_very_long_strip(upright):
+    ring = np.pad(np.pad(np.zeros((4, 4), np.uint8), 2, constant_values=200), 6)
+    strip = np.tile(ring, (1, 3500))
+    areas = kv.segment(strip.T if upright else strip, fill_holes=True).measure()["area"]
+    assert areas.tolist() == [64] * 3500
+
+
 def test_pixels_without_data_are_no_objects():
     image = np.full((9, 9), 0.75)
     image[1:4, 1:4], image[2, 2], image[7, 7] = 0.25, np.nan, np.nan

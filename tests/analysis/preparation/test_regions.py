@@ -79,6 +79,24 @@ def test_mask_pictures(name, tmp_path):
     assert np.array_equal(pixels(exclude=[str(path)]), ~inside)
 
 
+@pytest.mark.parametrize("kind", ["rect", "ellipse"])
+def test_a_grid_is_its_cells_in_reading_order(kind):
+    cells = [
+        f"{kind}:{2 + 12 * column},{1 + 14 * row},12,14" for row in (0, 1) for column in (0, 1, 2)
+    ]
+    grid = f"grid:2x3:{kind}:2,1,36,28"
+    assert np.array_equal(pixels(region=grid), pixels(region=cells))
+    assert np.array_equal(pixels(exclude=grid), ~pixels(region=cells))
+    image = np.zeros(SIZE, np.uint8)
+    image[8::14, 8::12] = image[0, 0] = 9
+    table = kv.segment(image, region=["rect:0,0,1,1", grid]).measure()
+    assert table["region"].tolist() == [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_the_cells_of_a_grid_leave_no_gap():
+    assert pixels(region="grid:7x16:rect:0,0,40,30").all()
+
+
 def test_a_changed_mask_picture_is_read_again(tmp_path):
     for width in (10, 25):
         inside = pixels(region=f"ellipse:0,0,{width},{width}")
@@ -94,6 +112,10 @@ def test_a_changed_mask_picture_is_read_again(tmp_path):
         ({"region": "polygon:0,0,9,0,20,0"}, "misses"),
         ({"region": "rect:0,0,5,5", "exclude": "rect:0,0,9,9"}, "leaves no pixel"),
         ({"region": "rect:0,0,5,5", "roi": (9, 9, 5, 5)}, "outside the regions"),
+        ({"region": "grid:1x3:rect:0,0,90,9"}, "cell 3 of region grid:1x3:rect:0,0,90,9 misses"),
+        ({"region": "grid:0x3:rect:0,0,9,9"}, "such as grid:8x12"),
+        ({"region": "grid:2x3:polygon:0,0,9,0,9,9"}, "such as grid:8x12"),
+        ({"region": "grid:20x3:rect:0,0,9,9"}, "smaller than a pixel"),
         ({"region": "small.png"}, "the mask is 4x3, but the picture is 40x30"),
         ({"region": "black.png"}, "all black"),
         ({"exclude": "missing.png"}, "cannot read the mask .*missing.png: no such file"),

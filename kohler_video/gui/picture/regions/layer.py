@@ -89,8 +89,7 @@ class RegionLayer:
         if self._regions is None or entry.place >= len(self._regions.parts):
             return None
         part = self._regions.parts[entry.place]
-        y, x = divmod(int(part.argmax()), part.shape[1])
-        return QPointF(x, y)
+        return QPointF(part.left + int(part.pixels[0].argmax()), part.top)
 
 
 def _dim_by_shapes(painter: QPainter, outlines: dict[Entry, QPainterPath], area: QRectF) -> None:
