@@ -3,12 +3,13 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+
+from kohler_video.pipeline.signals import TERMINATIONS, handled
 
 # A hurried second Ctrl-C must not cost the recording; one this much later means "give up".
 _GIVE_UP_AFTER_SECONDS = 5.0
-_TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 @contextmanager
@@ -24,28 +25,13 @@ def stop_on_interrupt(*, also_on_termination: bool) -> Iterator[threading.Event]
         elif requests[-1] - requests[0] > _GIVE_UP_AFTER_SECONDS:
             raise KeyboardInterrupt
 
-    numbers = [signal.SIGINT, *(_TERMINATIONS if also_on_termination else [])]
-    with unwind_on_termination(), _handled(numbers, request_stop):
+    numbers = [signal.SIGINT, *(TERMINATIONS if also_on_termination else [])]
+    with unwind_on_termination(), handled(numbers, request_stop):
         yield stop
 
 
 @contextmanager
 def unwind_on_termination() -> Iterator[None]:
     """Raise KeyboardInterrupt when asked to terminate, so that unfinished files are deleted."""
-    with _handled(_TERMINATIONS, signal.default_int_handler):
+    with handled(TERMINATIONS, signal.default_int_handler):
         yield
-
-
-@contextmanager
-def _handled(numbers: Sequence[int], handler: Callable[..., object]) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []
-    # Under nohup, a hang-up stays ignored.
-    hang_up = getattr(signal, "SIGHUP", None)
-    wanted = [n for n in numbers if n != hang_up or signal.getsignal(n) != signal.SIG_IGN]
-    earlier = {number: signal.signal(number, handler) for number in wanted}
-    try:
-        yield
-    finally:
-        for number, earlier_handler in earlier.items():
-            signal.signal(number, earlier_handler)

@@ -24,6 +24,7 @@ from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
 from kohler_video.pipeline.player.meters import PaintStatistics
 from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
+from kohler_video.pipeline.signals import TERMINATIONS, handled
 from kohler_video.settings.value import Settings
 
 _PATIENCE_SECONDS = 1.5
@@ -87,16 +88,22 @@ def run_viewer(
         session.set_aside = values_tied_to_scene(preferences.settings)
     # What a flag asks for is refused aloud; what was only remembered gives way.
     needs = [(each.background, each.whole_clip) for each in (settings, remembered)]
-    session.open(request, start=start, adapt=needs[0] == needs[1])
-    first_player = session.player
-    if complaint:
-        window.saving.banner.say(complaint, theme.THRESHOLD)
-    with _errors_shown(session), _quit_on_signals(report):
-        application.exec()
-    deadline.stop()
-    window.hide()
-    window.saving.close()
-    report.threads_ended = session.close(_PATIENCE_SECONDS)
+    # A closing terminal sends more than one signal, and none may cut short a recording's end.
+    with _quit_on_signals(report):
+        session.open(request, start=start, adapt=needs[0] == needs[1])
+        first_player = session.player
+        if complaint:
+            window.saving.banner.say(complaint, theme.THRESHOLD)
+        with _errors_shown(session):
+            application.exec()
+        deadline.stop()
+        window.hide()
+        window.saving.close()
+        report.threads_ended = session.close(_PATIENCE_SECONDS)
+        if not report.threads_ended:  # the process will end without closing its camera
+            from kohler_video.io.live.exposure_lock import restore_cameras
+
+            restore_cameras()
     report.dropped = session.dropped
     # Flags are for one run: they are remembered only if the user went on from them.
     last = window.preferences()
@@ -153,7 +160,7 @@ def _quit_on_signals(report: ViewerReport) -> Iterator[None]:
 
     def interrupt(*_details: object) -> None:
         report.interrupted = True
-        _quit()
+        QTimer.singleShot(0, _quit)  # the event loop may not have begun
 
     listener, alarm = socket.socketpair()
     with listener, alarm:
@@ -161,11 +168,9 @@ def _quit_on_signals(report: ViewerReport) -> Iterator[None]:
         notifier = QSocketNotifier(listener.fileno(), QSocketNotifier.Type.Read)  # type: ignore[call-overload]
         notifier.activated.connect(lambda: listener.recv(1))
         earlier_alarm = signal.set_wakeup_fd(alarm.fileno())
-        earlier = {n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
         try:
-            yield
+            with handled([signal.SIGINT, *TERMINATIONS], interrupt):
+                yield
         finally:
             notifier.setEnabled(False)
             signal.set_wakeup_fd(earlier_alarm)
-            for number, handler in earlier.items():
-                signal.signal(number, handler)

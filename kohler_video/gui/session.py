@@ -85,6 +85,12 @@ class Session(QObject):
     def seekable(self) -> bool:
         return self.source is not None and not self.source.live and not self.source.still
 
+    @property
+    def camera_request(self) -> SourceRequest | None:
+        """How the source was asked for, if it is a camera."""
+        request = self.player.request if self.player else None
+        return request if request and isinstance(resolve(request.address), int) else None
+
     def open(
         self, request: SourceRequest, *, start: float | None = None, adapt: bool = True
     ) -> None:

@@ -17,6 +17,7 @@ from kohler_video.gui.controllers.saving import SaveController
 from kohler_video.gui.controllers.sources import Sources
 from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.panels.counters import Counters
+from kohler_video.gui.panels.exposure_offer import ExposureOffer
 from kohler_video.gui.panels.side_panel import SidePanel
 from kohler_video.gui.panels.transport import Transport
 from kohler_video.gui.picture.pane import Tool
@@ -47,6 +48,7 @@ class Window(QMainWindow):
         self.sources = Sources(self, session, actions, preferences.recent)
         self.saving = SaveController(self, session, actions, self.sources)
         self.messages = Messages(session)
+        self.exposure_offer = ExposureOffer(session, actions)
         self.transport = Transport(session, actions)
         self.side = SidePanel(session, actions)
         self.counters = Counters(session)
@@ -62,7 +64,13 @@ class Window(QMainWindow):
         column = QVBoxLayout(main)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (self.messages, self.saving.banner, self.stage, self.transport):
+        for part in (
+            self.messages,
+            self.exposure_offer,
+            self.saving.banner,
+            self.stage,
+            self.transport,
+        ):
             column.addWidget(part, stretch=int(part is self.stage))
         self._columns = QSplitter()
         self._columns.setChildrenCollapsible(False)

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -17,20 +18,47 @@ def mock_camera():
 
 
 @pytest.fixture
-def python(mock_camera, tmp_path):
-    """Runs Python with these arguments in `tmp_path`, beside a camera with these faults."""
+def start(mock_camera, tmp_path):
+    """Starts Python with these arguments in `tmp_path`, beside a camera with these faults."""
+    started = []
 
-    def run(faults, *arguments):
-        return subprocess.run(
-            [*WITH_CAMERA, *faults.split(), sys.executable, *arguments],
-            cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            capture_output=True,
-            text=True,
-            timeout=180,
-        )
+    def run(faults, *arguments, **options):
+        own = {"PYTHONPATH": str(ROOT), "XDG_CONFIG_HOME": str(tmp_path / ".config")}
+        words = [*WITH_CAMERA, *faults.split(), sys.executable, *arguments]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        environment = os.environ | own
+        started.append(subprocess.Popen(words, cwd=tmp_path, env=environment, **pipes, **options))
+        return started[-1]
+
+    yield run
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def python(start):
+    """As `start`, but waits for the end."""
+
+    def run(faults, *arguments, **options):
+        process = start(faults, *arguments, **options)
+        output, messages = process.communicate(timeout=180)
+        return subprocess.CompletedProcess(process.args, process.returncode, output, messages)
 
     return run
+
+
+@pytest.fixture
+def wait_until():
+    """Waits for something that a running process brings about."""
+
+    def wait(condition):
+        deadline = time.monotonic() + 180
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    return wait
 
 
 @pytest.fixture

@@ -20,9 +20,19 @@
 #include <jpeglib.h>
 
 #include "state.h"
+#include "controls.h"
 #include "pictures.h"
 #include "streaming.h"
 #include "requests.h"
+
+__attribute__((constructor)) static void plug_in(void) {
+    const char *formats = getenv("FAKE_CAMERA_FORMATS") ?: "YUYV,MJPG";
+    for (size_t i = 0, n = 0; i < sizeof ALL_MODES / sizeof *ALL_MODES; i++)
+        if (memmem(formats, strlen(formats), ALL_MODES[i].format, 3)) modes[n++] = &ALL_MODES[i];
+    if ((mode = modes[0])) rate = mode->rates[0];
+    reset_controls();
+    born = now();
+}
 
 /* The C library's calls that this library stands in for. */
 

@@ -74,7 +74,8 @@ static int answer(int fd, unsigned request, void *arg) {
         return 0;
     case VIDIOC_G_INPUT: return *(int *)arg = 0;
     case VIDIOC_S_INPUT: return *(int *)arg ? EINVAL : 0;
-    case VIDIOC_QUERYCTRL: case VIDIOC_G_CTRL: case VIDIOC_S_CTRL: return EINVAL;
+    case VIDIOC_QUERYCTRL: return EINVAL;
+    case VIDIOC_G_CTRL: case VIDIOC_S_CTRL: return control(request, arg);
     case VIDIOC_G_FMT: case VIDIOC_TRY_FMT: case VIDIOC_S_FMT:
         if (format->type != V4L2_BUF_TYPE_VIDEO_CAPTURE) return EINVAL;
         if (request == VIDIOC_S_FMT) {
@@ -113,8 +114,10 @@ static int answer(int fd, unsigned request, void *arg) {
     case VIDIOC_DQBUF:
         if (taken || !streaming) return taken ? EBUSY : EINVAL;
         if (!filled.count) return EAGAIN;
-        *b = pop(&filled);
+        struct v4l2_buffer next = pop(&filled);
         set_ready(fd, filled.count);
+        if (is_nth("IO_ERROR", next.sequence)) return EIO;  /* and the buffer stays dequeued */
+        *b = next;
         return 0;
     case VIDIOC_STREAMON:
         if (taken || !buffer_count) return taken ? EBUSY : EINVAL;

@@ -7,7 +7,7 @@
     (void)(option("LOG") && dprintf(2, "[camera %.2f] " format "\n", now() - born, __VA_ARGS__))
 #define NAME "Fake UVC Camera"
 
-enum { MOST_FDS = 1024, MOST_BUFFERS = 32, SLOT = 4 << 20 };
+enum { MOST_FDS = 1024, MOST_BUFFERS = 32, SLOT = 5 << 20 };
 enum { NONE, VIDEO, METADATA, UNPLUGGED };  /* what a path or a handle stands for */
 typedef struct { char format[5]; unsigned width, height, rates[4]; } Mode;
 typedef struct { int count; struct v4l2_buffer items[MOST_BUFFERS]; } Queue;
@@ -45,12 +45,9 @@ static double option(const char *name) {
     return getenv(variable) ? atof(getenv(variable)) : 0;
 }
 
-__attribute__((constructor)) static void plug_in(void) {
-    const char *formats = getenv("FAKE_CAMERA_FORMATS") ?: "YUYV,MJPG";
-    for (size_t i = 0, n = 0; i < sizeof ALL_MODES / sizeof *ALL_MODES; i++)
-        if (memmem(formats, strlen(formats), ALL_MODES[i].format, 3)) modes[n++] = &ALL_MODES[i];
-    if ((mode = modes[0])) rate = mode->rates[0];
-    born = now();
+static int is_nth(const char *name, unsigned number) {
+    unsigned every = option(name);
+    return every && number % every == every - 1;
 }
 
 static int fail(int error) { errno = error; return -1; }

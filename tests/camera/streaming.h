@@ -32,6 +32,7 @@ static void unplug(void) {
     for (int fd = 0; fd < MOST_FDS; fd++) if (handles[fd]) handles[fd] = UNPLUGGED;
     absent_until = now() + (option("REPLUG") ?: 1e9);
     mode = modes[0], rate = mode->rates[0];
+    reset_controls();
 }
 
 static void *sensor(void *stream) {
@@ -41,12 +42,13 @@ static void *sensor(void *stream) {
     double period = 1 / MIN(rate, option("REAL_RATE") ?: rate), due = now() + option("SLOW_START");
     for (unsigned sequence = 0, dark = option("DARK"); generation == (uintptr_t)stream; sequence++) {
         unsigned number = frames, size = 0;
-        int gain = sequence < dark ? 256 * sequence / dark : 256;
+        int gain = sequence < dark ? 256 * sequence / dark : (unsigned)expose(number);
         pthread_mutex_unlock(&lock);
         due += period;
         struct timespec until = {due, (due - (long)due) * 1e9};
         while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR) {}
-        if (now() < due + 2 * period)  /* a starved sensor skips a frame, and keeps its clock */
+        /* A starved sensor skips a frame, and keeps its clock. */
+        if (now() < due + 2 * period && !is_nth("SKIP", number))
             size = (is(m, "MJPG") ? fill_jpeg : fill_raw)(picture, m, number, (uint64_t)(due * 1e3), gain);
         pthread_mutex_lock(&lock);
         if (generation != (uintptr_t)stream) break;
@@ -54,8 +56,10 @@ static void *sensor(void *stream) {
         lost += size && !empty.count;
         if (size && empty.count) {  /* with no buffer queued, the frame is lost */
             struct v4l2_buffer b = pop(&empty);
-            memcpy(memory + b.m.offset, picture, size);
-            b.bytesused = size, b.sequence = sequence;
+            int torn = is_nth("TORN", number), turn = torn ? number / (unsigned)option("TORN") % 3 : 0;
+            memcpy(memory + b.m.offset, picture, torn ? size / 2 : size);
+            b.bytesused = torn && turn != 1 ? size / 2 : size, b.sequence = sequence;
+            if (torn && turn != 2) b.flags |= V4L2_BUF_FLAG_ERROR;
             b.timestamp = (struct timeval){until.tv_sec, until.tv_nsec / 1000};
             filled.items[filled.count++] = b;
             set_ready(owner, 1);

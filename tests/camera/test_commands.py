@@ -6,11 +6,13 @@ import time
 from socketserver import BaseRequestHandler
 
 import av
+import numpy as np
 import pytest
 
 from kohler_video.cli.main import main
 from tests.io.clips import write_clip
 from tests.io.scripted import LoopbackServer
+from tests.pipeline.scripted import read_numbers
 
 RECORD = "segment 0 --size 320x240 -o a.mp4 --csv a.csv"
 
@@ -60,11 +62,33 @@ def test_a_stalled_camera_is_back_within_seconds(command, tmp_path):
     assert numbers[-1] == pytest.approx(30 * times[-1], abs=3)
 
 
-def test_torn_frames_are_counted_in_a_warning(command, tmp_path):
-    done = command("--formats MJPG --corrupt 3", f"{RECORD} --duration 0.7")
+@pytest.mark.parametrize("faults", ["--formats MJPG --corrupt 3", "--torn 3"])
+def test_torn_frames_are_counted_in_a_warning(command, tmp_path, faults):
+    done = command(faults, f"{RECORD} --duration 0.7")
     assert done.returncode == 3
     assert re.search(r"warning: camera 0: \d+ damaged frames were dropped", done.stderr)
     assert len({number % 3 for number in recorded(tmp_path)[0]}) == 2
+
+
+@pytest.mark.parametrize("form", ["YUYV --padding 16", "MJPG", "Y16"])
+def test_a_lossless_original_gives_the_objects_and_times_of_the_live_run(command, tmp_path, form):
+    take, analysis = tmp_path / "take.mkv", "--select robust --min-area 30 --measure"
+    if form == "MJPG":
+        analysis = f"--filter channel:red {analysis}"
+    recording = "segment 0 --size 320x240 --duration 0.4 --render original -o take.mkv"
+    command(f"--colour --skip 5 --formats {form}", f"{recording} {analysis} live.csv")
+    assert main(["segment", str(take), *analysis.split(), str(tmp_path / "again.csv")]) == 0
+    live, again = (read_numbers(tmp_path / name) for name in ("live.csv", "again.csv"))
+    assert again.pop("time_s") == pytest.approx(live.pop("time_s"), abs=0.00051)
+    del live["frame"], again["frame"]  # a file's frames are numbered without gaps
+    np.testing.assert_equal(again, live)
+    with av.open(str(take)) as video:
+        first = next(video.decode(video=0))
+    if form == "Y16":
+        assert first.format.name == "gray16le"
+    else:
+        red, green, blue = first.to_ndarray(format="rgb24")[70, 5].tolist()
+        assert red > 100 > green > blue
 
 
 def test_curve_waits_for_the_exposure(command):

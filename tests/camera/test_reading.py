@@ -1,4 +1,4 @@
-"""`open_source` on OpenCV's real V4L2 back end. Each frame shows its true number and time."""
+"""`open_source` on the mock webcam. Each frame shows its true number and time."""
 
 import re
 
@@ -15,29 +15,46 @@ def from_first(values):
 
 
 @pytest.mark.parametrize(
-    ("form", "size"), [("YUYV", None), ("GREY", None), ("NV12", None), ("MJPG", (320, 240))]
+    ("form", "flags", "size"),
+    [
+        ("YUYV", "--padding 64", None),
+        ("YUYV", "--full-range", None),
+        ("GREY", "--padding 24", None),
+        ("NV12", "--padding 32 --jpeg-colorspace", None),
+        ("MJPG", "", (320, 240)),
+    ],
 )
-def test_greys_are_full_range_and_times_are_the_drivers(watch, form, size):
-    seen = watch(f"--formats {form}", frames=4, size=size)
+def test_greys_are_full_range_and_times_are_the_drivers(watch, form, flags, size):
+    seen = watch(f"--formats {form} {flags}", frames=4, size=size)
+    assert seen["top"] == seen["bottom"]
     assert seen["description"].endswith(form)
     assert seen["greys"] == pytest.approx(GREYS, abs=1)
     assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.002)
     assert (seen["dtype"], seen["damage"]) == ("uint8", [])
 
 
-@pytest.mark.parametrize(("formats", "size"), [("Y16", None), ("YUYV,Y16", (160, 120))])
+@pytest.mark.parametrize(
+    ("formats", "size"), [("Y16 --padding 8", None), ("GREY,Y16", None), ("YUYV,Y16", (160, 120))]
+)
 def test_a_thermal_camera_keeps_every_bit(watch, formats, size):
     seen = watch(f"--formats {formats}", size=size)
     assert (seen["dtype"], seen["greys"]) == ("uint16", list(DEEP_BLACK + DEEP_STEP * GREYS))
 
 
-def test_torn_frames_are_dropped_and_counted(watch):
-    seen = watch("--formats MJPG --corrupt 3", frames=12, size=(320, 240))
+@pytest.mark.parametrize("faults", ["--formats MJPG --corrupt 3", "--torn 3", "--io-error 3"])
+def test_torn_frames_are_dropped_and_counted(watch, faults):
+    seen = watch(faults, frames=12, size=(320, 240))
     assert seen["top"] == seen["bottom"] == sorted(set(seen["top"]))
     assert not any(number % 3 == 2 for number in seen["top"])
     counted = int(re.fullmatch(r"(\d+) damaged frames were dropped", *seen["damage"])[1])
     # On a busy machine a frame may be lost before it can be found damaged.
     assert 2 <= counted <= sum(n % 3 == 2 for n in range(seen["top"][0], seen["top"][-1]))
+
+
+def test_a_single_frame_that_the_driver_lost_leaves_a_gap(watch):
+    seen = watch("--skip 4", frames=9, size=(320, 240))
+    assert seen["index"] == list(from_first(seen["top"]))
+    assert seen["index"][-1] > 8
 
 
 def test_a_reader_that_holds_the_gil_gets_recent_frames_and_true_numbers(watch):

@@ -65,6 +65,10 @@ class Actions:
             running=switch("&Running", "Estimate the static scene from the frames so far"),
             picture=switch("A &picture…", "Use a picture of the empty scene"),
         )
+        self.lock_exposure = switch(
+            "Lock e&xposure",
+            "Let the camera's exposure, gain and white balance settle, and hold them",
+        )
         self.take_background = new("&Use this frame", "Take this frame as the background", "K")
         self.show_background = switch("Show the back&ground", "Look at the static scene", "5")
         self.show_background.setIconText("Show")
@@ -178,6 +182,9 @@ class Actions:
             action.setEnabled(free and possible.get(kind, True))
         background = options.settings.background
         self.backgrounds.get(background or "none", self.backgrounds["picture"]).setChecked(True)
+        request = session.camera_request
+        self.lock_exposure.setEnabled(free and request is not None)
+        self.lock_exposure.setChecked(request is not None and request.lock_exposure)
         self._had_result = has_result = session.result is not None
         for action in (self.save_frame, self.save_curve):
             action.setEnabled(has_result)

@@ -24,11 +24,12 @@ class Sources:
         self, window: QWidget, session: Session, actions: Actions, recent: list[str]
     ) -> None:
         self.addresses = recent
-        self._window, self._session = window, session
+        self._window, self._session, self._actions = window, session, actions
         self.recent = QMenu("Open recen&t", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self.cameras = QMenu("C&amera", window)
         self.cameras.setToolTip("Watch a camera")
+        self.cameras.setToolTipsVisible(True)
         self.cameras.aboutToShow.connect(self._list_cameras)
         actions.adorn(self.cameras.menuAction(), "camera")
         actions.open.triggered.connect(self._choose_file)
@@ -36,6 +37,7 @@ class Sources:
         actions.open_url.triggered.connect(self._ask_url)
         actions.open_demo.triggered.connect(lambda: self.open(str(demo_path())))
         actions.open_arena_demo.triggered.connect(lambda: self.open(str(arena_demo_path())))
+        actions.lock_exposure.triggered.connect(self._lock_exposure)
         session.player_event.connect(self._remember)
 
     def open(self, address: str) -> None:
@@ -47,6 +49,14 @@ class Sources:
         """Where a file dialog starts."""
         paths = (Path(address).parent for address in self.addresses if Path(address).is_absolute())
         return next(paths, Path.cwd())
+
+    def _lock_exposure(self, lock: bool) -> None:
+        if request := self._session.camera_request:
+            self._session.open(request._replace(lock_exposure=lock))
+
+    def _watch(self, request: SourceRequest) -> None:
+        """A locked exposure stays chosen for another mode or camera."""
+        self._session.open(request._replace(lock_exposure=self._actions.lock_exposure.isChecked()))
 
     def _choose_file(self) -> None:
         patterns = " ".join(f"*{suffix}" for suffix in sorted(VIDEO_SUFFIXES | STILL_SUFFIXES))
@@ -103,18 +113,20 @@ class Sources:
             submenu.deleteLater()
         for index, name in ((camera.index, camera.name) for camera in cameras.list_cameras()):
             title = _literal(f"{index}: {name}")
-            usual = partial(self._session.open, SourceRequest(index))
+            usual = partial(self._watch, SourceRequest(index))
             if not (modes := cameras.camera_modes(index)):
                 self.cameras.addAction(title, usual)
                 continue
             submenu = QMenu(title, self.cameras)
             submenu.addAction("Its usual mode", usual)
             for width, height, rate in modes:
-                watch = partial(self._session.open, SourceRequest(index, (width, height), rate))
+                watch = partial(self._watch, SourceRequest(index, (width, height), rate))
                 submenu.addAction(f"{width}\N{MULTIPLICATION SIGN}{height} at {rate:g} fps", watch)
             self.cameras.addMenu(submenu)
         if self.cameras.isEmpty():
             _add_remark(self.cameras, "No camera found")
+        self.cameras.addSeparator()
+        self.cameras.addAction(self._actions.lock_exposure)
 
 
 def _literal(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Counts lost frames from a driver's capture times, since OpenCV hides the driver's numbers."""
+"""Follows a driver's capture times: a frame's age, the true rate, and the frames lost."""
 
 import math
 import statistics

@@ -1,18 +1,19 @@
-"""Waits for a camera's automatic exposure, where a single picture is wanted."""
+"""Waits for a camera's automatic exposure to settle."""
 
 import math
+from collections.abc import Iterable
 
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.source import Frame
 
 _STEADY_S, _STEADY_FRAMES = 0.3, 2
-_LONGEST_WAIT_S = 4.0
+LONGEST_WAIT_S = 4.0
 _TOLERANCE = 0.04  # of the picture's standard deviation, which suits any depth
 _LEAST_TOLERANCE = 0.5  # greys
 _BLACK = 4  # some cameras begin with a run of black frames
 _SAMPLES_A_SIDE = 100
 
 
-def settled_frame(source: Source) -> Frame | None:
+def settled_frame(source: Iterable[Frame]) -> Frame | None:
     """Read until the brightness has stopped drifting, and return that frame.
 
     Only a new high or low counts as drift, so a flickering lamp or a busy scene soon settles.
@@ -33,6 +34,6 @@ def settled_frame(source: Source) -> Frame | None:
             lowest, highest = min(lowest, mean), max(highest, mean)
             drifted_at, steady_frames = frame.time, 0
         steady = steady_frames >= _STEADY_FRAMES and frame.time - drifted_at >= _STEADY_S
-        if steady or frame.time - began >= _LONGEST_WAIT_S:
+        if steady or frame.time - began >= LONGEST_WAIT_S:
             break
     return frame

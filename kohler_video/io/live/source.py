@@ -58,6 +58,9 @@ class LiveSource(Source):
             self._interrupted = True
             self._changed.notify_all()
 
+    def _reopened(self) -> Source | None:
+        return None
+
     def _start_afresh(self) -> None:
         self._began: float | None = None
         self._sender_offset: float | None = None
@@ -217,6 +220,11 @@ def keep_every_frame(source: Source, keep: bool) -> None:
     """Have a live source hold a backlog for its reader, or go back to giving the newest frame."""
     if isinstance(source, LiveSource):
         source._keep_every_frame(keep)
+
+
+def reopen_camera(source: Source) -> Source | None:
+    """Open a closed camera again, with the exposure that it held. None if it is no camera."""
+    return source._reopened() if isinstance(source, LiveSource) else None
 
 
 def sends_colour(source: Source) -> bool:

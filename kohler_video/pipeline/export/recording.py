@@ -76,7 +76,8 @@ class RecordedSpan:
             return []
         if self._source.damage:  # which names the cause
             return [f"the recording lacks {missed} of the frames between its first and its last"]
-        return [f"the recording did not keep up, and missed {missed} of the frames"]
+        cause = "the recording did not keep up, or the source lost them"
+        return [f"it missed {missed} of the frames: {cause}"]
 
     def shortfall(self, duration: float, next_index: int | None) -> list[str]:
         """A line if it ends before `duration`. `next_index` is the first frame that was later."""

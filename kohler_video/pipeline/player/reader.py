@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
+from kohler_video.io.live.source import reopen_camera
 from kohler_video.io.source import arrival_time, seek_to_time
 from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.player.meters import RateMeter
@@ -115,7 +116,8 @@ class Reader:
 
     def resume(self) -> Source:
         if self._suspended:
-            self.source, self._suspended = self._open_source(), False
+            self.source = reopen_camera(self.source) or self._open_source()
+            self._suspended = False
         return self.source
 
     def close(self) -> None:

@@ -167,7 +167,7 @@ def test_a_recording_survives_the_loss_of_its_camera(tmp_path):
     source = ScriptedSource([*numbered(2), None, *numbered(2), SourceError("unplugged")], live=True)
     summary = export(source, Settings(), Destinations(output=tmp_path / "a.mp4"))
     assert len(read_video(tmp_path / "a.mp4")[1]) == 4
-    missed = "the recording did not keep up, and missed 1 of the frames"
+    missed = "it missed 1 of the frames: the recording did not keep up, or the source lost them"
     assert summary.damage == ("unplugged", missed)
 
 

@@ -1,0 +1,85 @@
+"""Reads a camera through OpenCV: on macOS and Windows, and where `V4l2Reader` cannot."""
+
+import sys
+import threading
+from functools import partial
+
+import cv2
+
+from kohler_video.io import cameras
+from kohler_video.io.decoder_logging import quiet_opencv
+from kohler_video.io.live import v4l2
+from kohler_video.io.live.controls import Controls, DirectShowControls
+from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.negotiation import USUAL_RATE, negotiate
+from kohler_video.io.pictures import Planes, planes_of
+from kohler_video.io.source import Picture
+
+_READ_ATTEMPTS, _READ_PAUSE_S = 10, 0.02  # cameras fail a read now and then, most when starting
+
+
+class OpenCvReader:
+    """Takes OpenCV's colour pictures as they come. Raises OSError if the camera does not open."""
+
+    def __init__(self, index: int, size: tuple[int, int] | None, rate: float | None) -> None:
+        self.size = (0, 0)  # of the latest frame
+        self.damaged = 0  # OpenCV never tells
+        with quiet_opencv():
+            self._capture = capture = cv2.VideoCapture(index, cameras.backend())
+            if not capture.isOpened():
+                raise OSError
+            if size or rate:
+                self._choose_mode(size, rate)
+            granted = capture.get(cv2.CAP_PROP_FPS)
+            self.format = self._present_format()
+        self.rate = granted if granted > 0 else None
+        # OpenCV's back end for macOS has no controls.
+        self.controls = DirectShowControls(capture) if sys.platform == "win32" else Controls()
+
+    def read(self, abandoned: threading.Event) -> Shot | None:
+        for _ in range(_READ_ATTEMPTS):
+            try:
+                with quiet_opencv():
+                    succeeded, picture = self._capture.read()
+            except cv2.error:
+                succeeded = False
+            if succeeded:
+                self.size = picture.shape[1], picture.shape[0]
+                return Shot(partial(_planes, picture))
+            if abandoned.wait(_READ_PAUSE_S):
+                break
+        return None
+
+    def close(self) -> None:
+        with quiet_opencv():
+            self._capture.release()
+
+    def _present_format(self) -> str:
+        return v4l2.format_name(int(self._capture.get(cv2.CAP_PROP_FOURCC)))
+
+    def _choose_mode(self, size: tuple[int, int] | None, rate: float | None) -> None:
+        capture, own = self._capture, self._present_format()
+
+        def ask(name: str) -> v4l2.Mode:
+            if name != self._present_format():
+                capture.set(cv2.CAP_PROP_FOURCC, v4l2.format_code(name))
+            sides = cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT
+            for side, length in zip(sides, size or (), strict=False):
+                capture.set(side, length)
+            capture.set(cv2.CAP_PROP_FPS, rate or USUAL_RATE)
+            width, height = (int(capture.get(side)) for side in sides)
+            return width, height, capture.get(cv2.CAP_PROP_FPS)
+
+        if sys.platform == "win32":
+            # DirectShow reports the rate asked for, and forgets a format set before the size.
+            ask(own)
+            capture.set(cv2.CAP_PROP_FOURCC, v4l2.format_code("MJPG"))
+        else:
+            negotiate(ask, [own, "MJPG"], size, rate)
+
+
+def _planes(picture: Picture, colour: bool) -> Planes:
+    if picture.ndim == 2:
+        return planes_of(picture, colour)
+    rgb = cv2.cvtColor(picture, cv2.COLOR_BGR2RGB) if colour else None
+    return Planes(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), rgb)
