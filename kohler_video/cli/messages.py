@@ -29,9 +29,11 @@ class SourceMessages:
         self._tell(self._source.damage if damage is None else damage)
 
     def _tell(self, damage: Sequence[str]) -> None:
+        from kohler_video.io.source import is_pipe
+
         source = self._source
         # A note about a camera or a URL concerns its connection, such as an unverified certificate.
-        kind = "warning" if source.path is None else "note"
+        kind = "warning" if source.path is None and not is_pipe(source) else "note"
         for note in source.notes[self._notes_told :]:
             self._notes_told += 1
             self._say(f"{kind}: {source.name}: {note}")

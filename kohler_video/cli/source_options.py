@@ -8,12 +8,15 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from kohler_video._errors import SettingsError
+from kohler_video.io.rates import Rate, parse_rate
+
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
 
 SOURCE_HELP = (
-    "a video, a still, a folder of stills, a pattern such as frame_%%04d.png, a camera number or "
-    "a stream URL"
+    "a video, a still, a folder of stills, a pattern such as frame_%%04d.png, a camera number, "
+    "a stream URL, or - for standard input"
 )
 
 
@@ -23,7 +26,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
     add_channel_argument(group)
     add = group.add_argument
     add("--size", type=_size, metavar="WxH", help="picture size to ask a camera for")
-    add("--rate", type=positive_number, metavar="FPS", help="frame rate to ask a camera for")
+    add_rate_argument(group)
     add(
         "--lock-exposure",
         action="store_true",
@@ -41,6 +44,16 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
 def add_channel_argument(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--channel", type=whole_number, metavar="N", help="one channel of a hyperstack, from 0"
+    )
+
+
+def add_rate_argument(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--rate",
+        type=_rate,
+        metavar="FPS|recorded",
+        help="a file's true frame rate, such as 90, 30000/1001 or 1/3600, or the one at which it "
+        "says it was taken (slow motion, photographs); a camera is asked for it",
     )
 
 
@@ -86,6 +99,13 @@ def whole_number(text: str, what: str = "a whole number", least: int = 0) -> int
     if not (text.isascii() and text.isdigit() and int(text) >= least):
         raise argparse.ArgumentTypeError(f"expected {what} from {least}, not {text!r}")
     return int(text)
+
+
+def _rate(text: str) -> Rate:
+    try:
+        return parse_rate(text)
+    except SettingsError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _seconds(text: str) -> float:

@@ -7,6 +7,8 @@ from urllib.parse import urlsplit
 
 Address = str | os.PathLike[str] | int
 
+STANDARD_INPUT = "-"
+
 _URL = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 _CAMERA_NODE = re.compile(r"/dev/video([0-9]+)")
 # People paste passwords unescaped, so one runs to the last @, whatever it holds.
@@ -32,12 +34,12 @@ def has_secret(url: str) -> bool:
 
 
 def resolve(source: Address) -> int | str | Path:
-    """Return a camera's number, a stream's URL, or the path of a file or folder."""
+    """Return a camera's number, a stream's URL, "-" for standard input, or a path."""
     if isinstance(source, bool) or not isinstance(source, str | os.PathLike | int):
         raise TypeError(
             f"a source is a path, a URL or a camera number, not {type(source).__name__}"
         )
-    if isinstance(source, int):
+    if isinstance(source, int) or (isinstance(source, str) and source == STANDARD_INPUT):
         return source
     if isinstance(source, str) and not os.path.lexists(source):
         if re.fullmatch("[0-9]+", source):
@@ -53,7 +55,7 @@ def resolve(source: Address) -> int | str | Path:
 
 
 def is_live(source: Address) -> bool:
-    """Whether `source` names a camera or a URL.
+    """Whether `source` names a camera, a URL or standard input.
 
     A URL may turn out to be a file on a server: once it is open, `Source.live` tells.
     """

@@ -10,9 +10,9 @@ STILL_SUFFIXES = frozenset(
 )
 MJPEG_SUFFIXES = frozenset({".mjpeg", ".mjpg"})  # a video whose first bytes are those of a JPEG
 VIDEO_SUFFIXES = frozenset(
-    {".264", ".265", ".3g2", ".3gp", ".asf", ".avi", ".dv", ".flv", ".h264", ".h265", ".hevc"}
-    | {".ivf", ".m2ts", ".m2v", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov", ".mp4", ".mpeg"}
-    | {".mpg", ".mts", ".mxf", ".nut", ".ogv", ".ts", ".vob", ".webm", ".wmv", ".y4m"}
+    {".264", ".265", ".3g2", ".3gp", ".asf", ".avi", ".cine", ".dv", ".flv", ".h264", ".h265"}
+    | {".hevc", ".ivf", ".m2ts", ".m2v", ".m4v", ".mjpeg", ".mjpg", ".mkv", ".mov", ".mp4"}
+    | {".mpeg", ".mpg", ".mts", ".mxf", ".nut", ".ogv", ".ts", ".vob", ".webm", ".wmv", ".y4m"}
 )
 
 _STILL_SIGNATURES = {
@@ -44,10 +44,22 @@ def still_format(path: Path) -> str | None:
         return None
     if path.suffix.lower() == ".tga" and re.match(_TGA_HEADER, head, re.DOTALL):
         return "TGA"
+    if is_ome_companion(path):
+        return "TIFF"
+    return still_format_of_head(head)
+
+
+def still_format_of_head(head: bytes) -> str | None:
+    """Name the format of a picture that begins with these bytes."""
     for form, signature in _STILL_SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return form
     return None
+
+
+def is_ome_companion(path: Path) -> bool:
+    """Whether the name is that of the XML file that describes a set of OME-TIFF files."""
+    return path.name.lower().endswith((".ome", ".ome.xml"))
 
 
 def looks_like_still(path: Path) -> bool:

@@ -1,15 +1,16 @@
 """Opens whatever the user names. Each kind of source imports its decoders only when needed."""
 
-import math
 import stat
 from collections.abc import Callable
+from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
-from kohler_video.io.addresses import Address, is_live, redact, resolve
+from kohler_video.io.addresses import STANDARD_INPUT, Address, is_live, redact, resolve
 from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.kinds import looks_like_media, still_format
+from kohler_video.io.rates import RECORDED, Rate, parse_rate
 from kohler_video.io.sequences import is_sequence
 from kohler_video.io.source import Source
 from kohler_video.io.unsupported import refusal_by_content
@@ -29,7 +30,7 @@ def open_source(
     *,
     colour: bool = False,
     size: tuple[int, int] | None = None,
-    rate: float | None = None,
+    rate: float | Fraction | str | None = None,
     on_status: Callable[[str], None] | None = None,
     channel: int | None = None,
     self_signed: bool = False,
@@ -41,13 +42,16 @@ def open_source(
     ----------
     source : str, path or int
         A path, a URL, a camera's number, or a pattern such as "frame_%04d.png" or "*.png".
-        A file or folder of that very name wins over a number or a pattern.
+        A file or folder of that very name wins over a number or a pattern. The text "-" is
+        standard input, which is read once and seeks only forwards.
     colour : bool
         Give each frame its RGB picture as well as its grey one.
     size : (int, int), optional
         The width and height to ask a camera for. `description` tells what it granted.
-    rate : float, optional
-        The frames per second to ask a camera for.
+    rate : float, Fraction or str, optional
+        Frames per second, such as 90, "30000/1001" or "1/3600". For a file it is the true rate,
+        which replaces the file's times; "recorded" is the one at which the file says that it was
+        taken, by a slow-motion tag or by EXIF times. A camera is asked for this rate.
     on_status : callable, optional
         Called, on the thread that reads, with "stalled, reconnecting" when a camera or stream
         is lost, and with "" when it is back.
@@ -70,7 +74,7 @@ def open_source(
     SourceError
         The source cannot be read; the message names it and the cause.
     SettingsError
-        The source has no such channel, or a size or a rate was asked of what is no camera.
+        The source has no such channel, or recorded rate, or a size was asked of what is no camera.
 
     Examples
     --------
@@ -89,7 +93,7 @@ def open_for_playback(
     *,
     colour: bool = False,
     size: tuple[int, int] | None = None,
-    rate: float | None = None,
+    rate: float | Fraction | str | None = None,
     on_status: Callable[[str], None] | None = None,
     channel: int | None = None,
     self_signed: bool = False,
@@ -105,7 +109,7 @@ def _open(
     source: Address,
     colour: bool,
     size: tuple[int, int] | None,
-    rate: float | None,
+    asked_rate: float | Fraction | str | None,
     on_status: Callable[[str], None] | None,
     channel: int | None,
     self_signed: bool,
@@ -118,26 +122,36 @@ def _open(
     is_number = isinstance(channel, Integral) and not isinstance(channel, bool)
     if channel is not None and not (is_number and channel >= 0):
         raise SettingsError(f"a channel is a whole number from 0, not {channel!r}")
+    rate = None if asked_rate is None else parse_rate(asked_rate)
+    name = f"camera {target}" if isinstance(target, int) else redact(str(target))
     if not isinstance(target, Path):
-        _refuse_channel(f"camera {target}" if isinstance(target, int) else redact(target), channel)
+        _refuse_channel(name, channel)
     if isinstance(target, int):
         from kohler_video.io.live.camera import open_camera
 
-        _check_camera_request(size, rate)
+        if size is not None and (len(size) != 2 or min(size) < 1):
+            raise SettingsError(f"a camera's size is a positive width and height, not {size}")
+        if isinstance(rate, str):
+            raise SettingsError(f"a camera's rate is a positive number, not {RECORDED}")
+        fps = None if rate is None else float(rate)
         return open_camera(
-            target, size, rate, colour=colour, on_status=on_status, lock_exposure=lock_exposure
+            target, size, fps, colour=colour, on_status=on_status, lock_exposure=lock_exposure
         )
-    name = redact(str(target))
     if lock_exposure:
         raise SettingsError(f"{name}: only a camera's exposure can be locked")
-    if size is not None or rate is not None:
-        raise SettingsError(f"{name}: a size or a rate can only be asked of a camera")
+    if size is not None:
+        raise SettingsError(f"{name}: a size can only be asked of a camera")
+    if target == STANDARD_INPUT:
+        from kohler_video.io.standard_input import PipeSource, WatchedPipe
+
+        return WatchedPipe(rate) if playback else PipeSource(rate, colour=colour)
     if isinstance(target, str):
         from kohler_video.io.live.stream import open_stream
 
-        return open_stream(target, colour=colour, on_status=on_status, self_signed=self_signed)
+        stream = open_stream(target, colour=colour, on_status=on_status, self_signed=self_signed)
+        return _at_rate(stream, rate)
     try:
-        return _open_path(target, name, colour, channel, playback)
+        return _open_path(target, name, colour, channel, rate, playback)
     except SourceError:
         raise
     except FileNotFoundError:
@@ -146,22 +160,32 @@ def _open(
         raise SourceError(f"{name}: {(error.strerror or str(error)).lower()}") from None
 
 
-def _check_camera_request(size: tuple[int, int] | None, rate: float | None) -> None:
-    if size is not None and (len(size) != 2 or min(size) < 1):
-        raise SettingsError(f"a camera's size is a positive width and height, not {size}")
-    if rate is not None and not 0 < rate < math.inf:
-        raise SettingsError(f"a camera's rate is a positive number, not {rate}")
-
-
-def _open_path(path: Path, name: str, colour: bool, channel: int | None, playback: bool) -> Source:
+def _open_path(
+    path: Path, name: str, colour: bool, channel: int | None, rate: Rate | None, playback: bool
+) -> Source:
     if is_sequence(path) or _holds_stills(path, name):
         from kohler_video.io.stills.source import StillSource
 
-        return StillSource(name, path, colour=colour, channel=channel)
+        return StillSource(name, path, colour=colour, channel=channel, rate=rate)
     _refuse_channel(name, channel)
     from kohler_video.io.video.source import VideoSource
 
-    return VideoSource(name, path, colour=colour, playback=playback)
+    return _at_rate(VideoSource(name, path, colour=colour, playback=playback), rate)
+
+
+def _at_rate(source: Source, rate: Rate | None) -> Source:
+    """Whether a URL is a video or a live stream is known only once it is open."""
+    from kohler_video.io.video.source import VideoSource
+
+    try:
+        if isinstance(source, VideoSource):
+            source.use_rate(rate)
+        elif rate is not None:
+            raise SettingsError(f"{source.name}: a rate is for a file or a camera, not a stream")
+    except BaseException:
+        source.close()
+        raise
+    return source
 
 
 def _holds_stills(path: Path, name: str) -> bool:
@@ -170,7 +194,7 @@ def _holds_stills(path: Path, name: str) -> bool:
     if stat.S_ISDIR(status.st_mode):
         return True
     if not stat.S_ISREG(status.st_mode):
-        raise SourceError(f"{name}: a pipe or device cannot be read; give a file or a URL")
+        raise SourceError(f"{name}: a pipe or device cannot be read by name; pipe it into -")
     if status.st_size == 0:
         raise SourceError(f"{name}: the file is empty")
     if cause := refusal_by_content(path):

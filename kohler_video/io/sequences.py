@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kohler_video._errors import SourceError
 from kohler_video.io.kinds import VIDEO_SUFFIXES, looks_like_still
+from kohler_video.io.name_order import in_natural_order
 from kohler_video.io.unsupported import refusal_by_name
 
 _COUNTER = re.compile(r"%%|%([0-9]*)d")
@@ -36,7 +37,7 @@ def files_matching(pattern: Path) -> list[Path]:
     folder = _existing_part(pattern)
     # Unlike Path.glob, this passes over hidden files, as a shell does.
     names = glob.glob(str(pattern.relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207
-    return _in_natural_order([folder / name for name in names])
+    return _files_in_order([folder / name for name in names])
 
 
 def numbered_files(pattern: Path) -> dict[int, Path]:
@@ -57,7 +58,7 @@ def numbered_files(pattern: Path) -> dict[int, Path]:
 def list_stills(path: Path, name: str) -> tuple[list[Path], list[str]]:
     """Return the pictures of a folder or a pattern in order, and notes on what was left out."""
     is_folder = path.is_dir()
-    files = _in_natural_order(list(path.iterdir())) if is_folder else files_matching(path)
+    files = _files_in_order(list(path.iterdir())) if is_folder else files_matching(path)
     # A pattern that ends in a suffix of its own means every file that fits.
     is_exact = not is_folder and path.suffix and not _WILDCARD.search(path.suffix)
     stills = files if is_exact else [file for file in files if looks_like_still(file)]
@@ -95,9 +96,5 @@ def _existing_part(path: Path) -> Path:
     return next((folder for folder in path.parents if os.path.isdir(folder)), Path(path.anchor))  # noqa: PTH112
 
 
-def _in_natural_order(paths: list[Path]) -> list[Path]:
-    """Sort files as people count: 2 comes before 10, and case does not matter."""
-    from natsort import natsorted, ns
-
-    files = sorted(path for path in paths if not path.is_dir())
-    return natsorted(files, key=lambda path: (path.parent.parts, path.stem), alg=ns.IGNORECASE)
+def _files_in_order(paths: list[Path]) -> list[Path]:
+    return in_natural_order(path for path in paths if not path.is_dir())

@@ -70,7 +70,7 @@ class Source(ABC):
     name : str
         Safe to show: it holds no password.
     path : Path or None
-        The file or folder; None for a camera or a stream.
+        The file or folder; None for a camera, a stream or standard input.
     live : bool
         Whether frames arrive in their own time, with no going back.
     rate : float or None
@@ -119,6 +119,8 @@ class Source(ABC):
         self.resolution: tuple[float, float] | None = None
         self.description = ""
         self._arrived_at = 0.0  # on `perf_counter`, of a live source's latest frame
+        self._is_pipe = False
+        self._is_retimed = False
         self._colour = colour
         self._interrupted = False
         self._closed = False
@@ -248,6 +250,16 @@ def pixel_height_of(source: Source, frame: Frame) -> Length | None:
 def file_name_of(source: Source, frame: Frame) -> str:
     """Return the name of the file that a frame already read came from; "" if there is none."""
     return source._file_name_at(frame.index)
+
+
+def is_pipe(source: Source) -> bool:
+    """Return whether the frames come from standard input, and so can be read only once."""
+    return source._is_pipe
+
+
+def is_retimed(source: Source) -> bool:
+    """Return whether a rate has replaced the file's own times, so that its sound does not fit."""
+    return source._is_retimed
 
 
 def files_read(source: Source) -> list[Path]:

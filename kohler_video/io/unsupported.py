@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+HEAD_BYTES = 1024  # enough to tell every format
+
 _WITH_FIJI = "save it as TIFF or OME-TIFF, with Fiji (Bio-Formats) or bfconvert"
 _AS_PICTURES = "export its pages as PNG or TIFF"
 _UNPACK = "unpack it first"
@@ -57,12 +59,16 @@ _TIFF = re.compile(rb"II[*+]\0|MM\0[*+]")
 def refusal_by_content(path: Path) -> str | None:
     """Say why a file that begins as one of these formats is not read."""
     with path.open("rb") as file:
-        head = file.read(1024)
-    candidates: tuple[_Format, ...] = _FORMATS
-    if _TIFF.match(head):  # whatever else it is, its pages can be read, unless they are previews
-        candidates = (_CAMERA_RAW,)
-        if path.suffix.lower() in _CAMERA_RAW.suffixes.split():
-            return _refusal(_CAMERA_RAW)
+        head = file.read(HEAD_BYTES)
+    if _TIFF.match(head) and path.suffix.lower() in _CAMERA_RAW.suffixes.split():
+        return _refusal(_CAMERA_RAW)
+    return refusal_by_head(head)
+
+
+def refusal_by_head(head: bytes) -> str | None:
+    """Say why data that begins with these bytes is not read."""
+    # Whatever else a TIFF is, its pages can be read, unless they are previews.
+    candidates = (_CAMERA_RAW,) if _TIFF.match(head) else _FORMATS
     found = (f for f in candidates if f.signature and re.match(f.signature, head, re.DOTALL))
     return next(map(_refusal, found), None)
 

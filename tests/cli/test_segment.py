@@ -213,7 +213,7 @@ def test_measure_alone_writes_no_thresholds(tmp_path, capsys):
 @pytest.mark.parametrize("command", ["segment", "curve"])
 def test_mixed_channels_and_a_chosen_width_are_noted_once(command, capsys):
     stack = np.array([[halves(0, 100), halves(100, 200)]] * 2)
-    tifffile.imwrite("a.tif", stack, imagej=True, metadata={"axes": "TCYX"})
+    tifffile.imwrite("a.tif", stack, imagej=True, metadata={"axes": "TCYX", "finterval": 1})
     assert main([command, "a.tif", "--filter", "flatten"]) == 0
     errors = capsys.readouterr().err
     assert errors.count("note: a.tif: ") == errors.count("note: flatten chose") == 1

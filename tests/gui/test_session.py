@@ -95,7 +95,9 @@ def test_a_stored_background_keeps_every_bit(picture):
 
 def test_a_channel_is_chosen_and_the_note_on_mixing_goes(viewer, bands, tmp_path, qapp):
     pages = np.stack([scene.grey(number) for number in range(6)]).reshape(3, 2, 80, 128)
-    tifffile.imwrite(stack := tmp_path / "two.tif", pages, imagej=True, metadata={"axes": "TCYX"})
+    tifffile.imwrite(
+        stack := tmp_path / "two.tif", pages, imagej=True, metadata={"axes": "TCYX", "finterval": 1}
+    )
     chooser = viewer.window.transport.channel
     viewer.open(stack)
     viewer.until(lambda: "channel" in viewer.message)

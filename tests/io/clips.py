@@ -37,6 +37,7 @@ def write_clip(
     draw=scene.picture,
     rate=25,
     times=None,
+    slots=None,
     full_range=None,
     matrix=None,
     options=None,
@@ -46,6 +47,7 @@ def write_clip(
 ):
     """Encode `draw(number)` for each number. `prepare(stream)` may set tags before writing."""
     numbers = list(numbers)
+    slots = slots or range(len(numbers))  # each frame's time in periods of `rate`
     with av.open(f"file:{path}", "w", container_options=muxing or {}) as container:
         settings = CODEC_OPTIONS.get(codec, {}) | (options or {})
         stream = container.add_stream(codec, rate=rate, options=settings)
@@ -63,7 +65,7 @@ def write_clip(
             write_silence(container, audio_s)
         for position, number in enumerate(numbers):
             frame = video_frame(draw(number), pix_fmt, full_range, matrix)
-            frame.pts = round(times[position] * 1000) if times else position
+            frame.pts = round(times[position] * 1000) if times else slots[position]
             frame.time_base = tick
             container.mux(stream.encode(frame))
         container.mux(stream.encode())

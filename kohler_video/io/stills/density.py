@@ -1,13 +1,10 @@
 """How large a still says that its pixels are, and whether they are square."""
 
-import warnings
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from PIL import ExifTags, Image
-
 from kohler_video.io.source import Length
+from kohler_video.io.stills.exif import Exif
 
 UNITS_PER_INCH = {"nm": 25.4e6, "um": 25_400.0, "mm": 25.4, "cm": 2.54, "m": 0.0254, "inch": 1.0}
 
@@ -16,7 +13,6 @@ _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 _TIFF_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 _SCREEN_RESOLUTIONS = (72, 96, 144)  # programs write these where they know no better
 _FINEST_PRINT = 600  # cameras write 180, 300 or 350 pixels per inch, as advice to a printer
-_EXPOSURE_TAGS = {"ExposureTime", "FNumber", "FocalLength"}
 
 
 class Density(NamedTuple):
@@ -81,27 +77,11 @@ def print_density(pair: Any, unit: str | None, is_photograph: bool = False) -> D
     return density._replace(measured=not (is_default and density.across == density.down))
 
 
-def density_of_tags(tags: Mapping[int, Any], is_photograph: bool) -> Density | None:
+def density_of_tags(exif: Exif) -> Density | None:
     """Read the tags that TIFF and EXIF share."""
-    unit = _TIFF_UNITS.get(tags.get(_RESOLUTION_UNIT, 2))
-    return print_density((tags.get(_X_RESOLUTION), tags.get(_Y_RESOLUTION)), unit, is_photograph)
-
-
-def is_from_camera(exif: Mapping[str, Any]) -> bool:
-    """Tell a photograph from a scan by its EXIF tags, given by name."""
-    return not _EXPOSURE_TAGS.isdisjoint(exif)
-
-
-def read_exif(block: bytes | None) -> tuple[dict[int, Any], dict[str, Any]]:
-    """Return the tags that EXIF shares with TIFF, by number, and its own, by name."""
-    tags = Image.Exif()
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tags.load(block or b"")
-            own = tags.get_ifd(ExifTags.IFD.Exif).items()
-            return dict(tags), {ExifTags.TAGS.get(code, ""): value for code, value in own}
-    except Exception:  # broken metadata is common, and spoils no pixel
-        return {}, {}
+    pair = exif.shared.get(_X_RESOLUTION), exif.shared.get(_Y_RESOLUTION)
+    unit = _TIFF_UNITS.get(exif.shared.get(_RESOLUTION_UNIT, 2))
+    return print_density(pair, unit, exif.is_photograph)
 
 
 def _rounded(per_inch: float) -> float:

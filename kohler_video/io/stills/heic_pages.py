@@ -6,7 +6,8 @@ import numpy as np
 import pillow_heif
 
 from kohler_video.io.source import check_size
-from kohler_video.io.stills.density import density_of_tags, is_from_camera, read_exif
+from kohler_video.io.stills.density import density_of_tags
+from kohler_video.io.stills.exif import Exif, read_exif
 from kohler_video.io.stills.pages import Pages, Raster, split_alpha
 
 
@@ -24,5 +25,7 @@ class HeicPages(Pages):
 
     def read(self, page: int, colour: bool) -> Raster:
         samples, alpha = split_alpha(np.array(self._file))
-        tags, exif = read_exif(self._file.info.get("exif"))
-        return Raster(samples, alpha, density=density_of_tags(tags, is_from_camera(exif)))
+        return Raster(samples, alpha, density=density_of_tags(self.exif(page)))
+
+    def exif(self, page: int) -> Exif:
+        return read_exif(self._file.info.get("exif"))

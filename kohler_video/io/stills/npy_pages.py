@@ -48,6 +48,8 @@ class NpyPages(Pages):
         if parts == 2:  # an array does not say that the second is alpha
             self._choose(channel)
         self.count = min(present, frames) * len(self._chosen)
+        if self._chosen[1:]:
+            self.time_points = [page // len(self._chosen) for page in range(self.count)]
 
     def read(self, page: int, colour: bool) -> Raster:
         frame, place = divmod(page, len(self._chosen))

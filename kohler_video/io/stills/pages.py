@@ -10,6 +10,7 @@ import numpy as np
 from kohler_video.io.pictures import UPRIGHT, Orientation
 from kohler_video.io.source import Picture
 from kohler_video.io.stills.density import Density
+from kohler_video.io.stills.exif import Exif
 
 
 class Unreadable(Exception):
@@ -43,8 +44,10 @@ class Pages(ABC):
         form: The name of its format.
         count: The number of pages.
         fault: Why pages are missing, if they are.
-        rate: Pages per second, for an animation or a stack that has times.
+        rate: Pages per second, for an animation.
         times: Each page's seconds since the first, for a stack that has times.
+        untimed: Why it has none, where the file does hold some.
+        time_points: Each page's number in time, where several pages share one.
         channels: The names of its channels, if it has several. It has then chosen among them.
         other_files: Those that hold some of its pages, or were opened to find them.
         notes: One line for each thing to know about how it is read.
@@ -55,6 +58,8 @@ class Pages(ABC):
     fault: str | None = None
     rate: float | None = None
     times: Sequence[float] | None = None
+    untimed: str | None = None
+    time_points: Sequence[int] | None = None
     channels: tuple[str, ...] = ()
     other_files: Sequence[Path] = ()
     notes: tuple[str, ...] = ()
@@ -62,6 +67,14 @@ class Pages(ABC):
     @abstractmethod
     def read(self, page: int, colour: bool) -> Raster:
         """Decode a page. Without `colour`, grey samples are enough."""
+
+    def exif(self, page: int) -> Exif:
+        """Read a page's tags, without decoding it."""
+        return Exif({}, {})
+
+    def file_of(self, page: int) -> Path | None:
+        """Return the file that holds a page, where they are spread over a set."""
+        return None
 
     def close(self) -> None:  # noqa: B027, as some formats keep no file open
         """Let go of the file."""

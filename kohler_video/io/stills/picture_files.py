@@ -3,20 +3,21 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from kohler_video._errors import SourceError
 from kohler_video.io.kinds import still_format
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
 from kohler_video.io.unsupported import refusal_by_content
 
-if TYPE_CHECKING:
-    from kohler_video.io.stills.tiff_pages import KnownSets
-
 
 class PictureFiles:
-    """Opens files only as their pages are asked for. A file that is unreadable is one page."""
+    """Opens files only as their pages are asked for. A file that is unreadable is one page.
+
+    Attributes:
+        files: In order. The first file of a set stands for it: opening it removes the others.
+    """
 
     def __init__(
         self,
@@ -25,10 +26,11 @@ class PictureFiles:
         channel: int | None,
         is_folder: bool,
     ) -> None:
-        self.files = files
+        self.files = list(files)
+        self._listed = files
         self._report = report
         self._channel = channel
-        self._sets: KnownSets | None = {} if is_folder else None
+        self._is_folder = is_folder
         self._other_files: dict[Path, None] = {}
         self._starts = [0]  # the number of each file's first page, as far as is known
         self._open: tuple[int, Pages] | None = None
@@ -39,7 +41,7 @@ class PictureFiles:
 
     def all_files(self) -> list[Path]:
         """Return its own files, and the others of their sets as far as those are known."""
-        return list(dict.fromkeys([*self.files, *self._other_files]))
+        return list(dict.fromkeys([*self._listed, *self._other_files]))
 
     def locate(self, number: int) -> tuple[int, int] | None:
         """Return the file that holds a page, and its place there; None past the end."""
@@ -57,7 +59,10 @@ class PictureFiles:
             self.close()
             with _as_unreadable(self.files[file]):
                 self._open = file, self._open_pages(self.files[file])
-            self._other_files.update(dict.fromkeys(self._open[1].other_files))
+            if others := set(self._open[1].other_files) - self._other_files.keys():
+                self._other_files.update(dict.fromkeys(others))
+                later = self.files[file + 1 :]
+                self.files[file + 1 :] = [path for path in later if path.resolve() not in others]
         return self._open[1]
 
     def read(self, file: int, page: int, colour: bool) -> Raster:
@@ -71,6 +76,11 @@ class PictureFiles:
         if unchosen is not None and (unchosen > 0 or raster.samples.ndim == 3):
             raise NoSuchChannel(unchosen, ())
         return raster
+
+    def taken_at(self, file: int, page: int) -> datetime | None:
+        pages = self.pages(file)
+        with _as_unreadable(self.files[file]):
+            return pages.exif(page).taken_at
 
     def close(self) -> None:
         if self._open is not None:
@@ -87,7 +97,9 @@ class PictureFiles:
         if form == "TIFF":
             from kohler_video.io.stills.tiff_pages import TiffPages
 
-            return TiffPages(path, path.name, self._channel, self._sets)
+            return TiffPages(
+                path, path.name, self._channel, self._listed if self._is_folder else None
+            )
         if form == "NumPy":
             from kohler_video.io.stills.npy_pages import NpyPages
 

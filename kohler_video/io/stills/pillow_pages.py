@@ -1,30 +1,24 @@
 """Reads the common formats of stills and animations, other than TIFF.
 
 Pillow reads headers and 8-bit pixels: unlike OpenCV it raises on a truncated JPEG, keeps grey
-transparency, and prints nothing. OpenCV decodes what Pillow would cut to 8 bits or rescale.
+transparency, and prints nothing.
 """
 
 import warnings
 from importlib import import_module
 from pathlib import Path
 
-import cv2
 import numpy as np
 from PIL import ExifTags
 from PIL.ImageFile import ImageFile
 
-from kohler_video.io.decoder_logging import quiet_opencv
 from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import CUT_OFF, Picture, check_size
-from kohler_video.io.stills.density import (
-    Density,
-    density_of_tags,
-    is_from_camera,
-    print_density,
-    read_exif,
-)
-from kohler_video.io.stills.pages import Pages, Raster, Unreadable, split_alpha
+from kohler_video.io.stills.density import Density, density_of_tags, print_density
+from kohler_video.io.stills.exif import Exif, read_exif
+from kohler_video.io.stills.pages import Pages, Raster, Unreadable
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_tint
+from kohler_video.io.stills.rare_codings import as_8_bit_jpeg, decode_in_full
 
 _PLUGINS = {
     "JPEG": "Jpeg",
@@ -37,7 +31,7 @@ _PLUGINS = {
     "AVIF": "Avif",
     "TGA": "Tga",
 }
-_DECODED_BY_OPENCV = {"PNM", "JPEG 2000", "AVIF"}
+_CHANGED_BY_PILLOW = {"PNM", "JPEG 2000", "AVIF"}
 _SHORTEST_DELAY_MS, _USUAL_DELAY_MS = 10, 100  # browsers play a GIF with no delay at 10 fps
 
 
@@ -46,6 +40,7 @@ class PillowPages(Pages):
         self.form = form
         self._path = path
         self._name = name
+        self._needs_other_decoder = form in _CHANGED_BY_PILLOW
         self._image = self._open()
         self._deep_colour = form == "PNG" and _is_deep_colour(self._image)
         # An animated PNG may begin with a poster, for programs that cannot play it.
@@ -60,15 +55,18 @@ class PillowPages(Pages):
     def read(self, page: int, colour: bool) -> Raster:
         if self.count > 1:
             return self._read_animation(page)
-        if self.form == "JPEG" and self._image.mode == "RGB":
+        if self.form == "JPEG" and self._image.mode == "RGB" and not self._needs_other_decoder:
             return self._read_jpeg(colour)
         if self._deep_colour:
             self._image.load()  # raises on damage, about which libpng would print
-        if self._deep_colour or self.form in _DECODED_BY_OPENCV:
-            samples, alpha = _decode_with_opencv(self._path)
+        if self._deep_colour or self._needs_other_decoder:
+            samples, alpha = decode_in_full(self._path, self.form)
         else:
             samples, alpha = self._own_samples()
         return Raster(samples, alpha, _orientation(self._image), density=_density(self._image))
+
+    def exif(self, page: int) -> Exif:
+        return read_exif(self._image)
 
     def _own_samples(self) -> tuple[Picture, Picture | None]:
         image = self._image
@@ -86,7 +84,12 @@ class PillowPages(Pages):
         plugin = _PLUGINS[self.form]
         reader = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")
         with warnings.catch_warnings(action="ignore"):
-            image: ImageFile = reader(self._path)
+            try:
+                image: ImageFile = reader(self._path)
+            except SyntaxError:  # Pillow's word for what it cannot read
+                if self.form != "JPEG" or (header := as_8_bit_jpeg(self._path)) is None:
+                    raise
+                image, self._needs_other_decoder = reader(header), True
         try:
             check_size(self._name, *image.size)
         except BaseException:
@@ -156,14 +159,13 @@ def _orientation(image: ImageFile) -> Orientation:
 
 def _density(image: ImageFile) -> Density | None:
     said = image.info
-    tags, exif = read_exif(said.get("exif"))
-    is_photograph = is_from_camera(exif)
+    exif = read_exif(said.get("exif"))
     if image.format != "JPEG" and "dpi" in said:
-        return print_density(said["dpi"], "inch", is_photograph)
+        return print_density(said["dpi"], "inch", exif.is_photograph)
     # Not Pillow's "dpi" for JPEG, which is 72 where the file says nothing, and drops one axis.
     unit = {1: "inch", 2: "cm"}.get(said.get("jfif_unit", 0))
-    own = print_density(said.get("jfif_density", said.get("aspect")), unit, is_photograph)
-    return own if own and own.unit else density_of_tags(tags, is_photograph) or own
+    own = print_density(said.get("jfif_density", said.get("aspect")), unit, exif.is_photograph)
+    return own if own and own.unit else density_of_tags(exif) or own
 
 
 def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:
@@ -178,12 +180,3 @@ def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:
         return rgba[..., :3], rgba[..., 3]
     mode = "L" if image.mode in ("1", "L") else "RGB"
     return np.array(image if image.mode == mode else image.convert(mode)), None
-
-
-def _decode_with_opencv(path: Path) -> tuple[Picture, Picture | None]:
-    with quiet_opencv():
-        stored = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
-    if stored is None:
-        raise Unreadable("the picture is damaged or cut off")
-    samples, alpha = split_alpha(stored)
-    return samples[..., ::-1] if samples.ndim == 3 else samples, alpha

@@ -1,15 +1,15 @@
 """A still, a stack, an animation, or a folder or sequence of stills as a source."""
 
 import itertools
-import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.pictures import Planes, planes_of
+from kohler_video.io.rates import Rate
 from kohler_video.io.sequences import is_sequence, list_stills
 from kohler_video.io.source import Frame, Length, Source, describe
 from kohler_video.io.stills.density import Density
@@ -22,8 +22,7 @@ from kohler_video.io.stills.levels import (
 )
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
 from kohler_video.io.stills.picture_files import PictureFiles
-
-NOMINAL_RATE = 25.0  # for pictures that carry no times
+from kohler_video.io.stills.timing import ASSUMED, Timing, choose_timing
 
 _UNSTATED = Density(1, 1, None)
 
@@ -32,7 +31,13 @@ class StillSource(Source):
     """The pages of one or more picture files, as frames."""
 
     def __init__(
-        self, name: str, path: Path, *, colour: bool = False, channel: int | None = None
+        self,
+        name: str,
+        path: Path,
+        *,
+        colour: bool = False,
+        channel: int | None = None,
+        rate: Rate | None = None,
     ) -> None:
         super().__init__(name, path, colour=colour)
         path = path.absolute()
@@ -40,8 +45,11 @@ class StillSource(Source):
         files, self.notes = list_stills(path, name) if self._is_folder else ([path], [])
         self._pictures = PictureFiles(files, self._report_in, channel, self._is_folder)
         self._scale: SampleScale | None = None
-        self._is_animation = False
+        self._timing: Timing | None = None  # None while an animation's delays give the times
+        self._form = self._first_kind = ""
+        self._kinds_differ = False
         self._densities: dict[int, Density] = {}  # by frame number
+        self._file_names: dict[int, str] = {}
         self._wanted = 0
         self._failure = Unreadable(f"it holds no plane of channel {channel}")
         # Read now, so that a source with nothing readable fails as it is opened.
@@ -53,19 +61,35 @@ class StillSource(Source):
             none_read = "none of its pictures can be read; the last: " if self._is_folder else ""
             raise SourceError(f"{name}: {none_read}{self._failure}")
         self._wanted = 0
+        try:
+            self._first = self._settle_times(self._first, rate)
+        except BaseException:
+            self.close()
+            raise
+
+    def _settle_times(self, first: Frame, rate: Rate | None) -> Frame:
+        self._timing = ASSUMED if self.still else choose_timing(self._pictures, rate, self.name)
+        self._is_retimed = rate is not None
+        if self._timing is None:
+            self.rate = self._pictures.pages(0).rate
+        else:
+            first = replace(first, time=self._timing.time_of(first.index))
+            self.rate = None if self.still else float(self._timing.rate)
+            self.notes += filter(None, [self._timing.note])
+        form = self._form + (f", {self._scale}" if self._scale else "")
+        self.description = describe(first.grey.shape[1], first.grey.shape[0], self.rate, form)
+        return first
 
     def _seek(self, index: int) -> None:
         self._wanted = index
 
     def _seek_time(self, seconds: float) -> None:
-        if self._is_animation:  # a frame's time is known only once those before it are decoded
+        if self._timing is None:  # a frame's time is known only once those before it are decoded
             self._wanted = 0
             found = next((frame for frame in self if frame.time >= seconds), None)
             self._wanted = found.index if found else self._wanted
-        elif not self._is_folder and (times := self._pictures.pages(0).times):
-            self._wanted = bisect_left(times, seconds)
         else:
-            self._wanted = math.ceil(min(max(0, seconds * NOMINAL_RATE), 2**62))
+            self._wanted = self._timing.first_from(seconds)
 
     def _read(self) -> Frame | None:
         first, self._first = self._first, None
@@ -84,8 +108,7 @@ class StillSource(Source):
         return self._densities.get(index, _UNSTATED).pixel_height
 
     def _file_name_at(self, index: int) -> str:
-        place = self._pictures.locate(index)
-        return self._pictures.files[place[0]].name if place else ""
+        return self._file_names.get(index, "")
 
     def _files(self) -> list[Path]:
         return self._pictures.all_files()
@@ -111,19 +134,30 @@ class StillSource(Source):
     def _frame(self, index: int, file: int, page: int) -> Frame:
         raster = self._pictures.read(file, page, self._colour)
         pages = self._pictures.pages(file)
-        time = None if self._is_folder else pages.times[page] if pages.times else raster.time
         self._take_facts(index, pages, raster)
-        frame = self._planes(raster).to_frame(
-            index, index / NOMINAL_RATE if time is None else time, raster.orientation
-        )
-        if not self.description:
-            self._is_animation = time is not None and not pages.times
-            if not self.still:
-                self.rate = NOMINAL_RATE if time is None else pages.rate
-            form = f"{pages.form} {raster.samples.dtype}"
-            form += f", {self._scale}" if self._scale else ""
-            self.description = describe(frame.grey.shape[1], frame.grey.shape[0], self.rate, form)
+        self._file_names[index] = (pages.file_of(page) or self._pictures.files[file]).name
+        time = self._timing.time_of(index) if self._timing else raster.time or 0.0
+        frame = self._planes(raster).to_frame(index, time, raster.orientation)
+        if self._is_folder or raster.time is None:
+            self._compare_with_first(frame, pages, raster)
+        self._form = self._form or f"{pages.form} {raster.samples.dtype}"
         return frame
+
+    def _compare_with_first(self, frame: Frame, pages: Pages, raster: Raster) -> None:
+        """A thumbnail, or another view of the same picture, must not pass for a later moment."""
+        height, width = frame.grey.shape
+        has_colour = raster.samples.ndim == 3 or raster.luma is not None
+        kind = f"{width}x{height} {'colour' if has_colour else 'grey'} {raster.samples.dtype}"
+        kind += f" {pages.form}" * self._is_folder
+        self._first_kind = self._first_kind or kind
+        if kind != self._first_kind and not self._kinds_differ:
+            self._kinds_differ = True
+            which = f" ({self._file_names[frame.index]})" * self._is_folder
+            self._note(
+                f"its {'pictures' if self._is_folder else 'pages'} differ in size or kind, yet "
+                f"each counts as a time point: frame {frame.index}{which} is {kind}, and the "
+                f"first is {self._first_kind}"
+            )
 
     def _take_facts(self, index: int, pages: Pages, raster: Raster) -> None:
         """Follow the latest page, since those of a folder may differ."""

@@ -3,13 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from kohler_video.io.stills.density import (
-    UNITS_PER_INCH,
-    Density,
-    density_of,
-    density_of_tags,
-    is_from_camera,
-)
+from kohler_video.io.stills.density import UNITS_PER_INCH, Density, density_of, density_of_tags
+from kohler_video.io.stills.exif import exif_of_page
 
 # Each spelling of a unit, as a multiple of one of ours. ImageJ escapes what is not ASCII.
 _UNITS = {
@@ -38,14 +33,7 @@ def density_of_page(header: Any, stated: Density | None) -> Density | None:
         with suppress(Exception):  # the tag is absent, or malformed
             if density := read(header):
                 return density
-    tags = {code: header.tags.valueof(code) for code in (282, 283, 296) if code in header.tags}
-    return density_of_tags(tags, is_from_camera(exif_of(header)))
-
-
-def exif_of(header: Any) -> dict[str, Any]:
-    """Return a page's EXIF tags by name."""
-    tags = header.tags.valueof("ExifTag")
-    return tags if isinstance(tags, dict) else {}
+    return density_of_tags(exif_of_page(header))
 
 
 def density_of_size(width: Any, height: Any, unit: str, height_unit: str = "") -> Density | None:

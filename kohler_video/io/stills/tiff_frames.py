@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 from kohler_video.io.stills.pages import (
     NoSuchChannel,
@@ -26,22 +25,6 @@ _AXIS_NAMES = {
     "H": "lifetimes",
     "A": "angles",
 }
-
-
-def planes_of_file(stack: Stack, path: Path, whole_set: bool) -> list[Plane]:
-    """Return the planes in one file, or with `whole_set` all of the images that they belong to.
-
-    Other images of a set, such as other stage positions, are opened through their own files.
-    """
-    own = stack.files[path]
-    if not whole_set:
-        return own
-
-    def image_of(plane: Plane) -> tuple[int | None, int | None]:
-        return plane.position.get(SERIES), plane.position.get("R")
-
-    images = set(map(image_of, own))
-    return [plane for plane in stack.planes if image_of(plane) in images]
 
 
 def first_page(planes: list[Plane]) -> PageAddress:
@@ -100,6 +83,18 @@ def times_of(stack: Stack, planes: list[Plane]) -> list[float] | None:
         if times and rising and 0 < times[-1] - times[0] < math.inf:
             return [round(time - times[0], 9) for time in times]
     return None
+
+
+def time_points_of(planes: list[Plane]) -> list[int] | None:
+    """Count the time points in order. The slices and channels of one share its number."""
+    if "T" in _varying_axes(planes):
+        points = [plane.position.get("T", 0) for plane in planes]
+    else:  # each picture is one, with all of its channels
+        numbers: dict[object, int] = {}
+        places = ((*(i for axis, i in p.position.items() if axis != "C"), p.depth) for p in planes)
+        points = [numbers.setdefault(place, len(numbers)) for place in places]
+    is_rising = all(earlier <= later for earlier, later in pairwise(points))
+    return [point - points[0] for point in points] if is_rising else None
 
 
 def has_times(stack: Stack, planes: list[Plane]) -> bool:

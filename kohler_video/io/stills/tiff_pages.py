@@ -1,39 +1,37 @@
 """Reads TIFF with tifffile. OpenCV and Pillow each misread some depths and layouts."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import tifffile
 from tifffile import PHOTOMETRIC
 
 from kohler_video.io.decoder_logging import quiet_logger
 from kohler_video.io.pictures import exif_orientation
 from kohler_video.io.source import Picture, check_size
-from kohler_video.io.stills import tiff_frames, tiff_pixels
+from kohler_video.io.stills import tiff_frames, tiff_pixels, tiff_sets
+from kohler_video.io.stills.exif import Exif, exif_of_page
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_quantised_colour, is_tint
 from kohler_video.io.stills.tiff_calibration import density_of_page
 from kohler_video.io.stills.tiff_metadata import no_data_of
-from kohler_video.io.stills.tiff_stack import Plane, Stack, find_stack, is_scientific
-
-# The set of files that each file is known to belong to, by its real path.
-KnownSets = dict[Path, Stack]
+from kohler_video.io.stills.tiff_stack import Plane, is_scientific
+from kohler_video.io.stills.tiff_ycbcr import rgb_and_luma
 
 
 class TiffPages(Pages):
     form = "TIFF"
 
-    def __init__(self, path: Path, name: str, channel: int | None, sets: KnownSets | None) -> None:
-        """A file of a set gives the whole set, or only its own planes if `sets` is given.
-
-        A folder gives `sets`, so that no plane comes twice and each set is studied once.
-        """
+    def __init__(
+        self, path: Path, name: str, channel: int | None, folder: Sequence[Path] | None
+    ) -> None:
+        """A file of a set gives its whole series, or the planes that `folder` holds."""
         self._name = name
         with quiet_logger("tifffile"):
-            self._file = _open(path)
+            self._file, self._stack = tiff_sets.open_stack(path)
             try:
-                self._find_frames(Path(self._file.filehandle.path), channel, sets)
+                self._find_frames(path, channel, folder)
             except BaseException:
                 self.close()
                 raise
@@ -56,39 +54,54 @@ class TiffPages(Pages):
                 self._note(DISPLAY_TABLE_NOTE)
                 model = PHOTOMETRIC.MINISBLACK
             has_alpha = plane.sample is None and tiff_pixels.has_alpha(header)
+            if model == PHOTOMETRIC.YCBCR:
+                picture, luma = rgb_and_luma(samples[..., :3], header)
+            else:
+                picture, luma = tiff_pixels.grey_or_rgb(samples, model, header), None
             return Raster(
-                tiff_pixels.grey_or_rgb(samples, model, header),
+                picture,
                 samples[..., -1] if has_alpha else None,
                 exif_orientation(header.tags.valueof("Orientation")),
+                luma,
                 density=density_of_page(header, self._stack.facts_about(plane).density),
                 no_data=no_data_of(header),
             )
 
+    def exif(self, page: int) -> Exif:
+        if (address := self._planes[page].page) is None:
+            raise Unreadable("its plane is missing")
+        with quiet_logger("tifffile"), address.loaded() as loaded:
+            return exif_of_page(loaded.keyframe)
+
+    def file_of(self, page: int) -> Path | None:
+        return self._planes[page].file if self.other_files else None
+
     def close(self) -> None:
         self._file.close()
 
-    def _find_frames(self, path: Path, channel: int | None, sets: KnownSets | None) -> None:
-        stack = (sets or {}).get(path)
-        if stack is None:  # otherwise an earlier file of the set has said all this
-            stack = find_stack(self._file)
-            self.fault, self.other_files = stack.fault, list(stack.files.keys() - {path})
-            if sets is not None and self.other_files:
-                sets.update(dict.fromkeys(stack.files, stack))
-        self._stack = stack
+    def _find_frames(self, path: Path, channel: int | None, folder: Sequence[Path] | None) -> None:
+        stack, real = self._stack, path.resolve()
+        self.fault = stack.fault
+        self.other_files = list({*stack.files, stack.described_in or real} - {real})
         self._is_scientific = is_scientific(self._file)
-        planes = tiff_frames.planes_of_file(stack, path, whole_set=sets is None)
+        if folder is None:
+            planes = tiff_sets.planes_through(stack, path)
+        else:
+            planes = tiff_sets.planes_within(stack, folder)
         planes, self.channels, mixing = tiff_frames.choose_channel(stack, planes, channel)
         self._planes, self.count = planes, len(planes)
         self.notes = (*filter(None, [mixing]), *tiff_frames.notes_on_mixing(planes), *stack.notes)
-        if sets is not None:
-            return  # a folder's frames are evenly spaced
-        if others := {p.page.file for p in planes if p.page is not None} - {self._file}:
+        if (
+            folder is None
+            and self.other_files
+            and (others := {p.file for p in planes} - {real, None})
+        ):
             self._note(f"it is part of a set, and planes are read from {len(others)} more file(s)")
-        self.times = tiff_frames.times_of(stack, planes)
-        if self.times:
-            self.rate = self.times.index(self.times[-1]) / self.times[-1]
-        elif tiff_frames.has_times(stack, planes):
-            self._note("its times run backwards in this order, so the frames come at 25 fps")
+        if self.count > 1:
+            self.times = tiff_frames.times_of(stack, planes)
+            self.time_points = tiff_frames.time_points_of(planes)
+            if not self.times and tiff_frames.has_times(stack, planes):
+                self.untimed = "its times run backwards in this order"
 
     def _samples(self, plane: Plane, loaded: Any) -> Picture:
         header = loaded.keyframe
@@ -114,14 +127,3 @@ class TiffPages(Pages):
         with tiff_frames.first_page(self._planes).loaded() as loaded:
             indices = tiff_pixels.decode(loaded, 0)[0, ..., 0]
             return is_quantised_colour(indices, tiff_pixels.palette_of(loaded.keyframe))
-
-
-def _open(path: Path) -> Any:
-    with path.open("rb") as file:
-        is_big = b"+" in file.read(4)
-    # Of an older ScanImage file, tifffile would guess the pages instead of reading their headers.
-    plain: dict[str, Any] = {"is_ndpi": False} | ({} if is_big else {"is_scanimage": False})
-    try:
-        return tifffile.TiffFile(path, **plain)
-    except Exception:  # it repairs a Zeiss file as it opens it, which fails if that is cut off
-        return tifffile.TiffFile(path, is_lsm=False, **plain)

@@ -7,6 +7,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 
 from kohler_video.io.source import Picture
 from kohler_video.io.stills.pages import Unreadable
+from kohler_video.io.stills.tiff_ycbcr import decode_subsampled
 
 GREY_MODELS = (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.PALETTE)
 
@@ -17,7 +18,6 @@ _COLOUR_SAMPLES = dict.fromkeys(GREY_MODELS, 1) | {
 }
 _ALPHA = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
-_BT601 = (0.299, 0.587, 0.114)
 
 
 def stated_model(header: Any) -> Any:
@@ -47,7 +47,7 @@ def colour_model(header: Any) -> PHOTOMETRIC:
     if model == PHOTOMETRIC.YCBCR:
         if header.compression in _JPEG and header.planarconfig == PLANARCONFIG.CONTIG:
             return PHOTOMETRIC.RGB  # the JPEG decoder converts it
-        if header.dtype.kind != "u" or header.is_subsampled:
+        if header.dtype.kind != "u" or (header.is_subsampled and header.compression in _JPEG):
             raise Unreadable("TIFF in this layout of YCbCr is not supported; save it as RGB")
     return PHOTOMETRIC(model)
 
@@ -59,6 +59,9 @@ def decode(page: Any, skipped: int) -> Picture:
     ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
     if (page.dataoffsets[0] + shift + header.nbytes if skipped else max(ends)) > handle.size:
         raise Unreadable("the picture is cut off")
+    is_ycbcr = stated_model(header) == PHOTOMETRIC.YCBCR and header.compression not in _JPEG
+    if is_ycbcr and header.is_subsampled:
+        return decode_subsampled(page)[None]
     if skipped:
         handle.seek(page.dataoffsets[0] + shift)
         kind = header.dtype.newbyteorder(page.parent.byteorder)
@@ -79,12 +82,10 @@ def palette_of(header: Any) -> Picture:
 
 
 def grey_or_rgb(samples: Picture, model: PHOTOMETRIC, header: Any) -> Picture:
-    """Return 2-D grey or RGB, from the samples that the model uses."""
+    """Return 2-D grey or RGB, from the samples that a model other than YCbCr uses."""
     samples = samples[..., : _COLOUR_SAMPLES[model]]
     if model == PHOTOMETRIC.PALETTE:
         return np.take(palette_of(header), samples[..., 0], axis=0)
-    if model == PHOTOMETRIC.YCBCR:
-        return _from_ycbcr(samples, header)
     bits = header.bitspersample
     if isinstance(bits, int) and bits < 8:
         samples, bits = np.rint(samples * (255 / (2**bits - 1))).astype(np.uint8), 8
@@ -95,23 +96,3 @@ def grey_or_rgb(samples: Picture, model: PHOTOMETRIC, header: Any) -> Picture:
             light = samples[..., :3] * (samples[..., 3:] / np.float32(white))
             samples = (light if white == 1 else np.rint(light)).astype(samples.dtype)
     return samples[..., 0] if samples.shape[2] == 1 else samples
-
-
-def _from_ycbcr(samples: Picture, header: Any) -> Picture:
-    """Follow section 21 of the TIFF 6.0 specification."""
-    top = 2**header.bitspersample - 1
-    middle = (top + 1) // 2
-    references = _rationals(header, "ReferenceBlackWhite") or (0, top, middle, top, middle, top)
-    zeros, whites = np.array(references, np.float32).reshape(3, 2).T
-    spans = np.array([top, middle - 1, middle - 1], np.float32)
-    luma, to_blue, to_red = np.moveaxis((samples - zeros) * spans / (whites - zeros), -1, 0)
-    of_red, of_green, of_blue = _rationals(header, "YCbCrCoefficients") or _BT601
-    red, blue = luma + to_red * (2 - 2 * of_red), luma + to_blue * (2 - 2 * of_blue)
-    green = (luma - of_red * red - of_blue * blue) / of_green
-    rgb: Picture = np.rint(np.dstack([red, green, blue])).clip(0, top).astype(samples.dtype)
-    return rgb
-
-
-def _rationals(header: Any, tag: str) -> tuple[float, ...]:
-    parts = header.tags.valueof(tag, ())
-    return tuple(above / below for above, below in zip(parts[::2], parts[1::2], strict=True))

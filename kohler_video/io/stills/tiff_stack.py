@@ -35,6 +35,11 @@ class Plane(NamedTuple):
     depth: int = 0  # within a page that is a volume
     sample: int | None = None  # where the samples of a pixel are separate channels
 
+    @property
+    def file(self) -> Path | None:
+        """The real path of the file that holds it."""
+        return None if self.page is None else Path(self.page.file.filehandle.path)
+
 
 @dataclass
 class Stack:
@@ -44,6 +49,7 @@ class Stack:
         facts: For each series.
         samples_are_channels: Whether the metadata calls the samples of a pixel channels.
         fault: Why planes are missing.
+        described_in: The file with the metadata, where the others only point to it.
     """
 
     planes: list[Plane]
@@ -51,6 +57,7 @@ class Stack:
     samples_are_channels: bool = False
     fault: str | None = None
     notes: list[str] = field(default_factory=list)
+    described_in: Path | None = None
 
     @cached_property
     def files(self) -> dict[Path, list[Plane]]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from kohler_video.io.video.numbering import StampOrder
 from kohler_video.io.video.packets import Bookmark
+from kohler_video.io.video.pipe import Pipe
 from kohler_video.io.video.probe import Video
 
 _LONGEST_REORDERING = 32  # packets after which a keyframe's rank can no longer change
@@ -28,8 +29,17 @@ class Keyframes:
         self._known: list[Keyframe] = []
         self._unusable: set[int] = set()
         self._scan: _Scan | None = None
+        self._can_scan = not (video.has_fields or isinstance(video.location, Pipe))
+        # Any earlier packet may have changed a palette, and a shared stamp names no one packet.
+        self._are_usable = not (
+            video.first.format.has_palette
+            or video.shares_stamps
+            or isinstance(video.location, Pipe)
+        )
 
     def add(self, keyframe: Keyframe) -> None:
+        if not self._are_usable:
+            return
         place = self._count_up_to(keyframe.number)
         previous = self._known[place - 1].number if place else 0
         if keyframe.number >= previous + _CLOSEST and keyframe.number not in self._unusable:
@@ -42,22 +52,22 @@ class Keyframes:
 
     def before(self, number: int) -> Keyframe | None:
         """The last keyframe at or before frame `number`; None for the start of the video."""
-        if self._video.first.format.has_palette:
-            return None  # any earlier packet may have changed the palette
+        if not self._are_usable:
+            return None
         beyond_known = not self._known or number > self._known[-1].number
-        if number > 0 and beyond_known and not self._video.has_fields:
+        if number > 0 and beyond_known and self._can_scan:
             self._scan = self._scan or _Scan(self._video)
             for keyframe in self._scan.advance(number, self._check_interrupt):
                 self.add(keyframe)
         place = self._count_up_to(number)
         return self._known[place - 1] if place else None
 
-    def count_before(self, seconds: float) -> int:
+    def count_before(self, seconds: float, time_of: Callable[[int, int], float]) -> int:
         """How many frames come before that time, as far as the packets tell; it may be too few."""
-        if self._video.has_fields or seconds <= 0:
+        if not self._can_scan or seconds <= 0:
             return 0
         self._scan = self._scan or _Scan(self._video)
-        return self._scan.count_before(seconds, self._check_interrupt)
+        return self._scan.count_before(seconds, time_of, self._check_interrupt)
 
     def close(self) -> None:
         if self._scan is not None:
@@ -87,10 +97,16 @@ class _Scan:
         self._marks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
         return [key for key in ranked if key.number <= number and self._is_alone(key)]
 
-    def count_before(self, seconds: float, check_interrupt: Callable[[], None]) -> int:
+    def count_before(
+        self,
+        seconds: float,
+        time_of: Callable[[int, int], float],
+        check_interrupt: Callable[[], None],
+    ) -> int:
         """Read past that time, and return the number of frames before it."""
         while True:
-            count = bisect_left(self._stamps, seconds, key=self._video.seconds)
+            numbers = range(len(self._stamps))
+            count = bisect_left(numbers, seconds, key=lambda n: time_of(n, self._stamps[n]))
             if len(self._stamps) > count + _LONGEST_REORDERING or not self._read(check_interrupt):
                 return count
 

@@ -9,7 +9,7 @@ from av.container import InputContainer
 
 from kohler_video.io.containers import open_input
 from kohler_video.io.kinds import MJPEG_SUFFIXES
-from kohler_video.io.video.playlists import finished_hls, playlist_format
+from kohler_video.io.video.playlists import absolute_concat, finished_hls, playlist_format
 
 _LOCAL_ONLY = {"protocol_whitelist": "file,crypto,data"}
 
@@ -18,8 +18,12 @@ def open_local(path: Path, options: dict[str, str] | None = None) -> InputContai
     """Open a file for reading. A playlist must have passed `read_playlist`, as a source's has."""
     # The prefix and the pattern type keep ':' and '%d' in a name from meaning anything.
     options = {"pattern_type": "none", **_LOCAL_ONLY, **(options or {})}
-    if playlist_format(path) == "hls":
+    playlist = playlist_format(path)
+    if playlist == "hls":
         return _open_hls(path.absolute(), options)
+    if playlist == "concat":  # FFmpeg's own check of the names refuses even a space
+        script = io.BytesIO(absolute_concat(path.absolute()))
+        return open_input(script, format="concat", options={**options, "safe": "0"})
     # FFmpeg's guess for MJPEG, a pipe of stills, seeks inexactly.
     form = "mjpeg" if path.suffix.lower() in MJPEG_SUFFIXES else None
     return open_input(f"file:{path}", format=form, options=options)

@@ -43,6 +43,7 @@ class Numbering:
         self._last_stamp: int | None = None
         self._step = reader.step
         self._has_fields = video.has_fields
+        self._shares_stamps = video.shares_stamps
         codec = reader.stream.codec_context.codec
         self._silence_is_loss = not reader.raw and (
             codec.intra_only or codec.canonical_name in _ALWAYS_A_PICTURE
@@ -72,7 +73,8 @@ class Numbering:
             self._pass_over()
         stamp = heapq.heappop(self._waiting) if self._waiting else self._first_stamp
         if self._last_stamp is not None and stamp <= self._last_stamp:
-            stamp = self._last_stamp + (1 if self._waiting else self._step)
+            advance = 1 if self._waiting else self._step
+            stamp = self._last_stamp + (0 if self._shares_stamps else advance)
         self._last_stamp = stamp
         self.next_number += 1
         return self.next_number - 1, stamp

@@ -1,4 +1,4 @@
-"""Reads a video's packets with PyAV, and gives each a timestamp on one unbroken clock."""
+"""Reads a video's packets with PyAV, and gives each a timestamp on one rising clock."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -16,22 +16,22 @@ from kohler_video.io.source import MAX_FRAME_PIXELS, check_size
 from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.video.guesses import refusal_of_guess
 from kohler_video.io.video.local import open_local
+from kohler_video.io.video.pipe import Pipe
 
 NETWORK_TIMEOUT_S = 5.0
 
 Packet = Any  # av.Packet, which only some releases make generic
+Location = Path | Remote | Pipe
 
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these as a video
 _NOT_FOOTAGE = Disposition.attached_pic | Disposition.timed_thumbnails
 _NO_TIMESTAMPS, _CLOCK_MAY_JUMP = 0x80, 0x200  # AVFMT_NOTIMESTAMPS and AVFMT_TS_DISCONT
-_LONGEST_PAUSE_S = 10  # in a broadcast format, a longer one is a join between two recordings
+_LONG_PAUSE_S = 10  # in a broadcast format, a longer one may be a join between two recordings
 _MOST_BAD_READS = 100
 _PARSER_LAG = 2  # packets by which the mark for lost data may precede the gap
 
 
-def open_video(
-    location: Path | Remote, name: str, **options: str
-) -> tuple[InputContainer, VideoStream]:
+def open_video(location: Location, name: str, **options: str) -> tuple[InputContainer, VideoStream]:
     """Open a file or a URL and find its video, or say in one line why not."""
     container = _open_container(location, name, options)
     try:
@@ -43,11 +43,13 @@ def open_video(
         raise
 
 
-def _open_container(location: Path | Remote, name: str, options: dict[str, str]) -> InputContainer:
+def _open_container(location: Location, name: str, options: dict[str, str]) -> InputContainer:
     options = {"max_pixels": str(MAX_FRAME_PIXELS), **options}
     try:
         if isinstance(location, Remote):
             return location.open(options, NETWORK_TIMEOUT_S)
+        if isinstance(location, Pipe):
+            return location.open(options)
         return open_local(location, options)
     except av.FFmpegError as error:
         # Not chained: PyAV's error holds the URL, password included.
@@ -55,12 +57,14 @@ def _open_container(location: Path | Remote, name: str, options: dict[str, str])
     raise SourceError(f"{name}: {cause}")
 
 
-def _cause(location: Path | Remote, error: av.FFmpegError) -> str:
+def _cause(location: Location, error: av.FFmpegError) -> str:
     if isinstance(location, Path):
         with location.open("rb") as file:
             if file.read(8)[4:] in (b"ftyp", b"mdat", b"wide"):
                 return "the recording was never finished, or was cut off: its index is missing"
         return refusal_by_name(location) or "not a video or a picture, or damaged at its start"
+    if isinstance(location, Pipe):
+        return "not a video, or damaged at its start"
     if isinstance(error, av.error.ExitError):
         return f"no answer within {NETWORK_TIMEOUT_S:g} s"
     if isinstance(error, av.error.InvalidDataError | EOFError):
@@ -107,7 +111,8 @@ class PacketReader:
     join between two recordings. Stamps count in units of `tick` seconds.
     """
 
-    def __init__(self, location: Path | Remote, name: str) -> None:
+    def __init__(self, location: Location, name: str, jumps: dict[str, str] | None = None) -> None:
+        """`jumps` gets a note on the first jump of the file's clock in each direction."""
         self.container, self.stream = open_video(location, name)
         flags = self.container.format.flags
         tick = self.stream.time_base or Fraction(1, av.time_base)
@@ -117,6 +122,8 @@ class PacketReader:
         self.broadcast = self.raw or bool(flags & _CLOCK_MAY_JUMP)
         self.faults: list[str] = []
         self.shown_count = 0  # of the packets read so far
+        self._jumps = {} if jumps is None else jumps
+        self._peeked: Packet | None = None
         self._shift = 0
         self._position = 0
         self._last_decode_stamp: int | None = None
@@ -126,7 +133,7 @@ class PacketReader:
 
     def read(self) -> Packet | None:
         """Return the next packet, or None at the end."""
-        packet = next(self._packets, None)
+        packet, self._peeked = self._peek(), None
         if packet is not None:
             self._stamp(packet)
             self.shown_count += self.is_shown(packet)
@@ -171,11 +178,16 @@ class PacketReader:
         return None
 
     def close(self) -> None:
-        self._packets = iter(())
+        self._packets, self._peeked = iter(()), None
         self.container.close()
 
+    def _peek(self) -> Packet | None:
+        if self._peeked is None:
+            self._peeked = next(self._packets, None)
+        return self._peeked
+
     def _skip_to(self, mark: Bookmark) -> Packet | None:
-        self._packets = self._demux()
+        self._packets, self._peeked = self._demux(), None
         for packet in self._packets:
             if self.raw:
                 return packet if packet.pos == mark.position else None
@@ -230,8 +242,15 @@ class PacketReader:
         if self._last_decode_stamp is None or not self.broadcast:
             return
         jump = packet.dts + self._shift - self._last_decode_stamp
-        if jump < -2 * self.step or jump * self.tick > _LONGEST_PAUSE_S:
+        if jump < -2 * self.step:
             self._shift = self._next_stamp() - packet.pts
+            self._note_jump("goes back", "the frames are timed as if there were no pause")
+        elif jump * self.tick > _LONG_PAUSE_S:
+            following = self._peek()
+            if following is not None and (following.dts or packet.dts) < packet.dts:
+                self._shift = self._next_stamp() - packet.pts  # one stray stamp, and no pause
+            elif jump > 2 * self.step:
+                self._note_jump("jumps ahead", f"this is kept as a pause of {self._as_text(jump)}")
         elif jump > 1.5 * self.step and self._since_lost_data <= _PARSER_LAG:
             # Either sign alone is ordinary: a variable rate, or two files joined end to end.
             self._report("frames are missing")
@@ -240,5 +259,13 @@ class PacketReader:
         return 0 if self._latest_stamp is None else self._latest_stamp + self.step
 
     def _report(self, fault: str) -> None:
-        ticks = self._next_stamp() - (self.stream.start_time or 0)
-        self.faults.append(f"{fault} near {max(0, float(ticks * self.tick)):.1f} s")
+        self.faults.append(f"{fault} near {self._now()}")
+
+    def _note_jump(self, direction: str, outcome: str) -> None:
+        self._jumps.setdefault(direction, f"its clock {direction} near {self._now()}; {outcome}")
+
+    def _now(self) -> str:
+        return self._as_text(max(0, self._next_stamp() - (self.stream.start_time or 0)))
+
+    def _as_text(self, ticks: int) -> str:
+        return f"{float(ticks * self.tick):.1f} s"

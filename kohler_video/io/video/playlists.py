@@ -4,6 +4,7 @@ FFmpeg does not say which files it opens, waits for ever for an HLS playlist to 
 over a missing segment in silence. So each playlist is read here first.
 """
 
+import codecs
 import os
 import re
 from collections.abc import Callable
@@ -12,14 +13,14 @@ from pathlib import Path
 
 from kohler_video._errors import SourceError
 
-_SIGNATURES = {b"ffconcat version 1.0": "concat", b"#EXTM3U": "hls"}
+_HEAD_BYTES = 4096
 _DEEPEST = 8  # playlists within playlists
 _HLS_END = "#EXT-X-ENDLIST"
 _HLS_NAME = re.compile(r'(?<=URI=")[^"]+|(?<=URI=)[^",]+|^[^#].*')
 _HLS_PLAYLIST_TAGS = ("#EXT-X-STREAM-INF", "#EXT-X-MEDIA:", "#EXT-X-I-FRAME-STREAM-INF")
 _CONCAT_FILE = re.compile(r"[ \t]*file[ \t]+((?:'[^']*'|\\.|[^\s'\\])+)")
 _CONCAT_QUOTING = re.compile(r"'([^']*)'|\\(.)")
-_CONCAT_SAFE_NAME = re.compile(r"([\w-][\w.-]*/)*[\w-][\w.-]*", re.ASCII)  # FFmpeg's own rule
+_IN_FULL = (os.path.abspath, os.path.realpath)  # a link may lead out of a folder, or into it
 _URL = re.compile(r"[a-z][a-z0-9+.-]+:", re.IGNORECASE)
 
 
@@ -41,8 +42,16 @@ class Playlist:
 def playlist_format(path: Path) -> str | None:
     """Return "concat" or "hls" if the file begins as such a playlist."""
     with path.open("rb") as file:
-        head = file.read(32)
-    return next((form for start, form in _SIGNATURES.items() if head.startswith(start)), None)
+        return playlist_format_of_head(file.read(_HEAD_BYTES))
+
+
+def playlist_format_of_head(head: bytes) -> str | None:
+    """A concat list needs no header line: FFmpeg's own examples have none."""
+    if head.startswith(b"#EXTM3U"):
+        return "hls"
+    lines = (line.strip() for line in _without_mark(head).splitlines())
+    first = next((line for line in lines if line and not line.startswith(b"#")), b"")
+    return "concat" if re.match(rb"ffconcat version 1\.0|file[ \t]", first) else None
 
 
 def read_playlist(path: Path, name: str) -> Playlist | None:
@@ -53,6 +62,16 @@ def read_playlist(path: Path, name: str) -> Playlist | None:
     walk = _Walk(name)
     faults = walk.visit(path, form, (), within_concat=False)
     return Playlist(form, list(walk.files), list(dict.fromkeys(faults)))
+
+
+def absolute_concat(path: Path) -> bytes:
+    """Return a concat list that has passed `read_playlist`, with absolute names."""
+    lines = []
+    for line in _lines(path):
+        if member := _concat_member(path, line):
+            line = "file 'file:{}'".format(str(member).replace("'", r"'\''"))
+        lines.append(line)
+    return os.fsencode("\n".join([*lines, ""]))
 
 
 def finished_hls(path: Path, store: Callable[[bytes], Path]) -> bytes:
@@ -96,17 +115,17 @@ class _Walk:
         return self._faults[path, within_concat]
 
     def _concat(self, path: Path, parents: tuple[Path, ...]) -> list[str]:
-        if re.search("[?#]", str(path)):  # FFmpeg takes what follows for part of a URL
-            raise self._refusal("cannot be read while its path holds ? or #; rename or move it")
+        if parents[1:] and re.search("[?#]", str(path)):  # FFmpeg opens it, and sees a URL's parts
+            raise self._refusal(f"cannot name {path.name} while its path holds ? or #; move it")
         faults = []
-        for found in filter(None, map(_CONCAT_FILE.match, _lines(path))):
-            entry = _CONCAT_QUOTING.sub(r"\1\2", found[1])
-            if not _CONCAT_SAFE_NAME.fullmatch(entry):
-                raise self._refusal(
-                    "may name only files in or below its folder, with names made of "
-                    "ASCII letters, digits, '_', '-' and '.'"
-                )
-            member = path.parent / entry
+        for line in _lines(path):
+            member = _concat_member(path, line)
+            if member is None:
+                if line.split()[:1] in (["file"], ["option"]):
+                    raise self._refusal(f"has a line that cannot be followed: {line.strip()!r}")
+                continue
+            if not any(Path(full(member)).is_relative_to(full(path.parent)) for full in _IN_FULL):
+                raise self._refusal("may name only files in or below its folder")
             if not self._is_present(member):
                 faults.append(_missing(member))
             elif form := playlist_format(member):
@@ -157,7 +176,23 @@ def _missing(member: Path) -> str:
 
 def _lines(path: Path) -> list[str]:
     """Split a playlist where FFmpeg does, which includes zero bytes."""
-    return [os.fsdecode(line.rstrip()) for line in re.split(rb"[\r\n\0]+", path.read_bytes())]
+    lines = re.split(rb"[\r\n\0]+", _without_mark(path.read_bytes()))
+    return [os.fsdecode(line.rstrip()) for line in lines]
+
+
+def _without_mark(text: bytes) -> bytes:
+    """Windows' editors and PowerShell begin with a byte order mark, and may write UTF-16."""
+    if text.startswith(codecs.BOM_UTF16_LE):
+        return text.decode("utf-16", "replace").encode()
+    return text.removeprefix(codecs.BOM_UTF8)
+
+
+def _concat_member(playlist: Path, line: str) -> Path | None:
+    """Return the file that a line names, if it names one."""
+    found = _CONCAT_FILE.match(line)
+    if found is None:
+        return None
+    return playlist.parent / _CONCAT_QUOTING.sub(r"\1\2", found[1]).removeprefix("file:")
 
 
 def _hls_member(playlist: Path, entry: str) -> Path | None:

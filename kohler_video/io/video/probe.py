@@ -2,7 +2,7 @@
 
 import re
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,11 +12,11 @@ from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
 from kohler_video.io.pictures import Orientation
-from kohler_video.io.remote import Remote
 from kohler_video.io.source import SIZE_LIMIT, describe
+from kohler_video.io.video import own_times
 from kohler_video.io.video.checks import Checks, choose_checks
 from kohler_video.io.video.nal_units import UnitChecker
-from kohler_video.io.video.packets import PacketReader, nominal_rate
+from kohler_video.io.video.packets import Location, PacketReader, nominal_rate
 from kohler_video.io.video.pixels import is_float, orientation_of
 
 _OPENCV_LUMA_FORMATS = re.compile(r"yuvj?4(20|22|44)p")
@@ -27,7 +27,7 @@ _PROGRESSIVE = (0, 1)  # FFmpeg's field orders "unknown" and "progressive"
 class Video:
     """The facts about a video that its decoders share."""
 
-    location: Path | Remote
+    location: Location
     name: str
     container_format: str
     first: VideoFrame
@@ -36,34 +36,45 @@ class Video:
     orientation: Orientation
     pixel_aspect: Fraction
     rate: float | None
+    rate_is_assumed: bool
+    taken_rate: float | None  # by a tag; it differs from `rate` in slow motion
+    times: own_times.Times | None  # by frame number, where the stamps are too coarse or are wrong
+    shares_stamps: bool  # there are more frames than ticks
     frame_count: int | None
     still: bool
-    description: str
+    interlaced: bool
+    has_audio: bool
+    form: str  # the codec and the pixel format
     has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
     checks: Checks
     suits_opencv: bool  # OpenCV reads it right, as far as the header tells
+    jumps: dict[str, str] = field(default_factory=dict)  # notes on its clock, as they are met
 
     def open_packets(self) -> PacketReader:
-        return PacketReader(self.location, self.name)
+        return PacketReader(self.location, self.name, self.jumps)
 
     def seconds(self, stamp: int) -> float:
         return (stamp - self.origin) * self.tick.numerator / self.tick.denominator
 
+    def describe(self, rate: float | None) -> str:
+        return describe(*_upright_size(self.first, self.orientation), rate, self.form)
 
-def probe(location: Path | Remote, name: str) -> Video:
+
+def probe(location: Location, name: str) -> Video:
     """Describe the video in a file or at a URL, or raise SourceError."""
     with closing(PacketReader(location, name)) as reader:
         stream = reader.stream
         first, origin = _first_frame(reader, name)
-        has_fields = stream.codec_context.name == "h264" and (
-            first.interlaced_frame or stream.codec_context.field_order not in _PROGRESSIVE
-        )
+        codec = stream.codec_context
+        interlaced = first.interlaced_frame or codec.field_order not in _PROGRESSIVE
+        has_fields = interlaced and codec.name == "h264"
         while reader.shown_count < 2 and reader.read() is not None:
             pass
         still = reader.shown_count < 2 and not reader.faults
         if is_float(first):
             raise SourceError(f"{name}: floating point is read only from TIFF and grey PFM")
         orientation = orientation_of(first)
+        times, shares_stamps = _listed_times(reader, location, name, origin)
         return Video(
             location=location,
             name=name,
@@ -73,13 +84,24 @@ def probe(location: Path | Remote, name: str) -> Video:
             tick=reader.tick,
             orientation=orientation,
             pixel_aspect=pixel_aspect(stream, orientation),
-            rate=nominal_rate(stream),
-            frame_count=1 if still else _likely_frame_count(reader),
+            rate=nominal_rate(stream) if times is None else (len(times) - 1) / float(times[-1]),
+            rate_is_assumed=own_times.is_rate_assumed(reader),
+            taken_rate=own_times.taken_rate(reader),
+            times=times,
+            shares_stamps=shares_stamps,
+            frame_count=1
+            if still
+            else _likely_frame_count(reader)
+            if times is None
+            else len(times),
             still=still,
-            description=describe_video(stream, first, orientation, nominal_rate(stream)),
+            interlaced=interlaced,
+            has_audio=bool(reader.container.streams.audio),
+            form=_form(stream, first),
             has_fields=has_fields,
-            checks=choose_checks(stream.codec_context.name, lambda: PacketReader(location, name)),
-            suits_opencv=not has_fields and _suits_opencv(location, reader, first),
+            checks=choose_checks(codec.name, lambda: PacketReader(location, name)),
+            suits_opencv=not (has_fields or shares_stamps)
+            and _suits_opencv(location, reader, first),
         )
 
 
@@ -93,9 +115,28 @@ def pixel_aspect(stream: VideoStream, orientation: Orientation) -> Fraction:
 def describe_video(
     stream: VideoStream, frame: VideoFrame, orientation: Orientation, rate: float | None
 ) -> str:
-    size = (frame.height, frame.width) if orientation.transpose else (frame.width, frame.height)
-    form = f"{stream.codec_context.codec.canonical_name} {frame.format.name}"
-    return describe(*size, rate, form)
+    return describe(*_upright_size(frame, orientation), rate, _form(stream, frame))
+
+
+def _upright_size(frame: VideoFrame, orientation: Orientation) -> tuple[int, int]:
+    return (frame.height, frame.width) if orientation.transpose else (frame.width, frame.height)
+
+
+def _form(stream: VideoStream, frame: VideoFrame) -> str:
+    return f"{stream.codec_context.codec.canonical_name} {frame.format.name}"
+
+
+def _listed_times(
+    reader: PacketReader, location: Location, name: str, origin: int
+) -> tuple[own_times.Times | None, bool]:
+    """Return each frame's time where its stamp does not give it, and whether stamps are shared."""
+    if isinstance(location, Path) and reader.container.format.name == "cine":
+        return own_times.cine_times(location), False
+    if (stamps := own_times.crowded_stamps(reader, location, name)) is None:
+        return None, False
+    stamps = stamps[stamps >= origin]
+    times = own_times.times_between_ticks(stamps) if isinstance(location, Path) else None
+    return times, bool((stamps[1:] == stamps[:-1]).any())
 
 
 def _first_frame(reader: PacketReader, name: str) -> tuple[VideoFrame, int]:
@@ -142,7 +183,7 @@ def _likely_frame_count(reader: PacketReader) -> int | None:
     return min((count for count in counts if count > 1), default=None)
 
 
-def _suits_opencv(location: Path | Remote, reader: PacketReader, first: VideoFrame) -> bool:
+def _suits_opencv(location: Location, reader: PacketReader, first: VideoFrame) -> bool:
     """OpenCV hides a change of size, so it gets only packets in which we can see one coming."""
     return (
         isinstance(location, Path)

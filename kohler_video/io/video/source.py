@@ -1,6 +1,7 @@
 """A video file as a source: seeks, and changes its decoder where that one would be wrong."""
 
 import os
+import shlex
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,11 +9,14 @@ from pathlib import Path
 import av
 
 from kohler_video._errors import Cancelled, SourceError
-from kohler_video.io.remote import Remote
+from kohler_video.io.rates import Rate
 from kohler_video.io.source import Frame, Source
+from kohler_video.io.video.chapters import check_chapters
+from kohler_video.io.video.clock import choose_clock
 from kohler_video.io.video.decoder import Decoded, UncertainFrame
 from kohler_video.io.video.keyframes import Keyframes
 from kohler_video.io.video.opencv_decoder import OpenCvDecoder
+from kohler_video.io.video.packets import Location
 from kohler_video.io.video.pixels import has_unknown_matrix
 from kohler_video.io.video.playlists import read_playlist
 from kohler_video.io.video.probe import Video, probe
@@ -32,7 +36,7 @@ class VideoSource(Source):
     """
 
     def __init__(
-        self, name: str, location: Path | Remote, *, colour: bool = False, playback: bool = False
+        self, name: str, location: Location, *, colour: bool = False, playback: bool = False
     ) -> None:
         super().__init__(name, location if isinstance(location, Path) else None, colour=colour)
         # Decoders open the file again later, perhaps from another working directory.
@@ -40,12 +44,11 @@ class VideoSource(Source):
         self._playlist = read_playlist(location, name) if isinstance(location, Path) else None
         self._video = video = self._probe(location)
         self.still = video.still
-        self.notes += _notes_on(video)
-        self.rate = video.rate
+        self.notes += _notes_on(video, self.path)
+        self._clock = choose_clock(video, None)
         self.frame_count = video.frame_count
         self.pixel_aspect = video.pixel_aspect
         self.start_time = float(video.origin * video.tick)
-        self.description = video.description
         self._keyframes = Keyframes(video, self._check_interrupt)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
         self._opencv_is_right = playback and video.suits_opencv
@@ -59,7 +62,19 @@ class VideoSource(Source):
         self._history: deque[Decoded] = deque(maxlen=min(room, _HISTORY_FRAMES))
         self._keeps_history = False
 
-    def _probe(self, location: Path | Remote) -> Video:
+    def use_rate(self, rate: Rate | None) -> None:
+        """Settle the frames' times, before the first is read. With None they are the file's."""
+        self._clock = clock = choose_clock(self._video, rate)
+        self.rate, self.description = clock.rate, self._video.describe(clock.rate)
+        self._is_retimed = clock.retimed
+        if clock.note:
+            self._note(clock.note)
+        if clock.retimed and self._video.has_audio:
+            self._note("its sound keeps the file's own pace, and does not follow --rate")
+
+    def _probe(self, location: Location) -> Video:
+        if self._playlist and self._playlist.form == "concat":
+            check_chapters(self._playlist.files, self.name)
         try:
             return probe(location, self.name)
         except SourceError:
@@ -106,7 +121,9 @@ class VideoSource(Source):
         except av.FFmpegError as error:
             raise SourceError(f"{self.name}: cannot be decoded: {error.strerror}") from None
         self._wanted = decoded.number + 1
-        time = self._video.seconds(decoded.stamp)
+        for line in () if self._is_retimed else self._video.jumps.values():
+            self._note(line)
+        time = self._clock.seconds(decoded.number, decoded.stamp)
         return planes.to_frame(decoded.number, time, self._video.orientation)
 
     def _release(self) -> None:
@@ -117,9 +134,9 @@ class VideoSource(Source):
         seconds = self._wanted_time
         if seconds is None:
             return self._recall() or self._decode()
-        self._go_to(self._keyframes.count_before(seconds))
+        self._go_to(self._keyframes.count_before(seconds, self._clock.seconds))
         while decoded := self._recall() or self._decode():
-            if self._video.seconds(decoded.stamp) >= seconds:
+            if self._clock.seconds(decoded.number, decoded.stamp) >= seconds:
                 break
             self._wanted = decoded.number + 1
             self._check_interrupt()
@@ -216,7 +233,18 @@ class VideoSource(Source):
             self._report(fault)
 
 
-def _notes_on(video: Video) -> Iterator[str]:
+def _deinterlacing(path: Path | None) -> str:
+    """Return a command that makes a frame of each field."""
+    name = "FILE" if path is None else str(path)
+    if path is not None and not path.is_absolute() and (":" in name or name.startswith("-")):
+        name = f"./{name}"  # FFmpeg would see a protocol, or a flag
+    name = f'"{name}"' if os.name == "nt" else shlex.quote(name)
+    return f"ffmpeg -i {name} -vf bwdif -strict -1 -f yuv4mpegpipe - | kohler-video segment -"
+
+
+def _notes_on(video: Video, path: Path | None) -> Iterator[str]:
+    if video.interlaced and not video.still:
+        yield f"it is interlaced, so what moves is striped; to mend that: {_deinterlacing(path)}"
     if has_unknown_matrix(video.first):
         yield "its colour matrix is not known, so colours are approximate; the greys are as stored"
     if video.container_format == "fits":

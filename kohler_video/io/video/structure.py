@@ -4,6 +4,7 @@ Containers are chains of elements that state their own lengths. Walking the chai
 matter without trusting frame counts or durations, which are often wrong in sound files.
 """
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from kohler_video.io.source import CUT_OFF
 _BROKEN = "the file is damaged at byte {}; frames there are missing"
 
 _HEAD_BYTES = 282  # the longest header, Ogg's
+_TAIL_BYTES = 2 * 204  # two of a transport stream's longest packets
 
 
 class _Element(NamedTuple):
@@ -29,6 +31,14 @@ _MATROSKA_ELEMENTS = (
     | {0x114D9B74, 0x1549A966, 0x1654AE6B, 0x1C53BB6B, 0x1941A469, 0x1043A770, 0x1254C367}
     | {_CLUSTER, 0xE7, 0x5854, 0xA7, 0xAB, 0xA3, 0xA0, 0xAF}  # a cluster and its parts
 )
+# Pixels to a chroma sample across and down, and the number of chroma planes.
+_Y4M_CHROMA = {
+    b"mono": (1, 1, 0),
+    b"411": (4, 1, 2),
+    b"420": (2, 2, 2),
+    b"422": (2, 1, 2),
+    b"444": (1, 1, 2),
+}
 
 
 def _matroska_step(head: bytes) -> _Element | None:
@@ -85,46 +95,114 @@ def _asf_step(head: bytes) -> _Element | None:
     return _Element(length) if is_header_or_data and length >= 24 else None
 
 
-_STEPS: dict[str, _Step] = {
-    "matroska": _matroska_step,
-    "mov": _mp4_step,
-    "avi": _avi_step,
-    "flv": _flv_step,
-    "ogg": _ogg_step,
-    "asf": _asf_step,
+class _Y4mSteps:
+    """Every frame has the size that the header line gives."""
+
+    _frame_bytes = 0
+
+    def __call__(self, head: bytes) -> _Element | None:
+        line = head.partition(b"\n")[0]
+        if self._frame_bytes:
+            is_frame = line.startswith(b"FRAME")
+            return _Element(len(line) + 1 + self._frame_bytes) if is_frame else None
+        said = {word[:1]: word[1:] for word in line.split()[1:]}
+        layout = re.fullmatch(rb"(mono|4\d\d)p?(\d*)(\D.*)?", said.get(b"C", b"420"))
+        if layout is None or line == head or layout[1] not in _Y4M_CHROMA:
+            return None
+        width, height = int(said[b"W"]), int(said[b"H"])
+        across, down, planes = _Y4M_CHROMA[layout[1]]
+        planes += layout[3] == b"alpha"
+        samples = width * height + planes * -(-width // across) * -(-height // down)
+        self._frame_bytes = samples * (2 if layout[2] else 1)
+        return _Element(len(line) + 1, fills_file=True)
+
+
+# By FFmpeg's name for a format, what makes the step for one pass over a file.
+_STEPS: dict[str, Callable[[], _Step]] = {
+    "matroska": lambda: _matroska_step,
+    "mov": lambda: _mp4_step,
+    "avi": lambda: _avi_step,
+    "flv": lambda: _flv_step,
+    "ogg": lambda: _ogg_step,
+    "asf": lambda: _asf_step,
+    "yuv4mpegpipe": _Y4mSteps,
 }
+
+
+class _Chain:
+    """Follows a container's elements, each of which says where the next one begins."""
+
+    def __init__(self, step: _Step) -> None:
+        self.position = 0  # of the next element
+        self.ended = False
+        self._step = step
+        self._promised_end = 0
+        self._fills_file = False
+
+    def take(self, head: bytes) -> None:
+        """Take the bytes at `position`."""
+        element = self._step(head.ljust(_HEAD_BYTES, b"\0"))
+        if element is None:
+            self.ended = True
+            return
+        self._promised_end = max(self._promised_end, self.position + element.length)
+        self._fills_file |= element.fills_file
+        self.position += element.advance or element.length
+
+    def fault(self, size: int) -> str | None:
+        if self._promised_end > size:
+            return CUT_OFF
+        end = size if self._fills_file else self._promised_end
+        return _BROKEN.format(self.position) if self.position < end else None
 
 
 def container_fault(path: Path, container_format: str) -> str | None:
     """Say what is wrong with the file's structure; None if it is sound, or of another format."""
-    family = container_format.split(",")[0]
-    if family == "mpegts":
-        return _transport_stream_fault(path)
-    return _walk(path, _STEPS[family]) if family in _STEPS else None
-
-
-def _walk(path: Path, step: _Step) -> str | None:
-    size = path.stat().st_size
-    position = promised_end = 0
+    family, size = container_format.split(",")[0], path.stat().st_size
     with path.open("rb") as file:
-        while position < size:
-            file.seek(position)
-            element = step(file.read(_HEAD_BYTES).ljust(_HEAD_BYTES, b"\0"))
-            if element is None:
-                break
-            promised_end = max(promised_end, position + element.length, size * element.fills_file)
-            position += element.advance or element.length
-    if promised_end > size:
-        return CUT_OFF
-    return _BROKEN.format(position) if position < promised_end else None
+        if family == "mpegts":
+            file.seek(max(0, size - _TAIL_BYTES))
+            return _transport_stream_fault(file.read())
+        if family not in _STEPS:
+            return None
+        chain = _Chain(_STEPS[family]())
+        while not chain.ended and chain.position < size:
+            file.seek(chain.position)
+            chain.take(file.read(_HEAD_BYTES))
+    return chain.fault(size)
 
 
-def _transport_stream_fault(path: Path) -> str | None:
+class StreamChecker:
+    """Finds the same faults in bytes that pass only once."""
+
+    def __init__(self, container_format: str) -> None:
+        self._family = container_format.split(",")[0]
+        self._chain = _Chain(_STEPS[self._family]()) if self._family in _STEPS else None
+        self._size = 0
+        self._tail = b""
+
+    def take(self, chunk: bytes) -> None:
+        self._size += len(chunk)
+        recent = self._tail + chunk
+        self._follow(recent, _HEAD_BYTES)
+        self._tail = recent[-_TAIL_BYTES:]
+
+    def fault(self) -> str | None:
+        """Say what was wrong, once the stream has ended."""
+        if self._family == "mpegts":
+            return _transport_stream_fault(self._tail)
+        self._follow(self._tail, 1)
+        return self._chain.fault(self._size) if self._chain else None
+
+    def _follow(self, recent: bytes, least: int) -> None:
+        chain = self._chain
+        while chain and not chain.ended and chain.position + least <= self._size:
+            start = chain.position - (self._size - len(recent))
+            chain.take(recent[start : start + _HEAD_BYTES])
+
+
+def _transport_stream_fault(tail: bytes) -> str | None:
     """A whole file ends with a whole packet: 188 bytes from a sync byte, perhaps with a trailer."""
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        file.seek(max(0, size - 2 * 204))
-        tail = file.read()
     endings = ((188, 188), (188, 192), (204, 204))  # plain, with time codes, with parity
     is_whole = any(tail[-last::-stride][:2] == b"GG" for last, stride in endings)
     return None if is_whole else CUT_OFF

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from kohler_video._errors import SettingsError
+from kohler_video.io.source import is_pipe
 from kohler_video.pipeline.frames.memory import ClipMemory, Learnt, steps_of
 from kohler_video.pipeline.frames.preparation import prepare_frame
 from kohler_video.pipeline.frames.thresholding import clip_thresholds
@@ -43,6 +44,11 @@ def needs_survey(settings: Settings) -> bool:
 
 
 def check_survey_is_possible(source: Source, settings: Settings) -> None:
+    if is_pipe(source) and needs_survey(settings):
+        raise SettingsError(
+            "these settings need two passes over the clip, but a pipe can be read only once: save "
+            "it to a file, or do without --whole-clip and use --background running in place of clip"
+        )
     if settings.whole_clip and source.live:
         raise SettingsError("whole-clip thresholds need a file: a live source cannot be read twice")
     for kind in steps_of(settings):

@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 from kohler_video.io.addresses import resolve
+from kohler_video.io.rates import rate_text
 from kohler_video.io.sequences import is_sequence
 from kohler_video.pipeline.export.destinations import FLAGS, Destinations
 from kohler_video.pipeline.player.options import Marks, SourceRequest
@@ -27,7 +28,7 @@ def segment_command(
     """Return the command, quoted for this system's shell. A password is replaced by ***."""
     values = {
         "--size": request.size and "{}x{}".format(*request.size),
-        "--rate": request.rate and f"{request.rate:g}",
+        "--rate": request.rate and rate_text(request.rate),
         "--channel": request.channel,
         "--start": _seconds(marks.start),
         "--duration": _seconds(marks.duration),

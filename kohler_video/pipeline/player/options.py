@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
 
-_BEYOND_ROUNDING_SECONDS = 1e-5  # times are written with six decimals
+_BEYOND_ROUNDING_SECONDS = 2e-6  # times are written with six decimals
 
 
 class SourceRequest(NamedTuple):
@@ -24,7 +25,7 @@ class SourceRequest(NamedTuple):
 
     address: str | int
     size: tuple[int, int] | None = None
-    rate: float | None = None
+    rate: float | Fraction | str | None = None
     channel: int | None = None
     self_signed: bool = False
     lock_exposure: bool = False

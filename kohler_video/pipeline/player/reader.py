@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from kohler_video.io.live.source import reopen_camera
-from kohler_video.io.source import arrival_time, seek_to_time
+from kohler_video.io.source import arrival_time, is_retimed, seek_to_time
 from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.player.meters import RateMeter
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _USUAL_RATE = 25.0
 _STACK_RATE = 10.0  # at which the pages of a time-lapse or a hyperstack are played
+_STACK_SUFFIXES = (".tif", ".tiff", ".stk", ".ome", "")
 _DECODER_NICENESS = 5
 
 
@@ -151,6 +152,6 @@ class Reader:
 
 def _has_no_playable_times(source: Source) -> bool:
     """Channels share one time, and a time-lapse would keep each page up for minutes."""
-    path = source.path
-    is_stack = path is not None and path.suffix.lower() in (".tif", ".tiff", ".stk", "")
-    return bool(source.channels) or (is_stack and (source.rate or _USUAL_RATE) < 1)
+    is_stack = source.path is not None and source.path.suffix.lower() in _STACK_SUFFIXES
+    is_slow = (source.rate or _USUAL_RATE) < 1
+    return bool(source.channels) or (is_slow and (is_stack or is_retimed(source)))

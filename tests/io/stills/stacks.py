@@ -51,6 +51,33 @@ def write_ome_set(folder, frames=3, channels=2):
     return paths
 
 
+def write_ome_series(folder, described_in):
+    """A file for each of four times, described in "each", in the "first" or in a "companion"."""
+    paths = [folder / f"run_{word}.ome.tif" for word in ("one", "two", "three", "four")]
+    root = (
+        '<OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="urn:uuid:{}">{}</OME>'
+    )
+    places = "".join(
+        f'<TiffData FirstT="{number}" IFD="0" PlaneCount="1">'
+        f'<UUID FileName="{path.name}">urn:uuid:{number}</UUID></TiffData>'
+        for number, path in enumerate(paths)
+    )
+    image = (
+        f'<Image ID="Image:0"><Pixels DimensionOrder="XYZCT" Type="uint16" SizeX="{scene.WIDTH}" '
+        f'SizeY="{scene.HEIGHT}" SizeZ="1" SizeC="1" SizeT="4" TimeIncrement="30">{places}'
+        "</Pixels></Image>"
+    )
+    holder = folder / "run.companion.ome" if described_in == "companion" else paths[0]
+    holder.write_text(root.format("companion", image))
+    for number, path in enumerate(paths):
+        is_described = described_in == "each" or path == holder
+        body = image if is_described else f'<BinaryOnly MetadataFile="{holder.name}" UUID="urn:"/>'
+        tifffile.imwrite(
+            path, scene.deep(number), description=root.format(number, body), metadata=None
+        )
+    return paths
+
+
 def write_micro_manager(path, places, summary):
     """Write a plane for each (channel, slice, frame, position, number, elapsed milliseconds)."""
     said = json.dumps({"MicroManagerVersion": "2.0", **summary}).encode()

@@ -12,6 +12,7 @@ from PIL import Image
 
 from kohler_video._errors import SourceError
 from kohler_video.io.opening import looks_like_media, open_source
+from kohler_video.io.rates import assumed_rate_note
 from kohler_video.io.source import pixel_aspect_of, resolution_of
 from tests.io import scene
 from tests.io.clips import read_all, truncate
@@ -35,7 +36,7 @@ def test_arrays(tmp_path, array, numbers):
     np.save(tmp_path / "a.npy", array)
     frames, source = read_all(tmp_path / "a.npy")
     assert (scene.numbers(frames), source.still) == (numbers, len(numbers) == 1)
-    assert (source.notes, source.damage) == ([], [])
+    assert (source.notes, source.damage) == ([assumed_rate_note()] * (not source.still), [])
 
 
 def test_an_array_of_booleans_or_of_two_channels(tmp_path):

@@ -70,7 +70,7 @@ def test_the_note_names_the_channels_and_the_other_axes(path):
     assert "0 (DAPI), 1 (GFP) are mixed" in source.notes[0]
     numbers, _, source = read(path, channel=0)
     assert numbers == [0, 2, 4, 6, 8, 10]
-    assert source.notes == ["2 time points and 3 slices are mixed as frames, in the order stored"]
+    assert source.notes[0] == "2 time points and 3 slices are mixed as frames, in the order stored"
 
 
 def test_a_channel_leaves_out_the_file_s_preview(path):
@@ -171,7 +171,7 @@ def test_any_file_of_an_ome_set_gives_the_whole_and_a_folder_gives_it_once(tmp_p
         assert (numbers, times) == ([1, 3, 5], [0, 2, 4])
         assert sorted(files_read(source)) == paths
     assert read(paths[0])[0] == list(range(6))
-    assert read(tmp_path)[0] == [0, 2, 4, 1, 3, 5]
+    assert read(tmp_path)[:2] == (list(range(6)), [0, 0, 2, 2, 4, 4])
     assert read(tmp_path, channel=1)[0] == [1, 3, 5]
 
 

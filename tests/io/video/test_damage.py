@@ -229,7 +229,7 @@ def test_refusals_name_the_file_and_the_cause_in_one_line(tmp_path, monkeypatch,
 def test_misuse_is_refused(tmp_path):
     path = write_clip(tmp_path / "clip.mp4")
     with pytest.raises(SettingsError, match="only be asked of a camera"):
-        open_source(path, rate=30)
+        open_source(path, size=(64, 48))
     with pytest.raises(TypeError, match="a path, a URL or a camera number"):
         open_source(scene.grey(0))
     with open_source(path) as source, pytest.raises(ValueError, match="no frame -1"):

@@ -1,9 +1,11 @@
 import re
 import shlex
+from fractions import Fraction
 
 import pytest
 
 from kohler_video.cli.main import build_parser
+from kohler_video.io.rates import parse_rate
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.player.command_line import join_for_cmd, segment_command, source_stem
 from kohler_video.pipeline.player.options import Marks, SourceRequest
@@ -49,6 +51,13 @@ def test_the_command_opens_the_source_as_the_viewer_did():
     args = build_parser().parse_args(shlex.split(command)[1:])
     assert (args.source, args.channel, args.self_signed) == ("https://me:***@127.0.0.1/a", 0, True)
     assert (args.output, args.measure, args.start) == (None, "./-a.csv", None)
+
+
+@pytest.mark.parametrize("rate", [Fraction(30000, 1001), 1 / 3600, 123456.7, "recorded"])
+def test_the_command_keeps_the_rate_exactly(rate):
+    command = segment_command(SourceRequest("-", rate=rate), Settings(), Destinations(), Marks())
+    args = build_parser().parse_args(shlex.split(command)[1:])
+    assert (args.source, args.rate) == ("-", parse_rate(rate))
 
 
 def test_a_sequence_is_named_after_its_folder(tmp_path):
