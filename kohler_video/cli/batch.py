@@ -12,7 +12,13 @@ from kohler_video.cli import status
 from kohler_video.cli.progress import Progress
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import unwind_on_termination
-from kohler_video.cli.source_options import add_channel_argument, whole_number
+from kohler_video.cli.source_options import (
+    add_channel_argument,
+    add_rate_argument,
+    add_start_argument,
+    whole_number,
+)
+from kohler_video.io.rates import assumed_rate_note
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.batch.run import Batch, Runner
@@ -36,7 +42,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT",
         help="a file, a folder to search recursively, or a pattern such as *.png",
     )
-    add_channel_argument(parser.add_argument_group("source"))
+    source = parser.add_argument_group("source")
+    add_channel_argument(source)
+    add_rate_argument(source)
+    add_start_argument(source)
     add_settings_arguments(parser)
     add = parser.add_argument_group("outputs").add_argument
     add(
@@ -74,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
     batch = Batch(
         args.inputs,
         args.output,
-        Recipe(settings, f".{args.video_format}", tables, args.channel),
+        Recipe(settings, f".{args.video_format}", tables, args.channel, args.rate, args.start),
         overwrite=args.overwrite,
         also_read=[] if args.settings is None else [Path(args.settings)],
     )
@@ -106,10 +115,10 @@ def _choose_runner(
         from kohler_video.pipeline.batch.cluster import run_on_cluster
 
         return partial(run_on_cluster, address=args.scheduler), settings.threads or 1
-    from kohler_video.pipeline.batch.processes import available_cores, run_in_processes
+    from kohler_video.pipeline.batch.processes import available_cores, most_jobs, run_in_processes
 
     cores = available_cores()
-    jobs = max(1, min(args.jobs or cores, pending))
+    jobs = max(1, min(args.jobs or cores, pending, most_jobs()))
     threads = max(1, min(cores // jobs, settings.threads or cores))
     return partial(run_in_processes, jobs=jobs, verbose=args.verbose), threads
 
@@ -129,6 +138,9 @@ def _conclude(batch: Batch) -> int:
     for hint, files in hints.most_common(1):
         first = min(name for name, outcome in batch.outcomes.items() if outcome.hint == hint)
         status.say(f"hint: in {files} of the files ({first}{', ...' * (files > 1)}), {hint}")
+    if untimed := sorted(name for name, outcome in batch.outcomes.items() if outcome.untimed):
+        more = f" and {len(untimed) - 1} more like it" if untimed[1:] else ""
+        status.say(f"note: {untimed[0]}{more}: {assumed_rate_note()}")
     for cause, names in batch.plan.unsupported.items():
         more = f" and {len(names) - 1} more like it" if names[1:] else ""
         status.say(f"note: passed over {names[0]}{more}: {cause}")

@@ -1,5 +1,6 @@
 """Run a batch's tasks on an existing Dask cluster whose workers see the same files."""
 
+import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import islice
 from typing import Any
@@ -19,15 +20,63 @@ def run_on_cluster(
     with _connect(address) as client:
         from distributed import KilledWorker
 
+        identify, run_checked = _sent_as_code()
+        ours = identify()
+        for theirs in client.run(identify, on_error="ignore").values():
+            if theirs != ours:
+                raise _mismatch(ours, theirs, address)
+
+        def submit(task: Task) -> Any:
+            # Pickled here, so that only a worker with the same package ever unpickles it.
+            return client.submit(run_checked, ours, pickle.dumps((work, task)), pure=False)
+
         interrupted = []
-        for task, future in _completed(client, work, tasks):
+        for task, future in _completed(client, submit, tasks):
             if future.status == "error" and isinstance(future.exception(), KilledWorker):
                 interrupted.append(task)
             else:
-                yield task, _outcome(future, address)
+                yield task, _outcome(future, ours, address)
         # Dask fails every task that a dying worker held. Run singly, only the cause fails.
         for task in interrupted:
-            yield task, _outcome(client.submit(work, task, pure=False), address)
+            yield task, _outcome(submit(task), ours, address)
+
+
+def _sent_as_code() -> tuple[Callable[[], str], Callable[[str, bytes], TaskOutcome | str]]:
+    """Dask sends an inner function's code and not its name, so a worker of any release runs it."""
+
+    def identify() -> str:
+        """Name the version, and the source: a checkout keeps its version between releases."""
+        import zlib
+        from pathlib import Path
+
+        try:
+            import kohler_video
+
+            version = kohler_video.__version__
+        except ImportError:
+            return "no kohler-video"
+        known = vars(kohler_video)  # it lasts as long as the code that the process has loaded
+        if "_source_checksum" not in known:
+            files = Path(kohler_video.__file__).parent.rglob("*.py")
+            texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+            known["_source_checksum"] = sum(map(zlib.crc32, texts)) % 2**32
+        return f"kohler-video {version} (source {known['_source_checksum']:08x})"
+
+    def run_checked(wanted: str, pickled: bytes) -> Any:
+        """A worker may have joined since the batch began. If it differs, it only says how."""
+        if (found := identify()) != wanted:
+            return found
+        work, task = pickle.loads(pickled)
+        return work(task)
+
+    return identify, run_checked
+
+
+def _mismatch(ours: str, theirs: str, address: str) -> KohlerError:
+    return KohlerError(
+        f"a worker of the cluster at {address} has {theirs}, but this is {ours}; "
+        "its results could differ, so install the same on both and restart the workers"
+    )
 
 
 def _connect(address: str) -> Any:
@@ -46,7 +95,7 @@ def _connect(address: str) -> Any:
 
 
 def _completed(
-    client: Any, work: Callable[[Task], TaskOutcome], tasks: Iterator[Task]
+    client: Any, submit: Callable[[Task], Any], tasks: Iterator[Task]
 ) -> Iterable[tuple[Task, Any]]:
     from distributed import as_completed
 
@@ -56,7 +105,7 @@ def _completed(
     def submit_more() -> None:
         room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
         for task in islice(tasks, max(0, room)):
-            future = client.submit(work, task, pure=False)
+            future = submit(task)
             running[future] = task
             finishing.add(future)
 
@@ -67,13 +116,15 @@ def _completed(
         submit_more()
 
 
-def _outcome(future: Any, address: str) -> TaskOutcome:
+def _outcome(future: Any, ours: str, address: str) -> TaskOutcome:
     from distributed import KilledWorker
 
     try:
-        outcome: TaskOutcome = future.result()
+        outcome: TaskOutcome | str = future.result()
     except KilledWorker:
         return TaskOutcome(FAILED, "every worker that took it on died")
     except Exception as error:  # not caused by the input: `work` reports that as an outcome
         raise KohlerError(f"the cluster at {address} failed: {error}") from error
+    if isinstance(outcome, str):
+        raise _mismatch(ours, outcome, address)
     return outcome

@@ -9,11 +9,14 @@ import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from kohler_video._errors import OutputError
+from kohler_video.io.rates import rate_text
 from kohler_video.io.writers.staging import StagedFile, status_of, writing
+from kohler_video.pipeline.batch.corrections import was_misread
 from kohler_video.pipeline.batch.plan import (
     JOURNAL_NAME,
     RESULT_SUFFIXES,
@@ -33,6 +36,8 @@ from kohler_video.settings.changes import files_named
 from kohler_video.settings.file import result_identity
 
 _HEADER = {"format": "kohler-video batch journal", "version": 1}
+_READING = "+2"  # ends each fingerprint since the corrections that `was_misread` knows
+_NOT_STORED = ("traceback", "untimed")
 _SPECKS_HINT = "the threshold outlines only specks; try --select robust"  # 0.1.0 had no other
 
 
@@ -58,6 +63,7 @@ class Journal:
 
     def __init__(self, folder: Path, recipe: Recipe) -> None:
         self._recipe_state = _state_of_recipe(recipe)
+        self._pictures = files_named(recipe.settings)
         path = self._path = folder / JOURNAL_NAME
         with writing(path):
             self._records = _read(path) if path.exists() else {}
@@ -84,7 +90,7 @@ class Journal:
             return None
         unchanged = (
             record.input == task.item.path
-            and record.fingerprint == self._fingerprint(task)
+            and self._is_current(record, task)
             and record.outcome.suffix in (STILL_SUFFIX, task.recipe.video_suffix)
             and set(task.recipe.table_suffixes) <= set(record.results)
             and record.sizes == _sizes(task, record.results)
@@ -115,7 +121,19 @@ class Journal:
     def _fingerprint(self, task: Task) -> str:
         """Changes with the input file, and with anything else that changes a result."""
         state = _state_of_file(task.item.path)
-        return state and f"{state} {self._recipe_state}"
+        if state and task.item.members:
+            state += f"+{_digest(list(map(_state_of_file, task.item.members)))}"
+        return state and f"{state} {self._recipe_state}{_READING}"
+
+    def _is_current(self, record: _Record, task: Task) -> bool:
+        fingerprint = self._fingerprint(task)
+        if record.fingerprint + _READING == fingerprint:
+            return not (self._pictures_were_misread or was_misread(Path(task.item.path)))
+        return record.fingerprint == fingerprint
+
+    @cached_property
+    def _pictures_were_misread(self) -> bool:
+        return any(map(was_misread, self._pictures))
 
     def _append(self, record: _Record) -> None:
         self._records[record.stem] = record
@@ -139,7 +157,7 @@ def _line(record: object) -> bytes:
 
 
 def _fields(value: object) -> dict[str, object]:
-    return {name: field for name, field in vars(value).items() if name != "traceback"}
+    return {name: field for name, field in vars(value).items() if name not in _NOT_STORED}
 
 
 def _read(path: Path) -> dict[str, _Record]:
@@ -192,6 +210,14 @@ def _state_of_recipe(recipe: Recipe) -> str:
         values["pictures"] = list(map(_state_of_file, pictures))
     if recipe.channel is not None:
         values["channel"] = recipe.channel
+    if recipe.rate is not None:
+        values["rate"] = rate_text(recipe.rate)
+    if recipe.start:
+        values["start"] = recipe.start
+    return _digest(values)
+
+
+def _digest(values: object) -> str:
     return hashlib.blake2s(json.dumps(values, sort_keys=True).encode(), digest_size=16).hexdigest()
 
 

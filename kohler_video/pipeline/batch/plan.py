@@ -13,7 +13,8 @@ from typing import Any
 from natsort import natsort_key, natsorted
 
 from kohler_video._errors import OutputError
-from kohler_video.io.kinds import looks_like_media
+from kohler_video.io.addresses import STANDARD_INPUT
+from kohler_video.io.kinds import is_ome_companion, looks_like_media
 from kohler_video.io.sequences import files_matching, has_counter, is_sequence
 from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.writers.staging import identity
@@ -26,6 +27,7 @@ OPTIONAL_TABLES = {"measure": ".objects.csv"}
 RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, *OPTIONAL_TABLES.values(), STILL_SUFFIX, ".mkv", ".mp4")
 # File systems allow 255 bytes, and a result's name is longer than its input's.
 _LONGEST_NAME = 230
+_TIFF_SUFFIXES = (".tif", ".tiff", ".btf")
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,13 @@ class Item:
         path: Absolute.
         name: The path below the folder that all the inputs share, with forward slashes.
         stem: The results' path below the output folder, to which an extension is added.
+        members: The other files of its set, which are read with it.
     """
 
     path: str
     name: str
     stem: str
+    members: tuple[str, ...] = ()
 
 
 @dataclass
@@ -67,10 +71,27 @@ def plan_batch(inputs: Sequence[str], folder: Path) -> Plan:
         for name in _expanded(given):
             search.add(name)
     shared = _shared_depth(search.roots)
-    names = {path: _name_below(path, shared) for path in search.files}
+    members = _one_for_each_series(list(search.files))
+    names = {path: _name_below(path, shared) for path in members}
     stems = _Stems(names.values())
-    items = [Item(path, name, stems.claim(name)) for path, name in names.items()]
+    items = [Item(path, name, stems.claim(name), members[path]) for path, name in names.items()]
     return Plan(items, search.unreadable, search.unsupported, search.passed_over)
+
+
+def _one_for_each_series(paths: list[str]) -> dict[str, tuple[str, ...]]:
+    """Any file of a set of TIFFs gives the whole series, so the first stands for the others."""
+    tiffs = [p for p in paths if p.lower().endswith(_TIFF_SUFFIXES) or is_ome_companion(Path(p))]
+    members: dict[str, tuple[str, ...]] = dict.fromkeys(paths, ())
+    if tiffs:
+        from kohler_video.io.stills.tiff_sets import one_file_for_each_series
+
+        kept = one_file_for_each_series(list(map(Path, tiffs)))
+        for path in tiffs:
+            if (others := kept.get(Path(path))) is None:
+                del members[path]
+            else:
+                members[path] = tuple(map(str, others))
+    return members
 
 
 def _expanded(given: str) -> list[str]:
@@ -99,7 +120,8 @@ class _Search:
         try:
             os.stat(given)  # noqa: PTH116 (Path would read an empty name as ".")
         except OSError as error:
-            self.unreadable[given] = str(error.strerror)
+            is_pipe = given == STANDARD_INPUT
+            self.unreadable[given] = "a batch needs files" if is_pipe else str(error.strerror)
             return
         path = _absolute(Path(given))
         if not path.is_dir():

@@ -8,6 +8,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -29,6 +30,8 @@ _MOST_AHEAD = 16
 # While every worker has plenty, outcomes are collected in bunches, since waking for each one
 # would take a core from a worker.
 _PAUSE_SECONDS = 0.015
+# Before Python 3.13, `wait` fails there with 63 pipes or more. ProcessPoolExecutor has this limit.
+_MOST_JOBS_ON_WINDOWS = 61
 
 
 def available_cores() -> int:
@@ -36,6 +39,11 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def most_jobs() -> int:
+    """How many workers this system can wait for at once."""
+    return _MOST_JOBS_ON_WINDOWS if sys.platform == "win32" else sys.maxsize
 
 
 def run_in_processes(

@@ -128,9 +128,9 @@ class Batch:
 
     @cached_property
     def _files_read(self) -> set[object]:
-        """The identities of the inputs, of their playlists' members, and of the settings' files."""
+        """The identities of the inputs, of the files that they name, and of the settings' files."""
         paths = [Path(item.path) for item in self.plan.items]
-        members = []
+        members = [Path(member) for item in self.plan.items for member in item.members]
         for path in paths:
             with suppress(OSError):  # its task will give the cause
                 if not looks_like_still(path) and (playlist := read_playlist(path, path.name)):

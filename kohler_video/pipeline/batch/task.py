@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kohler_video.io.kinds import looks_like_still, still_format
+from kohler_video.io.rates import Rate, assumed_rate_note
 from kohler_video.io.writers.staging import writing
 from kohler_video.pipeline.batch.plan import OPTIONAL_TABLES, STILL_SUFFIX, THRESHOLDS_SUFFIX, Item
 from kohler_video.pipeline.export.destinations import Destinations
@@ -32,12 +33,16 @@ class Recipe:
         video_suffix: The extension of a clip's result.
         tables: The `OPTIONAL_TABLES` that each input gets.
         channel: The one to read of each hyperstack.
+        rate: The true rate of each clip.
+        start: The time at which each clip begins.
     """
 
     settings: Settings
     video_suffix: str = ".mkv"
     tables: tuple[str, ...] = ()
     channel: int | None = None
+    rate: Rate | None = None
+    start: float | None = None
 
     @property
     def table_suffixes(self) -> tuple[str, ...]:
@@ -69,6 +74,8 @@ class TaskOutcome:
         thresholds: Each one's lower median over the frames that have it.
         hint: What would give a better threshold, if anything.
         traceback: That of a failure. The journal does not store it.
+        untimed: Whether it is a stack with no times, as most are. The batch says so once for
+            all of them, and neither the message nor the journal does.
     """
 
     status: str
@@ -78,6 +85,7 @@ class TaskOutcome:
     thresholds: tuple[float, ...] = ()
     hint: str = ""
     traceback: str = ""
+    untimed: bool = False
 
 
 def written_by(task: Task, outcome: TaskOutcome) -> tuple[str, ...]:
@@ -103,21 +111,27 @@ def _segment(task: Task) -> TaskOutcome:
     if recipe.settings.threads is not None:
         _limit_threads(recipe.settings.threads)
     tally = _Tally()
-    with open_source(path, channel=recipe.channel) as source:
+    with open_source(path, channel=recipe.channel, rate=recipe.rate) as source:
         is_picture = source.still and (looks_like_still(path) or still_format(path) is not None)
         suffix = STILL_SUFFIX if is_picture else recipe.video_suffix
         with writing(csv.parent):
             csv.parent.mkdir(parents=True, exist_ok=True)
         tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}
         destinations = Destinations(task.file(suffix), csv, **tables)
-        summary = export(source, recipe.settings, destinations, overwrite=True, on_frame=tally.add)
+        start = None if source.still else recipe.start
+        summary = export(
+            source, recipe.settings, destinations, overwrite=True, start=start, on_frame=tally.add
+        )
+    untimed = looks_like_still(path) and assumed_rate_note() in source.notes
+    notes = [note for note in source.notes if not (untimed and note == assumed_rate_note())]
     return TaskOutcome(
         DAMAGED if summary.damage else DONE,
-        "; ".join([*summary.damage, *source.notes, *summary.notes]),
+        "; ".join([*summary.damage, *notes, *summary.notes]),
         suffix,
         summary.frames,
         tally.medians(),
         str(tally.hints.hint or ""),
+        untimed=untimed,
     )
 
 

@@ -1,11 +1,13 @@
 """Batches on a real Dask cluster on loopback."""
 
+import importlib
 import socket
 import sys
 from functools import partial
 
 import pytest
 
+import kohler_video
 from kohler_video._errors import KohlerError
 from kohler_video.cli.main import main
 from kohler_video.pipeline.batch.cluster import run_on_cluster
@@ -65,6 +67,32 @@ def test_a_file_that_kills_every_worker_fails_alone(address, inputs, tmp_path):
     run_batch([inputs], tmp_path / "out", runner)
     rows = read_table(tmp_path / "out" / "summary.csv")
     assert [row["input"] for row in rows if row["status"] != "done"] == ["3_poison.png", "bad.png"]
+
+
+@pytest.mark.parametrize("when", ["at the start", "midway"])
+def test_workers_of_another_version_are_refused(address, inputs, tmp_path, when):
+    from distributed import Client
+
+    def claim(version):
+        vars(importlib.import_module("kohler_video"))["__version__"] = version
+
+    def runner(tasks):
+        def tasks_after_a_change():
+            client.run(claim, "0.0.7")
+            yield from tasks
+
+        given = tasks_after_a_change() if when == "midway" else tasks
+        return run_on_cluster(given, address=address)
+
+    both = rf"has kohler-video 0\.0\.7 .* this is kohler-video {kohler_video.__version__}"
+    with Client(address, set_as_default=False) as client:
+        try:
+            client.run(claim, kohler_video.__version__ if when == "midway" else "0.0.7")
+            with pytest.raises(KohlerError, match=both):
+                run_batch([inputs], tmp_path / "out", runner)
+        finally:
+            client.run(claim, kohler_video.__version__)
+    assert not list((tmp_path / "out").glob("*.png"))
 
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "127.0.0.1:x{}"])
