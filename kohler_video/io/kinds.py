@@ -8,6 +8,7 @@ STILL_SUFFIXES = frozenset(
     | {".jpe", ".jpeg", ".jpg", ".jxl", ".lsm", ".npy", ".pbm", ".pfm", ".pgm", ".png", ".pnm"}
     | {".ppm", ".stk", ".tga", ".tif", ".tiff", ".webp"}
 )
+SELECTION_SUFFIXES = frozenset({".roi", ".zip"})  # ImageJ's: one selection, or a set
 MJPEG_SUFFIXES = frozenset({".mjpeg", ".mjpg"})  # a video whose first bytes are those of a JPEG
 VIDEO_SUFFIXES = frozenset(
     {".264", ".265", ".3g2", ".3gp", ".asf", ".avi", ".cine", ".dv", ".flv", ".h264", ".h265"}

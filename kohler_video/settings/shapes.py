@@ -17,7 +17,7 @@ PICTURE = "picture"
 GEOMETRIC = ("rect", "ellipse", "polygon")
 GRAMMAR = (
     "rect:X,Y,W,H, ellipse:X,Y,W,H, polygon:X1,Y1,X2,Y2,X3,Y3,..., "
-    "grid:ROWSxCOLUMNS:rect|ellipse:X,Y,W,H or a mask picture"
+    "grid:ROWSxCOLUMNS:rect|ellipse:X,Y,W,H, a mask picture, or ImageJ's .roi or RoiSet.zip"
 )
 MAX_CELLS = 100_000
 
@@ -47,7 +47,7 @@ class Shape(NamedTuple):
 
 
 def parse_shape(text: str | os.PathLike[str]) -> Shape:
-    """Read a shape. Whatever is not one is the path of a mask picture, and is made absolute."""
+    """Read a shape. Whatever is not one is the path of a mask or of selections, made absolute."""
     if isinstance(text, str):
         plain = text.strip().lower()
         kind, colon, numbers = plain.partition(":")

@@ -56,7 +56,8 @@ class Settings:
         Which differences from the background count.
     region : sequence of str
         Shapes whose pixels alone decide thresholds and can be objects: ``rect:X,Y,W,H``,
-        ``ellipse:X,Y,W,H``, ``polygon:X1,Y1,X2,Y2,...`` or the path of a mask picture.
+        ``ellipse:X,Y,W,H``, ``polygon:X1,Y1,X2,Y2,...`` or the path of a mask picture or of
+        ImageJ's selections (``.roi``, ``RoiSet.zip``).
     exclude : sequence of str
         Shapes whose pixels do neither. ``borders`` stands for uniform bars at the edges.
     fill_holes : bool

@@ -1,7 +1,7 @@
 """The pixels that `region` and `exclude` leave."""
 
-from collections.abc import Callable, Sequence
-from itertools import chain
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, count
 
 import numpy as np
 
@@ -9,22 +9,25 @@ from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Mask, Overlaps, Part, Regions, Roi
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.shapes import draw_shape
-from kohler_video.settings.shapes import BORDERS, PICTURE, cells_of, parse_shape
+from kohler_video.settings.shapes import BORDERS, PICTURE, Shape, cells_of, parse_shape
+
+# Gives a mask picture's pixels, or the names and shapes in a file of selections.
+ReadFile = Callable[[str], Mask | list[tuple[str, Shape]]]
 
 
 def combine_regions(
     size: tuple[int, int],
     region: Sequence[str],
     exclude: Sequence[str],
-    read_mask: Callable[[str], Mask],
+    read_file: ReadFile,
 ) -> Regions:
     """Return what is in any of `region` and none of `exclude`, in a picture of (rows, columns)."""
-    parts = tuple(part for text in region for part in _parts("region", text, size, read_mask))
+    parts = tuple(part for text in region for part in _parts("region", text, size, read_file))
     inside = np.full(size, not parts)
     for part in parts:
         inside[part.box] |= part.pixels
     for text in exclude:
-        for part in () if text == BORDERS else _parts("exclude", text, size, read_mask):
+        for part in () if text == BORDERS else _parts("exclude", text, size, read_file):
             inside[part.box] &= ~part.pixels
     if not inside.any():
         raise SettingsError("exclude leaves no pixel to analyse")
@@ -68,19 +71,16 @@ def _overlaps(parts: tuple[Part, ...], size: tuple[int, int]) -> Overlaps:
     return Overlaps(sets, np.fromiter(chain(*members), np.intp), starts, areas)
 
 
-def _parts(
-    setting: str, text: str, size: tuple[int, int], read_mask: Callable[[str], Mask]
-) -> list[Part]:
-    """Return a part for a shape or a mask picture, and for each cell of a grid."""
+def _parts(setting: str, text: str, size: tuple[int, int], read_file: ReadFile) -> list[Part]:
+    """Return a part for a shape or a mask picture, and for each cell of a grid or selection."""
     shape, (height, width) = parse_shape(text), size
     if shape.kind != PICTURE:
-        parts = [draw_shape(cell, height, width) for cell in cells_of(shape)]
-        for number, part in enumerate(parts, 1):
-            if not part.pixels.any():
-                cell = f"cell {number} of " * (len(parts) > 1)
-                raise SettingsError(f"{cell}{setting} {text} misses the {width}x{height} picture")
-        return parts
-    pixels = read_mask(shape.path)
+        cells = cells_of(shape)
+        labels = (f"cell {number} of " * (len(cells) > 1) for number in count(1))
+        return _drawn(zip(labels, cells, strict=False), f"{setting} {text}", size)
+    if isinstance(pixels := read_file(shape.path), list):
+        labelled = ((f"selection {name!r} of ", selection) for name, selection in pixels)
+        return _drawn(labelled, f"{setting} {text}", size)
     if pixels.shape != size:
         raise SettingsError(
             f"{setting} {text}: the mask is {pixels.shape[1]}x{pixels.shape[0]}, "
@@ -90,3 +90,12 @@ def _parts(
         raise SettingsError(f"region {text}: the mask is all black; paint the region white")
     x, y, width, height = bounding_box(pixels) or (0, 0, 0, 0)
     return [Part(x, y, pixels[y : y + height, x : x + width].copy())]
+
+
+def _drawn(shapes: Iterable[tuple[str, Shape]], setting: str, size: tuple[int, int]) -> list[Part]:
+    parts = []
+    for label, shape in shapes:
+        parts.append(draw_shape(shape, *size))
+        if not parts[-1].pixels.any():
+            raise SettingsError(f"{label}{setting} misses the {size[1]}x{size[0]} picture")
+    return parts

@@ -15,7 +15,7 @@ from kohler_video.io.stills.exif import Exif, exif_of_page
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_quantised_colour, is_tint
 from kohler_video.io.stills.tiff_calibration import density_of_page
-from kohler_video.io.stills.tiff_metadata import no_data_of
+from kohler_video.io.stills.tiff_metadata import no_data_of, notes_on_values
 from kohler_video.io.stills.tiff_stack import Plane, is_scientific
 from kohler_video.io.stills.tiff_ycbcr import rgb_and_luma
 
@@ -91,6 +91,7 @@ class TiffPages(Pages):
         planes, self.channels, mixing = tiff_frames.choose_channel(stack, planes, channel)
         self._planes, self.count = planes, len(planes)
         self.notes = (*filter(None, [mixing]), *tiff_frames.notes_on_mixing(planes), *stack.notes)
+        self.notes += tuple(notes_on_values(self._file))
         if (
             folder is None
             and self.other_files

@@ -30,3 +30,12 @@ def was_misread(path: Path) -> bool:
                 return bool(file.pages.first.photometric == PHOTOMETRIC.YCBCR)
         return False
     return True
+
+
+def picture_was_misread(path: Path) -> bool:
+    """The same for a picture that a setting names, which may be a mask."""
+    from kohler_video.io.stills.negatives import is_read_as_negative
+
+    with suppress(Exception):
+        return was_misread(path) or is_read_as_negative(path)
+    return True

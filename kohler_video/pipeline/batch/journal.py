@@ -16,7 +16,7 @@ from typing import Self
 from kohler_video._errors import OutputError
 from kohler_video.io.rates import rate_text
 from kohler_video.io.writers.staging import StagedFile, status_of, writing
-from kohler_video.pipeline.batch.corrections import was_misread
+from kohler_video.pipeline.batch.corrections import picture_was_misread, was_misread
 from kohler_video.pipeline.batch.plan import (
     JOURNAL_NAME,
     RESULT_SUFFIXES,
@@ -133,7 +133,7 @@ class Journal:
 
     @cached_property
     def _pictures_were_misread(self) -> bool:
-        return any(map(was_misread, self._pictures))
+        return any(map(picture_was_misread, self._pictures))
 
     def _append(self, record: _Record) -> None:
         self._records[record.stem] = record

@@ -1,4 +1,4 @@
-"""Reads the pictures that settings name: masks and backgrounds. Each is read once."""
+"""Reads the files that settings name: masks, selections and backgrounds. Each is read once."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -9,8 +9,10 @@ from kohler_video._errors import SettingsError, SourceError
 from kohler_video.analysis.levels import Mask, Regions
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.regions import combine_regions, without_bars
+from kohler_video.io.kinds import SELECTION_SUFFIXES
 from kohler_video.io.opening import open_source
 from kohler_video.io.source import Frame
+from kohler_video.settings.shapes import Shape
 
 
 def read_picture(path: str, role: str, *, colour: bool = False) -> Frame:
@@ -37,7 +39,7 @@ def _files_among(shapes: tuple[str, ...]) -> list[str]:
 def _regions(
     size: tuple[int, int], region: tuple[str, ...], exclude: tuple[str, ...], states: object
 ) -> Regions:
-    return combine_regions(size, region, exclude, _read_mask)
+    return combine_regions(size, region, exclude, _read_shape_file)
 
 
 @lru_cache(maxsize=4)
@@ -51,11 +53,23 @@ def _barred_regions(
     return without_bars(_regions(size, region, exclude, states), bars)
 
 
+def _read_shape_file(path: str) -> Mask | list[tuple[str, Shape]]:
+    if Path(path).suffix.lower() not in SELECTION_SUFFIXES:
+        return _read_mask(path)
+    from kohler_video.pipeline.frames.selections import read_selections
+
+    return read_selections(Path(path))
+
+
 def _read_mask(path: str) -> Mask:
     """What is lighter than the picture's darkest grey, and is not transparent, is inside."""
+    from kohler_video.io.stills.negatives import is_read_as_negative
+
     frame, is_lossy = _read(path, "mask", True, _state(path))
     # In grey, a label of 1 in one channel would round to black.
     values = frame.grey if frame.colour is None else frame.colour.max(axis=2)
+    if is_read_as_negative(Path(path)):
+        values = ~values
     shown = values if frame.mask is None else values[frame.mask]
     darkest, lightest = int(shown.min(initial=values.max())), int(shown.max(initial=0))
     if darkest >= lightest:

@@ -4,6 +4,7 @@ import av
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from kohler_video._errors import SourceError
@@ -51,6 +52,13 @@ def test_a_signed_jpeg_2000_is_shifted(tmp_path, kind):
     (tmp_path / "a.jp2").write_bytes(imagecodecs.jpeg2k_encode(signed))
     (frame,), source = read_all(tmp_path / "a.jp2")
     assert np.array_equal(frame.grey, scene.grey(3)) and "value = -128" in source.notes[0]
+
+
+def test_imagej_s_signed_values_are_noted(tmp_path):
+    signed = "ImageJ=1.54f\ncf=0\nc0=-32768.0\nc1=1.0\n"
+    tifffile.imwrite(tmp_path / "a.tif", scene.deep(3), description=signed, metadata=None)
+    (frame,), source = read_all(tmp_path / "a.tif")
+    assert np.array_equal(frame.grey, scene.deep(3)) and "value = -32768" in source.notes[0]
 
 
 @pytest.mark.parametrize("layout", ["yuv420p", "yuv422p", "yuv440p", "yuv410p", "yuv444p"])
