@@ -58,13 +58,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "-o",
         "--output",
-        help=".mp4 (H.264), .mkv (lossless), a folder (PNGs), or .png or .tif for a still",
+        help=".mp4 (H.264), .mkv (lossless), .tif (a stack for ImageJ), a folder (PNGs), .png for "
+        "a still, or - for Y4M on standard output",
     )
     add(
         "--csv",
         metavar="FILE|-",
         help="thresholds, contrasts and class means of each frame; - is standard output, and the "
-        "default where no output is named",
+        "default where no output is named. A table named .xlsx or .tsv is that format.",
     )
     add("--measure", metavar="FILE|-", help="position, size and shape of each object of each frame")
     add("--overwrite", action="store_true", help="replace existing outputs (never an input)")

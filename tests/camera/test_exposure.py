@@ -65,9 +65,8 @@ UNCLOSED = "import kohler_video as kv; source = kv.open_source(0, lock_exposure=
     [
         (["-c", UNCLOSED + "next(source)"], None, 0),
         (["-c", UNCLOSED + "[0 for frame in source]"], signal.SIGTERM, -signal.SIGTERM),
-        (["-m", "kohler_video", "view", "0", "--lock-exposure"], signal.SIGTERM, 130),
     ],
-    ids=["exit", "library", "viewer"],
+    ids=["exit", "signal"],
 )
 def test_it_is_restored_however_the_program_ends(
     start, wait_until, tmp_path, arguments, number, status

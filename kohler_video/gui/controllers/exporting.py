@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, is_table, may_replace
+from kohler_video.gui.controllers.save_dialog import (
+    PICTURES,
+    FileKind,
+    is_table,
+    may_replace,
+    table_kinds,
+)
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
 from kohler_video.pipeline.export.destinations import Destinations
@@ -28,8 +34,9 @@ if TYPE_CHECKING:
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
 _FOLDER = FileKind("", "Folder of PNG pictures")
-_OBJECTS = FileKind(".csv", "Object table", objects=True)
-_THRESHOLDS = FileKind(".csv", "Table of thresholds")
+_STACK = FileKind(".tif", "TIFF stack for ImageJ")
+_OBJECTS = table_kinds("Object table", objects=True)
+_THRESHOLDS = table_kinds("Table of thresholds")
 _MOST_FAULTS_NAMED = 3
 
 # Takes a dialog's title, the name to propose and the kinds to offer.
@@ -56,12 +63,13 @@ class Exporting:
         plain = list(PICTURES if source.still else _VIDEOS)
         if options.settings.render in ("labels", "original") and not source.still:
             plain.reverse()  # these are read back, and H.264 would change their values
+        is_file_clip = not (source.still or source.live)
+        plain += [_STACK] * is_file_clip
         both = [FileKind(kind.suffix, f"{kind.title} and object table", True) for kind in plain]
-        if not (source.still or source.live):
-            plain.append(_FOLDER)
-        kinds = [*both, _OBJECTS, *plain] if options.objects else [*plain, *both, _OBJECTS]
+        plain += [_FOLDER] * is_file_clip
+        kinds = [*both, *_OBJECTS, *plain] if options.objects else [*plain, *both, *_OBJECTS]
         chosen = self._chosen.get(options.objects)
-        return sorted([*kinds, _THRESHOLDS], key=lambda kind: kind != chosen)
+        return sorted([*kinds, *_THRESHOLDS], key=lambda kind: kind != chosen)
 
     def _toggle_recording(self, start: bool) -> None:
         session = self._session
@@ -78,7 +86,7 @@ class Exporting:
         player, source = session.player, session.source
         if player is None or source is None:
             return
-        kinds = [_OBJECTS] if objects_only else self._kinds(source)
+        kinds = _OBJECTS if objects_only else self._kinds(source)
         title = ("Record" if source.live else "Export") + " object table" * objects_only
         answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
         if answer is None:
@@ -147,7 +155,7 @@ class Exporting:
 
 def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
     stem = source_stem(request.address)
-    if kind.suffix == ".csv":
+    if is_table(kind.suffix):
         return f"{stem or 'recording'}-{'objects' if kind.objects else 'thresholds'}"
     return f"{stem}-segmented" if stem else "recording"
 

@@ -21,6 +21,11 @@ class FileKind(NamedTuple):
 
 
 PICTURES = FileKind(".png", "PNG picture"), FileKind(".tif", "TIFF picture")
+TABLE_FORMATS = {".csv": "", ".xlsx": " as a workbook", ".tsv": " with tabs"}
+
+
+def table_kinds(title: str, *, objects: bool = False) -> list[FileKind]:
+    return [FileKind(suffix, title + form, objects) for suffix, form in TABLE_FORMATS.items()]
 
 
 def ask_destination(
@@ -64,4 +69,4 @@ def may_replace(parent: QWidget, path: Path) -> bool:
 
 
 def is_table(path: str) -> bool:
-    return path.lower().endswith(".csv")
+    return path.lower().endswith(tuple(TABLE_FORMATS))

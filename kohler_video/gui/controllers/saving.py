@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from kohler_video.gui.controllers.exporting import Exporting
-from kohler_video.gui.controllers.save_dialog import PICTURES, FileKind, ask_destination, is_table
+from kohler_video.gui.controllers.save_dialog import (
+    PICTURES,
+    FileKind,
+    ask_destination,
+    is_table,
+    table_kinds,
+)
 from kohler_video.gui.controllers.save_task import SaveTask
 from kohler_video.gui.platform.background_store import with_background_in, write_picture
 from kohler_video.gui.widgets import theme
@@ -27,7 +33,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.controllers.sources import Sources
     from kohler_video.gui.session import Session
 
-_CURVES = FileKind(".csv", "Table"), *(FileKind(end, "Figure") for end in (".png", ".svg", ".pdf"))
+_CURVES = *table_kinds("Table"), *(FileKind(end, "Figure") for end in (".png", ".svg", ".pdf"))
 _SETTINGS = FileKind(".json", "Settings")
 
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from kohler_video._errors import OutputError
 from kohler_video.io.kinds import looks_like_still
-from kohler_video.io.source import Source, files_read
+from kohler_video.io.source import Length, Source, files_read
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.pictures import FolderWriter, StillWriter, frames_in, is_frame_name
+from kohler_video.io.writers.pipes import STANDARD_OUTPUT, is_standard_output, is_stream
 from kohler_video.io.writers.staging import identity, real_path, writing
-from kohler_video.io.writers.table import STANDARD_OUTPUT, is_standard_output, is_stream
+from kohler_video.io.writers.y4m import Y4mWriter
 
 FOLDER = "folder"
 _STILL_KINDS = (".png", ".tif", ".tiff")
@@ -18,9 +19,11 @@ _VIDEO_KINDS = (".mp4", ".mkv")
 
 
 def output_kind(output: str) -> str:
-    """FOLDER, or the lower-case extension of a format that can be written."""
+    """FOLDER, STANDARD_OUTPUT, or the lower-case extension of a format that can be written."""
     if not output:
         raise OutputError("the output's name is empty")
+    if is_standard_output(output):
+        return STANDARD_OUTPUT
     suffix = Path(output).suffix.lower()
     if output.endswith(("/", os.sep)) or not suffix:
         return FOLDER
@@ -34,24 +37,35 @@ def output_kind(output: str) -> str:
 
 
 def holds_one_picture(output: str | os.PathLike[str]) -> bool:
-    """Whether an output is a single PNG or TIFF."""
+    """Whether an output is a PNG or a TIFF, which take one picture of a live source."""
     name = os.fspath(output)
     return not name.endswith(("/", os.sep)) and Path(name).suffix.lower() in _STILL_KINDS
 
 
 def open_writer(
-    output: str, source: Source, *, overwrite: bool, threads: int | None
+    output: str,
+    source: Source,
+    *,
+    overwrite: bool,
+    threads: int | None,
+    pixel_height: Length | None = None,
 ) -> PictureWriter:
-    """The writer for a checked output."""
-    kind = output_kind(output)
+    """The writer for a checked output. `pixel_height` overrides the source's calibration."""
+    kind, path = output_kind(output), Path(output)
     if kind == FOLDER:
-        return FolderWriter(Path(output), source, overwrite=overwrite)
+        return FolderWriter(path, source, pixel_height, overwrite=overwrite)
+    if kind == ".png":
+        return StillWriter(path, source, pixel_height, overwrite=overwrite)
+    if kind == STANDARD_OUTPUT:
+        return Y4mWriter(source)
     if kind in _STILL_KINDS:
-        return StillWriter(Path(output), source, overwrite=overwrite)
-    from kohler_video.io.writers.video import MatroskaWriter, Mp4Writer
+        from kohler_video.io.writers.stack import TiffWriter
+
+        return TiffWriter(path, source, pixel_height, overwrite=overwrite)
+    from kohler_video.io.writers.video_formats import MatroskaWriter, Mp4Writer
 
     video_writer = Mp4Writer if kind == ".mp4" else MatroskaWriter
-    return video_writer(Path(output), source, overwrite=overwrite, threads=threads)
+    return video_writer(path, source, overwrite=overwrite, threads=threads)
 
 
 def check_destinations(
@@ -78,6 +92,8 @@ def check_destinations(
             checker.check_unshared(role, name)
             if role == "the pictures" and output_kind(name) == FOLDER:
                 checker.check_folder(name)
+            elif role == "the pictures" and is_standard_output(name):
+                continue
             elif role not in tables or not is_stream(name):
                 checker.check_file(name)
 

@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 from kohler_video._errors import OutputError
-from kohler_video.io.source import Frame, Picture, Source, pixel_aspect_of, resolution_of
+from kohler_video.io.source import Frame, Length, Picture, Source, pixel_aspect_of, resolution_of
+from kohler_video.io.stills.density import UNITS_PER_INCH
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.encoding import can_store, encode_still
+from kohler_video.io.writers.recorded import DiskSync, unfinished_path
 from kohler_video.io.writers.staging import (
     StagedFile,
     cause_of,
@@ -34,72 +36,99 @@ def frames_in(folder: Path) -> list[Path]:
 
 
 class _StillsWriter(PictureWriter):
-    """Keeps a picture's resolution, and with it the proportions of pixels that are not square."""
+    """Keeps a picture's resolution, and with it the proportions of pixels that are not square.
 
-    def __init__(self, source: Source) -> None:
+    `pixel_height` takes the place of the source's own calibration.
+    """
+
+    def __init__(self, source: Source, pixel_height: Length | None) -> None:
         super().__init__()
-        self._source = source
+        self._source, self._pixel_height = source, pixel_height
 
     def finish(self, *, complete: bool) -> None:
         """Every picture is already on the disk."""
 
     def _encode(self, picture: Picture, frame: Frame, suffix: str) -> bytes:
-        resolution = resolution_of(self._source, frame)
+        resolution, aspect = (
+            resolution_of(self._source, frame),
+            pixel_aspect_of(self._source, frame),
+        )
+        if self._pixel_height is not None:
+            down = UNITS_PER_INCH[self._pixel_height.unit] / self._pixel_height.value
+            resolution = down / aspect, down
         if resolution is not None and not can_store(resolution, suffix):
             self._note(f"the resolution is beyond what {suffix} can hold, and was left out")
             resolution = None
         if resolution is None:
-            picture = self._with_square_pixels(picture, pixel_aspect_of(self._source, frame))
+            picture = self._with_square_pixels(picture, aspect)
         return encode_still(picture, suffix, resolution)
 
 
 class StillWriter(_StillsWriter):
     """One picture, as PNG or TIFF."""
 
-    def __init__(self, path: Path, source: Source, *, overwrite: bool) -> None:
-        super().__init__(source)
-        self._file = StagedFile(path, overwrite=overwrite)
+    def __init__(
+        self, path: Path, source: Source, pixel_height: Length | None, *, overwrite: bool
+    ) -> None:
+        super().__init__(source, pixel_height)
+        self.file = StagedFile(path, overwrite=overwrite)
         self._written = False
 
     def write(self, picture: Picture, frame: Frame) -> None:
-        name = self._file.name
+        name = self.file.name
         if self._written:
             raise OutputError(
                 f"{name} holds one picture, but {self._source.name} has more: "
-                "write to .mp4, .mkv or a folder"
+                "write to .mp4, .mkv, .tif or a folder"
             )
         with writing(name):
-            self._file.part.write_bytes(self._encode(picture, frame, name.suffix.lower()))
+            self.file.part.write_bytes(self._encode(picture, frame, name.suffix.lower()))
         self._written = True
 
     def commit(self) -> None:
-        self._file.commit()
+        self.file.commit()
 
     def discard(self) -> None:
-        self._file.discard()
+        self.file.discard()
 
 
 class FolderWriter(_StillsWriter):
     """PNGs named after their frame's number. Other files in the folder are left alone."""
 
-    def __init__(self, path: Path, source: Source, *, overwrite: bool) -> None:
-        super().__init__(source)
+    def __init__(
+        self, path: Path, source: Source, pixel_height: Length | None, *, overwrite: bool
+    ) -> None:
+        super().__init__(source, pixel_height)
         self._name = path
         self._overwrite = overwrite
         self._kept = False
         self._final = real_path(path)
         # An existing folder may be another disk, or the only writable place.
         parent = self._final if self._final.is_dir() else self._final.parent
-        self._part = part_path(self._final, parent)
+        if source.live:
+            self._part = unfinished_path(self._final, parent, "")
+        else:
+            self._part = part_path(self._final, parent)
         with writing(path):
             self._part.mkdir(parents=True)
+        self._sync = DiskSync() if source.live else None
+        self._torn: Path | None = None  # the file that is being written
 
     def write(self, picture: Picture, frame: Frame) -> None:
+        path = self._torn = self._part / f"frame_{frame.index:06d}.png"
         with writing(self._name):
-            encoded = self._encode(picture, frame, ".png")
-            (self._part / f"frame_{frame.index:06d}.png").write_bytes(encoded)
+            path.write_bytes(self._encode(picture, frame, ".png"))
+        self._torn = None
+        if self._sync is not None:
+            self._sync.add(path, self._part, self._part.parent)
+            self._kept = True
+
+    def cut_back(self) -> None:
+        if self._torn is not None:
+            remove(self._torn)
 
     def commit(self) -> None:
+        self._stop_syncing()
         try:
             if not self._final.exists():
                 rename(self._part, self._final)
@@ -119,8 +148,13 @@ class FolderWriter(_StillsWriter):
         self._remove_stale(earlier)
 
     def discard(self) -> None:
+        self._stop_syncing()
         if not self._kept:
             remove(self._part)
+
+    def _stop_syncing(self) -> None:
+        if self._sync is not None:
+            self._sync.stop()
 
     def _remove_stale(self, frames: set[Path]) -> None:
         """The end of an earlier, longer export would pass for a part of this one."""

@@ -91,14 +91,17 @@ def rename(part: Path, final: Path) -> None:
     part.replace(final)
 
 
+def free_name(folder: Path, name: str, label: str, suffix: str) -> str:
+    """The first of NAME-LABEL, NAME-LABEL-2 and so on that is not in `folder`."""
+    start = f"{name.removesuffix(suffix)}-{label}"
+    names = (f"{start}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(folder / name))
+
+
 def keep_aside(part: Path, final: Path) -> Path:
     """Give a finished output that cannot be `final` a free name like it. Returns where it is."""
     suffix = "" if part.is_dir() else final.suffix
-    names = (
-        f"{final.name.removesuffix(suffix)}-new{f'-{number}' if number > 1 else ''}{suffix}"
-        for number in count(1)
-    )
-    free = next(name for name in names if not os.path.lexists(part.with_name(name)))
+    free = free_name(part.parent, final.name, "new", suffix)
     for name in (free, part.stem[1:] + suffix):  # the second is short, where the first is too long
         with suppress(OSError):
             return part.rename(part.with_name(name))
@@ -127,9 +130,15 @@ class StagedFile:
         self._kept = False
         # The folder may be another output of the same export, which is itself still staged.
         folder = next(parent for parent in self._final.parents if parent.exists())
-        self.part = part_path(self._final, folder)
+        self.part = self._part_in(folder)
         with writing(path):
             self.part.touch(exist_ok=False)
+
+    def mark_whole(self) -> None:
+        """Say that what is in the file now can be opened. Only a recording needs to know."""
+
+    def cut_back(self) -> None:
+        """Drop what was written to a recording since `mark_whole`."""
 
     def commit(self, *, keep_on_failure: bool = True) -> None:
         """Give the closed file its final name. Failing that, the error says where it is kept."""
@@ -151,6 +160,16 @@ class StagedFile:
         """Delete the file, unless it was committed or kept."""
         if not self._kept:
             remove(self.part)
+
+    def delete(self) -> None:
+        """Delete the file, even if it is a recording."""
+        self.discard()
+
+    def release(self) -> None:
+        """Stop working on the file in the background, so that Windows can replace it."""
+
+    def _part_in(self, folder: Path) -> Path:
+        return part_path(self._final, folder)
 
     def _keep(self) -> Path:
         self._kept = True

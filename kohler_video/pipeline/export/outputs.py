@@ -11,7 +11,7 @@ from kohler_video.pipeline.export.footage import colour_with_its_greys
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Picture, Source
+    from kohler_video.io.source import Frame, Length, Picture, Source
     from kohler_video.settings.value import Settings
 
 
@@ -36,15 +36,30 @@ class Output(StagedOutput):
 class Pictures(Output):
     """Each result as the settings render it. An overlay is drawn on the frame's colour, if any."""
 
-    def __init__(self, name: str, source: Source, settings: Settings, *, overwrite: bool) -> None:
+    def __init__(
+        self,
+        name: str,
+        source: Source,
+        settings: Settings,
+        *,
+        overwrite: bool,
+        pixel_height: Length | None = None,
+    ) -> None:
+        """`pixel_height` is stored in PNG and TIFF, in place of the source's own calibration."""
         self._settings = settings
-        self._writer = open_writer(name, source, overwrite=overwrite, threads=settings.threads)
+        self._writer = open_writer(
+            name, source, overwrite=overwrite, threads=settings.threads, pixel_height=pixel_height
+        )
         if settings.render == "labels" and output_kind(name) == ".mp4":
             self._writer.notes.append("H.264 is lossy: labels read back only from .mkv or PNG")
 
     @property
     def notes(self) -> list[str]:
         return self._writer.notes
+
+    @property
+    def has_reader(self) -> bool:
+        return self._writer.has_reader
 
     def write(self, frame: Frame, result: Segmentation) -> None:
         picture = render_frame(frame, result, self._settings)
@@ -54,6 +69,9 @@ class Pictures(Output):
 
     def finish(self, *, complete: bool) -> None:
         self._writer.finish(complete=complete)
+
+    def cut_back(self) -> None:
+        self._writer.cut_back()
 
     def commit(self) -> None:
         self._writer.commit()

@@ -69,6 +69,11 @@ class RecordedSpan:
             self._first = self._last
         self._frames += 1
 
+    def cut_short(self, cause: str) -> str:
+        """A line for a recording whose output failed."""
+        length = f"{self._frames} frames ({self._last[1] - self._first[1]:.1f} s)"
+        return f"the recording stopped after {length}, and is kept: {cause}"
+
     def missed_frames(self) -> list[str]:
         """A line about the gaps between its frames, if there are any."""
         missed = self._last[0] - self._first[0] + 1 - self._frames

@@ -77,6 +77,7 @@ def export(
     span, widths, faults = RecordedSpan(source), FlattenWidths(), []
     output = destinations.output
     is_snapshot = source.live and output is not None and holds_one_picture(output)
+    is_timed = duration is not None
     with ExportWriter(
         source, settings, destinations, overwrite=overwrite, also_read=also_read
     ) as writer:
@@ -116,9 +117,10 @@ def export(
         except Cancelled:
             pass
         except Exception as error:
-            if isinstance(error, OutputError) or not (source.live and writer.frames):
+            if not (source.live and writer.frames):
                 raise
-            faults.append(explain(error).removeprefix(f"{source.name}: "))
+            cause = explain(error).removeprefix(f"{source.name}: ")
+            faults.append(span.cut_short(cause) if isinstance(error, OutputError) else cause)
         stopped = excerpt.stopped and not excerpt.reached_end
         if not writer.frames and not stopped:
             raise excerpt.no_frame_error()
@@ -127,10 +129,12 @@ def export(
         else:
             writer.close(complete=excerpt.reached_end)
     if source.live:
-        faults += span.missed_frames()
+        faults += writer.faults + span.missed_frames()
         if duration and not stopped:
             faults += span.shortfall(duration, excerpt.next_index)
     notes = widths.notes + writer.notes
+    if is_snapshot and is_timed:
+        notes.append(f"{output} takes one picture of a live source; .mkv or a folder records it")
     return ExportSummary(writer.frames, stopped, (*source.damage, *faults), tuple(notes))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar
 
 from kohler_video._errors import OutputError
@@ -34,8 +35,12 @@ class Table(Output):
         overwrite: bool,
     ) -> None:
         self._source, self._settings, self._destinations = source, settings, destinations
-        self._table = TableWriter(name, overwrite=overwrite)
+        self._table = TableWriter(name, overwrite=overwrite, live=source.live)
         self._has_header = False
+
+    @property
+    def notes(self) -> list[str]:
+        return self._table.notes
 
     @property
     def has_reader(self) -> bool:
@@ -47,7 +52,7 @@ class Table(Output):
             self._table.write(["frame", "time_s", *self._columns(result)])
             self._has_header = True
         if self.has_reader:
-            self._write_rows([frame.index, f"{frame.time:.6f}"], frame, result)
+            self._write_rows([frame.index, Decimal(f"{frame.time:.6f}")], frame, result)
 
     @abstractmethod
     def _columns(self, first: Segmentation) -> Iterable[str]:
@@ -59,6 +64,9 @@ class Table(Output):
 
     def finish(self, *, complete: bool) -> None:
         self._table.finish()
+
+    def cut_back(self) -> None:
+        self._table.cut_back()
 
     def commit(self) -> None:
         self._table.commit()

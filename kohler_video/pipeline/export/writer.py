@@ -7,7 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from kohler_video._errors import OutputError
 from kohler_video.io.writers.destinations import check_destinations
+from kohler_video.io.writers.recorded import left_unfinished
 from kohler_video.io.writers.staging import commit_all
 from kohler_video.pipeline.export.outputs import Output, Pictures
 from kohler_video.pipeline.export.tables import TABLES
@@ -25,10 +27,12 @@ class ExportWriter:
 
     The destinations are checked on creation: none may be a file that the source or the settings
     read, or one of `also_read`. They get their final names in `close`, and only if a frame was
-    written. As a context manager it closes on success and discards on an error.
+    written. As a context manager it closes on success and discards on an error. A live
+    source's frames are never discarded: an output that fails is cut back to its whole frames.
 
     Attributes:
         frames: How many were written.
+        faults: Why a live source's outputs could not be finished, one line each.
     """
 
     def __init__(
@@ -49,6 +53,14 @@ class ExportWriter:
             overwrite=overwrite,
         )
         self.frames = 0
+        self.faults: list[str] = []
+        self._live = source.live
+        self._failed: Output | None = None
+        # Looked for now, before this recording has such files of its own.
+        left = {path for name in files.values() if source.live for path in left_unfinished(name)}
+        self._notes = [
+            f"{path} is left from a recording that was cut short" for path in sorted(left)
+        ]
         self._open = True
         self._outputs: list[Output] = []
         with ExitStack() as undo:
@@ -60,7 +72,7 @@ class ExportWriter:
     @property
     def notes(self) -> list[str]:
         """What could not be kept as it was, one line each."""
-        return [note for output in self._outputs for note in output.notes]
+        return self._notes + [note for output in self._outputs for note in output.notes]
 
     @property
     def has_reader(self) -> bool:
@@ -68,9 +80,13 @@ class ExportWriter:
         return not self._outputs or any(output.has_reader for output in self._outputs)
 
     def write(self, frame: Frame, result: Segmentation) -> None:
-        """Add a frame. After an OutputError, the export can only be discarded."""
+        """Add a frame. After an OutputError, only a live source's export can still be closed."""
         for output in self._outputs:
-            output.write(frame, result)
+            try:
+                output.write(frame, result)
+            except OutputError:
+                self._failed = output
+                raise
         self.frames += 1
 
     def close(self, *, complete: bool = False) -> None:
@@ -81,11 +97,22 @@ class ExportWriter:
             self._open = False
             # Everything that needs disk space comes before the first renaming.
             for output in self._outputs:
-                output.finish(complete=complete)
+                if output is self._failed or not self._finish(output, complete):
+                    output.cut_back()
             commit_all(output.commit for output in self._outputs)
 
+    def _finish(self, output: Output, complete: bool) -> bool:
+        try:
+            output.finish(complete=complete)
+        except OutputError as error:
+            if not self._live:
+                raise
+            self.faults.append(str(error))
+            return False
+        return True
+
     def discard(self) -> None:
-        """Delete what was written, and leave any earlier files as they were."""
+        """Delete what was written from a file, and leave any earlier files as they were."""
         self._open = False
         self._undo.close()
 

@@ -4,6 +4,8 @@ import csv
 import shlex
 
 import cv2
+import numpy as np
+import openpyxl
 import pytest
 from PyQt6.QtCore import Qt
 
@@ -49,6 +51,20 @@ def test_export_and_the_copied_command_follow_the_marks_and_the_table(
     viewer.commands.copy_command.trigger()
     assert "--measure clip-objects.csv --background" in qapp.clipboard().text()
     assert {"-o", "--start"}.isdisjoint(qapp.clipboard().text().split())
+
+
+def test_a_stack_of_the_original_and_a_workbook_can_be_chosen(viewer, clip, save_as, qapp):
+    viewer.open(clip)
+    viewer.redrawn(lambda: viewer.choose(viewer.window.views.rendering, "Original"))
+    stack = save_as("a.tif", "TIFF stack for ImageJ")
+    viewer.finish(viewer.commands.export)
+    written, given = ([frame.grey for frame in read_all(path)[0]] for path in (stack, clip))
+    np.testing.assert_array_equal(written, given)
+    workbook = save_as("a.xlsx", "Table of thresholds as a workbook")
+    viewer.finish(viewer.commands.export)
+    assert openpyxl.load_workbook(workbook).active.max_row == 61
+    viewer.commands.copy_command.trigger()
+    assert "--csv clip-thresholds.xlsx" in qapp.clipboard().text()
 
 
 def test_a_table_beside_the_video_is_not_replaced_unasked(viewer, clip, save_as, monkeypatch):

@@ -220,7 +220,7 @@ def test_a_resolution_beyond_the_format_is_left_out_with_a_note(tmp_path):
     assert read_picture(tmp_path / "a.png").shape == (32, 96)
 
 
-@pytest.mark.parametrize("interval", [30, 86_400])
+@pytest.mark.parametrize("interval", [30, 86_400, 7 * 86_400])
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
 def test_a_time_lapse_keeps_its_times(name, interval, tmp_path):
     export(
