@@ -1,6 +1,7 @@
 """Chooses the time of each frame of a video: the file's own, or by a rate that was asked for."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from kohler_video.io.rates import RECORDED, Rate, assumed_rate_note, nothing_recorded
@@ -58,4 +59,6 @@ def _own_clock(video: Video) -> Clock:
     note = assumed_rate_note() if video.rate_is_assumed else None
     if video.shares_stamps:
         note = "its frames come faster than its times, which are milliseconds; give the true --rate"
+    if video.container_format == "cine" and not isinstance(video.location, Path):
+        note = "a cine's table of times is read only from a local file; give the true --rate"
     return Clock(lambda _, stamp: video.seconds(stamp), video.rate, note=note)

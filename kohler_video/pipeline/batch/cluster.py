@@ -47,12 +47,14 @@ def _sent_as_code() -> tuple[Callable[[], str], Callable[[str, bytes], TaskOutco
     def identify() -> str:
         """Name the version, and the source: a checkout keeps its version between releases."""
         import zlib
+        from importlib import metadata
         from pathlib import Path
 
         try:
             import kohler_video
 
-            version = kohler_video.__version__
+            # Releases up to 0.2.0 have no such attribute.
+            version = getattr(kohler_video, "__version__", 0) or metadata.version("kohler-video")
         except ImportError:
             return "no kohler-video"
         known = vars(kohler_video)  # it lasts as long as the code that the process has loaded

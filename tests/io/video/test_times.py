@@ -132,10 +132,13 @@ def write_cine(path, seconds):
     return path
 
 
-def test_a_cine_follows_its_table_of_times(tmp_path):
+def test_a_cine_follows_its_table_of_times(tmp_path, monkeypatch):
     true = np.array([0, 10, 20, 30, 31, 32, 33, 9000]) / 90_000
     path = write_cine(tmp_path / "a.cine", true + 0.95)
     assert times(path) == times(path, rate="recorded") == (pytest.approx(true, abs=1e-9), [])
+    with path.open() as stdin:
+        monkeypatch.setattr("sys.stdin", stdin)
+        assert "--rate" in read_all("-")[1].notes[0]
     assert times(write_cine(path, []))[0] == evenly(8, 90_000)
 
 

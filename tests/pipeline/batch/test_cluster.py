@@ -10,7 +10,7 @@ import pytest
 import kohler_video
 from kohler_video._errors import KohlerError
 from kohler_video.cli.main import main
-from kohler_video.pipeline.batch.cluster import run_on_cluster
+from kohler_video.pipeline.batch.cluster import _sent_as_code, run_on_cluster
 from tests.pipeline.batch.batches import dies_on_poison, dies_once_midway, results_in, run_batch
 from tests.pipeline.scripted import numbered, read_table, write_picture, write_video
 
@@ -93,6 +93,13 @@ def test_workers_of_another_version_are_refused(address, inputs, tmp_path, when)
         finally:
             client.run(claim, kohler_video.__version__)
     assert not list((tmp_path / "out").glob("*.png"))
+
+
+def test_an_early_release_is_named_by_its_metadata(monkeypatch):
+    identify, _ = _sent_as_code()
+    monkeypatch.delattr(kohler_video, "__getattr__")
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "0.1.0")
+    assert identify().startswith("kohler-video 0.1.0 ")
 
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}", "127.0.0.1:x{}"])
