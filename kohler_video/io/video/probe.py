@@ -43,7 +43,6 @@ class Video:
     frame_count: int | None
     still: bool
     interlaced: bool
-    has_audio: bool
     form: str  # the codec and the pixel format
     has_fields: bool  # interlaced H.264, where a packet may be only half of a frame
     checks: Checks
@@ -96,7 +95,6 @@ def probe(location: Location, name: str) -> Video:
             else len(times),
             still=still,
             interlaced=interlaced,
-            has_audio=bool(reader.container.streams.audio),
             form=_form(stream, first),
             has_fields=has_fields,
             checks=choose_checks(codec.name, lambda: PacketReader(location, name)),

@@ -69,8 +69,6 @@ class VideoSource(Source):
         self._is_retimed = clock.retimed
         if clock.note:
             self._note(clock.note)
-        if clock.retimed and self._video.has_audio:
-            self._note("its sound keeps the file's own pace, and does not follow --rate")
 
     def _probe(self, location: Location) -> Video:
         if self._playlist and self._playlist.form == "concat":
