@@ -37,12 +37,15 @@ class AudioCarrier:
         self._packets: Iterator[tuple[_Track, Any]] = iter(())
         self._next: tuple[_Track, Any] | None = None
 
-    def open(self, path: Path, start_time: float) -> None:
+    def open(self, path: Path, start_time: float, *, retimed: bool) -> None:
         """Add the tracks of `path`, whose time `start_time` becomes 0, before anything is muxed."""
         try:
             self._input = open_local(path)
         except av.FFmpegError:
             return  # a kind of still that FFmpeg does not know
+        if retimed and self._input.streams.audio:
+            self._note("the sound was left out, since it does not fit the rate that was given")
+            return
         for stream in self._input.streams.audio:
             self._add_track(stream, start_time)
         if self._tracks:

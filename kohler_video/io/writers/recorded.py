@@ -56,10 +56,10 @@ class DiskSync:
         while not is_last:
             is_last = self._stopped.wait(_SYNC_SECONDS)
             for _ in range(len(self._changed)):
-                _sync(self._changed.pop())
+                sync_to_disk(self._changed.pop())
 
 
-def _sync(path: Path) -> None:
+def sync_to_disk(path: Path) -> None:
     with suppress(OSError):  # Windows cannot open a folder, and some file systems cannot sync
         file = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
         try:

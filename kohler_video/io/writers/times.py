@@ -44,7 +44,7 @@ class FrameTimes:
             mean = 1 / rate  # which is free of the times' rounding
         if not self.error_with(mean):
             return mean
-        return float(np.median(np.diff(self._times))) or mean
+        return float(f"{np.median(np.diff(self._times)):.12g}") or mean
 
     def error_with(self, interval: float) -> float:
         """How far this interval puts the worst frame from its time; 0 if that is only jitter."""

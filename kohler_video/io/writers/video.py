@@ -11,7 +11,7 @@ import av
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from kohler_video.io.source import Frame, Picture, Source, pixel_aspect_of
+from kohler_video.io.source import Frame, Picture, Source, is_retimed, pixel_aspect_of
 from kohler_video.io.writers.audio import AudioCarrier
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.recorded import staged_file
@@ -117,7 +117,8 @@ class VideoWriter(ClipWriter):
         # A recording may begin long after its camera was opened.
         self._origin = frame.time
         if self._source.path is not None and self._source.path.is_file():
-            self._audio.open(self._source.path, self._source.start_time + self._origin)
+            start_time = self._source.start_time + self._origin
+            self._audio.open(self._source.path, start_time, retimed=is_retimed(self._source))
         return stream
 
     def _mux(self, packets: list[Any]) -> None:

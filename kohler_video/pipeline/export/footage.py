@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 import cv2
 import numpy as np
 
+from kohler_video.io.source import is_pipe
+
 if TYPE_CHECKING:
     from kohler_video.io.source import Frame, Picture, Source
     from kohler_video.pipeline.export.excerpt import Excerpt
@@ -23,6 +25,8 @@ def is_in_colour(source: Source, excerpt: Excerpt) -> bool:
         from kohler_video.io.live.source import sends_colour
 
         return sends_colour(source)
+    if is_pipe(source):  # it cannot be read twice, but its description names its pixel format
+        return " gray" not in source.description
     source.set_colour(True)
     with excerpt.frames() as frames:
         colours = (frame.colour for frame in frames if frame.colour is not None)

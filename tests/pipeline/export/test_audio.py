@@ -120,3 +120,11 @@ def test_sound_is_in_step_from_a_later_start(name, codec, output, tmp_path):
     assert end == pytest.approx(0.4, abs=0.045)  # a packet, and AAC's padding
     times = read_video(tmp_path / output)[0]
     assert (times[0], len(times)) == (0, 20)
+
+
+def test_sound_is_left_out_with_a_note_when_the_rate_is_replaced(tmp_path):
+    with kv.open_source(write_flash_and_beep(tmp_path / "in.mp4", ["aac"]), rate=100) as source:
+        [note] = export(source, kv.Settings(), Destinations(tmp_path / "a.mp4")).notes
+    with av.open(tmp_path / "a.mp4") as written:
+        assert (len(written.streams.audio), written.duration) == (0, av.time_base // 2)
+    assert "sound was left out" in note

@@ -1,5 +1,8 @@
 """The rendering "original" gives back the greys that were analysed, and the colours."""
 
+import subprocess
+import sys
+
 import av
 import numpy as np
 import pytest
@@ -38,6 +41,15 @@ def test_a_clip_keeps_its_greys_and_its_colours(name, matrix, tmp_path):
     np.testing.assert_array_equal([f.grey for f in written], [f.grey for f in given])
     assert np.abs(written[1].colour.astype(int) - given[1].colour).mean() < 3
     assert np.ptp(written[1].colour, axis=2).mean() > 10
+
+
+@pytest.mark.parametrize("in_colour", [True, False])
+def test_standard_input_is_read_once_and_keeps_its_kind(in_colour, tmp_path):
+    clip, folder = tmp_path / "clip.mkv", tmp_path / "frames"
+    write_colour_clip(clip, 6) if in_colour else write_video(clip, numbered(3))
+    words = ["-m", "kohler_video", "segment", "-", "--render", "original", "-o", folder]
+    subprocess.run([sys.executable, *words], input=clip.read_bytes(), check=True)
+    assert [read_picture(path).ndim for path in folder.iterdir()] == [2 + in_colour] * 3
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
