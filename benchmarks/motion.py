@@ -1,17 +1,15 @@
-"""How well the background models find moving objects, beside OpenCV's MOG2 and KNN.
+"""How well the background models find moving objects, beside OpenCV's and a plain median.
 
-    python -m benchmarks.motion masks VIDEO TRUTH [--first FRAME]
-    python -m benchmarks.motion positions VIDEO TRACKS
+    python -m benchmarks.motion FOLDER [--first NAME=FRAME] [--apart NAME...] [--rules]
 
-`masks` prints the F-measure over all pixels. TRUTH is a video in CDnet's code: 255 is an object,
-0 and 50 (shadow) are background, and other greys are not scored.
-
-`positions` compares centres with a table from idTracker, which has a row for each frame and the
-columns X1, Y1, X2, Y2 and so on, counted from 1. An animal counts as found within 10 pixels.
+Each NAME.mp4 has a NAME_gt.mkv in CDnet's code: 255 is an object, 0 to 50 are background, and other
+greys are not scored. A scene's score is the F-measure over all its scored pixels.
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,98 +17,107 @@ import cv2
 import numpy as np
 
 import kohler_video as kv
-from kohler_video.analysis.levels import Array
+from benchmarks.background_rules import RULES, without
 
-CLEAN_UP: dict[str, Any] = {"fill_holes": True, "min_area": 30}
-PEERS = {"MOG2": cv2.createBackgroundSubtractorMOG2, "KNN": cv2.createBackgroundSubtractorKNN}
-_SHADOW = 127  # the peers' mark for one
-_FOUND_WITHIN = 10
+CLEAN_UP: dict[str, Any] = {"fill_holes": True, "min_area": 30, "threads": 1}
+_MEDIAN_SAMPLES, _MEDIAN_THRESHOLD = 48, 30
+
+Method = Callable[[Path], Iterable[kv.Segmentation]]
 
 
-def ours(video: Path, **options: Any) -> Iterator[kv.Segmentation]:
-    with kv.open_source(video) as source:
+def ours(video: Path, rule: str | None = None, **options: Any) -> Iterator[kv.Segmentation]:
+    """With a `rule`, that one is switched off."""
+    with without(rule), kv.open_source(video) as source:
         for _, result in kv.segment_source(source, select="robust", **CLEAN_UP, **options):
             yield result
 
 
-def peer(video: Path, name: str, *, colour: bool, shadows: bool) -> Iterator[kv.Segmentation]:
-    """Run a peer at its defaults, and clean its mask as ours is cleaned."""
+def opencv(video: Path, name: str) -> Iterator[kv.Segmentation]:
+    """Run a model at its defaults, in colour. It scores higher with its shadows kept."""
     cv2.setRNGSeed(0)  # KNN draws random numbers
-    model, threshold = PEERS[name](), 0 if shadows else _SHADOW
-    with kv.open_source(video, colour=colour) as source:
-        for frame in source:
-            marks = model.apply(frame.grey if frame.colour is None else frame.colour)
-            yield kv.segment(marks, thresholds=[threshold], **CLEAN_UP)
+    model = getattr(cv2, f"createBackgroundSubtractor{name}")()
+    for picture in _colours(video):
+        yield kv.segment(model.apply(picture), thresholds=[0], **CLEAN_UP)
 
 
-def score_masks(video: Path, truth: Path, first: int) -> None:
-    methods = {f"`{kind}`": ours(video, background=kind) for kind in ("clip", "running")}
-    for name in PEERS:
-        for colour in (False, True):
-            for shadows in (True, False):
-                label = f"{name}, {'colour' if colour else 'grey'}"
-                label += "" if shadows else ", without its shadows"
-                methods[label] = peer(video, name, colour=colour, shadows=shadows)
-    print("| method | F-measure | precision | recall |\n|---|---|---|---|")
-    for label, results in methods.items():
-        right = wrong = missed = 0
-        with kv.open_source(truth) as answers:
-            for answer, result in zip(answers, results, strict=True):
-                if answer.index >= first:
-                    right += int(np.count_nonzero(result.mask & (answer.grey == 255)))
-                    wrong += int(np.count_nonzero(result.mask & np.isin(answer.grey, (0, 50))))
-                    missed += int(np.count_nonzero(~result.mask & (answer.grey == 255)))
-        totals = (right + (wrong + missed) / 2, right + wrong, right + missed)
-        figures = " | ".join(f"{right / max(total, 1):.3f}" for total in totals)
-        print(f"| {label} | {figures} |", flush=True)
+def median(video: Path) -> Iterator[kv.Segmentation]:
+    """The largest difference of any channel from the clip's median, with a fixed threshold."""
+    pictures = list(_colours(video))
+    scene = np.median(pictures[:: -(-len(pictures) // _MEDIAN_SAMPLES)], axis=0).astype(np.uint8)
+    for picture in pictures:
+        difference = np.maximum.reduce(cv2.split(cv2.absdiff(picture, scene)))
+        yield kv.segment(difference, thresholds=[_MEDIAN_THRESHOLD], **CLEAN_UP)
 
 
-def compare_positions(video: Path, tracks: Path, region: list[str]) -> None:
-    table = np.genfromtxt(tracks, names=True)
-    animals = [name[1:] for name in table.dtype.names or () if name.startswith("X")]
-    places = np.array([(table[f"X{animal}"], table[f"Y{animal}"]) for animal in animals]) - 1
-    methods = {f"`{kind}`": ours(video, background=kind) for kind in ("clip", "running")}
-    still = ours(video, filters=["flatten"], objects="dark", region=region)
-    methods["no background, `flatten`"] = still
-    print("| method | animal | frames found | median distance | median objects a frame |")
-    print("|---" * 5 + "|")
-    for label, results in methods.items():
-        distances, counts = [], []
-        for result, known in zip(results, places.transpose(2, 0, 1), strict=False):
-            objects = result.measure()
-            distances.append([_nearest(objects, *place) for place in known])
-            counts.append(len(objects["x"]))
-        for animal, column in zip(animals, np.transpose(distances), strict=True):
-            tracked = column[~np.isnan(column)]
-            share, distance = (
-                f"{np.mean(tracked <= _FOUND_WITHIN):.1%}",
-                f"{np.median(tracked):.1f}",
-            )
-            print(f"| {label} | {animal} | {share} | {distance} | {np.median(counts):g} |")
+def _colours(video: Path) -> Iterator[Any]:
+    with kv.open_source(video, colour=True) as source:
+        yield from (frame.colour for frame in source)
 
 
-def _nearest(objects: dict[str, Array], x: float, y: float) -> float:
-    """NaN where the tracker has no position."""
-    distances = np.hypot(objects["x"] - x, objects["y"] - y)
-    return np.nan if np.isnan(x) else float(distances.min(initial=np.inf))
+def f_measure(method: Method, video: Path, first: int) -> float:
+    cv2.setNumThreads(1)
+    right: Any = 0
+    wrong: Any = 0
+    with kv.open_source(video.with_name(f"{video.stem}_gt.mkv")) as truth:
+        for answer, result in zip(truth, method(video), strict=True):
+            if answer.index >= first:
+                found, wanted = result.mask, answer.grey == 255
+                right += np.count_nonzero(found & wanted)
+                wrong += np.count_nonzero(np.where(found, answer.grey <= 50, wanted))
+    return float(2 * right / max(2 * right + wrong, 1))
+
+
+def scores(methods: Iterable[Method], scenes: dict[Path, int]) -> Any:
+    """Return a row for each scene, with a column for each method."""
+    with ProcessPoolExecutor() as pool:
+        runs = [[pool.submit(f_measure, m, *scene) for m in methods] for scene in scenes.items()]
+        return np.array([[run.result() for run in row] for row in runs])
+
+
+def _row(label: str, figures: Iterable[float]) -> None:
+    print(f"| {label} | {' | '.join(f'{figure:.3f}' for figure in figures)} |", flush=True)
+
+
+def _header(*names: str) -> None:
+    print(f"| {' | '.join(names)} |\n{'|---' * len(names)}|")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("comparison", choices=("masks", "positions"))
-    parser.add_argument("video", type=Path)
-    parser.add_argument("truth", type=Path)
-    parser.add_argument("--first", type=int, default=0, help="the first frame of masks to score")
-    parser.add_argument(
-        "--region", action="append", default=[], help="where to find positions with no background"
-    )
-    arguments = parser.parse_args()
-    if arguments.comparison == "masks":
-        score_masks(arguments.video, arguments.truth, arguments.first)
-    else:
-        compare_positions(arguments.video, arguments.truth, arguments.region)
+    add = parser.add_argument
+    add("folder", type=Path)
+    add("--first", action="append", default=[], help="score that scene only from this frame")
+    add("--apart", nargs="+", default=[], help="scenes that are listed after the others")
+    add("--skip", nargs="+", default=[], help="scenes that are not read")
+    add("--only-ours", action="store_true", help="leave out the other methods")
+    add("--rules", action="store_true", help="score the models without each of their rules")
+    args = parser.parse_args()
+    firsts = dict(text.split("=") for text in args.first)
+    videos = sorted(args.folder.glob("*.mp4"), key=lambda path: (path.stem in args.apart, path))
+    scenes = {path: int(firsts.get(path.stem, 0)) for path in videos if path.stem not in args.skip}
+    kinds = ("clip", "running")
+    if args.rules:
+        _header("without", "`clip`, mean", "worst", "`running`, mean", "worst")
+        for rule in (None, *RULES):
+            table = scores([partial(ours, rule=rule, background=kind) for kind in kinds], scenes)
+            _row(rule or "nothing", np.column_stack([table.mean(0), table.min(0)]).ravel())
+        return
+    methods: dict[str, Method] = {f"`{kind}`": partial(ours, background=kind) for kind in kinds}
+    if not args.only_ours:
+        methods |= {name: partial(opencv, name=name) for name in ("KNN", "MOG2")}
+        methods["median"] = median
+    table = scores(methods.values(), scenes)
+    _header("scene", *methods)
+    for video, figures in zip(scenes, table, strict=True):
+        _row(video.stem, figures)
+    apart = np.array([video.stem in args.apart for video in scenes])
+    if apart.any():
+        _row("mean of the first", table[~apart].mean(axis=0))
+        _row("mean of those apart", table[apart].mean(axis=0))
+    _row("mean", table.mean(axis=0))
+    _row("worst", table.min(axis=0))
 
 
 if __name__ == "__main__":

@@ -14,8 +14,9 @@ if _typing.TYPE_CHECKING:
     )
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.io.frame import Frame
     from kohler_video.io.opening import open_source
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.source import Source
     from kohler_video.io.writers.settings import save_settings
     from kohler_video.settings.file import load_settings
     from kohler_video.settings.value import Settings
@@ -25,7 +26,7 @@ else:
     # Each name is imported on first use, because Numba and OpenCV take most of a second to load.
     _HOMES = {
         "ContrastCurve": "analysis.curve",
-        "Frame": "io.source",
+        "Frame": "io.frame",
         "Segmentation": "analysis.segmentation",
         "Settings": "settings.value",
         "SettingsError": "_errors",

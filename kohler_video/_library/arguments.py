@@ -10,8 +10,9 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import PreparedImage, as_array, both
 from kohler_video.analysis.preparation.pillow_images import from_pillow
-from kohler_video.pipeline.frames.preparation import image_of, prepare
-from kohler_video.pipeline.frames.static_scene import StaticScene
+from kohler_video.io.frame import Frame
+from kohler_video.pipeline.frames.preparation import prepare
+from kohler_video.pipeline.frames.static_scene import StaticScene, frame_of, read_scene
 from kohler_video.pipeline.frames.step_memory import Recall
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.choices import BACKGROUNDS
@@ -20,17 +21,25 @@ from kohler_video.settings.value import DECLARATIONS, Settings
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from kohler_video.pipeline.frames.memory import Learnt
+    from kohler_video.pipeline.frames.memory import ClipMemory, Learnt
 
 # Stands in the settings for a background that was given as an array.
 _ARRAY = "<array>"
 
 
-def prepare_image(
-    image: ArrayLike, mask: ArrayLike | None, settings: Settings, recall: Recall | None = None
-) -> PreparedImage:
-    """Prepare one picture that comes from no source."""
-    return prepare(*_without_pillow(image, mask, settings), settings, recall or Recall())
+def prepare_image(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> PreparedImage:
+    """Prepare one picture that stands alone."""
+    return prepare(*_without_pillow(image, mask, settings), settings, Recall())
+
+
+def prepare_next(
+    image: ArrayLike, mask: ArrayLike | None, settings: Settings, memory: ClipMemory
+) -> tuple[PreparedImage, Recall]:
+    """Prepare the next of a caller's pictures. They have no numbers, so each is a new frame 0."""
+    values, mask = as_array(*_without_pillow(image, mask, settings))
+    frame = frame_of(values) if settings.background and not settings.needs_colour else None
+    recall = memory.take(frame or Frame(0, 0.0, values))
+    return prepare(frame.grey if frame else values, mask, settings, recall), recall
 
 
 def given_scene(settings: Settings, scene: ArrayLike | None) -> Learnt:
@@ -46,10 +55,7 @@ def given_scene(settings: Settings, scene: ArrayLike | None) -> Learnt:
         raise SettingsError(
             f"background {settings.background} needs a whole clip: use segment_source"
         )
-    from kohler_video.pipeline.frames.setting_pictures import read_picture
-
-    frame = read_picture(settings.background, "background", colour=settings.needs_colour)
-    return {StaticScene: image_of(frame, settings)}
+    return {StaticScene: read_scene(settings)}
 
 
 def own_copy(image: ArrayLike) -> ArrayLike:

@@ -10,11 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from kohler_video._errors import SettingsError
-from kohler_video._library.arguments import given_scene, own_copy, prepare_image, read_options
+from kohler_video._library.arguments import (
+    given_scene,
+    own_copy,
+    prepare_image,
+    prepare_next,
+    read_options,
+)
 from kohler_video.analysis.levels import Mask, as_mask, both, has_channels
-from kohler_video.io.source import Frame, gives_colour
+from kohler_video.io.frame import Frame
+from kohler_video.io.source import gives_colour
 from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import ClipMemory
+from kohler_video.pipeline.frames.memory import ClipMemory, set_colours
 from kohler_video.pipeline.frames.step_memory import Recall
 from kohler_video.pipeline.frames.survey import (
     Survey,
@@ -40,8 +47,6 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
-_NO_PIXELS = np.empty((0, 0), np.uint8)
-
 
 def segment(
     image: ArrayLike,
@@ -56,7 +61,8 @@ def segment(
     Parameters
     ----------
     image : array_like or Pillow image
-        A grey picture or volume, as for `contrast_curve`; or RGB, if the first filter reads colour.
+        A grey picture or volume, as for `contrast_curve`; or RGB, if the first filter reads colour
+        or there is a background.
     mask : array_like of bool, optional
         The pixels that decide the thresholds and class means, and that can be objects.
     settings : Settings, optional
@@ -85,12 +91,14 @@ def segment(
         raise SettingsError("a stabiliser and fixed thresholds cannot be combined: choose one")
     # The result reads its pixels later, when the caller may have reused these buffers.
     image, mask = own_copy(image), None if mask is None else own_copy(mask)
-    recall = Recall()
-    if stabiliser is not None:
-        recall = _next_recall(stabiliser._memory_for(settings, given_scene(settings, scene)))
-    elif settings.background is not None:
-        recall = _next_recall(ClipMemory(settings, given_scene(settings, scene)))
-    picture = prepare_image(image, mask, settings, recall)
+    if stabiliser is None and settings.background is None:
+        picture, recall = prepare_image(image, mask, settings), Recall()
+    else:
+        given = given_scene(settings, scene)
+        memory = (
+            stabiliser._memory_for(settings, given) if stabiliser else ClipMemory(settings, given)
+        )
+        picture, recall = prepare_next(image, mask, settings, memory)
     curve = count_curve(picture, settings)
     return split(picture, curve, choose_levels(curve, settings, recall), settings)
 
@@ -181,7 +189,7 @@ def threshold_clip(
             stacklevel=2,
         )
     memory = ClipMemory(settings, given_scene(settings, scene))
-    pictures = (prepare_image(image, mask, settings, _next_recall(memory)) for image in images)
+    pictures = (prepare_next(image, mask, settings, memory)[0] for image in images)
     return clip_thresholds(pictures, settings)
 
 
@@ -191,11 +199,6 @@ def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
         return False
     default = replace(settings, **{name: DEFAULTS[name]})
     return default != settings and deciding_thresholds(default) == deciding_thresholds(settings)
-
-
-def _next_recall(memory: ClipMemory) -> Recall:
-    """The caller's pictures have no numbers or times, so each is a new frame 0."""
-    return memory.take(Frame(0, 0.0, _NO_PIXELS))
 
 
 def _results(
@@ -215,7 +218,8 @@ def _results(
             return
         survey = survey_clip(source, settings, frames=from_the_start, earlier=survey)
         source.seek(first.index)
-    source.set_colour(colour)
+    set_colours(source, settings, survey.learnt, colour=colour)
     analyser = Analyser(settings, survey)
     for frame in source:
-        yield frame, analyser.process(masked(frame))
+        result = analyser.process(masked(frame))
+        yield frame if colour or frame.colour is None else replace(frame, colour=None), result

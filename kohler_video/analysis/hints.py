@@ -49,6 +49,8 @@ def find_hint(result: Segmentation) -> Hint | None:
     """Return the one thing that would help most, if anything is wrong."""
     if result._settings.thresholds is not None or not len(result.thresholds):
         return None
+    if result._settings.background is not None:
+        return None
     if result.filtered.ndim != 2:
         return _against_specks(result)
     return _against_bars(result) or _against_specks(result) or _against_captions(result)

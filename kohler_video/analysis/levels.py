@@ -64,6 +64,7 @@ class PreparedImage(NamedTuple):
     regions: Regions | None = None
     unfiltered: Array | None = None  # the grey or RGB source, where it is not `values`
     flatten_width: int | None = None  # where `flatten` chose it
+    judged: bool = True  # False where a background could not tell what has changed
 
     @property
     def inside(self) -> Mask | None:

@@ -43,6 +43,9 @@ class Segmentation(Classes):
         The grey picture that the thresholds apply to, after the background and the filters.
     mask : ndarray of bool
         The final objects: inside the regions, with holes filled and area limits applied.
+    judged : bool
+        False if the background does not show this frame's scene, or has only just begun to learn
+        it. There are then no objects, which does not mean that the frame is empty.
 
     Examples
     --------
@@ -54,6 +57,10 @@ class Segmentation(Classes):
 
     _sample: Callable[[Array], Array] | None = None  # see `resampled`
     _whole: Segmentation | None = None
+
+    @property
+    def judged(self) -> bool:
+        return self._picture.judged
 
     @cached_property
     def mask(self) -> Mask:

@@ -128,6 +128,8 @@ def _report(progress: Progress, name: str, outcome: TaskOutcome) -> None:
 
     if outcome.status in (DAMAGED, FAILED):
         progress.say(f"{outcome.status}: {name}: {outcome.message}")
+    elif outcome.warning:
+        progress.say(f"warning: {name}: {outcome.warning}")
 
 
 def _conclude(batch: Batch) -> int:

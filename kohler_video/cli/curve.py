@@ -14,7 +14,7 @@ from kohler_video.cli.source_options import (
     source_from_arguments,
     whole_number,
 )
-from kohler_video.pipeline.export.findings import FlattenWidths, HintFinder
+from kohler_video.pipeline.export.findings import Findings, HintFinder
 
 SUMMARY = "Save one frame's contrast curve as CSV, or as a figure like the paper's."
 EXAMPLES = (
@@ -75,11 +75,13 @@ def run(args: argparse.Namespace) -> int:
         save_curve(
             source, frame, result, settings, csv=csv, plot=args.plot, overwrite=args.overwrite
         )
-    hints, widths = HintFinder(), FlattenWidths()
+    hints, findings = HintFinder(), Findings()
     if hints.add(result):
         status.say(f"hint: {hints.hint}")
     messages.tell_all()
-    widths.add(result)
-    for note in widths.notes:
+    findings.add(frame, result)
+    for note in findings.notes:
         status.say(f"note: {note}")
+    for warning in findings.warnings:
+        status.say(f"warning: {warning}")
     return status.DAMAGED if source.damage else status.DONE

@@ -26,7 +26,8 @@ from kohler_video.pipeline.export.findings import HintFinder
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.export.run import ExportSummary
     from kohler_video.settings.value import Settings
 
@@ -157,6 +158,8 @@ class _Reporter:
 
     def conclude(self, summary: ExportSummary) -> None:
         self._messages.tell_all(summary.damage)
+        for warning in summary.warnings:
+            status.say(f"warning: {self._source.name}: {warning}")
         for note in summary.notes:
             status.say(f"note: {note}")
         if summary.stopped:

@@ -24,7 +24,8 @@ from kohler_video.settings.changes import settings_from_values
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Picture, Source
+    from kohler_video.io.frame import Picture
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 _ENDS_OF_A_RECORDING = (

@@ -1,12 +1,13 @@
 """The steps that every decoded picture takes: to grey, and upright."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.io.source import Frame, Picture
+from kohler_video.io.frame import Frame, Picture
 
 
 class Orientation(NamedTuple):
@@ -52,11 +53,18 @@ class Planes(NamedTuple):
     grey: Picture
     colour: Picture | None = None
     mask: NDArray[np.bool_] | None = None
+    chroma: Callable[[], list[Picture]] | None = None
 
-    def to_frame(self, index: int, time: float, orientation: Orientation = UPRIGHT) -> Frame:
+    def to_frame(
+        self, index: int, time: float, orientation: Orientation = UPRIGHT, *, chroma: bool = False
+    ) -> Frame:
         colour = None if self.colour is None else orientation.apply(self.colour)
         mask = None if self.mask is None or self.mask.all() else orientation.apply(self.mask)
-        return Frame(index, time, orientation.apply(self.grey), colour, mask)
+        upright = None
+        if chroma and self.chroma:
+            blue, red = map(orientation.apply, self.chroma())
+            upright = blue, red
+        return Frame(index, time, orientation.apply(self.grey), colour, mask, _chroma=upright)
 
 
 def opaque_pixels(alpha: Picture) -> NDArray[np.bool_] | None:

@@ -1,63 +1,18 @@
 """What every file, folder, camera and stream looks like to the rest of the program."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple, Self
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Self
 
 from kohler_video._errors import SourceError
+from kohler_video.io.frame import Frame, Length, Origin
 
 MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
 SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
 CUT_OFF = "the file is cut off; it was read as far as it goes"
 
 _TIME_ROUNDING_S = 1e-6  # a time copied from a table, which has six decimals, finds its frame
-
-Picture = NDArray[Any]
-
-
-class Length(NamedTuple):
-    """A length in the scene. Its unit is nm, um, mm, cm or m."""
-
-    value: float
-    unit: str
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """One upright, full-range picture. Its arrays stay valid after the next read.
-
-    Attributes
-    ----------
-    index : int
-        Position in the source, from 0. A skipped, damaged frame leaves a gap.
-    time : float
-        Seconds since frame 0. The planes of one time point of a hyperstack share theirs.
-    grey : ndarray
-        2-D uint8, or uint16 where the source has more than 8 bits.
-    colour : ndarray or None
-        RGB of the same depth and size, or None unless colour was asked for.
-    mask : ndarray of bool or None
-        False where a pixel is transparent or holds no number; None if there is no such pixel.
-
-    Examples
-    --------
-    >>> import kohler_video as kv
-    >>> with kv.open_source("clip.mkv") as source:
-    ...     frame = next(source)
-    >>> frame.index, frame.time, frame.grey.shape
-    (0, 0.0, (60, 90))
-    """
-
-    index: int
-    time: float
-    grey: Picture
-    colour: Picture | None = None
-    mask: NDArray[np.bool_] | None = None
 
 
 class Source(ABC):
@@ -122,6 +77,8 @@ class Source(ABC):
         self._is_pipe = False
         self._is_retimed = False
         self._colour = colour
+        self._chroma = False
+        self._stores_chroma = False  # so that it need not be computed from RGB
         self._interrupted = False
         self._closed = False
 
@@ -189,6 +146,13 @@ class Source(ABC):
         frame = self._read()
         if frame is None:
             raise StopIteration
+        index = frame.index
+        facts = (
+            self._file_name_at(index),
+            self._pixel_aspect_at(index),
+            self._pixel_height_at(index),
+        )
+        object.__setattr__(frame, "_origin", Origin(*facts))
         return frame
 
     def __enter__(self) -> Self:
@@ -237,21 +201,6 @@ def resolution_of(source: Source, frame: Frame) -> tuple[float, float] | None:
     return source._resolution_at(frame.index)
 
 
-def pixel_aspect_of(source: Source, frame: Frame) -> Fraction:
-    """Return a pixel's width over its height in a frame already read."""
-    return source._pixel_aspect_at(frame.index)
-
-
-def pixel_height_of(source: Source, frame: Frame) -> Length | None:
-    """Return a pixel's height in a frame already read, if its file is calibrated."""
-    return source._pixel_height_at(frame.index)
-
-
-def file_name_of(source: Source, frame: Frame) -> str:
-    """Return the name of the file that a frame already read came from; "" if there is none."""
-    return source._file_name_at(frame.index)
-
-
 def is_pipe(source: Source) -> bool:
     """Return whether the frames come from standard input, and so can be read only once."""
     return source._is_pipe
@@ -285,3 +234,9 @@ def describe(width: int, height: int, rate: float | None, form: str) -> str:
 def gives_colour(source: Source) -> bool:
     """Return whether the following frames carry colour."""
     return source._colour
+
+
+def set_reading(source: Source, *, colour: bool, chroma: bool) -> None:
+    """As `set_colour`. With `chroma`, frames have either `chroma_of` or colour, unless grey."""
+    source._chroma = chroma
+    source.set_colour(colour or (chroma and not source._stores_chroma))

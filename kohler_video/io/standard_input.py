@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 
 from kohler_video._errors import SourceError
+from kohler_video.io.frame import Frame
 from kohler_video.io.rates import Rate
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.source import Source
 from kohler_video.io.video.pipe import NAME, Pipe
 from kohler_video.io.video.source import VideoSource
 from kohler_video.io.video.structure import StreamChecker

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
 
 _MOST_QUEUED_BYTES = 128 << 20
 _SIGNAL_CHECK_S = 0.1  # Windows delivers Ctrl-C only between waits

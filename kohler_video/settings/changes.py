@@ -56,6 +56,15 @@ def object_side(settings: Settings) -> str:
     return "dark" if settings.filters.count("invert") % 2 else "light"
 
 
+def selection_rule(settings: Settings) -> str:
+    """Return how thresholds are chosen.
+
+    A background's picture has no noise, and no speck in it is lighter than a clear object. So the
+    curve's own maximum is robust there.
+    """
+    return settings.select if settings.background is None else "paper"
+
+
 def counted_change(settings: Settings) -> str:
     """Return which differences from a background count. Dark objects are darker than it."""
     asks_for_dark = settings.objects == "dark" and object_side(settings) == "light"

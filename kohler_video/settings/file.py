@@ -16,6 +16,7 @@ VERSION = 1
 _MAX_BYTES = 1 << 20  # so that a video given by mistake is not read whole
 # Raise this when `robust` comes to choose other thresholds, and batches will redo their results.
 _ROBUST_RULE = 2
+_BACKGROUND_MODEL = 2  # likewise
 
 
 def settings_to_dict(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
@@ -60,6 +61,8 @@ def result_identity(settings: Settings) -> dict[str, Any]:
             values.pop(name, None)
     if settings.select == "robust" and settings.thresholds is None:
         values["robust_rule"] = _ROBUST_RULE
+    if settings.background is not None:
+        values["background_model"] = _BACKGROUND_MODEL
     return values
 
 

@@ -8,7 +8,8 @@ import av
 import cv2
 import numpy as np
 
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.frame import Frame
+from kohler_video.io.source import Source
 
 
 def halves(dark, light, shape=(32, 48), dtype=np.uint8):

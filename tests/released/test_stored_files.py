@@ -105,6 +105,15 @@ def test_a_finished_batch_with_object_tables_is_not_run_again(tmp_path, capsys):
         assert (tmp_path / name).read_bytes() == (SECOND / name).read_bytes()
 
 
+def test_results_of_the_first_background_model_are_redone(tmp_path, capsys):
+    words = restore_batch("background", tmp_path, SECOND)
+    words += ["--measure", "--background", "clip", "--min-area", "4"]
+    assert main(words) == 0
+    assert "skipped" not in capsys.readouterr().err
+    assert main(words) == 0
+    assert "1 skipped" in capsys.readouterr().err
+
+
 def test_results_of_the_first_robust_rule_are_redone(tmp_path, capsys):
     words = [*restore_batch("robust", tmp_path), "--select", "robust"]
     assert main(words) == 0

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from kohler_video.gui.controllers.actions import Actions
     from kohler_video.gui.controllers.save_task import SaveTask
     from kohler_video.gui.session import Session
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.frames.survey import Survey
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
@@ -136,6 +137,7 @@ class Exporting:
         if summary.stopped:
             return "The export was cancelled, and nothing was written.", theme.GOOD
         faults = [f"damaged input: {fault}" for fault in summary.damage[:_MOST_FAULTS_NAMED]]
+        faults += summary.warnings
         done = f"Exported {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
         return "; ".join([done, *summary.notes, *faults]), theme.THRESHOLD if faults else theme.GOOD
 

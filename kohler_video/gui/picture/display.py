@@ -16,7 +16,7 @@ from PyQt6.QtGui import QColor, QImage, qPremultiply
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Mask
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Picture
+    from kohler_video.io.frame import Picture
     from kohler_video.settings.value import Settings
 
 _CRISP_MAGNIFICATION = 2  # from here on, pixels are drawn as squares

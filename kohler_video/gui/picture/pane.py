@@ -16,7 +16,7 @@ from kohler_video.gui.picture.screen_image import Look, ScreenImage
 from kohler_video.gui.picture.viewport import Placement
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
-from kohler_video.io.source import pixel_aspect_of
+from kohler_video.io.frame import origin_of
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Regions
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.picture.regions.editor import RegionEditor
     from kohler_video.gui.picture.viewport import Viewport
     from kohler_video.gui.session import Session
-    from kohler_video.io.source import Frame, Picture
+    from kohler_video.io.frame import Frame, Picture
 
 _ZOOM_PER_NOTCH = 1.25
 _SPECK_REACH = 6  # on the screen
@@ -90,7 +90,7 @@ class Pane(QWidget):
     def placement(self) -> Placement:
         height, width = (1, 1) if self.frame is None else self.frame.grey.shape
         source = self._session.source
-        aspect = pixel_aspect_of(source, self.frame) if source and self.frame else 1
+        aspect = origin_of(self.frame).pixel_aspect if source and self.frame else 1
         shape = QSizeF(width * float(aspect), height)
         return Placement(self._viewport.place(shape, QSizeF(self.size())), QSize(width, height))
 

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QPoint, QPointF
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.settings.value import Settings
 
 # While a clip plays, only a frame within both limits has all its objects measured.
@@ -46,7 +46,7 @@ class ObjectReader:
         number = objects.number_at(pixel.x(), pixel.y()) or self._nearest(pixel, reach)
         if not number:
             return None
-        is_quick = len(objects) <= _MOST_OBJECTS and objects.labels.size <= _MOST_PIXELS
+        is_quick = len(objects) <= _MOST_OBJECTS and objects.areas.sum() <= _MOST_PIXELS
         if "mean" not in self._table and (is_quick or not playing):
             self._table = result.measure()
         row = {name: float(column[number - 1]) for name, column in self._table.items()}
@@ -86,5 +86,7 @@ def describe_pixel(
 def describe_count(result: Segmentation) -> str:
     from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
 
+    if not result.judged:
+        return "Cannot be judged"
     count = len(objects_of(result))
     return "1 object" if count == 1 else f"{count:,} objects" if count else "No objects"

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.gui.picture.display import FrameRenderer
-    from kohler_video.io.source import Picture
+    from kohler_video.io.frame import Picture
     from kohler_video.settings.value import Settings
 
 

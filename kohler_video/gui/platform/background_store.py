@@ -15,7 +15,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.staging import StagedFile, writing
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Picture
+    from kohler_video.io.frame import Picture
     from kohler_video.settings.value import Settings
 
 _MOST_KEPT = 20  # besides those that a copied command names

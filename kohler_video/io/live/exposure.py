@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from kohler_video.io.source import Frame
+from kohler_video.io.frame import Frame
 
 _STEADY_S, _STEADY_FRAMES = 0.3, 2
 LONGEST_WAIT_S = 4.0

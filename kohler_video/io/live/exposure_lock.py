@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
+from kohler_video.io.frame import Frame
 from kohler_video.io.live.controls import EXPOSURE, GAIN, WHITE_BALANCE, Controls
 from kohler_video.io.live.exposure import LONGEST_WAIT_S, settled_frame
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.source import Source
 
 _STEADY_VALUES = 0.02  # the share by which a control may still move once it has settled
 _SAME_BRIGHTNESS = 0.1

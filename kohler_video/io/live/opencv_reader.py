@@ -8,12 +8,12 @@ import cv2
 
 from kohler_video.io import cameras
 from kohler_video.io.decoder_logging import quiet_opencv
+from kohler_video.io.frame import Picture
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.controls import Controls, DirectShowControls
 from kohler_video.io.live.feed import Shot
 from kohler_video.io.live.negotiation import USUAL_RATE, negotiate
 from kohler_video.io.pictures import Planes, planes_of
-from kohler_video.io.source import Picture
 
 _READ_ATTEMPTS, _READ_PAUSE_S = 10, 0.02  # cameras fail a read now and then, most when starting
 

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable
 
 from kohler_video._errors import SourceError
+from kohler_video.io.frame import Frame
 from kohler_video.io.live.connection import Arrival, Connection
 from kohler_video.io.live.feed import Feed
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.source import Source
 
 STALL_S = 3.0  # without a frame, before reconnecting
 FIRST_FRAME_S = 12.0  # a camera warms up, and a stream waits for a keyframe

@@ -6,9 +6,9 @@ from functools import partial
 import cv2
 import numpy as np
 
+from kohler_video.io.frame import Picture
 from kohler_video.io.live.v4l2 import DEEP_FORMATS, Format, format_name
 from kohler_video.io.pictures import Planes, planes_of
-from kohler_video.io.source import Picture
 from kohler_video.io.video.pixels import stretch
 
 # Bytes a pixel, and OpenCV's conversion to RGB.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import opaque_pixels
-from kohler_video.io.source import Picture
 from kohler_video.io.stills.pages import Raster
 
 _TOP = 65535

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import UPRIGHT, Orientation
-from kohler_video.io.source import Picture
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.exif import Exif
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kohler_video.io.source import Picture
+from kohler_video.io.frame import Picture
 
 DISPLAY_TABLE_NOTE = "its look-up table is for display only; the stored values are read"
 

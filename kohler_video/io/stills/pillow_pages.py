@@ -12,8 +12,9 @@ import numpy as np
 from PIL import ExifTags
 from PIL.ImageFile import ImageFile
 
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
-from kohler_video.io.source import CUT_OFF, Picture, check_size
+from kohler_video.io.source import CUT_OFF, check_size
 from kohler_video.io.stills.density import Density, density_of_tags, print_density
 from kohler_video.io.stills.exif import Exif, read_exif
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.source import Picture
+from kohler_video.io.frame import Picture
 from kohler_video.io.stills.pages import Unreadable, split_alpha
 
 _DAMAGED = "the picture is damaged or cut off"

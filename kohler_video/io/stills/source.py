@@ -8,10 +8,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
+from kohler_video.io.frame import Frame, Length
 from kohler_video.io.pictures import Planes, planes_of
 from kohler_video.io.rates import Rate
 from kohler_video.io.sequences import is_sequence, list_stills
-from kohler_video.io.source import Frame, Length, Source, describe
+from kohler_video.io.source import Source, describe
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.levels import (
     UNCHANGED,

@@ -8,8 +8,9 @@ from typing import Any
 from tifffile import PHOTOMETRIC
 
 from kohler_video.io.decoder_logging import quiet_logger
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import exif_orientation
-from kohler_video.io.source import Picture, check_size
+from kohler_video.io.source import check_size
 from kohler_video.io.stills import tiff_frames, tiff_pixels, tiff_sets
 from kohler_video.io.stills.exif import Exif, exif_of_page
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable

@@ -12,8 +12,8 @@ import cv2
 import numpy as np
 
 from kohler_video.io.decoder_logging import quiet_opencv, quiet_opencv_ffmpeg
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import Planes
-from kohler_video.io.source import Picture
 from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.pixels import is_limited, plane, stretch

@@ -2,15 +2,16 @@
 
 import re
 import struct
+from functools import cache, partial
 from typing import cast
 
 import cv2
 import numpy as np
-from av import VideoFrame
+from av import VideoFormat, VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
+from kohler_video.io.frame import Picture
 from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, opaque_pixels, planes_of
-from kohler_video.io.source import Picture
 from kohler_video.io.video import matrices
 
 _OWN_LUMA_PLANE = re.compile(r"(yuv[aj]?4\d\dp|gray)(\d+le)?|nv(12|16|21|24|42)")
@@ -73,9 +74,23 @@ def plane(frame: VideoFrame, number: int = 0, channels: int = 1) -> Picture:
 
 
 def _bits(frame: VideoFrame) -> int:
-    if frame.format.is_bayer:
-        return 16 if "16" in frame.format.name else 8
-    return max(component.bits for component in frame.format.components)
+    return _bits_of(frame.format.name)
+
+
+@cache
+def _bits_of(name: str) -> int:
+    layout = VideoFormat(name)
+    if layout.is_bayer:
+        return 16 if "16" in name else 8
+    return max(component.bits for component in layout.components)
+
+
+def _chroma_planes(frame: VideoFrame) -> list[Picture]:
+    """They are only compared with those of other frames, so their order does not matter."""
+    if frame.format.name.startswith("nv"):
+        return list(cv2.split(plane(frame, 1, 2)))
+    planes, bits = [plane(frame, 1), plane(frame, 2)], _bits(frame)
+    return planes if bits <= 8 else [cv2.convertScaleAbs(p, alpha=2 ** (8 - bits)) for p in planes]
 
 
 def _has_alpha(frame: VideoFrame) -> bool:
@@ -98,7 +113,8 @@ class Converter:
         if not is_yuv(frame):
             return planes_of(grey, colour)
         mask = opaque_pixels(plane(frame, 3)) if len(frame.planes) == 4 else None
-        return Planes(grey, self._colour_of_yuv(frame) if colour else None, mask)
+        rgb = self._colour_of_yuv(frame) if colour else None
+        return Planes(grey, rgb, mask, partial(_chroma_planes, frame))
 
     def _colour_of_yuv(self, frame: VideoFrame) -> Picture:
         if frame.colorspace not in matrices.COMPUTED_HERE:

@@ -9,8 +9,9 @@ from pathlib import Path
 import av
 
 from kohler_video._errors import Cancelled, SourceError
+from kohler_video.io.frame import Frame
 from kohler_video.io.rates import Rate
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.source import Source
 from kohler_video.io.video.chapters import check_chapters
 from kohler_video.io.video.clock import choose_clock
 from kohler_video.io.video.decoder import Decoded, UncertainFrame
@@ -52,6 +53,8 @@ class VideoSource(Source):
         self._keyframes = Keyframes(video, self._check_interrupt)
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
         self._opencv_is_right = playback and video.suits_opencv
+        is_rgb = video.first.format.is_rgb or video.first.format.name.startswith(("pal", "bayer"))
+        self._stores_chroma = not (playback or is_rgb)
         self._careful = False
         self._structure_checked = False
         self._wanted = 0  # the number of the next frame to give
@@ -122,7 +125,8 @@ class VideoSource(Source):
         for line in () if self._is_retimed else self._video.jumps.values():
             self._note(line)
         time = self._clock.seconds(decoded.number, decoded.stamp)
-        return planes.to_frame(decoded.number, time, self._video.orientation)
+        chroma = self._chroma or self._colour
+        return planes.to_frame(decoded.number, time, self._video.orientation, chroma=chroma)
 
     def _release(self) -> None:
         self._drop_decoder()

@@ -6,7 +6,7 @@ from fractions import Fraction
 import cv2
 import numpy as np
 
-from kohler_video.io.source import Frame, Picture
+from kohler_video.io.frame import Frame, Picture
 
 
 class StagedOutput(ABC):

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kohler_video._errors import OutputError
+from kohler_video.io.frame import Length
 from kohler_video.io.kinds import looks_like_still
-from kohler_video.io.source import Length, Source, files_read
+from kohler_video.io.source import Source, files_read
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.pictures import FolderWriter, StillWriter, frames_in, is_frame_name
 from kohler_video.io.writers.pipes import STANDARD_OUTPUT, is_standard_output, is_stream

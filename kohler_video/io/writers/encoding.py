@@ -9,7 +9,7 @@ from io import BytesIO
 
 import cv2
 
-from kohler_video.io.source import Picture
+from kohler_video.io.frame import Picture
 
 Resolution = tuple[float, float]  # pixels per inch, across and down
 

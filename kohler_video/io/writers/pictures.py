@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from kohler_video._errors import OutputError
-from kohler_video.io.source import Frame, Length, Picture, Source, pixel_aspect_of, resolution_of
+from kohler_video.io.frame import Frame, Length, Picture, origin_of
+from kohler_video.io.source import Source, resolution_of
 from kohler_video.io.stills.density import UNITS_PER_INCH
 from kohler_video.io.writers.base import PictureWriter
 from kohler_video.io.writers.encoding import can_store, encode_still
@@ -51,7 +52,7 @@ class _StillsWriter(PictureWriter):
     def _encode(self, picture: Picture, frame: Frame, suffix: str) -> bytes:
         resolution, aspect = (
             resolution_of(self._source, frame),
-            pixel_aspect_of(self._source, frame),
+            origin_of(frame).pixel_aspect,
         )
         if self._pixel_height is not None:
             down = UNITS_PER_INCH[self._pixel_height.unit] / self._pixel_height.value

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from kohler_video.io.source import Frame, Length, Picture, Source, pixel_aspect_of, pixel_height_of
+from kohler_video.io.frame import Frame, Length, Picture, origin_of
+from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.encoding import can_store
 from kohler_video.io.writers.pictures import StillWriter
@@ -105,8 +106,8 @@ class TiffWriter(ClipWriter):
             )
 
     def _scale_of(self, frame: Frame) -> tuple[Length | None, float]:
-        height = self._given_height or pixel_height_of(self._source, frame)
-        return height, float(pixel_aspect_of(self._source, frame))
+        height = self._given_height or origin_of(frame).pixel_height
+        return height, float(origin_of(frame).pixel_aspect)
 
     def _description(self) -> str:
         """What ImageJ reads from the first page. The frames are counted only now."""

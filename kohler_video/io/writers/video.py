@@ -11,7 +11,8 @@ import av
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from kohler_video.io.source import Frame, Picture, Source, is_retimed, pixel_aspect_of
+from kohler_video.io.frame import Frame, Picture, origin_of
+from kohler_video.io.source import Source, is_retimed
 from kohler_video.io.writers.audio import AudioCarrier
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.recorded import staged_file
@@ -68,7 +69,7 @@ class VideoWriter(ClipWriter):
 
     def write(self, picture: Picture, frame: Frame) -> None:
         if self._stream is None:
-            self._aspect = pixel_aspect_of(self._source, frame)
+            self._aspect = origin_of(frame).pixel_aspect
         with writing(self._file.name, av.FFmpegError):
             converted = self._convert(self._like_the_first(picture))
             if self._stream is None:

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from kohler_video._errors import OutputError
-from kohler_video.io.source import Frame, Picture, Source, pixel_aspect_of
+from kohler_video.io.frame import Frame, Picture, origin_of
+from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.pipes import closed_pipe_as_broken, standard_output
 from kohler_video.io.writers.staging import writing
@@ -62,7 +63,7 @@ class Y4mWriter(ClipWriter):
 
     def _header(self, picture: Picture, frame: Frame) -> bytes:
         height, width = picture.shape[:2]
-        rate, aspect = self._rate, pixel_aspect_of(self._source, frame)
+        rate, aspect = self._rate, origin_of(frame).pixel_aspect
         return (
             f"YUV4MPEG2 W{width} H{height} F{rate.numerator}:{rate.denominator} Ip "
             f"A{aspect.numerator}:{aspect.denominator} "

@@ -1,120 +1,173 @@
-"""The pass over all pixels that compares a frame with the static scene."""
+"""Finds what has changed on pictures of half the size, and draws it at full size."""
 
-import numpy as np
+from typing import Any
 
+from numpy import float32, int32
+
+from kohler_video.kernels.background.light import BLUE_SHIFT, HIGH, LOW, RED_SHIFT, WEIGHT
+from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
-# Marks of pixels: positive where the frame is lighter than expected, negative where darker.
-FAINT, CLEAR, IN_PATCH = 1, 2, 3
+# The columns of `weigh_patches`: the summed change, the pixels of the outline, and the summed steps
+# across it: all, those that only the frame has, and those that only the scene has.
+CHANGE, OUTLINE, STEPS, NEW, LOST = range(5)
+PATCH_COLUMNS = 5
+NO_COLOUR = 128  # the chroma of grey
 
-F32 = np.float32
-_BLOCK = 128  # pixels of a row that are passed over together if none of them has changed
-
-
-@loop
-def smoothed_at(picture: Array, rows: Array, columns: Array, out: Array) -> None:
-    """Read pixels through the same 3x3 binomial filter that `smooth_residuals` applies."""
-    height, width = picture.shape
-    for k in range(len(rows)):
-        y, x = rows[k], columns[k]
-        left, right = max(x - 1, 0), min(x + 1, width - 1)
-        total = 0.0
-        for row in (max(y - 1, 0), y, y, min(y + 1, height - 1)):
-            total += 2.0 * picture[row, x] + picture[row, left] + picture[row, right]
-        out[k] = total / 16
+# The side of a cell in full-size pixels, the pedestal, and the highest grey.
+Grid = tuple[int, float, float]
 
 
 @inlined
-def smooth_residuals(frame: Array, expected: Array, y: int, sums: Array, out: Array) -> None:
-    """Row `y` of the frame minus the expected picture, through a 3x3 binomial filter, times 16.
-
-    `sums` and `out` are signed and twice as wide as the greys: narrow lanes are quicker.
-    """
-    height, width = frame.shape
-    up, down = max(y - 1, 0), min(y + 1, height - 1)
-    a, b, c = frame[up], frame[y], frame[down]
-    p, q, r = expected[up], expected[y], expected[down]
-    inner, right = sums[1:], sums[2:]
-    for x in range(width):
-        seen = np.int32(a[x]) + 2 * np.int32(b[x]) + np.int32(c[x])
-        inner[x] = seen - np.int32(p[x]) - 2 * np.int32(q[x]) - np.int32(r[x])
-    sums[0], sums[width + 1] = sums[1], sums[width]
-    for x in range(width):
-        out[x] = sums[x] + right[x] + 2 * inner[x]
-
-
-@inlined
-def _expect_row(
-    frame: Array, scene: Array, tone: Array, shading: Array, y: int, expected: Array
-) -> None:
-    constant, linear, square, pedestal, top = tone[0], tone[1], tone[2], tone[3], tone[4]
-    bands = len(shading)
-    place = min(max((y + 0.5) * bands / len(frame) - 0.5, 0.0), bands - 1.0)
-    above, below = shading[int(place)], shading[min(int(place) + 1, bands - 1)]
-    share = F32(place - int(place))
-    seen, known, out = frame[y], scene[y], expected[y]
-    for x in range(len(seen)):
-        value = constant + known[x] * (linear + known[x] * square)
-        value += (value + pedestal) * (above[x] + share * (below[x] - above[x])) + F32(0.5)
-        value = value if value > 0 else F32(0)
-        out[x] = np.int32(value if value < top else top)
-    # Where the scene was burnt out and the light has fallen, the scene gives only a lower bound.
-    white = F32(0.98) * top
-    if constant + white * (linear + white * square) < F32(0.96) * top:
-        for x in range(len(seen)):
-            out[x] = max(out[x], seen[x]) if known[x] >= white else out[x]
+def _beyond_light(seen: Any, known: Any, low: Any, high: Any, grid: Grid) -> Any:
+    """How far a grey lies outside what that range of gains could make of the scene's."""
+    pedestal, top = float32(grid[1]), float32(grid[2])
+    lit = known + pedestal
+    return max(
+        seen - (high * lit - pedestal), min(seen - min(low * lit - pedestal, top), float32(0))
+    )
 
 
 @loop
-def mark_changes(
-    frame: Array,
-    scene: Array,
+def find_changes(
+    seen: tuple[Array, ...],
+    known: tuple[Array, ...],
     spread: Array,
-    tone: Array,
-    shading: Array,
-    limits: Array,
+    light: Array,
+    grid: Grid,
+    weights: tuple[float, float, float, float],
     rows: Array,
-    expected: Array,
-    marks: Array,
-    has_clear: Array,
-) -> int:
-    """Fill `expected` with the scene in the frame's light, and mark what departs from it.
+    out: Array,
+) -> None:
+    """Fill `out` with each pixel's change in grey and colour, less its usual spread.
 
-    `tone` and `shading` describe that light, and `limits` how far a pixel may depart; `rows` is
-    room for `smooth_residuals`. `has_clear` tells which rows have a clear change. Returns a bound
-    on the number of marks.
+    `seen` and `known` are the grey, blue and red of the frame and the scene. `weights` are the
+    overall gain, the weights of colour and spread, and the least spread. `rows` is work space.
     """
-    height, width = frame.shape
-    noise, noise_slope, slack, faint, clear = limits[0], limits[1], limits[2], limits[3], limits[4]
-    least, marked = limits[5], 0
-    sums, residuals = rows[0], rows[1]
-    quiet = np.int32(16 * faint * least)
-    for y in range(-1, height):
-        if y + 1 < height:
-            _expect_row(frame, scene, tone, shading, y + 1, expected)
-        if y < 0:
-            continue
-        smooth_residuals(frame, expected, y, sums, residuals)
-        row, found = marks[y], np.int32(0)
+    gain, colour_weight = float32(weights[0]), float32(weights[1])
+    spread_weight, least_spread = float32(weights[2]), float32(weights[3])
+    side, top, neutral = grid[0] // 2, float32(grid[2]), float32(NO_COLOUR)
+    height, width = out.shape
+    for y in range(height):
+        if y % side == 0:
+            for plane in range(len(light)):
+                for column in range(light.shape[2]):
+                    part = rows[plane, column * side : (column + 1) * side]
+                    value = light[plane, y // side, column]
+                    for x in range(len(part)):
+                        part[x] = value
+        low, high, weight, colour = rows[LOW], rows[HIGH], rows[WEIGHT], rows[len(light)]
+        # Short loops, since LLVM vectorises none that reads many arrays and writes another.
+        for plane in range(2 if colour_weight else 0):
+            now, then = (seen[1][y], known[1][y]) if plane == 0 else (seen[2][y], known[2][y])
+            shift, earlier = rows[RED_SHIFT if plane else BLUE_SHIFT], float32(plane)
+            for x in range(width):
+                expected = (float32(then[x]) - neutral) * gain + neutral + shift[x]
+                colour[x] = max(abs(float32(now[x]) - expected), earlier * colour[x])
+        greys, scene, usual, changes = seen[0][y], known[0][y], spread[y], out[y]
         for x in range(width):
-            row[x] = 0
-        for start in range(0, width, _BLOCK):
-            out, changes = row[start : start + _BLOCK], residuals[start:]
-            most = abs(changes[0])
-            for x in range(len(out)):
-                most = max(most, abs(changes[x]))
-            if most <= quiet:
+            grey = _beyond_light(float32(greys[x]), float32(scene[x]), low[x], high[x], grid)
+            change = weight[x] * abs(grey) + colour_weight * colour[x]
+            change -= spread_weight * max(float32(usual[x]), weight[x] * least_spread)
+            changes[x] = int32(min(max(change, float32(0)), top))
+
+
+@loop
+def weigh_patches(
+    runs: Array,
+    changes: Array,
+    level: float,
+    seen: Array,
+    known: Array,
+    gain: float,
+    tolerance: float,
+    out: Array,
+) -> None:
+    """Add up each patch's row of `out`. A patch's `changes` are above `level`.
+
+    Light explains a step that the other picture has too, within a factor of `tolerance`.
+    """
+    height, width = changes.shape
+    for run in range(len(runs)):
+        y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
+        up, down, total = max(y - 1, 0), min(y + 1, height - 1), 0
+        for x in range(runs[run, START], runs[run, STOP]):
+            left, right = max(x - 1, 0), min(x + 1, width - 1)
+            total += changes[y, x]
+            if min(changes[y, left], changes[y, right], changes[up, x], changes[down, x]) > level:
                 continue
-            marked += _BLOCK
-            known, usual, lit = scene[y, start:], spread[y, start:], expected[y, start:]
-            for x in range(len(out)):
-                deviation = noise + noise_slope * known[x]
-                deviation = deviation if deviation > least else least
-                deviation = deviation if deviation > usual[x] else usual[x]
-                size = abs(F32(changes[x])) * F32(1 / 16) - slack * abs(F32(lit[x]) - known[x])
-                mark = np.int32(np.int32(size > faint * deviation) + (size > clear * deviation))
-                found = np.int32(found | mark)
-                out[x] = -mark if changes[x] < 0 else mark
-        has_clear[y] = found >= CLEAR
-    return marked
+            a, b = 1.0 * seen[y, right] - seen[y, left], 1.0 * known[y, right] - known[y, left]
+            c, d = 1.0 * seen[down, x] - seen[up, x], 1.0 * known[down, x] - known[up, x]
+            across, upright = tolerance * (a * b > 0), tolerance * (c * d > 0)
+            a, b, c, d = abs(a), gain * abs(b), abs(c), gain * abs(d)
+            sums[OUTLINE] += 1
+            sums[STEPS] += max(a, b, c, d)
+            sums[NEW] += max(a - across * b, c - upright * d, 0.0)
+            sums[LOST] += max(b - across * a, d - upright * c, 0.0)
+        sums[CHANGE] += total
+
+
+@loop
+def draw_patches(
+    runs: Array,
+    changes: Array,
+    seen: tuple[Array, Array],
+    known: tuple[Array, Array],
+    light: Array,
+    grid: Grid,
+    black: float,
+    white: float,
+    shadows: Array,
+    sign: int,
+    drawn: Array,
+    out: Array,
+) -> None:
+    """Draw the runs and their neighbours into `out`, with changes from `black` to `white`.
+
+    `seen` and `known` are each at half and at full size. A `sign` of 1 or -1 leaves only lighter
+    or darker pixels. Of a patch's darkening, the share in `shadows` is left out. `drawn` starts as
+    zeros, as `out` does.
+    """
+    height, width = changes.shape
+    for run in range(len(runs)):
+        levels = black, white, shadows[runs[run, LABEL] - 1]
+        for y in range(max(runs[run, ROW] - 1, 0), min(runs[run, ROW] + 2, height)):
+            for x in range(max(runs[run, START] - 1, 0), min(runs[run, STOP] + 1, width)):
+                if not drawn[y, x]:
+                    drawn[y, x] = True
+                    _draw_four(y, x, changes, seen, known, light, grid, levels, sign, out)
+
+
+@inlined
+def _draw_four(
+    y: int,
+    x: int,
+    changes: Array,
+    seen: tuple[Array, Array],
+    known: tuple[Array, Array],
+    light: Array,
+    grid: Grid,
+    levels: tuple[float, float, float],
+    sign: int,
+    out: Array,
+) -> None:
+    least = most = changes[y, x]
+    for v in (max(y - 1, 0), y, min(y + 1, changes.shape[0] - 1)):
+        for u in (max(x - 1, 0), x, min(x + 1, changes.shape[1] - 1)):
+            least, most = min(least, changes[v, u]), max(most, changes[v, u])
+    (black, white, shadow), is_inside = levels, least > levels[0]
+    row, column = 2 * y // grid[0], 2 * x // grid[0]
+    low, high = light[LOW, row, column], light[HIGH, row, column]
+    coarse = abs(_beyond_light(float32(seen[0][y, x]), float32(known[0][y, x]), low, high, grid))
+    for v in range(2 * y, min(2 * y + 2, out.shape[0])):
+        for u in range(2 * x, min(2 * x + 2, out.shape[1])):
+            grey = _beyond_light(float32(seen[1][v, u]), float32(known[1][v, u]), low, high, grid)
+            change = changes[y, x] + light[WEIGHT, row, column] * (abs(grey) - coarse)
+            darkening = min(light[WEIGHT, row, column] * max(-grey, 0.0), change)
+            shade = (change - shadow * max(darkening - black, 0.0) - black) / (white - black)
+            if not is_inside:
+                # A strong object would be white far into its blurred edge, and so have a halo.
+                shade = min(shade, 2 * change / most - 0.5)
+            if sign == 0 or sign * grey > 0:
+                out[v, u] = min(max(shade, 0.0), 1.0) * grid[2]

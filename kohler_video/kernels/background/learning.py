@@ -1,80 +1,105 @@
-"""Updates of the static scene from a frame that has been compared with it."""
+"""Updates of the static scene, and its estimate from samples."""
 
-import numpy as np
+from numpy import float32, int32
 
-from kohler_video.kernels.background.changes import F32, IN_PATCH, smooth_residuals
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import loop
 
+# What a pixel of a frame shows. SOLID is added to the others.
+GROUND, OUTLINED, UNCLEAR, DOUBTFUL, GHOST = range(5)
+SOLID = 8
+# What becomes of a pixel of the scene. A neighbour's higher number wins.
+LEARN, KEEP, REPLACE = range(3)
+_RISE = 7  # with this, the spread of normal noise settles at its mean deviation
+
 
 @loop
-def learn_unchanged(
-    frame: Array,
-    expected: Array,
-    marks: Array,
-    first: int,
-    stride: int,
+def decide_fates(
+    kinds: Array,
+    rests: Array,
+    elapsed: float,
+    stays: tuple[float, float, float, float],
+    rested: Array,
+    confirmed: Array,
+    out: Array,
+) -> None:
+    """Count how long each change has `rested` and each pixel of the scene was `confirmed`.
+
+    `stays` are the limits for an object and a doubtful one, and the two for an unsure scene.
+    """
+    step, zero = float32(elapsed), float32(0)
+    for y in range(len(kinds)):
+        row, still, waited, known, fates = kinds[y], rests[y], rested[y], confirmed[y], out[y]
+        changed = 0
+        for x in range(len(row)):
+            changed |= row[x]
+            known[x] += step if still[x] & (row[x] == GROUND) else zero
+        for x in range(len(row)):
+            waited[x] = waited[x] + step if still[x] & (row[x] != GROUND) else zero
+        for x in range(len(row)):
+            fates[x] = row[x] != GROUND
+        for x in range(len(row) if changed else 0):
+            if waited[x]:
+                kind = row[x] % SOLID
+                stay = 0.0 if kind == GHOST else stays[1] if kind == DOUBTFUL else stays[0]
+                if kind != OUTLINED and known[x] < stays[2]:
+                    stay = min(stay, known[x] + stays[3])
+                if waited[x] >= stay:
+                    fates[x], known[x] = REPLACE, waited[x]
+
+
+@loop
+def learn_spread(
+    changes: Array, kinds: Array, earlier: Array, level: float, rate: float, spread: Array
+) -> None:
+    """Raise `spread` where there are still `changes` beyond it, and let it sink elsewhere.
+
+    Leaves and waves come and go, so only a solid or a lasting change is left out.
+    """
+    least, rise, fall = float32(level), float32(_RISE * rate), float32(rate)
+    for y in range(len(spread)):
+        beyond, now, before, usual = changes[y], kinds[y], earlier[y], spread[y]
+        for x in range(len(usual)):
+            step = rise * min(float32(beyond[x]), usual[x] + least) - fall * usual[x]
+            lasts = (now[x] >= SOLID) | ((now[x] != GROUND) & (before[x] != GROUND))
+            usual[x] += float32(0) if lasts else step
+
+
+@loop
+def blend(
+    seen: Array,
+    fates: Array,
+    scale: int,
+    rate: float,
+    light: tuple[float, float, float],
     rates: Array,
-    rows: Array,
-    scene: Array,
-    spread: Array,
-    fading: Array,
+    mean: Array,
+    out: Array,
 ) -> None:
-    """Move the scene and its spread toward the pixels outside patches, on every `stride`th row.
+    """Relight `mean`, move it toward `seen` as `fates` say, and round it into `out`.
 
-    `rates` are the shares by which they move, the least spread and the frame's noise. `rows` is
-    room for `smooth_residuals`.
+    `scale` is 2 if `fates` is half the size. `light` is a gain, an offset and the highest value.
+    `rates` is work space, two longer than a row.
     """
-    scene_rate, spread_rate, least, noise = rates[0], rates[1], rates[2], rates[3]
-    sums, residuals = rows[0], rows[1]
-    for y in range(first, len(frame), stride):
-        smooth_residuals(frame, expected, y, sums, residuals)
-        seen, lit, mark = frame[y], expected[y], marks[y]
-        known, usual, faded = scene[y], spread[y], fading[y]
-        for x in range(len(seen)):
-            unchanged = F32(abs(mark[x]) != IN_PATCH)
-            known[x] += unchanged * scene_rate * (F32(seen[x]) - F32(lit[x]))
-            faded[x] *= F32(1) - unchanged
-        for x in range(len(seen)):
-            unchanged = F32(abs(mark[x]) != IN_PATCH)
-            variance = usual[x] * usual[x]
-            square = F32(residuals[x]) * F32(residuals[x]) * F32(1 / 256)
-            most = F32(9) * (variance + noise * noise)
-            variance += unchanged * spread_rate * ((square if square < most else most) - variance)
-            # The floor also keeps out subnormal numbers, which are slow.
-            usual[x] = np.sqrt(variance if variance > least * least else least * least)
+    gain, offset, top = float32(light[0]), float32(light[1]), float32(light[2])
+    for y in range(len(mean)):
+        if y % scale == 0:
+            row = fates[y // scale]
+            for x in range(len(row)):
+                share = float32(rate if row[x] == LEARN else row[x] == REPLACE)
+                rates[scale * x] = rates[scale * x + scale - 1] = share
+        now, means, rounded = seen[y], mean[y], out[y]
+        for x in range(len(means)):
+            value = min(max(gain * means[x] + offset, float32(0)), top)
+            means[x] = value + rates[x] * (float32(now[x]) - value)
+        for x in range(len(means)):
+            rounded[x] = int32(means[x] + float32(0.5))
 
 
 @loop
-def fade_patches(
-    frame: Array,
-    expected: Array,
-    runs: Array,
-    speeds: Array,
-    slope: float,
-    widening: float,
-    noise: float,
-    scene: Array,
-    spread: Array,
-    fading: Array,
-) -> None:
-    """Add each patch's speed to `fading`, and take pixels into the scene where that reaches 1.
-
-    Speeds are negative for darker patches. A pixel that has just entered a patch, or changed
-    sides, has its spread multiplied by `widening`. That quietens leaves and ripples, which do so
-    often, and not an animal that rests. One that joins the scene starts with `noise` as its
-    spread. `slope` is the frame's greys for one of the scene's.
-    """
-    whole, wider, fresh = F32(1 / slope), F32(widening), F32(noise)
-    for run in range(len(runs)):
-        y, start, stop, speed = runs[run, 0], runs[run, 1], runs[run, 2], speeds[runs[run, 3]]
-        seen, lit = frame[y, start:stop], expected[y, start:stop]
-        known, usual, faded = scene[y, start:stop], spread[y, start:stop], fading[y, start:stop]
-        for x in range(len(seen)):
-            stayed = faded[x] * speed > 0
-            now = (faded[x] if stayed else F32(0)) + speed
-            usual[x] *= F32(1) if stayed else wider
-            faded[x] = now
-            if abs(now) >= 1:
-                known[x] += (F32(seen[x]) - F32(lit[x])) * whole
-                usual[x], faded[x] = fresh, F32(0)
+def gather(pictures: Array, choices: Array, scale: int, out: Array) -> None:
+    """Take each pixel from the picture that `choices` names. `scale` is 2 if that is half size."""
+    for y in range(out.shape[0]):
+        chosen = choices[y // scale]
+        for x in range(out.shape[1]):
+            out[y, x] = pictures[chosen[x >> (scale - 1)], y, x]

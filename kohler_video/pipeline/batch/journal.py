@@ -37,7 +37,7 @@ from kohler_video.settings.file import result_identity
 
 _HEADER = {"format": "kohler-video batch journal", "version": 1}
 _READING = "+2"  # ends each fingerprint since the corrections that `was_misread` knows
-_NOT_STORED = ("traceback", "untimed")
+_NOT_STORED = ("traceback", "untimed", "warning")
 _SPECKS_HINT = "the threshold outlines only specks; try --select robust"  # 0.1.0 had no other
 
 

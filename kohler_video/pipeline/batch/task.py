@@ -20,7 +20,7 @@ from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
 
 DONE, DAMAGED, FAILED, PENDING = "done", "damaged", "failed", "pending"
 
@@ -76,6 +76,7 @@ class TaskOutcome:
         traceback: That of a failure. The journal does not store it.
         untimed: Whether it is a stack with no times, as most are. The batch says so once for
             all of them, and neither the message nor the journal does.
+        warning: The part of the message that is told at once. The journal does not store it.
     """
 
     status: str
@@ -86,6 +87,7 @@ class TaskOutcome:
     hint: str = ""
     traceback: str = ""
     untimed: bool = False
+    warning: str = ""
 
 
 def written_by(task: Task, outcome: TaskOutcome) -> tuple[str, ...]:
@@ -126,12 +128,13 @@ def _segment(task: Task) -> TaskOutcome:
     notes = [note for note in source.notes if not (untimed and note == assumed_rate_note())]
     return TaskOutcome(
         DAMAGED if summary.damage else DONE,
-        "; ".join([*summary.damage, *notes, *summary.notes]),
+        "; ".join([*summary.damage, *summary.warnings, *notes, *summary.notes]),
         suffix,
         summary.frames,
         tally.medians(),
         str(tally.hints.hint or ""),
         untimed=untimed,
+        warning="; ".join(summary.warnings),
     )
 
 

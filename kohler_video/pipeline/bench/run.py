@@ -16,9 +16,11 @@ from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
 from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample
 from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.pipeline.frames.memory import set_colours
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.kernels.runtime.arrays import Array
     from kohler_video.settings.value import Settings
 
@@ -46,7 +48,7 @@ class Score(NamedTuple):
 
 def sample_footage(source: Source, settings: Settings, seconds: float) -> Footage:
     """Read for `seconds` or to the end, and keep frames spread evenly over what was read."""
-    source.set_colour(settings.needs_colour)
+    set_colours(source, settings)
     stalled = threading.Timer(seconds + _STALL_SECONDS, source.interrupt)
     stalled.start()
     try:

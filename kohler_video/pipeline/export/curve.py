@@ -7,14 +7,15 @@ from pathlib import Path
 
 from kohler_video._errors import OutputError, SettingsError, SourceError
 from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.source import Frame, Source, gives_colour, pixel_aspect_of, seek_to_time
+from kohler_video.io.frame import Frame, origin_of
+from kohler_video.io.source import Source, gives_colour, seek_to_time
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.recording import settle_exposure
 from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import needs_earlier_frames
+from kohler_video.pipeline.frames.memory import needs_earlier_frames, set_colours
 from kohler_video.settings.changes import files_named
 from kohler_video.settings.value import Settings
 
@@ -31,7 +32,7 @@ def segment_frame(
     """
     colour, excerpt = gives_colour(source), Excerpt(source, start)
     analyser = Analyser(settings, excerpt.survey(settings))
-    source.set_colour(colour)
+    set_colours(source, settings, colour=colour)
     learns = needs_earlier_frames(settings)
     frames: Iterator[Frame]
     if source.live:
@@ -95,7 +96,7 @@ def save_curve(
         if plot is not None:
             from kohler_video.pipeline.export.curve_figure import figure_bytes  # slow to import
 
-            aspect = float(pixel_aspect_of(source, frame))
+            aspect = float(origin_of(frame).pixel_aspect)
             encoded = figure_bytes(frame, result, settings, aspect, _figure_format(plot))
             outputs.append(figure := StagedFile(Path(plot), overwrite=overwrite))
             undo.callback(figure.discard)

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.source import Frame
+from kohler_video.io.frame import Frame
 from kohler_video.pipeline.export.outputs import render_frame
 from kohler_video.settings.value import Settings
 

@@ -16,7 +16,8 @@ from kohler_video.kernels.runtime.cancel import CancelToken
 from kohler_video.pipeline.capture import Capture
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.settings.value import Settings
 
@@ -105,6 +106,15 @@ class Excerpt:
                 )
         finally:
             self.reached_end = False
+
+    def set_colours(self, settings: Settings, *, colour: bool) -> None:
+        """Have the colours read that the analysis needs, and RGB as well if `colour`."""
+        if settings.background is None:  # without the import, as in `survey`
+            self._source.set_colour(colour or settings.needs_colour)
+            return
+        from kohler_video.pipeline.frames.memory import set_colours
+
+        set_colours(self._source, settings, colour=colour)
 
     @contextmanager
     def frames(self, already_read: Iterable[Frame] = ()) -> Iterator[Iterator[Frame]]:

@@ -1,4 +1,4 @@
-"""What the commands tell about the analysis itself: a hint, and the width that `flatten` chose."""
+"""What the commands tell about the analysis itself: hints, notes and warnings."""
 
 from __future__ import annotations
 
@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.io.frame import Frame
+
+UNJUDGED = "the background does not show that scene, or has only just begun to learn it"
+_MOST_SPANS = 20
 
 # The analysis is imported late, so that Numba loads while the first frames are decoded.
 
@@ -34,17 +38,25 @@ class HintFinder:
         return self.hint is not None
 
 
-class FlattenWidths:
-    """Collects the widths that `flatten` chose by itself."""
+class Findings:
+    """Collects the widths that `flatten` chose by itself, and the frames that were not judged."""
 
     def __init__(self) -> None:
         self._widths: set[int] = set()
+        self._unjudged = 0
+        self._spans: list[list[int]] = []  # the first and the last of each run of such frames
 
-    def add(self, result: Segmentation) -> None:
+    def add(self, frame: Frame, result: Segmentation) -> None:
         from kohler_video.analysis.segmentation import prepared_image_of
 
         if width := prepared_image_of(result).flatten_width:
             self._widths.add(width)
+        if not result.judged:
+            self._unjudged += 1
+            if self._spans and self._spans[-1][1] == frame.index - 1:
+                self._spans[-1][1] = frame.index
+            elif len(self._spans) <= _MOST_SPANS:
+                self._spans.append([frame.index] * 2)
 
     @property
     def notes(self) -> list[str]:
@@ -54,3 +66,16 @@ class FlattenWidths:
         least, most = min(self._widths), max(self._widths)
         widths = f"a width of {least}" if least == most else f"widths from {least} to {most}"
         return [f"flatten chose {widths} pixels"]
+
+    @property
+    def warnings(self) -> list[str]:
+        """One line, or none if every frame was judged."""
+        if not self._unjudged:
+            return []
+        spans = [f"{a} to {b}" if a < b else str(a) for a, b in self._spans[:_MOST_SPANS]]
+        if self._spans[_MOST_SPANS:]:
+            spans.append(f"and more ({self._unjudged} in all; --counts lists them)")
+        frames, have = ("frames", "have") if self._unjudged > 1 else ("frame", "has")
+        return [
+            f"{frames} {', '.join(spans)} could not be judged, and {have} no objects: {UNJUDGED}"
+        ]

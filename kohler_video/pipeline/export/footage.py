@@ -15,7 +15,8 @@ import numpy as np
 from kohler_video.io.source import is_pipe
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Picture, Source
+    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.export.excerpt import Excerpt
 
 

@@ -11,7 +11,8 @@ from kohler_video.pipeline.export.footage import colour_with_its_greys
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Length, Picture, Source
+    from kohler_video.io.frame import Frame, Length, Picture
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 

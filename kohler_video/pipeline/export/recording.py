@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 _UNKNOWN_PERIOD_SECONDS = 0.04

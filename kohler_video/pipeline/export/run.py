@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from kohler_video._errors import Cancelled, OutputError
 from kohler_video.io.writers.destinations import holds_one_picture
 from kohler_video.pipeline.export.excerpt import Excerpt
-from kohler_video.pipeline.export.findings import FlattenWidths
+from kohler_video.pipeline.export.findings import Findings
 from kohler_video.pipeline.export.footage import is_in_colour, with_greys_of_its_colour
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import ExportWriter
@@ -19,7 +19,8 @@ from kohler_video.pipeline.failures import explain
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.frames.analyser import Analyser
     from kohler_video.pipeline.frames.survey import Survey
@@ -35,12 +36,14 @@ class ExportSummary:
         stopped: Whether it was asked to stop before the end.
         damage: The source's faults, and what a recording lacks, one line each.
         notes: What was chosen, or could not be kept as it was, one line each.
+        warnings: Which frames could not be judged.
     """
 
     frames: int
     stopped: bool
     damage: tuple[str, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def export(
@@ -74,7 +77,7 @@ def export(
             with none.
     """
     excerpt = Excerpt(source, start, duration, stop)
-    span, widths, faults = RecordedSpan(source), FlattenWidths(), []
+    span, findings, faults = RecordedSpan(source), Findings(), []
     output = destinations.output
     is_snapshot = source.live and output is not None and holds_one_picture(output)
     is_timed = duration is not None
@@ -87,7 +90,7 @@ def export(
             in_colour = render == "overlay" or (
                 render == "original" and is_in_colour(source, excerpt)
             )
-            source.set_colour(settings.needs_colour or in_colour)
+            excerpt.set_colours(settings, colour=in_colour)
             first: list[Frame] = []
             if source.live:
                 with excerpt.watched(source.interrupt):
@@ -108,7 +111,7 @@ def export(
                     result = analyser.process(frame, cancel=excerpt.cancel)
                     writer.write(frame if in_colour else replace(frame, colour=None), result)
                     span.add(frame)
-                    widths.add(result)
+                    findings.add(frame, result)
                     if on_frame is not None:
                         on_frame(frame, result)
                     if is_snapshot or not writer.has_reader:
@@ -132,10 +135,11 @@ def export(
         faults += writer.faults + span.missed_frames()
         if duration and not stopped:
             faults += span.shortfall(duration, excerpt.next_index)
-    notes = widths.notes + writer.notes
+    notes = findings.notes + writer.notes
     if is_snapshot and is_timed:
         notes.append(f"{output} takes one picture of a live source; .mkv or a folder records it")
-    return ExportSummary(writer.frames, stopped, (*source.damage, *faults), tuple(notes))
+    damage = *source.damage, *faults
+    return ExportSummary(writer.frames, stopped, damage, tuple(notes), tuple(findings.warnings))
 
 
 def _ready_analyser(

@@ -15,7 +15,8 @@ from kohler_video.settings.choices import OBJECT_COLUMNS
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from kohler_video.analysis.preparation.roi import counted_part
-from kohler_video.io.source import Frame
+from kohler_video.io.frame import Frame
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.pipeline.frames.memory import ClipMemory
 from kohler_video.pipeline.frames.preparation import prepare_frame

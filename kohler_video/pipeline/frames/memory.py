@@ -9,13 +9,14 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from kohler_video.io.source import Source, set_reading
 from kohler_video.pipeline.frames.static_scene import StaticScene
 from kohler_video.pipeline.frames.steadying import SteadyThresholds, SteadyWidth
 from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.settings.value import Settings
 
 _KINDS: tuple[type[StepMemory], ...] = (StaticScene, SteadyWidth, SteadyThresholds)
@@ -33,6 +34,15 @@ def steps_of(settings: Settings) -> Mapping[type[StepMemory], Needs]:
 def needs_earlier_frames(settings: Settings) -> bool:
     """Whether a frame's result depends on the frames before it."""
     return any(needs.earlier_frames for needs in steps_of(settings).values())
+
+
+def set_colours(
+    source: Source, settings: Settings, learnt: Learnt | None = None, *, colour: bool = False
+) -> None:
+    """Have a source read the colours that the analysis needs, and RGB as well if `colour`."""
+    wanted = [kind.colours(settings, (learnt or {}).get(kind)) for kind in steps_of(settings)]
+    rgb = colour or settings.needs_colour or any(colours.rgb for colours in wanted)
+    set_reading(source, colour=rgb, chroma=any(colours.chroma for colours in wanted))
 
 
 class ClipMemory:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import (
     Array,
@@ -21,7 +23,7 @@ from kohler_video.settings.shapes import BORDERS
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.pipeline.frames.step_memory import Recall
     from kohler_video.settings.value import Settings
 
@@ -93,8 +95,10 @@ def _through_steps(
     if grey.ndim == 2 or not filters:  # a filter has its own advice for other shapes
         check_grey(grey, valid)
     regions, inside = pixels_inside(grey, valid, settings)
+    judged = True
     if recall.subtract is not None:
-        grey = recall.subtract(grey, inside)
+        changes = recall.subtract(grey, inside)
+        grey, judged = np.zeros_like(grey) if changes is None else changes, changes is not None
     if filters:
         from kohler_video.analysis.preparation.filters import apply_filters
 
@@ -106,7 +110,9 @@ def _through_steps(
     # Floats that are not finite have just been taken out of the mask as well.
     valid = valid if picture.mask is inside else picture.mask
     chosen = width if "flatten" in filters else None
-    return picture._replace(mask=valid, regions=regions, unfiltered=source, flatten_width=chosen)
+    return picture._replace(
+        mask=valid, regions=regions, unfiltered=source, flatten_width=chosen, judged=judged
+    )
 
 
 def _check_fit(picture: PreparedImage, settings: Settings) -> None:

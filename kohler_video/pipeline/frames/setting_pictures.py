@@ -6,18 +6,26 @@ from pathlib import Path
 import numpy as np
 
 from kohler_video._errors import SettingsError, SourceError
-from kohler_video.analysis.levels import Mask, Regions
+from kohler_video.analysis.levels import Array, Mask, Regions
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.regions import combine_regions, without_bars
+from kohler_video.io.frame import Frame
 from kohler_video.io.kinds import SELECTION_SUFFIXES
 from kohler_video.io.opening import open_source
-from kohler_video.io.source import Frame
 from kohler_video.settings.shapes import Shape
 
 
-def read_picture(path: str, role: str, *, colour: bool = False) -> Frame:
-    """Return a still, or raise a SettingsError that says which setting named it."""
-    return _read(path, role, colour, _state(path))[0]
+def read_background(path: str, *, colour: bool) -> Array:
+    """Return a still as RGB, but a grey one as grey unless `colour` is needed."""
+    return _background(path, colour, _state(path))
+
+
+@lru_cache(maxsize=2)
+def _background(path: str, colour: bool, state: object) -> Array:
+    frame = _read(path, "background", True, state)[0]
+    rgb = frame.colour
+    is_grey = rgb is not None and np.array_equal(rgb[..., 1:], rgb[..., :2])
+    return frame.grey if rgb is None or (is_grey and not colour) else rgb
 
 
 def regions_in(

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import looks_like_colour
+from kohler_video.io.frame import Frame, chroma_of
 from kohler_video.pipeline.frames.preparation import image_of, pixels_inside, to_grey
-from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
+from kohler_video.pipeline.frames.step_memory import Colours, Needs, Recall, StepMemory
 from kohler_video.settings.changes import counted_change
 from kohler_video.settings.choices import BACKGROUNDS
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.preparation.background.model import Background
-    from kohler_video.io.source import Frame, Source
-    from kohler_video.pipeline.frames.clip_background import ClipSample
+    from kohler_video.analysis.preparation.background.planes import Planes
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 # The models are imported where they are used, since they need OpenCV, which is slow to import.
@@ -48,53 +50,98 @@ class StaticScene(StepMemory):
             )
 
     @staticmethod
+    def colours(settings: Settings, learnt: Background | Array | None = None) -> Colours:
+        if settings.needs_colour or settings.background in BACKGROUNDS:
+            return Colours(chroma=not settings.needs_colour)
+        # A video's own chroma may follow another standard than the picture's.
+        picture = learnt if isinstance(learnt, np.ndarray) else read_scene(settings)
+        return Colours(rgb=picture.ndim == 3)
+
+    @staticmethod
     def survey(
         source: Source, settings: Settings, on_frame: Callable[[Frame], object]
-    ) -> ClipSample:
+    ) -> Background:
+        from kohler_video.analysis.preparation.background.clip import ClipBackground
         from kohler_video.pipeline.frames.clip_background import sample_clip
 
-        return sample_clip(
-            source, lambda frame: to_grey(image_of(frame, settings), settings), on_frame
-        )
+        def planes(frame: Frame) -> Planes:
+            return _planes_of(frame, to_grey(image_of(frame, settings), settings), settings)
 
-    def __init__(self, settings: Settings, learnt: ClipSample | Array | None = None) -> None:
+        return ClipBackground(sample_clip(source, planes, on_frame))
+
+    def __init__(self, settings: Settings, learnt: Background | Array | None = None) -> None:
         """`learnt` may also be the picture of the empty scene, where the caller has it."""
         self._model = _new_model(settings, learnt)
+        self._latest: Array | None = None
 
     def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:
-        recall.subtract = partial(self._subtract, frame, counted_change(settings))
+        recall.subtract = partial(self._subtract, frame, settings)
 
     def skip(self, frame: Frame, settings: Settings) -> None:
         grey = to_grey(image_of(frame, settings), settings)
         _, inside = pixels_inside(grey, frame.mask, settings)
-        self._model.observe(grey, index=frame.index, time=frame.time, mask=inside)  # type: ignore[attr-defined]
+        self._model.compare(_planes_of(frame, grey, settings), frame.index, frame.time, inside)
 
     def forget(self) -> None:
         self._model.reset()
 
     def picture(self) -> Array | None:
-        return self._model.picture()
+        return self._latest
 
-    def _subtract(self, frame: Frame, change: str, grey: Array, inside: Mask | None) -> Array:
-        if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16):
-            raise SettingsError(
-                f"a background needs 2-D uint8 or uint16 pictures, not {grey.dtype} {grey.shape}"
-            )
-        return self._model.subtract(
-            grey, index=frame.index, time=frame.time, change=change, mask=inside
+    def _subtract(
+        self, frame: Frame, settings: Settings, grey: Array, inside: Mask | None
+    ) -> Array | None:
+        planes = _planes_of(frame, grey, settings)
+        seen = self._model.compare(planes, frame.index, frame.time, inside)
+        self._latest = grey if seen is None else seen.scene.planes.grey
+        return None if seen is None else seen.difference(counted_change(settings))
+
+
+def read_scene(settings: Settings) -> Array:
+    """Return the picture that the settings name: RGB, unless it is grey and may be."""
+    from kohler_video.pipeline.frames.setting_pictures import read_background
+
+    return read_background(str(settings.background), colour=settings.needs_colour)
+
+
+def _planes_of(frame: Frame, grey: Array, settings: Settings) -> Planes:
+    from kohler_video.analysis.preparation.background.planes import Planes, chroma_of_rgb
+
+    _check(grey)
+    if settings.needs_colour:
+        return Planes(grey)
+    chroma = chroma_of(frame) if settings.background in BACKGROUNDS else None
+    if chroma is None and frame.colour is not None:
+        chroma = chroma_of_rgb(frame.colour)
+    return Planes(grey, chroma)
+
+
+def _check(grey: Array) -> None:
+    if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16):
+        raise SettingsError(
+            f"a background needs 2-D uint8 or uint16 pictures, not {grey.dtype} {grey.shape}"
         )
 
 
-def _new_model(settings: Settings, learnt: ClipSample | Array | None) -> Background:
-    from kohler_video.analysis.preparation.background.fixed import FixedBackground
+def _new_model(settings: Settings, learnt: Background | Array | None) -> Background:
+    from kohler_video.analysis.preparation.background.model import FixedBackground
     from kohler_video.analysis.preparation.background.running import RunningBackground
-    from kohler_video.pipeline.frames.setting_pictures import read_picture
 
     if settings.background == "running":
         return RunningBackground()
     if learnt is None:
-        frame = read_picture(str(settings.background), "background", colour=settings.needs_colour)
-        learnt = image_of(frame, settings)
+        learnt = read_scene(settings)
     if not isinstance(learnt, np.ndarray):
-        return learnt.model()
-    return FixedBackground(to_grey(learnt, settings) if learnt.ndim == 3 else learnt)
+        return learnt
+    frame = frame_of(learnt)
+    grey = to_grey(learnt, settings) if settings.needs_colour and learnt.ndim == 3 else frame.grey
+    return FixedBackground(_planes_of(frame, grey, settings))
+
+
+def frame_of(picture: Array) -> Frame:
+    """Return a grey or an RGB picture as a frame."""
+    if not (looks_like_colour(picture) and picture.dtype in (np.uint8, np.uint16)):
+        return Frame(0, 0.0, picture)
+    import cv2
+
+    return Frame(0, 0.0, cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), picture)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from kohler_video.analysis.selection.stabiliser import SteadyLevels
 from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
-from kohler_video.settings.changes import deciding_thresholds, object_side
+from kohler_video.settings.changes import deciding_thresholds, object_side, selection_rule
 
 if TYPE_CHECKING:
     from kohler_video.analysis.curve import ContrastCurve
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.settings.value import Settings
 
 
@@ -25,7 +25,7 @@ class SteadyThresholds(StepMemory):
         return Needs(deciding_thresholds(settings), earlier_frames=True)
 
     def __init__(self, settings: Settings, learnt: None = None) -> None:
-        self._levels = SteadyLevels(settings.classes, settings.select)
+        self._levels = SteadyLevels(settings.classes, selection_rule(settings))
         self._latest: tuple[Frame, list[int]] | None = None
 
     def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.preparation.flatten import FlattenMemory
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 
@@ -31,17 +32,25 @@ class Needs(NamedTuple):
     survey: bool = False
 
 
+class Colours(NamedTuple):
+    """Whether frames must have RGB, and whether they should have colour in any form."""
+
+    rgb: bool = False
+    chroma: bool = False
+
+
 @dataclass(slots=True)
 class Recall:
     """What the steps with memory contribute to one frame. Without one, the frame stands alone.
 
     Attributes:
-        subtract: Given the grey picture and its counted pixels, returns what has changed.
+        subtract: Given the grey picture and its counted pixels, returns what has changed, or
+            None if that cannot be judged.
         flatten: Holds the automatic width of `flatten` steady.
         choose_levels: Given the curve, returns the thresholds as level numbers.
     """
 
-    subtract: Callable[[Array, Mask | None], Array] | None = None
+    subtract: Callable[[Array, Mask | None], Array | None] | None = None
     flatten: FlattenMemory | None = None
     choose_levels: Callable[[ContrastCurve], list[int]] | None = None
 
@@ -57,6 +66,11 @@ class StepMemory(ABC):
     @staticmethod  # noqa: B027 - most steps suit any source
     def check(source: Source, settings: Settings) -> None:
         """Raise a SettingsError if the step cannot work on this kind of source."""
+
+    @staticmethod
+    def colours(settings: Settings, learnt: Any = None) -> Colours:
+        """Return what it reads of a frame besides its greys."""
+        return Colours()
 
     @staticmethod
     def survey(source: Source, settings: Settings, on_frame: Callable[[Frame], object]) -> Any:

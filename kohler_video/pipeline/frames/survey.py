@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from kohler_video._errors import SettingsError
 from kohler_video.io.source import is_pipe
-from kohler_video.pipeline.frames.memory import ClipMemory, Learnt, steps_of
+from kohler_video.pipeline.frames.memory import ClipMemory, Learnt, set_colours, steps_of
 from kohler_video.pipeline.frames.preparation import prepare_frame
 from kohler_video.pipeline.frames.thresholding import clip_thresholds
 from kohler_video.settings.changes import deciding_thresholds
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.frames.step_memory import Needs, StepMemory
     from kohler_video.settings.value import Settings
 
@@ -70,8 +71,8 @@ def survey_clip(
     and may raise to cancel. What an `earlier` survey of this source knows is not read again.
     """
     check_survey_is_possible(source, settings)
-    source.set_colour(settings.needs_colour)
     learnt, thresholds = dict(earlier.learnt_for(settings) if earlier else {}), None
+    set_colours(source, settings, learnt)
     for kind in _surveying(settings):
         if kind not in learnt:
             learnt[kind] = kind.survey(source, settings, on_frame)

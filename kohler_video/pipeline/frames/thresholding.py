@@ -16,6 +16,7 @@ from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.segmentation import Segmentation
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
+from kohler_video.settings.changes import selection_rule
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ def choose_levels(curve: ContrastCurve, settings: Settings, recall: Recall) -> l
         return []
     if recall.choose_levels is not None:
         return recall.choose_levels(curve)
-    return select_levels(curve, settings.classes, settings.select)
+    return select_levels(curve, settings.classes, selection_rule(settings))
 
 
 def split(
@@ -80,4 +81,4 @@ def clip_thresholds(pictures: Iterable[PreparedImage], settings: Settings) -> Ar
     if first is None:
         return np.empty(0, np.int64)
     total = reduce(add_curves, curves, first)
-    return total.levels[select_levels(total, settings.classes, settings.select)]
+    return total.levels[select_levels(total, settings.classes, selection_rule(settings))]

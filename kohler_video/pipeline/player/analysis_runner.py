@@ -18,7 +18,8 @@ from kohler_video.pipeline.player.timed_count import TimedCount
 from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.scanning import Scanner
     from kohler_video.settings.value import Settings

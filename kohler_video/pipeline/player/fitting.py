@@ -11,7 +11,8 @@ from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.shapes import BORDERS
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
 _NO_BACKGROUND = {"background": None, "change": "any"}

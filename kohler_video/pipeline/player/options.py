@@ -119,7 +119,7 @@ class PlaybackOptions:
 
     @property
     def needs_colour(self) -> bool:
-        return self.colour or self.settings.needs_colour
+        return self.colour or self.settings.needs_colour or self.settings.background is not None
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
         """Whether a result that was made for `other` is right for these options too."""

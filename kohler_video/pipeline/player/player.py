@@ -17,7 +17,8 @@ from kohler_video.pipeline.player.reader import Reader
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Picture, Source
+    from kohler_video.io.frame import Picture
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.pipeline.player.playback import Playback
     from kohler_video.settings.value import Settings

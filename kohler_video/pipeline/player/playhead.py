@@ -10,7 +10,7 @@ from kohler_video.pipeline.player.hint_watcher import HintWatcher
 from kohler_video.pipeline.player.source_reports import SourceReports
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.pipeline.player.analysis_runner import AnalysisRunner
     from kohler_video.pipeline.player.reader import Reader
     from kohler_video.pipeline.player.results import FrameResult

@@ -24,7 +24,7 @@ from kohler_video.pipeline.player.timed_count import TimedCount
 from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.pipeline.frames.analyser import Analyser
     from kohler_video.settings.value import Settings

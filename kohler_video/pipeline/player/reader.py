@@ -15,7 +15,8 @@ from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.player.meters import RateMeter
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
 
 _USUAL_RATE = 25.0
 _STACK_RATE = 10.0  # at which the pages of a time-lapse or a hyperstack are played

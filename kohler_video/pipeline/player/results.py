@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
 
 
 class Lane(NamedTuple):

@@ -14,7 +14,8 @@ from kohler_video.pipeline.frames.survey import Survey, needs_survey, survey_cli
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame, Source
+    from kohler_video.io.frame import Frame
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.player.options import Marks, PlaybackOptions, SourceRequest
 
 _KEPT_SURVEYS = 4  # so that going back to a recent setting reads nothing

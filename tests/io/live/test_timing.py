@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from kohler_video.io.frame import Frame
 from kohler_video.io.live.driver_clock import DriverClock
 from kohler_video.io.live.exposure import settled_frame
-from kohler_video.io.source import Frame
 
 RATE = 30
 

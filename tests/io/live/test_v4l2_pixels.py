@@ -63,7 +63,7 @@ def frame(name, padding=0, samples=None, **fields):
 @pytest.mark.parametrize("name", UNCOMPRESSED)
 def test_each_format_gives_the_picture_whatever_the_length_of_its_rows(name, padding):
     convert = unpack(*frame(name, padding))
-    grey, colour, _ = convert(True)
+    grey, colour, *_ = convert(True)
     np.testing.assert_array_equal(convert(False).grey, grey)
     assert grey.flags.writeable and grey.flags.c_contiguous
     if name == "GREY" or name in v4l2.DEEP_FORMATS:

@@ -6,7 +6,7 @@ import pytest
 import tifffile
 from PIL import ExifTags, Image
 
-from kohler_video.io.source import Length, file_name_of, pixel_aspect_of, pixel_height_of
+from kohler_video.io.frame import Length, origin_of
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 
@@ -24,8 +24,8 @@ def private(code, text):
 
 
 def calibration(path):
-    frames, source = read_all(path)
-    return pixel_height_of(source, frames[-1]), pixel_aspect_of(source, frames[-1])
+    frames, _ = read_all(path)
+    return origin_of(frames[-1]).pixel_height, origin_of(frames[-1]).pixel_aspect
 
 
 @pytest.mark.parametrize(
@@ -73,5 +73,5 @@ def test_each_frame_knows_its_file(tmp_path):
     Image.fromarray(scene.grey(2)).save(tmp_path / "b.png")
     clip = write_clip(tmp_path / "c.mp4", range(2))
     for path, names in ((tmp_path, ["a.tif", "a.tif", "b.png"]), (clip, ["c.mp4"] * 2)):
-        frames, source = read_all(path)
-        assert [file_name_of(source, frame) for frame in frames] == names
+        frames, _ = read_all(path)
+        assert [origin_of(frame).file_name for frame in frames] == names

@@ -11,9 +11,10 @@ import tifffile
 from PIL import Image
 
 from kohler_video._errors import SourceError
+from kohler_video.io.frame import origin_of
 from kohler_video.io.opening import looks_like_media, open_source
 from kohler_video.io.rates import assumed_rate_note
-from kohler_video.io.source import pixel_aspect_of, resolution_of
+from kohler_video.io.source import resolution_of
 from tests.io import scene
 from tests.io.clips import read_all, truncate
 from tests.io.stills.stacks import planes
@@ -228,4 +229,4 @@ def test_each_picture_of_a_folder_has_its_own_resolution(tmp_path):
         save(tmp_path / f"{number}.jpg", scene.grey(0), exif=exif)
     frames, source = read_all(tmp_path)
     assert [resolution_of(source, frame) for frame in frames] == [(600, 300), None]
-    assert [pixel_aspect_of(source, frame) for frame in frames] == [0.5, 1]
+    assert [origin_of(frame).pixel_aspect for frame in frames] == [0.5, 1]

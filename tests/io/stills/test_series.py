@@ -10,9 +10,10 @@ import tifffile
 from PIL import ExifTags, Image
 
 from kohler_video._errors import SettingsError
+from kohler_video.io.frame import origin_of
 from kohler_video.io.name_order import in_natural_order
 from kohler_video.io.opening import open_source
-from kohler_video.io.source import file_name_of, files_read, seek_to_time
+from kohler_video.io.source import files_read, seek_to_time
 from tests.io import scene
 from tests.io.clips import read_all
 from tests.io.stills.stacks import planes, write_ome_series, write_ome_set
@@ -138,7 +139,7 @@ def test_an_ome_series_is_the_same_however_it_is_named(tmp_path, described_in):
         assert (source.frame_count, source.rate) == (4, 1 / 30)
         assert not any("--rate" in note for note in source.notes)
     frames, source = read_all(tmp_path)
-    assert [file_name_of(source, frame) for frame in frames] == [path.name for path in paths]
+    assert [origin_of(frame).file_name for frame in frames] == [path.name for path in paths]
 
 
 def test_a_folder_that_lacks_a_file_of_its_set_keeps_the_times(tmp_path):

@@ -9,7 +9,7 @@ import tifffile
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from kohler_video.io.source import Frame, Length, pixel_height_of
+from kohler_video.io.frame import Frame, Length, Origin, origin_of
 from kohler_video.io.writers.destinations import open_writer
 from tests.pipeline.scripted import ScriptedSource, halves, numbered
 
@@ -19,7 +19,8 @@ def write(path, pictures, times=None, rate=25.0, aspect=1, **options):
     source.pixel_aspect = Fraction(aspect)
     writer = open_writer(str(path), source, overwrite=False, threads=None, **options)
     for n, picture in enumerate(pictures):
-        writer.write(picture, Frame(n, times[n] if times else n / rate, picture))
+        origin = Origin(pixel_aspect=source.pixel_aspect)
+        writer.write(picture, Frame(n, times[n] if times else n / rate, picture, _origin=origin))
     writer.finish(complete=True)
     writer.commit()
     return writer.notes
@@ -43,7 +44,7 @@ def test_a_calibrated_stack_keeps_its_interval_and_its_scale(tmp_path):
     assert (axes, fields["finterval"], fields["unit"], resolution) == ("TYX", 30, "um", (4, 2))
     with kv.open_source(result) as source:
         *_, last = source
-        assert (last.time, pixel_height_of(source, last)) == (120, Length(0.5, "um"))
+        assert (last.time, origin_of(last).pixel_height) == (120, Length(0.5, "um"))
 
 
 @pytest.mark.parametrize("width", [3, 7])
@@ -80,7 +81,7 @@ def test_a_given_scale_is_stored(name, count, tmp_path):
     with kv.open_source(tmp_path / name) as source:
         frame = next(source)
         assert source.resolution == pytest.approx((254, 508))
-        assert pixel_height_of(source, frame) == Length(0.05, "mm")
+        assert origin_of(frame).pixel_height == Length(0.05, "mm")
 
 
 def test_later_frames_take_the_first_ones_size_and_depth(tmp_path):

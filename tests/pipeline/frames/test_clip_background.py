@@ -5,8 +5,10 @@ import pytest
 
 import kohler_video as kv
 from kohler_video._errors import Cancelled
+from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.io.demo import arena_demo_path
-from kohler_video.io.source import Frame, Source
+from kohler_video.io.frame import Frame
+from kohler_video.io.source import Source
 from kohler_video.pipeline.frames.clip_background import sample_clip
 from scripts.make_arena_demo import cover, positions
 
@@ -30,15 +32,15 @@ class Blank(Source):
 
 
 def grey_of(frame):
-    return frame.grey
+    return Planes(frame.grey)
 
 
 @pytest.mark.parametrize("hint", [100_000, None, 10, 50_000_000])
 def test_a_long_clip_is_sampled_all_over_whatever_its_frame_count_says(hint):
     read = []
     sample = sample_clip(Blank(100_000, hint), grey_of, read.append)
-    kept = [view.frame_index for view in sample._views]
-    assert len(read) < 400
+    kept = [kept.number for kept in sample]
+    assert len(read) < 2 * 400  # each sample comes with its neighbour
     assert 24 <= len(kept) <= 48
     assert np.diff([*kept, 100_000]).max() < 10_000
 

@@ -1,143 +1,137 @@
-"""Estimates a clip's static scenes from a few dozen of its frames."""
+"""Estimates the static scene of one shot from its samples.
 
-from itertools import pairwise
+As in LaBGen-P (Laugraud, Piérard and Van Droogenbroeck 2016), each pixel is learnt from the moments
+when least moves near it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.preparation.background.clip import View
-from kohler_video.analysis.preparation.background.lighting import fit_lighting
-from kohler_video.analysis.preparation.background.pose import Pose, move_back
-from kohler_video.analysis.preparation.background.scene import Comparison, Scene, as_frame
+from kohler_video.analysis.preparation.background.comparison import compare
+from kohler_video.analysis.preparation.background.light import relit
+from kohler_video.analysis.preparation.background.nudge import Pose, move
+from kohler_video.analysis.preparation.background.planes import AROUND, Planes, quantile
+from kohler_video.analysis.preparation.background.scene import Scene
+from kohler_video.analysis.preparation.background.shots import Sample
+from kohler_video.kernels.background.learning import gather
 
-_MOST_SCENES = 8
-_SORTED_AT_ONCE = 1 << 20
-_SAME_POSE = 0.4  # pixels
-
-
-def estimate_views(samples: dict[int, Array]) -> list[View]:
-    """Sort frames, given by their indices, into scenes, and return their views in order.
-
-    The dictionary is emptied on the way, so that no frame is held twice.
-    """
-    noise = _usual_noise(list(samples.values()))
-    views: list[View] = []
-    tries = 0
-    while samples and tries < _MOST_SCENES:
-        tries += 1
-        poses, pictures = _take_one_scene(samples, noise)
-        # One or two frames unlike the rest, such as a flash, show no static scene.
-        if len(pictures) > 2 or not (views or samples):
-            scene = _estimate_scene(pictures)
-            views += [View(index, scene, pose, noise) for index, pose in poses.items()]
-    return sorted(views, key=lambda view: view.frame_index)
+_QUIETEST = 7  # samples of which a pixel is the median
+_MOTION_REACH = 1 / 5  # of the picture's shorter side
+_UNUSUAL, _UNUSUAL_UNREST = 16, 1  # units of grey
+_UNUSABLE = 1e6
+_GHOST_VOTES = 2
+_MOST_MOVING = 0.1  # the share of a patch's pixels that may move while it rests
+_SPREAD_GAIN, _MOST_STRAYED = 2, 6  # the second is in levels of a patch
 
 
-def _usual_noise(frames: list[Array]) -> float:
-    noises = [
-        fit_lighting(as_frame(after), as_frame(before)).noise
-        for before, after in pairwise(frames)
-        if (before.shape, before.dtype) == (after.shape, after.dtype)
-    ]
-    return float(np.median(noises)) if noises else np.inf
+class _Ghosts(NamedTuple):
+    """The pixels of a sample's ghosts, as flat indices, each with the area of its ghost."""
+
+    number: int
+    places: Array
+    areas: Array
 
 
-def _take_one_scene(samples: dict[int, Array], noise: float) -> tuple[dict[int, Pose], list[Array]]:
-    """Remove the frames that show the same scene as the one of middling brightness.
-
-    Returns their poses, and the frames as they would look in its pose and light.
-    """
-    chosen = sorted(samples, key=lambda index: samples[index][::8, ::8].mean())[len(samples) // 2]
-    original = samples[chosen]
-    reference = Scene.from_picture(original)
-    poses: dict[int, Pose] = {}
-    pictures = []
-    for index in [index for index in samples if reference.fits(samples[index])]:
-        frame, pose, reached = as_frame(samples[index]), Pose(), None
-        lighting = fit_lighting(frame, reference.grey)
-        if nudge := reference.landmarks.find_nudge(frame, lighting):
-            moved, reached = move_back(frame, nudge)
-            frame = as_frame(moved)
-            lighting = fit_lighting(frame, reference.grey, reached)
-            near = (p for p in poses.values() if np.abs(np.subtract(p, nudge)).max() < _SAME_POSE)
-            pose = next(near, nudge.rounded(1 / 8))
-        if index == chosen or not lighting.shows_another_scene(noise):
-            picture = lighting.undo(frame)
-            pictures.append(picture if reached is None else np.where(reached, picture, original))
-            poses[index] = pose
-            del samples[index]
-    return poses, pictures
-
-
-def _as_type(greys: Array, like: Array) -> Array:
-    return (greys + np.float32(0.5)).clip(0, np.iinfo(like.dtype).max).astype(like.dtype)
-
-
-def _estimate_scene(pictures: list[Array]) -> Scene:
-    scene = _median_scene(pictures)
-    if len(pictures) > 2:
-        _uncover(scene, pictures)
-        unused = np.zeros_like(scene.grey)
-        for count, picture in enumerate(pictures, 4):  # the median counts as a few frames
-            scene.learn(_compare(scene, picture), 1 / count, 1 / count, unused)
-        # A few dozen frames give a rough spread, so neighbours pool theirs.
-        scene.spread = np.sqrt(cv2.GaussianBlur(np.square(scene.spread), (3, 3), 0))
-    return scene
+def estimate_scene(first: Scene, samples: Sequence[Sample]) -> Scene:
+    """Return the scene in the pose and the light of the `first` picture."""
+    pictures, size = [_aligned(sample, first) for sample in samples], first.spread.shape[::-1]
+    unrest = _unrest(samples, pictures, first)
+    order = np.argsort(unrest, kind="stable")[..., :_QUIETEST].astype(np.uint8)
+    ranks = range(order.shape[2])
+    choices = [cv2.resize(order[..., n], size, interpolation=cv2.INTER_NEAREST) for n in ranks]
+    scene = Scene(_median(pictures, choices))
+    strayed, counted = np.zeros((2, *first.spread.shape), np.float32)
+    ghosts: list[_Ghosts] = []
+    for number, (sample, picture) in enumerate(zip(samples, pictures, strict=True)):
+        if (seen := compare(picture, scene, Pose())) is None:
+            continue
+        patches, motion = seen.patches, cv2.blur(sample.motion, (3, 3))
+        moves = cv2.resize(motion, size) > quantile(motion[::4, ::4], 0.25) + seen.level / 2
+        moving = np.bincount(patches.labels[moves], minlength=len(patches) + 1)[1:]
+        rests = moving < _MOST_MOVING * patches.areas
+        ground = (~patches.only(seen.solid | (seen.real & rests)).mask).view(np.uint8)
+        most = min(int(_MOST_STRAYED * seen.level), scene.top)
+        cv2.accumulate(seen.changes.clip(0, most), strayed, ground)
+        cv2.accumulate(ground, counted)
+        # An animal at rest is quiet too. Frames without it show its place as a ghost.
+        if (seen.doubtful & rests).any():
+            sizes = np.append(0, patches.areas * (seen.doubtful & rests)).astype(np.float32)
+            areas = cv2.dilate(patches.painted(sizes), AROUND, iterations=2)
+            usable = cv2.resize(unrest[..., number], size) < _UNUSABLE / 100
+            places = np.flatnonzero((areas > 0) & usable)
+            ghosts.append(_Ghosts(number, places, areas.flat[places]))
+    better = _without_ghosts(np.array(choices), ghosts) if ghosts else None
+    planes = scene.planes if better is None else _median(pictures, list(better))
+    spread = scene.spread + _SPREAD_GAIN * cv2.blur(strayed, (5, 5)) / (
+        cv2.blur(counted, (5, 5)) + 1
+    )
+    return Scene(planes, spread.clip(0, scene.top).astype(planes.grey.dtype))
 
 
-def _compare(scene: Scene, picture: Array) -> Comparison:
-    frame = as_frame(picture)
-    return scene.compare(frame, fit_lighting(frame, scene.grey))
+def _without_ghosts(choices: Array, ghosts: list[_Ghosts]) -> Array | None:
+    """Choose the samples that show a ghost, where enough of them do. None if that is nowhere."""
+    largest, votes = np.zeros((2, choices[0].size), np.int32)
+    for _, places, areas in ghosts:
+        largest[places] = np.maximum(largest[places], areas)
+    voters = choices.reshape(len(choices), -1).copy()
+    for number, places, areas in ghosts:
+        # A sample with only a small part of the ghost may still show the rest of the animal.
+        places = places[2 * areas >= largest[places]]
+        votes[places] += 1
+        for rank, row in enumerate(voters, 1):  # the voters share the ranks among them
+            row[places[rank % votes[places] == 0]] = number
+    agreed = (votes >= _GHOST_VOTES).reshape(choices[0].shape)
+    return np.where(agreed, voters.reshape(choices.shape), choices) if agreed.any() else None
 
 
-def _median_scene(pictures: list[Array]) -> Scene:
-    """Each pixel's median, with a spread from the fifth of its greys that lie closest.
-
-    A busy pixel shows the ground in few frames, and the others must not widen its spread.
-    """
-    count, shape = len(pictures), pictures[0].shape
-    grey, spread = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    fifth, rows = count // 5, max(1, _SORTED_AT_ONCE // (count * shape[1]))
-    for top in range(0, shape[0], rows):
-        band = slice(top, top + rows)
-        greys = _sorted_pixels([picture[band] for picture in pictures])
-        grey[band] = greys[count // 2]
-        spread[band] = (greys[fifth:] - greys[: count - fifth]).min(axis=0)
-    return Scene(grey, cv2.blur(spread, (3, 3)), pictures[0].dtype)
+def _aligned(sample: Sample, first: Scene) -> Planes:
+    planes, pose, light = sample.planes, sample.pose, sample.light
+    if any(pose):
+        planes = planes.changed(lambda plane: move(plane, pose, first.scale_of(plane), back=True))
+    if light is None or abs(light.gain - 1) < 0.02:
+        return planes
+    return relit(planes, 1 / light.gain, light.grid[1])
 
 
-def _sorted_pixels(bands: list[Array]) -> Array:
-    """Sort along the first axis. Swapping whole bands is many times quicker than `np.sort`."""
-    greys = np.stack(bands)
-    for turn in range(len(greys)):
-        lower, upper = greys[turn % 2 : -1 : 2], greys[turn % 2 + 1 :: 2]
-        lower[:], upper[:] = np.minimum(lower, upper), np.maximum(lower, upper)
-    return greys
+def _unrest(samples: Sequence[Sample], pictures: Sequence[Planes], first: Scene) -> Array:
+    """How much moves near each pixel of the small copy, with the samples along the last axis."""
+    usual = first.planes.small[0]
+    unrest = np.empty((*usual.shape, len(samples)), np.float32)
+    side = int(min(usual.shape) * _MOTION_REACH) | 1
+    for number, sample in enumerate(samples):
+        small, scale = sample.planes.small
+        nearby = cv2.boxFilter(sample.motion, cv2.CV_32F, (side, side))
+        if sample.light is not None and sample.light.gain > 1.05:
+            nearby[small >= 0.98 * first.top] = _UNUSABLE  # burnt out, and so lost
+        if any(sample.pose):
+            nearby = move(nearby, sample.pose, 2 / scale, back=True, fill=_UNUSABLE)
+        # Of equally quiet samples, those like the first win, or the scene would be a patchwork.
+        unusual = cv2.absdiff(pictures[number].small[0], usual) > _UNUSUAL * first.unit
+        share = cv2.boxFilter(unusual.view(np.uint8), cv2.CV_32F, (side, side))
+        unrest[..., number] = nearby + share * (_UNUSUAL_UNREST * first.unit)
+    return unrest
 
 
-def _uncover(scene: Scene, pictures: list[Array]) -> None:
-    """Take out of the scene whatever stood in one place for most of the clip.
+def _median(samples: Sequence[Planes], choices: Sequence[Array]) -> Planes:
+    """Return each pixel's median over the samples that `choices`, at half size, name for it."""
 
-    The frames in which it had left show a ghost there, and with it the ground.
-    """
-    total, squares = np.zeros(scene.grey.shape), np.zeros(scene.grey.shape)
-    witnesses = np.zeros(scene.grey.shape, np.uint8)
-    for picture in pictures:
-        patches = _compare(scene, picture).patches
-        if (ghosts := patches.ghost & patches.distinct).any():
-            places = patches.mask_of(ghosts, picture.shape).nonzero()
-            greys = picture[places].astype(np.float64)
-            witnesses[places] += 1
-            total[places] += greys
-            squares[places] += greys * greys
-    places = (witnesses >= 2).nonzero()
-    ground = total[places] / witnesses[places]
-    variance = squares[places] / witnesses[places] - ground * ground
-    agreed = variance < ((ground - scene.grey[places]) / 3) ** 2
-    # Passing objects that hid the same mark can agree by chance, so the result is judged again.
-    proposal = scene.grey.copy()
-    proposal[places] = np.where(agreed, ground, proposal[places])
-    patches = _compare(scene, _as_type(proposal, pictures[0])).patches
-    accepted = patches.mask_of(patches.ghost, proposal.shape)
-    scene.grey[accepted] = proposal[accepted]
+    def of(pictures: Sequence[Array], scale: int) -> Array:
+        stack, chosen = np.array(pictures), [np.empty_like(pictures[0]) for _ in choices]
+        for choice, out in zip(choices, chosen, strict=True):
+            gather(stack, choice, scale, out)
+        # Sorting whole pictures against each other is many times quicker than `np.median`.
+        for turn in range(len(chosen)):
+            for n in range(turn % 2, len(chosen) - 1, 2):
+                pair = chosen[n], chosen[n + 1]
+                chosen[n], chosen[n + 1] = np.minimum(*pair), np.maximum(*pair)
+        return chosen[len(chosen) // 2]
+
+    grey, colours = of([s.grey for s in samples], 2), [s.chroma for s in samples if s.chroma]
+    if len(colours) < len(samples):
+        return Planes(grey)
+    blues, reds = zip(*colours, strict=True)
+    return Planes(grey, (of(blues, 1), of(reds, 1)))

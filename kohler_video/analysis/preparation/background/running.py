@@ -4,151 +4,133 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
-from kohler_video.analysis.preparation.background.alignment import NUDGE_SIGN
-from kohler_video.analysis.preparation.background.difference import draw_difference
-from kohler_video.analysis.preparation.background.lighting import Lighting, fit_lighting
-from kohler_video.analysis.preparation.background.pose import Pose
-from kohler_video.analysis.preparation.background.scene import UNKNOWN, Comparison, Scene, as_frame
-from kohler_video.kernels.background.learning import fade_patches
+from kohler_video.analysis.preparation.background.comparison import Comparison, compare
+from kohler_video.analysis.preparation.background.light import Light
+from kohler_video.analysis.preparation.background.nudge import Pose, move
+from kohler_video.analysis.preparation.background.planes import AROUND, Planes
+from kohler_video.analysis.preparation.background.scene import Scene
+from kohler_video.kernels.background import learning as kernels
+from kohler_video.kernels.background.changes import NO_COLOUR
 
-# In seconds: how far back a pixel's grey and its spread are averaged.
-_GREY_MEMORY, _SPREAD_MEMORY = 4, 8
-# In seconds: how long a change lasts before it becomes part of the scene.
-_GHOST_STAY, _NOISE_STAY, _DOUBTFUL_STAY, _OBJECT_STAY = 1, 2, 10, 300
-_REVIEW_INTERVAL = 4  # seconds between the slower updates, of landmarks and of pooled spreads
-_SEARCH_PAUSE = 0.3  # seconds after a search for a nudge that found none
-_SHAKING = 1  # seconds: a camera that moves again within this time shakes
+# All in seconds.
+_LEARNING_INTERVAL = 0.12
 _LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
-_LEARNT_PIXELS = 250_000  # in a larger frame, the rows take turns to learn
+_GREY_MEMORY, _SPREAD_MEMORY = 2, 16
+_OBJECT_STAY, _DOUBTFUL_STAY = 300.0, 3.0  # before a change at rest becomes part of the scene
+# A pixel seen at rest for under _UNSURE gives way to what rests _LEAST_STAY longer.
+_UNSURE, _LEAST_STAY = 1.0, 0.15
+_SETTLED_POSE = 1
+_RESTART = 0.25  # after a cut, objects first have to leave the places that they had then
+
+_RESTING = 0.4  # of a patch's level: the most that greys change where nothing moves
 
 
 class RunningBackground:
-    """Learns the scene where nothing has changed, so that an object at rest stays an object."""
+    """Learns the scene where no object is, so that an object at rest stays an object."""
 
     def __init__(self) -> None:
-        self._shot: _Shot | None = None
-        # Kept for when the light comes back on, or someone steps away from the lens.
-        self._interrupted: _Shot | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        # The second is kept for when the light comes back on, or someone steps away from the lens.
+        self._shots: list[_Shot] = []
         self._latest: Comparison | None = None
         self._index, self._time = -1, 0.0
 
-    def subtract(
-        self, grey: Array, *, index: int, time: float, change: str, mask: Mask | None = None
-    ) -> Array:
-        return draw_difference(self.observe(grey, index=index, time=time, mask=mask), change)
-
-    def observe(self, grey: Array, *, index: int, time: float, mask: Mask | None) -> Comparison:
-        """Take in a frame as `subtract` does, without the cost of drawing its difference."""
-        frame = as_frame(grey)
-        # A frame is learnt only when the next arrives, so asking again gives the same answer.
-        if self._shot is not None and self._latest is not None and index != self._index:
-            interval = time - self._time if time > self._time else 1 / 30
-            self._shot.learn(self._latest, min(interval, _LONGEST_INTERVAL))
-        self._index, self._time = index, time
-        self._latest = seen = self._compare(frame, mask)
-        return seen
-
-    def picture(self) -> Array | None:
-        latest = self._latest
-        return None if latest is None else latest.expected.copy()
-
-    def reset(self) -> None:
-        self._shot = self._interrupted = self._latest = None
-
-    def _compare(self, frame: Array, mask: Mask | None) -> Comparison:
-        """Compare with the present shot or the interrupted one, or else start a new shot."""
-        shot, interrupted = self._shot, self._interrupted
-        young = shot is not None and shot.age < _DOUBTFUL_STAY
-        if young and interrupted and (lighting := interrupted.match(frame, mask, may_move=False)):
-            self._shot, self._interrupted = interrupted, None
-            return interrupted.scene.compare(frame, lighting)
-        if shot and (lighting := shot.match(frame, mask)):
-            return shot.scene.compare(frame, lighting)
-        if shot and interrupted and (lighting := interrupted.match(frame, mask)):
-            self._shot, self._interrupted = interrupted, shot
-            return interrupted.scene.compare(frame, lighting)
-        if shot and (not young or not interrupted or interrupted.age < shot.age):
-            self._interrupted = shot
-        self._shot = shot = _Shot(frame)
-        return shot.scene.compare(frame, fit_lighting(frame, shot.scene.grey, mask))
+    def compare(
+        self, frame: Planes, index: int, time: float, mask: Mask | None = None
+    ) -> Comparison | None:
+        if index == self._index:
+            shots = self._shots[:1] if self._latest else []
+        else:
+            # A frame is learnt only when the next arrives, so asking again gives the same answer.
+            if self._latest is not None:
+                interval = time - self._time if time > self._time else 1 / 30
+                self._shots[0].learn(self._latest, min(interval, _LONGEST_INTERVAL))
+            # A shot that has only just begun may be an object close to the lens.
+            shots = sorted(self._shots, key=lambda shot: -min(shot.age, _DOUBTFUL_STAY))
+        is_new, self._index, self._time, self._latest = index != self._index, index, time, None
+        for shot in shots:
+            if seen := compare(frame, shot.scene, shot.pose, mask):
+                self._shots.sort(key=lambda other: other is not shot)
+                self._latest = seen
+                return None if shot.is_restart and shot.age < _RESTART else seen
+        if is_new:
+            self._shots = [_Shot(frame, is_restart=bool(shots)), *shots[:1]]
+        return None
 
 
 class _Shot:
-    """What has been learnt since the last cut."""
+    """What has been learnt since a cut."""
 
-    def __init__(self, frame: Array) -> None:
-        self.scene = Scene.from_picture(frame)
-        self.age = 0.0
-        self._frames = 0
-        self._fading = np.zeros(frame.shape, np.float32)  # see `fade_patches`
-        self._noise = np.inf
-        self._review_due = 0.5
-        self._moved_at = -np.inf
-        self._displaced_in_vain = self._retry_at = 0.0
-
-    def match(self, frame: Array, mask: Mask | None, *, may_move: bool = True) -> Lighting | None:
-        """Follow a nudge, and return the frame's light; None if it shows another scene."""
-        if not self.scene.fits(frame):
-            return None
-        lighting = fit_lighting(frame, self.scene.grey, mask)
-        if may_move and self._follow_nudge(frame, lighting):
-            lighting = fit_lighting(frame, self.scene.grey, mask)
-            # `np.nonzero` is ten times slower in two dimensions.
-            uncovered = np.divmod(np.flatnonzero(self.scene.spread >= UNKNOWN), frame.shape[1])
-            change = frame[uncovered] - lighting.apply_tone(self.scene.grey[uncovered])
-            self.scene.grey[uncovered] += change / lighting.slope
-            self.scene.spread[uncovered] = 2 * lighting.deviation
-        return None if lighting.shows_another_scene(self._noise) else lighting
-
-    def _follow_nudge(self, frame: Array, lighting: Lighting) -> bool:
-        """Move the scene if the camera has moved, and return whether it had."""
-        landmarks = self.scene.landmarks
-        displaced = landmarks.displaced_share(frame, lighting)
-        if displaced < (self._displaced_in_vain + 0.2 if self.age < self._retry_at else NUDGE_SIGN):
-            return False
-        pose = landmarks.find_nudge(frame, lighting) or Pose()
-        # Moves by whole pixels do not blur the scene, however many there are.
-        pose = pose.rounded(1 if self.age < self._moved_at + _SHAKING else 1 / 8)
-        if not any(pose):  # a crowd or the wind, and searching takes time
-            self._displaced_in_vain, self._retry_at = displaced, self.age + _SEARCH_PAUSE
-            return False
-        self.scene, self._moved_at = self.scene.moved(pose), self.age
-        self._retry_at = 0.0
-        return True
+    def __init__(self, frame: Planes, *, is_restart: bool) -> None:
+        self.is_restart = is_restart
+        self.scene, self.pose, self.age = Scene(frame.changed(np.copy)), Pose(), 0.0
+        self._means = [plane.astype(np.float32) for plane in _planes(frame)]
+        self._spread = self.scene.spread.astype(np.float32)
+        self._rested, self._confirmed = np.zeros((2, *frame.half.shape), np.float32)
+        self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # greys and kinds
+        self._lessons, self._learnt_at, self._moved_at = 1, 0.0, 0.0
 
     def learn(self, seen: Comparison, interval: float) -> None:
-        scene, patches = self.scene, seen.patches
         self.age += interval
-        self._frames += 1
-        if self._frames == 1:
-            # The scene is this frame. Its strong edges may be an object's, and must not go blind.
-            np.minimum(scene.spread, 2 * seen.lighting.unit, out=scene.spread)
+        if seen.pose != self.pose:
+            self.pose, self._moved_at = seen.pose, self.age
+        if (elapsed := self.age - self._learnt_at) < min(_LEARNING_INTERVAL, self.age / 8):
             return
-        noise = seen.lighting.noise
-        self._noise = noise if self._frames == 2 else self._noise + 0.1 * (noise - self._noise)
-        stride = min(1 + scene.grey.size // _LEARNT_PIXELS, 1 + self._frames // 8, 8)
-        grey_rate = max(1 / self._frames, interval / _GREY_MEMORY)
-        spread_rate = max(1 / (self._frames + 8), interval / _SPREAD_MEMORY)
-        rows = self._frames % stride, stride
-        scene.learn(seen, grey_rate * stride, spread_rate * stride, self._fading, rows)
+        self._learnt_at, self._lessons = self.age, self._lessons + 1
+        if any(self.pose) and self.age > self._moved_at + _SETTLED_POSE:
+            self._adopt_pose(seen.frame)
+        frame, changes, kinds = seen.frame, seen.changes, _kinds_of_pixels(seen)
+        if any(pose := self.pose):
+            frame = frame.changed(lambda p: move(p, pose, self.scene.scale_of(p), back=True))
+            changes = move(changes, pose, 1, back=True)
+            unseen = kernels.OUTLINED | kernels.SOLID
+            kinds = move(kinds, pose, 1, back=True, fill=unseen, flags=cv2.INTER_NEAREST)
+        (half, earlier_kinds), self._earlier = self._earlier, (frame.half, kinds)
+        motion = cv2.blur(cv2.absdiff(frame.half, half), (9, 9))
+        rests = cv2.subtract(motion, self.scene.spread) <= int(_RESTING * seen.level)
+        fates, stays = np.empty_like(kinds), (_OBJECT_STAY, _DOUBTFUL_STAY, _UNSURE, _LEAST_STAY)
+        kernels.decide_fates(kinds, rests, elapsed, stays, self._rested, self._confirmed, fates)
+        rate = max(1 / (8 * self._lessons), elapsed / _SPREAD_MEMORY)
+        kernels.learn_spread(changes, kinds, earlier_kinds, seen.level, rate, self._spread)
+        rate = max(1 / self._lessons, elapsed / _GREY_MEMORY)
+        self._learn_picture(frame, seen.light, cv2.dilate(fates, AROUND), rate)
 
-        stays = np.where(patches.solid, _OBJECT_STAY, _DOUBTFUL_STAY)
-        stays = np.where(patches.distinct, stays, _NOISE_STAY)
-        stays = np.where(patches.ghost, min(_GHOST_STAY, self.age / 8), stays)
-        fade_patches(
-            seen.frame,
-            seen.expected,
-            patches.runs,
-            (np.where(patches.lighter, interval, -interval) / stays).astype(np.float32),
-            seen.lighting.slope,
-            1 + 3 * spread_rate,  # as if it had been between two and three spreads off
-            seen.lighting.deviation,
-            scene.grey,
-            scene.spread,
-            self._fading,
+    def _learn_picture(self, frame: Planes, light: Light, fates: Array, rate: float) -> None:
+        # The scene follows the overall light under the objects too.
+        gain = light.gain if abs(light.gain - 1) > 0.01 else 1.0
+        del self._means[len(_planes(frame)) :]
+        learnt = []
+        for mean, plane in zip(self._means, _planes(frame), strict=False):
+            black = -light.grid[1] if plane is frame.grey else NO_COLOUR
+            change = gain, black * (1 - gain), float(np.iinfo(plane.dtype).max)
+            scale, rates = self.scene.scale_of(plane), np.empty(plane.shape[1] + 2, np.float32)
+            learnt.append(np.empty_like(plane))
+            kernels.blend(plane, fates, scale, rate, change, rates, mean, learnt[-1])
+        spread = cv2.blur(self._spread.clip(0, self.scene.top).astype(frame.grey.dtype), (5, 5))
+        self.scene = Scene(
+            Planes(learnt[0], (learnt[1], learnt[2]) if learnt[1:] else None), spread
         )
-        if self.age > self._review_due:
-            # A pixel that was seldom seen unchanged takes after its restless neighbours.
-            np.maximum(scene.spread, 0.7 * cv2.blur(scene.spread, (9, 9)), out=scene.spread)
-            scene.forget_landmarks()
-            self._review_due = self.age + min(self.age, _REVIEW_INTERVAL)
+
+    def _adopt_pose(self, frame: Planes) -> None:
+        """Move the scene to where the camera has come to rest, and fill in what came into view."""
+        pose, self.pose = self.pose, Pose()
+        for mean, plane in zip(self._means, _planes(frame), strict=False):
+            scale = self.scene.scale_of(mean)
+            known = move(np.ones_like(mean), pose, scale, fill=0) > 0.99
+            mean[:] = np.where(known, move(mean, pose, scale), plane)
+        for plane in (self._spread, self._rested, self._confirmed):
+            plane[:] = move(plane, pose, 1)
+        self.scene = self.scene.in_pose(pose)
+
+
+def _kinds_of_pixels(seen: Comparison) -> Array:
+    tests = [~seen.real, seen.ghosts, seen.doubtful, seen.outlined]
+    kinds = [kernels.GROUND, kernels.GHOST, kernels.DOUBTFUL, kernels.OUTLINED]
+    of_patches = np.select(tests, kinds, kernels.UNCLEAR) | kernels.SOLID * seen.solid
+    return seen.patches.painted(np.append(0, of_patches).astype(np.uint8))
+
+
+def _planes(frame: Planes) -> list[Array]:
+    return [frame.grey, *(frame.chroma or ())]

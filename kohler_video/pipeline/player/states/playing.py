@@ -9,7 +9,7 @@ from kohler_video.pipeline.player.channel import Update, WorkRequest
 from kohler_video.pipeline.player.options import Pace
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.pipeline.player.playhead import Playhead
 
 _LIVE_SPARE_SHARE = 0.6  # of a frame's period, for a race's slow lane

@@ -13,7 +13,7 @@ from kohler_video.pipeline.player.results import FrameResult
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.player.playhead import Playhead
 
@@ -63,6 +63,6 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
         channel.tell(PlayerEvent.WARNING, NOTHING_RECORDED)
         return
     done = f"Recorded {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
-    event = PlayerEvent.WARNING if summary.notes else PlayerEvent.NOTE
-    text = "; ".join([done, *summary.damage, *summary.notes])
+    event = PlayerEvent.WARNING if summary.notes or summary.warnings else PlayerEvent.NOTE
+    text = "; ".join([done, *summary.damage, *summary.warnings, *summary.notes])
     channel.tell(PlayerEvent.DAMAGE if summary.damage else event, text)

@@ -9,7 +9,7 @@ from kohler_video._errors import SourceError
 from kohler_video.pipeline.player.channel import Update, WorkRequest
 
 if TYPE_CHECKING:
-    from kohler_video.io.source import Frame
+    from kohler_video.io.frame import Frame
     from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.pipeline.player.playhead import Playhead
 

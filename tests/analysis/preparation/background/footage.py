@@ -6,9 +6,11 @@ import cv2
 import numpy as np
 
 import kohler_video as kv
-from kohler_video.analysis.preparation.background.fixed import FixedBackground
+from kohler_video.analysis.preparation.background.clip import ClipBackground
+from kohler_video.analysis.preparation.background.model import FixedBackground
+from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.analysis.preparation.background.running import RunningBackground
-from kohler_video.pipeline.frames.clip_background import ClipSample
+from kohler_video.analysis.preparation.background.shots import sample_of
 
 HEIGHT, WIDTH = 150, 200
 ROWS, COLUMNS = np.mgrid[:HEIGHT, :WIDTH].astype(np.float32)
@@ -67,21 +69,23 @@ class Footage:
 
     def model(self, kind):
         if kind == "picture":
-            return FixedBackground(self._record(self.ground, self.count))
+            return FixedBackground(Planes(self._record(self.ground, self.count)))
         if kind == "running":
             return RunningBackground()
-        indices = np.linspace(0, self.count - 1, 20).astype(int).tolist()
-        return ClipSample({index: self.frame(index) for index in indices}).model()
+        indices = np.linspace(0, self.count - 2, 20).astype(int).tolist()
+        return ClipBackground(
+            [sample_of(i, Planes(self.frame(i)), Planes(self.frame(i + 1))) for i in indices]
+        )
 
     def masks(self, kind, indices, change="any"):
         """Yield the index and the objects of each of these frames."""
         model = self.model(kind)
         for index in range(max(indices) + 1) if kind == "running" else indices:
             frame = self.frame(index)
-            difference = model.subtract(frame, index=index, time=index / self.rate, change=change)
+            difference = subtract(model, frame, index, index / self.rate, change)
             assert (difference.shape, difference.dtype) == (frame.shape, frame.dtype)
             if index in indices:
-                yield index, kv.segment(difference, select="robust").mask
+                yield index, kv.segment(difference).mask
 
     def worst_overlap(self, kind, indices):
         """The least intersection over union with the truth, with no clean-up to help."""
@@ -100,6 +104,11 @@ class Footage:
         noise = np.random.default_rng(seed + 99).standard_normal(picture.shape, np.float32)
         greys = black + step * (picture + self.noise * noise)
         return np.rint(greys).clip(0, np.iinfo(dtype).max).astype(dtype)
+
+
+def subtract(model, frame, index=0, time=0, change="any"):
+    seen = model.compare(Planes(frame), index, time)
+    return np.zeros_like(frame) if seen is None else seen.difference(change)
 
 
 def overlap(found, truth):

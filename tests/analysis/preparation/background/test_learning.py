@@ -5,20 +5,23 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.analysis.preparation.background.running import RunningBackground
-from tests.analysis.preparation.background.footage import Footage, circling, overlap, texture
+from tests.analysis.preparation.background.footage import (
+    Footage,
+    circling,
+    overlap,
+    subtract,
+    texture,
+)
 
 both_models = pytest.mark.parametrize("kind", ["clip", "running"])
 
 
 def differences(model, frames):
-    return [
-        model.subtract(frame, index=index, time=index / 10, change="any")
-        for index, frame in enumerate(frames)
-    ]
+    return [subtract(model, frame, index, index / 10) for index, frame in enumerate(frames)]
 
 
 def objects(difference):
-    return kv.segment(difference, select="robust").mask
+    return kv.segment(difference).mask
 
 
 @both_models
@@ -81,7 +84,7 @@ def test_clip_gives_the_same_in_any_order():
     results = []
     for order in ((3, 12, 19, 33), (33, 19, 3, 12)):
         model = footage.model("clip")
-        found = {i: model.subtract(footage.frame(i), index=i, time=0, change="any") for i in order}
+        found = {i: subtract(model, footage.frame(i), i, 0) for i in order}
         results.append([found[index] for index in sorted(found)])
     assert np.array_equal(*results)
     assert all(difference.any() for difference in results[0])
@@ -92,7 +95,7 @@ def test_running_learns_nothing_from_being_asked_again():
     frames = [footage.frame(index) for index in range(14)]
     for index, expected in enumerate(differences(RunningBackground(), frames)):
         for change in ("lighter", "darker", "any"):
-            difference = model.subtract(frames[index], index=index, time=index / 10, change=change)
+            difference = subtract(model, frames[index], index, index / 10, change)
         assert np.array_equal(difference, expected)
     assert expected.any()
 
@@ -101,7 +104,6 @@ def test_running_starts_afresh_after_a_seek():
     frames, model = [Footage().frame(index) for index in range(12)], RunningBackground()
     first = differences(model, frames)
     model.reset()
-    assert model.picture() is None
     assert np.array_equal(differences(model, frames), first)
     assert not first[0].any()
     assert objects(first[-1]).any()

@@ -1,0 +1,92 @@
+"""A frame, or a static scene, at the sizes at which the two are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from kohler_video.analysis.levels import Array
+from kohler_video.kernels.background.changes import NO_COLOUR
+from kohler_video.kernels.background.light import CELL
+
+AROUND = np.ones((3, 3), np.uint8)  # a pixel with its neighbours
+_MOST_SMALL_PIXELS = 60_000
+
+# The blue and the red difference of YCbCr, as bytes of any one size.
+Chroma = tuple[Array, Array]
+
+
+class Planes:
+    """A picture's greys, and its colours at half size, as video stores them.
+
+    Attributes:
+        half: The means of two by two greys.
+        chroma: None for a grey picture.
+    """
+
+    def __init__(self, grey: Array, chroma: Chroma | None = None) -> None:
+        self.grey = np.require(grey, requirements=["C", "A", "W"])
+        self.half = halve(self.grey)
+        self.chroma = chroma and (self._fitted(chroma[0]), self._fitted(chroma[1]))
+
+    @cached_property
+    def small(self) -> tuple[Array, int]:
+        """The copy on which light is judged, and how many times smaller it is."""
+        picture, scale = self.grey, 1
+        while picture.size > _MOST_SMALL_PIXELS:
+            picture, scale = halve(picture) if scale > 1 else self.half, 2 * scale
+        return picture, scale
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        """The rows and columns of the grid on which light is judged."""
+        height, width = self.small[0].shape
+        return -(-height // CELL), -(-width // CELL)
+
+    @cached_property
+    def cell_colours(self) -> list[Array]:
+        """About the mean chroma of each cell, from 16 of its pixels. Grey is 0."""
+        rows, columns = self.cells
+        probed = (cv2.resize(plane, (2 * columns, 2 * rows)) for plane in self.chroma or ())
+        return [halve(plane) - np.float32(NO_COLOUR) for plane in probed]
+
+    def fits(self, other: Planes) -> bool:
+        return (self.grey.shape, self.grey.dtype) == (other.grey.shape, other.grey.dtype)
+
+    def changed(self, change: Callable[[Array], Array]) -> Planes:
+        """Return the planes with the same change made to each."""
+        chroma = self.chroma and (change(self.chroma[0]), change(self.chroma[1]))
+        return Planes(change(self.grey), chroma)
+
+    def _fitted(self, plane: Array) -> Array:
+        if plane.shape == self.grey.shape:
+            return halve(plane)
+        if plane.shape != self.half.shape:
+            return cv2.resize(plane, self.half.shape[::-1], interpolation=cv2.INTER_AREA)
+        return np.require(plane, requirements=["C", "W"])
+
+
+def halve(picture: Array) -> Array:
+    """Return the means of two by two pixels. An odd side repeats its last line."""
+    height, width = picture.shape[:2]
+    if height % 2 or width % 2:
+        picture = cv2.copyMakeBorder(picture, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+    size = (width + 1) // 2, (height + 1) // 2
+    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+
+
+def chroma_of_rgb(rgb: Array) -> Chroma:
+    rgb = halve(rgb)
+    if rgb.dtype != np.uint8:
+        rgb = cv2.convertScaleAbs(rgb, alpha=1 / 257)
+    _, red, blue = cv2.split(cv2.cvtColor(rgb[..., :3], cv2.COLOR_RGB2YCrCb))
+    return blue, red
+
+
+def quantile(values: Array, share: float) -> float:
+    """Several times quicker than `np.quantile` on a few thousand values."""
+    place = int(share * values.size)
+    return float(np.partition(values, place, axis=None)[place])

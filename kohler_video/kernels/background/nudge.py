@@ -1,0 +1,74 @@
+"""Matches a scene's edges to a frame, to find how far the camera has moved."""
+
+from math import sqrt
+
+from kohler_video.kernels.runtime.arrays import Array
+from kohler_video.kernels.runtime.jit import inlined, loop
+
+# The columns of a table of edges: the place, and the smoothed grey with its slopes there.
+X, Y, GREY, ACROSS, DOWN, SLOPE = range(6)
+EDGE_COLUMNS = 6
+TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the greys
+
+
+@inlined
+def _grey_at(picture: Array, x: float, y: float) -> float:
+    left, top = int(x), int(y)
+    right, low = x - left, y - top
+    upper = picture[top, left] * (1 - right) + picture[top, left + 1] * right
+    lower = picture[top + 1, left] * (1 - right) + picture[top + 1, left + 1] * right
+    grey: float = upper * (1 - low) + lower * low
+    return grey
+
+
+@loop
+def find_edges(picture: Array, side: int, stride: int, out: Array) -> None:
+    """Fill a row of `out` with the steepest place of each square of this `side`.
+
+    Places lie between four pixels, whose mean is less noisy than one.
+    """
+    height, width = picture.shape
+    count = 0
+    for top in range(1, height - 2, side):
+        for left in range(1, width - 2, side):
+            steepest, row, column = -1.0, top, left
+            for y in range(top, min(top + side, height - 2), stride):
+                for x in range(left, min(left + side, width - 2), stride):
+                    step = abs(1.0 * picture[y, x + 2] - picture[y, x - 1])
+                    step += abs(1.0 * picture[y + 2, x] - picture[y - 1, x])
+                    if step > steepest:
+                        steepest, row, column = step, y, x
+            u, v, edge = column + 0.5, row + 0.5, out[count]
+            across = (_grey_at(picture, u + 1, v) - _grey_at(picture, u - 1, v)) / 2
+            down = (_grey_at(picture, u, v + 1) - _grey_at(picture, u, v - 1)) / 2
+            edge[X], edge[Y], edge[GREY] = u, v, _grey_at(picture, u, v)
+            edge[ACROSS], edge[DOWN], edge[SLOPE] = across, down, sqrt(across**2 + down**2)
+            count += 1
+
+
+@loop
+def match_edges(
+    edges: Array, picture: Array, pose: Array, gain: float, scale: float, misses: Array, sums: Array
+) -> None:
+    """Fill in how many pixels each edge is off in this `pose`, which has the TERMS.
+
+    `sums` starts as zeros and becomes the normal equations of a Gauss-Newton step, with the right
+    side as the last column. An edge that is off by much more than `scale` hardly counts.
+    """
+    height, width = picture.shape
+    for number in range(len(edges)):
+        edge = edges[number]
+        x, y = edge[X] - (width - 1) / 2, edge[Y] - (height - 1) / 2
+        u = edge[X] + pose[0] - pose[2] * y + pose[3] * x
+        v = edge[Y] + pose[1] + pose[2] * x + pose[3] * y
+        if not (0 <= u < width - 1 and 0 <= v < height - 1):
+            misses[number] = width
+            continue
+        error = edge[GREY] + pose[4] - _grey_at(picture, u, v) / gain
+        miss = misses[number] = abs(error) / edge[SLOPE]
+        weight = 1 / (edge[SLOPE] * (1 + (miss / scale) ** 2)) ** 2
+        across, down = edge[ACROSS], edge[DOWN]
+        terms = across, down, down * x - across * y, across * x + down * y, -1.0, error
+        for row in range(TERMS):
+            for column in range(TERMS + 1):
+                sums[row, column] += weight * terms[row] * terms[column]
