@@ -16,6 +16,7 @@ from kohler_video.pipeline.frames.static_scene import StaticScene, frame_of, rea
 from kohler_video.pipeline.frames.step_memory import Recall
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.presets import with_preset
 from kohler_video.settings.value import DECLARATIONS, Settings
 
 if TYPE_CHECKING:
@@ -67,8 +68,14 @@ def own_copy(image: ArrayLike) -> ArrayLike:
     return image if _is_pillow(image) else np.array(image, subok=True)
 
 
-def read_options(base: Settings | None, options: dict[str, Any]) -> tuple[Settings, Any]:
+def read_options(
+    base: Settings | None, preset: str | None, options: dict[str, Any], *, live: bool = False
+) -> tuple[Settings, Any]:
     """Return the keywords laid over `base`, and the background if it was given as an array."""
+    if base is not None and not isinstance(base, Settings):
+        raise TypeError(f"settings must be a Settings, not {base!r}; load_settings reads files")
+    if preset is not None:
+        base = _with_preset(preset, base, live=live)
     scene = options.get("background")
     if not (isinstance(scene, np.ndarray | list) or _is_pillow(scene)):
         return overlaid(base, options), None
@@ -76,8 +83,6 @@ def read_options(base: Settings | None, options: dict[str, Any]) -> tuple[Settin
 
 
 def overlaid(base: Settings | None, options: dict[str, Any]) -> Settings:
-    if base is not None and not isinstance(base, Settings):
-        raise TypeError(f"settings must be a Settings, not {base!r}; load_settings reads files")
     if base is not None and not options:
         return base
     if _can_be_cached(options):
@@ -93,6 +98,7 @@ def _overlaid(base: Settings | None, /, **options: Any) -> Settings:
 
 # On a small frame, checking the options afresh would take a tenth of the time.
 _overlaid_once = lru_cache(maxsize=64, typed=True)(_overlaid)
+_with_preset = lru_cache(maxsize=16)(with_preset)
 
 
 def _can_be_cached(options: dict[str, Any]) -> bool:

@@ -18,10 +18,11 @@ from kohler_video._library.arguments import (
     read_options,
 )
 from kohler_video.analysis.levels import Mask, as_mask, both, has_channels
-from kohler_video.io.frame import Frame
-from kohler_video.io.source import gives_colour
+from kohler_video.io.frame import Frame, Origin
+from kohler_video.io.source import gives_colour, is_pipe
 from kohler_video.pipeline.frames.analyser import Analyser
 from kohler_video.pipeline.frames.memory import ClipMemory, set_colours
+from kohler_video.pipeline.frames.preparation import pixel_size_of
 from kohler_video.pipeline.frames.step_memory import Recall
 from kohler_video.pipeline.frames.survey import (
     Survey,
@@ -53,6 +54,7 @@ def segment(
     *,
     mask: ArrayLike | None = None,
     settings: Settings | None = None,
+    preset: str | None = None,
     stabiliser: Stabiliser | None = None,
     **options: Any,
 ) -> Segmentation:
@@ -67,6 +69,8 @@ def segment(
         The pixels that decide the thresholds and class means, and that can be objects.
     settings : Settings, optional
         The starting point that `options` are laid over.
+    preset : {"page", "particles", "moving"}, optional
+        Fills in the settings that neither `settings` nor `options` give.
     stabiliser : Stabiliser, optional
         Pass the same one with each frame of a clip, to stop flicker.
     **options
@@ -84,7 +88,7 @@ def segment(
     >>> result.thresholds.tolist(), result.image.tolist()
     ([110], [[15, 15, 205, 205]])
     """
-    settings, scene = read_options(settings, options)
+    settings, scene = read_options(settings, preset, options)
     if stabiliser is None and settings.stabilise:
         raise SettingsError("stabilise needs earlier frames: pass one stabiliser= with each frame")
     if stabiliser is not None and settings.thresholds is not None:
@@ -99,8 +103,10 @@ def segment(
             stabiliser._memory_for(settings, given) if stabiliser else ClipMemory(settings, given)
         )
         picture, recall = prepare_next(image, mask, settings, memory)
+    if settings.scale is not None:
+        picture = picture._replace(pixel_size=pixel_size_of(Origin(), settings))
     curve = count_curve(picture, settings)
-    return split(picture, curve, choose_levels(curve, settings, recall), settings)
+    return split(picture, curve, choose_levels(curve, settings, recall), settings, recall)
 
 
 def segment_source(
@@ -108,6 +114,7 @@ def segment_source(
     *,
     mask: ArrayLike | None = None,
     settings: Settings | None = None,
+    preset: str | None = None,
     **options: Any,
 ) -> Iterator[tuple[Frame, Segmentation]]:
     """Segment the frames of a source in order, exactly as ``kohler-video segment`` does.
@@ -120,7 +127,7 @@ def segment_source(
     source : Source
         What `open_source` returned. It is read from its present position, and left open. With
         ``background="clip"`` or `whole_clip`, the whole file is read first.
-    mask, settings
+    mask, settings, preset
         As for `segment`. The mask applies to every frame.
     **options
         Any parameter of `Settings`. `background` may also be an array.
@@ -142,7 +149,7 @@ def segment_source(
     """
     if not hasattr(source, "set_colour"):
         raise TypeError(f"source must come from open_source, not be a {type(source).__name__}")
-    settings, scene = read_options(settings, options)
+    settings, scene = read_options(settings, preset, options, live=source.live or is_pipe(source))
     check_survey_is_possible(source, settings)
     given = Survey(settings, {} if scene is None else given_scene(settings, scene))
     return _results(source, None if mask is None else as_mask(own_copy(mask)), given)
@@ -153,6 +160,7 @@ def threshold_clip(
     *,
     mask: ArrayLike | None = None,
     settings: Settings | None = None,
+    preset: str | None = None,
     **options: Any,
 ) -> NDArray[Any]:
     """Return one set of thresholds for many images, from the sum of their curves.
@@ -161,7 +169,7 @@ def threshold_clip(
     ----------
     images : iterable of array_like
         They are read once, one at a time, and must have the same 8- or 16-bit integer type.
-    mask, settings, **options
+    mask, settings, preset, **options
         As for `segment`. An option that cannot move a threshold gets a warning.
 
     Returns
@@ -174,7 +182,7 @@ def threshold_clip(
     >>> threshold_clip(np.array([[[0, 100]], [[20, 120]]], np.uint8)).tolist()
     [50]
     """
-    settings, scene = read_options(settings, options)
+    settings, scene = read_options(settings, preset, options)
     if settings.stabilise or settings.thresholds is not None:
         raise SettingsError("threshold_clip cannot be combined with stabilise or fixed thresholds")
     if isinstance(images, np.ndarray) and has_channels(images):

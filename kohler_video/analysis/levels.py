@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kohler_video.kernels.curve.boundaries import MAX_PIXELS
+from kohler_video.settings.scale import PixelSize
 
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]
@@ -64,6 +65,8 @@ class PreparedImage(NamedTuple):
     regions: Regions | None = None
     unfiltered: Array | None = None  # the grey or RGB source, where it is not `values`
     flatten_width: int | None = None  # where `flatten` chose it
+    pixel_size: PixelSize | None = None  # where there is a scale
+    file_name: str = ""
     judged: bool = True  # False where a background could not tell what has changed
 
     @property

@@ -52,9 +52,20 @@ def render(
         return result.labels
     if style == "overlay":
         return _overlay(result, objects, result.filtered if original is None else original, mask)
+    if style == "inverse-mask":
+        return np.invert(render(result, "mask", objects, None, mask))
     if style == "mask" and mask is not None:
         return mask.view(np.uint8) * np.uint8(255)
     return result._paint(_class_entries(result, style, objects))
+
+
+def numbers_as_picture(labels: Array) -> Array:
+    """Return objects' numbers in 16 bits, which is the most that PNG and video hold."""
+    if (count := labels.max()) > np.iinfo(np.uint16).max:
+        raise SettingsError(
+            f"render objects holds 65,535 objects, but there are {count:,}: set a min_area"
+        )
+    return labels.astype(np.uint16)
 
 
 def _class_entries(result: Classes, style: str, objects: str) -> Array:

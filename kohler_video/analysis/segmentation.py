@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,11 +12,13 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.classes import Classes
 from kohler_video.analysis.levels import Array, Mask, PreparedImage
+from kohler_video.analysis.objects.clean_up import clean_up, is_cleaned
 from kohler_video.settings.changes import object_side
-from kohler_video.settings.choices import OBJECTS, check_choice
+from kohler_video.settings.choices import OBJECTS, SHOWING_OBJECTS, check_choice, check_columns
 
 if TYPE_CHECKING:
     from kohler_video.analysis.objects.components import Objects
+    from kohler_video.analysis.objects.sizes import Sizes
 
 
 class Segmentation(Classes):
@@ -42,7 +44,9 @@ class Segmentation(Classes):
     filtered : ndarray
         The grey picture that the thresholds apply to, after the background and the filters.
     mask : ndarray of bool
-        The final objects: inside the regions, with holes filled and area limits applied.
+        The final objects: inside the regions, and cleaned up.
+    object_labels : ndarray of int32
+        Each pixel's object, numbered as in `measure`; 0 is the ground.
     judged : bool
         False if the background does not show this frame's scene, or has only just begun to learn
         it. There are then no objects, which does not mean that the frame is empty.
@@ -66,8 +70,20 @@ class Segmentation(Classes):
     def mask(self) -> Mask:
         return self._mask_of(self._side)
 
-    def measure(self) -> dict[str, Array]:
+    @cached_property
+    def object_labels(self) -> Array:
+        if self._whole is not None and self._sample is not None:
+            return self._sample(self._whole.object_labels)
+        return self._objects.labels
+
+    def measure(self, columns: Iterable[str] = ()) -> dict[str, Array]:
         """Measure each object of `mask`. Objects are 8-connected, and numbered from 1.
+
+        Parameters
+        ----------
+        columns : sequence of str, optional
+            Further columns: any of ``perimeter``, ``circularity``, ``solidity``, ``feret``,
+            ``total`` and ``file``.
 
         Returns
         -------
@@ -75,7 +91,8 @@ class Segmentation(Classes):
             The columns of ``kohler-video segment --measure`` from ``object`` on, with an entry
             for each object: ``object``, ``region``, ``x``, ``y``, ``area``, ``left``, ``top``,
             ``width``, ``height``, ``major_axis``, ``minor_axis``, ``angle``, ``mean`` and
-            ``contrast``. NaN stands for an empty cell. `pandas.DataFrame` takes it as it is.
+            ``contrast``, then those of a `scale`, and then `columns`. NaN stands for an empty cell.
+            `pandas.DataFrame` takes it as it is.
 
         Examples
         --------
@@ -88,7 +105,9 @@ class Segmentation(Classes):
 
         levels = self._threshold_levels.tolist() or [-1]
         level = levels[0 if self._side == "light" else -1]
-        return measure_objects(self._objects, self._picture, level, self._settings)
+        return measure_objects(
+            self._objects, self._picture, level, self._settings, check_columns(columns)
+        )
 
     def render(
         self, style: str | None = None, *, objects: str | None = None, original: Array | None = None
@@ -97,8 +116,8 @@ class Segmentation(Classes):
 
         Parameters
         ----------
-        style : {"means", "mask", "labels", "colours", "overlay", "original"}, optional
-            By default that of the settings, which is "means" unless set.
+        style : str, optional
+            Any `render` of `Settings`. By default that of the settings, "means" unless set.
         objects : {"light", "dark"}, optional
             "light" marks all but the darkest class, and "dark" all but the lightest. By default
             that of the settings. With a background, the objects are always what changed.
@@ -109,8 +128,8 @@ class Segmentation(Classes):
         Returns
         -------
         ndarray
-            "means" and "original" have the image's type, "mask" (0 or 255) and "labels" are uint8,
-            and the others are 8-bit RGB.
+            "means" and "original" have the image's type, the masks (0 or 255) and "labels" are
+            uint8, "objects" is `object_labels` as uint16, and the others are 8-bit RGB.
 
         Examples
         --------
@@ -118,15 +137,23 @@ class Segmentation(Classes):
         >>> kv.segment([[10, 20, 200, 210]]).render("mask", objects="dark").tolist()
         [[255, 255, 0, 0]]
         """
-        from kohler_video.analysis.rendering import render  # OpenCV is slow to import
+        from kohler_video.analysis.rendering import (
+            numbers_as_picture,
+            render,
+        )  # OpenCV is slow to import
 
         settings = self._settings
         style = style or settings.render
         check_choice("objects", objects or self._side, OBJECTS)
         if objects is None or settings.background is not None:
             objects = self._side
+        if style == "objects":
+            labels = (
+                self.object_labels if objects == self._side else self._find_objects(objects).labels
+            )
+            return numbers_as_picture(labels)
         mask = None
-        if style in ("mask", "overlay") and (self._is_cleaned or self._picture.regions):
+        if style in SHOWING_OBJECTS and (is_cleaned(settings) or self._picture.regions):
             mask = self.mask if objects == self._side else self._mask_of(objects)
         return render(self, style, objects, original, mask)
 
@@ -137,11 +164,6 @@ class Segmentation(Classes):
     def _side(self) -> str:
         return object_side(self._settings)
 
-    @property
-    def _is_cleaned(self) -> bool:
-        settings = self._settings
-        return bool(settings.fill_holes or (settings.min_area or 0) > 1 or settings.max_area)
-
     @cached_property
     def _objects(self) -> Objects:
         return self._find_objects(self._side)
@@ -151,16 +173,22 @@ class Segmentation(Classes):
         if self._whole is not None and self._sample is not None:
             whole = self._whole.mask if usual else self._whole._mask_of(objects)
             return self._sample(whole.view(np.uint8)).view(np.bool_)
-        if not self._is_cleaned:
+        if not is_cleaned(self._settings):
             return self._marked(objects)
         return (self._objects if usual else self._find_objects(objects)).mask
 
-    def _find_objects(self, objects: str) -> Objects:
-        from kohler_video.analysis.objects.clean_up import clean_up
-
+    def _find_objects(
+        self, objects: str, of_clip: Callable[[Sizes], Sizes] | None = None
+    ) -> Objects:
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
-        return clean_up(self._marked(objects), self._picture, self._settings)
+        return clean_up(
+            self._marked(objects),
+            self._picture,
+            self._settings,
+            lambda: self.means.item(0 if objects == "light" else -1),
+            of_clip,
+        )
 
     def _marked(self, objects: str) -> Mask:
         """The counted pixels on the objects' side of the thresholds."""
@@ -176,6 +204,11 @@ class Segmentation(Classes):
 def objects_of(result: Segmentation) -> Objects:
     """Return the objects with their areas and centres, which cost less than `measure`."""
     return result._objects
+
+
+def find_objects_now(result: Segmentation, of_clip: Callable[[Sizes], Sizes]) -> None:
+    """Find the objects while it is this frame's turn with the sizes of the clip's."""
+    result._objects = result._find_objects(result._side, of_clip)
 
 
 def prepared_image_of(result: Segmentation) -> PreparedImage:
@@ -198,6 +231,6 @@ def resampled(result: Segmentation, sample: Callable[[Array], Array]) -> Segment
     """Return a result that only renders, over the pixels that `sample` picks from a picture."""
     view = copy(result)
     view.filtered, view._sample, view._whole = sample(result.filtered), sample, result
-    for name in ("labels", "image", "mask"):
+    for name in ("labels", "image", "mask", "object_labels"):
         vars(view).pop(name, None)
     return view

@@ -18,6 +18,7 @@ from kohler_video.cli.source_options import (
     add_start_argument,
     whole_number,
 )
+from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
 from kohler_video.io.rates import assumed_rate_note
 
 if TYPE_CHECKING:
@@ -47,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_rate_argument(source)
     add_start_argument(source)
     add_settings_arguments(parser)
-    add = parser.add_argument_group("outputs").add_argument
+    outputs = parser.add_argument_group("outputs")
+    add = outputs.add_argument
     add(
         "-o", "--output", required=True, type=_folder, metavar="FOLDER", help="where the results go"
     )
@@ -57,7 +59,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mkv",
         help="mkv is lossless (default), mp4 plays anywhere; stills become PNG",
     )
-    add("--measure", action="store_true", help="also write NAME.objects.csv for each input")
+    add(
+        "--measure",
+        action="store_true",
+        help="also write NAME.objects.csv for each input, and summary.objects.csv for all",
+    )
+    add_columns_argument(outputs)
+    add("--counts", action="store_true", help="likewise NAME.counts.csv and summary.counts.csv")
     add(
         "--overwrite",
         action="store_true",
@@ -83,7 +91,15 @@ def run(args: argparse.Namespace) -> int:
     batch = Batch(
         args.inputs,
         args.output,
-        Recipe(settings, f".{args.video_format}", tables, args.channel, args.rate, args.start),
+        Recipe(
+            settings,
+            f".{args.video_format}",
+            tables,
+            args.channel,
+            args.rate,
+            args.start,
+            columns_from_arguments(args),
+        ),
         overwrite=args.overwrite,
         also_read=[] if args.settings is None else [Path(args.settings)],
     )
@@ -164,4 +180,6 @@ def _conclude(batch: Batch) -> int:
 def _folder(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the folder's name is empty")
+    if text == "-":
+        raise argparse.ArgumentTypeError("a batch needs a folder; write ./- for one of that name")
     return Path(text)

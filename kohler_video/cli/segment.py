@@ -21,6 +21,7 @@ from kohler_video.cli.source_options import (
     positive_number,
     source_from_arguments,
 )
+from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
 from kohler_video.pipeline.export.destinations import FLAGS, Destinations
 from kohler_video.pipeline.export.findings import HintFinder
 
@@ -55,7 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="end this long after the start (a recording otherwise ends with Ctrl-C)",
     )
     add_settings_arguments(parser)
-    add = parser.add_argument_group("outputs").add_argument
+    outputs = parser.add_argument_group("outputs")
+    add = outputs.add_argument
     add(
         "-o",
         "--output",
@@ -69,6 +71,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "default where no output is named. A table named .xlsx or .tsv is that format.",
     )
     add("--measure", metavar="FILE|-", help="position, size and shape of each object of each frame")
+    add_columns_argument(outputs)
+    add("--counts", metavar="FILE|-", help="number and area of the objects of every frame")
     add("--overwrite", action="store_true", help="replace existing outputs (never an input)")
 
 
@@ -78,7 +82,9 @@ def run(args: argparse.Namespace) -> int:
     from kohler_video.pipeline.export.run import export
 
     settings = settings_from_arguments(args)
-    destinations = Destinations(**{field: getattr(args, field) for field in FLAGS})
+    destinations = Destinations(
+        **{field: getattr(args, field) for field in FLAGS}, columns=columns_from_arguments(args)
+    )
     if not destinations.files:
         destinations = replace(destinations, csv="-")
     if is_live(args.source):  # the camera or stream must not run while Numba compiles

@@ -8,6 +8,7 @@ from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.declaration import Step
 from kohler_video.settings.file import load_settings
 from kohler_video.settings.flags import flag_of, repeats
+from kohler_video.settings.presets import PRESETS, with_preset
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 
@@ -16,9 +17,14 @@ def add_settings_arguments(parser: argparse.ArgumentParser, hidden: Collection[s
 
     The `hidden` ones are left out of the help, for a command that refuses them with a reason.
     """
-    parser.add_argument_group("settings file").add_argument(
-        "--settings", metavar="FILE.json", help="read the settings below from a file; flags win"
+    add = parser.add_argument_group("starting point").add_argument
+    add(
+        "--preset",
+        choices=tuple(PRESETS),
+        help="settings for ink on a page, for counting particles, or for what moves; any that are "
+        "given win",
     )
+    add("--settings", metavar="FILE.json", help="read the settings below from a file; flags win")
     groups = {step: parser.add_argument_group(step.value) for step in Step}
     for name, rules in DECLARATIONS.items():
         text = argparse.SUPPRESS if name in hidden else rules.help
@@ -26,12 +32,20 @@ def add_settings_arguments(parser: argparse.ArgumentParser, hidden: Collection[s
 
 
 def settings_from_arguments(args: argparse.Namespace, base: Settings | None = None) -> Settings:
-    """Return the flags laid over the ``--settings`` file, or over `base` where there is none."""
-    if args.settings is not None:
-        base = load_settings(args.settings)
+    """Return the flags laid over the ``--settings`` file and the preset, or else over `base`."""
+    if args.settings is not None or args.preset is not None:
+        base = None if args.settings is None else load_settings(args.settings)
+    if args.preset is not None:
+        base = with_preset(args.preset, base, live=_is_read_once(getattr(args, "source", None)))
     flags = {name: getattr(args, name) for name in DECLARATIONS}
     given = {name: value for name, value in flags.items() if value is not None}
     return settings_from_values(given, base)
+
+
+def _is_read_once(source: str | None) -> bool:
+    from kohler_video.io.addresses import is_live
+
+    return source is not None and (source == "-" or is_live(source))
 
 
 def _takes(name: str) -> dict[str, Any]:

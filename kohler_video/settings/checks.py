@@ -9,7 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from kohler_video._errors import SettingsError
-from kohler_video.settings.choices import BACKGROUNDS, COLOUR_FILTERS, MAX_CLASSES, parse_filter
+from kohler_video.settings.choices import (
+    AUTO,
+    BACKGROUNDS,
+    COLOUR_FILTERS,
+    MAX_CLASSES,
+    parse_filter,
+)
+from kohler_video.settings.scale import FROM_FILE, parse_scale
 from kohler_video.settings.shapes import BORDERS, parse_shape
 
 
@@ -24,6 +31,18 @@ def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
         return int(value)
     bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
     raise SettingsError(f"{name} must be a whole number {bounds}, not {value!r}")
+
+
+def least_area(name: str, value: Any) -> int | str:
+    if isinstance(value, str) and value != AUTO:
+        raise SettingsError(f"{name} must be a whole number of pixels, or {AUTO}, not {value!r}")
+    return AUTO if isinstance(value, str) else whole(name, value, 0)
+
+
+def scale(name: str, value: Any) -> str:
+    if (length := parse_scale(value)) is None:
+        return FROM_FILE
+    return repr(length[0]).removesuffix(".0") + length[1]
 
 
 def roi(name: str, value: Any) -> tuple[int, ...]:

@@ -59,6 +59,11 @@ def numbers(text: str) -> tuple[float, ...]:
     return tuple(map(_number, text.split(",")))
 
 
+def area(text: str) -> int | str:
+    """Read a number of pixels, or a word for the setting's check to judge."""
+    return text if text.isalpha() else int(text)
+
+
 def _number(text: str) -> float:
     try:
         return int(text)

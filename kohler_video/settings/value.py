@@ -6,7 +6,7 @@ from typing import Any
 
 from kohler_video._errors import SettingsError
 from kohler_video.settings import checks, choices
-from kohler_video.settings.declaration import Declaration, Step, declare, numbers
+from kohler_video.settings.declaration import Declaration, Step, area, declare, numbers
 from kohler_video.settings.shapes import GRAMMAR
 
 _FILTERS = ", ".join(str(choices.Filter(*usual)) for usual in choices.FILTERS.items())
@@ -44,8 +44,9 @@ class Settings:
         Which pixels touch. 6 is a hexagonal grid with odd rows shifted right.
     contrast : {"absolute", "lip"}
         Plain differences of grey, or logarithmic ones.
-    render : {"means", "mask", "labels", "colours", "overlay", "original"}
-        What the segmented picture shows.
+    render : str
+        What the segmented picture shows: "means", "mask", "inverse-mask", "labels", "colours",
+        "overlay", "objects" or "original".
     objects : {"light", "dark"}
         Which side of the threshold the objects are on. With a background they are what changed,
         and "dark" keeps only what became darker, unless `change` says otherwise.
@@ -63,7 +64,17 @@ class Settings:
     fill_holes : bool
         Make the pixels that an object encloses part of it.
     min_area, max_area : int, optional
-        Keep only the objects with this many pixels or more, and this many or fewer.
+        Keep only the objects with this many pixels or more, and this many or fewer. A `min_area`
+        of "auto" drops what is far smaller than the picture's, or the clip's, own objects.
+    split : bool
+        Separate objects that touch.
+    drop_edge : bool
+        Leave out the objects that the picture's edge cuts.
+    expect : int, optional
+        The number of objects in each region, or in the picture if it has none. Extra specks go and
+        clumps are divided, but none is invented.
+    scale : str, optional
+        The height of a pixel, such as "0.05mm", or "file" for the source's own calibration.
 
     Raises
     ------
@@ -200,13 +211,13 @@ class Settings:
     fill_holes: bool = declare(
         False, Step.OBJECTS, "fill the holes in objects", check=checks.switch
     )
-    min_area: int | None = declare(
+    min_area: int | str | None = declare(
         None,
         Step.OBJECTS,
-        "drop objects of fewer than N pixels",
-        check=partial(checks.whole, least=0),
-        parse=int,
-        metavar="N",
+        "drop objects of fewer than N pixels; auto drops what is far smaller than the others",
+        check=checks.least_area,
+        parse=area,
+        metavar="N|auto",
     )
     max_area: int | None = declare(
         None,
@@ -215,6 +226,26 @@ class Settings:
         check=partial(checks.whole, least=1),
         parse=int,
         metavar="N",
+    )
+    split: bool = declare(False, Step.OBJECTS, "separate objects that touch", check=checks.switch)
+    drop_edge: bool = declare(
+        False, Step.OBJECTS, "leave out objects that the picture's edge cuts", check=checks.switch
+    )
+    expect: int | None = declare(
+        None,
+        Step.OBJECTS,
+        "there are N objects in each region, or in the picture: extra specks go, and clumps are "
+        "divided",
+        check=partial(checks.whole, least=1),
+        parse=int,
+        metavar="N",
+    )
+    scale: str | None = declare(
+        None,
+        Step.OBJECTS,
+        "measure in real units too: the height of a pixel in nm, um, mm, cm or m, or the file's",
+        check=checks.scale,
+        metavar="0.05mm|file",
     )
 
     def __post_init__(self) -> None:
@@ -241,7 +272,7 @@ class Settings:
             raise SettingsError(f"{' and '.join(chosen)} cannot be combined: choose one")
         if self.change != "any" and self.background is None:
             raise SettingsError(f"change {self.change} needs a background to differ from")
-        if self.max_area is not None and (self.min_area or 0) > self.max_area:
+        if isinstance(self.min_area, int) and self.min_area > (self.max_area or self.min_area):
             raise SettingsError(f"min_area {self.min_area} is above max_area {self.max_area}")
 
     @property

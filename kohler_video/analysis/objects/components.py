@@ -80,6 +80,32 @@ class Objects:
         """A row of left, top, right and bottom for each object. The last two lie just outside."""
         return self.shapes[:, (sums.LEFT, sums.TOP, sums.RIGHT, sums.BOTTOM)].astype(np.int64)
 
+    @cached_property
+    def pixels(self) -> tuple[Array, Array, Array]:
+        """The row, the column and the object's index from 0 of each pixel, in reading order."""
+        runs = self.runs.astype(np.intp)
+        lengths = runs[:, STOP] - runs[:, START]
+        columns = np.repeat(runs[:, STOP] - lengths.cumsum(), lengths)
+        columns += np.arange(len(columns))
+        return np.repeat(runs[:, ROW], lengths), columns, np.repeat(runs[:, LABEL] - 1, lengths)
+
+    def divided(self, chosen: Mask, pieces: Array) -> Objects:
+        """Divide the `chosen` objects. `pieces` numbers their pixels' pieces, in reading order."""
+        is_chosen = chosen[self.runs[:, LABEL] - 1]
+        whole = self.runs[is_chosen]
+        ends = (whole[:, STOP] - whole[:, START]).cumsum()
+        stops = np.union1d(ends, np.flatnonzero(pieces[1:] != pieces[:-1]) + 1)
+        origins = ends.searchsorted(stops)
+        cut = whole[origins]
+        cut[:, STOP] += stops - ends[origins]
+        cut[:, START] = cut[:, STOP] - np.diff(stops, prepend=0)
+        cut[:, LABEL] = len(self) + 1 + pieces[stops - 1]
+        runs = np.concatenate([self.runs[~is_chosen], cut])
+        runs = runs[np.lexsort((runs[:, START], runs[:, ROW]))]
+        _, firsts, labels = np.unique(runs[:, LABEL], return_index=True, return_inverse=True)
+        runs[:, LABEL] = firsts.argsort().argsort()[labels] + 1
+        return Objects(self.size, runs, len(firsts))
+
     def number_at(self, x: int, y: int) -> int:
         """Return the number of the object that holds a pixel, or 0."""
         runs = self.runs[slice(*self.runs[:, ROW].searchsorted([y, y + 1]))]

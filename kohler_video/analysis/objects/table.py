@@ -8,24 +8,46 @@ from kohler_video.analysis.objects.membership import regions_of
 from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, half_neighbourhood
 from kohler_video.kernels.objects import sums
 from kohler_video.kernels.runtime.arrays import NO_MASK, as_volume
+from kohler_video.settings.scale import scaled_columns
 from kohler_video.settings.value import Settings
 
 
 def measure_objects(
-    objects: Objects, picture: PreparedImage, threshold_level: int, settings: Settings
+    objects: Objects,
+    picture: PreparedImage,
+    threshold_level: int,
+    settings: Settings,
+    extra: tuple[str, ...],
 ) -> dict[str, Array]:
-    """Return the columns of `settings.choices.OBJECT_COLUMNS`, with an entry for each object."""
+    """Return `OBJECT_COLUMNS`, those of a scale and the `extra` ones, with an entry an object."""
     x, y = objects.centres.T
-    return {
+    greys, contrasts = _greys(objects, picture, threshold_level, settings)
+    areas = objects.areas
+    table = {
         "object": np.arange(1, len(objects) + 1),
         "region": regions_of(objects, picture.regions),
         "x": x,
         "y": y,
-        "area": objects.areas,
+        "area": areas,
         **_boxes(objects),
         **_ellipses(objects.shapes),
-        **_greys(objects, picture, threshold_level, settings),
+        "mean": greys / areas,
+        "contrast": contrasts,
     }
+    if (size := picture.pixel_size) is not None:
+        major, minor, _ = _ellipses(objects.shapes, size.width, size.height).values()
+        values = x * size.width, y * size.height, areas * size.width * size.height, major, minor
+        table |= zip(scaled_columns(size.unit), values, strict=True)
+    if not extra:
+        return table
+    from kohler_video.analysis.objects.outlines import hull_columns, perimeter_columns
+
+    further = {"total": greys, "file": np.full(len(objects), picture.file_name)}
+    if {"perimeter", "circularity"} & set(extra):
+        further |= perimeter_columns(objects)
+    if {"solidity", "feret"} & set(extra):
+        further |= hull_columns(objects)
+    return table | {name: further[name] for name in extra}
 
 
 def _boxes(objects: Objects) -> dict[str, Array]:
@@ -33,13 +55,13 @@ def _boxes(objects: Objects) -> dict[str, Array]:
     return {"left": left, "top": top, "width": right - left, "height": bottom - top}
 
 
-def _ellipses(shapes: Array) -> dict[str, Array]:
-    """The ellipse with each object's second moments."""
+def _ellipses(shapes: Array, width: float = 1, height: float = 1) -> dict[str, Array]:
+    """The ellipse with each object's second moments, for pixels of this size."""
     area, x, y = shapes[:, sums.AREA], shapes[:, sums.X], shapes[:, sums.Y]
     # The variances times the area squared are whole numbers, so symmetric shapes tie exactly.
-    across = area * shapes[:, sums.XX] - x * x
-    down = area * shapes[:, sums.YY] - y * y
-    both = area * shapes[:, sums.XY] - x * y
+    across = (area * shapes[:, sums.XX] - x * x) * (width * width)
+    down = (area * shapes[:, sums.YY] - y * y) * (height * height)
+    both = (area * shapes[:, sums.XY] - x * y) * (width * height)
     middle, spread = (across + down) / 2, np.hypot((across - down) / 2, both)
     angle = np.arctan2(2 * both, down - across) / 2
     return {
@@ -51,7 +73,8 @@ def _ellipses(shapes: Array) -> dict[str, Array]:
 
 def _greys(
     objects: Objects, picture: PreparedImage, threshold_level: int, settings: Settings
-) -> dict[str, Array]:
+) -> tuple[Array, Array]:
+    """Each object's sum of greys in the source, and its mean contrast."""
     counted, lip = picture.inside, settings.contrast == "lip"
     totals = np.zeros((len(objects), sums.CONTRAST_COLUMNS))
     sums.add_contrasts(
@@ -67,10 +90,7 @@ def _greys(
     )
     greys, contrasts, pairs = totals.T
     unit = len(picture.scale.levels) if lip else picture.scale.step
-    return {
-        "mean": greys / objects.areas,
-        "contrast": unit * contrasts / np.where(pairs > 0, pairs, np.nan),
-    }
+    return greys, unit * contrasts / np.where(pairs > 0, pairs, np.nan)
 
 
 def _source_greys(picture: PreparedImage) -> Array:

@@ -73,7 +73,7 @@ class RegionController:
         adjust, settings = self._session.adjust, self._session.settings
         if settings.max_area is None or area < settings.max_area:
             menu.addAction("Drop objects this &small", lambda: adjust(min_area=area + 1))
-        if area > (settings.min_area or 1):
+        if not isinstance(settings.min_area, int) or area > settings.min_area:
             menu.addAction("Drop objects this &large", lambda: adjust(max_area=area - 1))
         menu.addSeparator()
 

@@ -130,7 +130,7 @@ class SettingsPanel(QWidget):
     def _set_max_area(self, area: int) -> None:
         settings = self._session.settings
         if settings.max_area is None and area == 1:  # a step up from "any" should keep objects
-            area = max(_FIRST_MAX_AREA, 10 * (settings.min_area or 0))
+            area = max(_FIRST_MAX_AREA, 10 * self.min_area.value())
         self._session.adjust(max_area=area or None)
 
     def _set_thresholds(self, numbers: list[int]) -> None:
@@ -162,7 +162,7 @@ class SettingsPanel(QWidget):
         self.fill_holes.setChecked(settings.fill_holes)
         self.classes.show_number(settings.classes)
         self.threads.show_number(settings.threads)
-        self.min_area.show_number(settings.min_area)
+        self.min_area.show_number(settings.min_area if isinstance(settings.min_area, int) else None)
         self.max_area.show_number(settings.max_area)
         self.thresholds.show_numbers(settings.thresholds)
         rare = {

@@ -56,7 +56,7 @@ def _store(runs: Array, place: int, row: int, start: int, stop: int, label: int)
 
 @inlined
 def root_of(parents: Array, member: int) -> int:
-    """Return the lowest member of a set, and shorten the way to it."""
+    """Return the member that stands for a set, and shorten the way to it."""
     while parents[member] != member:
         parents[member] = parents[parents[member]]
         member = parents[member]

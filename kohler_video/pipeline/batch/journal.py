@@ -212,6 +212,8 @@ def _state_of_recipe(recipe: Recipe) -> str:
         values["channel"] = recipe.channel
     if recipe.rate is not None:
         values["rate"] = rate_text(recipe.rate)
+    if recipe.columns:
+        values["columns"] = recipe.columns
     if recipe.start:
         values["start"] = recipe.start
     return _digest(values)

@@ -23,7 +23,8 @@ SUMMARY_NAME = "summary.csv"
 JOURNAL_NAME = ".kohler-batch.jsonl"
 THRESHOLDS_SUFFIX, STILL_SUFFIX = ".csv", ".png"
 # The tables that a batch writes only if asked, by their field of `Destinations`.
-OPTIONAL_TABLES = {"measure": ".objects.csv"}
+OPTIONAL_TABLES = {"measure": ".objects.csv", "counts": ".counts.csv"}
+JOINED_NAMES = {suffix: f"summary{suffix}" for suffix in OPTIONAL_TABLES.values()}
 RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, *OPTIONAL_TABLES.values(), STILL_SUFFIX, ".mkv", ".mp4")
 # File systems allow 255 bytes, and a result's name is longer than its input's.
 _LONGEST_NAME = 230
@@ -188,7 +189,7 @@ class _Stems:
     def __init__(self, names: Iterable[str]) -> None:
         inner = map(PurePosixPath, {name.rpartition("/")[0] for name in names})
         folders = {str(folder) for path in inner for folder in (path, *path.parents)}
-        self._taken = {_folded(name) for name in (SUMMARY_NAME, *folders)}
+        self._taken = {_folded(name) for name in (SUMMARY_NAME, *JOINED_NAMES.values(), *folders)}
 
     def claim(self, name: str) -> str:
         stem = wanted = _shortened(name)

@@ -14,6 +14,7 @@ from kohler_video.io.writers.staging import cause_of, identity, real_path, remov
 from kohler_video.pipeline.batch.journal import Journal
 from kohler_video.pipeline.batch.lock import only_batch_in
 from kohler_video.pipeline.batch.plan import (
+    JOINED_NAMES,
     JOURNAL_NAME,
     OPTIONAL_TABLES,
     RESULT_SUFFIXES,
@@ -21,7 +22,7 @@ from kohler_video.pipeline.batch.plan import (
     Item,
     plan_batch,
 )
-from kohler_video.pipeline.batch.summary import write_summary
+from kohler_video.pipeline.batch.summary import is_joined_table, join_tables, write_summary
 from kohler_video.pipeline.batch.task import FAILED, PENDING, Recipe, Task, TaskOutcome, written_by
 from kohler_video.settings.changes import files_named
 
@@ -83,6 +84,7 @@ class Batch:
         with self._held:
             self._remove_leftovers()
             write_summary(self._folder / SUMMARY_NAME, outcomes, self._recipe.settings.classes)
+            self._join_tables()
 
     def run(
         self, runner: Runner, *, threads: int | None, on_outcome: Callable[[str, TaskOutcome], None]
@@ -113,6 +115,10 @@ class Batch:
                 raise OutputError(f"cannot write {summary}: that would overwrite an input")
             if summary.exists() and not (self._overwrite or (folder / JOURNAL_NAME).exists()):
                 raise OutputError(f"{summary} exists: choose another folder, or pass --overwrite")
+            for suffix in set(JOINED_NAMES) & set(self._recipe.table_suffixes):
+                joined = folder / JOINED_NAMES[suffix]
+                if joined.exists() and not (self._overwrite or is_joined_table(joined)):
+                    raise OutputError(f"{joined} exists: move it, or pass --overwrite")
             folder.mkdir(parents=True, exist_ok=True)
 
     def _sort_inputs(self) -> None:
@@ -165,8 +171,26 @@ class Batch:
                 return TaskOutcome(FAILED, f"cannot delete the outdated {path}: {cause_of(error)}")
         return outcome
 
+    def _join_tables(self) -> None:
+        """A joined table from an earlier run is renewed or removed, so that it is never stale."""
+        finished = [
+            Task(item, str(self._folder), self._recipe)
+            for item in self.plan.items
+            if self.outcomes.get(item.name, TaskOutcome(PENDING)).suffix
+        ]
+        for suffix, name in JOINED_NAMES.items():
+            path = self._folder / name
+            if suffix not in self._recipe.table_suffixes and not is_joined_table(path):
+                continue
+            having = (task for task in finished if suffix in self._journal.results(task))
+            if tables := {task.item.name: Path(task.file(suffix)) for task in having}:
+                join_tables(path, tables)
+            else:
+                with writing(path):
+                    path.unlink(missing_ok=True)
+
     def _remove_leftovers(self) -> None:
-        names = {"": [SUMMARY_NAME, JOURNAL_NAME]}
+        names = {"": [SUMMARY_NAME, JOURNAL_NAME, *JOINED_NAMES.values()]}
         for item in self.pending:
             inner, _, stem = item.stem.rpartition("/")
             names.setdefault(inner, []).extend(stem + suffix for suffix in RESULT_SUFFIXES)

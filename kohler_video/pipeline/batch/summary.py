@@ -1,11 +1,16 @@
-"""A batch's summary.csv, with a row for each input."""
+"""A batch's summaries: one with a row for each input, and its inputs' tables joined."""
 
-from collections.abc import Iterable
+import codecs
+import csv
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
+from kohler_video.io.writers.staging import writing
 from kohler_video.io.writers.table import TableWriter, text_cell
 from kohler_video.pipeline.batch.plan import THRESHOLDS_SUFFIX, Item
 from kohler_video.pipeline.batch.task import TaskOutcome
+from kohler_video.settings.scale import conversions, unit_of
 
 
 def write_summary(path: Path, outcomes: Iterable[tuple[Item, TaskOutcome]], classes: int) -> None:
@@ -32,3 +37,40 @@ def _row(item: Item, outcome: TaskOutcome, thresholds: int) -> list[object]:
         *outcome.thresholds,
         *[""] * (thresholds - len(outcome.thresholds)),
     ]
+
+
+def join_tables(path: Path, tables: Mapping[str, Path]) -> None:
+    """Write the inputs' tables as one, with each input's name in front.
+
+    Inputs that state their own scale may differ in its unit. All get that of the first.
+    """
+    joined, unit = TableWriter(str(path), overwrite=True), None
+    try:
+        for number, (name, table) in enumerate(tables.items()):
+            with (
+                writing(path),
+                table.open(encoding="utf-8", errors="surrogateescape", newline="") as file,
+            ):
+                rows = csv.reader(file)
+                header = next(rows, [])
+                if number == 0:
+                    joined.write(["input", *header])
+                    unit = unit_of(header)
+                own = unit_of(header)
+                factors = conversions(own, unit) if own and unit and own != unit else {}
+                places = {header.index(column): factor for column, factor in factors.items()}
+                for row in rows:
+                    for place, factor in places.items():
+                        row[place] = repr(float(row[place]) * factor)
+                    joined.write([text_cell(name), *row])
+        joined.finish()
+        joined.commit()
+    finally:
+        joined.discard()
+
+
+def is_joined_table(path: Path) -> bool:
+    """Whether a batch wrote this file. Earlier releases left its name free for the user."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.readline(100).removeprefix(codecs.BOM_UTF8).startswith(b"input,frame,time_s,")
+    return False

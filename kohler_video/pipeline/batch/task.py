@@ -35,6 +35,7 @@ class Recipe:
         channel: The one to read of each hyperstack.
         rate: The true rate of each clip.
         start: The time at which each clip begins.
+        columns: The further columns of the object tables.
     """
 
     settings: Settings
@@ -43,6 +44,7 @@ class Recipe:
     channel: int | None = None
     rate: Rate | None = None
     start: float | None = None
+    columns: tuple[str, ...] = ()
 
     @property
     def table_suffixes(self) -> tuple[str, ...]:
@@ -119,7 +121,7 @@ def _segment(task: Task) -> TaskOutcome:
         with writing(csv.parent):
             csv.parent.mkdir(parents=True, exist_ok=True)
         tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}
-        destinations = Destinations(task.file(suffix), csv, **tables)
+        destinations = Destinations(task.file(suffix), csv, **tables, columns=recipe.columns)
         start = None if source.still else recipe.start
         summary = export(
             source, recipe.settings, destinations, overwrite=True, start=start, on_frame=tally.add

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass
 
 # Each field of `Destinations` that names a file, with its flag of `segment`.
-FLAGS = {"output": "-o", "csv": "--csv", "measure": "--measure"}
+FLAGS = {"output": "-o", "csv": "--csv", "measure": "--measure", "counts": "--counts"}
 
 Destination = str | os.PathLike[str] | None
 
@@ -19,11 +19,15 @@ class Destinations:
         output: The pictures.
         csv: The table of thresholds.
         measure: The table of objects.
+        counts: The table of each frame's count.
+        columns: The further columns of the table of objects.
     """
 
     output: Destination = None
     csv: Destination = None
     measure: Destination = None
+    counts: Destination = None
+    columns: tuple[str, ...] = ()
 
     @property
     def files(self) -> dict[str, str]:
@@ -34,7 +38,7 @@ class Destinations:
     @property
     def needs_objects(self) -> bool:
         """Whether a table is made from each frame's objects."""
-        return self.measure is not None
+        return self.measure is not None or self.counts is not None
 
     def __str__(self) -> str:
         return " and ".join(self.files.values())

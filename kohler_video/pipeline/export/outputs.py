@@ -5,13 +5,15 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
+from kohler_video.io.frame import Length
 from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
 from kohler_video.pipeline.export.footage import colour_with_its_greys
+from kohler_video.settings.scale import parse_scale
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame, Length, Picture
+    from kohler_video.io.frame import Frame, Picture
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -37,21 +39,15 @@ class Output(StagedOutput):
 class Pictures(Output):
     """Each result as the settings render it. An overlay is drawn on the frame's colour, if any."""
 
-    def __init__(
-        self,
-        name: str,
-        source: Source,
-        settings: Settings,
-        *,
-        overwrite: bool,
-        pixel_height: Length | None = None,
-    ) -> None:
-        """`pixel_height` is stored in PNG and TIFF, in place of the source's own calibration."""
+    def __init__(self, name: str, source: Source, settings: Settings, *, overwrite: bool) -> None:
+        # PNG and TIFF store a given scale in place of the source's own calibration.
+        scale = settings.scale and parse_scale(settings.scale)
+        pixel_height = Length(*scale) if scale else None
         self._settings = settings
         self._writer = open_writer(
             name, source, overwrite=overwrite, threads=settings.threads, pixel_height=pixel_height
         )
-        if settings.render == "labels" and output_kind(name) == ".mp4":
+        if settings.render in ("labels", "objects") and output_kind(name) == ".mp4":
             self._writer.notes.append("H.264 is lossy: labels read back only from .mkv or PNG")
 
     @property

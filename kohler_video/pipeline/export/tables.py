@@ -6,12 +6,14 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
 
 from kohler_video._errors import OutputError
+from kohler_video.io.frame import origin_of
 from kohler_video.io.writers.table import TableWriter
 from kohler_video.pipeline.export.outputs import Output
-from kohler_video.settings.choices import OBJECT_COLUMNS
+from kohler_video.settings.scale import conversions, unit_of
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
@@ -103,16 +105,58 @@ class ObjectTable(Table):
 
     role = "the object table"
 
+    _unit: str | None = None  # the first frame's; the files of a folder may state others
+    _aspect = Fraction(1)
+
+    @property
+    def notes(self) -> list[str]:
+        if self._aspect == 1 or self._settings.scale is not None:
+            return super().notes
+        shape = f"{self._aspect.limit_denominator(1000)}".replace("/", ":")
+        return [
+            *super().notes,
+            f"the pixels are not square ({shape}), which distorts the table's lengths and angles; "
+            "--scale adds true ones",
+        ]
+
     def _columns(self, first: Segmentation) -> Iterable[str]:
-        return OBJECT_COLUMNS
+        columns = first.measure(self._destinations.columns)
+        self._unit = unit_of(columns)
+        return columns
 
     def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
-        columns = result.measure()
-        self._table.write_numbers(first_cells, [columns[name] for name in OBJECT_COLUMNS])
+        columns = result.measure(self._destinations.columns)
+        if self._unit and (unit := unit_of(columns)) and unit != self._unit:
+            for name, factor in conversions(unit, self._unit).items():
+                columns[name] = columns[name] * factor
+        if (aspect := origin_of(frame).pixel_aspect) != 1:
+            self._aspect = aspect
+        self._table.write_numbers(first_cells, list(columns.values()))
+
+
+class CountTable(Table):
+    """A row for every frame, with the number of its objects and their area together."""
+
+    role = "the table of counts"
+
+    def _columns(self, first: Segmentation) -> Iterable[str]:
+        return "count", "area"
+
+    def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
+        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
+
+        areas = objects_of(result).areas
+        self._table.write(
+            first_cells + ([len(areas), int(areas.sum())] if result.judged else ["", ""])
+        )
 
 
 # By the field of `Destinations` that names each.
-TABLES: dict[str, type[Table]] = {"csv": ThresholdTable, "measure": ObjectTable}
+TABLES: dict[str, type[Table]] = {
+    "csv": ThresholdTable,
+    "measure": ObjectTable,
+    "counts": CountTable,
+}
 
 
 def _cells(values: Iterable[float], count: int) -> list[object]:

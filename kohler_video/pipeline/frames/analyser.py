@@ -56,7 +56,7 @@ class Analyser:
         settings, recall = self.settings, self._memory.take(frame)
         picture = prepare_frame(frame, settings, recall)
         curve = count_curve(picture, settings, cancel=cancel, count=count)
-        return split(picture, curve, choose_levels(curve, settings, recall), settings)
+        return split(picture, curve, choose_levels(curve, settings, recall), settings, recall)
 
     def skip(self, frame: Frame) -> None:
         """Pass over the next frame, but keep the memory in step."""
@@ -91,6 +91,7 @@ def warm_up(
         "region": (),
         "exclude": (),
         "filters": filters,
+        "scale": None,
     }
     small = settings_from_values({**of_any_source, "background": None}, settings)
     trials = []

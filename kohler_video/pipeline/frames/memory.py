@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from kohler_video.io.source import Source, set_reading
 from kohler_video.pipeline.frames.static_scene import StaticScene
-from kohler_video.pipeline.frames.steadying import SteadyThresholds, SteadyWidth
+from kohler_video.pipeline.frames.steadying import SteadySizes, SteadyThresholds, SteadyWidth
 from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
     from kohler_video.settings.value import Settings
 
-_KINDS: tuple[type[StepMemory], ...] = (StaticScene, SteadyWidth, SteadyThresholds)
+_KINDS: tuple[type[StepMemory], ...] = (StaticScene, SteadyWidth, SteadyThresholds, SteadySizes)
 
 # What steps have learnt from a whole file.
 Learnt = Mapping[type[StepMemory], Any]

@@ -17,7 +17,9 @@ from kohler_video.analysis.levels import (
     check_grey,
     quantise,
 )
+from kohler_video.io.frame import Origin, origin_of
 from kohler_video.settings.changes import object_side
+from kohler_video.settings.scale import PixelSize, parse_scale
 from kohler_video.settings.shapes import BORDERS
 
 if TYPE_CHECKING:
@@ -48,7 +50,24 @@ def prepare(
 def prepare_frame(frame: Frame, settings: Settings, recall: Recall) -> PreparedImage:
     """As `prepare`, for a source's frame."""
     picture = prepare(image_of(frame, settings), frame.mask, settings, recall)
-    return picture._replace(unfiltered=frame.grey) if settings.needs_colour else picture
+    origin = origin_of(frame)
+    return picture._replace(
+        unfiltered=frame.grey if settings.needs_colour else picture.unfiltered,
+        pixel_size=pixel_size_of(origin, settings),
+        file_name=origin.file_name,
+    )
+
+
+def pixel_size_of(origin: Origin, settings: Settings) -> PixelSize | None:
+    """Return what the scale makes of a frame's pixels, if there is one."""
+    if settings.scale is None:
+        return None
+    if (length := parse_scale(settings.scale) or origin.pixel_height) is None:
+        raise SettingsError(
+            f"scale file: {origin.file_name or 'the source'} holds no calibration; give the height "
+            "of a pixel, such as 0.05mm"
+        )
+    return PixelSize(length[0] * float(origin.pixel_aspect), *length)
 
 
 def image_of(frame: Frame, settings: Settings) -> Array:

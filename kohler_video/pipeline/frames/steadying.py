@@ -5,9 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from kohler_video.analysis.objects.sizes import SizeHistory
 from kohler_video.analysis.selection.stabiliser import SteadyLevels
+from kohler_video.io.frame import origin_of
 from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
 from kohler_video.settings.changes import deciding_thresholds, object_side, selection_rule
+from kohler_video.settings.choices import AUTO
 
 if TYPE_CHECKING:
     from kohler_video.analysis.curve import ContrastCurve
@@ -62,3 +65,31 @@ class SteadyWidth(StepMemory):
 
     def forget(self) -> None:
         self._width.reset()
+
+
+class SteadySizes(StepMemory):
+    """The usual size of the objects, which a frame with few of them, or none, cannot tell."""
+
+    @staticmethod
+    def needs(settings: Settings) -> Needs | None:
+        if not (settings.min_area == AUTO or settings.expect or settings.split):
+            return None
+        return Needs((deciding_thresholds(settings), settings.objects, settings.expect))
+
+    def __init__(self, settings: Settings, learnt: None = None) -> None:
+        self._history = SizeHistory()
+        self._latest: Frame | None = None
+
+    def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:
+        latest, self._latest = self._latest, frame
+        # Without a background, the pictures of a folder may have nothing in common.
+        if latest and not settings.background and _file_of(latest) != _file_of(frame):
+            self._history = SizeHistory()
+        recall.sizes = partial(self._history.add, frame)
+
+    def forget(self) -> None:
+        self._history, self._latest = SizeHistory(), None
+
+
+def _file_of(frame: Frame) -> str:
+    return origin_of(frame).file_name

@@ -13,7 +13,7 @@ from kohler_video.analysis.classes import place_thresholds
 from kohler_video.analysis.curve import ContrastCurve, add_curves
 from kohler_video.analysis.levels import Array, PreparedImage
 from kohler_video.analysis.preparation.roi import counted_part
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.segmentation import Segmentation, find_objects_now
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import Boundaries, count_boundaries
 from kohler_video.settings.changes import selection_rule
@@ -64,14 +64,22 @@ def choose_levels(curve: ContrastCurve, settings: Settings, recall: Recall) -> l
 
 
 def split(
-    picture: PreparedImage, curve: ContrastCurve, chosen: list[int], settings: Settings
+    picture: PreparedImage,
+    curve: ContrastCurve,
+    chosen: list[int],
+    settings: Settings,
+    recall: Recall | None = None,
 ) -> Segmentation:
     """Split a picture at the fixed thresholds, or else at the `chosen` levels."""
     if settings.thresholds is not None:
         levels, thresholds = place_thresholds(picture, settings.thresholds)
-        return Segmentation(picture, curve, levels, thresholds, settings)
-    levels = np.array(chosen, np.intp)
-    return Segmentation(picture, curve, levels, curve.levels[levels], settings)
+    else:
+        levels = np.array(chosen, np.intp)
+        thresholds = curve.levels[levels]
+    result = Segmentation(picture, curve, levels, thresholds, settings)
+    if recall is not None and recall.sizes is not None:
+        find_objects_now(result, recall.sizes)
+    return result
 
 
 def clip_thresholds(pictures: Iterable[PreparedImage], settings: Settings) -> Array:

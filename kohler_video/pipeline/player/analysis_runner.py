@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kohler_video.analysis.objects.clean_up import is_cleaned
 from kohler_video.analysis.segmentation import Segmentation, objects_of
 from kohler_video.pipeline.frames.analyser import Analyser, warm_up
 from kohler_video.pipeline.frames.survey import check_survey_is_possible
@@ -15,7 +16,7 @@ from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Wor
 from kohler_video.pipeline.player.race import Race
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
-from kohler_video.settings.choices import METHODS
+from kohler_video.settings.choices import METHODS, SHOWING_OBJECTS
 
 if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
@@ -121,9 +122,8 @@ def compute_ahead(result: Segmentation, options: PlaybackOptions) -> None:
 
 
 def _paints_the_final_mask(settings: Settings) -> bool:
-    cleaned = settings.fill_holes or settings.min_area or settings.max_area
     limited = settings.region or settings.exclude
-    return settings.render in ("mask", "overlay") and bool(cleaned or limited)
+    return settings.render in SHOWING_OBJECTS and bool(is_cleaned(settings) or limited)
 
 
 def _is_read_again(frame: Frame, earlier: Frame) -> bool:

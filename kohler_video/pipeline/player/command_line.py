@@ -33,6 +33,7 @@ def segment_command(
         "--start": _seconds(marks.start),
         "--duration": _seconds(marks.duration),
         **{FLAGS[field]: _file_name(name) for field, name in destinations.files.items()},
+        "--columns": ",".join(destinations.columns) or None,
     }
     words = ["kohler-video", "segment", request.name, *["--self-signed"] * request.self_signed]
     words += ["--lock-exposure"] * request.lock_exposure
