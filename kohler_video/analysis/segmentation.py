@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
@@ -18,7 +19,7 @@ from kohler_video.settings.choices import OBJECTS, SHOWING_OBJECTS, check_choice
 
 if TYPE_CHECKING:
     from kohler_video.analysis.objects.components import Objects
-    from kohler_video.analysis.objects.sizes import Sizes
+    from kohler_video.analysis.objects.sizes import SizeHistory
 
 
 class Segmentation(Classes):
@@ -177,18 +178,16 @@ class Segmentation(Classes):
             return self._marked(objects)
         return (self._objects if usual else self._find_objects(objects)).mask
 
-    def _find_objects(
-        self, objects: str, of_clip: Callable[[Sizes], Sizes] | None = None
-    ) -> Objects:
+    def _find_objects(self, objects: str, history: SizeHistory | None = None) -> Objects:
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
-        return clean_up(
-            self._marked(objects),
-            self._picture,
-            self._settings,
-            lambda: self.means.item(0 if objects == "light" else -1),
-            of_clip,
-        )
+
+        def greys() -> tuple[float, float]:
+            side = 0 if objects == "light" else -1
+            threshold, ground = self.thresholds.item(side), self.means.item(side)
+            return threshold if math.isnan(ground) else ground, threshold
+
+        return clean_up(self._marked(objects), self._picture, self._settings, greys, history)
 
     def _marked(self, objects: str) -> Mask:
         """The counted pixels on the objects' side of the thresholds."""
@@ -206,9 +205,9 @@ def objects_of(result: Segmentation) -> Objects:
     return result._objects
 
 
-def find_objects_now(result: Segmentation, of_clip: Callable[[Sizes], Sizes]) -> None:
+def find_objects_now(result: Segmentation, history: SizeHistory) -> None:
     """Find the objects while it is this frame's turn with the sizes of the clip's."""
-    result._objects = result._find_objects(result._side, of_clip)
+    result._objects = result._find_objects(result._side, history)
 
 
 def prepared_image_of(result: Segmentation) -> PreparedImage:

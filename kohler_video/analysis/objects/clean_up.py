@@ -7,10 +7,14 @@ import numpy as np
 
 from kohler_video.analysis.levels import Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects, find_objects
+from kohler_video.analysis.objects.holes import fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
-from kohler_video.analysis.objects.sizes import SPECK, Sizes, sizes_of
+from kohler_video.analysis.objects.sizes import SizeHistory, Sizes, least_area, sizes_of
 from kohler_video.settings.choices import AUTO
 from kohler_video.settings.value import Settings
+
+_SETTLED = 10  # frames, after which the size of what moves is known
+_CLUMP = 1.3  # times that size, from which something may be several
 
 # Splitting and dividing are imported where they are used, since OpenCV is slow to import.
 
@@ -21,29 +25,37 @@ def is_cleaned(settings: Settings) -> bool:
     return bool(settings.fill_holes or limited or settings.expect or settings.split)
 
 
+def needs_sizes(settings: Settings) -> bool:
+    """Whether the clean-up depends on how large the objects usually are."""
+    return bool(settings.min_area == AUTO or settings.expect or settings.split)
+
+
 def clean_up(
     marked: Mask,
     picture: PreparedImage,
     settings: Settings,
-    ground: Callable[[], float],
-    of_clip: Callable[[Sizes], Sizes] | None = None,
+    greys: Callable[[], tuple[float, float]],
+    history: SizeHistory | None = None,
 ) -> Objects:
-    """`ground` gives the mean grey around the objects, and `of_clip` the clip's sizes."""
-    objects = find_objects(marked, fill_holes=settings.fill_holes, counted=picture.inside)
+    """`greys` gives the ground's mean and the threshold. `history` is that of a clip."""
+    # A background's picture is black in a hole as in a gap, so it cannot tell them apart.
+    if settings.fill_holes and settings.split and not settings.background and marked.any():
+        objects = fill_own_holes(marked, picture.inside, picture.values, *greys())
+    else:
+        objects = find_objects(marked, fill_holes=settings.fill_holes, counted=picture.inside)
     least = settings.min_area if isinstance(settings.min_area, int) else 0
     if least > 1:
         objects = objects.only(objects.areas >= least)
-    if settings.split and len(objects):
-        from kohler_video.analysis.objects.splitting import split_objects
-
-        objects = split_objects(objects, objects.areas > 20, picture.values, ground())
-    sizes = Sizes()
-    if settings.min_area == AUTO or settings.expect:
-        sizes = sizes_of(objects.areas)
-        sizes = of_clip(sizes) if of_clip else sizes
+    sizes, history = Sizes(), SizeHistory() if history is None else history
+    if needs_sizes(settings) and len(objects):
+        if settings.split:
+            objects = _split(objects, picture, settings, greys()[0], history)
+        else:
+            history.add(sizes_of(objects.areas))
+        sizes = history.sizes
     if settings.min_area == AUTO:
-        least = math.ceil(SPECK * sizes.bulk)
-    if (least > 1 and (settings.split or sizes.bulk)) or settings.max_area or settings.drop_edge:
+        least = math.ceil(least_area(sizes))
+    if (least > 1 and sizes.bulk) or settings.max_area or settings.drop_edge:
         areas = objects.areas
         kept = (areas >= least) & (areas <= (settings.max_area or math.inf))
         objects = objects.only(kept & ~_cut_by_edge(objects) if settings.drop_edge else kept)
@@ -51,9 +63,32 @@ def clean_up(
         from kohler_video.analysis.objects.dividing import divide_objects, share_out
 
         regions = np.nan_to_num(regions_of(objects, picture.regions))
-        counts = share_out(objects.areas, regions, settings.expect, sizes.usual)
+        counts = share_out(objects, regions, settings.expect, sizes.usual, history.earlier_centres)
         objects = divide_objects(objects, counts)
+        history.centres = objects.centres
     return objects
+
+
+def _split(
+    objects: Objects,
+    picture: PreparedImage,
+    settings: Settings,
+    ground: float,
+    history: SizeHistory,
+) -> Objects:
+    from kohler_video.analysis.objects.dividing import count_by_area, divide_objects
+    from kohler_video.analysis.objects.splitting import split_objects
+
+    earlier, chosen = history.sizes, np.ones(len(objects), np.bool_)
+    is_known = settings.background is not None and len(history) >= _SETTLED
+    if is_known:  # an animal of the usual size keeps its head and its tail
+        chosen = objects.areas > _CLUMP * earlier.usual
+    slenderness = np.zeros(len(objects))
+    if chosen.any():
+        objects, slenderness = split_objects(objects, chosen, picture.values, ground)
+    sizes = sizes_of(objects.areas, slenderness)
+    history.add(sizes._replace(slenderness=earlier.slenderness) if is_known else sizes)
+    return divide_objects(objects, count_by_area(objects.areas, slenderness, history.sizes))
 
 
 def _cut_by_edge(objects: Objects) -> Mask:

@@ -89,8 +89,11 @@ class Objects:
         columns += np.arange(len(columns))
         return np.repeat(runs[:, ROW], lengths), columns, np.repeat(runs[:, LABEL] - 1, lengths)
 
-    def divided(self, chosen: Mask, pieces: Array) -> Objects:
-        """Divide the `chosen` objects. `pieces` numbers their pixels' pieces, in reading order."""
+    def divided(self, chosen: Mask, pieces: Array) -> tuple[Objects, Array]:
+        """Divide the `chosen` objects. `pieces` numbers their pixels' pieces, in reading order.
+
+        Also returns each new object's piece, which is negative if it was not chosen.
+        """
         is_chosen = chosen[self.runs[:, LABEL] - 1]
         whole = self.runs[is_chosen]
         ends = (whole[:, STOP] - whole[:, START]).cumsum()
@@ -102,9 +105,9 @@ class Objects:
         cut[:, LABEL] = len(self) + 1 + pieces[stops - 1]
         runs = np.concatenate([self.runs[~is_chosen], cut])
         runs = runs[np.lexsort((runs[:, START], runs[:, ROW]))]
-        _, firsts, labels = np.unique(runs[:, LABEL], return_index=True, return_inverse=True)
+        olds, firsts, labels = np.unique(runs[:, LABEL], return_index=True, return_inverse=True)
         runs[:, LABEL] = firsts.argsort().argsort()[labels] + 1
-        return Objects(self.size, runs, len(firsts))
+        return Objects(self.size, runs, len(firsts)), olds[firsts.argsort()] - len(self) - 1
 
     def number_at(self, x: int, y: int) -> int:
         """Return the number of the object that holds a pixel, or 0."""

@@ -7,19 +7,43 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.objects.components import Objects
+from kohler_video.analysis.objects.sizes import ALIKE, SPECK, Sizes
 
-_SMALLEST_SHARE = 0.6  # of the usual area, that each object of a clump still shows
-_SPECK = 0.1  # of the usual area
+_SMALLEST_SHARE = 0.7  # of the usual area, that each object of a clump still shows
+_MEETING = 1.3  # times more that an area counts where objects have just met
+_MOST_PAIRS = 100_000
+_OVERLAP = 0.4  # of the usual area, that the objects of a clump may hide of each other
+_SLENDER, _ALIKE_IF_SLENDER, _MORE_SLENDER = 3, 0.3, 1.1
 _STOP = (cv2.TERM_CRITERIA_MAX_ITER | cv2.TERM_CRITERIA_EPS, 10, 0.5)
 
 
-def share_out(areas: Array, regions: Array, expected: int, usual: float) -> Array:
-    """Return how many objects each patch stands for, so that no region has more than `expected`."""
-    counts = np.zeros(len(areas), np.intp)
+def count_by_area(areas: Array, slenderness: Array, sizes: Sizes) -> Array:
+    """Return how many objects each patch stands for, where the objects are all much alike.
+
+    Slender ones, such as worms or fish, cross and lie side by side with no narrowing between them.
+    """
+    if sizes.alike < (_ALIKE_IF_SLENDER if sizes.slenderness > _SLENDER else ALIKE):
+        return np.ones(len(areas), np.intp)
+    # An object that is merely larger is no more slender than the others.
+    is_clump = slenderness > _MORE_SLENDER * sizes.slenderness
+    return np.where(is_clump, np.maximum(areas / sizes.usual + _OVERLAP, 1), 1).astype(np.intp)
+
+
+def share_out(
+    objects: Objects, regions: Array, expected: int, usual: float, earlier: Array | None
+) -> Array:
+    """Return how many objects each patch stands for, so that no region has more than `expected`.
+
+    `earlier` has the centres of the frame before. Objects that have just met are the likeliest
+    clump, even if one hides much of the other.
+    """
+    areas, counts = objects.areas, np.zeros(len(objects), np.intp)
+    # Each object goes to the patch that has most area for it. A patch of its own counts double.
     waiting: dict[int, list[tuple[float, int]]] = {}
     for patch, (area, region) in enumerate(zip(areas.tolist(), regions.tolist(), strict=True)):
-        if area >= _SPECK * usual:
-            waiting.setdefault(region, []).append((-area / _FIRST, patch))
+        if area >= SPECK * usual:
+            waiting.setdefault(region, []).append((-2.0 * area, patch))
+    met = _meetings(objects, earlier, usual) if expected > 1 else counts
     for queue in waiting.values():
         heapq.heapify(queue)
         for _ in range(expected):
@@ -27,12 +51,22 @@ def share_out(areas: Array, regions: Array, expected: int, usual: float) -> Arra
                 break
             patch = heapq.heappop(queue)[1]
             counts[patch] += 1
-            if (each := areas[patch] / (counts[patch] + 1)) >= max(_SMALLEST_SHARE * usual, 1):
-                heapq.heappush(queue, (-each, patch))
+            each = areas[patch] / (counts[patch] + 1)
+            worth = each * (_MEETING if met[patch] > counts[patch] else 1)
+            if worth >= _SMALLEST_SHARE * usual and each >= 1:
+                heapq.heappush(queue, (-worth, patch))
     return counts
 
 
-_FIRST = 0.5
+def _meetings(objects: Objects, earlier: Array | None, usual: float) -> Array:
+    """Count the earlier centres to which each patch is the nearest, and near."""
+    if earlier is None or len(earlier) * len(objects) > _MOST_PAIRS:
+        return np.zeros(len(objects), np.intp)
+    boxes, points = objects.boxes, earlier[:, None]
+    gaps = np.maximum(boxes[:, :2] - points, points - boxes[:, 2:]).max(axis=2).clip(0)
+    nearest = (gaps + np.abs(objects.centres - points).sum(axis=2) / 4).argmin(axis=1)
+    is_near = gaps[np.arange(len(earlier)), nearest] < np.sqrt(usual)
+    return np.bincount(nearest[is_near], minlength=len(objects))
 
 
 def divide_objects(objects: Objects, counts: Array) -> Objects:
@@ -48,7 +82,7 @@ def divide_objects(objects: Objects, counts: Array) -> Objects:
     for own, count in zip(members, counts[chosen].tolist(), strict=True):
         pieces[own] = first + _parts(points[own], count)
         first += count
-    return objects.divided(chosen, pieces)
+    return objects.divided(chosen, pieces)[0]
 
 
 def _parts(points: Array, count: int) -> Array:

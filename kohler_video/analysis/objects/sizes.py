@@ -2,16 +2,19 @@
 
 from bisect import bisect_left, insort
 from collections import deque
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from kohler_video.analysis.levels import Array
 
-SPECK = 0.1  # of the usual area
-_ALIKE = 0.25  # how far an area may be from the usual one, as a share of it
+SPECK = 0.05  # of the area of the objects
+ALIKE = 0.7  # the share of the objects from which they count as all of one size
+_FRAGMENT = 0.3  # of that size
+_SMALLEST = 10  # pixels: less is a speck, unless the objects are about that small
+_FEWEST = 5  # objects, of which one can say that they are alike
+_NEAR = 0.25  # how far an area may be from the usual one, as a share of it
 _FRAMES = 500  # with objects, that are remembered
-_QUANTILE = 0.5
 
 
 class Sizes(NamedTuple):
@@ -20,45 +23,86 @@ class Sizes(NamedTuple):
     Attributes:
         bulk: Half of the objects' pixels are in objects up to this area. Specks hardly move it.
         usual: The median area, without specks.
-        alike: The share of the objects that have about the usual area.
+        alike: The share of the objects that have about the usual area; 0 if they are too few.
+        slenderness: Their median area over that of their inscribed disc, if that was measured.
     """
 
     bulk: float = 0
     usual: float = 0
     alike: float = 0
+    slenderness: float = 0
 
 
-def sizes_of(areas: Array) -> Sizes:
-    if not len(areas):
-        return Sizes()
+def least_area(sizes: Sizes) -> float:
+    """Return the area under which an object is a speck or a fragment."""
+    if sizes.alike >= ALIKE:
+        return _FRAGMENT * sizes.usual
+    return max(SPECK * sizes.bulk, min(_SMALLEST, sizes.usual / 2))
+
+
+def bulk_of(areas: Array) -> float:
     areas = np.sort(areas)
     pixels = areas.cumsum()
-    bulk = areas.item(pixels.searchsorted(pixels[-1] / 2))
-    areas = areas[areas.searchsorted(SPECK * bulk) :]
-    usual = areas.item(len(areas) // 2)
-    return Sizes(bulk, usual, np.count_nonzero(abs(areas - usual) < _ALIKE * usual) / len(areas))
+    return float(areas[pixels.searchsorted(pixels[-1] / 2)])
+
+
+def sizes_of(areas: Array, slenderness: Array | None = None) -> Sizes:
+    if not len(areas):
+        return Sizes()
+    bulk = bulk_of(areas)
+    counted = areas >= SPECK * bulk
+    areas, usual = areas[counted], _median(areas[counted])
+    alike = np.count_nonzero(abs(areas - usual) < _NEAR * usual) / len(areas)
+    slender = 0 if slenderness is None else _median(slenderness[counted])
+    return Sizes(bulk, usual, float(alike) * (len(areas) >= _FEWEST), slender)
+
+
+def _median(values: Array) -> float:
+    return float(np.sort(values)[len(values) // 2])
 
 
 class SizeHistory:
-    """The median of each size over the latest frames that had objects."""
+    """The median of each size over the latest frames that had objects.
+
+    Attributes:
+        centres: Those of the present frame's objects, where they are noted.
+        earlier_centres: The same for the frame before.
+    """
 
     def __init__(self) -> None:
         self._frames: deque[Sizes] = deque()
         self._sorted: list[list[float]] = [[] for _ in Sizes._fields]
         self._latest: object = None
+        self._present: object = None
+        self.centres: Array | None = None
+        self.earlier_centres: Array | None = None
 
-    def add(self, frame: object, sizes: Sizes) -> Sizes:
-        """Take a frame's sizes, and return the clip's. The same frame again replaces its own."""
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes(*(values[len(values) // 2] for values in self._sorted if values))
+
+    def begin(self, frame: object) -> Self:
+        """Start on a frame. If it was the latest one, it is forgotten, so as to count once."""
         if frame is self._latest:
             self._remove(self._frames.pop())
-        self._latest = frame if sizes.usual else None
-        if sizes.usual:
-            self._frames.append(sizes)
-            for values, value in zip(self._sorted, sizes, strict=True):
-                insort(values, value)
+        if frame is not self._present:
+            self.earlier_centres, self.centres = self.centres, None
+        self._latest, self._present = None, frame
+        return self
+
+    def add(self, sizes: Sizes) -> None:
+        """Take the present frame's sizes."""
+        if not sizes.usual:
+            return
+        self._latest = self._present
+        self._frames.append(sizes)
+        for values, value in zip(self._sorted, sizes, strict=True):
+            insort(values, value)
         if len(self._frames) > _FRAMES:
             self._remove(self._frames.popleft())
-        return Sizes(*(values[int(len(values) * _QUANTILE)] for values in self._sorted if values))
 
     def _remove(self, sizes: Sizes) -> None:
         for values, value in zip(self._sorted, sizes, strict=True):

@@ -7,45 +7,52 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects
+from kohler_video.analysis.objects.sizes import bulk_of
 from kohler_video.kernels.objects import basins
 from kohler_video.kernels.objects.runs import LABEL, ROW, STOP
 
-_PASS = 0.8  # of a peak's height, below which the pass to a higher one separates them
-_LEAST_DROP = 0.5  # pixels: the steps of a digital outline make smaller dips
+# Two peaks are two objects if the pass between them is under this share of the lower one. A
+# shallower pass will do the more they are too large, together, for one object.
+_PASS, _PASS_GAIN, _TOO_LARGE = 0.85, 0.15, 1.4
+_CONTRAST_POWER = 0.4
+_SMOOTHING = 1.25  # pixels
 _WORM = 2.5  # times the area of their inscribed discs, from which pieces are lengths of a worm
-_GAMMA = 0.5
-_SMOOTH = 1.0
+_GAP = 5  # pixels around an object, which the smoothing does not cross
 
 
-def split_objects(objects: Objects, chosen: Mask, greys: Array, ground: float) -> Objects:
-    """Cut the `chosen` objects by a watershed. `ground` is the grey from which they stand out."""
-    if not chosen.any():
-        return objects
-    clumps = objects.only(chosen)
-    rows, columns, owners = clumps.pixels
-    size, shifts = _side_by_side(clumps)
-    runs = clumps.runs.copy()
+def split_objects(
+    every: Objects, chosen: Mask, greys: Array, ground: float
+) -> tuple[Objects, Array]:
+    """Cut the `chosen` objects by a watershed. `ground` is the grey from which they stand out.
+
+    Also returns each one's slenderness: its area over that of its inscribed disc, if it was chosen.
+    """
+    objects = every.only(chosen)
+    rows, columns, owners = objects.pixels
+    size, shifts = _side_by_side(objects)
+    runs = objects.runs.copy()
     runs[:, ROW : STOP + 1] += shifts[runs[:, LABEL] - 1][:, (1, 0, 0)]
-    places = (rows + shifts[owners, 1]) * size[1] + columns + shifts[owners, 0]
-    marks = np.zeros(size, np.uint8)
-    marks.flat[places] = 1
+    places = rows * size[1] + columns + (shifts[:, 1] * np.intp(size[1]) + shifts[:, 0])[owners]
+    marks = Objects(size, runs, len(objects), objects.shapes).mask.view(np.uint8)
     heights = cv2.distanceTransform(marks, cv2.DIST_L2, cv2.DIST_MASK_PRECISE).ravel()
     depths = heights[places]
-    contrasts = np.abs(greys[rows, columns] - np.float32(ground)).astype(np.float32)
-    means = np.bincount(owners, contrasts) / clumps.areas
-    heights[places] = depths * (0.01 + contrasts / (means[owners] + 1e-30)) ** _GAMMA
-    if _SMOOTH:
-        heights = cv2.GaussianBlur(heights.reshape(size), (0, 0), _SMOOTH).ravel() * marks.ravel()
-    pieces = _watershed(runs, heights, size[1], places)
-    # A worm narrows and widens along its length, where a clump consists of round things.
-    radii, piece_owners = (
-        np.zeros(pieces.max() + 1, np.float32),
-        np.zeros(pieces.max() + 1, np.intp),
-    )
+    contrasts = np.abs(greys[rows, columns].astype(np.float32) - np.float32(ground))
+    means = (np.bincount(owners, contrasts) / objects.areas + 1e-30).astype(np.float32)
+    heights[places] = depths * (contrasts / means[owners] + np.float32(0.01)) ** _CONTRAST_POWER
+    smooth = cv2.GaussianBlur(heights.reshape(size), (2 * _GAP - 1,) * 2, _SMOOTHING) * marks
+    pieces = _watershed(runs, smooth, places)
+
+    radii = np.zeros(pieces.max() + 1 + len(objects), np.float32)
     np.maximum.at(radii, pieces, depths)
-    piece_owners[pieces] = owners
-    is_worm = clumps.areas > _WORM * np.bincount(piece_owners, math.pi * radii**2, len(clumps))
-    return objects.divided(chosen, np.where(is_worm[owners], len(radii) + owners, pieces))
+    owner_of = np.zeros(len(radii), np.intp)
+    owner_of[pieces] = owners
+    # A worm narrows and widens along its length, where a clump consists of round things.
+    is_worm = objects.areas > _WORM * np.bincount(owner_of, math.pi * radii**2, len(objects))
+    whole = len(radii) - len(objects) + owner_of
+    final = np.where(is_worm[owner_of], whole, np.arange(len(radii)))
+    np.maximum.at(radii, final, radii.copy())
+    divided, origins = every.divided(chosen, final[pieces])
+    return divided, (origins >= 0) * divided.areas / (math.pi * radii[origins.clip(0)] ** 2 + 1e-9)
 
 
 def _side_by_side(objects: Objects) -> tuple[tuple[int, int], Array]:
@@ -55,20 +62,19 @@ def _side_by_side(objects: Objects) -> tuple[tuple[int, int], Array]:
     """
     boxes = objects.boxes
     widths, heights = (boxes[:, 2:] - boxes[:, :2] + _GAP).T
-    corner, extent = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
-    width, height = extent - corner + 2 * _GAP
-    if widths.sum() * heights.max() >= width * height:
-        return (int(height), int(width)), np.tile(_GAP - corner, (len(boxes), 1)).astype(np.int32)
-    places = np.column_stack([widths.cumsum() - widths, np.zeros_like(widths)]) + _GAP
-    return (int(heights.max()) + _GAP, int(widths.sum()) + _GAP), (places - boxes[:, :2]).astype(
-        np.int32
-    )
+    corner = boxes[:, :2].min(axis=0)
+    width, height = boxes[:, 2:].max(axis=0) - corner + 2 * _GAP
+    shifts = np.tile(_GAP - corner, (len(boxes), 1))
+    if widths.sum() * heights.max() < width * height:
+        width, height = widths.sum() + _GAP, heights.max() + _GAP
+        shifts = _GAP - boxes[:, :2]
+        shifts[:, 0] += widths.cumsum() - widths
+    return (int(height), int(width)), shifts.astype(np.int32)
 
 
-_GAP = 4
-
-
-def _watershed(runs: Array, heights: Array, width: int, places: Array) -> Array:
+def _watershed(runs: Array, picture: Array, places: Array) -> Array:
+    """Return the piece of each pixel at the flat `places`."""
+    heights, width = picture.ravel(), picture.shape[1]
     hills, tops = np.empty(len(heights), np.int32), np.empty(len(places), np.float32)
     tops = tops[: basins.climb(runs, heights, width, hills, tops)]
     count, room = len(places), -1
@@ -76,7 +82,12 @@ def _watershed(runs: Array, heights: Array, width: int, places: Array) -> Array:
         room = count
         sides, levels = np.empty((room, 2), np.int32), np.empty(room, np.float32)
         count = basins.find_passes(runs, heights, width, hills, sides, levels)
-    order, pieces = np.argsort(-levels[:count], kind="stable"), np.empty(len(tops), np.int32)
-    basins.merge_hills(sides[order], levels[order], tops, _PASS, _LEAST_DROP, pieces)
-    of_pixels: Array = pieces[~hills[places]]
+    order, hill_of = np.argsort(-levels[:count], kind="stable"), ~hills[places]
+    passes, areas = (sides[order], levels[order], tops), np.bincount(hill_of).astype(np.float64)
+    # A first try tells how large one object is.
+    pieces = np.empty(len(tops), np.int32)
+    basins.merge_hills(*passes, areas.copy(), _PASS - 0.05, 0.0, pieces)
+    sizes = areas / (_TOO_LARGE * bulk_of(np.bincount(pieces, areas)))
+    basins.merge_hills(*passes, sizes, _PASS, _PASS_GAIN, pieces)
+    of_pixels: Array = pieces[hill_of]
     return of_pixels

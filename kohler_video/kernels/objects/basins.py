@@ -3,9 +3,13 @@
 scikit-image's takes longer than a frame lasts, and OpenCV's follows edges and not heights.
 """
 
+from math import log2
+
 from kohler_video.kernels.objects.runs import ROW, START, STOP, root_of
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import loop
+
+_LEAST_DROP = 0.3  # pixels: the steps of a digital outline make smaller dips
 
 
 @loop
@@ -59,18 +63,23 @@ def find_passes(
 
 @loop
 def merge_hills(
-    sides: Array, levels: Array, tops: Array, share: float, least_drop: float, pieces: Array
+    sides: Array, levels: Array, tops: Array, sizes: Array, share: float, gain: float, pieces: Array
 ) -> None:
-    """Give each hill its piece. The passes come from the highest down.
+    """Give each hill its piece. The passes come from the highest down, and `sizes` are added up.
 
-    A hill stays apart if its pass is under `share` of its top, and `least_drop` below it.
+    A hill stays apart if its pass is under `share` of its top. That grows by `gain` each time that
+    the size of both hills together doubles, around a size of 1.
     """
     for hill in range(len(pieces)):
         pieces[hill] = hill
     for number in range(len(levels)):
         one, other = root_of(pieces, sides[number, 0]), root_of(pieces, sides[number, 1])
+        if one == other:
+            continue
         high, low = (one, other) if tops[one] >= tops[other] else (other, one)
-        if levels[number] >= min(share * tops[low], tops[low] - least_drop):
-            pieces[low] = high
+        size = sizes[high] + sizes[low]
+        limit = (share + gain * min(max(log2(size), -1.0), 0.5)) * tops[low]
+        if levels[number] >= min(limit, tops[low] - _LEAST_DROP):
+            pieces[low], sizes[high] = high, size
     for hill in range(len(pieces)):
         pieces[hill] = root_of(pieces, hill)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+from kohler_video.analysis.objects.clean_up import needs_sizes
 from kohler_video.analysis.objects.sizes import SizeHistory
 from kohler_video.analysis.selection.stabiliser import SteadyLevels
 from kohler_video.io.frame import origin_of
 from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
 from kohler_video.settings.changes import deciding_thresholds, object_side, selection_rule
-from kohler_video.settings.choices import AUTO
 
 if TYPE_CHECKING:
     from kohler_video.analysis.curve import ContrastCurve
@@ -72,9 +72,12 @@ class SteadySizes(StepMemory):
 
     @staticmethod
     def needs(settings: Settings) -> Needs | None:
-        if not (settings.min_area == AUTO or settings.expect or settings.split):
+        if not needs_sizes(settings):
             return None
-        return Needs((deciding_thresholds(settings), settings.objects, settings.expect))
+        return Needs(
+            (deciding_thresholds(settings), settings.objects, settings.split, settings.fill_holes),
+            True,
+        )
 
     def __init__(self, settings: Settings, learnt: None = None) -> None:
         self._history = SizeHistory()
@@ -85,7 +88,7 @@ class SteadySizes(StepMemory):
         # Without a background, the pictures of a folder may have nothing in common.
         if latest and not settings.background and _file_of(latest) != _file_of(frame):
             self._history = SizeHistory()
-        recall.sizes = partial(self._history.add, frame)
+        recall.sizes = self._history.begin(frame)
 
     def forget(self) -> None:
         self._history, self._latest = SizeHistory(), None

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from kohler_video.analysis.curve import ContrastCurve
     from kohler_video.analysis.levels import Array, Mask
-    from kohler_video.analysis.objects.sizes import Sizes
+    from kohler_video.analysis.objects.sizes import SizeHistory
     from kohler_video.analysis.preparation.flatten import FlattenMemory
     from kohler_video.io.frame import Frame
     from kohler_video.io.source import Source
@@ -49,13 +49,13 @@ class Recall:
             None if that cannot be judged.
         flatten: Holds the automatic width of `flatten` steady.
         choose_levels: Given the curve, returns the thresholds as level numbers.
-        sizes: Given the sizes of this frame's objects, returns those of the clip's.
+        sizes: Those of the objects in earlier frames.
     """
 
     subtract: Callable[[Array, Mask | None], Array | None] | None = None
     flatten: FlattenMemory | None = None
     choose_levels: Callable[[ContrastCurve], list[int]] | None = None
-    sizes: Callable[[Sizes], Sizes] | None = None
+    sizes: SizeHistory | None = None
 
 
 class StepMemory(ABC):

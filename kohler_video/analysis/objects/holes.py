@@ -1,0 +1,54 @@
+"""Fills holes where objects touch or lie in a dish, and not all enclosed ground is a hole."""
+
+import numpy as np
+
+from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.objects.components import Objects, find_objects
+from kohler_video.kernels.objects.runs import LABEL, ROW, START
+
+_RING = 0.2  # the least share of an object that its open middle takes
+_FEWEST_ENCLOSED = 3
+
+
+def fill_own_holes(
+    marked: Mask, counted: Mask | None, greys: Array, ground: float, threshold: float
+) -> Objects:
+    """Return the objects with their holes filled, but not the gaps between touching ones.
+
+    A gap is small and nearer in grey to the `ground` than to the `threshold`. The rim of a dish is
+    left out, so that it does not swallow what it encloses.
+    """
+    filled = find_objects(marked, fill_holes=True, counted=counted)
+    holes = find_objects(filled.mask > marked)
+    if not len(holes):
+        return filled
+    rows, columns, numbers = holes.pixels
+    means = np.bincount(numbers, greys[rows, columns]) / holes.areas
+    is_ground = (means - ground) * np.sign(threshold - ground) < abs(threshold - ground) / 2
+    owners = owners_of(holes, filled)
+    is_middle = holes.areas > _RING * filled.areas[owners]
+    if (is_ground & is_middle).any():
+        parts = find_objects(marked)
+        rims = find_rims(parts, filled)
+        rims &= np.isin(owners_of(parts, filled), owners[is_ground & is_middle])
+        if rims.any():
+            return fill_own_holes(parts.only(~rims).mask, counted, greys, ground, threshold)
+    return find_objects(marked | holes.only(is_middle | ~is_ground).mask)
+
+
+def find_rims(parts: Objects, filled: Objects) -> Mask:
+    """Mark the `parts` that enclose several others, and are the lesser part of what is `filled`."""
+    owners = owners_of(parts, filled)
+    outermost = np.unique(owners, return_index=True)[1]  # its first pixel comes first
+    large = parts.areas >= parts.areas[outermost][owners] / 200
+    enclosed = np.bincount(owners, large) - 1
+    rims = np.zeros(len(parts), np.bool_)
+    rims[outermost] = (enclosed >= _FEWEST_ENCLOSED) & (3 * parts.areas[outermost] < filled.areas)
+    return rims
+
+
+def owners_of(parts: Objects, wholes: Objects) -> Array:
+    """Return the index among `wholes` of the object that holds each part."""
+    owners = np.empty(len(parts), np.intp)
+    owners[parts.runs[:, LABEL] - 1] = wholes.labels[parts.runs[:, ROW], parts.runs[:, START]] - 1
+    return owners
