@@ -15,7 +15,7 @@ from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 VERSION = 1
 _MAX_BYTES = 1 << 20  # so that a video given by mistake is not read whole
 # Raise this when `robust` comes to choose other thresholds, and batches will redo their results.
-_ROBUST_RULE = 2
+_ROBUST_RULE = 3
 _BACKGROUND_MODEL = 2  # likewise
 
 

@@ -9,20 +9,22 @@ import numpy as np
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.used_levels import used_levels
-from kohler_video.kernels.selection.scores import NEITHER, TABLE_COLUMNS, score_levels
+from kohler_video.kernels.selection.scores import NEITHER, NOTHING, TABLE_COLUMNS, score_levels
 
 
 def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | None:
     """Score every level; None if no boundary is both coherent and stronger than noise.
 
-    `used` is the curve's `used_levels`, if the caller has them.
+    All scores are 0 if the picture holds only noise. `used` is the curve's `used_levels`, if the
+    caller has them.
     """
     used = used or used_levels(curve._histogram)
     both, deciding = both_scores(curve, used)
     if deciding == NEITHER:
         return None
     scores = np.zeros(len(curve.counts))
-    scores[used] = both[deciding]
+    if deciding != NOTHING:
+        scores[used] = both[deciding]
     return scores
 
 

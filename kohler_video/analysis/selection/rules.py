@@ -15,9 +15,9 @@ def needs_histogram(classes: int, select: str) -> bool:
 
 
 def select_levels(curve: ContrastCurve, classes: int, select: str) -> list[int]:
-    """Return up to ``classes - 1`` ascending levels; none if the picture has no boundary."""
+    """Return up to ``classes - 1`` ascending levels; none without a boundary, or for noise."""
     scores = robust_scores(curve) if select == "robust" else None
-    main = _highest_level(curve) if scores is None else int(scores.argmax())
+    main = _highest_level(curve) if scores is None else _best_scored(scores)
     return [] if main is None else sorted([main, *companions(curve, main, classes)])
 
 
@@ -29,7 +29,12 @@ def level_scores(curve: ContrastCurve, select: str, used: slice | None = None) -
 
 def best_level(curve: ContrastCurve, scores: Array) -> int | None:
     """Return the main threshold: the level with a boundary that has the best `level_scores`."""
-    return _highest_level(curve) if scores is curve._means else int(scores.argmax())
+    return _highest_level(curve) if scores is curve._means else _best_scored(scores)
+
+
+def _best_scored(scores: Array) -> int | None:
+    level = int(scores.argmax())
+    return level if scores.item(level) else None
 
 
 def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:

@@ -13,7 +13,7 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 # stands for the thresholds from that grey up to the next: they all split the picture alike.
 _PIXELS, _GREY_SUM, _FROM, _TO, _BALANCE, _SCATTER, _STEEPNESS = range(7)
 TABLE_COLUMNS = 7
-NEITHER, BY_CONTRAST, BY_SHARPNESS = -1, 0, 1
+NOTHING, NEITHER, BY_CONTRAST, BY_SHARPNESS = -2, -1, 0, 1
 
 # The contrast of pure noise is not quite the same at every level, so it must be beaten clearly.
 _NOISE_MARGIN = 1.1
@@ -31,6 +31,11 @@ _FEWEST_ROWS = 512
 _LEAST_MOVE = 1 / 32  # of a boundary, in pixels, that is worth a row beyond those
 # A gap between used greys that is wider than this share of their range is no effect of rounding.
 _WIDEST_ROUNDING = 1 / 16
+# What tells a picture of nothing but noise, or of a faint grain. Fewer pixels tell nothing.
+_FEWEST_PIXELS = 1000
+_WHITE_SCATTER, _PATTERN_SCATTER = 0.6, 1.3
+_FARTHEST_NOISE = 5  # interquartile ranges from the median
+_FAINT_GRAIN, _GRAIN_STEEPNESS = 10, 3  # levels between the classes, and times the ground's
 
 
 @loop
@@ -45,6 +50,7 @@ def score_levels(
 ) -> int:
     """Fill the two rows of `scores`, which are zero, and return which of them decides.
 
+    With NEITHER no level has a score, and with NOTHING the picture holds only noise.
     `greys` and `table` are work space: an integer, and `TABLE_COLUMNS` floats, for each level.
     """
     last = _list_greys(histogram, counts, greys, table)
@@ -55,7 +61,7 @@ def score_levels(
     pixels, grey_sum = table[last, _PIXELS], table[last, _GREY_SUM]
     # For the best level by each score: that score, and the sharpness there.
     best_contrast = first_sharpness = best_sharpness = second_sharpness = 0.0
-    first_level = 0
+    first_level = first_row = second_row = 0
     for row in range(last):
         start, end = greys[row], greys[row + 1]
         balance, coherence = table[row, _BALANCE], 1 - table[row, _SCATTER]
@@ -77,20 +83,45 @@ def score_levels(
             scores[BY_CONTRAST, level] = score if score > 0 else 0.0
             if score > best_contrast:
                 best_contrast, first_level, first_sharpness = score, level, sharpness
+                first_row = row
             # Across unused greys, this follows the contrast, which is highest about half-way.
             excess = contrast + _ROUNDED_AWAY - _NOISE_MARGIN * noise * certainty
             score = excess * sharpness_factor
             scores[BY_SHARPNESS, level] = score if score > 0 else 0.0
             if score > best_sharpness:
-                best_sharpness, second_sharpness = score, sharpness
-    if best_contrast == 0:
-        return BY_SHARPNESS if best_sharpness > 0 and certainty < 1 else NEITHER
+                best_sharpness, second_sharpness, second_row = score, sharpness, row
     # The contrast score rests on the measured noise, so it is trusted as far as that is certain.
     enough = (1 - _TOLERANCE * certainty * certainty) * best_sharpness
     is_shading = _TIMES_SHARPER * second_sharpness < first_sharpness
-    return (
-        BY_CONTRAST if is_shading or scores[BY_SHARPNESS, first_level] >= enough else BY_SHARPNESS
-    )
+    deciding, best_row = BY_SHARPNESS, second_row
+    if best_contrast == 0:
+        if best_sharpness == 0 or certainty == 1:
+            deciding, best_row = NEITHER, -1
+    elif is_shading or scores[BY_SHARPNESS, first_level] >= enough:
+        deciding, best_row = BY_CONTRAST, first_row
+    return NOTHING if _is_noise(greys, table, last, best_row, ground) else deciding
+
+
+@inlined
+def _is_noise(greys: Array, table: Array, last: int, best: int, ground: float) -> bool:
+    """Whether the boundary of the `best` row, if there is one, is no different from the others."""
+    pixels = table[last, _PIXELS]
+    if pixels < _FEWEST_PIXELS:
+        return False
+    low, row = _grey_of_rank(table, pixels / 4, last - last)
+    median, middle = _grey_of_rank(table, pixels / 2, row)
+    spread = max(_grey_of_rank(table, 3 * pixels / 4, middle)[0] - low, 1.0)
+    usual = table[min(middle, last - 1), _SCATTER]
+    is_white = _WHITE_SCATTER < usual < _PATTERN_SCATTER
+    if best < 0:
+        return is_white and max(greys[last] - median, median - greys[0]) < _FARTHEST_NOISE * spread
+    below, below_sum = table[best, _PIXELS], table[best, _GREY_SUM]
+    separation = (table[last, _GREY_SUM] - below_sum) / (pixels - below) - below_sum / below
+    # Noise is least scattered at its median, and an object's outline is less scattered still.
+    if table[best, _SCATTER] < 0.8 * usual or separation > 0.7 * _FARTHEST_NOISE * spread:
+        return False
+    is_faint = separation < _FAINT_GRAIN and table[best, _STEEPNESS] < _GRAIN_STEEPNESS * ground
+    return is_white or is_faint
 
 
 @inlined

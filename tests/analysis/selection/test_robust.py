@@ -142,3 +142,17 @@ def test_the_robust_threshold_is_one_of_several():
 def test_both_classes_have_pixels(image):
     threshold = robust(image)
     assert image.min() <= threshold < image.max() or image.min() == threshold == image.max()
+
+
+@pytest.mark.parametrize("filters", [(), ("flatten",), ("gaussian:1", "flatten")])
+@pytest.mark.parametrize(("sigma", "grain"), [(1, 0), (3, 0), (12, 0), (3, 3)])
+@pytest.mark.parametrize("objects", ["light", "dark"])
+def test_noise_has_no_objects_until_one_arrives(filters, sigma, grain, objects):
+    noise = np.random.default_rng(1).standard_normal((150, 200))
+    noise = cv2.GaussianBlur(noise, (0, 0), grain) if grain else noise
+    image = np.rint(120 + sigma * noise / noise.std()).astype(np.uint8)
+    options = {"select": "robust", "filters": filters, "objects": objects}
+    assert not kv.segment(image, **options).mask.any()
+    assert not kv.segment(image, stabiliser=kv.Stabiliser(), **options).mask.any()
+    image[60:80, 90:110] = 200 if objects == "light" else 40
+    assert kv.segment(image, min_area=9, **options).mask.sum() == pytest.approx(400, rel=0.15)
