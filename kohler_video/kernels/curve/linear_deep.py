@@ -158,6 +158,9 @@ def _integrate(ends: Array, middles: Array, terms: Array) -> tuple[int, int]:
         found = uint64(0)
         for i in range(256):
             found |= ends[uint64(first + i)]
+        # A pair's middle can lie beyond all of this thread's greys, if another thread has its end.
+        for i in range(512 if running == START and not found else 0):
+            found |= uint64(middles[uint64(2 * first + i)])
         if running == START and not found:
             continue  # no pair reaches these greys
         start, stop = min(start, first), first + 256

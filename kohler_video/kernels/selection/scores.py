@@ -111,16 +111,20 @@ def _is_noise(greys: Array, table: Array, last: int, best: int, ground: float) -
     low, row = _grey_of_rank(table, pixels / 4, last - last)
     median, middle = _grey_of_rank(table, pixels / 2, row)
     spread = max(_grey_of_rank(table, 3 * pixels / 4, middle)[0] - low, 1.0)
-    usual = table[min(middle, last - 1), _SCATTER]
-    is_white = _WHITE_SCATTER < usual < _PATTERN_SCATTER
+    usual: float = table[min(middle, last - 1), _SCATTER]
+    # With many levels, "faint" means little, so somewhat smoother noise counts as white.
+    is_white = _WHITE_SCATTER / (2 if greys[last] > 255 else 1) < usual < _PATTERN_SCATTER
     if best < 0:
-        return is_white and max(greys[last] - median, median - greys[0]) < _FARTHEST_NOISE * spread
+        reach: float = max(greys[last] - median, median - greys[0])
+        return is_white and reach < _FARTHEST_NOISE * spread
     below, below_sum = table[best, _PIXELS], table[best, _GREY_SUM]
     separation = (table[last, _GREY_SUM] - below_sum) / (pixels - below) - below_sum / below
     # Noise is least scattered at its median, and an object's outline is less scattered still.
     if table[best, _SCATTER] < 0.8 * usual or separation > 0.7 * _FARTHEST_NOISE * spread:
         return False
-    is_faint = separation < _FAINT_GRAIN and table[best, _STEEPNESS] < _GRAIN_STEEPNESS * ground
+    is_faint: bool = (
+        separation < _FAINT_GRAIN and table[best, _STEEPNESS] < _GRAIN_STEEPNESS * ground
+    )
     return is_white or is_faint
 
 

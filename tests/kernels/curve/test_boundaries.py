@@ -156,3 +156,25 @@ def test_histogram_inside_a_mask():
     image = data.camera()
     mask = image.T > 100
     assert np.array_equal(count_levels(image, mask=mask), np.bincount(image[mask], minlength=256))
+
+
+@pytest.mark.parametrize("neighbourhood", [4, 6, 8])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("falling", [False, True])
+def test_any_division_of_the_rows_among_threads(monkeypatch, neighbourhood, dtype, falling):
+    """A pair across two bands has its middle in one of them, perhaps far from that band's greys."""
+    greys = np.linspace(0, np.iinfo(dtype).max, 6).astype(dtype)
+    image = np.repeat(greys[:: -1 if falling else 1, None], 40, axis=1)
+    expected = count_boundaries(image, method="fast", neighbourhood=neighbourhood, threads=1)
+
+    def row_by_row(work, image, threads, least_share, cancelled):
+        rows = image.shape[1]
+        order = reversed(range(rows))
+        return [work((np.array([row]), cancelled, 1, 1, rows, row + 1)) for row in order]
+
+    for module in ("runtime.team", "curve.linear_deep"):
+        monkeypatch.setattr(f"kohler_video.kernels.{module}.run_shared", row_by_row)
+    for _ in range(2):  # the second finds what the first left in the tables
+        found = count_boundaries(image, neighbourhood=neighbourhood)
+        assert np.array_equal(found.sums, expected.sums)
+        assert np.array_equal(found.counts, expected.counts)
