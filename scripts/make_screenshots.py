@@ -16,7 +16,7 @@ import numpy as np
 from PIL import Image
 from PyQt6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PyQt6.QtGui import QImage, QMouseEvent, QPainter, QPolygon
-from PyQt6.QtWidgets import QApplication, QMenu
+from PyQt6.QtWidgets import QApplication, QWidget
 
 from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS, Preferences
 from kohler_video.gui.session import Session
@@ -67,11 +67,9 @@ def play_to(window: Window, seconds: float) -> None:
 
 
 def grab(window: Window, pointer: QPoint | None = None) -> Image.Image:
-    """The window with its open menu, and an arrow at `pointer`."""
+    """The window, with an arrow at `pointer`."""
     picture = window.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
     with QPainter(picture) as painter:
-        if (menu := QApplication.activePopupWidget()) is not None:
-            painter.drawPixmap(window.mapFromGlobal(menu.pos()), menu.grab())
         if pointer is not None:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setBrush(Qt.GlobalColor.white)
@@ -83,6 +81,10 @@ def grab(window: Window, pointer: QPoint | None = None) -> Image.Image:
     return Image.frombytes("RGBX", size, memory.asstring(picture.sizeInBytes())).convert("RGB")
 
 
+def in_window(widget: QWidget, at: QPoint) -> QPoint:
+    return widget.mapTo(widget.window(), at)
+
+
 def point_at_object(window: Window) -> QPoint:
     """Put the pointer on the object nearest the middle, and return where that is in the window."""
     pane, result = window.stage.segmented, window.session.result
@@ -92,7 +94,7 @@ def point_at_object(window: Window) -> QPoint:
     at = pane.placement.transform.map(QPointF(table["x"][middle] + 3, table["y"][middle] + 3))
     buttons, keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
     pane.mouseMoveEvent(QMouseEvent(QMouseEvent.Type.MouseMove, at, at, buttons, buttons, keys))
-    return window.mapFromGlobal(pane.mapToGlobal(at.toPoint()))
+    return in_window(pane, at.toPoint())
 
 
 def draw_classes(path: Path) -> None:
@@ -114,21 +116,31 @@ def draw_side_by_side(path: Path) -> None:
 def draw_race(path: Path) -> None:
     with viewer(demo_path(), "dark") as window:
         window.commands.race.trigger()
-        play_to(window, 10.2)
+        race = window.stage.race
+        assert race is not None
+        wait_for(lambda: race.lanes["direct"].track.laps > 0.1)
         grab(window).save(path, optimize=True)
 
 
 def draw_objects(path: Path) -> None:
     with viewer(arena_demo_path()) as window:
         window.session.adjust(region=[ARENA])
-        window.commands.scenes["motion"].trigger()
-        window.side.show_quantity("area")
+        window.commands.starts["moving"].trigger()
+        window.session.adjust(scale="0.2mm")
+        window.commands.results.trigger()
         play_to(window, 10.2)
+        window.commands.play.trigger()
+        results, stage = window.side.results, window.stage
+        assert results is not None
+        pause(500)
+        wait_for(lambda: results.measured and results.measured.result is window.session.result)
+        point_at_object(window)
+        stage.segmented.clicked.emit()
         grab(window, point_at_object(window)).save(path, optimize=True)
 
 
 def draw_animation(path: Path) -> None:
-    """From opening the arena demo, through "Start from", to outlines and an object's figures."""
+    """From opening the arena demo, through a preset, to outlines and an object's figures."""
     frames: list[Image.Image] = []
     pointer = QPoint(560, 420)
 
@@ -143,22 +155,16 @@ def draw_animation(path: Path) -> None:
             pause(max(0, _GIF_STEP_MS - round(1000 * (time.monotonic() - started))))
 
     with viewer(arena_demo_path()) as window:
-        opener = next(a for a in window.tools.actions() if a.iconText() == "Start from")
-        tool, menu = window.tools.widgetForAction(opener), opener.menu()
-        assert tool is not None and isinstance(menu, QMenu)
-        entry = window.commands.scenes["motion"]
+        moving = window.side.start.starts.buttons["moving"]
         film(10)
-        film(7, lambda: tool.mapTo(window, tool.rect().center()))
-        menu.popup(tool.mapToGlobal(tool.rect().bottomLeft()))
-        row = window.mapFromGlobal(menu.mapToGlobal(menu.actionGeometry(entry).center()))
-        film(5, lambda: row)
-        menu.setActiveAction(entry)
-        film(7)
-        menu.close()
-        entry.trigger()
+        film(12, lambda: in_window(moving, moving.rect().center()), moving=7)
+        moving.click()
         film(5, lambda: QPoint(110, 330))
         wait_for(lambda: window.stage.segmented.outlined and window.session.result)
-        film(28)
+        film(22)
+        film(7, lambda: in_window(window.side.tabs, QPoint(280, 14)))
+        window.commands.results.trigger()
+        film(10)
         film(25, lambda: point_at_object(window), moving=2)
     save_gif(frames, path)
 

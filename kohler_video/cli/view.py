@@ -27,7 +27,7 @@ EXAMPLES = (
     ("Watch the first webcam in four classes", "view 0 --classes 4"),
     (
         "Look at what moves in a clip, from its 90th second",
-        "view clip.mp4 --start 90 --background clip --select robust --min-area 30 --render overlay",
+        "view clip.mp4 --start 90 --preset moving",
     ),
 )
 
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         from kohler_video.cli.headless import run_demo
 
         return run_demo()
-    settings_from_arguments(args)  # a wrong flag is told before anything is slow
+    flagged = settings_from_arguments(args)  # a wrong flag is told before anything is slow
     if args.stats is not None:
         _check_stats_file(args.stats)
     require_desktop()
@@ -76,6 +76,7 @@ def run(args: argparse.Namespace) -> int:
         lambda last_used: settings_from_arguments(args, last_used),
         start=args.start,
         race=args.race,
+        outlines=bool(args.preset) and args.render is None and flagged.render == "overlay",
         quit_after=args.quit_after,
         say=status.say,
     )

@@ -1,5 +1,6 @@
 """One run of the viewer, from the window's opening to the end of its last thread."""
 
+import os
 import signal
 import socket
 import sys
@@ -23,7 +24,7 @@ from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.options import PlaybackOptions, Scene, SourceRequest
 from kohler_video.pipeline.signals import TERMINATIONS, handled
 from kohler_video.settings.value import Settings
 
@@ -55,21 +56,38 @@ def run_viewer(
     *,
     start: float | None,
     race: bool,
+    outlines: bool,
     quit_after: float | None,
     say: Callable[[str], None],
 ) -> ViewerReport:
-    """`choose_settings` lays this run's flags over the settings that were last used."""
+    """`choose_settings` lays this run's flags over the settings that were last used.
+
+    With `outlines` it starts in the Objects view, whichever was last used.
+    """
     application: QCoreApplication = QApplication.instance() or QApplication(["kohler-video"])
     QApplication.setStyle("Fusion")
     QApplication.setApplicationName(TITLE)
+    is_first_launch = not os.path.lexists(preferences_path())
     preferences, complaint = load_preferences(preferences_path())
     if complaint:
         say(f"warning: {complaint}")
-    remembered = preferences.settings
+    remembered, set_aside = preferences.settings, {}
     if preferences.scene != request.scene:
-        remembered = without_scene(remembered)
+        remembered, set_aside = without_scene(remembered), values_tied_to_scene(remembered)
     settings = choose_settings(remembered)
-    session = Session(PlaybackOptions(settings, held=True, loop=preferences.loop, race=race))
+    options = PlaybackOptions(
+        settings,
+        held=True,
+        loop=preferences.loop,
+        race=race,
+        scene=Scene(request.scene),
+        set_aside=set_aside,
+    )
+    if outlines:
+        preferences = replace(preferences, objects_view=True, side_by_side=False)
+    elif is_first_launch:
+        preferences = replace(preferences, side_by_side=settings.render != "overlay")
+    session = Session(options)
     window = Window(session, preferences)
     report = ViewerReport(session.statistics)
     deadline = _Deadline(session, quit_after)
@@ -84,10 +102,10 @@ def run_viewer(
 
     session.player_event.connect(log)
     window.show()
-    if remembered != preferences.settings and not values_tied_to_scene(settings):
-        session.set_aside = values_tied_to_scene(preferences.settings)
+    if is_first_launch and settings == remembered:
+        window.welcome.greet()
     # What a flag asks for is refused aloud; what was only remembered gives way.
-    needs = [(each.background, each.whole_clip) for each in (settings, remembered)]
+    needs = [(each.background, each.whole_clip, each.scale) for each in (settings, remembered)]
     # A closing terminal sends more than one signal, and none may cut short a recording's end.
     with _quit_on_signals(report):
         session.open(request, start=start, adapt=needs[0] == needs[1])
@@ -104,11 +122,11 @@ def run_viewer(
             from kohler_video.io.live.exposure_lock import restore_cameras
 
             restore_cameras()
-    report.dropped = session.dropped
+    report.dropped = session.dropped_in_all
     # Flags are for one run: they are remembered only if the user went on from them.
     last = window.preferences()
     if session.settings != settings:
-        last = replace(last, settings=session.settings, scene=session.scene)
+        last = replace(last, settings=session.settings, scene=session.options.scene.name)
     try:
         save_preferences(last, preferences_path())
     except OSError as error:

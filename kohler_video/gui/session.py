@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QObject, Qt
 
-from kohler_video._errors import OutputError, SettingsError
-from kohler_video.gui.platform.background_store import store_background
+from kohler_video._errors import SettingsError
 from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.addresses import resolve
 from kohler_video.io.cameras import ask_permission
 from kohler_video.pipeline.player.channel import PlayerEvent, Update
-from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
 from kohler_video.pipeline.player.meters import PaintStatistics
 from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, SourceRequest
 from kohler_video.pipeline.player.player import Player
@@ -40,11 +38,10 @@ class Session(QObject):
     """Holds the options and the frame on the screen, and runs a player for each source.
 
     Attributes:
-        scene: The source that the regions and the background picture were made for.
-        set_aside: Those of them that were taken out of the settings for the present source.
+        chosen_columns: The further columns that the user wants in the table of objects.
     """
 
-    changed = Signal()  # the options or the source
+    changed = Signal()  # the options, the columns or the source
     shown = Signal()  # `update`; a slot that paints must have done so when it returns
     player_event = Signal(object, str)
     hint_changed = Signal()
@@ -58,8 +55,8 @@ class Session(QObject):
         self.update: Update | None = None
         self.hint: Hint | None = None
         self.statistics = PaintStatistics()
-        self.scene = ""
-        self.set_aside: dict[str, Any] = {}
+        self.chosen_columns: tuple[str, ...] = ()
+        self.is_folder = False
         self._closing: list[Player] = []
         self._dropped_earlier = 0
         self._scan_progress: float | None = None
@@ -79,8 +76,13 @@ class Session(QObject):
         return self.update.analysis.result if self.update and self.update.analysis else None
 
     @property
-    def dropped(self) -> int:
+    def dropped_in_all(self) -> int:
         return self._dropped_earlier + (self.player.channel.dropped if self.player else 0)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """A folder's rows also name their files, as a frame's number would not tell which."""
+        return tuple(dict.fromkeys(self.chosen_columns + ("file",) * self.is_folder))
 
     @property
     def seekable(self) -> bool:
@@ -95,26 +97,33 @@ class Session(QObject):
     def open(
         self, request: SourceRequest, *, start: float | None = None, adapt: bool = True
     ) -> None:
-        """Play a source. With `adapt`, settings that its kind does not allow give way."""
+        """Play a source, or show a folder's first picture.
+
+        With `adapt`, settings that its kind does not allow give way.
+        """
         if isinstance(camera := resolve(request.address), int):
             ask_permission(camera)
-        earlier, settings = self._close_player(), self.settings
-        if earlier is not None and request.scene != self.scene:
-            # A source that failed to open does not use up the offer to bring them back.
-            unused = self.set_aside if earlier.reader is None else {}
-            self.set_aside = values_tied_to_scene(settings) or unused
-            settings = without_scene(settings)
-        self.scene = request.scene
-        self.options = replace(
-            self.options, settings=settings, playing=True, recording=None, marks=Marks()
-        )
+        earlier, self.is_folder = self._close_player(), request.is_folder
+        playing = self.options.race or not self.is_folder
+        self.options = replace(self.options, playing=playing, recording=None, marks=Marks())
         self.player = Player(
             request, self.options, self._notified.emit, after=earlier, start=start, adapt=adapt
         )
-        self.update = None
+        self.update = self.hint = None
         self.changed.emit()
         self.shown.emit()
         self.player_event.emit(PlayerEvent.BUSY, "Opening…")
+
+    def reopen(self, **changes: Any) -> None:
+        """Open the same source in another way, playing or paused as it is."""
+        if self.player is not None:
+            playing = self.options.playing
+            self.open(self.player.request._replace(**changes))
+            self.set_options(playing=playing)
+
+    def choose_columns(self, columns: tuple[str, ...]) -> None:
+        self.chosen_columns = columns
+        self.changed.emit()
 
     def set_options(self, **changes: Any) -> None:
         if self.player is not None:
@@ -151,30 +160,9 @@ class Session(QObject):
     def reset_settings(self) -> None:
         self.set_options(settings=VIEWER_DEFAULTS)
 
-    def follow_hint(self) -> None:
-        if self.hint is not None:
-            self.adjust(**self.hint.changes)
-
-    def show_objects(self, shown: bool) -> None:
-        """Have each result come with its mask and its objects already computed."""
-        self.set_options(objects=shown)
-
     def background_picture(self) -> Picture | None:
         """Return the static scene at the latest frame that was analysed, if there is one."""
         return self.player.background_picture() if self.player and self.result else None
-
-    def take_background(self) -> None:
-        """Make the frame on the screen the background."""
-        if self.update is None:
-            return
-        frame = self.update.frame
-        colour = frame.colour if self.settings.needs_colour else None
-        try:
-            path = store_background(frame.grey if colour is None else colour)
-        except OutputError as error:
-            self.player_event.emit(PlayerEvent.REFUSED, str(error))
-        else:
-            self.adjust(background=str(path), objects="light")  # changes come out light
 
     def seek(self, index: int) -> None:
         if self.player is not None:
@@ -205,7 +193,7 @@ class Session(QObject):
         return all(ended)
 
     def _close_player(self) -> Player | None:
-        player, self._dropped_earlier, self.player = self.player, self.dropped, None
+        player, self._dropped_earlier, self.player = self.player, self.dropped_in_all, None
         if player is not None:
             player.close()
             self._closing.append(player)

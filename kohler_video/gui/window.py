@@ -8,16 +8,20 @@ from PyQt6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QW
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.analysis import AnalysisController
+from kohler_video.gui.controllers.help import Help
 from kohler_video.gui.controllers.history import SettingsHistory
 from kohler_video.gui.controllers.menus import build_menu_bar, build_tool_bar
 from kohler_video.gui.controllers.messages import Messages
+from kohler_video.gui.controllers.objects import ObjectController
 from kohler_video.gui.controllers.picture_dialog import PictureDialog
 from kohler_video.gui.controllers.regions import RegionController
 from kohler_video.gui.controllers.saving import SaveController
+from kohler_video.gui.controllers.scale import ScaleController
 from kohler_video.gui.controllers.sources import Sources
 from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.panels.counters import Counters
 from kohler_video.gui.panels.exposure_offer import ExposureOffer
+from kohler_video.gui.panels.notices import RecordingNotice, SetAsideOffer, Welcome
 from kohler_video.gui.panels.side_panel import SidePanel
 from kohler_video.gui.panels.transport import Transport
 from kohler_video.gui.picture.pane import Tool
@@ -27,8 +31,10 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.settings.choices import EXTRA_COLUMNS
 
 TITLE = "Köhler Video"
+_PANEL_WIDTH = 370
 
 
 class Window(QMainWindow):
@@ -41,16 +47,22 @@ class Window(QMainWindow):
         self.commands = actions = Actions(self, session)
         self.stage = Stage(session)
         self.views = ViewController(session, actions, self.stage)
+        self.objects = ObjectController(actions, self.stage)
         pictures = PictureDialog(self, session)
-        self.analysis = AnalysisController(session, actions, self.views, pictures)
+        self.analysis = AnalysisController(self, session, actions, self.views, pictures)
         self.regions = RegionController(session, actions, self.stage, pictures)
+        self.scale = ScaleController(self, session, actions, self.stage)
+        self.help = Help(self, actions, TITLE)
         self.history = SettingsHistory(session, actions)
         self.sources = Sources(self, session, actions, preferences.recent)
         self.saving = SaveController(self, session, actions, self.sources)
-        self.messages = Messages(session)
+        self.messages = Messages(session, actions)
+        self.welcome = Welcome(session, actions)
+        self.set_aside = SetAsideOffer(session)
+        self.recording = RecordingNotice(session, actions)
         self.exposure_offer = ExposureOffer(session, actions)
         self.transport = Transport(session, actions)
-        self.side = SidePanel(session, actions)
+        self.side = SidePanel(session, actions, self.stage.selection)
         self.counters = Counters(session)
         self.tools = build_tool_bar(actions, self.sources, self.views.rendering)
         self._menus = build_menu_bar(actions, self.sources)
@@ -64,13 +76,8 @@ class Window(QMainWindow):
         column = QVBoxLayout(main)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (
-            self.messages,
-            self.exposure_offer,
-            self.saving.banner,
-            self.stage,
-            self.transport,
-        ):
+        notices = self.welcome, self.recording, self.messages, self.set_aside, self.exposure_offer
+        for part in (*notices, self.saving.banner, self.stage, self.transport):
             column.addWidget(part, stretch=int(part is self.stage))
         self._columns = QSplitter()
         self._columns.setChildrenCollapsible(False)
@@ -89,7 +96,6 @@ class Window(QMainWindow):
     def _connect(self) -> None:
         actions = self.commands
         actions.quit.triggered.connect(self.close)
-        actions.about.triggered.connect(self._about)
         actions.escape.triggered.connect(self._escape)
         actions.side_panel.toggled.connect(self._show_state)
         actions.full_screen.triggered.connect(self._toggle_full_screen)
@@ -105,8 +111,15 @@ class Window(QMainWindow):
         self.commands.themes.get(preferences.theme, self.commands.themes["system"]).trigger()
         self.commands.paint_icons()
         self.commands.side_panel.setChecked(preferences.side_panel)
+        formats = self.commands.table_formats
+        formats.get(preferences.table_format, formats[".csv"]).setChecked(True)
+        self.session.choose_columns(
+            tuple(c for c in EXTRA_COLUMNS if c in preferences.table_columns)
+        )
+        if preferences.results and preferences.side_panel and not self.session.options.race:
+            self.commands.results.setChecked(True)
         self.stage.show_original(preferences.side_by_side)
-        self.session.show_objects(preferences.objects_view)
+        self.session.set_options(objects=preferences.objects_view)
         self.side.show_backdrop(preferences.backdrop)
         self.side.show_quantity(preferences.timeline)
         for title, fold in self.side.settings.folds.items():
@@ -115,8 +128,7 @@ class Window(QMainWindow):
             room = screen.availableSize()
             self.resize(min(1280, room.width()), min(800, room.height() - 30))
         if not self._columns.restoreState(_from_hex(preferences.columns)):
-            self._columns.setSizes([self.width() - 400, 400])
-        self.side.restoreState(_from_hex(preferences.rows))
+            self._columns.setSizes([self.width() - _PANEL_WIDTH, _PANEL_WIDTH])
 
     def preferences(self) -> Preferences:
         folds, actions = self.side.settings.folds, self.commands
@@ -131,9 +143,11 @@ class Window(QMainWindow):
             timeline=self.side.quantity,
             loop=self.session.options.loop,
             open_folds=[title for title, fold in folds.items() if fold.opened],
+            results=actions.results.isChecked(),
+            table_columns=list(self.session.chosen_columns),
+            table_format=next(end for end, on in actions.table_formats.items() if on.isChecked()),
             geometry=self.saveGeometry().data().hex(),
             columns=self._columns.saveState().data().hex(),
-            rows=self.side.saveState().data().hex(),
         )
 
     def _show_state(self) -> None:
@@ -143,9 +157,11 @@ class Window(QMainWindow):
         parts = ["Recording" if options.recording else "", name.replace("[*]", "[*][*]"), TITLE]
         self.setWindowTitle(" \N{EN DASH} ".join(filter(None, parts)))
         self.side.setVisible(self.commands.side_panel.isChecked() and not options.race)
+        for bar in (self.transport, self.counters):
+            bar.setVisible(not options.race)  # each method has its own place and rate
         self.commands.full_screen.setChecked(self.isFullScreen())
-        for bar in (self._menus, self.tools):
-            bar.setVisible(not self.isFullScreen())
+        for menus in (self._menus, self.tools):
+            menus.setVisible(not self.isFullScreen())
 
     def _on_frame(self) -> None:
         if self.side.curve is None and self.session.result is not None:
@@ -170,8 +186,9 @@ class Window(QMainWindow):
     def _escape(self) -> None:
         if self.stage.tool is not Tool.PAN:
             self.stage.use(Tool.PAN)
-        elif self.stage.editor.selected is not None:
+        elif self.stage.editor.selected is not None or self.stage.selection.numbers:
             self.stage.editor.cancel()
+            self.stage.selection.clear()
         elif self.stage.background_shown:
             self.stage.show_background(False)
         elif self.isFullScreen():
@@ -179,18 +196,6 @@ class Window(QMainWindow):
         else:
             self.session.set_options(race=False)
         self.stage.main_pane.setFocus()
-
-    def _about(self) -> None:
-        from importlib.metadata import version
-
-        QMessageBox.about(
-            self,
-            f"About {TITLE}",
-            f"<h3>{TITLE} {version('kohler-video')}</h3>"
-            "<p>Segments video at the thresholds whose boundaries have the most contrast.</p>"
-            "<p>The method is R. Kohler's (1981), as sped up by G. Noyel in <i>Speeding up the "
-            "Köhler's method of contrast thresholding</i>.</p>",
-        )
 
     def changeEvent(self, event: QEvent | None) -> None:
         super().changeEvent(event)

@@ -14,6 +14,7 @@ from kohler_video.settings.value import Settings
 from tests.io import scene
 
 LEFT = Qt.MouseButton.LeftButton
+CONTROL = Qt.KeyboardModifier.ControlModifier
 
 
 def pixels(widget):
@@ -26,6 +27,20 @@ def point(pane, across, down):
     """The point at these fractions of the picture."""
     placed = pane.placed
     return (placed.topLeft() + QPointF(across * placed.width(), down * placed.height())).toPoint()
+
+
+def at(pane, x, y):
+    """The point that shows a position of the picture, worked out apart from the pane's own way."""
+    height, width = pane.frame.grey.shape
+    return point(pane, x / width, y / height)
+
+
+def painted(pane, ink):
+    """The picture's x and y wherever the screen has this colour."""
+    ys, xs = np.nonzero((pixels(pane) == ink.getRgb()[:3]).all(axis=2))
+    area, (height, width) = pane.placed, pane.frame.grey.shape
+    across, down = width / area.width(), height / area.height()
+    return (xs + 0.5 - area.left()) * across, (ys + 0.5 - area.top()) * down
 
 
 def colour(pane, across, down=0.5):
@@ -51,6 +66,7 @@ class Driver:
             self.window.show()
         self.pane = self.window.stage.segmented
         self.panel = self.window.side.settings
+        self.start = self.window.side.start
         self.commands = self.window.commands
 
     def close(self):
@@ -111,6 +127,35 @@ class Driver:
         assert index >= 0 and box.isEnabled()
         box.setCurrentIndex(index)
         box.activated.emit(index)
+
+    def enter(self, field, text):
+        """Click a field, type over it, and press Enter."""
+        self.click(field)
+        self.press(Qt.Key.Key_A, CONTROL)
+        QTest.keyClicks(QApplication.focusWidget(), text)
+        self.press(Qt.Key.Key_Return)
+
+    def answer(self, *texts):
+        """Type into the fields of the dialog that is open, and press Enter."""
+        dialog = QApplication.activeModalWidget()
+        for place, text in enumerate(texts):
+            if place:
+                QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Tab)
+            QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_A, CONTROL)
+            QTest.keyClicks(dialog.focusWidget(), text)
+        QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+        if not dialog.isVisible():
+            self.window.activateWindow()
+            self.until(self.window.isActiveWindow)
+        return dialog
+
+    def results(self):
+        """Open the Results page, and wait until it shows the frame on the screen."""
+        if not self.commands.results.isChecked():
+            self.press(Qt.Key.Key_T)
+        panel = self.window.side.results
+        self.until(lambda: panel.measured and panel.measured.result is self.session.result)
+        return panel
 
     def type(self, line, text):
         line.selectAll()

@@ -7,10 +7,11 @@ import pytest
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDropEvent
 
+from kohler_video.gui.widgets import theme
 from kohler_video.io import cameras
 from kohler_video.pipeline.player import race
 from kohler_video.pipeline.player.channel import PlayerEvent
-from tests.gui.driver import LEFT, colour, number_on
+from tests.gui.driver import LEFT, colour, number_on, painted, pixels
 from tests.io import scene
 from tests.io.clips import write_clip
 from tests.io.scripted import Camera, serve
@@ -52,7 +53,7 @@ def test_every_frame_is_painted_once_and_playing_ends_without_loop(viewer, clip)
     viewer.press(Key.Key_L)
     viewer.press(Key.Key_Space)
     viewer.until(lambda: viewer.index == 59 and not viewer.session.options.playing)
-    assert (viewer.session.statistics.shown, viewer.session.dropped) == (60, 0)
+    assert (viewer.session.statistics.shown, viewer.session.dropped_in_all) == (60, 0)
     assert viewer.commands.play.text() == "&Play"
     trace = viewer.window.side.timeline.trace
     viewer.until(lambda: len(trace.xData) and trace.xData.min() == pytest.approx(-59 / 25))
@@ -111,19 +112,25 @@ def test_a_camera_from_the_menu_is_watched_released_and_reconnected(viewer, monk
     viewer.until(lambda: not viewer.pane.notice)
 
 
-def test_the_race_shows_three_panes_and_equal_curves(viewer, clip):
+def test_the_race_shows_the_footage_with_outlines_and_how_far_each_has_got(viewer, clip):
     viewer.open(clip)
+    viewer.redrawn(lambda: viewer.session.seek(7))
     viewer.click(viewer.window.tools.widgetForAction(viewer.commands.race))
     view = viewer.window.stage.race
     viewer.until(lambda: "curves are equal" in view.verdict.text())
+    viewer.until(lambda: "lap" in view.lanes["linear"].place.text())
     viewer.press(Key.Key_Space)
     for lane in view.lanes.values():
         assert lane.rate.text().endswith(" fps") and lane.rate.text()[0].isdigit()
-        assert colour(lane.pane, 0.95, 0.3)[0] > colour(lane.pane, 0.05, 0.3)[0] + 50
+        assert len(painted(lane.pane, theme.OUTLINE)[0]) and lane.track.laps > 0
+        assert len(np.unique(pixels(lane.pane)[..., 0])) > 8  # and not two class means
     assert view.lanes["linear"].gain.text().endswith("direct")
-    assert view.history.source_line.value() == pytest.approx(np.log10(25))
-    viewer.redrawn(lambda: viewer.press(Key.Key_Escape))
-    assert viewer.pane.isVisible() and viewer.window.side.isVisible()
+    small = view.lanes["fast"].rate.font().pixelSize()
+    viewer.window.resize(1920, 1080)
+    viewer.until(lambda: view.lanes["fast"].rate.font().pixelSize() > 1.4 * small > 80)
+    viewer.press(Key.Key_Escape)
+    viewer.until(lambda: viewer.session.update.analysis.race is None)
+    assert viewer.pane.isVisible() and viewer.window.side.isVisible() and viewer.index == 7
 
 
 def test_the_race_tells_when_curves_differ(viewer, clip, monkeypatch):

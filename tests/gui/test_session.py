@@ -2,11 +2,14 @@
 
 import os
 import shlex
+import shutil
+from dataclasses import replace
 
 import cv2
 import numpy as np
 import pytest
 import tifffile
+from PyQt6.QtCore import Qt
 
 import kohler_video as kv
 from kohler_video.gui.platform import background_store
@@ -23,19 +26,24 @@ def accept_offer(viewer, label):
     viewer.click(viewer.window.messages.offer)
 
 
-def test_regions_and_a_background_stay_with_their_source(viewer, clip, bands):
-    session = viewer.session
+def test_a_background_picture_and_a_scale_stay_with_their_source(viewer, clip, bands, tmp_path):
+    session, offer = viewer.session, viewer.window.set_aside
     viewer.open(clip)
-    session.adjust(region=["rect:0,0,50,50"], exclude=["borders", "rect:0,0,5,5"], min_area=3)
-    viewer.redrawn(session.take_background)
+    session.adjust(region=["rect:0,0,50,50"], exclude=["borders"], min_area=3)
+    viewer.redrawn(lambda: viewer.enter(viewer.start.scale, "2mm"))
+    viewer.press(Qt.Key.Key_K)
+    viewer.until(lambda: session.settings.background)
     for_the_clip = session.settings
     viewer.open(clip)
-    assert session.settings == for_the_clip
+    assert session.settings == for_the_clip and not offer.isVisible()
 
+    viewer.open(shutil.copy(clip, tmp_path / "alike.mp4"))
+    assert session.settings == replace(for_the_clip, background=None, scale=None)
+    assert "without the background picture and the scale" in offer.text.text()
     viewer.open(bands)
     assert session.settings == kv.Settings(exclude=["borders"], min_area=3)
-    accept_offer(viewer, "Use here too")
-    assert session.settings == for_the_clip
+    viewer.click(offer.offer)
+    assert session.settings == for_the_clip and not offer.isVisible()
     viewer.until(lambda: "128x80" in viewer.message and "101x51" in viewer.message)
     accept_offer(viewer, "Use no background")
     viewer.until(lambda: session.result and not viewer.message)
@@ -66,14 +74,14 @@ def test_a_taken_background_outlives_the_folder_that_holds_it(
 ):
     session, frames = viewer.session, read_all(clip)[0]
     viewer.open(clip)
-    viewer.redrawn(session.take_background)
+    viewer.redrawn(viewer.commands.take_background.trigger)
     assert not session.result.filtered.any()
     picture = save_as("scene.tif")
     viewer.finish(viewer.commands.save_background)
     settings = save_as("settings.json")
     viewer.commands.save_settings.trigger()
     viewer.redrawn(lambda: session.seek(5))
-    viewer.redrawn(session.take_background)
+    viewer.redrawn(viewer.commands.take_background.trigger)
     viewer.commands.copy_command.trigger()
 
     for old in own_backgrounds.iterdir():
@@ -84,6 +92,10 @@ def test_a_taken_background_outlives_the_folder_that_holds_it(
     copied = shlex.split(qapp.clipboard().text())[-1]
     for path, index in ((picture, 0), (kv.load_settings(settings).background, 0), (copied, 5)):
         assert np.array_equal(read_all(path)[0][0].grey, frames[index].grey)
+    for path, index in ((kv.load_settings(settings).background, 0), (copied, 5)):
+        with open_source(path, colour=True) as stored:  # though the window showed greys
+            assert np.median(np.abs(next(stored).colour - scene.picture(index).astype(int))) < 4
+        assert np.ptp(cv2.imread(path)[40, 10]) > 100
 
 
 @pytest.mark.parametrize("picture", [scene.deep(3), scene.picture(3)])

@@ -43,7 +43,7 @@ def test_the_demo_plays_and_statistics_are_written(view, tmp_path, flags):
 
 def test_last_settings_apply_and_flags_win_for_one_run(view, bands, tmp_path):
     stored, file = Settings(roi=(500, 500, 9, 9)), tmp_path / "kohler-video" / "viewer.json"
-    save_preferences(Preferences(stored, theme="dark", side_by_side=True), file)
+    save_preferences(Preferences(stored, theme="dark", side_by_side=True, scene=str(bands)), file)
     status, said = ended(view(bands, "--quit-after", 3))
     assert status == 1 and "roi 500,500,9,9 lies outside" in said
     assert ended(view(bands, "--quit-after", 3, "--roi", "0,0,50,50"))[0] == 0
@@ -65,6 +65,22 @@ def test_a_missing_file_is_named_and_ctrl_c_ends_the_idle_window(view):
     assert any("missing.mp4: no such file" in line for line in process.stderr)
     process.send_signal(signal.SIGINT)
     assert ended(process)[0] == 130
+
+
+def test_the_window_opens_without_the_slow_imports():
+    program = """
+import sys
+from PyQt6.QtWidgets import QApplication
+from kohler_video.gui import app
+from kohler_video.gui.platform.preferences import Preferences, Settings
+application = QApplication([])
+settings = Settings(region=["grid:2x2:rect:0,0,9,9"], background="running", split=True)
+session = app.Session(app.PlaybackOptions(settings, race=True))
+app.Window(session, Preferences(objects_view=True, results=True)).grab()
+print(*{"numba", "pyqtgraph"} & sys.modules.keys(), end="")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=200)
+    assert (done.returncode, done.stdout) == (0, b"")
 
 
 def test_statistics_never_replace_another_file(bands, capsys):

@@ -47,7 +47,7 @@ def test_a_change_while_paused_is_drawn_at_once(viewer, bands):
     assert [colour(viewer.pane, x) for x in BANDS] == list(map(tuple, class_colours(4).tolist()))
     viewer.redrawn(lambda: viewer.choose(viewer.window.views.rendering, "Mask"))
     assert greys(viewer.pane) == [0, 255, 255, 255]
-    viewer.redrawn(lambda: viewer.choose(viewer.panel.choices["objects"], "Dark"))
+    viewer.redrawn(lambda: viewer.click(viewer.start.objects.buttons["dark"]))
     assert greys(viewer.pane) == [255, 255, 255, 0]
 
 

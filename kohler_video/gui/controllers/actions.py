@@ -1,12 +1,18 @@
 """Every command of the window, with its shortcut, its tip, and when it is available."""
 
+from pathlib import Path
+
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QWidget
 
-from kohler_video.gui.controllers.scenes import SCENES
+from kohler_video.gui.controllers.presets import STARTS
+from kohler_video.gui.controllers.save_dialog import TABLE_FORMATS
+from kohler_video.gui.picture.regions.entries import GRID
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.gui.widgets.theme import THEMES
+from kohler_video.io.addresses import resolve
+from kohler_video.io.frame import origin_of
 from kohler_video.settings.shapes import BORDERS, PICTURE
 
 _SHAPES = {"rect": "&Rectangle", "ellipse": "&Ellipse", "polygon": "&Polygon"}
@@ -19,7 +25,7 @@ class Actions:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
         self._icons: dict[QAction, str] = {}
-        self._had_result = False
+        self._had_result = self._was_calibrated = False
         self._add_file_commands()
         self._add_analysis_commands()
         self._add_region_commands()
@@ -32,7 +38,11 @@ class Actions:
     def _add_file_commands(self) -> None:
         new, switch = self._new, self._switch
         self.open = new("&Open…", "Open a video or a picture", "Ctrl+O", icon="open")
-        self.open_folder = new("Open &folder…", "Play a folder of pictures", "Ctrl+Shift+O")
+        self.open_folder = new(
+            "Open &folder…", "Open a folder of pictures", "Ctrl+Shift+O", icon="folder"
+        )
+        self.open_folder.setIconText("Folder")
+        self.set_rate = new("Set the fra&me rate…", "Give the rate at which this file was taken")
         self.open_url = new("Open &stream…", "Play a stream URL", "Ctrl+U")
         self.open_demo = new("Open the &demo", "Play the demo clip")
         self.open_arena_demo = new("Open the &arena demo", "Play a clip of four beetles")
@@ -42,23 +52,30 @@ class Actions:
         self.export = new("&Export…", "Segment the whole file", "Ctrl+E", icon="export")
         self.export_objects = new(
             "Export object &table…",
-            "Write a row for each object in each frame",
+            "Write each frame's objects, or their counts",
             "Ctrl+T",
             icon="table",
         )
         self.export_objects.setIconText("Object table")
         self.save_background.setIconText("Save…")
         self.record = switch("Re&cord…", "Record the segmented stream", "Ctrl+R", icon="record")
+        self.table_formats = self._group(
+            **{end: switch(end, f"Write the tables as {end} files") for end in TABLE_FORMATS}
+        )
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", "Ctrl+W")
 
     def _add_analysis_commands(self) -> None:
         new, switch = self._new, self._switch
         self.undo = new("&Undo", "Take back the last change of settings", "Ctrl+Z")
         self.redo = new("R&edo", "Make that change again", "Ctrl+Shift+Z", "Ctrl+Y")
-        self.scenes = {
-            name: new(scene.title, scene.tip, f"Ctrl+{number}")
-            for number, (name, scene) in enumerate(SCENES.items(), 1)
+        self.starts = {
+            name: new(name.capitalize(), tip, f"Ctrl+{number}")
+            for number, (name, tip) in enumerate(STARTS.items(), 1)
         }
+        self.draw_scale = switch("Set the scale by a li&ne", "Drag a line of known length", "S")
+        self.draw_scale.setIconText("Draw a line")
+        self.file_scale = new("Use the file's calibration", "Measure in the file's own units")
+        self.file_scale.setIconText("From file")
         self.backgrounds = self._group(
             none=switch("&None", "Analyse the picture itself"),
             clip=switch("&Whole clip", "Estimate the static scene from the whole file"),
@@ -91,11 +108,15 @@ class Actions:
             for kind, text in _SHAPES.items():
                 key = modifier + _SHAPE_KEYS[kind]
                 self.shapes[setting, kind] = new(text, f"{effect} what you draw", key)
-            self.shapes[setting, PICTURE] = new("&Mask picture…", f"{effect} what is not black")
+            if setting == "region":
+                self.shapes[setting, GRID] = new("&Grid…", "A region for each well or tube", "W")
+            tip = f"{effect} what is not black in a picture, or ImageJ's selections"
+            self.shapes[setting, PICTURE] = new("&Mask or ImageJ selections…", tip)
         self.shapes["exclude", BORDERS] = new("&Bars at the edges", "Find them and leave them out")
         tip = "Drag the rectangle that decides the thresholds"
         self.draw_roi = self.shapes["roi", "rect"] = self._switch("Draw RO&I", tip, "D")
         self.draw_roi.setIconText("Draw")
+        self.duplicate_shape = new("D&uplicate shape", "Copy the selected shape", "Ctrl+D")
         self.delete_shape = new("&Delete shape", "Remove the selected shape", "Del", "Backspace")
         self.clear_shapes = new("Remove &all shapes", "Analyse the whole picture again")
 
@@ -118,6 +139,7 @@ class Actions:
             overlay=switch("&Overlay", "The objects tinted on the original", "3"),
             objects=switch("Ob&jects", "Outline and count the objects", "4"),
         )
+        self.results = switch("Resul&ts", "List this frame's objects", "T")
         self.race = switch("&Race", "Race the three methods on this source", "R", icon="race")
         self.zoom_in = new("Zoom &in", "Also with the mouse wheel", "+", "=", "Ctrl++")
         self.zoom_out = new("Zoom o&ut", "Also with the mouse wheel", "-", "Ctrl+-")
@@ -126,12 +148,14 @@ class Actions:
             side: new(f"Pan {side.lower()}", "Move the zoomed picture", f"Shift+{side}")
             for side in ("Left", "Right", "Up", "Down")
         }
-        self.side_panel = switch("Curve and s&ettings", "Show or hide the side panel", "F9")
+        self.side_panel = switch("Side pan&el", "Show or hide the side panel", "F9")
         self.full_screen = switch("&Full screen", "Also with a double click", "F11", "F")
         self.escape = new("Escape", "Leave a tool, a selection, full screen or the race", "Esc")
         self.themes = self._group(
             **{name: switch(name.capitalize(), f"The {name} theme") for name in THEMES}
         )
+        self.manual = new("&Manual", "What each control does", "F1")
+        self.tutorial = new("&Tutorial", "From a clip or a folder to a table")
         self.about = new("&About", "The version and the method")
 
     def adorn(self, action: QAction | None, icon: str) -> None:
@@ -164,17 +188,19 @@ class Actions:
         self.export_objects.setEnabled(source is not None and not recording)
         marks = self.mark_in, self.mark_out, self.clear_marks
         for action in (self.back, self.forward, self.rewind, self.loop, *marks):
-            action.setEnabled(session.seekable)
+            action.setEnabled(session.seekable and not options.race)
+        is_file = session.player and isinstance(resolve(session.player.request.address), Path)
+        self.set_rate.setEnabled(bool(is_file) and not (source and source.still))
         self._show_settings()
 
     def _show_settings(self) -> None:
         """A recording keeps the settings that it began with, so nothing may change them."""
         session, options = self._session, self._session.options
         source, free = session.source, options.recording is None
-        for action in (*self.shapes.values(), self.pick_colour):
+        for action in (*self.shapes.values(), self.pick_colour, self.draw_scale):
             action.setEnabled(source is not None and free and not options.race)
         changes = self.load_settings, self.reset_settings, self.more_classes, self.fewer_classes
-        for action in (*changes, self.race, *self.views.values(), *self.scenes.values()):
+        for action in (*changes, self.race, *self.views.values(), *self.starts.values()):
             action.setEnabled(free)
         is_clip = source is None or not source.still
         possible = {"clip": is_clip and not (source and source.live), "running": is_clip}
@@ -191,9 +217,16 @@ class Actions:
         for action in (self.save_background, self.show_background):
             action.setEnabled(has_result and background is not None)
         self.take_background.setEnabled(free and source is not None and not source.still)
+        self._was_calibrated = self._is_calibrated()
+        self.file_scale.setEnabled(free and self._was_calibrated)
+
+    def _is_calibrated(self) -> bool:
+        update = self._session.update
+        return update is not None and origin_of(update.frame).pixel_height is not None
 
     def _on_frame(self) -> None:
-        if (self._session.result is not None) != self._had_result:
+        has_result = self._session.result is not None
+        if (has_result, self._is_calibrated()) != (self._had_result, self._was_calibrated):
             self._show_settings()
 
     def _new(self, text: str, tip: str, *keys: str, icon: str = "") -> QAction:

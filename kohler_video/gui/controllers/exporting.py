@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtWidgets import QApplication, QWidget
 
@@ -36,8 +36,9 @@ if TYPE_CHECKING:
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
 _FOLDER = FileKind("", "Folder of PNG pictures")
 _STACK = FileKind(".tif", "TIFF stack for ImageJ")
-_OBJECTS = table_kinds("Object table", objects=True)
-_THRESHOLDS = table_kinds("Table of thresholds")
+_OBJECTS = [*table_kinds("Object table", "measure"), *table_kinds("Table of counts", "counts")]
+_THRESHOLDS = table_kinds("Table of thresholds", "csv")
+_TABLE_NAMES = {"measure": "objects", "counts": "counts", "csv": "thresholds"}
 _MOST_FAULTS_NAMED = 3
 
 # Takes a dialog's title, the name to propose and the kinds to offer.
@@ -66,11 +67,29 @@ class Exporting:
             plain.reverse()  # these are read back, and H.264 would change their values
         is_file_clip = not (source.still or source.live)
         plain += [_STACK] * is_file_clip
-        both = [FileKind(kind.suffix, f"{kind.title} and object table", True) for kind in plain]
+        both = [
+            FileKind(kind.suffix, f"{kind.title} with objects and counts", ("measure", "counts"))
+            for kind in plain
+        ]
         plain += [_FOLDER] * is_file_clip
         kinds = [*both, *_OBJECTS, *plain] if options.objects else [*plain, *both, *_OBJECTS]
         chosen = self._chosen.get(options.objects)
         return sorted([*kinds, *_THRESHOLDS], key=lambda kind: kind != chosen)
+
+    @property
+    def _table_format(self) -> str:
+        formats = self._actions.table_formats
+        return next(suffix for suffix, action in formats.items() if action.isChecked())
+
+    def _destinations(self, path: str, kind: FileKind) -> Destinations:
+        """The typed name decides between a table and pictures, whatever kind was listed."""
+        files: dict[str, Any] = {(*kind.tables, "csv")[0]: path}
+        if not is_table(path):
+            stem, files = Path(path).stem.removesuffix("-segmented"), {"output": path}
+            for table in set(kind.tables) - {"csv"}:
+                name = f"{stem}-{_TABLE_NAMES[table]}{self._table_format}"
+                files[table] = str(Path(path).with_name(name))
+        return Destinations(**files, columns=self._session.columns if "measure" in files else ())
 
     def _toggle_recording(self, start: bool) -> None:
         session = self._session
@@ -87,17 +106,26 @@ class Exporting:
         player, source = session.player, session.source
         if player is None or source is None:
             return
-        kinds = _OBJECTS if objects_only else self._kinds(source)
+        kinds = self._kinds(source)
+        if objects_only:
+            kinds = sorted(_OBJECTS, key=lambda kind: kind.suffix != self._table_format)
         title = ("Record" if source.live else "Export") + " object table" * objects_only
         answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
         if answer is None:
             return
         path, kind = answer
-        destinations = _destinations(path, objects=kind.objects)
-        beside = destinations.output and destinations.measure
-        if beside and not may_replace(self._window, Path(beside)):
+        destinations = self._destinations(path, kind)
+        beside = (Path(name) for name in destinations.files.values() if name != path)
+        if not all(may_replace(self._window, table) for table in beside):
             return
         self._chosen[session.options.objects] = kind
+        if is_table(path):  # the copied command writes this table, whatever kind was listed
+            suffix = Path(path).suffix.lower()
+            self._actions.table_formats[suffix].setChecked(True)
+            written = suffix, tuple(destinations.files)
+            self._chosen[session.options.objects] = next(
+                kind for kind in _OBJECTS + _THRESHOLDS if (kind.suffix, kind.tables) == written
+            )
         if source.live:
             session.set_options(recording=destinations, playing=True, race=False)
             return
@@ -146,7 +174,7 @@ class Exporting:
         if session.player and session.source and clipboard:
             request, kind = session.player.request, self._kinds(session.source)[0]
             name = _proposed_name(request, kind) + (kind.suffix or "/")
-            destinations = _destinations(name, objects=kind.objects)
+            destinations = self._destinations(name, kind)
             keep_for_good(session.settings)
             command = segment_command(
                 request, session.settings, destinations, session.options.marks
@@ -158,13 +186,5 @@ class Exporting:
 def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
     stem = source_stem(request.address)
     if is_table(kind.suffix):
-        return f"{stem or 'recording'}-{'objects' if kind.objects else 'thresholds'}"
+        return f"{stem or 'recording'}-{_TABLE_NAMES[kind.tables[0]]}"
     return f"{stem}-segmented" if stem else "recording"
-
-
-def _destinations(path: str, *, objects: bool) -> Destinations:
-    """The name that was typed decides between a table and pictures, whatever kind was listed."""
-    if is_table(path):
-        return Destinations(measure=path) if objects else Destinations(csv=path)
-    table = Path(path).with_name(f"{Path(path).stem.removesuffix('-segmented')}-objects.csv")
-    return Destinations(output=path, measure=str(table) if objects else None)

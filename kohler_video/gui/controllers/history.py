@@ -12,11 +12,10 @@ _DRAGGED = {"thresholds", "stabilise", "min_area", "max_area"}  # these change m
 
 
 class SettingsHistory:
-    """The settings used on the present source. A drag or a held arrow counts as one step."""
+    """The settings used so far, so also those from before a source. A drag counts as one step."""
 
     def __init__(self, session: Session, actions: Actions) -> None:
         self._session, self._actions = session, actions
-        self._player = session.player
         self._steps: list[Settings] = [session.settings]
         self._place = 0
         self._dragged_at = -_RUN_SECONDS
@@ -33,9 +32,7 @@ class SettingsHistory:
 
     def _follow(self) -> None:
         session = self._session
-        if session.player is not self._player or session.source is None:
-            self._player, self._steps, self._place = session.player, [session.settings], 0
-        elif session.settings != self._steps[self._place]:
+        if session.settings != self._steps[self._place]:
             self._add(session.settings)
         free = not session.options.recording
         self._actions.undo.setEnabled(free and self._place > 0)

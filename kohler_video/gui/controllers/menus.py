@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from kohler_video.gui.widgets.controls import by_keyboard
@@ -21,16 +21,19 @@ Entry = QAction | QMenu | QWidget | None  # None is a separator
 def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
     bar = QMenuBar()
     themes = _menu(bar, "&Theme", list(a.themes.values()))
+    formats = _menu(bar, "Tables beside a &video", list(a.table_formats.values()))
+    starts = _menu(bar, "Start fr&om", list(a.starts.values()))
     backgrounds = _menu(bar, "&Background", [*a.backgrounds.values(), None, a.take_background])
     menus: dict[str, list[Entry]] = {
         "&File": [
             *(a.open, a.open_folder, sources.recent, sources.cameras, a.open_url),
-            *(a.open_demo, a.open_arena_demo, None),
+            *(a.open_demo, a.open_arena_demo, a.set_rate, None),
             *(a.save_frame, a.save_curve, a.save_background, None),
-            *(a.export, a.export_objects, a.record, None, a.quit),
+            *(a.export, a.export_objects, a.record, formats, None, a.quit),
         ],
         "&Analysis": [
-            *(a.undo, a.redo, None, _scene_menu(bar, a), backgrounds, _region_menu(bar, a), None),
+            *(a.undo, a.redo, None, starts, backgrounds, _region_menu(bar, a), None),
+            *(a.draw_scale, a.file_scale, None),
             *(a.more_classes, a.fewer_classes, a.automatic, a.pick_colour, None),
             *(a.copy_command, a.load_settings, a.save_settings, a.reset_settings),
         ],
@@ -39,34 +42,46 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
             *(a.mark_in, a.mark_out, a.clear_marks),
         ],
         "&View": [
-            *(*a.views.values(), a.show_background, None, a.race, None),
+            *(*a.views.values(), a.show_background, None, a.results, a.race, None),
             *(a.zoom_in, a.zoom_out, a.zoom_fit, None, a.side_panel, a.full_screen, themes),
         ],
-        "&Help": [a.about],
+        "&Help": [a.manual, a.tutorial, None, a.about],
     }
     for title, entries in menus.items():
         bar.addMenu(_menu(bar, title, entries))
     return bar
 
 
+class _ToolBar(QToolBar):
+    """In a narrow window, the buttons that have an icon drop their text, so that all stay."""
+
+    _full_width = 0
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        styles = Qt.ToolButtonStyle
+        if self.toolButtonStyle() == styles.ToolButtonTextBesideIcon:
+            self._full_width = self.sizeHint().width()
+        fits = self.width() >= self._full_width
+        self.setToolButtonStyle(
+            styles.ToolButtonTextBesideIcon if fits else styles.ToolButtonIconOnly
+        )
+
+
 def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar:
     """From left to right, in the order of the work: open, set up, look, keep."""
-    bar = QToolBar("Tools")
+    bar = _ToolBar("Tools")
     bar.setMovable(False)
     bar.setIconSize(QSize(20, 20))
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     gap = QWidget()
     gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    scenes, regions = _scene_menu(bar, a).menuAction(), _region_menu(bar, a).menuAction()
-    for action, picture, tip in (
-        (scenes, "start", "Set the controls for a kind of scene"),
-        (regions, "region", "Choose which part of the picture is analysed"),
-    ):
-        assert action is not None
-        a.adorn(action, picture)
-        action.setToolTip(tip)
+    regions = _region_menu(bar, a).menuAction()
+    assert regions is not None
+    a.adorn(regions, "region")
+    regions.setToolTip("Choose which part of the picture is analysed")
     for entry in (
-        *(a.open, sources.cameras.menuAction(), None, scenes, regions, None),
+        *(a.open, a.open_folder, sources.cameras.menuAction(), None, regions, None),
         *(rendering, *a.views.values(), None, a.race),
         *(gap, a.record, a.export, a.export_objects),
     ):
@@ -94,13 +109,9 @@ def _shape_commands(a: Actions, setting: str) -> list[Entry]:
     return [action for (holder, _), action in a.shapes.items() if holder == setting]
 
 
-def _scene_menu(parent: QWidget, a: Actions) -> QMenu:
-    return _menu(parent, "Start fr&om", list(a.scenes.values()))
-
-
 def _region_menu(parent: QWidget, a: Actions) -> QMenu:
     exclude = _menu(parent, "E&xclude", _shape_commands(a, "exclude"))
-    rest = exclude, a.draw_roi, None, a.delete_shape, a.clear_shapes
+    rest = exclude, a.draw_roi, None, a.duplicate_shape, a.delete_shape, a.clear_shapes
     return _menu(parent, "&Region", [*_shape_commands(a, "region"), None, *rest])
 
 

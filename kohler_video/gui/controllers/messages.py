@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from PyQt6.QtGui import QColor
+
+from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.banner import Banner
@@ -18,9 +21,9 @@ Offer = tuple[str, Callable[[], object]]
 class Messages(Banner):
     """The banner above the picture, with a button wherever one click mends the trouble."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("Message")
-        self._session = session
+        self._session, self._set_rate = session, actions.set_rate
         self._unfit: Settings | None = None  # what the message is about, if about settings
         self._player = session.player
         self._scanning = False
@@ -36,18 +39,17 @@ class Messages(Banner):
         if event is PlayerEvent.SCANNING:
             self._show_scan(text)
             return
-        if event is PlayerEvent.OPENED and self._session.set_aside:
-            self._offer_what_was_set_aside()
-        elif event is PlayerEvent.UNFIT:
+        if event is PlayerEvent.UNFIT:
             self.say(text, theme.BAD, offer=self._way_out())
-        elif event is PlayerEvent.FAILURE and (damage := self._damage_shown()):
+        elif event is PlayerEvent.FAILURE and (damage := self._shown(PlayerEvent.DAMAGE)):
             # What a recording lacks must not be covered by its camera's failure to open again.
             self.say(f"{damage}\n{text}", theme.BAD)
         elif event in (PlayerEvent.REFUSED, PlayerEvent.FAILURE):
-            self.say(text, theme.BAD, offer=self._trust() if "--self-signed" in text else None)
+            self._say_with_remedy(text, theme.BAD)
         elif event in (PlayerEvent.DAMAGE, PlayerEvent.WARNING):
-            chooser = ", or in the list under the picture" * text.endswith("--channel")
-            self.say(text + chooser, theme.THRESHOLD)
+            if event is PlayerEvent.WARNING:
+                text = self._after_earlier_notes(text)
+            self._say_with_remedy(text, theme.THRESHOLD)
         elif event is PlayerEvent.NOTE and not self._scanning:
             self.say(text, theme.GOOD, brief=True)
         else:
@@ -56,9 +58,17 @@ class Messages(Banner):
         self._unfit = self._session.settings if about_settings else None
         self._latest = None if about_settings else (event, text)
 
-    def _damage_shown(self) -> str:
+    def _shown(self, kind: PlayerEvent) -> str:
         event, text = self._latest or (None, "")
-        return text if event is PlayerEvent.DAMAGE and not self.isHidden() else ""
+        return text if event is kind and not self.isHidden() else ""
+
+    def _after_earlier_notes(self, text: str) -> str:
+        """A source's second note must not cover its first."""
+        source, earlier = self._session.source, self._shown(PlayerEvent.WARNING)
+        name = f"{source.name}: " if source else None
+        if name and earlier.startswith(name) and text.startswith(name):
+            return f"{earlier}; {text.removeprefix(name)}"
+        return text
 
     def _show_scan(self, activity: str) -> None:
         player = self._session.player
@@ -76,18 +86,15 @@ class Messages(Banner):
             if self._after_scan is not None:
                 self._on_event(*self._after_scan)
 
-    def _offer_what_was_set_aside(self) -> None:
-        session, values = self._session, self._session.set_aside
-
-        def use_them() -> None:
-            session.set_aside = {}
-            self.hide()
-            session.adjust(**values)
-
-        kinds = ["regions"] * ("region" in values or "exclude" in values)
-        kinds += ["background picture"] * ("background" in values)
-        text = f"This source starts without the {' and the '.join(kinds)} made for another."
-        self.say(text, offer=("Use here too", use_them))
+    def _say_with_remedy(self, text: str, colour: QColor) -> None:
+        """Where a message names a flag, the window offers its own control."""
+        offer = self._trust() if "--self-signed" in text else None
+        if " --rate" in text and self._set_rate.isEnabled():
+            offer = "Set the rate…", self._set_rate.trigger
+            text = text.replace(" --rate recorded", " the recorded rate")
+            text = text.replace("give --rate", "give the rate").replace(" --rate", " rate")
+        text += ", or in the list under the picture" * text.endswith("--channel")
+        self.say(text, colour, offer=offer)
 
     def _way_out(self) -> Offer:
         session = self._session
@@ -100,8 +107,7 @@ class Messages(Banner):
             return None
         if not has_secret(str(player.request.address)):
             return None
-        request = player.request._replace(self_signed=True)
-        return "Trust it and send the password", partial(self._session.open, request)
+        return "Trust it and send the password", partial(self._session.reopen, self_signed=True)
 
     def _retract(self) -> None:
         session = self._session

@@ -1,9 +1,12 @@
-"""Asks for the picture that a setting names: a background or a mask."""
+"""Asks for the picture that a setting names: a background, a mask or selections."""
+
+from collections.abc import Iterable
+from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from kohler_video.gui.session import Session
-from kohler_video.io.kinds import STILL_SUFFIXES
+from kohler_video.io.kinds import SELECTION_SUFFIXES, STILL_SUFFIXES
 
 
 class PictureDialog:
@@ -12,11 +15,19 @@ class PictureDialog:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
 
-    def ask(self, title: str) -> str:
-        """Return the picture's path, or "" if the user cancels."""
+    def ask(self, title: str, *, selections: bool = False) -> str:
+        """Return the file's path, or "" if the user cancels."""
         source = self._session.source
-        folder = str(source.path.parent) if source and source.path else ""
-        patterns = " ".join(f"*{suffix}" for suffix in sorted(STILL_SUFFIXES))
-        kinds = f"Pictures ({patterns} {patterns.upper()});;All files (*)"
-        options = QFileDialog.Option.HideNameFilterDetails
-        return QFileDialog.getOpenFileName(self._window, title, folder, kinds, options=options)[0]
+        folder = source.path.parent if source and source.path else Path()
+        if selections:
+            kind, suffixes = "Pictures and ImageJ selections", STILL_SUFFIXES | SELECTION_SUFFIXES
+        else:
+            kind, suffixes = "Pictures", STILL_SUFFIXES
+        return ask_file(self._window, title, folder, kind, suffixes)
+
+
+def ask_file(window: QWidget, title: str, folder: Path, kind: str, suffixes: Iterable[str]) -> str:
+    patterns = " ".join(f"*{suffix}" for suffix in sorted(suffixes))
+    kinds = f"{kind} ({patterns} {patterns.upper()});;All files (*)"
+    options = QFileDialog.Option.HideNameFilterDetails
+    return QFileDialog.getOpenFileName(window, title, str(folder), kinds, options=options)[0]

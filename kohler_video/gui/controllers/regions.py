@@ -1,20 +1,24 @@
 """Connects the commands that add and remove shapes, and builds the picture's context menu."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtWidgets import QMenu
+from PyQt6.QtWidgets import QComboBox, QMenu, QSpinBox
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.menus import shape_menu
 from kohler_video.gui.controllers.picture_dialog import PictureDialog
 from kohler_video.gui.picture.pane import Pane, Tool
 from kohler_video.gui.picture.regions import geometry
-from kohler_video.gui.picture.regions.entries import Entry, removing
+from kohler_video.gui.picture.regions.entries import GRID, Entry, next_place, removing
 from kohler_video.gui.picture.stage import Stage
 from kohler_video.gui.session import Session
-from kohler_video.settings.shapes import BORDERS, GEOMETRIC, PICTURE
+from kohler_video.gui.widgets.question import Question
+from kohler_video.settings.shapes import BORDERS, GEOMETRIC, PICTURE, Shape, parse_shape
 
+_MOST_ROWS = 300  # and columns, which keeps a grid within its limit of cells
+_CELLS = {"ellipse": "Round, as wells", "rect": "Rectangular, as tubes"}
 _OPPOSITES = {
     "region": ("exclude", "E&xclude it instead"),
     "exclude": ("region", "&Keep only this"),
@@ -29,9 +33,11 @@ class RegionController:
     ) -> None:
         self._session, self._actions, self._stage, self._dialog = session, actions, stage, dialog
         self._editor = stage.editor
+        self._cells = Shape("ellipse", grid=(8, 12))
         for (setting, kind), action in actions.shapes.items():
             action.triggered.connect(partial(self._add, setting, kind))
         actions.delete_shape.triggered.connect(lambda: self._editor.delete())
+        actions.duplicate_shape.triggered.connect(self._duplicate)
         actions.clear_shapes.triggered.connect(
             lambda: session.adjust(region=(), exclude=(), roi=None)
         )
@@ -46,12 +52,42 @@ class RegionController:
             self._stage.use(Tool.PAN)
         elif kind in GEOMETRIC:
             self._stage.draw_shape(setting, kind)
-            self._stage.segmented.setFocus()
+        elif kind == GRID:
+            self._ask_cells(self._cells, partial(self._stage.draw_shape, setting, GRID))
         else:
-            text = self._dialog.ask("Choose a mask picture") if kind == PICTURE else BORDERS
+            title = "Choose a mask picture, or ImageJ's selections"
+            text = self._dialog.ask(title, selections=True) if kind == PICTURE else BORDERS
             present = getattr(self._session.settings, setting)
             if text and text not in present:
                 self._session.adjust(**{setting: (*present, text)})
+
+    def _ask_cells(self, earlier: Shape, use: Callable[[Shape], None]) -> None:
+        rows, columns, kinds = QSpinBox(), QSpinBox(), QComboBox()
+        for box, count in zip((rows, columns), earlier.grid or (1, 1), strict=True):
+            box.setRange(1, _MOST_ROWS)
+            box.setValue(count)
+        rows.selectAll()
+        for kind, text in _CELLS.items():
+            kinds.addItem(text, kind)
+        kinds.setCurrentIndex(kinds.findData(earlier.kind))
+
+        def answered() -> None:
+            self._cells = Shape(kinds.currentData(), grid=(rows.value(), columns.value()))
+            use(self._cells)
+
+        text = "The grid's box is divided into equal cells, numbered in reading order."
+        controls = {"Rows": rows, "Columns": columns, "Cells": kinds}
+        Question(self._stage, "Grid of regions", text, controls, answered)
+
+    def _change_cells(self, entry: Entry, cells: Shape) -> None:
+        shape = parse_shape(str(cells._replace(numbers=entry.shape.numbers)))
+        self._editor.store(entry._replace(shape=shape))
+
+    def _duplicate(self) -> None:
+        if (entry := self._editor.selected) is not None:
+            shape = geometry.copy_beside(entry.shape, self._stage.segmented.placement.size)
+            place = next_place(self._session.settings, entry.setting)
+            self._editor.store(Entry(entry.setting, place, shape))
 
     def _show_menu(self, pane: Pane, at: QPoint) -> None:
         if not self._editor.enabled:
@@ -83,7 +119,11 @@ class RegionController:
             del corners[corner]
             fewer = entry._replace(shape=geometry.polygon_through(corners))
             menu.addAction("Remove this &corner", lambda: self._editor.store(fewer))
+        if entry.shape.grid is not None:
+            change = partial(self._change_cells, entry)
+            menu.addAction("Rows and c&olumns…", lambda: self._ask_cells(entry.shape, change))
         if entry.setting in _OPPOSITES:
+            menu.addAction(self._actions.duplicate_shape)
             menu.addAction(_OPPOSITES[entry.setting][1], lambda: self._turn_round(entry))
         menu.addAction(self._actions.delete_shape)
         menu.addSeparator()
@@ -96,5 +136,7 @@ class RegionController:
     def _show_state(self) -> None:
         editor, actions = self._editor, self._actions
         actions.delete_shape.setEnabled(bool(editor.selected or editor.wanted))
+        selected = editor.selected
+        actions.duplicate_shape.setEnabled(selected is not None and selected.setting != "roi")
         actions.clear_shapes.setEnabled(editor.enabled and bool(editor.entries))
         actions.draw_roi.setChecked(editor.wanted == ("roi", "rect"))

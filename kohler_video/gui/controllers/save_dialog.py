@@ -13,7 +13,7 @@ class FileKind(NamedTuple):
 
     suffix: str  # empty for a folder
     title: str
-    objects: bool = False  # whether the object table is written, beside the file or as the file
+    tables: tuple[str, ...] = ()  # fields of `Destinations`: the file itself, or those beside it
 
     @property
     def name_filter(self) -> str:
@@ -24,8 +24,8 @@ PICTURES = FileKind(".png", "PNG picture"), FileKind(".tif", "TIFF picture")
 TABLE_FORMATS = {".csv": "", ".xlsx": " as a workbook", ".tsv": " with tabs"}
 
 
-def table_kinds(title: str, *, objects: bool = False) -> list[FileKind]:
-    return [FileKind(suffix, title + form, objects) for suffix, form in TABLE_FORMATS.items()]
+def table_kinds(title: str, *tables: str) -> list[FileKind]:
+    return [FileKind(suffix, title + form, tables) for suffix, form in TABLE_FORMATS.items()]
 
 
 def ask_destination(

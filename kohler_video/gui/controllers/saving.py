@@ -47,6 +47,8 @@ class SaveController:
         self.banner = self.task.banner
         self._window, self._session, self._sources = window, session, sources
         self._exporting = Exporting(window, session, actions, self.task, self._ask)
+        self._player = session.player
+        session.changed.connect(self._retract)
         actions.save_frame.triggered.connect(lambda: self._save_result(curve=False))
         actions.save_curve.triggered.connect(lambda: self._save_result(curve=True))
         actions.save_background.triggered.connect(self._save_background)
@@ -59,6 +61,12 @@ class SaveController:
 
     def close(self) -> None:
         self.task.close()
+
+    def _retract(self) -> None:
+        """What was saved from one source is not said over another."""
+        if self._session.player is not self._player:
+            self._player = self._session.player
+            self.banner.setVisible(self.busy)
 
     def _ask(self, title: str, name: str, kinds: Sequence[FileKind]) -> tuple[str, FileKind] | None:
         if self.busy:

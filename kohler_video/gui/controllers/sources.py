@@ -3,18 +3,27 @@
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMenu, QWidget
+from PyQt6.QtWidgets import QComboBox, QFileDialog, QInputDialog, QLineEdit, QMenu, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.controllers.picture_dialog import ask_file
 from kohler_video.gui.session import Session
+from kohler_video.gui.widgets.question import Question
 from kohler_video.io import cameras
-from kohler_video.io.addresses import redact, resolve
+from kohler_video.io.addresses import STANDARD_INPUT, redact, resolve
 from kohler_video.io.demo import arena_demo_path, demo_path
 from kohler_video.io.kinds import STILL_SUFFIXES, VIDEO_SUFFIXES
+from kohler_video.io.rates import RECORDED, parse_rate, rate_text
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.pipeline.player.options import SourceRequest
 
 _MOST_RECENT = 10
+_LIST_SUFFIXES = frozenset({".ome", ".ome.xml", ".ffconcat", ".m3u8", ".txt"})  # they name files
+_OWN_TIMES = "the file's own"
+_RATE_QUESTION = (
+    "The frames a second at which it was taken, such as 90, 30000/1001 or 1/3600. "
+    f'Choose "{RECORDED}" for a slow-motion tag, or for the dates of photographs.'
+)
 
 
 class Sources:
@@ -38,6 +47,7 @@ class Sources:
         actions.open_demo.triggered.connect(lambda: self.open(str(demo_path())))
         actions.open_arena_demo.triggered.connect(lambda: self.open(str(arena_demo_path())))
         actions.lock_exposure.triggered.connect(self._lock_exposure)
+        actions.set_rate.triggered.connect(self._ask_rate)
         session.player_event.connect(self._remember)
 
     def open(self, address: str) -> None:
@@ -59,13 +69,8 @@ class Sources:
         self._session.open(request._replace(lock_exposure=self._actions.lock_exposure.isChecked()))
 
     def _choose_file(self) -> None:
-        patterns = " ".join(f"*{suffix}" for suffix in sorted(VIDEO_SUFFIXES | STILL_SUFFIXES))
-        kinds = f"Videos and pictures ({patterns} {patterns.upper()});;All files (*)"
-        options = QFileDialog.Option.HideNameFilterDetails
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, "Open", str(self.folder), kinds, options=options
-        )
-        self.open(name)
+        suffixes = VIDEO_SUFFIXES | STILL_SUFFIXES | _LIST_SUFFIXES
+        self.open(ask_file(self._window, "Open", self.folder, "Videos and pictures", suffixes))
 
     def _choose_folder(self) -> None:
         self.open(QFileDialog.getExistingDirectory(self._window, "Open folder", str(self.folder)))
@@ -85,15 +90,29 @@ class Sources:
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
+    def _ask_rate(self) -> None:
+        session, rates = self._session, QComboBox()
+        rates.setEditable(True)
+        rates.addItems([_OWN_TIMES, RECORDED])
+        if session.player is not None and session.player.request.rate is not None:
+            rates.setCurrentText(rate_text(session.player.request.rate))
+        if line := rates.lineEdit():
+            line.selectAll()
+
+        def use_rate() -> None:
+            text = rates.currentText().strip()
+            session.reopen(rate=None if text in ("", _OWN_TIMES) else parse_rate(text))
+
+        Question(self._window, "Frame rate", _RATE_QUESTION, {"Rate": rates}, use_rate)
+
     def _remember(self, event: PlayerEvent, _text: str) -> None:
         if event is not PlayerEvent.OPENED or self._session.player is None:
             return
         request = self._session.player.request
         target, address = resolve(request.address), request.name
         has_password = isinstance(target, str) and address != target
-        if not (
-            isinstance(target, int) or has_password or target in (demo_path(), arena_demo_path())
-        ):
+        is_unlisted = target in (STANDARD_INPUT, demo_path(), arena_demo_path())
+        if not (isinstance(target, int) or has_password or is_unlisted):
             others = [other for other in self.addresses if other != address]
             self.addresses = [address, *others][:_MOST_RECENT]
 

@@ -11,8 +11,10 @@ from kohler_video.gui.widgets.controls import Choice
 _RENDERINGS = {
     "means": "Class means",
     "mask": "Mask",
+    "inverse-mask": "Inverse mask",
     "colours": "Colours",
     "labels": "Labels",
+    "objects": "Object labels",
     "original": "Original",
 }
 _ZOOM_STEP = 1.5
@@ -42,7 +44,7 @@ class ViewController:
         self._session.set_options(race=False)
         if view != "objects":
             self._session.adjust(render="overlay" if view == "overlay" else self._rendering)
-        self._session.show_objects(view == "objects")
+        self._session.set_options(objects=view == "objects")
         self._stage.show_background(False)
         self._stage.show_original(view == "side_by_side")
 

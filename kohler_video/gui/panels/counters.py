@@ -1,5 +1,7 @@
 """The status bar: the source or the pixel under the pointer, and the fps counters."""
 
+import re
+
 from PyQt6.QtWidgets import QSizePolicy, QStatusBar
 
 from kohler_video.gui.session import Session
@@ -43,8 +45,15 @@ class Counters(QStatusBar):
 
     def show_pixel(self, text: str) -> None:
         self._pixel = text
-        source = self._session.source
-        self.readout.setText(text or (source.description if source else ""))
+        self.readout.setText(text or self._description())
+
+    def _description(self) -> str:
+        """The source describes its first frame, but a later one may have another size."""
+        source, update = self._session.source, self._session.update
+        if source is None or update is None:
+            return ""
+        height, width = update.frame.grey.shape
+        return re.sub(r"^[0-9]+x[0-9]+", f"{width}x{height}", source.description)
 
     def _on_event(self, event: PlayerEvent, text: str) -> None:
         """No frame comes to refresh the rates while a stream is stalled."""
@@ -64,5 +73,6 @@ class Counters(QStatusBar):
         }
         for name, rate in rates.items():
             self.counters[name].setText(f"{name} {rate_text(rate)} fps")
-        self.counters["Dropped"].setText(f"Dropped {session.dropped:,}")
+        dropped = session.player.channel.dropped if session.player else 0
+        self.counters["Dropped"].setText(f"Dropped {dropped:,}")
         self.show_pixel(self._pixel)

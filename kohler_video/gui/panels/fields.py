@@ -1,44 +1,90 @@
-"""Fields for numbers, which report only what the user has entered."""
+"""Fields that report only what the user has entered, and then give the keys back to the player."""
 
 import re
 from collections.abc import Callable, Sequence
 
-from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtGui import QWheelEvent
-from PyQt6.QtWidgets import QLineEdit, QSpinBox
+from PyQt6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PyQt6.QtGui import QKeyEvent, QWheelEvent
+from PyQt6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import named
 from kohler_video.pipeline.player.channel import PlayerEvent
 
+ANY = "any"
 
-class NumberBox(QSpinBox):
-    """One whole number. With `unset`, 0 and an empty field show that text and mean None."""
 
-    def __init__(self, name: str, tip: str, least: int, most: int, unset: str = "") -> None:
+class _PlaybackKeys(QObject):
+    """Enter leaves a field. So does Space, which then plays, unless it is part of the typing."""
+
+    def __init__(self, field: QWidget, line: QLineEdit, *, has_spaces: bool) -> None:
+        super().__init__(field)  # type: ignore[arg-type]
+        self._field, self._line, self._has_spaces = field, line, has_spaces
+        line.returnPressed.connect(self._leave)
+        field.installEventFilter(self)  # type: ignore[arg-type]
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if not isinstance(event, QKeyEvent) or event.key() != Qt.Key.Key_Space:
+            return False
+        if self._has_spaces and self._line.isModified():
+            return False
+        self._leave()
+        event.ignore()  # a field that accepted it would keep the shortcut from firing
+        return True
+
+    def _leave(self) -> None:
+        if window := self._field.window():
+            window.setFocus()
+
+
+class Field(QLineEdit):
+    """A line of text. After `entered`, it shows what is in force, in its normal spelling."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        placeholder: str,
+        entered: Callable[[str], None],
+        *,
+        has_spaces: bool = True,
+    ) -> None:
         super().__init__()
         named(self, name, tip)
-        self.setRange(least, most)
-        self.setSpecialValueText(unset)
-        self.setKeyboardTracking(False)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._entered, self._in_force = entered, ""
+        self.setPlaceholderText(placeholder)
+        self.setMaxLength(1 << 20)  # a polygon can be long, and must not be cut
+        self.editingFinished.connect(self._finish)
+        _PlaybackKeys(self, self, has_spaces=has_spaces)
 
-    def show_number(self, number: int | None) -> None:
-        if (value := min(number or 0, self.maximum())) != self.value():
-            with QSignalBlocker(self):
-                self.setValue(value)
+    def show_value(self, value: object) -> None:
+        self._in_force = "" if value is None else str(value)
+        if not self.isModified() and self.text() != self._in_force:
+            self.setText(self._in_force)
+            self.setCursorPosition(0)
 
-    def fixup(self, text: str | None) -> str:
-        return "0" if self.specialValueText() and not text else super().fixup(text)
-
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        elif event is not None:
-            event.ignore()  # scrolling the panel must not change a setting
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self._entered(self.text().strip())
+            self.show_value(self._in_force)
 
 
-class NumberLine(QLineEdit):
+def number_field(session: Session, setting: str, name: str, tip: str, unset: str = ANY) -> Field:
+    """A setting that is a whole number or None. `Settings` refuses any other word by name."""
+
+    def entered(text: str) -> None:
+        word = text.lower()
+        value = int(word) if re.fullmatch("[0-9]{1,18}", word) else word
+        session.adjust(**{setting: None if value in ("", 0, unset) else value})
+
+    field = Field(name, tip, unset, entered, has_spaces=False)
+    session.changed.connect(lambda: field.show_value(getattr(session.settings, setting)))
+    field.show_value(getattr(session.settings, setting))
+    return field
+
+
+class NumberLine(Field):
     """Whole numbers separated by commas."""
 
     def __init__(
@@ -49,29 +95,38 @@ class NumberLine(QLineEdit):
         placeholder: str,
         entered: Callable[[list[int]], None],
     ) -> None:
-        super().__init__()
-        named(self, name, tip)
-        self._session, self._entered = session, entered
-        self._in_force: Sequence[float] | None = None
-        self.setPlaceholderText(placeholder)
-        self.setMaxLength(2000)
-        self.editingFinished.connect(self._finish)
+        def read(text: str) -> None:
+            if re.fullmatch(r"[0-9,\s]{0,2000}", text):
+                entered([int(word) for word in text.replace(",", " ").split()])
+            else:
+                advice = f"write whole numbers separated by commas, not {text!r}"
+                session.player_event.emit(PlayerEvent.REFUSED, f"{name}: {advice}")
+
+        super().__init__(name, tip, placeholder, read)
 
     def show_numbers(self, numbers: Sequence[float] | None) -> None:
-        self._in_force = numbers
-        if not self.isModified():
-            self.setText(", ".join(map(str, numbers or ())))
+        self.show_value(", ".join(map(str, numbers or ())))
 
-    def _finish(self) -> None:
-        if not self.isModified():
-            return
-        self.setModified(False)
-        text = self.text()
-        if re.fullmatch(r"[0-9,\s]*", text):
-            self._entered([int(word) for word in text.replace(",", " ").split()])
-        else:
-            advice = f"write whole numbers separated by commas, not {text!r}"
-            self._session.player_event.emit(
-                PlayerEvent.REFUSED, f"{self.accessibleName()}: {advice}"
-            )
-        self.show_numbers(self._in_force)
+
+class NumberBox(QSpinBox):
+    """A small whole number, with arrows."""
+
+    def __init__(self, name: str, tip: str, least: int, most: int) -> None:
+        super().__init__()
+        named(self, name, tip)
+        self.setRange(least, most)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        if line := self.lineEdit():
+            _PlaybackKeys(self, line, has_spaces=False)
+
+    def show_number(self, number: int) -> None:
+        if number != self.value():
+            with QSignalBlocker(self):
+                self.setValue(number)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        elif event is not None:
+            event.ignore()  # scrolling the panel must not change a setting

@@ -26,4 +26,4 @@ class HintBanner(Banner):
             return
         self._action = hint.action
         sentence = f"{hint.problem[:1].upper()}{hint.problem[1:]}."
-        self.say(sentence, offer=(hint.action, session.follow_hint))
+        self.say(sentence, offer=(hint.action, lambda: session.adjust(**hint.changes)))

@@ -4,6 +4,7 @@ from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.menus import shape_menu
 from kohler_video.gui.panels.fields import NumberLine
 from kohler_video.gui.panels.text_list import TextList
+from kohler_video.gui.picture.regions.entries import region_names
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import (
     Fold,
@@ -39,11 +40,20 @@ class RegionList(Fold):
         self.form.addRow(self.exclusions)
         self.form.addRow(buttons)
         self.form.addRow(row_of(title, self.roi, button(actions.draw_roi, text=True), clear))
+        self._named: tuple[str, ...] = ()
         session.changed.connect(self._show_state)
+        session.shown.connect(self._name_regions)
         self._show_state()
 
     def _set_roi(self, numbers: list[int]) -> None:
         self._session.adjust(roi=numbers or None)
+
+    def _name_regions(self) -> None:
+        """Waits for a result, which shows that the files of selections can be read."""
+        regions = self._session.settings.region
+        if regions != self._named and self._session.result is not None:
+            self._named = regions
+            self.regions.rename(region_names(regions))
 
     def _show_state(self) -> None:
         settings = self._session.settings

@@ -1,80 +1,105 @@
-"""The column beside the picture: the plots, a hint, and the settings."""
+"""The column beside the picture: a preset first, then the settings and plots, or the results."""
 
 from __future__ import annotations
 
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QSplitter, QVBoxLayout, QWidget
+from PyQt6.QtCore import QSize, Qt, QTimer
+from PyQt6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
 from kohler_video.gui.panels.hint_banner import HintBanner
 from kohler_video.gui.panels.settings_panel import SettingsPanel
+from kohler_video.gui.panels.start_panel import StartPanel
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.controls import Choice, Fold, button, label, row_of
+from kohler_video.gui.widgets.controls import Choice, Fold, button, label, named, row_of
 
 if TYPE_CHECKING:
     from PyQt6.QtWidgets import QHBoxLayout
 
     from kohler_video.gui.controllers.actions import Actions
+    from kohler_video.gui.picture.selection import ObjectSelection
     from kohler_video.gui.plots.curve import CurvePlot
     from kohler_video.gui.plots.timeline import TimelinePlot
+    from kohler_video.gui.results.panel import ResultsPanel
     from kohler_video.gui.session import Session
 
 _BACKDROPS = {"histogram": "Histogram", "boundary": "Boundary length", "nothing": "Curve only"}
 _QUANTITIES = {"count": "Object count", "area": "Total area", "thresholds": "Thresholds"}
 
 
-class SidePanel(QSplitter):
-    """Lays out the plots above the settings, and holds the choices of what is plotted."""
+class _UprightScroller(QScrollArea):
+    """Scrolls only up and down, and so is never narrower than what it holds."""
 
-    def __init__(self, session: Session, actions: Actions) -> None:
-        super().__init__(Qt.Orientation.Vertical)
-        self._session = session
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def minimumSizeHint(self) -> QSize:
+        bar = self.verticalScrollBar()
+        width = self._content.minimumSizeHint().width() + (bar.sizeHint().width() if bar else 0)
+        return QSize(width, super().minimumSizeHint().height())
+
+
+class SidePanel(QWidget):
+    """Lays out the panels, and holds the choices of what is plotted."""
+
+    def __init__(self, session: Session, actions: Actions, selection: ObjectSelection) -> None:
+        super().__init__()
+        self._session, self._actions, self._selection = session, actions, selection
         self.curve: CurvePlot | None = None
         self.timeline: TimelinePlot | None = None
+        self.results: ResultsPanel | None = None
         self.backdrop, self.quantity = "histogram", "count"
         self.backdrops = Choice("Behind the curve", "Drawn on a square-root scale", _BACKDROPS)
         self.backdrops.chosen.connect(self.show_backdrop)
         self.quantities = Choice("Plotted over time", "What the lower plot shows", _QUANTITIES)
         self.quantities.chosen.connect(self.show_quantity)
         self.automatic = button(actions.automatic, text=True)
+        self.start = StartPanel(session, actions)
         self.hint = HintBanner(session)
         self.settings = SettingsPanel(session, actions)
-        self.addWidget(self._plot_area())
-        self.addWidget(self._settings_area())
-        self.setSizes([570, 430])
+        self._scroller = _UprightScroller(self._settings_page())
+        self._results_page = QWidget()
+        self._results_column = QVBoxLayout(self._results_page)
+        self._results_column.setContentsMargins(6, 6, 6, 0)
+        self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.tabs.addTab(self._scroller, "Settings and curve")
+        self.tabs.addTab(self._results_page, "Results")
+        if bar := self.tabs.tabBar():
+            named(bar, "Pages", "The settings with the curve, or this frame's objects (T)")
+            bar.setExpanding(True)
+        self.tabs.currentChanged.connect(lambda page: actions.results.setChecked(bool(page)))
+        actions.results.toggled.connect(self._show_page)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for part in (self.start, self.hint, self.tabs):
+            column.addWidget(part, stretch=int(part is self.tabs))
+        for fold in self.settings.folds.values():
+            fold.heading.clicked.connect(partial(self._reveal, fold))
         session.changed.connect(self._show_state)
         self._show_state()
 
-    def _plot_area(self) -> QWidget:
-        area, self._over_time = QWidget(), QWidget()
-        self._plots, self._lower_plot = QVBoxLayout(area), QVBoxLayout(self._over_time)
+    def _settings_page(self) -> QWidget:
+        page, self._over_time = QWidget(), QWidget()
+        self._plots, self._lower_plot = QVBoxLayout(page), QVBoxLayout(self._over_time)
         for column, margin in ((self._plots, 6), (self._lower_plot, 0)):
-            column.setSpacing(4)
-            column.setContentsMargins(margin, margin, margin, 0)
+            column.setSpacing(2)
+            column.setContentsMargins(margin, margin // 2, margin, 0)
+        self._plots.addWidget(self.settings)
         self._plots.addLayout(_heading("Contrast curve", self.automatic, self.backdrops))
         self._plots.addStretch(5)
         self._plots.addWidget(self._over_time, stretch=4)
         self._lower_plot.addLayout(_heading("The last 10 seconds", self.quantities))
         self._lower_plot.addStretch(1)
-        return area
-
-    def _settings_area(self) -> QWidget:
-        self._scroller = scroller = QScrollArea()
-        scroller.setWidget(self.settings)
-        scroller.setWidgetResizable(True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        for fold in self.settings.folds.values():
-            fold.heading.clicked.connect(partial(self._reveal, fold))
-        area = QWidget()
-        column = QVBoxLayout(area)
-        column.setContentsMargins(0, 4, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.hint)
-        column.addWidget(scroller)
-        return area
+        return page
 
     def add_plots(self) -> None:
         """Called after the first frame, which should not wait for pyqtgraph to be imported."""
@@ -83,13 +108,14 @@ class SidePanel(QSplitter):
 
         self.curve = CurvePlot(self._session)
         self.timeline = TimelinePlot(self._session, self.curve)
-        places = (self._plots, self.curve, 110), (self._lower_plot, self.timeline, 60)
-        for column, plot, least_height in places:
+        places = (self._plots, 2, self.curve, 120), (self._lower_plot, 1, self.timeline, 64)
+        for column, place, plot, least_height in places:
             plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             plot.setMinimumHeight(least_height)
-            column.takeAt(1)
-            column.insertWidget(1, plot, stretch=5)
+            column.takeAt(place)
+            column.insertWidget(place, plot, stretch=5)
         self.show_backdrop(self.backdrop)
+        self._show_page(self._actions.results.isChecked())
         self._show_state()
 
     def show_backdrop(self, backdrop: str) -> None:
@@ -103,6 +129,14 @@ class SidePanel(QSplitter):
         self.quantity = quantity if quantity in _QUANTITIES else "count"
         self._show_state()
 
+    def _show_page(self, results: bool) -> None:
+        if results and self.results is None and self.curve is not None:
+            from kohler_video.gui.results.panel import ResultsPanel  # Numba is slow to import
+
+            self.results = ResultsPanel(self._session, self._actions, self._selection)
+            self._results_column.addWidget(self.results)
+        self.tabs.setCurrentIndex(int(results))
+
     def _reveal(self, fold: Fold, _checked: bool = False) -> None:
         """Scroll to a fold that was opened, once the panel has been laid out again."""
         timer = QTimer(fold)
@@ -113,8 +147,9 @@ class SidePanel(QSplitter):
     def _show_state(self) -> None:
         options, source = self._session.options, self._session.source
         self.automatic.setVisible(options.settings.thresholds is not None)
+        self.backdrops.setVisible(options.settings.thresholds is None)
         if source is not None:
-            self._over_time.setVisible(not source.still)
+            self._over_time.setVisible(not (source.still or self._session.is_folder))
         quantity = self.quantity if options.objects else "thresholds"
         self.quantities.setEnabled(options.objects)
         self.quantities.show_value(quantity)

@@ -3,19 +3,21 @@
 from functools import partial
 from typing import NamedTuple
 
-from PyQt6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from kohler_video.gui.panels.fields import Field
 from kohler_video.gui.picture.regions.entries import replacing
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.controls import GAP, label, named, remove_button
+from kohler_video.gui.widgets.controls import GAP, label, remove_button
 
 
 class _Row(NamedTuple):
     """The widgets of one item."""
 
     whole: QWidget
-    line: QLineEdit
+    name: QLabel
+    line: Field
     note: QLabel
 
 
@@ -33,7 +35,7 @@ class TextList(QWidget):
         self._show_state()
 
     @property
-    def lines(self) -> list[QLineEdit]:
+    def lines(self) -> list[Field]:
         return [row.line for row in self._rows]
 
     @property
@@ -41,40 +43,34 @@ class TextList(QWidget):
         """The label after each line. It is hidden until its owner shows it."""
         return [row.note for row in self._rows]
 
+    def rename(self, names: list[str]) -> None:
+        for row, name in zip(self._rows, names, strict=False):
+            row.name.setText(name)
+            row.line.setAccessibleName(name)
+
     def _show_state(self) -> None:
         texts = getattr(self._session.settings, self._setting)
         while len(self._rows) < len(texts):
             self._add_row(len(self._rows))
         for place, row in enumerate(self._rows):
             row.whole.setVisible(place < len(texts))
-            if place < len(texts) and not row.line.isModified() and row.line.text() != texts[place]:
-                row.line.setText(texts[place])
-                row.line.setCursorPosition(0)
+            row.line.show_value(texts[place] if place < len(texts) else None)
 
     def _add_row(self, place: int) -> None:
         title = self._title.format(place + 1)
-        row = _Row(QWidget(), named(QLineEdit(), title, self._tip), label())
-        row.line.setMaxLength(1 << 20)  # a polygon can be long, and must not be cut
-        row.line.editingFinished.connect(partial(self._edit, place))
+        line = Field(title, self._tip, "", partial(self._replace, place))
+        row = _Row(QWidget(), label(title), line, label())
         theme.tint(row.note, theme.MUTED)
         row.note.hide()
-        name = label(title)
-        name.setMinimumWidth(self.fontMetrics().horizontalAdvance("Region 88"))
+        row.name.setMinimumWidth(self.fontMetrics().horizontalAdvance("Region 88"))
         remove = remove_button(f"Remove {title.lower()}", partial(self._replace, place, ""))
         layout = QHBoxLayout(row.whole)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(GAP)
-        for widget in (name, row.line, row.note, remove):
+        for widget in (row.name, row.line, row.note, remove):
             layout.addWidget(widget)
         self._column.addWidget(row.whole)
         self._rows.append(row)
-
-    def _edit(self, place: int) -> None:
-        line = self._rows[place].line
-        if line.isModified():
-            line.setModified(False)
-            self._replace(place, line.text().strip())
-            self._show_state()  # in its normal spelling, even if nothing changed
 
     def _replace(self, place: int, text: str) -> None:
         self._session.adjust(**replacing(self._session.settings, self._setting, place, text))

@@ -1,16 +1,18 @@
 """The bar under the picture: play, step, seek, marks, loop, speed, pace and channel."""
 
 from PyQt6.QtCore import QSignalBlocker
-from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QWidget
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QBoxLayout, QComboBox, QSizePolicy, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.panels.position_slider import PositionSlider
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, button, by_keyboard, label, named
+from kohler_video.gui.widgets.controls import Choice, button, by_keyboard, label, named, row_of
 from kohler_video.gui.widgets.throttle import Throttle
 from kohler_video.pipeline.player.options import Marks, Pace
 
 _INTERVAL_MS = 100
+_LEAST_SLIDER_WIDTH = 160
 _SLIDER_TIP = "Go to a frame. I and O mark the part to play and to export."
 _SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4)}
 _PACES = {Pace.REAL_TIME: "Real time", Pace.EVERY_FRAME: "Every frame", Pace.UNPACED: "Unpaced"}
@@ -44,17 +46,30 @@ class Transport(QWidget):
         actions.mark_in.triggered.connect(lambda: session.mark(last=False))
         actions.mark_out.triggered.connect(lambda: session.mark(last=True))
         actions.clear_marks.triggered.connect(lambda: session.set_options(marks=Marks()))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 4, 6, 4)
-        for action in (actions.back, actions.play, actions.forward):
-            row.addWidget(button(action))
-        row.addWidget(self.slider, stretch=1)
-        for widget in (self.position, button(actions.loop), self.speed, self.pace, self.channel):
-            row.addWidget(widget)
+        steps = row_of(*map(button, (actions.back, actions.play, actions.forward)))
+        steps.setStretch(0, 0)
+        steps.addWidget(self.slider, stretch=1)
+        self._rest = row_of(
+            self.position, None, button(actions.loop), self.speed, self.pace, self.channel
+        )
+        self._rows = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._rows.setContentsMargins(6, 4, 6, 4)
+        self._rows.addLayout(steps, stretch=1)
+        self._rows.addLayout(self._rest)
+        self._buttons_width = steps.minimumSize().width()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._throttle = Throttle(self, _INTERVAL_MS, self._show_position)
         session.shown.connect(self._request)
         session.changed.connect(self._show_state)
         self._show_state()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """Where the slider would have no room, the rest goes on a second row."""
+        rest = self._rest.sizeHint().width()
+        fits = self.width() >= self._buttons_width + _LEAST_SLIDER_WIDTH + rest
+        ways = QBoxLayout.Direction
+        self._rows.setDirection(ways.LeftToRight if fits else ways.TopToBottom)
+        self.setMinimumWidth(self._rest.minimumSize().width() + 12)
 
     def _request(self) -> None:
         update = self._session.update
@@ -92,9 +107,7 @@ class Transport(QWidget):
     def _choose_channel(self, entry: int) -> None:
         session, channel = self._session, entry - 1 if entry else None
         if session.player is not None and channel != session.player.request.channel:
-            playing = session.options.playing
-            session.open(session.player.request._replace(channel=channel))
-            session.set_options(playing=playing)
+            session.reopen(channel=channel)
 
     def _show_position(self) -> None:
         update, source = self._session.update, self._session.source

@@ -1,7 +1,7 @@
 """Paints text over a picture: captions, notices, and the card with an object's figures."""
 
 from PyQt6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
-from PyQt6.QtGui import QPainter, QPen
+from PyQt6.QtGui import QColor, QPainter, QPen
 
 from kohler_video.gui.picture.readout import ObjectFigures
 from kohler_video.gui.widgets import theme
@@ -10,12 +10,15 @@ _Align = Qt.AlignmentFlag
 _CARD_GAP = 26  # between the pointer and the card
 
 
-def paint_caption(painter: QPainter, text: str, room: QRect, where: Qt.AlignmentFlag) -> None:
+def paint_caption(
+    painter: QPainter, text: str, room: QRect, where: Qt.AlignmentFlag, ink: QColor = theme.ON_STAGE
+) -> None:
     if not text:
         return
     flags = where.value | Qt.TextFlag.TextWordWrap.value
     box = painter.boundingRect(room.adjusted(16, 12, -16, -12), flags, text)
     _paint_plate(painter, box)
+    painter.setPen(ink)
     painter.drawText(box, flags, text)
 
 

@@ -22,6 +22,17 @@ if TYPE_CHECKING:
 _CRISP_MAGNIFICATION = 2  # from here on, pixels are drawn as squares
 
 
+def _object_colours() -> Picture:
+    """Black for the ground, and then hues of which none is like those just before it."""
+    steps = np.arange(256)
+    hues, saturations, values = steps * 97 % 256, 230 - steps % 2 * 90, 255 - steps % 3 * 35
+    shades = np.dstack([hues, saturations, values * (steps > 0)]).astype(np.uint8)
+    return cv2.cvtColor(shades, cv2.COLOR_HSV2RGB_FULL).reshape(256, 1, 3)
+
+
+_OBJECT_COLOURS = _object_colours()
+
+
 class FrameRenderer:
     """Draws `part` of a source's frames at `size`, with deep greys stretched to be seen."""
 
@@ -37,10 +48,19 @@ class FrameRenderer:
     def segmented(
         self, result: Segmentation, original: Picture, settings: Settings, part: QRect, size: QSize
     ) -> QImage:
-        from kohler_video.analysis.segmentation import resampled  # Numba is slow to import
+        from kohler_video.analysis.segmentation import (
+            objects_of,
+            resampled,
+        )  # Numba is slow to import
 
         if settings.render == "original":
             return self.original(original, part, size, blend=True)
+        if settings.render == "objects":
+            objects = objects_of(result)
+            entries = np.arange(-1, len(objects)) % (len(_OBJECT_COLOURS) - 1) + 1
+            entries[0] = 0
+            sampled = _sample(objects.painted(entries.astype(np.uint16)), part, size)
+            return _to_screen(cv2.applyColorMap(sampled.astype(np.uint8), _OBJECT_COLOURS), size)
         view = resampled(result, lambda whole: _sample(whole, part, size))
         if settings.render == "overlay":
             under = self._sample_original(original, part, size)
@@ -75,6 +95,15 @@ def shade_outside(inside: Mask, colour: QColor, part: QRect, size: QSize) -> QIm
     shades = np.array([qPremultiply(colour.rgba()), 0], np.uint32)
     pixels_of(image)[:] = shades[_scaled(_crop(inside.view(np.uint8), part), size, blend=False)]
     return image
+
+
+def draw_edges(image: QImage, areas: Picture, colour: QColor, part: QRect) -> None:
+    """Colour the pixels where a picture of numbered areas changes from one to another."""
+    numbers = _scaled(_crop(areas, part), image.size(), blend=False)
+    is_edge = np.zeros(numbers.shape, np.bool_)
+    is_edge[1:] = numbers[1:] != numbers[:-1]
+    is_edge[:, 1:] |= numbers[:, 1:] != numbers[:, :-1]
+    pixels_of(image)[is_edge] = colour.rgb()
 
 
 def pixels_of(image: QImage) -> Picture:

@@ -10,7 +10,8 @@ from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, Q
 from PyQt6.QtWidgets import QWidget
 
 from kohler_video.gui.picture.captions import paint_caption, paint_card
-from kohler_video.gui.picture.readout import ObjectFigures, ObjectReader, describe_count
+from kohler_video.gui.picture.readout import UNJUDGED, ObjectFigures, ObjectReader, describe_count
+from kohler_video.gui.picture.regions.editor import LEAST_DRAG, RegionEditor
 from kohler_video.gui.picture.regions.layer import RegionLayer
 from kohler_video.gui.picture.screen_image import Look, ScreenImage
 from kohler_video.gui.picture.viewport import Placement
@@ -19,9 +20,8 @@ from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.frame import origin_of
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.levels import Regions
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.gui.picture.regions.editor import RegionEditor
+    from kohler_video.gui.picture.selection import ObjectSelection
     from kohler_video.gui.picture.viewport import Viewport
     from kohler_video.gui.session import Session
     from kohler_video.io.frame import Frame, Picture
@@ -45,33 +45,41 @@ class Pane(QWidget):
 
     painted = Signal()
     pointed = Signal()
+    clicked = Signal()  # without a drag, and with no tool
     pixel_picked = Signal(QPoint)
     double_clicked = Signal()
     menu_wanted = Signal(QPoint)
 
     def __init__(
-        self, name: str, session: Session, viewport: Viewport, editor: RegionEditor
+        self,
+        name: str,
+        session: Session,
+        viewport: Viewport,
+        editor: RegionEditor,
+        selection: ObjectSelection,
     ) -> None:
         super().__init__()
         self.frame: Frame | None = None
         self.result: Segmentation | None = None
-        self.regions: Regions | None = None
         self.background: Picture | None = None  # shown in place of the frame
         self.outlined = False  # whether the result came with its objects, to be outlined
-        self.caption = self.notice = ""
+        self.numbered = True  # whether outlined objects are also numbered and counted
+        self.caption = self.notice = self.file_name = ""
         self.tool = Tool.PAN
         self._session, self._viewport, self._editor = session, viewport, editor
-        self._layer, self._objects = RegionLayer(self, editor), ObjectReader()
+        self.layer, self._objects = RegionLayer(self, editor), ObjectReader()
+        self._selection = selection
         self._image = ScreenImage()
         self._pointer: QPointF | None = None
+        self._pressed: QPointF | None = None
         self._panning = False
         self.setAccessibleName(name)
         self.setMinimumSize(120, 90)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        viewport.changed.connect(self.update)
-        editor.changed.connect(self.update)
+        for shared in (viewport, editor, selection):
+            shared.changed.connect(self.update)
 
     def show_frame(self, frame: Frame | None, result: Segmentation | None) -> None:
         """Show the original where there is no result. The caller has it painted."""
@@ -110,7 +118,7 @@ class Pane(QWidget):
     @property
     def object_under_pointer(self) -> ObjectFigures | None:
         is_free = self.tool is Tool.PAN and self._editor.draft is None and not self._panning
-        result, pixel = self._outlined_result, self.pixel_under_pointer
+        result, pixel = self._counted_result, self.pixel_under_pointer
         if result is None or pixel is None or not is_free:
             return None
         reach = _SPECK_REACH / self.placement.transform.m22()
@@ -127,7 +135,9 @@ class Pane(QWidget):
     @property
     def heading(self) -> str:
         """The text in the picture's corner."""
-        result = self._outlined_result
+        if self._is_unjudged and self.tool is Tool.PAN:
+            return UNJUDGED
+        result = self._counted_result
         return self.caption or ("" if result is None else describe_count(result))
 
     def magnify(self, factor: float, about: QPointF | None = None) -> None:
@@ -147,15 +157,24 @@ class Pane(QWidget):
         is_shown = self.outlined and self.background is None and self.tool is not Tool.COLOUR
         return self.result if is_shown else None
 
+    @property
+    def _counted_result(self) -> Segmentation | None:
+        return self._outlined_result if self.numbered else None
+
+    @property
+    def _is_unjudged(self) -> bool:
+        return self.result is not None and not self.result.judged
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
         placement, room = self.placement, self.rect()
         with QPainter(self) as painter:
             painter.fillRect(room, theme.STAGE)
             if self.frame is not None:
                 self._paint_picture(painter, self.frame, placement)
-                self._layer.paint(painter, placement, self.regions)
-            paint_caption(painter, self.heading, room, Qt.AlignmentFlag.AlignLeft)
-            paint_caption(painter, self.notice, room, Qt.AlignmentFlag.AlignCenter)
+            sides, ink = Qt.AlignmentFlag, theme.SELECTED if self._is_unjudged else theme.ON_STAGE
+            paint_caption(painter, self.heading, room, sides.AlignLeft, ink)
+            paint_caption(painter, self.file_name, room, sides.AlignLeft | sides.AlignBottom)
+            paint_caption(painter, self.notice, room, sides.AlignCenter)
             if self._pointer is not None and (figures := self.object_under_pointer):
                 centre = placement.transform.map(figures.centre)
                 paint_card(painter, figures, centre, self._pointer.toPoint(), room)
@@ -164,18 +183,22 @@ class Pane(QWidget):
     def _paint_picture(self, painter: QPainter, frame: Frame, placement: Placement) -> None:
         options, picking = self._session.options, self.tool is Tool.COLOUR
         picture = frame.grey if frame.colour is None else frame.colour
-        rendered = None if picking or (options.objects and not options.race) else self.result
+        rendered = None if picking or options.objects or options.race else self.result
         if self.background is not None and not picking:
             picture, rendered = self.background, None
         part, corner, size = placement.visible_in(self)
-        ratio, blend = self.devicePixelRatioF(), not (self.is_fast and self._is_playing)
-        look = Look(rendered, self._outlined_result, options.settings, part, size, ratio, blend)
+        counted, playing = self._counted_result, self._is_playing
+        marks = self._outlined_result, self.numbered, self._selection.numbers_in(counted)
+        ratio, hurried = self.devicePixelRatioF(), self.is_fast and playing
+        look = Look(rendered, *marks, options.settings, part, size, ratio, hurried)
         painter.drawImage(corner, self._image.of(picture, look))
+        self.layer.paint(painter, placement, counted, playing=playing, hurried=hurried)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event is None or event.button() != _LEFT or self.frame is None:
             return
         self._pointer = event.position()
+        self._pressed = self._pointer if self.tool is Tool.PAN else None
         if self.tool is not Tool.COLOUR:
             zoomed = self._viewport.zoom > 1
             self._panning = not self._editor.press(self._pointer, self.placement, zoomed=zoomed)
@@ -198,6 +221,8 @@ class Pane(QWidget):
         self._pointer, self._panning = event.position(), False
         if self.tool is not Tool.COLOUR:
             self._editor.release(self._pointer, self.placement)
+            if self._pressed and (self._pressed - self._pointer).manhattanLength() < LEAST_DRAG:
+                self.clicked.emit()
         elif (pixel := self.pixel_under_pointer) is not None:
             self.pixel_picked.emit(pixel)
 

@@ -1,192 +1,192 @@
-"""The race: a pane and figures for each method, above their history."""
+"""The race: a row for each method, with its picture, its rate and how far it has got."""
 
 from __future__ import annotations
 
-import math
-import time
-from collections import deque
 from typing import TYPE_CHECKING
 
-import pyqtgraph as pg
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QResizeEvent
+from PyQt6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from kohler_video.gui.picture.pane import Pane
-from kohler_video.gui.plots.plot import Plot
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.controls import label, named, rate_text
 from kohler_video.gui.widgets.throttle import Throttle
-from kohler_video.pipeline.player.meters import RateMeter
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.levels import Regions
-    from kohler_video.gui.picture.regions.editor import RegionEditor
-    from kohler_video.gui.picture.viewport import Viewport
+    from collections.abc import Callable
+
     from kohler_video.gui.session import Session
     from kohler_video.pipeline.player.channel import Update
     from kohler_video.pipeline.player.results import Lane, Standings
 
-_INTERVAL_MS = 250
-_HISTORY_SECONDS = 20
+_INTERVAL_MS = 200
 _TITLES = {
     "direct": "Direct: one pass for each threshold",
     "fast": "Fast: the paper's algorithm",
     "linear": "Linear: one pass in all",
 }
+_Align = Qt.AlignmentFlag
+
+
+def _text(colour: QColor, where: Qt.AlignmentFlag = _Align.AlignLeft) -> QLabel:
+    """A label that takes the room that it is given, so that a new figure moves nothing."""
+    text = label()
+    text.setAlignment(where | _Align.AlignVCenter)
+    text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    theme.tint(text, colour)
+    return text
+
+
+def _set_size(text: QLabel, pixels: float, *, bold: bool = False) -> None:
+    font = text.font()
+    font.setPixelSize(max(9, int(pixels)))
+    font.setBold(bold)
+    text.setFont(font)
+
+
+class _Track(QWidget):
+    """A bar that fills in the first lap. In later ones, a mark runs along it."""
+
+    def __init__(self, colour: QColor) -> None:
+        super().__init__()
+        self.laps, self._colour = 0.0, colour
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.faded(self._colour, 60))
+            width, height = self.width(), self.height()
+            painter.fillRect(QRectF(0, 0, min(self.laps, 1) * width, height), self._colour)
+            if self.laps > 1 and self.laps % 1:
+                painter.fillRect(
+                    QRectF(self.laps % 1 * width, 0, height / 2, height), theme.ON_STAGE
+                )
 
 
 class LaneView(QWidget):
-    """One method's picture, rate and gain."""
+    """One method's row. Its text grows with it, to be read from across a room."""
 
-    def __init__(
-        self, method: str, session: Session, viewport: Viewport, editor: RegionEditor
-    ) -> None:
+    def __init__(self, method: str, pane: Pane) -> None:
         super().__init__()
-        self.pane = Pane(f"Picture from the {method} method", session, viewport, editor)
-        self.shown = RateMeter()
-        self.rate, self.gain, self.detail, title = label(), label(), label(), label(_TITLES[method])
-        named(self.rate, f"{method} kernel rate", "Curves a second that this method can compute")
-        named(self.gain, f"{method} gain", "The kernel's rate over that of the direct method")
-        named(self.detail, f"{method} shown rate", "Pictures a second that reach this pane")
-        self.progress = named(QProgressBar(), "Direct's progress", "Through the current frame")
-        self.progress.setTextVisible(False)
-        self.progress.setFixedHeight(6)
-        policy = self.progress.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.progress.setSizePolicy(policy)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        for widget in (title, self.pane, self.progress, self.rate, self.gain, self.detail):
-            column.addWidget(widget, stretch=int(widget is self.pane))
-        self.progress.setVisible(method == "direct")
-        for text, size in ((title, 1.2), (self.rate, 3.4), (self.gain, 1.7), (self.detail, 1.1)):
-            theme.enlarge(text, size, bold=text is not self.detail)
-            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        theme.tint(self.rate, theme.METHOD_COLOURS[method])
+        colour, self.pane = theme.METHOD_COLOURS[method], pane
+        pane.outlined, pane.numbered = True, False
+        self._title, self.place = _text(theme.ON_STAGE), _text(theme.ON_STAGE)
+        self._title.setText(_TITLES[method])
+        self.rate, self.gain = _text(colour), _text(theme.ON_STAGE, _Align.AlignRight)
+        self.track = _Track(colour)
+        named(self.rate, f"{method} rate", "Curves a second that this method computes")
+        named(self.gain, f"{method} gain", "Its rate over that of the direct method")
+        figures, column, row = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        figures.addWidget(self.rate, stretch=7)
+        figures.addWidget(self.gain, stretch=4)
+        column.setSpacing(0)
+        column.addWidget(self._title, stretch=4)
+        column.addLayout(figures, stretch=10)
+        column.addWidget(self.track, stretch=2)
+        column.addWidget(self.place, stretch=4)
+        row.setContentsMargins(0, 0, 12, 0)
+        row.setSpacing(16)
+        row.addWidget(pane, stretch=1)
+        row.addLayout(column, stretch=2)
 
-    def show_picture(self, lane: Lane) -> None:
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        unit = min(self.height(), self.width() / 6.4)
+        _set_size(self.rate, 0.42 * unit, bold=True)
+        _set_size(self.gain, 0.18 * unit, bold=True)
+        _set_size(self._title, 0.14 * unit, bold=True)
+        _set_size(self.place, 0.13 * unit)
+
+    def show_picture(self, lane: Lane, frames: int) -> None:
         if lane.result is not self.pane.result or lane.frame is not self.pane.frame:
             self.pane.show_frame(lane.frame, lane.result)
             self.pane.repaint()
-            if lane.result is not None:
-                self.shown.tick()
+        self.track.laps = lane.progress / frames
+        self.track.repaint()
 
-    def show_figures(self, lane: Lane, direct: Lane) -> None:
-        about = "\N{ALMOST EQUAL TO} "
-        self.rate.setText(f"{about * lane.estimated}{rate_text(lane.kernel_rate)} fps")
-        gain = ""
-        if lane is direct:
-            gain = "baseline"
-        elif lane.kernel_rate and direct.kernel_rate:
-            ratio = rate_text(lane.kernel_rate / direct.kernel_rate)
-            gain = f"{about * direct.estimated}{ratio}\N{MULTIPLICATION SIGN} direct"
+    def show_figures(self, lane: Lane, direct: Lane, frames: int) -> None:
+        self.rate.setText(f"{_about(lane)}{rate_text(lane.rate)} fps")
+        gain = "baseline" if lane is direct else ""
+        if lane is not direct and lane.rate and direct.rate:
+            ratio = rate_text(lane.rate / direct.rate)
+            gain = f"{_about(direct)}{ratio}\N{MULTIPLICATION SIGN} direct"
         self.gain.setText(gain)
-        milliseconds = rate_text(lane.kernel_rate and 1000 / lane.kernel_rate)
-        self.detail.setText(
-            f"kernel {milliseconds} ms   ·   shown {rate_text(self.shown.rate)} fps"
-        )
+        done = int(lane.progress)
+        if frames == 1:
+            self.place.setText(f"{done:,} curve{'s' * (done != 1)}")
+        elif done < frames:
+            self.place.setText(f"{done:,} of {frames:,} frames")
+        else:
+            self.place.setText(f"{done:,} frames, in lap {done // frames + 1:,}")
+
+    def clear(self) -> None:
+        for figure in (self.rate, self.gain, self.place):
+            figure.clear()
+        self.track.laps = 0
+        self.update()
 
 
-class RateHistory(Plot):
-    """Plots each method's kernel rate over the last seconds, against the source's rate."""
-
-    def __init__(self) -> None:
-        super().__init__("Kernel rates over time", "Seconds ago", "Kernel fps (log)")
-        self.traces = {name: self.line(colour) for name, colour in theme.METHOD_COLOURS.items()}
-        self._points: dict[str, deque[tuple[float, float]]] = {
-            name: deque(maxlen=_HISTORY_SECONDS * 1000 // _INTERVAL_MS + 1) for name in self.traces
-        }
-        self.source_line = pg.InfiniteLine(
-            angle=0,
-            pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine),
-            label="source",
-            labelOpts={"position": 0.08, "color": theme.MUTED, "anchors": [(0.5, 1), (0.5, 1)]},
-        )
-        self.addItem(self.source_line)
-        self._decades = (0, 0)
-        self.span("bottom", -_HISTORY_SECONDS, 0, ticks=5)
-
-    def clear_points(self) -> None:
-        for points in self._points.values():
-            points.clear()
-
-    def add(self, lanes: dict[str, Lane], source_rate: float | None) -> None:
-        now = time.monotonic()
-        heights = [math.log10(source_rate or 1)]
-        for name, points in self._points.items():
-            if rate := lanes[name].kernel_rate:
-                points.append((now, math.log10(rate)))
-            heights += [height for _, height in points]
-            self.traces[name].setData([t - now for t, _ in points], [h for _, h in points])
-        self.source_line.setVisible(bool(source_rate))
-        self.source_line.setValue(heights[0])
-        self.source_line.label.setFormat(f"source, {rate_text(source_rate)} fps")
-        decades = math.floor(min(heights) - 0.1), math.ceil(max(heights) + 0.1)
-        if decades != self._decades:
-            self._decades = decades
-            powers = range(decades[0], decades[1] + 1)
-            self.getAxis("left").setTicks([[(power, f"{10**power:g}") for power in powers]])
-            self.setYRange(*decades, padding=0.04)
+def _about(lane: Lane) -> str:
+    return "\N{ALMOST EQUAL TO}" if lane.rate and lane.progress < 1 else ""
 
 
 class RaceView(QWidget):
-    """The three methods side by side, and whether their curves are equal."""
+    """The three methods, and whether their curves are equal."""
 
-    def __init__(self, session: Session, viewport: Viewport, editor: RegionEditor) -> None:
+    def __init__(self, session: Session, new_pane: Callable[[str], Pane]) -> None:
         super().__init__()
-        self.lanes = {method: LaneView(method, session, viewport, editor) for method in _TITLES}
-        self.verdict = named(label(), "Equality", "The three curves of one frame, compared exactly")
-        self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        theme.enlarge(self.verdict, 1.2)
-        self.history = RateHistory()
+        self.lanes = {
+            method: LaneView(method, new_pane(f"Picture from the {method} method"))
+            for method in _TITLES
+        }
+        self.verdict, self.clock = _text(theme.GOOD), _text(theme.MUTED, _Align.AlignRight)
+        named(self.verdict, "Equality", "The three curves of a frame, compared exactly")
+        named(self.clock, "Time", "Only one method runs at any moment, and each gets the same time")
         self._session = session
         self._standings: Standings | None = None
         self._throttle = Throttle(self, _INTERVAL_MS, self._show_figures)
-        row = QHBoxLayout()
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Window, theme.STAGE)
+        self.setPalette(palette)
+        self.setAutoFillBackground(True)
+        column, last_row = QVBoxLayout(self), QHBoxLayout()
+        column.setSpacing(14)
         for lane in self.lanes.values():
-            row.addWidget(lane, stretch=1)
-        column = QVBoxLayout(self)
-        column.addLayout(row, stretch=5)
-        column.addWidget(self.verdict)
-        column.addWidget(self.history, stretch=2)
-        self.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            column.addWidget(lane, stretch=6)
+        last_row.setContentsMargins(0, 0, 12, 0)
+        last_row.addWidget(self.verdict, stretch=6)
+        last_row.addWidget(self.clock, stretch=5)
+        column.addLayout(last_row, stretch=1)
 
-    def show_update(self, update: Update | None, regions: Regions | None) -> None:
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        for text in (self.verdict, self.clock):
+            _set_size(text, min(self.height() / 28, self.width() / 56))
+
+    def show_update(self, update: Update | None) -> None:
+        """An update without standings ends the earlier run, whose figures go at once."""
         self._standings = standings = update.analysis.race if update and update.analysis else None
         for method, view in self.lanes.items():
-            view.pane.regions = regions
             if standings is None:
                 view.pane.show_frame(update.frame if update else None, None)
-                view.pane.update()
-                view.shown.reset()
+                view.clear()
             else:
-                view.show_picture(standings.lanes[method])
-        if standings is None or standings.lanes["direct"].kernel_rate is None:
-            self.history.clear_points()
-        self.lanes["direct"].progress.setValue(
-            int(100 * standings.direct_progress) if standings else 0
-        )
-        self._throttle.request()
+                view.show_picture(standings.lanes[method], standings.frames)
+        if standings is None:
+            self.verdict.clear()
+            self.clock.clear()
+        else:
+            self._throttle.request()
 
     def _show_figures(self) -> None:
-        standings, source = self._standings, self._session.source
-        if standings is None or source is None:
-            for view in self.lanes.values():
-                for figure in (view.rate, view.gain, view.detail, self.verdict):
-                    figure.clear()
+        if (standings := self._standings) is None:
             return
         for method, view in self.lanes.items():
-            view.show_figures(standings.lanes[method], standings.lanes["direct"])
-        self.history.add(standings.lanes, None if source.still else source.rate)
+            view.show_figures(standings.lanes[method], standings.lanes["direct"], standings.frames)
+        self.clock.setText(f"They take turns, and each has had {standings.seconds:.1f} s")
+        frames = f"{standings.compared:,} frame{'s' * (standings.compared != 1)}"
         if standings.unequal:
-            text = f"\N{BALLOT X} The curves differed on {standings.unequal} frames"
+            text = f"\N{BALLOT X} The curves differed on {standings.unequal:,} of {frames}"
         elif standings.compared:
-            text = (
-                f"\N{CHECK MARK} All three curves are equal on frame {standings.last_compared} "
-                f"({standings.compared} of {standings.compared} compared)"
-            )
+            text = f"\N{CHECK MARK} All three curves are equal on direct's {frames}"
         else:
             text = "The curves are compared when direct finishes a frame"
         self.verdict.setText(text)

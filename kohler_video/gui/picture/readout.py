@@ -7,12 +7,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PyQt6.QtCore import QPoint, QPointF
 
+from kohler_video.gui.widgets.controls import figure_text, unit_text
+from kohler_video.settings.scale import unit_of
+
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.frame import Frame
     from kohler_video.settings.value import Settings
 
+UNJUDGED = "Cannot be judged"
 # While a clip plays, only a frame within both limits has all its objects measured.
 _MOST_OBJECTS, _MOST_PIXELS = 2000, 500_000
 
@@ -62,6 +66,11 @@ def _in_words(row: dict[str, float]) -> dict[str, str]:
     words = {"Area": f"{row['area']:,.0f} px", "Centre": f"{row['x']:.1f}, {row['y']:.1f}"}
     if "mean" in row:
         words["Axes"] = f"{row['major_axis']:.1f} \N{MULTIPLICATION SIGN} {row['minor_axis']:.1f}"
+        if unit := unit_of(row):
+            axes = (figure_text(row[f"{axis}_axis_{unit}"]) for axis in ("major", "minor"))
+            words["Axes"] = " \N{MULTIPLICATION SIGN} ".join(axes) + f" {unit_text(unit)}"
+            area = f"{figure_text(row[f'area_{unit}2'])} {unit_text(f'{unit}2')}"
+            words["Area"] = f"{area} ({words['Area']})"
         words["Angle"] = f"{math.degrees(row['angle']):z.0f}\N{DEGREE SIGN}"
         words["Mean grey"] = f"{row['mean']:.1f}"
         for name, digits in (("contrast", 1), ("region", 0)):
@@ -77,6 +86,8 @@ def describe_pixel(
     text = f"x {pixel.x()}, y {pixel.y()}: grey {frame.grey[position]}"
     if result is None:
         return text
+    if not result.judged:
+        return f"{text}, {UNJUDGED.lower()}"
     grey = result.filtered[position]
     if settings.filters or settings.background:
         text += f", {'filtered' if settings.filters else 'change'} {grey}"
@@ -87,6 +98,6 @@ def describe_count(result: Segmentation) -> str:
     from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
 
     if not result.judged:
-        return "Cannot be judged"
+        return UNJUDGED
     count = len(objects_of(result))
     return "1 object" if count == 1 else f"{count:,} objects" if count else "No objects"

@@ -13,17 +13,21 @@ if TYPE_CHECKING:
     from kohler_video.io.frame import Picture
     from kohler_video.settings.value import Settings
 
+_MOST_NUMBERS, _MOST_NUMBERS_HURRIED = 400, 50
+
 
 class Look(NamedTuple):
     """All that decides an image, apart from the picture that it is made from."""
 
     rendered: Segmentation | None  # shown in place of the picture
     outlined: Segmentation | None  # marked on the picture
+    numbered: bool
+    selected: tuple[int, ...]
     settings: Settings
     part: QRect
     size: QSize
     pixel_ratio: float
-    blend: bool
+    hurried: bool  # while a source with many pixels plays
 
 
 class ScreenImage:
@@ -43,12 +47,17 @@ class ScreenImage:
 
         renderer = self._renderer = self._renderer or FrameRenderer()
         if look.rendered is None:
-            image = renderer.original(picture, look.part, look.size, blend=look.blend)
+            image = renderer.original(picture, look.part, look.size, blend=not look.hurried)
         else:
             image = renderer.segmented(look.rendered, picture, look.settings, look.part, look.size)
         image.setDevicePixelRatio(look.pixel_ratio)
         if look.outlined is not None:
-            from kohler_video.gui.picture.outlines import mark_objects  # and so is Numba
+            from kohler_video.analysis.segmentation import objects_of  # and so is Numba
+            from kohler_video.gui.picture.outlines import draw_numbers, draw_outlines
 
-            mark_objects(image, look.outlined, look.part)
+            objects = objects_of(look.outlined)
+            draw_outlines(image, objects, look.part, look.selected)
+            if look.numbered:
+                most = _MOST_NUMBERS_HURRIED if look.hurried else _MOST_NUMBERS
+                draw_numbers(image, objects, look.part, look.selected, most)
         return image

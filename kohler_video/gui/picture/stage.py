@@ -8,17 +8,20 @@ from PyQt6.QtCore import QPoint, QTimer
 from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from kohler_video.gui.picture.pane import Pane, Tool
+from kohler_video.gui.picture.race_view import RaceView
 from kohler_video.gui.picture.readout import describe_pixel
 from kohler_video.gui.picture.regions.editor import RegionEditor
+from kohler_video.gui.picture.selection import ObjectSelection
 from kohler_video.gui.picture.viewport import Viewport
 from kohler_video.gui.widgets.signals import Signal
+from kohler_video.io.frame import origin_of
 from kohler_video.pipeline.player.channel import PlayerEvent
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Regions
-    from kohler_video.gui.picture.race_view import RaceView
     from kohler_video.gui.session import Session
     from kohler_video.pipeline.player.channel import Update
+    from kohler_video.settings.shapes import Shape
 
 _NOTICE_DELAY_MS = 400  # what is over sooner is not worth a flash of text
 _INVITATION = "Open a file or a camera, or drop a file here."
@@ -26,6 +29,8 @@ _INSTRUCTIONS = {
     "rect": "Drag a rectangle. Shift makes it square, Esc cancels.",
     "ellipse": "Drag from corner to corner. Shift makes a circle, Esc cancels.",
     "polygon": "Click each corner, and double-click the last. Esc cancels.",
+    "grid": "Drag a box around all the cells. Esc cancels.",
+    "line": "Drag along something of known length. Shift keeps it level, Esc cancels.",
 }
 
 
@@ -40,6 +45,7 @@ class Stage(QStackedWidget):
         super().__init__()
         self.viewport = Viewport()
         self.editor = RegionEditor(session)
+        self.selection = ObjectSelection()
         self.side_by_side = self.background_shown = False
         self.race: RaceView | None = None
         self._session = session
@@ -50,8 +56,8 @@ class Stage(QStackedWidget):
         self._notice_timer.setSingleShot(True)
         self._notice_timer.timeout.connect(self._show_notice)
 
-        self.original = Pane("Original picture", session, self.viewport, self.editor)
-        self.segmented = Pane("Segmented picture", session, self.viewport, self.editor)
+        self.original = self._new_pane("Original picture")
+        self.segmented = self._new_pane("Segmented picture")
         self.original.caption = "Original"
         page = QWidget()
         row = QHBoxLayout(page)
@@ -61,7 +67,6 @@ class Stage(QStackedWidget):
             row.addWidget(pane)
             pane.pointed.connect(self._describe_pixel)
             pane.pixel_picked.connect(self._pick_colour)
-            pane.double_clicked.connect(self.double_clicked)
         self.addWidget(page)
         self.segmented.painted.connect(self._count_paint)
         self.editor.drawn.connect(lambda: self.use(Tool.PAN))
@@ -69,6 +74,11 @@ class Stage(QStackedWidget):
         session.shown.connect(self._show_update)
         session.player_event.connect(self._on_player_event)
         self._show_state()
+
+    def _new_pane(self, name: str) -> Pane:
+        pane = Pane(name, self._session, self.viewport, self.editor, self.selection)
+        pane.double_clicked.connect(self.double_clicked)
+        return pane
 
     @property
     def tool(self) -> Tool:
@@ -86,8 +96,9 @@ class Stage(QStackedWidget):
         self.segmented.use(tool)
         self._show_state()
 
-    def draw_shape(self, setting: str, kind: str) -> None:
-        self.editor.start(setting, kind)
+    def draw_shape(self, setting: str, kind: str, cells: Shape | None = None) -> None:
+        self.editor.start(setting, kind, cells)
+        self.segmented.setFocus()
         self.use(Tool.SHAPE)
 
     def show_original(self, side_by_side: bool) -> None:
@@ -109,11 +120,10 @@ class Stage(QStackedWidget):
         self.original.setVisible(self.side_by_side)
         self.segmented.caption = self._caption()
         if session.options.race and self.race is None:
-            from kohler_video.gui.picture.race_view import RaceView  # pyqtgraph is slow to import
-
-            self.race = RaceView(session, self.viewport, self.editor)
-            self.main_pane.painted.connect(self._count_paint)
+            self.race = RaceView(session, self._new_pane)
             self.addWidget(self.race)
+        if self.race is not None and not session.options.race:
+            self.race.show_update(None)
         self.setCurrentIndex(int(session.options.race))
         self.update()
         session.set_options(colour=self._shows_colour())
@@ -129,7 +139,7 @@ class Stage(QStackedWidget):
             if is_new_source or (new.filters, new.background) != (old.filters, old.background):
                 pane.reset_stretch()
             if (new.region, new.exclude) != (old.region, old.exclude):
-                pane.regions = None
+                pane.layer.regions = None
 
     def _caption(self) -> str:
         if self.editor.wanted is not None:
@@ -141,11 +151,11 @@ class Stage(QStackedWidget):
     def _shows_colour(self) -> bool:
         """Decoding colour costs more than the whole analysis, so it is done only when seen."""
         options = self._session.options
-        if not options.race and (self.side_by_side or self.tool is Tool.COLOUR):
+        if options.race or self.tool is Tool.COLOUR:
+            return not options.race
+        if not options.objects and options.settings.render in ("overlay", "original"):
             return True
-        if options.race or not options.objects:
-            return options.settings.render in ("overlay", "original")
-        return not self.segmented.is_fast
+        return (options.objects or self.side_by_side) and not self.segmented.is_fast
 
     def _show_update(self) -> None:
         session = self._session
@@ -153,12 +163,15 @@ class Stage(QStackedWidget):
         frame = update.frame if update else None
         self.original.show_frame(frame, None)
         self.segmented.show_frame(frame, session.result)
-        self.original.regions = self.segmented.regions = self._analysed_regions()
+        self.segmented.file_name = origin_of(frame).file_name if frame and session.is_folder else ""
+        self.selection.move_to(session.result if session.options.objects else None)
+        self.original.layer.regions = self.segmented.layer.regions = self._analysed_regions()
         # Not sooner: the worker finds the objects only of the frames that follow the request.
         self.segmented.outlined = session.options.objects
         self._fetch_background()
         if self.race is not None and session.options.race:
-            self.race.show_update(update, self.segmented.regions)
+            self.race.show_update(update)
+            self._count_paint()
         else:
             self.original.repaint()
             self.segmented.repaint()

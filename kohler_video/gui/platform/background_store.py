@@ -15,7 +15,8 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.staging import StagedFile, writing
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Picture
+    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.settings.value import Settings
 
 _MOST_KEPT = 20  # besides those that a copied command names
@@ -25,6 +26,22 @@ _PATTERN = "background-*.png"
 def backgrounds_folder() -> Path:
     home = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
     return Path(home, "kohler-video", "backgrounds")
+
+
+def store_frame(request: SourceRequest, frame: Frame, settings: Settings) -> str:
+    """Store a frame, in colour if its source has any. One that was shown in grey is read again."""
+    from kohler_video.pipeline.export.footage import colour_with_its_greys
+
+    if (colour := frame.colour) is None:
+        with request.open() as source:
+            source.set_colour(True)
+            source.seek(frame.index)
+            colour = next(source, frame).colour
+    if colour is None or (colour[..., 1:] == colour[..., :2]).all():
+        return str(store_background(frame.grey))
+    # A colour filter reads the colours themselves. Otherwise the greys must come back exactly.
+    picture = colour if settings.needs_colour else colour_with_its_greys(colour, frame.grey)
+    return str(store_background(picture))
 
 
 def store_background(picture: Picture) -> Path:

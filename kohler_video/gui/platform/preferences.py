@@ -31,11 +31,14 @@ class Preferences:
     backdrop: str = "histogram"
     loop: bool = True
     open_folds: list[str] = field(default_factory=list)
-    scene: str = ""  # the source that the settings' regions and background picture were made for
+    results: bool = False  # whether the side panel shows them
+    table_columns: list[str] = field(default_factory=list)
+    table_format: str = ".csv"
+    scene: str = ""  # the source that the regions, the scale and a background picture are for
     # Qt's own records, in hexadecimal.
     geometry: str = ""
     columns: str = ""
-    rows: str = ""
+    rows: str = ""  # no longer used, but kept for a release that shares the file
 
 
 def preferences_path() -> Path:

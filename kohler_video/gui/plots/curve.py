@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _INTERVAL_MS = 120
 _MOST_POINTS = 512
-_LABEL_ROWS = (0.94, 0.83, 0.72)  # neighbours take turns, so that their values do not overlap
+_LABEL_ROWS = (0.89, 0.74, 0.59)  # neighbours take turns, so that their values do not overlap
 
 
 class CurvePlot(Plot):
@@ -46,7 +46,7 @@ class CurvePlot(Plot):
         self.curve = self.line(theme.CURVE)
         self.setYRange(0, 1, padding=0)
         self.span("bottom", *self.greys, ticks=6)
-        self._throttle = Throttle(self, _INTERVAL_MS, self._draw)
+        self._throttle = Throttle(self, _INTERVAL_MS, self._draw, only_in_view=True)
         session.shown.connect(self._request)
         self._request()
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import QApplication
 
 from kohler_video.gui.widgets import theme
@@ -49,6 +50,9 @@ class Plot(pg.PlotWidget):
         values = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
         self.getAxis(side).setTicks([[(value, _short(abs(value))) for value in values]])
         (self.setXRange if side == "bottom" else self.setYRange)(low, high, padding=0.01)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # so that it scrolls the panel
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

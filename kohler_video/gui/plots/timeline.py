@@ -50,7 +50,7 @@ class TimelinePlot(Plot):
         self.trace = self.line(theme.THRESHOLD)
         self.span("bottom", -_SECONDS, 0, ticks=6)
         self.span("left", *self._range, ticks=3)
-        self._throttle = Throttle(self, _INTERVAL_MS, self._draw)
+        self._throttle = Throttle(self, _INTERVAL_MS, self._draw, only_in_view=True)
         curve.sigXRangeChanged.connect(lambda *_: self._throttle.request())
         session.shown.connect(self._remember)
         self._remember()
@@ -85,6 +85,8 @@ class TimelinePlot(Plot):
     def _values_of(self, result: Segmentation) -> dict[str, list[int]]:
         from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
 
+        if not result.judged:
+            return {}  # a gap, where a count of 0 would say that the frame is empty
         values = {"thresholds": result.thresholds.tolist()}
         if self._session.options.objects:
             areas = objects_of(result).areas

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from PyQt6.QtCore import QEvent, QObject, Qt
+from PyQt6.QtCore import QEvent, QObject, QSize, Qt
 from PyQt6.QtGui import QAction, QColor, QKeyEvent, QPalette, QStandardItemModel, QWheelEvent
 from PyQt6.QtWidgets import (
     QCheckBox,
@@ -13,7 +13,6 @@ from PyQt6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
-    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -93,17 +92,6 @@ def row_of(*widgets: QWidget | None) -> QHBoxLayout:
     return row
 
 
-def with_aside(main: QWidget, *aside: QWidget) -> QHBoxLayout:
-    """A row whose lesser controls share a fixed width, so that the rows of a form line up."""
-    holder, row = QWidget(), row_of(*aside)
-    row.setContentsMargins(0, 0, 0, 0)
-    holder.setLayout(row)
-    holder.setFixedWidth(main.fontMetrics().horizontalAdvance("Classes 888") + 46)
-    for widget in aside:
-        widget.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-    return row_of(main, holder)
-
-
 def by_keyboard(widget: Widget) -> Widget:
     """Tab reaches the widget and Space then works it; after a click, Space still plays."""
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -167,6 +155,9 @@ class Fold(QWidget):
         self.heading = text_button(title, "Show or hide", lambda: self.open(not self.opened))
         self.heading.setAutoRaise(True)
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        # However long its summary is, a heading asks for no more room.
+        self.heading.setMinimumWidth(1)
+        self.heading.setIconSize(QSize(12, 12))
         self._body = QWidget()
         self.form = QFormLayout(self._body)
         self.form.setContentsMargins(18, 2, 0, 6)
@@ -175,7 +166,7 @@ class Fold(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.heading)
+        column.addLayout(row_of(self.heading, None))
         column.addWidget(self._body)
         self.open(False)
 
@@ -187,6 +178,16 @@ class Fold(QWidget):
         self.opened = opened
         self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         self._body.setVisible(opened)
+
+
+def unit_text(unit: str) -> str:
+    """Spell a unit of the tables, such as um2, for the screen."""
+    return unit.replace("um", "\N{MICRO SIGN}m").replace("2", "\N{SUPERSCRIPT TWO}")
+
+
+def figure_text(value: float) -> str:
+    """A measurement to about four digits, and never fewer than its whole part."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
 
 
 def rate_text(rate: float | None) -> str:

@@ -7,7 +7,8 @@ from PyQt6.QtWidgets import QApplication
 
 _SOLID = 'fill="currentColor"'
 _SHAPES = {
-    "open": '<path d="M3 6h6l2 2.5h10V19H3z"/>',
+    "open": '<path d="M6 3.5h8l4 4v13H6zM14 3.5v4h4"/>',
+    "folder": '<path d="M3 6h6l2 2.5h10V19H3z"/>',
     "camera": '<rect x="3" y="7" width="12" height="10" rx="2"/><path d="M15 11l6-3v8l-6-3"/>',
     "play": f'<path {_SOLID} d="M8 5l11 7-11 7z"/>',
     "pause": f'<path {_SOLID} d="M7 5h2.5v14H7zM14.5 5H17v14h-2.5z"/>',
@@ -19,8 +20,6 @@ _SHAPES = {
     "export": '<path d="M12 15V4M8 8l4-4 4 4M5 14v6h14v-6"/>',
     "table": '<rect x="4" y="5" width="16" height="14" rx="1"/>'
     '<path d="M4 10h16M4 14.5h16M10 5v14"/>',
-    "start": '<path d="M4 7h8M17 7h3M4 17h3M12 17h8"/><circle cx="14.5" cy="7" r="2.5"/>'
-    '<circle cx="9.5" cy="17" r="2.5"/>',
     "region": '<ellipse cx="12" cy="12" rx="9" ry="7" stroke-dasharray="2.6 3.7"/>',
     "app": '<g stroke="none"><rect width="24" height="24" rx="5" fill="#1d2530"/>'
     '<path d="M13 0h6q5 0 5 5v14q0 5-5 5h-6z" fill="#dfe6ee"/></g>'

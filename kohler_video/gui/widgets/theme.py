@@ -14,6 +14,7 @@ THRESHOLD = QColor("#e0701a")
 REGION = QColor("#5cb8ff")
 # Green and magenta show on both light and dark, and differ in the common colour blindnesses.
 OUTLINE, CENTRE = QColor("#12e65f"), QColor("#ff3ccf")
+SELECTED = QColor("#ffe14a")
 GOOD, BAD = QColor("#1fa37a"), QColor("#e0483c")
 METHOD_COLOURS = {"direct": THRESHOLD, "fast": CURVE, "linear": GOOD}
 
@@ -35,6 +36,7 @@ def _palette(window: str, base: str, button: str, text: str) -> QPalette:
     for role in (Role.Base, Role.ToolTipBase):
         palette.setColor(role, QColor(base))
     palette.setColor(Role.PlaceholderText, MUTED)
+    palette.setColor(Role.Link, CURVE)
     palette.setColor(Role.Highlight, CURVE)
     palette.setColor(Role.HighlightedText, QColor("white"))
     return palette

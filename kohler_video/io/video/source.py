@@ -54,7 +54,7 @@ class VideoSource(Source):
         self._decoder: OpenCvDecoder | PyAvDecoder | None = None
         self._opencv_is_right = playback and video.suits_opencv
         is_rgb = video.first.format.is_rgb or video.first.format.name.startswith(("pal", "bayer"))
-        self._stores_chroma = not (playback or is_rgb)
+        self._stores_chroma = not is_rgb
         self._careful = False
         self._structure_checked = False
         self._wanted = 0  # the number of the next frame to give
@@ -179,11 +179,12 @@ class VideoSource(Source):
 
     def _positioned_decoder(self) -> OpenCvDecoder | PyAvDecoder:
         """Return a decoder that is at the wanted frame, or as shortly before it as can be."""
-        if isinstance(self._decoder, OpenCvDecoder) and (self._sought or self._colour):
+        only_grey = not (self._colour or self._chroma)
+        if isinstance(self._decoder, OpenCvDecoder) and (self._sought or not only_grey):
             self._drop_decoder()
         if self._decoder is not None and not self._sought:
             return self._decoder
-        if self._wanted == 0 and self._opencv_is_right and not self._colour:
+        if self._wanted == 0 and self._opencv_is_right and only_grey:
             self._drop_decoder()
             self._decoder = OpenCvDecoder(self._video)
             return self._decoder

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from kohler_video.io.source import Source, set_reading
 from kohler_video.pipeline.frames.static_scene import StaticScene
 from kohler_video.pipeline.frames.steadying import SteadySizes, SteadyThresholds, SteadyWidth
-from kohler_video.pipeline.frames.step_memory import Needs, Recall, StepMemory
+from kohler_video.pipeline.frames.step_memory import Colours, Needs, Recall, StepMemory
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
@@ -36,13 +36,21 @@ def needs_earlier_frames(settings: Settings) -> bool:
     return any(needs.earlier_frames for needs in steps_of(settings).values())
 
 
+def colours_needed(
+    settings: Settings, learnt: Learnt | None = None, *, colour: bool = False
+) -> Colours:
+    """Return the colours that the analysis needs, and RGB as well if `colour`."""
+    wanted = [kind.colours(settings, (learnt or {}).get(kind)) for kind in steps_of(settings)]
+    rgb = colour or settings.needs_colour or any(colours.rgb for colours in wanted)
+    return Colours(rgb, any(colours.chroma for colours in wanted))
+
+
 def set_colours(
     source: Source, settings: Settings, learnt: Learnt | None = None, *, colour: bool = False
 ) -> None:
-    """Have a source read the colours that the analysis needs, and RGB as well if `colour`."""
-    wanted = [kind.colours(settings, (learnt or {}).get(kind)) for kind in steps_of(settings)]
-    rgb = colour or settings.needs_colour or any(colours.rgb for colours in wanted)
-    set_reading(source, colour=rgb, chroma=any(colours.chroma for colours in wanted))
+    """Have a source read the `colours_needed`."""
+    rgb, chroma = colours_needed(settings, learnt, colour=colour)
+    set_reading(source, colour=rgb, chroma=chroma)
 
 
 class ClipMemory:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,6 @@ from kohler_video.analysis.segmentation import Segmentation, objects_of
 from kohler_video.pipeline.frames.analyser import Analyser, warm_up
 from kohler_video.pipeline.frames.survey import check_survey_is_possible
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
-from kohler_video.pipeline.player.race import Race
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
 from kohler_video.settings.choices import METHODS, SHOWING_OBJECTS
@@ -27,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class AnalysisRunner:
-    """Analyses the player's frames, by one method or in a race of all three.
+    """Analyses the player's frames.
 
     Attributes:
         analyser: It lasts as long as the source, and so does a running background.
@@ -36,12 +34,11 @@ class AnalysisRunner:
     """
 
     def __init__(self, channel: PlayerChannel, scanner: Scanner) -> None:
-        self._channel, self._scanner = channel, scanner
+        self._channel, self.scanner = channel, scanner
         self.analyser: Analyser | None = None
         self.in_force: PlaybackOptions | None = None
         self.latest: Frame | None = None
         self._count = TimedCount()
-        self._race: Race | None = None
         self._warm_for: object = None
 
     @property
@@ -53,34 +50,25 @@ class AnalysisRunner:
         """Get ready to analyse frames like this one. That may mean compiling, or a scan."""
         if self.in_force is not None and options.shows_the_same_as(self.in_force):
             return
-        settings = replace(options.settings, method="linear") if options.race else options.settings
+        settings = analysed_settings(options)
         check_survey_is_possible(source, settings)
         self._warm_up(settings, options, frame)
-        survey = self._scanner.survey(options)
+        survey = self.scanner.survey(options)
         if self.analyser is None:
             self.analyser = Analyser(settings, survey)
         else:
+            if settings.background != self.analyser.settings.background:
+                self.latest = None  # it may lack the colours that this background compares
             self.analyser.change_settings(settings, survey)
         self._count = TimedCount()
-        self._race = Race(self.analyser) if options.race else None
         self.in_force = options
 
-    def process(
-        self, request: WorkRequest, frame: Frame, deadline: float | None = None
-    ) -> FrameResult:
-        """A race uses the time up to `deadline`, a moment on `perf_counter`."""
+    def process(self, request: WorkRequest, frame: Frame) -> FrameResult:
         assert self.analyser is not None
         latest = self.latest
         if latest and not self.analyser.settings.needs_colour and _is_read_again(frame, latest):
             frame = latest  # so that the stabiliser does not count it twice
         self.latest = frame
-        if self._race is not None:
-            return self._race.process(
-                frame,
-                request.cancel,
-                deadline or time.perf_counter(),
-                lambda: self._channel.await_painter(request),
-            )
         result = self.analyser.process(frame, cancel=request.cancel, count=self._count)
         compute_ahead(result, request.options)
         return FrameResult(result, self._count.meter.rate)
@@ -91,13 +79,11 @@ class AnalysisRunner:
             self.latest = frame
             self.analyser.skip(frame)
 
-    def reset(self, *, looping: bool = False) -> None:
-        """Forget the earlier frames. At the turn of a loop, a race goes on."""
+    def reset(self) -> None:
+        """Forget the earlier frames."""
         self.latest = None
         if self.analyser is not None:
             self.analyser.reset()
-        if self._race is not None and not looping:
-            self._race.reset()
 
     def _warm_up(self, settings: Settings, options: PlaybackOptions, frame: Frame) -> None:
         """Dragging a region, a threshold or an area limit needs no other kernel."""
@@ -108,16 +94,24 @@ class AnalysisRunner:
         if needs != self._warm_for:
             self._channel.tell(PlayerEvent.LOADING)
             for method in METHODS if options.race else [settings.method]:
-                warm_up(replace(settings, method=method), frame, measure=options.objects)
+                result = warm_up(replace(settings, method=method), frame, measure=options.objects)
+            if options.objects or options.race or settings.render == "objects":
+                objects = objects_of(result)
+                objects.painted(np.zeros(len(objects) + 1, np.uint16))  # as the window draws them
             self._warm_for = needs
             self._channel.tell(PlayerEvent.READY)
 
 
+def analysed_settings(options: PlaybackOptions) -> Settings:
+    """A race's frames are prepared by the quickest method."""
+    return replace(options.settings, method="linear") if options.race else options.settings
+
+
 def compute_ahead(result: Segmentation, options: PlaybackOptions) -> None:
     """Results cache what they compute, so the thread that paints will only have to read it."""
-    if options.objects:
+    if options.objects or options.settings.render == "objects":
         objects_of(result)
-    if options.objects or _paints_the_final_mask(options.settings):
+    elif _paints_the_final_mask(options.settings):
         result.mask  # noqa: B018 - reading it runs the clean-up
 
 

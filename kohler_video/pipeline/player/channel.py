@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.fitting import Remedy
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.results import FrameResult
-    from kohler_video.settings.value import Settings
 
 NOTHING_RECORDED = "The recording was stopped before its first frame, so no file was written."
 
@@ -163,10 +162,10 @@ class PlayerChannel:
             self._steps -= step
             return None if self.closed else request
 
-    def change_settings(self, change: Callable[[Settings], Settings]) -> None:
-        """Derive new settings from the latest ones, with no change by the viewer in between."""
+    def change_options(self, changes: Callable[[PlaybackOptions], dict[str, Any]]) -> None:
+        """Derive changes from the latest options, with no change by the viewer in between."""
         with self._changed:
-            self.set_options(settings=change(self.options.settings))
+            self.set_options(**changes(self.options))
 
     def sleep(self, request: WorkRequest, until: float | None = None) -> bool:
         """Wait for a moment on `perf_counter`. False if a new request came first."""

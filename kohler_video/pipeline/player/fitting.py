@@ -6,13 +6,16 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kohler_video._errors import SettingsError
+from kohler_video.io.frame import origin_of
 from kohler_video.settings.changes import for_live_source
 from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.scale import FROM_FILE
 from kohler_video.settings.shapes import BORDERS
 
 if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.player.options import PlaybackOptions, Scene
     from kohler_video.settings.value import Settings
 
 _NO_BACKGROUND = {"background": None, "change": "any"}
@@ -26,21 +29,45 @@ class Remedy(NamedTuple):
     reason: str = ""  # what to say when it is made unasked
 
 
-def values_tied_to_scene(settings: Settings) -> dict[str, Any]:
-    """Return the settings that were made for the pictures of one source, by name."""
-    general = vars(without_scene(settings))
+def values_tied_to_scene(settings: Settings, *, same_size: bool = False) -> dict[str, Any]:
+    """Return the settings that `without_scene` takes out, by name."""
+    general = vars(without_scene(settings, same_size=same_size))
     return {name: value for name, value in vars(settings).items() if value != general[name]}
 
 
-def without_scene(settings: Settings) -> Settings:
-    """Return `settings` without their regions and their background picture."""
+def without_scene(settings: Settings, *, same_size: bool = False) -> Settings:
+    """Return `settings` without what was made for the pictures of one source.
+
+    Pictures of the `same_size` are likely to be from the same rig, and keep the shapes and the
+    expected number. Not so the scale: nothing in the picture would show that it is wrong.
+    """
     if settings.background not in BACKGROUNDS:
         settings = replace(settings, background=None, change="any")
-    return replace(settings, region=(), exclude=(BORDERS,) * (BORDERS in settings.exclude))
+    if settings.scale != FROM_FILE:
+        settings = replace(settings, scale=None)
+    if same_size:
+        return settings
+    borders = (BORDERS,) * (BORDERS in settings.exclude)
+    return replace(settings, region=(), exclude=borders, roi=None, expect=None)
 
 
-def remedy_for_kind(settings: Settings, source: Source) -> Remedy | None:
-    """Return what to change if the settings need a file or a clip, and the source is not one."""
+def moved_to(scene: Scene, options: PlaybackOptions) -> dict[str, Any]:
+    """Return the changes of `options` that set aside what was made for another scene."""
+    if options.scene.name in ("", scene.name):
+        return {"scene": scene}
+    settings, same_size = options.settings, options.scene.size == scene.size
+    return {
+        "scene": scene,
+        "settings": without_scene(settings, same_size=same_size),
+        "set_aside": options.set_aside | values_tied_to_scene(settings, same_size=same_size),
+    }
+
+
+def remedy_for_kind(settings: Settings, source: Source, frame: Frame) -> Remedy | None:
+    """Return what to change if the settings need a file, a clip or a calibration in vain."""
+    if settings.scale == FROM_FILE and origin_of(frame).pixel_height is None:
+        reason = "This source holds no calibration, so it is measured in pixels."
+        return Remedy("Measure in pixels", {"scale": None}, reason)
     if source.still and settings.background in BACKGROUNDS:
         reason = "A single picture has no background to find, so none is removed."
         return Remedy("Use no background", _NO_BACKGROUND, reason)
@@ -56,7 +83,7 @@ def remedy_for_kind(settings: Settings, source: Source) -> Remedy | None:
 
 def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | None:
     """Return the least that must be taken out of `settings` for `frame` to be analysed."""
-    if remedy := remedy_for_kind(settings, source):
+    if remedy := remedy_for_kind(settings, source, frame):
         return remedy
     no_background = Remedy("Use no background", _NO_BACKGROUND)
     settings = replace(settings, whole_clip=False)

@@ -6,6 +6,7 @@ from collections import Counter, deque
 
 _WINDOW_SECONDS = 2.0
 _MOST_SAMPLES = 1000
+_KERNEL_RUNS = 31
 
 
 class RateMeter:
@@ -39,8 +40,8 @@ class RateMeter:
 class KernelMeter:
     """The frames per second that a kernel could sustain, from the median of its last runs."""
 
-    def __init__(self, runs: int = 31) -> None:
-        self._seconds: deque[float] = deque(maxlen=runs)
+    def __init__(self) -> None:
+        self._seconds: deque[float] = deque(maxlen=_KERNEL_RUNS)
 
     def add(self, seconds: float) -> None:
         self._seconds.append(seconds)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import enum
+import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kohler_video.io.addresses import redact, resolve
 from kohler_video.io.opening import open_for_playback, open_source
+from kohler_video.io.sequences import is_sequence
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
@@ -52,8 +54,21 @@ class SourceRequest(NamedTuple):
 
     @property
     def scene(self) -> str:
-        """Equal for requests whose pictures the same regions and background fit."""
+        """Equal for requests whose pictures the same background and scale fit."""
         return self.name + (" at {}x{}".format(*self.size) if self.size else "")
+
+    @property
+    def is_folder(self) -> bool:
+        """Whether it is a folder of pictures, or a pattern that names some."""
+        target = resolve(self.address)
+        return isinstance(target, Path) and (os.path.isdir(target) or is_sequence(target))  # noqa: PTH112 - it never raises
+
+
+class Scene(NamedTuple):
+    """The source that some settings were made for, and its rows and columns of pixels."""
+
+    name: str = ""
+    size: tuple[int, ...] | None = None
 
 
 class Mark(NamedTuple):
@@ -103,7 +118,12 @@ class Pace(enum.Enum):
 
 @dataclass(frozen=True)
 class PlaybackOptions:
-    """All that the viewer can change while a source is open."""
+    """All that the viewer can change while a source is open.
+
+    Attributes:
+        scene: What the settings were made for. The player moves it on to its own source.
+        set_aside: The values that were taken out of the settings, as made for another scene.
+    """
 
     settings: Settings
     playing: bool = True
@@ -116,10 +136,8 @@ class PlaybackOptions:
     objects: bool = False  # whether the objects are shown
     race: bool = False
     recording: Destinations | None = None
-
-    @property
-    def needs_colour(self) -> bool:
-        return self.colour or self.settings.needs_colour or self.settings.background is not None
+    scene: Scene = Scene()  # noqa: RUF009
+    set_aside: dict[str, Any] = field(default_factory=dict)
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
         """Whether a result that was made for `other` is right for these options too."""

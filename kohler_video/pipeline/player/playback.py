@@ -13,6 +13,7 @@ from kohler_video.pipeline.player.playhead import Playhead
 from kohler_video.pipeline.player.scanning import ScanAbandoned, Scanner
 from kohler_video.pipeline.player.states.paused import pause, stand_still, step
 from kohler_video.pipeline.player.states.playing import Playing
+from kohler_video.pipeline.player.states.racing import Racing
 from kohler_video.pipeline.player.states.recording import record
 from kohler_video.pipeline.player.states.redrawing import Redrawing
 from kohler_video.settings.changes import without_survey
@@ -27,11 +28,11 @@ class Playback:
 
     def __init__(self, channel: PlayerChannel, reader: Reader, source: SourceRequest) -> None:
         self._channel = channel
-        self.scanner = Scanner(channel, source)
-        self.runner = AnalysisRunner(channel, self.scanner)
+        self.runner = AnalysisRunner(channel, Scanner(channel, source))
         self._head = Playhead(channel, reader, self.runner)
         self._redrawing = Redrawing(self._head)
         self._playing = Playing(self._head)
+        self._racing = Racing(self._head, source)
 
     def run(self) -> None:
         while (request := self._channel.next_request()) is not None:
@@ -52,13 +53,14 @@ class Playback:
         if request.seek is not None and not head.reader.source.live:
             self._redrawing.seek = request.seek
         if self._redrawing.is_needed(request):
+            self._racing.forget()
             self._redrawing.run(request)
         if request.step:
             step(head, request)
         elif options.recording:
             record(head, request, options.recording)
         elif options.playing and not options.held:
-            self._playing.run(request)
+            (self._racing if options.race else self._playing).run(request)
         else:
             pause(head, request)
 
@@ -68,7 +70,7 @@ class Playback:
         if earlier is not None and earlier.settings != options.settings:
             self._channel.set_options(settings=earlier.settings)
         else:
-            self._channel.change_settings(without_survey)
+            self._channel.change_options(lambda now: {"settings": without_survey(now.settings)})
         if cause:
             self._channel.tell(PlayerEvent.FAILURE, f"{cause}; the setting was taken back")
 

@@ -5,23 +5,22 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kohler_video._errors import Cancelled, SourceError
 from kohler_video.io.addresses import resolve
 from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update
-from kohler_video.pipeline.player.fitting import remedy_for_kind
-from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.fitting import moved_to, remedy_for_kind
+from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, Scene, SourceRequest
 from kohler_video.pipeline.player.reader import Reader
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Picture
+    from kohler_video.io.frame import Frame, Picture
     from kohler_video.io.source import Source
     from kohler_video.pipeline.frames.survey import Survey
     from kohler_video.pipeline.player.playback import Playback
-    from kohler_video.settings.value import Settings
 
 
 class Player:
@@ -31,7 +30,7 @@ class Player:
         notify: Called, from any thread, when the channel has something for the viewer.
         after: A player that was closed. A camera is opened only once it has let go of its own.
         start: The time to begin at, which becomes the in mark.
-        adapt: Whether the settings were chosen for another source, and give way to this one.
+        adapt: Whether settings that this kind of source cannot have give way, or are refused.
     """
 
     def __init__(
@@ -59,7 +58,7 @@ class Player:
 
     def known_survey(self, options: PlaybackOptions) -> Survey | None:
         """Return what has been learnt from the whole file, so that Export need not learn it too."""
-        return self._playback.scanner.known_survey(options) if self._playback else None
+        return self._playback.runner.scanner.known_survey(options) if self._playback else None
 
     def close(self) -> None:
         self.records = self.channel.options.recording is not None or self.channel.writing
@@ -90,16 +89,17 @@ class Player:
     def _play(self) -> None:
         channel = self.channel
         open_source = partial(self.request.open, self._on_status, only_to_show=True)
-        reader = Reader(open_source, channel.options.needs_colour)
+        reader = Reader(
+            open_source, channel.options.colour or channel.options.settings.needs_colour
+        )
         try:
             if self._start:
                 self._mark_start(reader, self._start)
             self.reader = reader
             channel.tell(PlayerEvent.OPENED)
-            if self._adapt:
-                channel.change_settings(partial(self._adapted, reader.source))
             # The picture is shown as it is while Numba loads, which is why it loads only now.
             if not channel.closed and (first := reader.peek()) is not None:
+                channel.change_options(partial(self._fitted, reader.source, first))
                 channel.preview(Update(first, None))
             channel.tell(PlayerEvent.LOADING)
             from kohler_video.pipeline.player.playback import Playback
@@ -114,11 +114,16 @@ class Player:
             raise SourceError(f"{reader.source.name}: it ends before {seconds:g} s")
         self.channel.set_options(marks=Marks(Mark(first.index, first.time)))
 
-    def _adapted(self, source: Source, settings: Settings) -> Settings:
-        if (remedy := remedy_for_kind(settings, source)) is None:
-            return settings
-        self.channel.tell(PlayerEvent.NOTE, remedy.reason)
-        return settings_from_values(remedy.changes, settings)
+    def _fitted(self, source: Source, first: Frame, options: PlaybackOptions) -> dict[str, Any]:
+        """All that gives way to this source does so in one change, which one Undo takes back."""
+        changes = moved_to(Scene(self.request.scene, first.grey.shape), options)
+        settings, reasons = changes.get("settings", options.settings), []
+        while self._adapt and (remedy := remedy_for_kind(settings, source, first)):
+            settings = settings_from_values(remedy.changes, settings)
+            reasons.append(remedy.reason)
+        if reasons:
+            self.channel.tell(PlayerEvent.NOTE, " ".join(reasons))
+        return changes | {"settings": settings}
 
     def _on_status(self, status: str) -> None:
         self.channel.tell(PlayerEvent.BUSY, status and f"{status.capitalize()}…")

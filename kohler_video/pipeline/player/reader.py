@@ -10,8 +10,9 @@ from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from kohler_video.io.live.source import reopen_camera
-from kohler_video.io.source import arrival_time, is_retimed, seek_to_time
+from kohler_video.io.source import arrival_time, is_retimed, seek_to_time, set_reading
 from kohler_video.pipeline.capture import Capture
+from kohler_video.pipeline.frames.step_memory import Colours
 from kohler_video.pipeline.player.meters import RateMeter
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class Reader:
         self._frames: Iterator[Frame] | None = None
         self._ahead: Frame | None = None
         self._last_index: int | None = None
-        self.colour = colour
+        self.colours = Colours(colour)  # of a file; they apply from the next seek on
         self._paced_by_index = _has_no_playable_times(self.source)
 
     @property
@@ -132,7 +133,7 @@ class Reader:
 
     def _read_file(self) -> Frame | None:
         if self._frames is None:
-            self.source.set_colour(self.colour)
+            set_reading(self.source, colour=self.colours.rgb, chroma=self.colours.chroma)
             self._frames = iter(self._capture.enter_context(_LowPriorityCapture(self.source)))
         asked_at = time.perf_counter()
         frame = next(self._frames, None)

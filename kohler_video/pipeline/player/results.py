@@ -10,21 +10,21 @@ if TYPE_CHECKING:
 
 
 class Lane(NamedTuple):
-    """The latest frame that one method of the race has finished, and that method's speed."""
+    """How far one method of the race has got."""
 
-    frame: Frame | None = None
+    frame: Frame  # the last that it finished, or else the first
     result: Segmentation | None = None
-    kernel_rate: float | None = None
-    estimated: bool = False  # from the part of its first pass that is done
+    progress: float = 0  # the frames that are done, with the part of one that is begun
+    rate: float | None = None  # frames a second; an estimate until the first is done
 
 
 class Standings(NamedTuple):
-    """The state of the race after one frame."""
+    """The state of the race after a turn of each method."""
 
     lanes: dict[str, Lane]
-    direct_progress: float
+    frames: int  # in a lap
+    seconds: float  # that each method has had
     compared: int  # frames whose three curves were compared
-    last_compared: int | None  # the index of the latest
     unequal: int
 
 

@@ -10,29 +10,20 @@ from kohler_video.pipeline.player.meters import KernelMeter
 
 
 class TimedCount:
-    """Stands in for `count_boundaries`, and notes how long each call takes.
+    """Stands in for `count_boundaries`, and notes how long each call takes."""
 
-    With `rehearse`, an untimed pass first brings the frame into the cache and wakes the other
-    cores. That halves the time of a small frame, as a benchmark's back-to-back runs do.
-    """
-
-    def __init__(self, *, rehearse: bool = False) -> None:
-        self._rehearse = rehearse
+    def __init__(self) -> None:
         self.meter = KernelMeter()
-        self.seconds = 0.0  # of the last curve
 
     def __call__(
         self, image: Array, *, method: str, with_histogram: bool, **options: Any
     ) -> Boundaries:
-        if self._rehearse:
-            count_boundaries(image, method="linear", **options)
         # A separate pass for the histogram is no part of the method, so it is left untimed.
         start = time.perf_counter()
         boundaries = count_boundaries(
             image, method=method, with_histogram=True, second_pass=False, **options
         )
-        self.seconds = time.perf_counter() - start
-        self.meter.add(self.seconds)
+        self.meter.add(time.perf_counter() - start)
         if boundaries.histogram is not None:
             return boundaries
         histogram = count_levels(image, mask=options["mask"], threads=options["threads"])

@@ -32,7 +32,7 @@ def test_export_and_the_copied_command_follow_the_marks_and_the_table(
     for index, key in ((13, Key.Key_I), (21, Key.Key_O)):
         viewer.redrawn(lambda index=index: viewer.session.seek(index))
         viewer.press(key)
-    video, table = save_as("part.mkv", "Lossless video and object table"), "part-objects.csv"
+    video, table = save_as("part.mkv", "Lossless video with objects and counts"), "part-objects.csv"
     with monkeypatch.context() as patch:
         patch.delattr(clip_background, "sample_clip")  # the viewer's own scan must serve
         assert "Exported 9 frames" in viewer.finish(viewer.commands.export)
@@ -42,6 +42,7 @@ def test_export_and_the_copied_command_follow_the_marks_and_the_table(
     viewer.commands.copy_command.trigger()
     assert main(shlex.split(qapp.clipboard().text())[1:]) == 0
     assert (tmp_path / "clip-objects.csv").read_text() == (tmp_path / table).read_text()
+    assert (tmp_path / "clip-counts.csv").read_text() == (tmp_path / "part-counts.csv").read_text()
     assert len(read_all(tmp_path / "clip-segmented.mkv")[0]) == 9
 
     viewer.press(Key.Key_X)
@@ -67,9 +68,29 @@ def test_a_stack_of_the_original_and_a_workbook_can_be_chosen(viewer, clip, save
     assert "--csv clip-thresholds.xlsx" in qapp.clipboard().text()
 
 
+def test_chosen_columns_and_the_table_format_reach_the_files_and_the_command(
+    viewer, clip, save_as, qapp, tmp_path
+):
+    viewer.open(clip)
+    next(entry for entry in viewer.results().menu.actions() if entry.text() == "Solidity").trigger()
+    viewer.commands.table_formats[".tsv"].trigger()
+    save_as("take.mp4")
+    viewer.finish(viewer.commands.export)
+    assert (tmp_path / "take-objects.tsv").read_text().partition("\n")[0].endswith("\tsolidity")
+    assert len((tmp_path / "take-counts.tsv").read_text().splitlines()) == 61
+    viewer.commands.copy_command.trigger()
+    assert "--counts clip-counts.tsv --columns solidity" in qapp.clipboard().text()
+
+    counts = save_as("typed.xlsx", "Table of counts")
+    viewer.finish(viewer.commands.export_objects)
+    assert next(openpyxl.load_workbook(counts).active.values)[2:] == ("count", "area")
+    viewer.commands.copy_command.trigger()
+    assert qapp.clipboard().text().endswith("--counts clip-counts.xlsx")
+
+
 def test_a_table_beside_the_video_is_not_replaced_unasked(viewer, clip, save_as, monkeypatch):
     viewer.open(clip)
-    video = save_as("out.mp4", "H.264 video and object table")
+    video = save_as("out.mp4", "H.264 video with objects and counts")
     video.with_name("out-objects.csv").write_text("earlier")
     monkeypatch.setattr(exporting, "may_replace", lambda _, path: not path.exists())
     viewer.commands.export.trigger()
@@ -83,7 +104,7 @@ def test_a_recording_that_loses_its_camera_is_kept_and_says_so(viewer, save_as, 
     viewer.open(0, paused=False)
     viewer.until(lambda: viewer.index > 10)
     with_video = name.endswith(".mkv")
-    path = save_as(name, "Lossless video and object table" if with_video else None)
+    path = save_as(name, "Lossless video with objects and counts" if with_video else None)
     (viewer.commands.record if with_video else viewer.commands.export_objects).trigger()
     viewer.until(lambda: session.update.analysis.kernel_rate is None and viewer.index > 5)
     camera.accepting = False
@@ -95,6 +116,7 @@ def test_a_recording_that_loses_its_camera_is_kept_and_says_so(viewer, save_as, 
     numbers = frames_in(path.with_name("take-objects.csv"))
     assert numbers[0] == 0 and f"Recorded {len(numbers)} frames" in viewer.message
     if with_video:
+        assert frames_in(path.with_name("take-counts.csv")) == numbers
         assert [frame.grey.shape for frame in read_all(path)[0]] == [
             (scene.HEIGHT, scene.WIDTH)
         ] * len(numbers)

@@ -1,16 +1,17 @@
 from dataclasses import replace
 
 import pytest
-from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtTest import QTest
+from PyQt6.QtCore import QPoint
 
 from kohler_video.analysis.segmentation import prepared_image_of
 from kohler_video.gui.controllers import history
+from kohler_video.settings.changes import counted_change
+from kohler_video.settings.choices import RENDERINGS
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 
 def test_every_setting_has_a_control_that_sets_and_shows_it(viewer):
-    panel, session = viewer.panel, viewer.session
+    panel, start, session = viewer.panel, viewer.start, viewer.session
     lists = {"filters": panel.filters.list, "region": panel.regions.regions}
     lists["exclude"] = panel.regions.exclusions
     choices = panel.choices
@@ -27,14 +28,16 @@ def test_every_setting_has_a_control_that_sets_and_shows_it(viewer):
         "neighbourhood": (choices["neighbourhood"], "8", 8),
         "contrast": (choices["contrast"], "Logarithmic", "lip"),
         "render": (viewer.window.views.rendering, "Mask", "mask"),
-        "objects": (choices["objects"], "Dark", "dark"),
+        "objects": (start.objects.buttons["dark"], None, "dark"),
         "background": (panel.background.kind, "Running", "running"),
-        "change": (panel.background.change, "Darker", "darker"),
+        "change": (start.change.buttons["darker"], None, "darker"),
         "region": (None, "ellipse:1,2,3,4", ("ellipse:1,2,3,4",)),
         "exclude": (None, "borders", ("borders",)),
-        "fill_holes": (panel.fill_holes, "", True),
-        "min_area": (panel.min_area, "30", 30),
-        "max_area": (panel.max_area, "500", 500),
+        **{name: (panel.checks[name], None, True) for name in ("fill_holes", "split", "drop_edge")},
+        "min_area": (start.min_area, "Auto", "auto"),
+        "max_area": (start.max_area, "500", 500),
+        "expect": (start.expect, "14", 14),
+        "scale": (start.scale, "0.50 um", "0.5um"),
     }
     assert controls.keys() == DECLARATIONS.keys()
     listed = Settings(filters=["invert"], region=["rect:0,0,9,9"], exclude=["rect:0,0,1,1"])
@@ -44,7 +47,7 @@ def test_every_setting_has_a_control_that_sets_and_shows_it(viewer):
         control = control or lists[name].lines[0]
         assert value != DEFAULTS[name]
         before = shown_by(control)
-        if name == "fill_holes":
+        if text is None:
             viewer.click(control, QPoint(8, control.height() // 2))
         else:
             (viewer.choose if hasattr(control, "currentText") else viewer.type)(control, text)
@@ -59,22 +62,34 @@ def shown_by(control):
     return next(getattr(control, name)() for name in readers if hasattr(control, name))
 
 
-def test_a_background_makes_the_objects_light(viewer):
-    viewer.session.adjust(objects="dark")
+def test_every_rendering_can_be_chosen(viewer):
+    chosen, box = {"overlay"}, viewer.window.views.rendering  # the overlay is a view
+    for place in range(box.count()):
+        viewer.choose(box, box.itemText(place))
+        chosen.add(viewer.session.settings.render)
+    assert chosen == set(RENDERINGS)
+
+
+def test_with_a_background_dark_objects_are_darker_changes_and_selection_is_moot(viewer):
+    start, select = viewer.start, viewer.panel.choices["select"]
+    viewer.session.adjust(objects="dark", select="robust")
     viewer.choose(viewer.panel.background.kind, "Running")
-    assert viewer.session.settings.objects == "light"
-    assert viewer.panel.choices["objects"].currentText() == "What changed"
+    assert start.change.isVisible() and not start.objects.isVisible()
+    assert start.change.value == "darker"
+    assert not select.isEnabled() and select.currentText().startswith("Maximum")
+    viewer.click(start.change.buttons["any"])
+    assert counted_change(viewer.session.settings) == start.change.value == "any"
 
 
-def test_area_limits_step_clear_and_refuse_to_cross(viewer):
-    panel, session = viewer.panel, viewer.session
-    viewer.type(panel.min_area, "30")
-    QTest.keyClick(panel.max_area, Qt.Key.Key_Up)
-    assert session.settings.max_area == panel.max_area.value() == 10_000
-    viewer.type(panel.max_area, "20")
-    assert "above max_area" in viewer.message and panel.max_area.value() == 10_000
-    viewer.type(panel.max_area, "")
-    assert session.settings.max_area is None and panel.max_area.text() == "any"
+def test_area_limits_are_cleared_and_refused_by_name(viewer):
+    start, session = viewer.start, viewer.session
+    viewer.enter(start.min_area, "30")
+    viewer.enter(start.max_area, "900")
+    for text, cause in (("20", "above max_area"), ("2.5", "whole number"), ("1,000", "'1,000'")):
+        viewer.enter(start.max_area, text)
+        assert cause in viewer.message and start.max_area.text() == "900"
+    viewer.enter(start.max_area, "any")
+    assert session.settings == Settings(min_area=30) and not start.max_area.text()
 
 
 def test_flatten_shows_the_width_that_it_chose(viewer, bands):

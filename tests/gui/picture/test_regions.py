@@ -3,15 +3,17 @@
 import cv2
 import numpy as np
 import pytest
+import roifile
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QContextMenuEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from kohler_video.gui.controllers.picture_dialog import PictureDialog
 from kohler_video.gui.widgets import theme
+from kohler_video.settings.scale import parse_scale
 from kohler_video.settings.shapes import parse_shape
-from tests.gui.driver import LEFT, pixels
+from tests.gui.driver import CONTROL, LEFT, at, painted, pixels
 from tests.io import scene
 from tests.io.clips import write_clip
 
@@ -29,14 +31,6 @@ def squares(viewer, tmp_path):
     viewer.redrawn(lambda: viewer.press(Key.Key_4))
 
 
-def at(pane, x, y):
-    """The point that shows a position of the picture, worked out apart from the pane's own way."""
-    area, (height, width) = pane.placed, pane.frame.grey.shape
-    return (
-        area.topLeft() + QPointF(x / width * area.width(), y / height * area.height())
-    ).toPoint()
-
-
 def drag(viewer, start, end, pane=None):
     pane = pane or viewer.pane
     QTest.mousePress(pane, LEFT, pos=at(pane, *start))
@@ -46,7 +40,7 @@ def drag(viewer, start, end, pane=None):
 
 def is_dim(pane, x, y):
     point = at(pane, x, y)
-    return pixels(pane)[point.y(), point.x(), 1] < GROUND - 30
+    return pixels(pane)[point.y(), point.x(), 1] < GROUND - 20
 
 
 def choose_from_menu(pane, position, text):
@@ -152,16 +146,82 @@ def test_a_mask_picture_is_dimmed_around_and_numbered_as_in_the_table(
     mask = np.zeros((100, 160), np.uint8)
     mask[30:70, 20:60] = 255
     cv2.imwrite(str(tmp_path / "mask.png"), mask)
-    monkeypatch.setattr(PictureDialog, "ask", lambda *_: str(tmp_path / "mask.png"))
+    monkeypatch.setattr(PictureDialog, "ask", lambda *_, **__: str(tmp_path / "mask.png"))
     viewer.redrawn(lambda: viewer.session.adjust(region=["rect:100,30,40,40"]))
     viewer.redrawn(viewer.commands.shapes["region", "picture"].trigger)
     pane, rows = viewer.pane, viewer.panel.regions.regions.lines
     assert is_dim(pane, 80, 50) and not is_dim(pane, 25, 60) and not is_dim(pane, 105, 60)
-    tag = at(pane, 20, 30)
-    assert tuple(pixels(pane)[tag.y(), tag.x() - 6]) == theme.REGION.getRgb()[:3]
+    assert pane.layer.counts == ["1", "1"]
+    xs, ys = painted(pane, theme.REGION)
+    assert np.count_nonzero((xs > 20.5) & (xs < 23) & (ys > 30.5) & (ys < 33)) > 20  # its number
     QTest.mouseMove(pane, at(pane, 40, 50))
     assert pane.object_under_pointer.rows["Region"] == "2"
     assert (rows[1].accessibleName(), rows[1].text()) == ("Region 2", str(tmp_path / "mask.png"))
+
+
+def test_a_grid_is_drawn_by_its_box_and_later_regions_are_numbered_after_its_cells(viewer, squares):
+    pane, session = viewer.pane, viewer.session
+    viewer.press(Key.Key_W)
+    viewer.answer("1", "3")
+    viewer.redrawn(lambda: drag(viewer, (20.5, 30.5), (139.5, 69.5)))
+    assert session.settings.region == ("grid:1x3:ellipse:20,30,120,40",)
+    assert pane.layer.counts == ["1", "0", "1"]
+    assert is_dim(pane, 60, 66) and not is_dim(pane, 80, 55)
+
+    viewer.redrawn(lambda: drag(viewer, (60, 66), (60, 64)))  # between two cells
+    viewer.redrawn(lambda: drag(viewer, (140, 48), (110, 48)))
+    assert session.settings.region == ("grid:1x3:ellipse:20,28,90,40",)
+    choose_from_menu(pane, (65, 50), "Rows and columns")
+    viewer.redrawn(lambda: viewer.answer("2", "1"))
+    assert session.settings.region == ("grid:2x1:ellipse:20,28,90,40",)
+
+    viewer.press(Key.Key_B)
+    viewer.redrawn(lambda: drag(viewer, (112.5, 40.5), (129.5, 59.5)))
+    names = [line.accessibleName() for line in viewer.panel.regions.regions.lines]
+    assert names == ["Regions 1\N{EN DASH}2", "Region 3"]
+    assert session.result.measure()["region"].tolist().count(3) == int(pane.layer.counts[2]) == 1
+
+
+def test_a_set_of_selections_is_offered_and_counts_as_several_regions(
+    viewer, squares, tmp_path, monkeypatch
+):
+    boxes = [[(x, 30), (x + 30, 30), (x + 30, 70), (x, 70)] for x in (65, 25)]
+    rois = [roifile.ImagejRoi.frompoints(box, name=f"r{n}") for n, box in enumerate(boxes)]
+    roifile.roiwrite(path := tmp_path / "RoiSet.zip", rois)
+
+    def choose(_window, _title, _folder, kinds, **_):
+        return str(path) if "*.zip" in kinds and "*.roi" in kinds else "", ""
+
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", choose)
+    viewer.commands.shapes["region", "picture"].trigger()
+    viewer.press(Key.Key_B)
+    drag(viewer, (105.5, 30.5), (134.5, 69.5))
+    viewer.until(lambda: len(viewer.pane.layer.counts) == 3)
+    assert viewer.pane.layer.counts == ["0", "1", "1"]
+    assert viewer.panel.regions.regions.lines[1].accessibleName() == "Region 3"
+
+
+def test_a_region_is_duplicated_beside_itself(viewer, squares):
+    viewer.press(Key.Key_B)
+    viewer.redrawn(lambda: drag(viewer, (0.5, 30.5), (79.5, 69.5)))
+    for _ in range(2):
+        viewer.redrawn(lambda: viewer.press(Key.Key_D, CONTROL))
+    assert viewer.session.settings.region[1:] == ("rect:80,30,80,40", "rect:80,70,80,40")
+    assert viewer.pane.layer.counts == ["1", "1", "0"]
+
+
+def test_a_line_of_known_length_sets_the_scale_also_with_wide_pixels(viewer, tmp_path):
+    def widen(stream):
+        stream.codec_context.sample_aspect_ratio = 2
+
+    viewer.open(write_clip(tmp_path / "wide.mp4", prepare=widen))
+    viewer.click(viewer.start.draw_scale)
+    drag(viewer, (10, 10), (25, 50))  # 30 by 40 heights of a pixel
+    dialog = viewer.answer("2,5")
+    assert "'2,5'" in dialog.refusal.text() and viewer.session.settings.scale is None
+    viewer.answer("100")
+    assert parse_scale(viewer.session.settings.scale) == (pytest.approx(2, rel=0.01), "um")
+    assert not viewer.start.draw_scale.isChecked() and not viewer.window.stage.editor.entries
 
 
 def test_bars_are_found_and_dimmed(viewer, tmp_path):

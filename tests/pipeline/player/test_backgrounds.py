@@ -60,23 +60,24 @@ def scans(monkeypatch):
     return scans
 
 
-@pytest.mark.parametrize("race", [False, True])
-def test_a_running_background_learns_dropped_frames_and_starts_again_in_a_loop(
-    clip, race, monkeypatch
-):
+def test_a_running_background_learns_dropped_frames_and_starts_again_in_a_loop(clip, monkeypatch):
     expected, shown = differences(clip, "running"), []
     slow_down(monkeypatch, 0.03)
-    with playing(clip, RUNNING, speed=4, race=race) as (player, updates):
+    with playing(clip, RUNNING, speed=4) as (player, updates):
         for update in updates():
             shown.append(update)
             if sum(np.diff([update.frame.index for update in shown]) < 0) == 2:
                 break
     assert player.channel.dropped > 0
     assert all(is_right(update, expected) for update in shown)
-    if race:
-        lanes = [lane for update in shown for lane in update.analysis.race.lanes.values()]
-        finished = [lane for lane in lanes if lane.result is not None]
-        assert all(np.array_equal(x.result.filtered, expected[x.frame.index]) for x in finished)
+
+
+def test_a_race_has_a_running_background_of_its_own(clip):
+    expected = differences(clip, "running")
+    with playing(clip, RUNNING, race=True) as (_, updates):
+        races = [update.analysis.race for update in itertools.islice(updates(), 1, 6)]
+    lanes = [lane for race in races for lane in race.lanes.values() if lane.result is not None]
+    assert lanes and all(np.array_equal(x.result.filtered, expected[x.frame.index]) for x in lanes)
 
 
 def test_changes_and_pauses_keep_a_running_background(clip):
@@ -104,7 +105,7 @@ def test_changes_and_pauses_keep_a_running_background(clip):
 
 def test_objects_are_found_before_the_frame_is_painted(clip):
     with playing(clip, kv.Settings(min_area=50), objects=True, playing=False) as (_, updates):
-        assert {"mask", "_objects"} <= vars(next(updates()).analysis.result).keys()
+        assert "_objects" in vars(next(updates()).analysis.result)
 
 
 def test_a_clip_is_scanned_once_through_seeks_and_other_changes(clip, scans):

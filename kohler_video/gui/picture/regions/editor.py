@@ -6,7 +6,6 @@ A pane is a plain widget, so that it opens and paints quickly.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from PyQt6.QtGui import QPainterPathStroker
 
 from kohler_video.gui.picture.regions import geometry
 from kohler_video.gui.picture.regions.entries import (
+    SCALE_LINE,
     Entry,
     entries_of,
     next_place,
@@ -22,15 +22,15 @@ from kohler_video.gui.picture.regions.entries import (
     storing,
 )
 from kohler_video.gui.widgets.signals import Signal
+from kohler_video.settings.shapes import Shape
 
 if TYPE_CHECKING:
     from kohler_video.gui.picture.viewport import Placement
     from kohler_video.gui.session import Session
-    from kohler_video.settings.shapes import Shape
 
 Cursor = Qt.CursorShape
 _REACH = 8  # how near the pointer must come to a handle or an outline, on the screen
-_LEAST_DRAG = 4  # a shorter move is a click
+LEAST_DRAG = 4  # a shorter move is a click
 _BOX_CURSORS = (
     *(Cursor.SizeFDiagCursor, Cursor.SizeBDiagCursor) * 2,
     *(Cursor.SizeVerCursor, Cursor.SizeHorCursor) * 2,
@@ -45,6 +45,7 @@ class RegionEditor(QObject):
 
     changed = Signal()
     drawn = Signal()  # a new shape is complete
+    line_drawn = Signal(QLineF)  # for the scale; it stays in view until `cancel`
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -53,6 +54,7 @@ class RegionEditor(QObject):
         self.wanted: tuple[str, str] | None = None  # the setting and the kind of shape to draw
         self._session = session
         self._stored = entries_of(session.settings)
+        self._like = Shape("rect")  # the kind of box that is being drawn
         self._corners: list[QPointF] = []  # of a new shape, in the picture
         self._pressed: QPointF | None = None
         self._reshape: Callable[[QPointF], Shape] | None = None
@@ -69,10 +71,10 @@ class RegionEditor(QObject):
     def enabled(self) -> bool:
         return not (self._session.options.recording or self._session.options.race)
 
-    def start(self, setting: str, kind: str) -> None:
-        """Let the next drag, or for a polygon the next clicks, make a new shape."""
+    def start(self, setting: str, kind: str, cells: Shape | None = None) -> None:
+        """Let the next drag, or a polygon's clicks, make a new shape. A grid is like `cells`."""
         self.cancel()
-        self.wanted = setting, kind
+        self.wanted, self._like = (setting, kind), cells or Shape(kind)
 
     def cancel(self) -> None:
         self.wanted = self.draft = self._pressed = self._reshape = None
@@ -151,7 +153,7 @@ class RegionEditor(QObject):
         return self._reshape is not None
 
     def move(self, point: QPointF, placement: Placement, *, square: bool) -> None:
-        if self._pressed is not None and QLineF(self._pressed, point).length() >= _LEAST_DRAG:
+        if self._pressed is not None and QLineF(self._pressed, point).length() >= LEAST_DRAG:
             self._pressed = None
         if self.wanted is not None and self.wanted[1] == "polygon" and self._corners:
             corners = [*self._corners, self._new_corner(point, placement)]
@@ -160,9 +162,13 @@ class RegionEditor(QObject):
             return
         elif self.wanted is not None and self._corners:
             first = self._corners[0]
-            point = _squared(placement.transform.map(first), point) if square else point
+            is_line = self.wanted == SCALE_LINE
+            if square:
+                straighten = geometry.levelled if is_line else geometry.squared
+                point = straighten(placement.transform.map(first), point)
             last = self._new_corner(point, placement)
-            self._show_new(geometry.box_between(self.wanted[1], first, last))
+            box = geometry.box_between(self._like, first, last)
+            self._show_new(geometry.polygon_through([first, last]) if is_line else box)
         elif self._reshape is not None and self.selected is not None:
             self.draft = self.selected._replace(shape=self._reshape(point))
             self.changed.emit()
@@ -200,7 +206,10 @@ class RegionEditor(QObject):
             self.changed.emit()
 
     def _finish_new(self) -> None:
-        if (draft := self.draft) is not None:
+        if (draft := self.draft) is not None and self.wanted == SCALE_LINE:
+            if (line := QLineF(*draft.shape.numbers)).length():
+                self.line_drawn.emit(line)
+        elif draft is not None:
             self.wanted, self._corners = None, []
             self.store(draft)
             self.drawn.emit()
@@ -211,9 +220,3 @@ class RegionEditor(QObject):
             self._stored = stored
             self.draft = self._reshape = None
             self.select(None)
-
-
-def _squared(corner: QPointF, opposite: QPointF) -> QPointF:
-    reach = opposite - corner
-    side = max(abs(reach.x()), abs(reach.y()))
-    return corner + QPointF(math.copysign(side, reach.x()), math.copysign(side, reach.y()))

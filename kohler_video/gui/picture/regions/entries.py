@@ -1,10 +1,16 @@
 """The shapes of `region`, `exclude` and `roi` as one list, and the settings that change one."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from kohler_video._errors import SettingsError
+from kohler_video.io.kinds import SELECTION_SUFFIXES
 from kohler_video.settings.shapes import GEOMETRIC, Shape, parse_shape
 from kohler_video.settings.value import Settings
 
+GRID = "grid"
+SCALE_LINE = "scale", "line"  # drawn like a shape, as a polygon of two corners, but never stored
 _LARGEST = 1 << 29  # Qt cannot draw a rectangle much larger, and `roi` has no limit
 
 
@@ -32,9 +38,27 @@ def entries_of(settings: Settings) -> tuple[Entry, ...]:
     return tuple(entries)
 
 
+def region_names(regions: tuple[str, ...]) -> list[str]:
+    """Name each entry by the numbers that its regions have in the table."""
+    names, last = [], 0
+    for shape in map(parse_shape, regions):
+        first, last = last + 1, last + _regions_in(shape)
+        names.append(f"Region {first}" if first == last else f"Regions {first}\N{EN DASH}{last}")
+    return names
+
+
+def _regions_in(shape: Shape) -> int:
+    if Path(shape.path).suffix.lower() in SELECTION_SUFFIXES:
+        from kohler_video.pipeline.frames.selections import read_selections  # slow to import
+
+        with suppress(SettingsError):  # the analysis reports it
+            return len(read_selections(Path(shape.path)))
+    return shape.grid[0] * shape.grid[1] if shape.grid else 1
+
+
 def next_place(settings: Settings, setting: str) -> int:
     """Where a new shape goes. There is only one `roi`, so a new one replaces it."""
-    return 0 if setting == "roi" else len(getattr(settings, setting))
+    return len(getattr(settings, setting)) if setting in ("region", "exclude") else 0
 
 
 def storing(settings: Settings, entry: Entry) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 
-from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtCore import QPointF, QRectF, QSize
 from PyQt6.QtGui import QPainterPath, QPolygonF
 
 from kohler_video.settings.shapes import Shape
@@ -11,10 +11,12 @@ from kohler_video.settings.shapes import Shape
 BOX_HANDLES = ((0, 0), (1, 0), (1, 1), (0, 1), (0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5))
 
 
-def box_between(kind: str, corner: QPointF, opposite: QPointF) -> Shape:
-    """Return a rectangle or an ellipse whose box holds every pixel between two points."""
+def box_between(like: Shape, corner: QPointF, opposite: QPointF) -> Shape:
+    """Return a rectangle, an ellipse or a grid whose box holds every pixel between two points."""
     box = QRectF(corner, opposite).normalized().toAlignedRect()
-    return Shape(kind, (box.left(), box.top(), max(1, box.width()), max(1, box.height())))
+    rows, columns = like.grid or (1, 1)
+    size = max(columns, box.width()), max(rows, box.height())
+    return like._replace(numbers=(box.left(), box.top(), *size))
 
 
 def polygon_through(corners: list[QPointF]) -> Shape:
@@ -27,11 +29,12 @@ def corners_of(polygon: Shape) -> list[QPointF]:
 
 
 def outline_of(shape: Shape) -> QPainterPath:
+    """A grid's outline is its box."""
     path = QPainterPath()
     if shape.kind == "polygon":
         path.addPolygon(QPolygonF(corners_of(shape)))
         path.closeSubpath()
-    elif shape.kind == "ellipse":
+    elif shape.kind == "ellipse" and shape.grid is None:
         path.addEllipse(QRectF(*shape.numbers))
     else:
         path.addRect(QRectF(*shape.numbers))
@@ -47,19 +50,20 @@ def handles_of(shape: Shape) -> list[QPointF]:
     return corners + [(a + b) / 2 for a, b in zip(corners, following, strict=True)]
 
 
-def label_point(shape: Shape) -> QPointF:
-    """A point of the outline that no handle covers."""
-    if shape.kind == "polygon":
-        first, second = corners_of(shape)[:2]
-        return first + (second - first) / 4
-    diagonal = (1 - math.sqrt(0.5)) / 2
-    return _in_box(shape, *((diagonal, diagonal) if shape.kind == "ellipse" else (0.25, 0)))
-
-
 def moved(shape: Shape, shift: QPointF) -> Shape:
     if shape.kind == "polygon":
         return polygon_through([corner + shift for corner in corners_of(shape)])
-    return Shape(shape.kind, QRectF(*shape.numbers).translated(shift).getRect())  # type: ignore[arg-type]
+    return shape._replace(numbers=QRectF(*shape.numbers).translated(shift).getRect())  # type: ignore[arg-type]
+
+
+def copy_beside(shape: Shape, picture: QSize) -> Shape:
+    """Return the shape moved to its right, or else below it, or else a little."""
+    box, room = outline_of(shape).boundingRect(), QRectF(0, 0, picture.width(), picture.height())
+    for shift in (QPointF(box.width(), 0), QPointF(0, box.height())):
+        if room.contains(box.center() + shift):
+            return moved(shape, shift)
+    step, inwards = math.ceil(picture.height() / 20), room.center() - box.center()
+    return moved(shape, QPointF(math.copysign(step, inwards.x()), math.copysign(step, inwards.y())))
 
 
 def with_handle_at(shape: Shape, handle: int, point: QPointF) -> Shape:
@@ -76,7 +80,19 @@ def with_handle_at(shape: Shape, handle: int, point: QPointF) -> Shape:
         (box.setRight if across else box.setLeft)(point.x())
     if down != 0.5:
         (box.setBottom if down else box.setTop)(point.y())
-    return box_between(shape.kind, box.topLeft(), box.bottomRight())
+    return box_between(shape, box.topLeft(), box.bottomRight())
+
+
+def squared(corner: QPointF, opposite: QPointF) -> QPointF:
+    reach = opposite - corner
+    side = max(abs(reach.x()), abs(reach.y()))
+    return corner + QPointF(math.copysign(side, reach.x()), math.copysign(side, reach.y()))
+
+
+def levelled(start: QPointF, end: QPointF) -> QPointF:
+    """Return the end of the nearest level or upright line."""
+    is_level = abs(end.x() - start.x()) >= abs(end.y() - start.y())
+    return QPointF(end.x(), start.y()) if is_level else QPointF(start.x(), end.y())
 
 
 def _in_box(shape: Shape, across: float, down: float) -> QPointF:

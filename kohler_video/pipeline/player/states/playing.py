@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
     from kohler_video.pipeline.player.playhead import Playhead
 
-_LIVE_SPARE_SHARE = 0.6  # of a frame's period, for a race's slow lane
-
 
 class Playing:
     """Each call of `run` shows or drops one frame, unless a new request interrupts it."""
@@ -24,29 +22,23 @@ class Playing:
 
     def run(self, request: WorkRequest) -> None:
         head, reader, options = self._head, self._head.reader, request.options
-        racing_on_a_still = options.race and reader.source.still
-        frame = head.frame if racing_on_a_still else reader.peek()
+        frame = reader.peek()
         if frame is None or (options.marks.last and frame.index > options.marks.last.frame):
             self._reach_end(request)
             return
-        due = deadline = reader.captured_at
+        due = reader.captured_at
         paced = not reader.source.live and options.pace is not Pace.UNPACED
-        if racing_on_a_still:
-            due = deadline = time.perf_counter() + reader.period
-        elif paced:
+        if paced:
             seconds = reader.clock_time(frame)
-            due = deadline = head.clock.due(seconds, min(head.time, seconds), options.speed)
+            due = head.clock.due(seconds, min(head.time, seconds), options.speed)
             if self._drops(request, frame, due) or not self._await_idle_cores(request, due):
                 return
-        elif reader.source.live:
-            deadline += _LIVE_SPARE_SHARE * reader.period
-        else:
+        elif not reader.source.live:
             head.clock.stop()
         if head.next_result is None:
             start = time.perf_counter()
-            head.next_result = head.runner.process(request, frame, deadline)
-            # A race fills whatever time there is; only what runs over counts.
-            self._work = time.perf_counter() - (max(start, deadline) if options.race else start)
+            head.next_result = head.runner.process(request, frame)
+            self._work = time.perf_counter() - start
         if options.pace is Pace.EVERY_FRAME and not reader.source.live:
             head.channel.await_painter(request)
         if head.channel.sleep(request, due):
@@ -55,8 +47,7 @@ class Playing:
             update = Update(frame, analysis, due, follows=head.unbroken)
             head.show(request, update, newest_only=not paced)
             head.unbroken = True
-            if not options.race:
-                head.hints.played(analysis.result)
+            head.hints.played(analysis.result)
 
     def _await_idle_cores(self, request: WorkRequest, due: float) -> bool:
         """If there is time, let the last frame be painted and the next decoded before analysing.
@@ -65,7 +56,7 @@ class Playing:
         came first.
         """
         lead = max(self._head.reader.period / request.options.speed / 2, 4 * self._work)
-        return request.options.race or self._head.channel.sleep(request, due - lead)
+        return self._head.channel.sleep(request, due - lead)
 
     def _drops(self, request: WorkRequest, frame: Frame, due: float) -> bool:
         head, reader = self._head, self._head.reader
@@ -87,7 +78,7 @@ class Playing:
         if reader.source.live or last is None or reader.source.still:
             head.release_live_source()
             head.channel.set_options(playing=False)
-        elif options.loop or options.race or head.at_end:
+        elif options.loop or head.at_end:
             reader.seek(options.marks.first_frame)
             if (first := reader.peek()) is None:
                 head.channel.set_options(playing=False)  # the file has lost its frames
@@ -96,7 +87,7 @@ class Playing:
             head.clock.rewind(length)
             head.time -= length
             head.next_result = head.skipped = None
-            head.runner.reset(looping=True)
+            head.runner.reset()
         else:
             if head.skipped is not None:  # the last frame stays on the screen: it must be shown
                 head.show(request, Update(last, head.runner.process(request, last)))

@@ -6,6 +6,7 @@ import time
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import SourceError
+from kohler_video.pipeline.frames.memory import colours_needed
 from kohler_video.pipeline.player.channel import Update, WorkRequest
 
 if TYPE_CHECKING:
@@ -52,10 +53,11 @@ class Redrawing:
         head.next_result = head.skipped = None
         if self.seek is not None:
             head.runner.reset()
-        if request.options.needs_colour != reader.colour and not reader.source.live:
-            reader.colour = request.options.needs_colour
+        if not reader.source.live:
             head.frame = head.frame or reader.take()  # the first may have been read for a preview
-            self._must_read_again = True
+            colours = colours_needed(request.options.settings, colour=request.options.colour)
+            if colours != reader.colours:
+                reader.colours, self._must_read_again = colours, True
         index = head.frame.index if self._must_read_again and head.frame else None
         if (index := index if self.seek is None else self.seek) is not None:
             head.frame = reader.seek_to_frame(index, request.cancel.raise_if_cancelled)

@@ -1,0 +1,40 @@
+"""The entries of "Start from": the commands' presets, and the paper's defaults."""
+
+from typing import Any
+
+from kohler_video.settings.declaration import Step
+from kohler_video.settings.presets import PRESETS, preset_values
+from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
+
+PLAIN = "plain"
+_TIPS = {
+    "page": "Dark ink on unevenly lit paper",
+    "particles": "Count cells, colonies or grains",
+    "moving": "Whatever moves before a fixed camera. For one picture, it asks for the empty scene",
+    PLAIN: "The paper's method: the highest contrast, and no other step",
+}
+# Each entry's name, with its tip.
+STARTS = {name: _TIPS.get(name, f"The settings of --preset {name}") for name in (*PRESETS, PLAIN)}
+# What one goes on to change does not make it another preset.
+_DEFINING = {name for values in PRESETS.values() for name in values}
+_DEFINING -= {"render", "objects", "min_area"}
+
+
+def values_for(start: str, *, live: bool) -> dict[str, Any]:
+    """Return every setting but the speed, and what the user has said about this very scene."""
+    values = {} if start == PLAIN else preset_values(start, live=live)
+    return {
+        name: values.get(name, DEFAULTS[name])
+        for name, rules in DECLARATIONS.items()
+        if not (rules.step is Step.REGIONS or rules.only_speed or name in ("scale", "expect"))
+    }
+
+
+def start_of(settings: Settings) -> str | None:
+    """Return the entry whose steps are in force, with any kind of background."""
+    present = vars(settings) | {"background": settings.background and "clip"}
+    for start in STARTS:
+        values = values_for(start, live=False)
+        if all(present[name] == values[name] for name in _DEFINING & values.keys()):
+            return start
+    return None

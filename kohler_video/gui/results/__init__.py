@@ -1,0 +1,1 @@
+"""Internal: the table of the objects of the frame on the screen, and their sizes."""

@@ -1,0 +1,123 @@
+"""The histogram of the objects' areas, with the area limits as lines that can be dragged."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import Qt
+
+from kohler_video.gui.plots.plot import Plot
+from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.controls import unit_text
+from kohler_video.settings.choices import AUTO
+
+if TYPE_CHECKING:
+    from kohler_video.gui.results.measured import Measured
+    from kohler_video.gui.session import Session
+
+_BARS = 36
+_MARGIN = 0.03  # of the axis, at each end: where a line rests while it limits nothing
+
+
+class SizePlot(Plot):
+    """Areas range from a speck's to a clump's, so positions are the logarithms of their pixels."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__("Sizes", "Area", "Objects")
+        self.setToolTip(
+            "Green objects are kept, and grey ones dropped. Drag a line to set an area limit,\n"
+            "and to its end of the axis to remove it."
+        )
+        self._session = session
+        self._decades, self._units = (0, 0), (1.0, "")
+        self._top = 0
+        self.unlimited, self.kept = (
+            pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None), brush=colour)
+            for colour in (theme.faded(theme.MUTED, 130), theme.GOOD)
+        )
+        self.lines = {"min_area": self._new_line(0.88), "max_area": self._new_line(0.62)}
+        for item in (self.unlimited, self.kept, *self.lines.values()):
+            self.addItem(item)
+        self.show_sizes(None)
+
+    def show_sizes(self, measured: Measured | None) -> None:
+        is_shown = measured is not None and len(measured.unlimited) > 0
+        for item in (self.unlimited, self.kept, *self.lines.values()):
+            item.setVisible(is_shown)
+        if measured is None or not is_shown:
+            self.span("left", 0, 1, ticks=2)
+            self._top = 0
+            return
+        kept, limits = (
+            measured.table["area"],
+            {n: getattr(measured.settings, n) for n in self.lines},
+        )
+        texts = {name: f"{area} px" if area else "any" for name, area in limits.items()}
+        if limits["min_area"] == AUTO:  # it lies just below the least area that was kept
+            texts["min_area"], limits["min_area"] = AUTO, int(kept.min()) if len(kept) else None
+        self._fit_areas(measured, [area for area in limits.values() if area])
+        edges = np.linspace(*self._decades, _BARS + 1)
+        tallest = 1
+        for bars, areas in ((self.unlimited, measured.unlimited), (self.kept, kept)):
+            heights = np.histogram(np.log10(areas), edges)[0]
+            bars.setOpts(x0=edges[:-1], x1=edges[1:] - 0.15 * np.diff(edges), height=heights)
+            tallest = heights.max() or tallest  # of the kept ones, which many specks must not dwarf
+        if not 0.4 * self._top < tallest < self._top:
+            self._top = math.ceil(1.3 * tallest)
+            self.span("left", 0, self._top, ticks=3)
+        for (name, line), rest in zip(self.lines.items(), self._rests, strict=True):
+            line.label.setFormat(texts[name])
+            line.setMovable(not self._session.options.recording)
+            if not line.moving:
+                line.setValue(math.log10(area) if (area := limits[name]) else rest)
+
+    @property
+    def _rests(self) -> tuple[float, float]:
+        low, high = self._decades
+        return low - _MARGIN * (high - low), high + _MARGIN * (high - low)
+
+    def _fit_areas(self, measured: Measured, limits: list[int]) -> None:
+        """The axis moves only when it must, and never under a line that is being dragged."""
+        areas = np.log10(np.concatenate([measured.unlimited, measured.table["area"], limits]))
+        low, high = math.floor(areas.min()), math.floor(areas.max()) + 1
+        first, last = self._decades
+        suits = first <= low and high <= last and last - first <= high - low + 1
+        units = measured.pixel_area, measured.unit
+        if any(line.moving for line in self.lines.values()) or (suits and units == self._units):
+            return
+        self._decades, self._units = (low, high), units
+        shift, axis = math.log10(measured.pixel_area), self.getAxis("bottom")
+        factors = (1, 2, 5) if high - low < 3 else (1,)
+        powers = range(math.floor(low + shift), math.ceil(high + shift) + 1, (high - low + 4) // 5)
+        ticks = [factor * 10.0**power for power in powers for factor in factors]
+        axis.setTicks([[(math.log10(tick) - shift, f"{tick:g}") for tick in ticks]])
+        axis.setLabel(f"Area ({unit_text(measured.unit)})")
+        self.setXRange(*self._rests, padding=0.02)
+        for line in self.lines.values():
+            line.setBounds(self._rests)
+
+    def _new_line(self, row: float) -> Any:
+        line = pg.InfiniteLine(
+            pen=pg.mkPen(theme.THRESHOLD, width=2),
+            hoverPen=pg.mkPen(theme.THRESHOLD, width=8),  # also how near the mouse must come
+            movable=True,
+            label="",
+            labelOpts={"position": row, "color": "white", "fill": theme.THRESHOLD.darker(115)},
+        )
+        line.label.textItem.document().setDocumentMargin(1)
+        line.setCursor(Qt.CursorShape.SizeHorCursor)
+        line.sigDragged.connect(self._limit)
+        return line
+
+    def _limit(self, line: Any) -> None:
+        settings, (low, high) = self._session.settings, self._decades
+        area = round(10 ** line.value())
+        if line is self.lines["min_area"]:
+            area = min(area, settings.max_area or area)
+            self._session.adjust(min_area=area if line.value() > low else None)
+        else:
+            area = max(area, settings.min_area if isinstance(settings.min_area, int) else 1, 1)
+            self._session.adjust(max_area=area if line.value() < high else None)

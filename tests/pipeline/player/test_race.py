@@ -1,0 +1,85 @@
+"""The race gives each method the same time, and reports only what each has done."""
+
+import itertools
+import time
+
+import numpy as np
+import pytest
+
+import kohler_video as kv
+from kohler_video.kernels.curve.direct import DirectScans
+from kohler_video.kernels.runtime.cancel import CancelToken
+from kohler_video.pipeline.player import race
+from kohler_video.pipeline.player.options import Mark, Marks
+from kohler_video.pipeline.player.states import racing
+from tests.io import scene
+from tests.io.clips import write_clip
+from tests.io.scripted import serve
+from tests.pipeline.player.watching import playing
+
+
+@pytest.fixture(scope="module")
+def clip(tmp_path_factory):
+    return write_clip(tmp_path_factory.mktemp("race") / "clip.mp4", range(30))
+
+
+def first_standings(updates):
+    return next(update.analysis.race for update in updates() if update.analysis.race)
+
+
+def test_rates_and_places_follow_from_each_methods_own_time(monkeypatch):
+    """On a made-up clock, a curve costs direct 1 s, fast 1/16 s and linear 1/64 s."""
+    now = [0.0]
+
+    def count(image, *, method, **options):
+        now[0] += {"fast": 1 / 16, "linear": 1 / 64}[method]
+        return real_count(image, method=method, **options)
+
+    def advance(scans, passes):
+        now[0] += 1 / 128
+        real_advance(scans, 1)
+
+    real_count, real_advance, settings = race.count_boundaries, DirectScans.advance, kv.Settings()
+    greys = np.arange(129, dtype=np.uint8).reshape(3, 43)  # 128 thresholds
+    frames = [
+        race.RaceFrame.of(kv.Frame(index, 0, greys), kv.segment(greys), settings)
+        for index in range(50)
+    ]
+    contest = race.Race(settings, CancelToken())
+    with monkeypatch.context() as patch:
+        patch.setattr(race, "count_boundaries", count)
+        patch.setattr(DirectScans, "advance", advance)
+        for clock in ("perf_counter", "thread_time"):
+            patch.setattr(time, clock, lambda: now[0])
+        *_, last = (contest.take_turns(frames, 1 / 8) for _ in range(20))
+    found = {
+        name: (lane.rate, lane.progress, lane.frame.index) for name, lane in last.lanes.items()
+    }
+    assert found == {"direct": (1, 2.5, 1), "fast": (16, 40, 39), "linear": (64, 160, 9)}
+    assert (last.seconds, last.compared, last.unequal) == (2.5, 2, 0)
+
+
+def test_a_lap_is_the_marked_part(clip):
+    with playing(clip, race=True, marks=Marks(Mark(5, 0.2), Mark(8, 0.32))) as (_, updates):
+        standings = first_standings(updates)
+    assert standings.frames == 4
+    for lane in standings.lanes.values():
+        assert scene.number_of(lane.frame.grey) == 5 + max(0, int(lane.progress) - 1) % 4
+
+
+def test_a_long_clip_is_raced_from_the_frame_on_the_screen(clip, monkeypatch):
+    monkeypatch.setattr(racing, "_MOST_BYTES", 3 * scene.WIDTH * scene.HEIGHT)
+    with playing(clip, playing=False) as (player, updates):
+        player.channel.seek(20)
+        next(updates())
+        player.channel.set_options(race=True, playing=True)
+        standings = first_standings(updates)
+    assert standings.frames == 3
+    assert {lane.frame.index for lane in standings.lanes.values()} <= {20, 21, 22}
+
+
+def test_on_a_live_source_the_quick_methods_have_the_newest_frame():
+    with serve() as (_, url), playing(url + "/video", race=True) as (_, updates):
+        shown = list(itertools.islice(updates(), 1, 8))
+    indices = [update.analysis.race.lanes["linear"].frame.index for update in shown]
+    assert indices == sorted(indices) and indices[0] < indices[-1] <= shown[-1].frame.index
