@@ -220,7 +220,8 @@ class Session(QObject):
             self._adopt(channel.options)  # it may tell of a change that has just been made
             if event is PlayerEvent.OPENED:
                 self.changed.emit()
-            self.player_event.emit(event, text)
+            if event is not PlayerEvent.UNFIT or channel.unfit == self.settings:  # or since mended
+                self.player_event.emit(event, text)
         if channel.hint != self.hint:
             self.hint = channel.hint
             self.hint_changed.emit()

@@ -18,7 +18,7 @@ from kohler_video.io.remote import UNVERIFIED
 from kohler_video.pipeline.player import options
 from tests.io import scene
 from tests.io.clips import read_all
-from tests.io.scripted import Camera
+from tests.io.scripted import Camera, wait_until
 
 
 def accept_offer(viewer, label):
@@ -55,6 +55,15 @@ def test_a_region_off_the_picture_is_removed_with_a_click(viewer, bands):
     viewer.session.adjust(region=["rect:500,500,9,9"], classes=3)
     accept_offer(viewer, "Remove the regions")
     assert viewer.session.settings == kv.Settings(classes=3)
+
+
+def test_settings_that_were_mended_meanwhile_are_not_reported(viewer, bands):
+    viewer.open(bands)
+    session, channel = viewer.session, viewer.session.player.channel
+    session.adjust(region=["rect:500,500,9,9"])
+    wait_until(lambda: channel.remedy)  # the window's thread takes no event in this time
+    viewer.redrawn(lambda: session.adjust(region=()))
+    assert not viewer.message
 
 
 def test_a_clip_background_gives_way_on_a_camera_and_on_a_still(viewer, bands, monkeypatch):

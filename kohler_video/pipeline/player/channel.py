@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.fitting import Remedy
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.results import FrameResult
+    from kohler_video.settings.value import Settings
 
 NOTHING_RECORDED = "The recording was stopped before its first frame, so no file was written."
 
@@ -81,7 +82,8 @@ class PlayerChannel:
         self.closed = False
         self.writing = False  # a recording, which goes on for a moment after it is stopped
         self.hint: Hint | None = None
-        self.remedy: Remedy | None = None  # for the latest UNFIT
+        self.unfit: Settings | None = None  # those of the latest UNFIT
+        self.remedy: Remedy | None = None  # for them
         self.scan_progress: float | None = None  # from 0 to 1, if the clip's length is known
         self.scan_cancelled = threading.Event()
         self.notify = notify

@@ -80,10 +80,10 @@ class Playback:
         frame = head.frame if self._redrawing.is_needed(request) else self.runner.latest
         self._redrawing.invalidate()
         head.hints.forget()
-        self._channel.remedy = None
+        settings = request.options.settings
+        self._channel.unfit, self._channel.remedy = settings, None
         if frame is not None:
             self._channel.preview(Update(frame, None))
-            settings = request.options.settings
             self._channel.remedy = find_remedy(settings, head.reader.source, frame)
         self._channel.tell(PlayerEvent.UNFIT, str(error))
         self._channel.set_options(recording=None)
