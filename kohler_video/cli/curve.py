@@ -75,8 +75,8 @@ def run(args: argparse.Namespace) -> int:
         save_curve(
             source, frame, result, settings, csv=csv, plot=args.plot, overwrite=args.overwrite
         )
-    hints, findings = HintFinder(), Findings()
-    if hints.add(result):
+    hints, findings = HintFinder(source, counting=False), Findings()
+    if hints.add(frame, result):
         status.say(f"hint: {hints.hint}")
     messages.tell_all()
     findings.add(frame, result)

@@ -100,7 +100,12 @@ def run(args: argparse.Namespace) -> int:
         stop_on_interrupt(also_on_termination=source.live) as stop,
         progress,
     ):
-        reporter = _Reporter(source, progress, _expected_frames(source, args.start, args.duration))
+        reporter = _Reporter(
+            source,
+            progress,
+            _expected_frames(source, args.start, args.duration),
+            destinations.needs_objects,
+        )
         reporter.begin(settings)
         summary = export(
             source,
@@ -135,12 +140,14 @@ def _expected_frames(source: Source, start: float | None, duration: float | None
 class _Reporter:
     """Tells the user each thing once, as soon as it is known."""
 
-    def __init__(self, source: Source, progress: Progress, expected_frames: int | None) -> None:
+    def __init__(
+        self, source: Source, progress: Progress, expected_frames: int | None, counting: bool
+    ) -> None:
         self._source = source
         self._progress = progress
         self._expected_frames = expected_frames
         self._messages = SourceMessages(source, progress.say)
-        self._hints = HintFinder()
+        self._hints = HintFinder(source, counting=counting)
         self._is_first_frame = True
 
     def begin(self, settings: Settings) -> None:
@@ -157,7 +164,7 @@ class _Reporter:
             progress.begin(self._expected_frames)
             if source.live:
                 progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
-        if self._hints.add(result):
+        if self._hints.add(frame, result):
             progress.say(f"hint: frame {frame.index}: {self._hints.hint}")
         self._messages.tell_new()
         progress.advance()

@@ -7,6 +7,7 @@ from skimage import data
 
 import kohler_video as kv
 from kohler_video.analysis.hints import find_hint
+from kohler_video.cli.main import main
 from tests.analysis.pictures import noisy, square
 
 PLAIN = noisy(170 - 60 * square(50), 2)
@@ -68,3 +69,42 @@ def test_a_right_threshold_gets_no_hint(picture):
 
 def test_fixed_thresholds_get_no_hint():
     assert find_hint(kv.segment(with_highlights(), thresholds=[200])) is None
+
+
+def dots(ground, grey):
+    picture = np.full((160, 200, *np.shape(ground)), ground, np.uint8)
+    for x, y in ((70, 60), (100, 100), (130, 60), (70, 100)):
+        cv2.circle(picture, (x, y), 8, grey, -1)
+    return picture
+
+
+@pytest.mark.parametrize(
+    ("picture", "options", "flag"),
+    [
+        (noisy(dots(200, 60), 2), {}, "--objects dark"),
+        (cv2.circle(dots(30, 200), (100, 80), 70, 200, 2), {"fill_holes": True}, "--split"),
+        (
+            np.uint8(dots(200, 60) * np.tile([[1, 0.3], [0.3, 1]], (80, 100))),
+            {"objects": "dark"},
+            "--filter gaussian",
+        ),
+        (noisy(dots(100, 124), 12), {}, "--filter gaussian"),
+    ],
+    ids=["wrong side", "dish", "mosaic", "noise"],
+)
+def test_following_the_hint_mends_the_count(picture, options, flag):
+    options = {"select": "robust", "min_area": 30, **options}
+    result = kv.segment(picture, **options)
+    hint = find_hint(result)
+    assert len(result.measure()["x"]) != 4 and f"; try {flag}" in str(hint)
+    mended = kv.segment(picture, **options | hint.changes)
+    assert len(mended.measure()["x"]) == 4 and find_hint(mended) is None
+
+
+def test_the_command_notices_objects_that_differ_only_in_colour(tmp_path, capsys):
+    cv2.imwrite(path := str(tmp_path / "a.png"), noisy(dots((70, 104, 150), (60, 152, 60)), 2))
+    words = ["segment", path, "--select", "robust", "--counts", "-"]
+    assert main(words) == 0
+    assert "only in colour; try --filter channel:green\n" in capsys.readouterr().err
+    assert main([*words, "--filter", "channel:green"]) == 0
+    assert capsys.readouterr().out.splitlines()[1].startswith("0,0.000000,4,")

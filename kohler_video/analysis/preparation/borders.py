@@ -20,6 +20,7 @@ _RINGING = 0.3  # of the step: how far compression disturbs the lines just befor
 _RINGING_LINES = 10
 _MOST_MARKED = 0.2  # the share of a bar's last line that may stand out; twice that of all of it
 _LEAST_SCENE = 0.2  # of the picture's side; a portrait clip in a wide frame has 0.32
+_THICKEST_DATA_BAR = 0.3  # of that side
 _SAMPLES = 96  # of each line
 
 
@@ -71,6 +72,8 @@ def _opposite_bars(grey: Array, unit: float) -> tuple[int, int]:
     with np.errstate(invalid="ignore"):  # infinities
         ends = [np.abs(lines - _middle(lines[0])) / unit for lines in (sample, sample[::-1])]
         first, last = map(_bar_thickness, ends)
+        first = max(first, _data_bar_thickness(sample, unit))
+        last = max(last, _data_bar_thickness(sample[::-1], unit))
         # Where the scene is nearly as dark as a bar there is no step, but bars come in pairs.
         if first and not last and _ends_faintly(ends[1], first):
             last = first
@@ -115,6 +118,20 @@ def _bar_thickness(deviations: Array) -> int:
             whole = 0.85 * typical[line + 2 : line + 4].max()
             return int(line + (typical[line:] >= whole).argmax())
     return 0
+
+
+def _data_bar_thickness(lines: Array, unit: float) -> int:
+    """An instrument's bar has a frame and text, but is nearly all black, white or one grey."""
+    near = lines[: round(_THICKEST_DATA_BAR * len(lines)) + 4]
+    greys = lines.min(), lines.max(), _middle(near[:8].ravel())
+    drawn = np.logical_or.reduce([np.abs(near - grey) <= _FLAT * unit for grey in greys]).mean(
+        axis=1
+    )
+    ends = np.flatnonzero((drawn[:-3] > 0.9) & (np.maximum(drawn[2:-1], drawn[3:]) < _MOST_MARKED))
+    if not len(ends) or ends[0] < 8 or drawn[: ends[0]].mean() < 1 - _MOST_MARKED:
+        return 0
+    end = int(ends[0]) + 1
+    return end + int(drawn[end] > _MOST_MARKED) if np.ptp(near[:end]) > 128 * unit else 0
 
 
 def _shows_ground(deviations: Array, noise: float) -> bool:

@@ -114,7 +114,6 @@ def _segment(task: Task) -> TaskOutcome:
     recipe, path, csv = task.recipe, Path(task.item.path), Path(task.file(THRESHOLDS_SUFFIX))
     if recipe.settings.threads is not None:
         _limit_threads(recipe.settings.threads)
-    tally = _Tally()
     with open_source(path, channel=recipe.channel, rate=recipe.rate) as source:
         is_picture = source.still and (looks_like_still(path) or still_format(path) is not None)
         suffix = STILL_SUFFIX if is_picture else recipe.video_suffix
@@ -122,6 +121,7 @@ def _segment(task: Task) -> TaskOutcome:
             csv.parent.mkdir(parents=True, exist_ok=True)
         tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}
         destinations = Destinations(task.file(suffix), csv, **tables, columns=recipe.columns)
+        tally = _Tally(HintFinder(source, counting=destinations.needs_objects))
         start = None if source.still else recipe.start
         summary = export(
             source, recipe.settings, destinations, overwrite=True, start=start, on_frame=tally.add
@@ -152,12 +152,12 @@ def _limit_threads(count: int) -> None:
 class _Tally:
     """Counts each threshold's values, so that memory does not grow with the clip."""
 
-    def __init__(self) -> None:
-        self.hints = HintFinder()
+    def __init__(self, hints: HintFinder) -> None:
+        self.hints = hints
         self._columns: dict[int, Counter[float]] = {}
 
     def add(self, frame: Frame, result: Segmentation) -> None:
-        self.hints.add(result)
+        self.hints.add(frame, result)
         for column, threshold in enumerate(result.thresholds.tolist()):
             self._columns.setdefault(column, Counter())[threshold] += 1
 

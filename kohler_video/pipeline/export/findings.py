@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
+
+from kohler_video._errors import KohlerError
 
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.source import Source
 
 UNJUDGED = "the background does not show that scene, or has only just begun to learn it"
 _MOST_SPANS = 20
+_MOST_COLOUR_LOOKS = 3
 
 # The analysis is imported late, so that Numba loads while the first frames are decoded.
 
@@ -22,20 +27,38 @@ class HintFinder:
         hint: The first that was found.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, source: Source, *, counting: bool) -> None:
+        """`counting` says that the objects are measured."""
         self.hint: Hint | None = None
+        self._source, self._counting = source, counting
+        self._colour_looks = 0
         self._frames_seen = 0
 
-    def add(self, result: Segmentation) -> bool:
+    def add(self, frame: Frame, result: Segmentation) -> bool:
         """Take the next result, and return whether the hint was found in it."""
         if self.hint is not None:
             return False
         from kohler_video.analysis.hints import find_hint, is_hint_frame
 
         if is_hint_frame(self._frames_seen):
-            self.hint = find_hint(result)
+            self.hint = find_hint(
+                result, counting=self._counting, colour=lambda: self._colour(frame)
+            )
         self._frames_seen += 1
         return self.hint is not None
+
+    def _colour(self, frame: Frame) -> Picture | None:
+        """Read the frame again if it came without its colour. An empty arena would ask often."""
+        path, self._colour_looks = self._source.path, self._colour_looks + 1
+        if frame.colour is not None or path is None or self._colour_looks > _MOST_COLOUR_LOOKS:
+            return frame.colour
+        from kohler_video.io.opening import open_source
+
+        with suppress(KohlerError), open_source(path, colour=True) as again:
+            again.seek(frame.index)
+            if (found := next(again, None)) and found.grey.shape == frame.grey.shape:
+                return found.colour
+        return None
 
 
 class Findings:

@@ -81,3 +81,15 @@ def test_without_its_bars_a_picture_has_its_own_threshold(select, filters):
     assert result.thresholds == kv.segment(picture[30:-30], **options).thresholds
     assert result.mask.sum() == pytest.approx(50 * 50, rel=0.1)
     assert kv.segment(picture, **options).thresholds < 100
+
+
+@pytest.mark.parametrize(("ground", "ink"), [(0, 255), (255, 0), (40, 255)])
+@pytest.mark.parametrize("frame", [1, 3])
+@pytest.mark.parametrize("on_top", [False, True])
+def test_an_instruments_framed_data_bar(ground, ink, frame, on_top):
+    bar = np.pad(np.full((30, 240 - 2 * frame), ground, np.uint8), frame, constant_values=ink)
+    cv2.putText(bar, "5 kV | x2000 | 1 um", (6, 20), 0, 0.5, ink, 1)
+    picture = np.vstack([noisy(100 + 60 * square(50), 6), bar])
+    assert_found(
+        picture[::-1] if on_top else picture, (len(bar) * on_top, len(bar) * (not on_top), 0, 0)
+    )

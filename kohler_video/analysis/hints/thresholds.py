@@ -4,11 +4,10 @@ Each remedy is tried on the frame. It is offered only if the threshold that it l
 clearly higher robust score than the present ones.
 """
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
+from kohler_video.analysis.hints.hint import Hint
 from kohler_video.analysis.levels import Mask, both
 from kohler_video.analysis.objects.captions import find_captions
 from kohler_video.analysis.preparation.borders import find_bars
@@ -25,32 +24,7 @@ _MOST_CAPTIONS = 3  # with more rows of letters, the text is what the user is af
 _MOST_CAPTION_SHARE = 0.1  # of the pixels, above a threshold that a caption decides
 
 
-class Hint(NamedTuple):
-    """What is wrong with a threshold, and the change of settings that mends it."""
-
-    problem: str  # a clause in lower case
-    flags: str
-    action: str  # the label of a button
-    changes: dict[str, Any]  # for `settings_from_values`
-
-    def __str__(self) -> str:
-        return f"{self.problem}; try {self.flags}"
-
-
-def is_hint_frame(frames_seen: int) -> bool:
-    """Whether to call `find_hint` after this many frames. It can cost several frames' work.
-
-    The early looks are for clips that fade in.
-    """
-    return frames_seen in (10, 25, 50) or frames_seen % 100 == 0
-
-
-def find_hint(result: Segmentation) -> Hint | None:
-    """Return the one thing that would help most, if anything is wrong."""
-    if result._settings.thresholds is not None or not len(result.thresholds):
-        return None
-    if result._settings.background is not None:
-        return None
+def hint_on_thresholds(result: Segmentation) -> Hint | None:
     if result.filtered.ndim != 2:
         return _against_specks(result)
     return _against_bars(result) or _against_specks(result) or _against_captions(result)

@@ -1,0 +1,39 @@
+"""Internal: notices when a result is probably not what the user is after, and says what to do."""
+
+from collections.abc import Callable
+
+from kohler_video.analysis.hints.hint import Hint
+from kohler_video.analysis.hints.objects import hint_on_objects
+from kohler_video.analysis.hints.pictures import hint_on_picture
+from kohler_video.analysis.hints.thresholds import hint_on_thresholds
+from kohler_video.analysis.levels import Array
+from kohler_video.analysis.segmentation import Segmentation
+
+__all__ = ["Hint", "find_hint", "is_hint_frame"]
+
+
+def is_hint_frame(frames_seen: int) -> bool:
+    """Whether to call `find_hint` after this many frames. It can cost several frames' work.
+
+    The early looks are for clips that fade in.
+    """
+    return frames_seen in (10, 25, 50) or frames_seen % 100 == 0
+
+
+def find_hint(
+    result: Segmentation,
+    *,
+    counting: bool = False,
+    colour: Callable[[], Array | None] = lambda: None,
+) -> Hint | None:
+    """Return the one thing that would help most, if anything is wrong.
+
+    `counting` says that the objects are shown or measured. `colour` gives the frame as RGB, and is
+    called only if its greys show nothing.
+    """
+    if result._settings.thresholds is not None or result._settings.background is not None:
+        return None
+    hint = hint_on_picture(result, colour)
+    if hint or not len(result.thresholds):
+        return hint
+    return hint_on_thresholds(result) or hint_on_objects(result, counting)

@@ -1,0 +1,45 @@
+"""Notices when one object has taken the place of those that were to be counted."""
+
+from kohler_video.analysis.hints.hint import Hint
+from kohler_video.analysis.objects.clean_up import is_cleaned
+from kohler_video.analysis.objects.components import find_objects
+from kohler_video.analysis.objects.holes import find_rims, owners_of
+from kohler_video.analysis.segmentation import Segmentation
+
+_SPANNING = 0.85  # of the picture's width and height, that the ground reaches across
+_LEAST_DISH = 0.05  # of the picture
+
+
+def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
+    settings = result._settings
+    is_wanted = counting or is_cleaned(settings) or settings.render in ("overlay", "objects")
+    if not is_wanted or result.filtered.ndim != 2:
+        return None
+    parts, inside = find_objects(marked := result._marked(settings.objects)), result._picture.inside
+    pixels = marked.size if inside is None else inside.sum()
+    if 2 * parts.areas.sum() > pixels and _is_ground(result, settings.objects):
+        other = "dark" if settings.objects == "light" else "light"
+        if not _is_ground(result, other):
+            problem = "one object covers most of the picture, so it is probably the ground"
+            return Hint(problem, f"--objects {other}", f"Use {other} objects", {"objects": other})
+    if settings.fill_holes and not settings.split and len(parts):
+        filled = find_objects(marked, fill_holes=True, counted=inside)
+        is_large = filled.areas[owners_of(parts, filled)] > _LEAST_DISH * pixels
+        if (find_rims(parts, filled) & is_large).any():
+            problem = "filling the holes of a rim has swallowed the objects inside it"
+            flags = "--split, which leaves the rim out, or --no-fill-holes"
+            return Hint(problem, flags, "Leave the rim out", {"split": True})
+    return None
+
+
+def _is_ground(result: Segmentation, side: str) -> bool:
+    """Whether one patch on that side reaches across the picture, and holds most of it."""
+    patches, regions = find_objects(result._marked(side)), result._picture.regions
+    if not len(patches):
+        return False
+    (height, width), largest = patches.size, patches.areas.argmax()
+    pixels = height * width if regions is None else regions.inside.sum()
+    width, height = (width, height) if regions is None else regions.box[2:]
+    left, top, right, bottom = patches.boxes[largest]
+    spans = right - left > _SPANNING * width and bottom - top > _SPANNING * height
+    return bool(spans and 2 * patches.areas[largest] > pixels)
