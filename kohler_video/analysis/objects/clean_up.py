@@ -49,7 +49,7 @@ def clean_up(
     sizes, history = Sizes(), SizeHistory() if history is None else history
     if needs_sizes(settings) and len(objects):
         if settings.split:
-            objects = _split(objects, picture, settings, greys()[0], history)
+            objects = _split(objects, picture, settings, greys(), history)
         else:
             history.add(sizes_of(objects.areas))
         sizes = history.sizes
@@ -73,7 +73,7 @@ def _split(
     objects: Objects,
     picture: PreparedImage,
     settings: Settings,
-    ground: float,
+    greys: tuple[float, float],
     history: SizeHistory,
 ) -> Objects:
     from kohler_video.analysis.objects.dividing import count_by_area, divide_objects
@@ -85,7 +85,7 @@ def _split(
         chosen = objects.areas > _CLUMP * earlier.usual
     slenderness = np.zeros(len(objects))
     if chosen.any():
-        objects, slenderness = split_objects(objects, chosen, picture.values, ground)
+        objects, slenderness = split_objects(objects, chosen, picture.values, *greys)
     sizes = sizes_of(objects.areas, slenderness)
     history.add(sizes._replace(slenderness=earlier.slenderness) if is_known else sizes)
     return divide_objects(objects, count_by_area(objects.areas, slenderness, history.sizes))

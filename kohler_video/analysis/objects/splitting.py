@@ -21,7 +21,7 @@ _GAP = 5  # pixels around an object, which the smoothing does not cross
 
 
 def split_objects(
-    every: Objects, chosen: Mask, greys: Array, ground: float
+    every: Objects, chosen: Mask, greys: Array, ground: float, threshold: float
 ) -> tuple[Objects, Array]:
     """Cut the `chosen` objects by a watershed. `ground` is the grey from which they stand out.
 
@@ -38,6 +38,8 @@ def split_objects(
     depths = heights[places]
     contrasts = np.abs(greys[rows, columns].astype(np.float32) - np.float32(ground))
     means = (np.bincount(owners, contrasts) / objects.areas + 1e-30).astype(np.float32)
+    # A filled hole is no dip, or a ring would be cut around it.
+    contrasts = np.where(contrasts < abs(threshold - ground), means[owners], contrasts)
     heights[places] = depths * (contrasts / means[owners] + np.float32(0.01)) ** _CONTRAST_POWER
     smooth = cv2.GaussianBlur(heights.reshape(size), (2 * _GAP - 1,) * 2, _SMOOTHING) * marks
     pieces = _watershed(runs, smooth, places)
