@@ -155,6 +155,29 @@ def test_specks_bring_a_hint_that_selects_robustly(viewer, tmp_path):
     assert not viewer.window.side.hint.isVisible()
 
 
+def test_objects_that_differ_only_in_colour_bring_a_hint_in_a_grey_view(viewer, tmp_path):
+    picture = np.full((120, 160, 3), (60, 80, 140), np.uint8)
+    cv2.circle(picture, (80, 60), 15, (60, 130, 42), -1)  # of the same grey
+    cv2.imwrite(str(tmp_path / "leaf.png"), picture)
+    viewer.open(tmp_path / "leaf.png")
+    viewer.until(viewer.window.side.hint.isVisible)
+    assert viewer.session.update.frame.colour is None
+    viewer.redrawn(lambda: viewer.click(viewer.window.side.hint.offer))
+    assert viewer.session.result.measure()["x"].tolist() == [80]
+
+
+def test_the_wrong_side_brings_a_hint_where_objects_are_counted(viewer, tmp_path):
+    picture = np.full((120, 160), 200, np.uint8)
+    for x in (20, 50, 80, 110, 140):
+        cv2.circle(picture, (x, 60), 6, 50, -1)
+    cv2.imwrite(str(tmp_path / "fish.png"), picture)
+    viewer.open(tmp_path / "fish.png")
+    viewer.press(Key.Key_4)
+    viewer.until(viewer.window.side.hint.isVisible)
+    viewer.click(viewer.window.side.hint.offer)
+    viewer.until(lambda: viewer.pane.heading == "5 objects")
+
+
 def test_themes_reach_the_plots(viewer, bands):
     viewer.open(bands)
     for name, corner in (("dark", 32), ("light", 255)):

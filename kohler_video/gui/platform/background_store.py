@@ -29,14 +29,10 @@ def backgrounds_folder() -> Path:
 
 
 def store_frame(request: SourceRequest, frame: Frame, settings: Settings) -> str:
-    """Store a frame, in colour if its source has any. One that was shown in grey is read again."""
+    """Store a frame, in colour if its source has any."""
     from kohler_video.pipeline.export.footage import colour_with_its_greys
 
-    if (colour := frame.colour) is None:
-        with request.open() as source:
-            source.set_colour(True)
-            source.seek(frame.index)
-            colour = next(source, frame).colour
+    colour = request.colour_of(frame)
     if colour is None or (colour[..., 1:] == colour[..., :2]).all():
         return str(store_background(frame.grey))
     # A colour filter reads the colours themselves. Otherwise the greys must come back exactly.

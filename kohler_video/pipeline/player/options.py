@@ -15,6 +15,7 @@ from kohler_video.io.opening import open_for_playback, open_source
 from kohler_video.io.sequences import is_sequence
 
 if TYPE_CHECKING:
+    from kohler_video.io.frame import Frame, Picture
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
@@ -45,6 +46,15 @@ class SourceRequest(NamedTuple):
             self_signed=self.self_signed,
             lock_exposure=self.lock_exposure,
         )
+
+    def colour_of(self, frame: Frame) -> Picture | None:
+        """Return a frame as RGB. One of a file that came without its colour is read again."""
+        if frame.colour is not None:
+            return frame.colour
+        with self.open() as source:
+            source.set_colour(True)
+            source.seek(frame.index)
+            return next(source, frame).colour
 
     @property
     def name(self) -> str:

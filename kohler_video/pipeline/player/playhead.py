@@ -12,6 +12,7 @@ from kohler_video.pipeline.player.source_reports import SourceReports
 if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
     from kohler_video.pipeline.player.analysis_runner import AnalysisRunner
+    from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.pipeline.player.reader import Reader
     from kohler_video.pipeline.player.results import FrameResult
 
@@ -29,10 +30,12 @@ class Playhead:
         at_end: Whether playing has stopped at the end, so that Play starts again.
     """
 
-    def __init__(self, channel: PlayerChannel, reader: Reader, runner: AnalysisRunner) -> None:
+    def __init__(
+        self, channel: PlayerChannel, reader: Reader, runner: AnalysisRunner, source: SourceRequest
+    ) -> None:
         self.channel, self.reader, self.runner = channel, reader, runner
         self.clock = Clock()
-        self.hints = HintWatcher(channel)
+        self.hints = HintWatcher(channel, source)
         self.reports = SourceReports(channel)
         self.frame: Frame | None = None
         self.time = 0.0

@@ -24,10 +24,10 @@ def pause(head: Playhead, request: WorkRequest) -> None:
     if (frame := head.frame_to_catch_up_with(request)) is not None:
         head.show(request, Update(frame, head.runner.process(request, frame)))
     stand_still(head, request)
-    analysis = head.published.analysis if head.published else None
+    shown = head.published
     if head.channel.sleep(request, time.perf_counter() + _SECONDS_BEFORE_A_HINT):
-        if analysis is not None and not (request.options.held or request.options.race):
-            head.hints.paused(analysis.result)
+        if shown and shown.analysis and not (request.options.held or request.options.race):
+            head.hints.paused(shown.frame, shown.analysis.result)
         head.channel.sleep(request)
 
 

@@ -47,7 +47,7 @@ class Playing:
             update = Update(frame, analysis, due, follows=head.unbroken)
             head.show(request, update, newest_only=not paced)
             head.unbroken = True
-            head.hints.played(analysis.result)
+            head.hints.played(frame, analysis.result)
 
     def _await_idle_cores(self, request: WorkRequest, due: float) -> bool:
         """If there is time, let the last frame be painted and the next decoded before analysing.
