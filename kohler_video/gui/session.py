@@ -38,7 +38,7 @@ class Session(QObject):
     """Holds the options and the frame on the screen, and runs a player for each source.
 
     Attributes:
-        chosen_columns: The further columns that the user wants in the table of objects.
+        columns: The further columns that the user wants in the table of objects.
     """
 
     changed = Signal()  # the options, the columns or the source
@@ -55,7 +55,7 @@ class Session(QObject):
         self.update: Update | None = None
         self.hint: Hint | None = None
         self.statistics = PaintStatistics()
-        self.chosen_columns: tuple[str, ...] = ()
+        self.columns: tuple[str, ...] = ()
         self.is_folder = False
         self._closing: list[Player] = []
         self._dropped_earlier = 0
@@ -78,11 +78,6 @@ class Session(QObject):
     @property
     def dropped_in_all(self) -> int:
         return self._dropped_earlier + (self.player.channel.dropped if self.player else 0)
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """A folder's rows also name their files, as a frame's number would not tell which."""
-        return tuple(dict.fromkeys(self.chosen_columns + ("file",) * self.is_folder))
 
     @property
     def seekable(self) -> bool:
@@ -122,7 +117,7 @@ class Session(QObject):
             self.set_options(playing=playing)
 
     def choose_columns(self, columns: tuple[str, ...]) -> None:
-        self.chosen_columns = columns
+        self.columns = columns
         self.changed.emit()
 
     def set_options(self, **changes: Any) -> None:

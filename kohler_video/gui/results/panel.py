@@ -125,20 +125,14 @@ class ResultsPanel(QWidget):
             self._session.player_event.emit(PlayerEvent.NOTE, text)
 
     def _choose_columns(self) -> None:
-        chosen = self._session.chosen_columns
         self._session.choose_columns(
-            tuple(
-                name
-                for name, entry in self._entries.items()
-                if (entry.isChecked() if entry.isEnabled() else name in chosen)
-            )
+            tuple(name for name, entry in self._entries.items() if entry.isChecked())
         )
 
     def _show_state(self) -> None:
         session, self._player = self._session, self._session.player
         for name, entry in self._entries.items():
             entry.setChecked(name in session.columns)
-        self._entries["file"].setEnabled(not session.is_folder)
         self._chooser.setEnabled(not session.options.recording)
         self.export.setEnabled(self._export.isEnabled())
         source = session.source
