@@ -1,6 +1,8 @@
 """What every file, folder, camera and stream looks like to the rest of the program."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Self
@@ -75,6 +77,7 @@ class Source(ABC):
         self.description = ""
         self._arrived_at = 0.0  # on `perf_counter`, of a live source's latest frame
         self._is_pipe = False
+        self._only_samples = False
         self._is_retimed = False
         self._colour = colour
         self._chroma = False
@@ -188,6 +191,16 @@ def seek_to_time(source: Source, seconds: float) -> None:
     """
     source._require_open()
     source._seek_time(seconds - _TIME_ROUNDING_S)
+
+
+@contextmanager
+def sampling(source: Source) -> Iterator[None]:
+    """Say that no frame which a seek passes over is wanted, so that it need not be decoded."""
+    source._only_samples = True
+    try:
+        yield
+    finally:
+        source._only_samples = False
 
 
 def keyframe_before(source: Source, index: int) -> int:

@@ -136,7 +136,7 @@ def test_a_worker_keeps_to_its_cores_where_opencv_reports_all(clip, tmp_path, mo
     [item] = plan_batch([str(clip)], tmp_path / "out").items
     try:
         assert run_task(Task(item, str(tmp_path / "out"), Recipe(Settings(threads=1)))).frames == 3
-        assert decoder.decoder_threads() == 1
+        assert decoder.decoder_threads(1920 * 1080) == 1
     finally:
         decoder.limit_decoder_threads(None)
 

@@ -8,6 +8,8 @@ import cv2
 from kohler_video.io.pictures import Planes
 
 _MOST_THREADS = 16  # FFmpeg advises against more
+# On smaller frames, threads took two thirds more processor time and were no sooner done.
+_FEWEST_SHARED_PIXELS = 500_000
 
 _core_limit: int | None = None
 
@@ -33,8 +35,8 @@ def limit_decoder_threads(count: int | None) -> None:
     _core_limit = count
 
 
-def decoder_threads() -> int:
+def decoder_threads(pixels: int) -> int:
     """Follow the limit, or else OpenCV's setting."""
     cores = _core_limit or cv2.getNumThreads()
     # Frame threads wait for each other, and one spare keeps the cores busy.
-    return 1 if cores <= 1 else min(cores + 1, _MOST_THREADS)
+    return 1 if cores <= 1 or pixels < _FEWEST_SHARED_PIXELS else min(cores + 1, _MOST_THREADS)

@@ -62,6 +62,10 @@ class Keyframes:
         place = self._count_up_to(number)
         return self._known[place - 1] if place else None
 
+    def stamp_of(self, number: int) -> int | None:
+        """That frame's stamp, if `before` has read the packets up to it and they tell."""
+        return self._scan.stamp_of(number) if self._scan and self._are_usable else None
+
     def count_before(self, seconds: float, time_of: Callable[[int, int], float]) -> int:
         """How many frames come before that time, as far as the packets tell; it may be too few."""
         if not self._can_scan or seconds <= 0:
@@ -109,6 +113,10 @@ class _Scan:
             count = bisect_left(numbers, seconds, key=lambda n: time_of(n, self._stamps[n]))
             if len(self._stamps) > count + _LONGEST_REORDERING or not self._read(check_interrupt):
                 return count
+
+    def stamp_of(self, number: int) -> int | None:
+        is_certain = number + _LONGEST_REORDERING < len(self._stamps)
+        return self._stamps[number] if is_certain and self._order.is_display_order else None
 
     def _read(self, check_interrupt: Callable[[], None]) -> bool:
         """Take in one more packet; False at the end."""

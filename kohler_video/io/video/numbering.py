@@ -50,6 +50,7 @@ class Numbering:
         )
         self._waiting: list[int] = []  # a heap of stamps
         self._failed: set[int] = set()
+        self._excused_up_to = stamp - 1
 
     def expect(self, stamp: int) -> None:
         """Note a packet that goes into the decoder."""
@@ -60,6 +61,10 @@ class Numbering:
     def fail(self, stamp: int) -> None:
         """Note that an expected packet will give no frame."""
         self._failed.add(stamp)
+
+    def excuse(self, stamp: int) -> None:
+        """Note that the decoder may leave out the frames up to this stamp."""
+        self._excused_up_to = max(self._excused_up_to, stamp)
 
     def is_late(self, own_stamp: int | None) -> bool:
         """Whether a frame comes after its turn has passed."""
@@ -95,6 +100,6 @@ class Numbering:
         self._failed.discard(stamp)
         if self._has_fields and not failed:
             return  # the second half of a frame
-        if failed or self._silence_is_loss:
+        if failed or (self._silence_is_loss and stamp > self._excused_up_to):
             self.lost.append(self.next_number)
         self.next_number += 1

@@ -63,7 +63,8 @@ class OpenCvDecoder:
         if os.fsencode(location) != location.encode(errors="replace"):
             raise UncertainFrame  # OpenCV crashes on a name that is not UTF-8
         # The luma plane alone costs half of what decoding to BGR and then to grey does.
-        options = [cv2.CAP_PROP_CONVERT_RGB, 0, cv2.CAP_PROP_N_THREADS, decoder_threads()]
+        threads = decoder_threads(self._video.first.width * self._video.first.height)
+        options = [cv2.CAP_PROP_CONVERT_RGB, 0, cv2.CAP_PROP_N_THREADS, threads]
         with quiet_opencv_ffmpeg():
             capture = cv2.VideoCapture(location, cv2.CAP_FFMPEG, options)
         capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 0)  # it takes a mirror for a half turn

@@ -1,5 +1,6 @@
 """Decodes any video with PyAV, which seeks exactly, keeps every bit and reports damage."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -37,17 +38,31 @@ class PyAvDecoder:
         self._threaded = not (careful or video.has_fields or self._reader.raw)
         self._codec = self._reader.stream.codec_context
         self._codec.thread_type = "AUTO"
-        self._codec.thread_count = decoder_threads() if self._threaded else 1
+        pixels = video.first.width * video.first.height
+        self._codec.thread_count = decoder_threads(pixels) if self._threaded else 1
         if video.checks.strict:
             self._codec.options.update(STRICT)
         self._checker = UnitChecker(self._codec)
         self._converter = Converter()
         self._frames: Iterator[VideoFrame]
+        self._first_wanted_stamp: float
         self._start(0, video.origin, self._reader.read())
 
     @property
     def next_number(self) -> int:
         return self._numbering.next_number - len(self._ready)
+
+    def can_give(self, number: int) -> bool:
+        return max(self.next_number, self._first_wanted) <= number
+
+    def hurry_to(self, number: int) -> None:
+        """On the way to that frame, leave out those that no other is built on.
+
+        In HEVC such a frame may still be needed by a higher layer, so this is for H.264 alone.
+        """
+        is_safe = self._threaded and self._codec.codec.canonical_name == "h264"
+        if is_safe and (stamp := self._keyframes.stamp_of(number)) is not None:
+            self._first_wanted, self._first_wanted_stamp = number, stamp
 
     def read(self) -> Decoded | None:
         if self._ready:
@@ -85,14 +100,19 @@ class PyAvDecoder:
         self._corrupt: set[int | None] = set()  # stamps of frames that decode, but wrongly
         self._failed: set[int | None] = set()  # stamps of packets that raised an error
         self._checksum_failed = False
+        self._first_wanted, self._first_wanted_stamp = 0, -math.inf
         self._first_packet_stamp = stamp if packet is None else packet.pts
         self._ready: deque[Decoded] = deque()
         self._frames = self._decode_from(packet)
 
     def _decode_from(self, packet: Packet | None) -> Iterator[VideoFrame]:
         while packet is not None:
+            is_unwanted = False
             if self._reader.is_shown(packet):
                 self._expect(packet)
+                if is_unwanted := packet.pts < self._first_wanted_stamp:
+                    self._numbering.excuse(packet.pts)
+            self._codec.skip_frame = "NONREF" if is_unwanted else "DEFAULT"
             yield from self._decode(packet)
             packet = self._reader.read()
         yield from self._decode(None)

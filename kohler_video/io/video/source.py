@@ -189,7 +189,9 @@ class VideoSource(Source):
             self._decoder = OpenCvDecoder(self._video)
             return self._decoder
         decoder = self._pyav_near_wanted()
-        self._keeps_history = self._sought and self._wanted > 0
+        self._keeps_history = self._sought and self._wanted > 0 and not self._only_samples
+        if self._only_samples:
+            decoder.hurry_to(self._wanted)
         if not self._keeps_history:
             self._history.clear()
         return decoder
@@ -198,7 +200,8 @@ class VideoSource(Source):
         for _ in range(_KEYFRAMES_TO_TRY):
             keyframe = self._keyframes.before(self._wanted)
             decoder = self._decoder if isinstance(self._decoder, PyAvDecoder) else self._new_pyav()
-            if (keyframe.number if keyframe else 0) <= decoder.next_number <= self._wanted:
+            is_near = decoder.next_number >= (keyframe.number if keyframe else 0)
+            if is_near and decoder.can_give(self._wanted):
                 return decoder
             if keyframe is None:
                 break

@@ -6,7 +6,6 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
-from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -72,12 +71,12 @@ class TextTable:
         """Several times faster than a `write` for each row."""
         if self.closed:
             return
-        shared = [repeat(self._quoted(str(cell))) for cell in first_cells]
+        shared = "".join(self._quoted(str(cell)) + self._separator for cell in first_cells)
         with self._sending():
             for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
-                texts = (self._cells(column[first : first + _ROWS_AT_ONCE]) for column in columns)
-                rows = zip(*shared, *texts, strict=False)
-                self._text.write("\n".join(map(self._separator.join, rows)) + "\n")
+                texts = [self._cells(column[first : first + _ROWS_AT_ONCE]) for column in columns]
+                rows = map(self._separator.join, zip(*texts, strict=True))
+                self._text.write(shared + f"\n{shared}".join(rows) + "\n")
 
     def finish(self) -> None:
         if not self._is_standard_output:
@@ -110,9 +109,7 @@ class TextTable:
         values = column.tolist()
         if column.dtype.kind not in "biuf":
             return (self._quoted(text_cell(str(value))) for value in values)
-        if (column != column).any():
-            return (repr(value) if value == value else "" for value in values)
-        return map(repr, values)
+        return [repr(value) if value == value else "" for value in values]
 
     def _quoted(self, text: str) -> str:
         is_plain = set(text).isdisjoint(f'{self._separator}"\r\n')

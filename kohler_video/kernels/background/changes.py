@@ -4,7 +4,14 @@ from typing import Any
 
 from numpy import float32, int32
 
-from kohler_video.kernels.background.light import BLUE_SHIFT, HIGH, LOW, RED_SHIFT, WEIGHT
+from kohler_video.kernels.background.light import (
+    BLUE_SHIFT,
+    HIGH,
+    LOW,
+    NO_COLOUR,
+    RED_SHIFT,
+    WEIGHT,
+)
 from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
@@ -13,7 +20,6 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 # across it: all, those that only the frame has, and those that only the scene has.
 CHANGE, OUTLINE, STEPS, NEW, LOST = range(5)
 PATCH_COLUMNS = 5
-NO_COLOUR = 128  # the chroma of grey
 
 # The side of a cell in full-size pixels, the pedestal, and the highest grey.
 Grid = tuple[int, float, float]

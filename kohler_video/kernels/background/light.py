@@ -4,11 +4,16 @@ The ground's texture survives a change of light, and not a covering object.
 """
 
 from math import sqrt
+from typing import Any
+
+from numpy import float32, int32, int64, uint64
 
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
 CELL = 4  # pixels along a cell's side, in the small copy of a picture
+ROW_PROBES = 24
+NO_COLOUR = 128  # the chroma of grey
 # The planes of `measure_cells`. Texture is the typical step between neighbours.
 SEEN, KNOWN, SEEN_TEXTURE, KNOWN_TEXTURE, MISFIT, BLUE, RED = range(7)
 CELL_PLANES = 7
@@ -18,58 +23,113 @@ LIGHT_PLANES = 5
 
 
 @loop
-def measure_cells(seen: Array, known: Array, pedestal: float, out: Array) -> None:
-    """Fill the planes of `out` up to MISFIT: the steps that the cell's gain does not explain."""
+def measure_cells(seen: Array, known: Array, pedestal: float, rows: Array, out: Array) -> None:
+    """Fill the planes of `out` up to MISFIT: the steps that the cell's gain does not explain.
+
+    `rows` is work space: eleven rows, as wide as the cells together, that start as zeros.
+    """
     height, width = seen.shape
+    sums, steps = rows[:5], rows[5:]
     for row in range(out.shape[1]):
+        bottom = min((row + 1) * CELL, height)
+        for y in range(row * CELL, bottom):
+            _steps_of(seen[y], seen[min(y + 1, height - 1)], steps[:3])
+            _steps_of(known[y], known[min(y + 1, height - 1)], steps[3:])
+            now, a, b, then, c, d = steps[0], steps[1], steps[2], steps[3], steps[4], steps[5]
+            _add(sums[0], now)
+            _add(sums[1], then)
+            _add_products(sums[2], a, a, b, b)
+            _add_products(sums[3], c, c, d, d)
+            _add_products(sums[4], a, c, b, d)
         for column in range(out.shape[2]):
-            greys = earlier = own = theirs = shared = 0.0
-            bottom, right = min((row + 1) * CELL, height), min((column + 1) * CELL, width)
-            for y in range(row * CELL, bottom):
-                below = min(y + 1, height - 1)
-                for x in range(column * CELL, right):
-                    beside = min(x + 1, width - 1)
-                    now, then = 1.0 * seen[y, x], 1.0 * known[y, x]
-                    a, b = seen[y, beside] - now, seen[below, x] - now
-                    c, d = known[y, beside] - then, known[below, x] - then
-                    greys, earlier = greys + now, earlier + then
-                    own, theirs = own + a * a + b * b, theirs + c * c + d * d
-                    shared += a * c + b * d
-            share = 1 / ((bottom - row * CELL) * (right - column * CELL))
-            greys, earlier = greys * share + pedestal, earlier * share + pedestal
-            gain = greys / earlier
-            misfit = max(own - 2 * gain * shared + gain * gain * theirs, 0.0)
+            share = float32(1) / float32((bottom - row * CELL) * min(width - column * CELL, CELL))
+            greys = _take_cell(sums[0], column) * share + float32(pedestal)
+            earlier = _take_cell(sums[1], column) * share + float32(pedestal)
+            own, theirs = _take_cell(sums[2], column) * share, _take_cell(sums[3], column) * share
+            gain, shared = greys / earlier, _take_cell(sums[4], column) * share
+            misfit = max(own - gain * (shared + shared - gain * theirs), float32(0))
             out[SEEN, row, column], out[KNOWN, row, column] = greys, earlier
-            out[SEEN_TEXTURE, row, column] = sqrt(own * share)
-            out[KNOWN_TEXTURE, row, column] = gain * sqrt(theirs * share)
-            out[MISFIT, row, column] = sqrt(misfit * share)
+            out[SEEN_TEXTURE, row, column] = sqrt(own)
+            out[KNOWN_TEXTURE, row, column] = gain * sqrt(theirs)
+            out[MISFIT, row, column] = sqrt(misfit)
+
+
+# Short loops, since LLVM vectorises none that reads many arrays and writes several.
+@inlined
+def _steps_of(line: Array, next_line: Array, out: Array) -> None:
+    greys, across, down, beside = out[0], out[1], out[2], out[0, 1:]
+    for x in range(len(line)):
+        greys[x] = line[x]
+    for x in range(len(line) - 1):
+        across[x] = beside[x] - greys[x]
+    for x in range(len(line)):
+        down[x] = float32(next_line[x]) - greys[x]
+
+
+@inlined
+def _add(sums: Array, values: Array) -> None:
+    for x in range(len(sums)):
+        sums[x] += values[x]
+
+
+@inlined
+def _add_products(sums: Array, a: Array, b: Array, c: Array, d: Array) -> None:
+    for x in range(len(sums)):
+        sums[x] += a[x] * b[x] + c[x] * d[x]
+
+
+@inlined
+def _take_cell(sums: Array, column: int) -> Any:
+    total = float32(0)
+    for x in range(CELL):
+        total += sums[uint64(column * CELL + x)]
+        sums[uint64(column * CELL + x)] = 0
+    return total
 
 
 @loop
-def flood_ground(
-    cells: Array, even: Array, colour_weight: float, gentle: float, ground: Array, queue: Array
-) -> None:
-    """Extend `ground` over `even` cells, in steps of light no greater than `gentle` greys."""
-    rows, columns = ground.shape
-    count = 0
+def measure_colours(plane: Array, out: Array) -> None:
+    """Fill `out` with about the mean of each cell, from four pairs of its pixels."""
+    (height, width), (rows, columns) = plane.shape, out.shape
+    step = (width << 16) // (2 * columns)
     for row in range(rows):
+        upper = plane[(4 * row + 1) * height // (4 * rows)]
+        lower = plane[(4 * row + 3) * height // (4 * rows)]
         for column in range(columns):
-            queue[count, 0], queue[count, 1] = row, column
-            count += ground[row, column]
-    while count:
-        count -= 1
-        row, column = queue[count, 0], queue[count, 1]
-        gain = cells[SEEN, row, column] / cells[KNOWN, row, column]
-        for y, x in ((row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)):
-            if not (0 <= y < rows and 0 <= x < columns) or ground[y, x] or not even[y, x]:
-                continue
-            blue = abs(cells[BLUE, y, x] - cells[BLUE, row, column])
-            red = abs(cells[RED, y, x] - cells[RED, row, column])
-            step = abs(cells[SEEN, y, x] - gain * cells[KNOWN, y, x])
-            if step + colour_weight * max(blue, red) < gentle:
-                ground[y, x] = True
-                queue[count, 0], queue[count, 1] = y, x
-                count += 1
+            total = int64(0)
+            for probe in range(2 * column, 2 * column + 2):
+                x = (probe * step + step // 2) >> 16
+                left, right = uint64(max(x - 1, 0)), uint64(x)
+                total += int64(upper[left] + upper[right] + lower[left] + lower[right])
+            out[row, column] = total / 8 - NO_COLOUR
+
+
+@loop
+def measure_rows(
+    seen: Array, known: Array, pedestal: float, widest: float, gains: Array, out: Array
+) -> bool:
+    """Fill `out` with each row's median gain, from ROW_PROBES `gains`, which is work space.
+
+    It is 0 where the quartiles differ by over the share `widest`. Returns whether the rows do.
+    """
+    count, least, most = ROW_PROBES, float32(1e9), float32(0)
+    step = (seen.shape[1] << 16) // count
+    for y in range(len(seen)):
+        for probe in range(count):
+            x = uint64(probe * step >> 16)
+            gains[probe] = float32(seen[y, x] + pedestal) / float32(known[y, x] + pedestal)
+        low = middle = high = float32(0)
+        for probe in range(count):
+            gain, rank = gains[probe], int32(0)
+            for other in range(count):
+                rank = int32(rank + int32(gains[other] < gain))
+            low = max(low, gain * float32(rank <= count // 4))
+            middle = max(middle, gain * float32(rank <= count // 2))
+            high = max(high, gain * float32(rank <= 3 * count // 4))
+        out[y] = middle * (high - low < widest * middle)
+        if out[y]:
+            least, most = min(least, middle), max(most, middle)
+    return bool(most - least > widest * least)
 
 
 @loop

@@ -52,8 +52,8 @@ def match_edges(
 ) -> None:
     """Fill in how many pixels each edge is off in this `pose`, which has the TERMS.
 
-    `sums` starts as zeros and becomes the normal equations of a Gauss-Newton step, with the right
-    side as the last column. An edge that is off by much more than `scale` hardly counts.
+    `sums` is empty, or starts as zeros and becomes a Gauss-Newton step's normal equations, with
+    the right side last. An edge that is off by much more than `scale` hardly counts.
     """
     height, width = picture.shape
     for number in range(len(edges)):
@@ -66,6 +66,8 @@ def match_edges(
             continue
         error = edge[GREY] + pose[4] - _grey_at(picture, u, v) / gain
         miss = misses[number] = abs(error) / edge[SLOPE]
+        if len(sums) == 0:
+            continue
         weight = 1 / (edge[SLOPE] * (1 + (miss / scale) ** 2)) ** 2
         across, down = edge[ACROSS], edge[DOWN]
         terms = across, down, down * x - across * y, across * x + down * y, -1.0, error

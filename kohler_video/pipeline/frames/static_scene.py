@@ -11,6 +11,7 @@ import numpy as np
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import looks_like_colour
 from kohler_video.io.frame import Frame, chroma_of
+from kohler_video.io.source import sampling
 from kohler_video.pipeline.frames.preparation import image_of, pixels_inside, to_grey
 from kohler_video.pipeline.frames.step_memory import Colours, Needs, Recall, StepMemory
 from kohler_video.settings.changes import counted_change
@@ -67,7 +68,8 @@ class StaticScene(StepMemory):
         def planes(frame: Frame) -> Planes:
             return _planes_of(frame, to_grey(image_of(frame, settings), settings), settings)
 
-        return ClipBackground(sample_clip(source, planes, on_frame))
+        with sampling(source):
+            return ClipBackground(sample_clip(source, planes, on_frame))
 
     def __init__(self, settings: Settings, learnt: Background | Array | None = None) -> None:
         """`learnt` may also be the picture of the empty scene, where the caller has it."""

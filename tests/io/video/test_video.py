@@ -12,7 +12,7 @@ from av.stream import Disposition
 from av.video.reformatter import Colorspace
 
 from kohler_video.io.opening import open_source
-from kohler_video.io.source import keyframe_before, seek_to_time
+from kohler_video.io.source import keyframe_before, sampling, seek_to_time
 from kohler_video.io.video.pixels import Converter
 from tests.io import scene
 from tests.io.clips import (
@@ -66,6 +66,19 @@ def test_every_frame_comes_in_order_and_seeks_land_on_it(tmp_path, name):
     assert [frame.time for frame in frames] == pytest.approx(np.arange(40) / 25)
     assert (source.damage, source.frame_count, source.live) == ([], 40, False)
     assert_seeks_match(path, frames, [39, 13, 23, 24, 11, 0, 35])
+
+
+@pytest.mark.parametrize("name", [name for name in KINDS if "264" in name or "open" in name])
+def test_sampling_gives_the_same_frames_as_reading_them_all(tmp_path, name):
+    path = write_clip(tmp_path / name, range(100), **KINDS[name])
+    frames, _ = read_all(path)
+    with open_source(path) as source, sampling(source):
+        for index in (3, 9, 10, 22, 19, 31, 45, 47, 99, 5):
+            source.seek(index)
+            for frame, expected in zip(source, frames[index : index + 2], strict=False):
+                assert (frame.index, frame.time) == (expected.index, expected.time)
+                assert np.array_equal(frame.grey, expected.grey)
+        assert not source.damage
 
 
 @pytest.mark.parametrize(

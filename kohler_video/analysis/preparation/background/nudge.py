@@ -25,6 +25,7 @@ _COARSEST_SIDE = 100
 _FURTHEST = 1 / 6  # of the picture's shorter side
 _MOST_STEPS = 8
 _LONGEST_SIDE = 32_000  # that OpenCV can warp
+_NO_SUMS = np.empty((0, 0))
 
 
 class Pose(NamedTuple):
@@ -64,6 +65,7 @@ class Edges:
 
     def __init__(self, scene: Array, unit: float) -> None:
         self._scene, self._unit = scene, unit
+        self._probes = scene[::16, ::16] + np.float32(unit)
         side = max(math.isqrt(scene.size // _EDGES), 2)
         rows, columns = (len(range(1, length - 2, side)) for length in scene.shape)
         edges = np.zeros((rows * columns, kernels.EDGE_COLUMNS))
@@ -75,10 +77,12 @@ class Edges:
         if len(self._edges) < _FEWEST_EDGES or max(frame.shape) > _LONGEST_SIDE // 2:
             return usual
         gain = self._gain(frame)
-        before = np.mean(self._match(frame, usual, gain, 0)[1] < _IN_PLACE)
+        misses = np.empty(len(self._edges))
+        kernels.match_edges(self._edges, frame, np.array([*usual, 0]), gain, 1.0, misses, _NO_SUMS)
+        before = np.count_nonzero(misses < _IN_PLACE) / len(misses)
         if before > _ENOUGH_IN_PLACE:
             return usual
-        pose, misses = self._match(frame, usual, gain, _MOST_STEPS)
+        pose, misses = self._match(frame, usual, gain)
         if np.mean(misses < _IN_PLACE) < _ENOUGH_IN_PLACE:
             far = self._search(frame, gain)
             pose, misses = max((pose, misses), far, key=lambda fit: np.sum(fit[1] < _IN_PLACE))
@@ -93,8 +97,7 @@ class Edges:
         return pose if spans.min() > 0.4 else usual
 
     def _gain(self, frame: Array) -> float:
-        seen, known = frame[::16, ::16], self._scene[::16, ::16]
-        return quantile((seen + np.float32(self._unit)) / (known + np.float32(self._unit)), 0.5)
+        return quantile((frame[::16, ::16] + np.float32(self._unit)) / self._probes, 0.5)
 
     @cached_property
     def _coarser(self) -> Edges:
@@ -104,20 +107,20 @@ class Edges:
         """Correlate the smallest copies, and improve that pose on each larger one."""
         if max(frame.shape) > _COARSEST_SIDE and min(frame.shape) > 16:
             x, y, turn, zoom = self._coarser._search(halve(frame), gain)[0]
-            return self._match(frame, Pose(2 * x, 2 * y, turn, zoom), gain, _MOST_STEPS)
+            return self._match(frame, Pose(2 * x, 2 * y, turn, zoom), gain)
         reach = int(min(frame.shape) * _FURTHEST) + 1
         seen, known = (_detail(picture, self._unit) for picture in (frame, self._scene))
         x, y = cv2.minMaxLoc(cv2.matchTemplate(np.pad(seen, reach), known, cv2.TM_CCORR))[3]
-        return self._match(frame, Pose(x - reach, y - reach), gain, _MOST_STEPS)
+        return self._match(frame, Pose(x - reach, y - reach), gain)
 
-    def _match(self, frame: Array, pose: Pose, gain: float, steps: int) -> tuple[Pose, Array]:
+    def _match(self, frame: Array, pose: Pose, gain: float) -> tuple[Pose, Array]:
         """Return the pose after some steps, and by how many pixels each edge is then off."""
         terms, misses, scale = np.array([*pose, 0.0]), np.empty(len(self._edges)), 1.0
         lengths = np.array([1, 1, len(frame), len(frame), 1 / self._unit / _LEAST_SLOPE])
-        for step in range(steps + 1):
+        for step in range(_MOST_STEPS + 1):
             sums = np.zeros((kernels.TERMS, kernels.TERMS + 1))
             kernels.match_edges(self._edges, frame, terms, gain, scale, misses, sums)
-            if step == steps or not len(misses):
+            if step == _MOST_STEPS or not len(misses):
                 break
             # Edges that all run one way say nothing of a shift along them, so it is damped.
             damping = np.diag(lengths**2 * (1e-3 * sums[:2, :2].trace() + 1e-9))

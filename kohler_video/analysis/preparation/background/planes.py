@@ -9,8 +9,7 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
-from kohler_video.kernels.background.changes import NO_COLOUR
-from kohler_video.kernels.background.light import CELL
+from kohler_video.kernels.background.light import CELL, measure_colours
 
 AROUND = np.ones((3, 3), np.uint8)  # a pixel with its neighbours
 _MOST_SMALL_PIXELS = 60_000
@@ -47,11 +46,12 @@ class Planes:
         return -(-height // CELL), -(-width // CELL)
 
     @cached_property
-    def cell_colours(self) -> list[Array]:
-        """About the mean chroma of each cell, from 16 of its pixels. Grey is 0."""
-        rows, columns = self.cells
-        probed = (cv2.resize(plane, (2 * columns, 2 * rows)) for plane in self.chroma or ())
-        return [halve(plane) - np.float32(NO_COLOUR) for plane in probed]
+    def cell_colours(self) -> Array:
+        """About the mean blue and red of each cell. Grey is 0."""
+        colours = np.empty((2, *self.cells), np.float32)
+        for plane, means in zip(self.chroma or (), colours, strict=True):
+            measure_colours(plane, means)
+        return colours
 
     def fits(self, other: Planes) -> bool:
         return (self.grey.shape, self.grey.dtype) == (other.grey.shape, other.grey.dtype)

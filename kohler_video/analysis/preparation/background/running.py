@@ -10,7 +10,7 @@ from kohler_video.analysis.preparation.background.nudge import Pose, move
 from kohler_video.analysis.preparation.background.planes import AROUND, Planes
 from kohler_video.analysis.preparation.background.scene import Scene
 from kohler_video.kernels.background import learning as kernels
-from kohler_video.kernels.background.changes import NO_COLOUR
+from kohler_video.kernels.background.light import NO_COLOUR
 
 # All in seconds.
 _LEARNING_INTERVAL = 0.12

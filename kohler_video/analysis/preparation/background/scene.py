@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
@@ -39,6 +40,10 @@ class Scene:
     @cached_property
     def edges(self) -> Edges:
         return Edges(self.planes.half, self.unit)
+
+    @cached_property
+    def cell_spread(self) -> Array:
+        return cv2.resize(self.spread, self.planes.cells[::-1]).astype(np.float32)
 
     def in_pose(self, pose: Pose) -> Scene:
         """Return the scene as a nudged camera sees it. What comes into view never counts."""
