@@ -10,7 +10,7 @@ ROOT = Path(kohler_video.__file__).parent
 
 
 def private(name):
-    of_named_tuples = ("_asdict", "_replace")
+    of_named_tuples = ("_asdict", "_fields", "_replace")
     return name.startswith("_") and not name.startswith("__") and name not in of_named_tuples
 
 

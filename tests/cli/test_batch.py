@@ -87,4 +87,4 @@ def test_it_finds_every_format_and_tells_what_it_cannot_read(tmp_path, monkeypat
     assert "Traceback" not in (tmp_path / "out" / ".kohler-batch.jsonl").read_text()
     suffixes = (".png", ".csv", ".objects.csv")
     expected = {name + suffix for name in ("a.png", "b.npy", "c.jxl") for suffix in suffixes}
-    assert set(results_in(tmp_path / "out")) == expected | {"summary.csv"}
+    assert set(results_in(tmp_path / "out")) == expected | {"summary.csv", "summary.objects.csv"}

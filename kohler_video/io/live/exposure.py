@@ -1,9 +1,11 @@
-"""Waits for a camera's automatic exposure to settle."""
+"""Waits for a camera's automatic exposure to settle, and compares two frames' exposures."""
 
 import math
 from collections.abc import Iterable
 
-from kohler_video.io.frame import Frame
+import numpy as np
+
+from kohler_video.io.frame import Frame, Picture
 
 _STEADY_S, _STEADY_FRAMES = 0.3, 2
 LONGEST_WAIT_S = 4.0
@@ -24,8 +26,7 @@ def settled_frame(source: Iterable[Frame]) -> Frame | None:
     drifted_at, steady_frames = 0.0, 0
     for frame in source:
         began = frame.time if began is None else began
-        step = max(1, min(frame.grey.shape) // _SAMPLES_A_SIDE)
-        sample = frame.grey[::step, ::step]
+        sample = _sample(frame)
         mean = float(sample.mean())
         tolerance = max(_LEAST_TOLERANCE, _TOLERANCE * float(sample.std()))
         if lowest - tolerance <= mean <= highest + tolerance and sample.max() > _BLACK:
@@ -37,3 +38,17 @@ def settled_frame(source: Iterable[Frame]) -> Frame | None:
         if steady or frame.time - began >= LONGEST_WAIT_S:
             break
     return frame
+
+
+def brightness_ratio(wanted: Frame, found: Frame) -> float:
+    """The factor from `found`'s greys to `wanted`'s, by the median: moving objects do not count."""
+    before, after = _sample(wanted), _sample(found)
+    shows_light = (before > _BLACK) & (before < np.iinfo(before.dtype).max)
+    if before.shape != after.shape or not shows_light.any():
+        return 1.0
+    return float(np.median(before[shows_light] / np.maximum(after[shows_light], 1)))
+
+
+def _sample(frame: Frame) -> Picture:
+    step = max(1, min(frame.grey.shape) // _SAMPLES_A_SIDE)
+    return frame.grey[::step, ::step]

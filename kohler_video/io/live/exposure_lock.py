@@ -12,7 +12,7 @@ from itertools import islice
 
 from kohler_video.io.frame import Frame
 from kohler_video.io.live.controls import EXPOSURE, GAIN, WHITE_BALANCE, Controls
-from kohler_video.io.live.exposure import LONGEST_WAIT_S, settled_frame
+from kohler_video.io.live.exposure import LONGEST_WAIT_S, brightness_ratio, settled_frame
 from kohler_video.io.source import Source
 
 _STEADY_VALUES = 0.02  # the share by which a control may still move once it has settled
@@ -124,10 +124,9 @@ class ExposureLock:
 
     def _match_brightness(self, source: Source, settled: Frame) -> bool:
         """Many cameras do not report the exposure that they chose, so it is found by trying."""
-        wanted = max(1.0, float(settled.grey.mean()))
         for corrections_left in range(_MOST_CORRECTIONS, -1, -1):
             frame = settled_frame(islice(source, _FRAMES_UNDER_WAY, None))
-            ratio = 1.0 if frame is None else wanted / max(1.0, float(frame.grey.mean()))
+            ratio = 1.0 if frame is None else brightness_ratio(settled, frame)
             if math.isclose(ratio, 1, rel_tol=_SAME_BRIGHTNESS):
                 return True
             if not (corrections_left and self._scale_exposure(ratio)):

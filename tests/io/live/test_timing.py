@@ -5,7 +5,7 @@ import pytest
 
 from kohler_video.io.frame import Frame
 from kohler_video.io.live.driver_clock import DriverClock
-from kohler_video.io.live.exposure import settled_frame
+from kohler_video.io.live.exposure import brightness_ratio, settled_frame
 
 RATE = 30
 
@@ -76,3 +76,11 @@ def test_a_thermal_cameras_drift_is_seen_beside_its_large_values():
 
 def test_a_source_that_ends_gives_its_last_frame():
     assert (settled_frame(frames([0, 0.5])).index, settled_frame(frames([]))) == (1, None)
+
+
+def test_an_object_that_enters_does_not_pass_for_a_change_of_exposure():
+    settled = np.full((60, 80), 100, np.uint8)
+    later = settled // 2
+    later[:20] = 255
+    frames = [Frame(index=0, time=0.0, grey=grey) for grey in (settled, later)]
+    assert brightness_ratio(*frames) == 2
