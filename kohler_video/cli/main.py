@@ -1,6 +1,7 @@
 """The `kohler-video` command: picks the sub-command and turns errors into exit statuses."""
 
 import argparse
+import atexit
 import gc
 import os
 import sys
@@ -25,8 +26,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     # NumPy's BLAS is never used here, but starts a spinning thread on each core when it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # OpenCV's threads would spin between calls, on the core that decodes.
+    for waiter in ("WORKER", "MAIN"):
+        os.environ.setdefault(f"OPENCV_THREAD_POOL_ACTIVE_WAIT_{waiter}", "0")
     # Importing Numba and Qt makes many objects and no garbage; searching them slows the start.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # and the exit, by a tenth of a second
     # Standard output is None when started without a console.
     with redirect_stdout(sys.stdout and PortableOutput(sys.stdout)):
         try:

@@ -35,8 +35,10 @@ def limit_decoder_threads(count: int | None) -> None:
     _core_limit = count
 
 
-def decoder_threads(pixels: int) -> int:
-    """Follow the limit, or else OpenCV's setting."""
+def decoder_threads(pixels: int, *, alone: bool = False) -> int:
+    """Follow the limit, or else OpenCV's setting. `alone` says that no analysis wants a core."""
     cores = _core_limit or cv2.getNumThreads()
+    if cores <= 1 or (pixels < _FEWEST_SHARED_PIXELS and not alone):
+        return 1
     # Frame threads wait for each other, and one spare keeps the cores busy.
-    return 1 if cores <= 1 or pixels < _FEWEST_SHARED_PIXELS else min(cores + 1, _MOST_THREADS)
+    return min(cores + 1, _MOST_THREADS)

@@ -27,8 +27,14 @@ class PyAvDecoder:
     """
 
     def __init__(
-        self, video: Video, keyframes: Keyframes, report: Callable[[str], None], careful: bool
+        self,
+        video: Video,
+        keyframes: Keyframes,
+        report: Callable[[str], None],
+        careful: bool,
+        for_samples: bool,
     ) -> None:
+        self.for_samples = for_samples
         self._video = video
         self._keyframes = keyframes
         self._report = report
@@ -39,7 +45,9 @@ class PyAvDecoder:
         self._codec = self._reader.stream.codec_context
         self._codec.thread_type = "AUTO"
         pixels = video.first.width * video.first.height
-        self._codec.thread_count = decoder_threads(pixels) if self._threaded else 1
+        self._codec.thread_count = (
+            decoder_threads(pixels, alone=for_samples) if self._threaded else 1
+        )
         if video.checks.strict:
             self._codec.options.update(STRICT)
         self._checker = UnitChecker(self._codec)

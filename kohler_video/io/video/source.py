@@ -182,6 +182,11 @@ class VideoSource(Source):
         only_grey = not (self._colour or self._chroma)
         if isinstance(self._decoder, OpenCvDecoder) and (self._sought or not only_grey):
             self._drop_decoder()
+        if (
+            isinstance(self._decoder, PyAvDecoder)
+            and self._decoder.for_samples != self._only_samples
+        ):
+            self._drop_decoder()  # it has another number of threads
         if self._decoder is not None and not self._sought:
             return self._decoder
         if self._wanted == 0 and self._opencv_is_right and only_grey:
@@ -214,7 +219,9 @@ class VideoSource(Source):
 
     def _new_pyav(self) -> PyAvDecoder:
         self._drop_decoder()
-        self._decoder = PyAvDecoder(self._video, self._keyframes, self._report, self._careful)
+        self._decoder = PyAvDecoder(
+            self._video, self._keyframes, self._report, self._careful, self._only_samples
+        )
         return self._decoder
 
     def _drop_decoder(self) -> None:

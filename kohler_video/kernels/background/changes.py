@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numpy import float32, int32
+from numpy import float32, int32, uint32, uint64
 
 from kohler_video.kernels.background.light import (
     BLUE_SHIFT,
@@ -158,22 +158,28 @@ def _draw_four(
     sign: int,
     out: Array,
 ) -> None:
-    least = most = changes[y, x]
-    for v in (max(y - 1, 0), y, min(y + 1, changes.shape[0] - 1)):
-        for u in (max(x - 1, 0), x, min(x + 1, changes.shape[1] - 1)):
+    height, width = changes.shape
+    here = least = most = changes[y, x]
+    for v in (uint64(max(y - 1, 0)), uint64(y), uint64(min(y + 1, height - 1))):
+        for u in (uint64(max(x - 1, 0)), uint64(x), uint64(min(x + 1, width - 1))):
             least, most = min(least, changes[v, u]), max(most, changes[v, u])
-    (black, white, shadow), is_inside = levels, least > levels[0]
-    row, column = 2 * y // grid[0], 2 * x // grid[0]
-    low, high = light[LOW, row, column], light[HIGH, row, column]
+    black, shadow, zero = float32(levels[0]), float32(levels[2]), float32(0)
+    to_shade, to_edge = float32(1) / float32(levels[1] - levels[0]), float32(2) / float32(most)
+    row, column = uint32(2 * y) // uint32(grid[0]), uint32(2 * x) // uint32(grid[0])
+    low, high, weight = (
+        light[LOW, row, column],
+        light[HIGH, row, column],
+        light[WEIGHT, row, column],
+    )
     coarse = abs(_beyond_light(float32(seen[0][y, x]), float32(known[0][y, x]), low, high, grid))
-    for v in range(2 * y, min(2 * y + 2, out.shape[0])):
-        for u in range(2 * x, min(2 * x + 2, out.shape[1])):
+    for v in (uint64(2 * y), uint64(min(2 * y + 1, out.shape[0] - 1))):
+        for u in (uint64(2 * x), uint64(min(2 * x + 1, out.shape[1] - 1))):
             grey = _beyond_light(float32(seen[1][v, u]), float32(known[1][v, u]), low, high, grid)
-            change = changes[y, x] + light[WEIGHT, row, column] * (abs(grey) - coarse)
-            darkening = min(light[WEIGHT, row, column] * max(-grey, 0.0), change)
-            shade = (change - shadow * max(darkening - black, 0.0) - black) / (white - black)
-            if not is_inside:
+            change = float32(here) + weight * (abs(grey) - coarse)
+            darkening = min(weight * max(-grey, zero), change)
+            shade = (change - shadow * max(darkening - black, zero) - black) * to_shade
+            if least <= black:
                 # A strong object would be white far into its blurred edge, and so have a halo.
-                shade = min(shade, 2 * change / most - 0.5)
+                shade = min(shade, change * to_edge - float32(0.5))
             if sign == 0 or sign * grey > 0:
-                out[v, u] = min(max(shade, 0.0), 1.0) * grid[2]
+                out[v, u] = int32(min(max(shade, zero), float32(1)) * float32(grid[2]))

@@ -9,6 +9,7 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 X, Y, GREY, ACROSS, DOWN, SLOPE = range(6)
 EDGE_COLUMNS = 6
 TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the greys
+IN_PLACE = 0.4  # pixels by which an edge may be off
 
 
 @inlined
@@ -48,14 +49,45 @@ def find_edges(picture: Array, side: int, stride: int, out: Array) -> None:
 
 @loop
 def match_edges(
+    edges: Array, picture: Array, pose: Array, gain: float, unit: float, steps: int, misses: Array
+) -> None:
+    """Improve a pose, and fill in how many pixels each edge is then off.
+
+    The first row of `pose` has the TERMS, and TERMS more rows are work space. It takes at most
+    `steps` Gauss-Newton steps. `unit` is the offset of the greys that counts as one pixel.
+    """
+    terms, sums, scale, side = pose[0], pose[1:], 1.0, float(len(picture))
+    lengths = 1.0, 1.0, side, side, 1 / unit
+    for step in range(steps + 1):
+        _add_equations(edges, picture, terms, gain, scale * (step < steps), misses, sums)
+        if step == steps:
+            break
+        # Edges that all run one way say nothing of a shift along them, so it is damped.
+        damping = 1e-3 * (sums[0, 0] + sums[1, 1]) + 1e-9
+        for row in range(TERMS):
+            sums[row, row] += damping * lengths[row] ** 2
+        _solve(sums)
+        moved = 0.0
+        for row in range(TERMS):
+            terms[row] += sums[row, TERMS]
+            moved = max(moved, abs(sums[row, TERMS]) * lengths[row] * (row < TERMS - 1))
+        scale = max(0.6 * scale, IN_PLACE)
+        if moved < 0.02:
+            break
+
+
+@inlined
+def _add_equations(
     edges: Array, picture: Array, pose: Array, gain: float, scale: float, misses: Array, sums: Array
 ) -> None:
-    """Fill in how many pixels each edge is off in this `pose`, which has the TERMS.
+    """Make `sums` a step's normal equations, with the right side last, unless `scale` is 0.
 
-    `sums` is empty, or starts as zeros and becomes a Gauss-Newton step's normal equations, with
-    the right side last. An edge that is off by much more than `scale` hardly counts.
+    An edge that is off by much more than `scale` hardly counts.
     """
     height, width = picture.shape
+    for row in range(TERMS):
+        for column in range(TERMS + 1):
+            sums[row, column] = 0
     for number in range(len(edges)):
         edge = edges[number]
         x, y = edge[X] - (width - 1) / 2, edge[Y] - (height - 1) / 2
@@ -66,7 +98,7 @@ def match_edges(
             continue
         error = edge[GREY] + pose[4] - _grey_at(picture, u, v) / gain
         miss = misses[number] = abs(error) / edge[SLOPE]
-        if len(sums) == 0:
+        if scale == 0:
             continue
         weight = 1 / (edge[SLOPE] * (1 + (miss / scale) ** 2)) ** 2
         across, down = edge[ACROSS], edge[DOWN]
@@ -74,3 +106,15 @@ def match_edges(
         for row in range(TERMS):
             for column in range(TERMS + 1):
                 sums[row, column] += weight * terms[row] * terms[column]
+
+
+@inlined
+def _solve(sums: Array) -> None:
+    """Leave the solution in the last column. Damped normal equations need no pivoting."""
+    for pivot in range(TERMS):
+        for row in range(TERMS):
+            factor = (row != pivot) * sums[row, pivot] / sums[pivot, pivot]
+            for column in range(TERMS + 1):
+                sums[row, column] -= factor * sums[pivot, column]
+    for row in range(TERMS):
+        sums[row, TERMS] /= sums[row, row]

@@ -19,13 +19,11 @@ from kohler_video.kernels.background import nudge as kernels
 
 _EDGES, _FEWEST_EDGES = 500, 30
 _LEAST_SLOPE = 3  # units of grey a pixel
-_IN_PLACE = 0.4  # pixels by which an edge may be off
 _ENOUGH_IN_PLACE, _WORTH_MOVING = 0.75, 0.15  # shares of the edges
 _COARSEST_SIDE = 100
 _FURTHEST = 1 / 6  # of the picture's shorter side
 _MOST_STEPS = 8
 _LONGEST_SIDE = 32_000  # that OpenCV can warp
-_NO_SUMS = np.empty((0, 0))
 
 
 class Pose(NamedTuple):
@@ -77,20 +75,15 @@ class Edges:
         if len(self._edges) < _FEWEST_EDGES or max(frame.shape) > _LONGEST_SIDE // 2:
             return usual
         gain = self._gain(frame)
-        misses = np.empty(len(self._edges))
-        kernels.match_edges(self._edges, frame, np.array([*usual, 0]), gain, 1.0, misses, _NO_SUMS)
-        before = np.count_nonzero(misses < _IN_PLACE) / len(misses)
-        if before > _ENOUGH_IN_PLACE:
+        enough = _ENOUGH_IN_PLACE * len(self._edges)
+        if (before := np.count_nonzero(self._match(frame, usual, gain, steps=0)[1])) > enough:
             return usual
-        pose, misses = self._match(frame, usual, gain)
-        if np.mean(misses < _IN_PLACE) < _ENOUGH_IN_PLACE:
+        pose, placed = self._match(frame, usual, gain)
+        if np.count_nonzero(placed) < enough:
             far = self._search(frame, gain)
-            pose, misses = max((pose, misses), far, key=lambda fit: np.sum(fit[1] < _IN_PLACE))
-        agreeing = self._edges[misses < _IN_PLACE]
-        if (
-            len(agreeing) < (before + _WORTH_MOVING) * len(misses)
-            or len(agreeing) < len(misses) / 5
-        ):
+            pose, placed = max((pose, placed), far, key=lambda fit: np.count_nonzero(fit[1]))
+        agreeing = self._edges[placed]
+        if len(agreeing) < max(before + _WORTH_MOVING * len(placed), len(placed) / 5):
             return usual
         # Edges that move together in one part of the picture are an object.
         spans = np.ptp(agreeing[:, (kernels.Y, kernels.X)], axis=0) / frame.shape
@@ -113,23 +106,15 @@ class Edges:
         x, y = cv2.minMaxLoc(cv2.matchTemplate(np.pad(seen, reach), known, cv2.TM_CCORR))[3]
         return self._match(frame, Pose(x - reach, y - reach), gain)
 
-    def _match(self, frame: Array, pose: Pose, gain: float) -> tuple[Pose, Array]:
-        """Return the pose after some steps, and by how many pixels each edge is then off."""
-        terms, misses, scale = np.array([*pose, 0.0]), np.empty(len(self._edges)), 1.0
-        lengths = np.array([1, 1, len(frame), len(frame), 1 / self._unit / _LEAST_SLOPE])
-        for step in range(_MOST_STEPS + 1):
-            sums = np.zeros((kernels.TERMS, kernels.TERMS + 1))
-            kernels.match_edges(self._edges, frame, terms, gain, scale, misses, sums)
-            if step == _MOST_STEPS or not len(misses):
-                break
-            # Edges that all run one way say nothing of a shift along them, so it is damped.
-            damping = np.diag(lengths**2 * (1e-3 * sums[:2, :2].trace() + 1e-9))
-            change = np.linalg.solve(sums[:, :-1] + damping, sums[:, -1])
-            terms += change
-            scale = max(0.6 * scale, _IN_PLACE)
-            if np.abs(change * lengths)[:4].max() < 0.02:
-                break
-        return Pose(*terms[:4].tolist()), misses
+    def _match(
+        self, frame: Array, pose: Pose, gain: float, steps: int = _MOST_STEPS
+    ) -> tuple[Pose, Array]:
+        """Return the pose after some steps, and which edges are then in place."""
+        terms, misses = np.zeros((kernels.TERMS + 1,) * 2), np.empty(len(self._edges))
+        terms[0, :4] = pose
+        unit = self._unit * _LEAST_SLOPE
+        kernels.match_edges(self._edges, frame, terms, gain, unit, steps, misses)
+        return Pose(*terms[0, :4].tolist()), misses < kernels.IN_PLACE
 
 
 def _detail(picture: Array, unit: float) -> Array:
