@@ -28,6 +28,7 @@ PARTS = {
     "background": steps.background,
     "regions": steps.regions,
     "growth": steps.growth,
+    "crowds": steps.crowds,
     "threads": scaling.threads,
     "pixels": scaling.pixels,
     "vectors": scaling.vector_instructions,

@@ -42,11 +42,14 @@ def real_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> No
     findings.against_otsu |= plain
     if rows:
         mean = f"against Otsu, geometric mean of {len(rows)}"
-        findings.at_most(f"threshold and mask {mean}", statistics.geometric_mean(plain.values()), 1)
+        findings.at_most(
+            f"threshold and mask {mean}", statistics.geometric_mean(plain.values()), 0.75
+        )
         findings.at_most("threshold and mask against Otsu, the worst", max(plain.values()), 2)
         findings.at_most(
-            f"robust and steady {mean}", statistics.geometric_mean(robust.values()), 1.5
+            f"robust and steady {mean}", statistics.geometric_mean(robust.values()), 1.25
         )
+        findings.at_most("robust and steady against Otsu, the worst", max(robust.values()), 2)
 
 
 def deep_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:

@@ -98,6 +98,38 @@ def growth(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
     print_table(title, headings, rows)
 
 
+def crowds(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
+    """The same 1080p frame with ten times the objects, and with ten times the regions."""
+    grid = "grid:{}:rect:0,0,1920,1080"
+    cases = {
+        "1,296 and 12,960 objects": [(_discs(40, 40), {}), (_discs(10, 16), {})],
+        "the same, with `split`": [
+            (_discs(*cell), {"split": True}) for cell in ((40, 40), (10, 16))
+        ],
+        "144 and 1,440 regions": [
+            (_discs(40, 40), {"region": (grid.format(cells),)}) for cells in ("9x16", "36x40")
+        ],
+    }
+    rows = []
+    for name, pair in cases.items():
+        trials = {
+            n: _in_order(analysis(kv.Settings(fill_holes=True, **more), measured=True), [frame])
+            for n, (frame, more) in enumerate(pair)
+        }
+        few, many = alternate(trials, seconds).values()
+        rows.append(
+            [name, few.milliseconds(), many.milliseconds(), figure(many.median / few.median)]
+        )
+        findings.at_most(f"{name}: ratio of the times", many.median / few.median, 11)
+    print_table("From the frame to its table", ["what", "few, ms", "many, ms", "ratio"], rows)
+
+
+def _discs(height: int, width: int) -> Array:
+    """A 1080p frame with a disc in each cell of this size."""
+    cell = cv2.circle(np.zeros((height, width), np.uint8), (4, 4), 3, (200,), cv2.FILLED)
+    return np.tile(cell, (_SIZE[1] // height, _SIZE[0] // width))
+
+
 def _large(clips: Sequence[Clip]) -> list[Clip]:
     return [clip for clip in clips if clip.has_pixels_of(_SIZE)] or [nearest(clips, _SIZE)]
 

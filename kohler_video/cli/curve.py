@@ -11,6 +11,7 @@ from kohler_video.cli.source_options import (
     SOURCE_HELP,
     add_source_arguments,
     add_start_argument,
+    runs_once_opened,
     source_from_arguments,
     whole_number,
 )
@@ -48,7 +49,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kohler_video.io.opening import is_live
     from kohler_video.pipeline.export.curve import (
         check_curve_destinations,
         save_curve,
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from_arguments(args)
     csv = "-" if args.plot is None and args.csv is None else args.csv
     also_read = [] if args.settings is None else [Path(args.settings)]
-    if is_live(args.source):  # the camera or stream must not run while Numba compiles
+    if runs_once_opened(args):  # a camera or a stream must not run while Numba compiles
         prepare_kernels(settings, measure=False)
     with source_from_arguments(
         args,

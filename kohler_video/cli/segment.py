@@ -19,6 +19,7 @@ from kohler_video.cli.source_options import (
     add_source_arguments,
     add_start_argument,
     positive_number,
+    runs_once_opened,
     source_from_arguments,
 )
 from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
@@ -77,7 +78,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kohler_video.io.opening import is_live
     from kohler_video.pipeline.export.recording import prepare_kernels
     from kohler_video.pipeline.export.run import export
 
@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
     )
     if not destinations.files:
         destinations = replace(destinations, csv="-")
-    if is_live(args.source):  # the camera or stream must not run while Numba compiles
+    if runs_once_opened(args):  # a camera or a stream must not run while Numba compiles
         prepare_kernels(settings, measure=destinations.needs_objects)
     # Rows on the same terminal are progress enough, and a bar would garble them.
     rows_on_terminal = "-" in destinations.files.values() and sys.stdout and sys.stdout.isatty()

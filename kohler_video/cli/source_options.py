@@ -126,3 +126,13 @@ def _size(text: str) -> tuple[int, int]:
     if match is None:
         raise argparse.ArgumentTypeError(f"expected WIDTHxHEIGHT, such as 1280x720, not {text!r}")
     return int(match[1]), int(match[2])
+
+
+def runs_once_opened(args: argparse.Namespace) -> bool:
+    """Whether the source is live. A missing camera is not, so that its error waits for nothing."""
+    from kohler_video.io.addresses import is_live, resolve
+    from kohler_video.io.cameras import list_cameras
+
+    if isinstance(index := resolve(args.source), int):
+        return any(camera.index == index for camera in list_cameras())
+    return is_live(args.source)

@@ -132,3 +132,12 @@ def test_a_stream_that_gains_a_track_and_then_dies_is_kept(tmp_path, monkeypatch
     assert status == 3
     assert re.search("no frames came after .* did not come back", capsys.readouterr().err)
     assert len(recorded(tmp_path)[0]) >= 20
+
+
+@pytest.mark.parametrize("words", ["segment 7", "curve 7"])
+def test_a_missing_camera_is_reported_before_anything_is_compiled(python, words):
+    no_compiler = "import numba; numba.core.dispatcher.Dispatcher.compile = None"
+    command = f"from kohler_video.cli.main import main; main({words.split()})"
+    assert (
+        "camera 7: there is no such camera" in python("", "-c", f"{no_compiler}; {command}").stderr
+    )
