@@ -4,6 +4,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from itertools import count, cycle, islice
+from typing import Any
 
 import cv2
 import numpy as np
@@ -101,7 +102,7 @@ def growth(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
 def crowds(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
     """The same 1080p frame with ten times the objects, and with ten times the regions."""
     grid = "grid:{}:rect:0,0,1920,1080"
-    cases = {
+    cases: dict[str, list[tuple[Array, dict[str, Any]]]] = {
         "1,296 and 12,960 objects": [(_discs(40, 40), {}), (_discs(10, 16), {})],
         "the same, with `split`": [
             (_discs(*cell), {"split": True}) for cell in ((40, 40), (10, 16))

@@ -12,6 +12,7 @@ from kohler_video.analysis.objects.sizes import ALIKE, SPECK, Sizes
 _SMALLEST_SHARE = 0.7  # of the usual area, that each object of a clump still shows
 _MEETING = 1.3  # times more that an area counts where objects have just met
 _MOST_PAIRS = 100_000
+_POINTS_A_PART = 2000  # that place its centre well enough; a person close by has 100 times more
 _OVERLAP = 0.4  # of the usual area, that the objects of a clump may hide of each other
 _SLENDER, _ALIKE_IF_SLENDER, _MORE_SLENDER = 3, 0.3, 1.1
 _STOP = (cv2.TERM_CRITERIA_MAX_ITER | cv2.TERM_CRITERIA_EPS, 10, 0.5)
@@ -87,9 +88,15 @@ def divide_objects(objects: Objects, counts: Array) -> Objects:
 
 def _parts(points: Array, count: int) -> Array:
     """k-means, from equal slices across the longest axis, so that no chance is involved."""
+    if len(points) > 2 * (enough := _POINTS_A_PART * count):
+        sample = points[np.linspace(0, len(points) - 1, enough).astype(np.intp)]
+        parts = _parts(sample, count)
+        sums = np.column_stack([np.bincount(parts, axis) for axis in sample.T])
+        centres = (sums / np.bincount(parts)[:, None]).astype(np.float32)
+        return np.ravel(cv2.batchDistance(points, centres, -1, normType=cv2.NORM_L2SQR, K=1)[1])
     points = points - points.mean(axis=0)
     along = points @ np.linalg.eigh(points.T @ points)[1][:, 1]
     slices = np.empty((len(points), 1), np.int32)
     slices[along.argsort(kind="stable"), 0] = np.arange(len(points)) * count // len(points)
-    parts: Array = cv2.kmeans(points, count, slices, _STOP, 1, cv2.KMEANS_USE_INITIAL_LABELS)[1]
-    return parts[:, 0]
+    parts = cv2.kmeans(points, count, slices, _STOP, 1, cv2.KMEANS_USE_INITIAL_LABELS)[1]
+    return np.ravel(parts)

@@ -1,7 +1,7 @@
 """The selection that specks cannot win.
 
 The curve is a mean, so it says nothing of how much a threshold outlines, or whether that is more
-than noise or shading. The robust score does; docs/method.md defines it.
+than noise or shading. The robust score does; docs/thresholds.md defines it.
 """
 
 import numpy as np

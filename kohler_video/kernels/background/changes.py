@@ -26,13 +26,23 @@ Grid = tuple[int, float, float]
 
 
 @inlined
+def _higher(first: Any, second: Any) -> Any:
+    """One instruction, where `max` takes three for the sake of NaN."""
+    return first if first > second else second
+
+
+@inlined
+def _lower(first: Any, second: Any) -> Any:
+    return first if first < second else second
+
+
+@inlined
 def _beyond_light(seen: Any, known: Any, low: Any, high: Any, grid: Grid) -> Any:
     """How far a grey lies outside what that range of gains could make of the scene's."""
     pedestal, top = float32(grid[1]), float32(grid[2])
     lit = known + pedestal
-    return max(
-        seen - (high * lit - pedestal), min(seen - min(low * lit - pedestal, top), float32(0))
-    )
+    below = _lower(seen - _lower(low * lit - pedestal, top), float32(0))
+    return _higher(seen - (high * lit - pedestal), below)
 
 
 @loop
@@ -53,7 +63,7 @@ def find_changes(
     """
     gain, colour_weight = float32(weights[0]), float32(weights[1])
     spread_weight, least_spread = float32(weights[2]), float32(weights[3])
-    side, top, neutral = grid[0] // 2, float32(grid[2]), float32(NO_COLOUR)
+    side, top, offset = grid[0] // 2, float32(grid[2]), float32(NO_COLOUR * (1 - gain))
     height, width = out.shape
     for y in range(height):
         if y % side == 0:
@@ -64,19 +74,20 @@ def find_changes(
                     for x in range(len(part)):
                         part[x] = value
         low, high, weight, colour = rows[LOW], rows[HIGH], rows[WEIGHT], rows[len(light)]
-        # Short loops, since LLVM vectorises none that reads many arrays and writes another.
-        for plane in range(2 if colour_weight else 0):
-            now, then = (seen[1][y], known[1][y]) if plane == 0 else (seen[2][y], known[2][y])
-            shift, earlier = rows[RED_SHIFT if plane else BLUE_SHIFT], float32(plane)
+        # Two loops, since LLVM vectorises none that reads many arrays and writes another.
+        if colour_weight:
+            blue, blue_then, blue_shift = seen[1][y], known[1][y], rows[BLUE_SHIFT]
+            red, red_then, red_shift = seen[2][y], known[2][y], rows[RED_SHIFT]
             for x in range(width):
-                expected = (float32(then[x]) - neutral) * gain + neutral + shift[x]
-                colour[x] = max(abs(float32(now[x]) - expected), earlier * colour[x])
+                in_blue = float32(blue[x]) - (float32(blue_then[x]) * gain + offset + blue_shift[x])
+                in_red = float32(red[x]) - (float32(red_then[x]) * gain + offset + red_shift[x])
+                colour[x] = _higher(abs(in_blue), abs(in_red))
         greys, scene, usual, changes = seen[0][y], known[0][y], spread[y], out[y]
         for x in range(width):
             grey = _beyond_light(float32(greys[x]), float32(scene[x]), low[x], high[x], grid)
             change = weight[x] * abs(grey) + colour_weight * colour[x]
-            change -= spread_weight * max(float32(usual[x]), weight[x] * least_spread)
-            changes[x] = int32(min(max(change, float32(0)), top))
+            change -= spread_weight * _higher(float32(usual[x]), weight[x] * least_spread)
+            changes[x] = int32(_lower(_higher(change, float32(0)), top))
 
 
 @loop
@@ -176,10 +187,10 @@ def _draw_four(
         for u in (uint64(2 * x), uint64(min(2 * x + 1, out.shape[1] - 1))):
             grey = _beyond_light(float32(seen[1][v, u]), float32(known[1][v, u]), low, high, grid)
             change = float32(here) + weight * (abs(grey) - coarse)
-            darkening = min(weight * max(-grey, zero), change)
-            shade = (change - shadow * max(darkening - black, zero) - black) * to_shade
+            darkening = _lower(weight * _higher(-grey, zero), change)
+            shade = (change - shadow * _higher(darkening - black, zero) - black) * to_shade
             if least <= black:
                 # A strong object would be white far into its blurred edge, and so have a halo.
-                shade = min(shade, change * to_edge - float32(0.5))
+                shade = _lower(shade, change * to_edge - float32(0.5))
             if sign == 0 or sign * grey > 0:
-                out[v, u] = int32(min(max(shade, zero), float32(1)) * float32(grid[2]))
+                out[v, u] = int32(_lower(_higher(shade, zero), float32(1)) * float32(grid[2]))

@@ -3,6 +3,8 @@
 A run is a row of an int32 array. Runs are in reading order, and none spans two rows of the mask.
 """
 
+from numpy import uint64
+
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
@@ -10,6 +12,7 @@ ROW, START, STOP, LABEL = range(4)
 RUN_COLUMNS = 4
 
 _EIGHT_MARKED = 0x0101010101010101
+_SPAN = 8  # words that are tested at once
 
 
 @loop
@@ -40,6 +43,13 @@ def _next_change(marks: Array, words: Array, at: int, marked: bool) -> int:
         at += 1
     if at & 7 == 0:
         word, same = at >> 3, _EIGHT_MARKED if marked else 0
+        while not marked and word + _SPAN <= len(words):  # most of a frame is ground
+            any_marked = 0
+            for other in range(_SPAN):
+                any_marked |= words[uint64(word + other)]
+            if any_marked:
+                break
+            word += _SPAN
         while word < len(words) and words[word] == same:
             word += 1
         at = word << 3

@@ -1,4 +1,4 @@
-"""The two robust scores of every level, and the choice between them. docs/method.md defines them.
+"""The two robust scores of every level, and the choice between them: see docs/thresholds.md.
 
 These are compiled loops because the NumPy calls that they replace took as long as counting the
 curve of a webcam frame.

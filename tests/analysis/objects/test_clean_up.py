@@ -6,6 +6,8 @@ import pytest
 from skimage import data
 
 import kohler_video as kv
+from kohler_video.analysis.objects.components import find_objects
+from kohler_video.analysis.objects.dividing import divide_objects
 
 
 def discs(centres, radius=14, size=(200, 300), ground=40, grey=200):
@@ -103,3 +105,11 @@ def test_an_arena_that_its_animal_has_left_is_empty():
     options = {"preset": "moving", "background": discs([]), "expect": 1}
     results = [kv.segment(frame, **options) for frame in frames]
     assert [len(result.measure()["x"]) for result in results] == [1] * 30 + [0] * 15
+
+
+def test_a_large_clump_is_divided_evenly():
+    picture = np.zeros((300, 900), np.uint8)
+    picture[50:250, 50:850] = 200
+    objects = find_objects(picture > 0)
+    parts = divide_objects(objects, np.array([4]))
+    assert parts.areas.tolist() == pytest.approx([40_000] * 4, rel=0.02)
