@@ -12,7 +12,8 @@ from kohler_video.cli.main import main
 from kohler_video.settings.file import settings_from_dict, settings_to_dict
 from tests.pipeline.scripted import halves, numbered, write_picture, write_video
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+PAGES = "command-line.md", "settings.md", "outputs.md", "batch.md"
+MANUAL = "".join((Path(__file__).parents[2] / "docs" / page).read_text("utf-8") for page in PAGES)
 
 
 def blocks(language):

@@ -18,10 +18,11 @@ from kohler_video.cli.main import main
 from scripts.make_figures import seeds_on_a_shaded_ground
 from tests.analysis.pictures import dice
 from tests.camera.mock import WITH_CAMERA, require_mock
-from tests.pipeline.scripted import write_video
+from tests.pipeline.scripted import write_picture, write_video
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+TUTORIAL = "docs/tutorial.md"
 ARENA = ROOT / "media" / "arena.mp4"
 
 
@@ -79,12 +80,49 @@ def test_the_page_recipe():
     cv2.imwrite("page.png", (light * (1 - 0.6 * ink / 255)).astype(np.uint8))
     assert main(commands("README.md")[1]) == 0
     clean = cv2.imread("clean.png", cv2.IMREAD_GRAYSCALE)
-    assert dice(clean == 255, ink > 127) > 0.9
+    assert dice(clean == 0, ink > 127) > 0.9
+
+
+def write_discs(path, count):
+    """Discs of 317 pixels, and one more that the edge cuts."""
+    picture = np.full((120, 240), 30, np.uint8)
+    for number in range(count + 1):
+        cv2.circle(picture, (40 * number, 60), 10, 200, cv2.FILLED)
+    write_picture(Path(path), picture)
+
+
+def test_the_counting_recipe():
+    write_discs("photos/a.png", 4)
+    assert main(commands("README.md")[2]) == 0
+    assert pandas.read_csv("results/summary.counts.csv")["count"].tolist() == [5]
+
+
+def tutorial_recipe(command):
+    return shlex.split(re.search(f"^    kohler-video ({command} .*)", text_of(TUTORIAL), re.M)[1])
+
+
+def test_the_tutorials_folder_of_particles():
+    write_discs("photos/a.png", 3)
+    write_discs("photos/b.png", 5)
+    assert main(tutorial_recipe("batch")) == 0
+    assert pandas.read_csv("results/summary.counts.csv")["count"].tolist() == [3, 5]
+    areas = pandas.read_csv("results/summary.objects.csv")["area_um2"]
+    assert areas.tolist() == pytest.approx([317 / 4] * 8, rel=0.1)
+
+
+def test_the_tutorials_plate():
+    frames = np.full((30, 440, 640), 200, np.uint8)
+    for index, frame in enumerate(frames):
+        for row, column in np.ndindex(4, 6):
+            cv2.circle(frame, (40 + 100 * column + 2 * index, 70 + 100 * row), 5, 40, cv2.FILLED)
+    write_video(Path("plate.mkv"), frames).rename("plate.mp4")
+    assert main(tutorial_recipe("segment")) == 0
+    assert pandas.read_excel("wells.xlsx")["region"].tolist() == [*range(1, 25)] * 30
 
 
 def test_the_measuring_recipe_and_its_python(short_clip, capsys):
     Path("clip.mp4").write_bytes(short_clip)
-    [recipe] = commands("README.md")[2:]
+    [recipe] = commands("README.md")[3:]
     assert main(recipe) == 0
     assert pandas.read_csv("objects.csv").groupby("frame").size().tolist() == [4] * 45
     capsys.readouterr()
@@ -98,7 +136,9 @@ def test_the_tutorial():
 
 
 @pytest.mark.parametrize(
-    "flags", re.findall(r"^\| [^`]+ \| `(--.+?)`", text_of("docs/tutorial.md"), re.M)
+    "flags",
+    re.findall(r"^\| [^`|]+ \| `(--.+?)`", text_of(TUTORIAL), re.M)
+    + re.findall(r"`(--.+? --expect \d+)`", text_of("docs/counting.md")),
 )
 def test_the_settings_for_each_scene(flags, short_clip, capsys):
     Path("clip.mp4").write_bytes(short_clip)
