@@ -86,6 +86,7 @@ def test_workers_of_another_version_are_refused(address, inputs, tmp_path, when)
 
     both = rf"has kohler-video 0\.0\.7 .* this is kohler-video {kohler_video.__version__}"
     with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)  # those that an earlier test killed start again
         try:
             client.run(claim, kohler_video.__version__ if when == "midway" else "0.0.7")
             with pytest.raises(KohlerError, match=both):

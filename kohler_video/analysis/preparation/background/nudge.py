@@ -20,6 +20,8 @@ from kohler_video.kernels.background import nudge as kernels
 _EDGES, _FEWEST_EDGES = 500, 30
 _LEAST_SLOPE = 3  # units of grey a pixel
 _ENOUGH_IN_PLACE, _WORTH_MOVING = 0.75, 0.15  # shares of the edges
+_LEAST_SPAN = 0.4  # of the picture's sides
+_LEAST_GROUP = 4  # squares, each with an edge, along a piece of scenery
 _COARSEST_SIDE = 100
 _FURTHEST = 1 / 6  # of the picture's shorter side
 _MOST_STEPS = 8
@@ -64,7 +66,7 @@ class Edges:
     def __init__(self, scene: Array, unit: float) -> None:
         self._scene, self._unit = scene, unit
         self._probes = scene[::16, ::16] + np.float32(unit)
-        side = max(math.isqrt(scene.size // _EDGES), 2)
+        self._side = side = max(math.isqrt(scene.size // _EDGES), 2)
         rows, columns = (len(range(1, length - 2, side)) for length in scene.shape)
         edges = np.zeros((rows * columns, kernels.EDGE_COLUMNS))
         kernels.find_edges(scene, side, side // 12 + 1, edges)
@@ -85,9 +87,17 @@ class Edges:
         agreeing = self._edges[placed]
         if len(agreeing) < max(before + _WORTH_MOVING * len(placed), len(placed) / 5):
             return usual
-        # Edges that move together in one part of the picture are an object.
-        spans = np.ptp(agreeing[:, (kernels.Y, kernels.X)], axis=0) / frame.shape
-        return pose if spans.min() > 0.4 else usual
+        return pose if self._are_scenery(agreeing[:, (kernels.Y, kernels.X)]) else usual
+
+    def _are_scenery(self, places: Array) -> bool:
+        """Edges that move together are objects if they lie in one part, or only in small groups."""
+        if (np.ptp(places, axis=0) / self._scene.shape).min() <= _LEAST_SPAN:
+            return False
+        rows, columns = (places // self._side).astype(np.intp).T
+        squares = np.zeros((rows.max() + 1, columns.max() + 1), np.uint8)
+        squares[rows, columns] = 1
+        groups = cv2.connectedComponentsWithStats(squares)[2][1:]
+        return bool(groups[:, (cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT)].max() >= _LEAST_GROUP)
 
     def _gain(self, frame: Array) -> float:
         return quantile((frame[::16, ::16] + np.float32(self._unit)) / self._probes, 0.5)

@@ -22,6 +22,7 @@ from tests.analysis.preparation.background.footage import (
     subtract,
     texture,
 )
+from tests.pipeline.scripted import write_video
 
 AROUND_THE_EVENT = (19, 20, 21, 35)
 every_model = pytest.mark.parametrize("kind", MODELS)
@@ -205,3 +206,14 @@ def test_colonies_that_grow_in_place():
     footage.exposure = lambda index, picture: picture + 80 * grown(index)
     for index, mask in footage.masks("clip", (0, 4, 10, 20)):
         assert overlap(mask, grown(index) > 0.5) > 0.8
+
+
+@pytest.mark.parametrize("kind", ["clip", "running"])
+def test_small_objects_that_all_move_alike_are_no_nudge(kind, tmp_path):
+    frames = np.full((30, 440, 640), 200, np.uint8)
+    for index, frame in enumerate(frames):
+        for row, column in np.ndindex(4, 5):
+            cv2.circle(frame, (40 + 100 * column + 3 * index, 70 + 100 * row), 6, 40, cv2.FILLED)
+    with kv.open_source(write_video(tmp_path / "belt.mkv", frames)) as source:
+        counts = [len(r.measure()["x"]) for _, r in kv.segment_source(source, background=kind)]
+    assert counts[15:] == [20] * 15
