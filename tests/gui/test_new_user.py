@@ -177,7 +177,9 @@ def test_from_a_folder_to_a_workbook_in_square_micrometres(viewer, folder, save_
     viewer.until(lambda: "fps is assumed" in viewer.message and "differ in size" in viewer.message)
 
     viewer.press(Key.Key_T)
-    next(entry for entry in .menu.actions() if entry.text() == "File name").trigger()
+    next(
+        entry for entry in viewer.results().menu.actions() if entry.text() == "File name"
+    ).trigger()
     workbook = save_as("dishes.xlsx", "Object table as a workbook")
     viewer.finish(viewer.commands.export_objects)
     header, *rows = openpyxl.load_workbook(workbook).active.values
