@@ -92,3 +92,16 @@ def test_what_is_given_wins_over_a_preset():
     assert np.array_equal(result.render(), 255 * (SQUARE == 0))
     with pytest.raises(kv.SettingsError, match="page, particles, moving"):
         kv.segment(SQUARE, preset="cells")
+
+
+def test_a_folder_as_a_source_gives_the_objects_of_its_batch():
+    for name, radius in ("a", 8), ("b", 20), ("c", 8):
+        picture = np.full((400, 600), 40, np.uint8)
+        for x in 60, 150, 240:
+            cv2.circle(picture, (x, 100), radius if x == 60 else 8, 200, cv2.FILLED)
+        write_picture(Path(f"in/{name}.png"), picture)
+    flags = ["--preset", "particles", "--measure"]
+    assert main(["segment", "in", *flags, "folder.csv"]) == 0
+    assert main(["batch", "in", "-o", "out", "--jobs", "1", *flags]) == 0
+    folder, batch = map(pandas.read_csv, ("folder.csv", "out/summary.objects.csv"))
+    assert len(folder) == 9 and folder["area"].tolist() == batch["area"].tolist()

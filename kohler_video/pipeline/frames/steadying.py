@@ -59,8 +59,12 @@ class SteadyWidth(StepMemory):
         from kohler_video.analysis.preparation.flatten import FlattenMemory
 
         self._width = FlattenMemory()
+        self._file = ""
 
     def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:
+        earlier, self._file = self._file, _own_file(frame, settings)
+        if earlier != self._file:
+            self._width.reset()
         recall.flatten = self._width
 
     def forget(self) -> None:
@@ -81,18 +85,18 @@ class SteadySizes(StepMemory):
 
     def __init__(self, settings: Settings, learnt: None = None) -> None:
         self._history = SizeHistory()
-        self._latest: Frame | None = None
+        self._file = ""
 
     def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:
-        latest, self._latest = self._latest, frame
-        # Without a background, the pictures of a folder may have nothing in common.
-        if latest and not settings.background and _file_of(latest) != _file_of(frame):
+        earlier, self._file = self._file, _own_file(frame, settings)
+        if earlier != self._file:
             self._history = SizeHistory()
         recall.sizes = self._history.begin(frame)
 
     def forget(self) -> None:
-        self._history, self._latest = SizeHistory(), None
+        self._history = SizeHistory()
 
 
-def _file_of(frame: Frame) -> str:
-    return origin_of(frame).file_name
+def _own_file(frame: Frame, settings: Settings) -> str:
+    """Name a folder's picture, which stands alone as in a batch, unless a background joins them."""
+    return "" if settings.background else origin_of(frame).file_name
