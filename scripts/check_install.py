@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -135,8 +136,7 @@ def read_only(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def new_user(title: str) -> Iterator[User]:
-    print(f"== {title}", flush=True)
+def new_user() -> Iterator[User]:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name).resolve()
         user = User(create(scratch / "environment"), scratch / "home", scratch / "work")
@@ -145,16 +145,16 @@ def new_user(title: str) -> Iterator[User]:
         yield user
 
 
-def main(arguments: list[str]) -> int:
-    if arguments or sys.platform != "linux":
-        raise KohlerError("this check takes no arguments, and runs on Linux")
-    provide_qt_libraries(["offscreen"])
-    with new_user("from a wheel") as user:
+def check_wheel() -> None:
+    with new_user() as user:
         pip(user.python, "wheel", "-q", "--no-deps", "--wheel-dir", str(user.folder), str(ROOT))
         pip(user.python, "install", "-q", str(next(user.folder.glob("*.whl"))))
         check_read_only(user)
         check_without_qt(user, check_bench(user))
-    with new_user("from git") as user:
+
+
+def check_git() -> None:
+    with new_user() as user:
         # pip cannot clone a file URL with escaped characters, such as a space.
         link = user.folder / "checkout"
         link.symlink_to(ROOT)
@@ -162,6 +162,19 @@ def main(arguments: list[str]) -> int:
         check_without_a_display(user)
         check_segment(user, check_bench(user))
         check_viewer(user)
+
+
+def main(arguments: list[str]) -> int:
+    if arguments or sys.platform != "linux":
+        raise KohlerError("this check takes no arguments, and runs on Linux")
+    provide_qt_libraries(["offscreen"])
+    # Installing and compiling use one core, so the two take half the time side by side.
+    with ThreadPoolExecutor() as pool:
+        checks = {"a wheel": pool.submit(check_wheel), "git": pool.submit(check_git)}
+    for origin, check in checks.items():
+        print(f"== from {origin}: {'failed' if check.exception() else 'passed'}", flush=True)
+    for check in checks.values():
+        check.result()
     return 0
 
 

@@ -42,6 +42,10 @@ def piped(monkeypatch):
                 done.set()
                 stdin.buffer.read()
                 writer.join()
+                # Or a late reader would take the data of the next pipe with this descriptor.
+                for reader in threading.enumerate():
+                    if reader.name == "pipe":
+                        reader.join(5)
 
     return pipe
 
