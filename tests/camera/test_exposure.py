@@ -34,8 +34,9 @@ def test_without_the_flag_the_exposure_answers_an_intruder(command, tmp_path):
 
 
 def test_it_is_held_through_a_replug_and_an_intruder_and_then_restored(command, tmp_path):
-    faults = f"{CONTROLS} --unplug 75 --replug 0.2 --intruder 75"
-    done = command(faults, f"{RECORD} --lock-exposure --duration 3")
+    # Late enough that the recording has begun, also on a busy machine.
+    faults = f"{CONTROLS} --unplug 180 --replug 0.2 --intruder 180"
+    done = command(faults, f"{RECORD} --lock-exposure --duration 7")
     assert "no frames came from" in done.stderr and "locked" not in done.stderr
     assert set(whites(tmp_path)) <= set(range(193, 203)) and len(set(whites(tmp_path))) == 1
     assert any(map(is_held, states(tmp_path))) and states(tmp_path)[-1] == FIRST
