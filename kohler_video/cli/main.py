@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(f"OPENCV_THREAD_POOL_ACTIVE_WAIT_{waiter}", "0")
     # Importing Numba and Qt makes many objects and no garbage; searching them slows the start.
     gc.set_threshold(50_000)
-    atexit.register(gc.freeze)  # and the exit, by a tenth of a second
+    atexit.register(gc.freeze)  # the last search for garbage would delay the exit by 0.1 s
     # Standard output is None when started without a console.
     with redirect_stdout(sys.stdout and PortableOutput(sys.stdout)):
         try:

@@ -45,7 +45,7 @@ def settings_from_arguments(args: argparse.Namespace, base: Settings | None = No
 def _is_read_once(source: str | None) -> bool:
     from kohler_video.io.addresses import is_live
 
-    return source is not None and (source == "-" or is_live(source))
+    return source is not None and is_live(source)
 
 
 def _takes(name: str) -> dict[str, Any]:

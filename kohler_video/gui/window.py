@@ -145,7 +145,7 @@ class Window(QMainWindow):
             open_folds=[title for title, fold in folds.items() if fold.opened],
             results=actions.results.isChecked(),
             table_columns=list(self.session.columns),
-            table_format=next(end for end, on in actions.table_formats.items() if on.isChecked()),
+            table_format=actions.table_format,
             geometry=self.saveGeometry().data().hex(),
             columns=self._columns.saveState().data().hex(),
         )

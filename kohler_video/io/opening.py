@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
-from kohler_video.io.addresses import STANDARD_INPUT, Address, is_live, redact, resolve
+from kohler_video.io.addresses import STANDARD_INPUT, Address, redact, resolve
 from kohler_video.io.decoder_logging import set_verbose
 from kohler_video.io.kinds import looks_like_media, still_format
 from kohler_video.io.rates import RECORDED, Rate, parse_rate
@@ -16,7 +16,6 @@ from kohler_video.io.source import Source
 from kohler_video.io.unsupported import refusal_by_content
 
 __all__ = [
-    "is_live",
     "looks_like_media",
     "open_for_playback",
     "open_source",

@@ -220,6 +220,11 @@ class Actions:
         self._was_calibrated = self._is_calibrated()
         self.file_scale.setEnabled(free and self._was_calibrated)
 
+    @property
+    def table_format(self) -> str:
+        """The suffix of the tables that are written beside a video."""
+        return next(suffix for suffix, action in self.table_formats.items() if action.isChecked())
+
     def _is_calibrated(self) -> bool:
         update = self._session.update
         return update is not None and origin_of(update.frame).pixel_height is not None

@@ -76,18 +76,13 @@ class Exporting:
         chosen = self._chosen.get(options.objects)
         return sorted([*kinds, *_THRESHOLDS], key=lambda kind: kind != chosen)
 
-    @property
-    def _table_format(self) -> str:
-        formats = self._actions.table_formats
-        return next(suffix for suffix, action in formats.items() if action.isChecked())
-
     def _destinations(self, path: str, kind: FileKind) -> Destinations:
         """The typed name decides between a table and pictures, whatever kind was listed."""
         files: dict[str, Any] = {(*kind.tables, "csv")[0]: path}
         if not is_table(path):
             stem, files = Path(path).stem.removesuffix("-segmented"), {"output": path}
             for table in set(kind.tables) - {"csv"}:
-                name = f"{stem}-{_TABLE_NAMES[table]}{self._table_format}"
+                name = f"{stem}-{_TABLE_NAMES[table]}{self._actions.table_format}"
                 files[table] = str(Path(path).with_name(name))
         return Destinations(**files, columns=self._session.columns if "measure" in files else ())
 
@@ -108,7 +103,7 @@ class Exporting:
             return
         kinds = self._kinds(source)
         if objects_only:
-            kinds = sorted(_OBJECTS, key=lambda kind: kind.suffix != self._table_format)
+            kinds = sorted(_OBJECTS, key=lambda kind: kind.suffix != self._actions.table_format)
         title = ("Record" if source.live else "Export") + " object table" * objects_only
         answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
         if answer is None:

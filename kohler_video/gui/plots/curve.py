@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QGraphicsRectItem
 
@@ -147,18 +147,8 @@ class CurvePlot(Plot):
 
     def _new_marker(self, index: int) -> Any:
         row = _LABEL_ROWS[index % len(_LABEL_ROWS)]
-        marker = pg.InfiniteLine(
-            pen=pg.mkPen(theme.THRESHOLD, width=2),
-            hoverPen=pg.mkPen(theme.THRESHOLD, width=8),  # also how near the mouse must come
-            movable=True,
-            label="{value:.0f}",
-            labelOpts={"position": row, "color": "white", "fill": theme.THRESHOLD.darker(115)},
-        )
-        marker.label.textItem.document().setDocumentMargin(1)
-        marker.setCursor(Qt.CursorShape.SizeHorCursor)
-        marker.sigDragged.connect(self._fix)
+        marker = self.marker("{value:.0f}", row, self._fix)
         marker.sigPositionChangeFinished.connect(self._request)
-        self.addItem(marker)
         return marker
 
     def _fix(self, dragged: Any) -> None:

@@ -1,6 +1,7 @@
 """The look that the plots share."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
@@ -39,6 +40,21 @@ class Plot(pg.PlotWidget):
     def line(self, colour: Any, **options: Any) -> Any:
         item = pg.PlotCurveItem(pen=pg.mkPen(colour, width=2), antialias=True, **options)
         item.setSegmentedLineMode("on")  # a wide pen is far slower along one long path
+        self.addItem(item)
+        return item
+
+    def marker(self, text: str, row: float, dragged: Callable[[Any], None]) -> Any:
+        """Add an upright line that can be dragged, with its label at this share of the height."""
+        item = pg.InfiniteLine(
+            pen=pg.mkPen(theme.THRESHOLD, width=2),
+            hoverPen=pg.mkPen(theme.THRESHOLD, width=8),  # also how near the mouse must come
+            movable=True,
+            label=text,
+            labelOpts={"position": row, "color": "white", "fill": theme.THRESHOLD.darker(115)},
+        )
+        item.label.textItem.document().setDocumentMargin(1)
+        item.setCursor(Qt.CursorShape.SizeHorCursor)
+        item.sigDragged.connect(dragged)
         self.addItem(item)
         return item
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt
 
 from kohler_video.gui.plots.plot import Plot
 from kohler_video.gui.widgets import theme
@@ -38,9 +37,12 @@ class SizePlot(Plot):
             pg.BarGraphItem(x0=[0], x1=[0], height=[0], pen=pg.mkPen(None), brush=colour)
             for colour in (theme.faded(theme.MUTED, 130), theme.GOOD)
         )
-        self.lines = {"min_area": self._new_line(0.88), "max_area": self._new_line(0.62)}
-        for item in (self.unlimited, self.kept, *self.lines.values()):
-            self.addItem(item)
+        for bars in (self.unlimited, self.kept):
+            self.addItem(bars)
+        self.lines = {
+            "min_area": self.marker("", 0.88, self._limit),
+            "max_area": self.marker("", 0.62, self._limit),
+        }
         self.show_sizes(None)
 
     def show_sizes(self, measured: Measured | None) -> None:
@@ -98,19 +100,6 @@ class SizePlot(Plot):
         self.setXRange(*self._rests, padding=0.02)
         for line in self.lines.values():
             line.setBounds(self._rests)
-
-    def _new_line(self, row: float) -> Any:
-        line = pg.InfiniteLine(
-            pen=pg.mkPen(theme.THRESHOLD, width=2),
-            hoverPen=pg.mkPen(theme.THRESHOLD, width=8),  # also how near the mouse must come
-            movable=True,
-            label="",
-            labelOpts={"position": row, "color": "white", "fill": theme.THRESHOLD.darker(115)},
-        )
-        line.label.textItem.document().setDocumentMargin(1)
-        line.setCursor(Qt.CursorShape.SizeHorCursor)
-        line.sigDragged.connect(self._limit)
-        return line
 
     def _limit(self, line: Any) -> None:
         settings, (low, high) = self._session.settings, self._decades

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from kohler_video._errors import SourceError
-from kohler_video.io.opening import is_live, open_source, redact, set_verbose
+from kohler_video.io.addresses import is_live
+from kohler_video.io.opening import open_source, redact, set_verbose
 from tests.io import scene
 from tests.io.clips import FAST_START, read_all, write_clip
 from tests.io.live.rtsp import RATE, encode, serve_rtsp
