@@ -1,4 +1,4 @@
-"""Altered copies of a picture and its ground truth, to see whether a rule is only tuned to it."""
+"""Altered copies of an image and its ground truth, to see whether a rule is only tuned to it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -33,16 +33,16 @@ class Sample:
     def objects(self) -> str:
         return "light" if self.contrast > 0 else "dark"
 
-    def showing(self, greys: Array) -> "Sample":
+    def showing(self, intensities: Array) -> "Sample":
         top = np.iinfo(self.image.dtype).max
-        return replace(self, image=np.clip(np.rint(greys), 0, top).astype(self.image.dtype))
+        return replace(self, image=np.clip(np.rint(intensities), 0, top).astype(self.image.dtype))
 
 
 Alteration = Callable[[Sample, Generator], Sample]
 
 
 def _emptied(sample: Sample, random: Generator) -> Array:
-    """The picture with its objects covered by patches of its own background."""
+    """The image with its objects covered by patches of its own background."""
     near_object = cv2.dilate(sample.truth.astype(np.uint8), np.ones((9, 9), np.uint8)) > 0
     empty, uncovered = sample.image.copy(), near_object.copy()
     for reach in range(8, 200, 4):  # the nearest patches first, to keep the shading
@@ -95,8 +95,8 @@ def video_range(sample: Sample, random: Generator) -> Sample:
 def _rescaled(factor: float) -> Alteration:
     interpolation = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
 
-    def resize(picture: Array) -> Array:
-        return cv2.resize(picture, None, fx=factor, fy=factor, interpolation=interpolation)
+    def resize(image: Array) -> Array:
+        return cv2.resize(image, None, fx=factor, fy=factor, interpolation=interpolation)
 
     return lambda sample, _: Sample(
         resize(sample.image), resize(sample.truth.astype(np.float32)) >= 0.5
@@ -108,7 +108,7 @@ def _filtered(text: str) -> Alteration:
 
 
 def compressed(sample: Sample, random: Generator) -> Sample:
-    """As a JPEG file of quality 50. JPEG holds 8 bits, so deeper pictures stay as they are."""
+    """As a JPEG file of quality 50. JPEG holds 8 bits, so deeper images stay as they are."""
     if sample.image.dtype != np.uint8:
         return sample
     _, encoded = cv2.imencode(".jpg", sample.image, [cv2.IMWRITE_JPEG_QUALITY, 50])

@@ -1,4 +1,4 @@
-"""How faithful the picture of class means is (PSNR), and what choosing the thresholds costs.
+"""How faithful the image of class means is (PSNR), and what choosing the thresholds costs.
 
     python -m benchmarks.class_fidelity SOURCE... [--frames N]
 
@@ -26,9 +26,11 @@ CLASSES = (4, 7, 16)
 def multi_otsu(image: Array, classes: int) -> list[int]:
     histogram = np.bincount(image.ravel(), minlength=256)
     pixels = np.append(0, histogram.cumsum())
-    greys = np.append(0.0, (histogram * np.arange(256)).cumsum())
+    intensities = np.append(0.0, (histogram * np.arange(256)).cumsum())
     sizes = pixels - pixels[:, None]
-    gains = np.where(sizes > 0, (greys - greys[:, None]) ** 2 / np.maximum(sizes, 1), -np.inf)
+    gains = np.where(
+        sizes > 0, (intensities - intensities[:, None]) ** 2 / np.maximum(sizes, 1), -np.inf
+    )
     best, starts = gains[0], []
     for _ in range(min(classes, int(np.count_nonzero(histogram))) - 1):
         totals = best[:, None] + gains

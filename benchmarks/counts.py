@@ -2,7 +2,7 @@
 
     python -m benchmarks.counts [--stills FOLDER] [--animals FOLDER] [--every-third skip|only]
 
-FOLDER for --stills has a folder for each kind of picture. A picture's name ends in _light or _dark,
+FOLDER for --stills has a folder for each kind of image. An image's name ends in _light or _dark,
 and NAME_gt.png numbers its objects. The number that ends a clip's name is its number of animals.
 """
 
@@ -27,7 +27,7 @@ from kohler_video.analysis.levels import Array
 from kohler_video.analysis.segmentation import objects_of
 
 _SMALLEST_TRUE = 10  # pixels
-_SEARCH_RANGE, _MEMORY = 0.1, 5  # of the picture's width, and frames
+_SEARCH_RANGE, _MEMORY = 0.1, 5  # of the image's width, and frames
 
 
 def ours(image: Array, side: str) -> Array:
@@ -72,7 +72,7 @@ def score(found: Array, truth: Array) -> tuple[float, float]:
 
 
 def stills_in(folder: Path, every_third: str | None) -> Iterator[tuple[Array, str, Array]]:
-    """Yield each picture with its side and its truth. The third ones begin with the second."""
+    """Yield each image with its side and its truth. The third ones begin with the second."""
     paths = sorted(path for path in folder.glob("*.png") if not path.stem.endswith("_gt"))
     for number, path in enumerate(paths):
         if every_third is None or (number % 3 == 1) == (every_third == "only"):
@@ -82,7 +82,7 @@ def stills_in(folder: Path, every_third: str | None) -> Iterator[tuple[Array, st
 
 
 def score_stills(folder: Path, every_third: str | None, methods: list[str]) -> None:
-    print(f"| pictures | {' | '.join(methods)} |\n{'|---' * (len(methods) + 1)}|")
+    print(f"| images | {' | '.join(methods)} |\n{'|---' * (len(methods) + 1)}|")
     rows, seconds = [], Counter[str]()
     for name in methods:  # so that nothing is compiled or imported while it is timed
         METHODS[name](np.pad(np.full((9, 9), 200, np.uint8), 20), "light")
@@ -140,7 +140,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--stills", type=Path)
-    parser.add_argument("--every-third", choices=("skip", "only"), help="of each kind's pictures")
+    parser.add_argument("--every-third", choices=("skip", "only"), help="of each kind's images")
     parser.add_argument("--only-ours", action="store_true")
     parser.add_argument("--animals", type=Path)
     args = parser.parse_args()

@@ -1,4 +1,4 @@
-"""The ways to turn a picture into a mask that `score_masks` compares."""
+"""The ways to turn an image into a mask that `score_masks` compares."""
 
 from collections.abc import Callable
 

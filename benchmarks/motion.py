@@ -3,7 +3,7 @@
     python -m benchmarks.motion FOLDER [--first NAME=FRAME] [--apart NAME...] [--rules]
 
 Each NAME.mp4 has a NAME_gt.mkv in CDnet's code: 255 is an object, 0 to 50 are background, and other
-greys are not scored. A scene's score is the F-measure over all its scored pixels.
+grey levels are not scored. A scene's score is the F-measure over all its scored pixels.
 """
 
 import argparse
@@ -36,16 +36,16 @@ def opencv(video: Path, name: str) -> Iterator[kv.Segmentation]:
     """Run a model at its defaults, in colour. It scores higher with its shadows kept."""
     cv2.setRNGSeed(0)  # KNN draws random numbers
     model = getattr(cv2, f"createBackgroundSubtractor{name}")()
-    for picture in _colours(video):
-        yield kv.segment(model.apply(picture), thresholds=[0], **CLEAN_UP)
+    for image in _colours(video):
+        yield kv.segment(model.apply(image), thresholds=[0], **CLEAN_UP)
 
 
 def median(video: Path) -> Iterator[kv.Segmentation]:
     """The largest difference of any channel from the clip's median, with a fixed threshold."""
-    pictures = list(_colours(video))
-    scene = np.median(pictures[:: -(-len(pictures) // _MEDIAN_SAMPLES)], axis=0).astype(np.uint8)
-    for picture in pictures:
-        difference = np.maximum.reduce(cv2.split(cv2.absdiff(picture, scene)))
+    images = list(_colours(video))
+    scene = np.median(images[:: -(-len(images) // _MEDIAN_SAMPLES)], axis=0).astype(np.uint8)
+    for image in images:
+        difference = np.maximum.reduce(cv2.split(cv2.absdiff(image, scene)))
         yield kv.segment(difference, thresholds=[_MEDIAN_THRESHOLD], **CLEAN_UP)
 
 

@@ -1,12 +1,12 @@
-"""Mean Dice of ways to make a mask, on pictures with ground truth.
+"""Mean Dice of ways to make a mask, on images with ground truth.
 
     python -m benchmarks.score_masks FOLDER... [--smoothed] [--altered] [--flatten] [--each]
 
-A folder holds pictures NAME.png or NAME.tif, each with a NAME_gt.png that is white on objects.
+A folder holds images NAME.png or NAME.tif, each with a NAME_gt.png that is white on objects.
 Whether objects are dark or light is read from the ground truth, for all methods alike.
 
-The last three columns are about the first method. "Held out" is its mean over every second picture:
-choose constants on the others. A loss is a picture on which another method is over 0.02 better.
+The last three columns are about the first method. "Held out" is its mean over every second image:
+choose constants on the others. A loss is an image on which another method is over 0.02 better.
 """
 
 import argparse
@@ -39,12 +39,12 @@ def read_samples(folder: Path) -> dict[str, Sample]:
         if truth.exists():
             samples[path.name] = Sample(_read(path), _read(truth) > 0)
     if not samples:
-        raise SystemExit(f"{folder} holds no picture with a NAME_gt.png beside it")
+        raise SystemExit(f"{folder} holds no image with a NAME_gt.png beside it")
     return samples
 
 
 def best_variant(variants: Variants, samples: list[Sample]) -> tuple[str, Array]:
-    """Return the variant with the best mean, and its Dice on each picture."""
+    """Return the variant with the best mean, and its Dice on each image."""
     scores = {
         name: np.array([dice(method(sample), sample.truth) for sample in samples])
         for name, method in variants.items()
@@ -55,7 +55,7 @@ def best_variant(variants: Variants, samples: list[Sample]) -> tuple[str, Array]
 def report(
     label: str, samples: list[Sample], methods: dict[str, Variants], names: Iterable[str]
 ) -> None:
-    """Print the row of a set, and one for each picture that `names` names."""
+    """Print the row of a set, and one for each image that `names` names."""
     results = [best_variant(variants, samples) for variants in methods.values()]
     cells = [f"{scores.mean():.3f}" + (f" ({name})" if name else "") for name, scores in results]
     table = np.array([scores for _, scores in results])
@@ -76,11 +76,11 @@ def main() -> None:
     parser.add_argument("--smoothed", action="store_true", help="also score denoised copies")
     parser.add_argument("--altered", action="store_true", help="also score other altered copies")
     parser.add_argument("--flatten", action="store_true", help="compare flatten with local methods")
-    parser.add_argument("--each", action="store_true", help="also give each picture a row")
+    parser.add_argument("--each", action="store_true", help="also give each image a row")
     args = parser.parse_args()
     methods = UNEVEN_LIGHT if args.flatten else ONE_THRESHOLD
     alterations = (SMOOTHINGS if args.smoothed else {}) | (ALTERATIONS if args.altered else {})
-    _print_row("pictures", *methods, "held out", "worst picture", "losses")
+    _print_row("images", *methods, "held out", "worst image", "losses")
     print("|---" * (len(methods) + 4) + "|")
     for folder in args.folders:
         samples = read_samples(folder)

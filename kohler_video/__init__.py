@@ -1,4 +1,4 @@
-"""Köhler's boundary-contrast thresholding for pictures, video files and cameras."""
+"""Köhler's boundary-contrast thresholding for images, video files and cameras."""
 
 import importlib as _importlib
 import typing as _typing

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 def write_demo(
     name: str,
-    pictures: Iterable[NDArray[Any]],
+    images: Iterable[NDArray[Any]],
     size: tuple[int, int],
     rate: int,
     options: dict[str, str],
 ) -> None:
-    """Write RGB pictures as H.264, with these options of the encoder."""
+    """Write RGB images as H.264, with these options of the encoder."""
     parser = argparse.ArgumentParser(description=f"Draw media/{name}.")
     default = Path(__file__).resolve().parents[1] / "media" / name
     parser.add_argument("output", nargs="?", type=Path, default=default)
@@ -26,6 +26,6 @@ def write_demo(
         stream = container.add_stream("libx264", Fraction(rate), options)
         codec = stream.codec_context
         (codec.width, codec.height), codec.pix_fmt = size, "yuv420p"
-        for picture in pictures:
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgb24")))
+        for image in images:
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(image, "rgb24")))
         container.mux(stream.encode())

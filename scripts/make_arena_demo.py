@@ -3,7 +3,7 @@
     python scripts/make_arena_demo.py [OUTPUT]
 
 A beetle under the lamp is lighter than the floor on the far side, so no threshold of the plain
-picture finds them all. `positions` gives their true centres. They never touch, and one rests.
+image finds them all. `positions` gives their true centres. They never touch, and one rests.
 """
 
 from collections.abc import Iterator
@@ -86,13 +86,13 @@ def cover(index: int) -> Array:
 def empty_arena(random: np.random.Generator) -> Array:
     """The surfaces' colours, as under even light."""
     distance = np.hypot(_COLUMNS - CENTRE[0], _ROWS - CENTRE[1])[..., None]
-    picture = _TABLE + (_WALL - _TABLE) * np.clip(RADIUS + 13 - distance, 0, 1)
-    picture += (_FLOOR - picture) * np.clip(RADIUS - distance, 0, 1)
-    picture *= 1 - 0.3 * np.exp(-(((distance - RADIUS) / 3) ** 2))  # the foot of the wall
+    image = _TABLE + (_WALL - _TABLE) * np.clip(RADIUS + 13 - distance, 0, 1)
+    image += (_FLOOR - image) * np.clip(RADIUS - distance, 0, 1)
+    image *= 1 - 0.3 * np.exp(-(((distance - RADIUS) / 3) ** 2))  # the foot of the wall
     sand = cv2.GaussianBlur(random.normal(0, 0.09, (HEIGHT, WIDTH)), (0, 0), 1.2)
     for x, y in random.normal(CENTRE, RADIUS / 2.6, (14, 2)):  # stains
         sand -= 0.22 * np.exp(-((_COLUMNS - x) ** 2 + (_ROWS - y) ** 2) / random.uniform(8, 60))
-    textured: Array = picture * (1 + sand[..., None]).astype(np.float32)
+    textured: Array = image * (1 + sand[..., None]).astype(np.float32)
     return textured
 
 
@@ -102,9 +102,9 @@ def frames() -> Iterator[Array]:
     from_lamp = np.hypot(_COLUMNS - _LAMP[0], _ROWS - _LAMP[1])[..., None]
     light = 0.2 + 0.8 * np.exp(-((from_lamp / 270) ** 2))
     for index in range(FRAMES):
-        picture = (arena + (_SHELL - arena) * cover(index)[..., None]) * light
-        picture += 1.5 * random.standard_normal((HEIGHT, WIDTH, 1), np.float32)
-        yield np.rint(picture).clip(0, 255).astype(np.uint8)
+        image = (arena + (_SHELL - arena) * cover(index)[..., None]) * light
+        image += 1.5 * random.standard_normal((HEIGHT, WIDTH, 1), np.float32)
+        yield np.rint(image).clip(0, 255).astype(np.uint8)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
     python scripts/make_demo.py [OUTPUT]
 
-Every surface takes one of seven tones with gaps between their greys, so that the contrast curve
-has six clear humps.
+Every surface takes one of seven tones with gaps between their grey levels, so that the contrast
+curve has six clear humps.
 """
 
 from collections.abc import Iterator
@@ -94,8 +94,8 @@ def sky() -> Array:
     distance = np.hypot(_COLUMNS - SUN[0], _ROWS - SUN[1])[..., None]
     glow = PEACH + (22 * np.exp(-distance / 260) - 10) * np.array([0.2, 1.3, 1], np.float32)
     disc = np.clip((92 - distance) / 3, 0, 1)
-    picture: Array = glow + (CREAM - glow) * disc + grain(HEIGHT, WIDTH)
-    return picture
+    image: Array = glow + (CREAM - glow) * disc + grain(HEIGHT, WIDTH)
+    return image
 
 
 def clouds(tone: Array, width: int, places: list[tuple[int, int, int]]) -> Layer:
@@ -137,10 +137,10 @@ def balloon(radius: int, stripes: list[Array]) -> Array:
     return cv2.resize(fine, None, fx=1 / _FINE, fy=1 / _FINE, interpolation=cv2.INTER_AREA)
 
 
-def paste(picture: Array, sprite: Array, x: float, y: float) -> None:
+def paste(image: Array, sprite: Array, x: float, y: float) -> None:
     moved = cv2.warpAffine(sprite, np.array([[1, 0, x], [0, 1, y]]), (WIDTH, HEIGHT))
-    picture *= 1 - moved[..., 3:]
-    picture += moved[..., :3]
+    image *= 1 - moved[..., 3:]
+    image += moved[..., :3]
 
 
 def birds(phase: float) -> Array:
@@ -164,18 +164,18 @@ def frames() -> Iterator[Array]:
         (balloon(78, [PLUM, CREAM, NIGHT, CORAL]), 150, 60, 5),
     ]
     for index in range(FRAMES):
-        phase, picture = index / FRAMES, backdrop.copy()
-        picture += (NIGHT - picture) * birds(phase)
+        phase, image = index / FRAMES, backdrop.copy()
+        image += (NIGHT - image) * birds(phase)
         for depth, layer in enumerate(layers):
             for sprite, x, y, behind in fleet:
                 if behind == depth:
                     angle, sway = tau * phase + 2 * depth, 14 * depth
-                    paste(picture, sprite, x + sway * cos(angle), y + 0.5 * sway * sin(2 * angle))
+                    paste(image, sprite, x + sway * cos(angle), y + 0.5 * sway * sin(2 * angle))
             width = layer.cover.shape[1]
             seen = (np.arange(WIDTH) + layer.moves * index * width // FRAMES) % width
-            picture += (layer.colour[:, seen] - picture) * layer.cover[:, seen]
-        picture += 0.5 * grain(HEIGHT, WIDTH)
-        yield np.rint(picture).clip(0, 255).astype(np.uint8)
+            image += (layer.colour[:, seen] - image) * layer.cover[:, seen]
+        image += 0.5 * grain(HEIGHT, WIDTH)
+        yield np.rint(image).clip(0, 255).astype(np.uint8)
 
 
 if __name__ == "__main__":

@@ -25,8 +25,8 @@ from kohler_video.cli.main import main as run_command
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def seeds_on_a_shaded_ground() -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-    """Return a picture of small dark objects under a lamp, and which pixels are theirs."""
+def seeds_on_a_shaded_background() -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+    """Return an image of small dark objects under a lamp, and which pixels are theirs."""
     rng = np.random.default_rng(7)
     y, x = np.mgrid[:360, :480]
     light = 120 + 110 * np.exp(-((x - 150) ** 2 + (y - 120) ** 2) / (2 * 190**2))
@@ -35,17 +35,17 @@ def seeds_on_a_shaded_ground() -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
         centre = np.array([40 + 80 * column, 45 + 90 * row]) + rng.integers(-26, 27, 2)
         axes = int(rng.integers(6, 11)), int(rng.integers(3, 6))
         cv2.ellipse(cover, centre.tolist(), axes, rng.uniform(0, 180), 0, 360, 255, -1, cv2.LINE_AA)
-    picture = light * (1 - 0.7 * cover / 255) + rng.normal(0, 3, light.shape)
-    return picture.round().clip(0, 255).astype(np.uint8), cover > 127
+    image = light * (1 - 0.7 * cover / 255) + rng.normal(0, 3, light.shape)
+    return image.round().clip(0, 255).astype(np.uint8), cover > 127
 
 
 def draw_comparison(path: Path) -> None:
-    picture, _ = seeds_on_a_shaded_ground()
-    _, otsu = cv2.threshold(picture, 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
+    image, _ = seeds_on_a_shaded_background()
+    _, otsu = cv2.threshold(image, 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     panels = {
-        "Original": picture,
+        "Original": image,
         "Otsu's threshold": 255 - otsu,
-        "Köhler's threshold": 255 - kv.segment(picture, objects="dark").render("mask"),
+        "Köhler's threshold": 255 - kv.segment(image, objects="dark").render("mask"),
     }
     figure = Figure(figsize=(10, 2.85), layout="constrained")
     for axes, (title, shown) in zip(figure.subplots(1, 3), panels.items(), strict=True):

@@ -1,8 +1,8 @@
-"""Draw the viewer's pictures in media/ again, by working the real window on the demo clips.
+"""Draw the viewer's images in media/ again, by working the real window on the demo clips.
 
     python -m scripts.make_screenshots [NAME...] [--into FOLDER]
 
-It needs no display. The rates in the pictures are measured, so run it on an idle machine.
+It needs no display. The rates in the images are measured, so run it on an idle machine.
 """
 
 import argparse
@@ -68,17 +68,17 @@ def play_to(window: Window, seconds: float) -> None:
 
 def grab(window: Window, pointer: QPoint | None = None) -> Image.Image:
     """The window, with an arrow at `pointer`."""
-    picture = window.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
-    with QPainter(picture) as painter:
+    image = window.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    with QPainter(image) as painter:
         if pointer is not None:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setBrush(Qt.GlobalColor.white)
             painter.setPen(Qt.GlobalColor.black)
             painter.drawPolygon(QPolygon([pointer + QPoint(*corner) for corner in _ARROW]))
-    memory = picture.constBits()
+    memory = image.constBits()
     assert memory is not None
-    size = picture.width(), picture.height()
-    return Image.frombytes("RGBX", size, memory.asstring(picture.sizeInBytes())).convert("RGB")
+    size = image.width(), image.height()
+    return Image.frombytes("RGBX", size, memory.asstring(image.sizeInBytes())).convert("RGB")
 
 
 def in_window(widget: QWidget, at: QPoint) -> QPoint:
@@ -182,7 +182,7 @@ def save_gif(frames: list[Image.Image], path: Path) -> None:
     steady[0].save(path, save_all=True, append_images=steady[1:], duration=_GIF_STEP_MS, loop=0)
 
 
-PICTURES = {
+IMAGES = {
     "viewer.png": draw_classes,
     "side-by-side.png": draw_side_by_side,
     "race.png": draw_race,
@@ -193,16 +193,16 @@ PICTURES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PICTURES))
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(IMAGES))
     parser.add_argument("--into", type=Path, default=MEDIA, metavar="FOLDER")
     args = parser.parse_args()
-    if unknown := set(args.names) - PICTURES.keys():
-        parser.error(f"no picture is called {', '.join(sorted(unknown))}")
+    if unknown := set(args.names) - IMAGES.keys():
+        parser.error(f"no image is called {', '.join(sorted(unknown))}")
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication(["kohler-video"])
     application.setStyle("Fusion")
-    for name in args.names or PICTURES:
-        PICTURES[name](args.into / name)
+    for name in args.names or IMAGES:
+        IMAGES[name](args.into / name)
         print(f"{args.into / name}: {(args.into / name).stat().st_size / 1e6:.2f} MB")
 
 

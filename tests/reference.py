@@ -21,14 +21,14 @@ def neighbours(position, neighbourhood):
 
 
 def reference_curve(image, mask=None, neighbourhood=4, contrast="absolute"):
-    """Returns (sums, counts) for a uint8 or uint16 picture or volume."""
+    """Returns (sums, counts) for a uint8 or uint16 image or volume."""
     levels = 256**image.itemsize
-    greys = {p: int(grey) for p, grey in np.ndenumerate(image) if mask is None or mask[p]}
+    intensities = {p: int(grey) for p, grey in np.ndenumerate(image) if mask is None or mask[p]}
     pairs = Counter(
-        (lo, greys[q])
-        for p, lo in greys.items()
+        (lo, intensities[q])
+        for p, lo in intensities.items()
         for q in neighbours(p, neighbourhood)
-        if q in greys and lo < greys[q]
+        if q in intensities and lo < intensities[q]
     )
     sums = np.zeros(levels, np.float64 if contrast == "lip" else np.int64)
     counts = np.zeros(levels, np.int64)

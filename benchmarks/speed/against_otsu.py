@@ -52,8 +52,8 @@ def real_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> No
         findings.at_most("robust and steady against Otsu, the worst", max(robust.values()), 2)
 
 
-def deep_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
-    cases = [(clip.label, clip.frames) for clip in clips if clip.is_deep]
+def frames_16_bit(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
+    cases = [(clip.label, clip.frames) for clip in clips if clip.is_16_bit]
     real = len(cases)
     for content in ("smooth", "noise"):
         cases.append((f"{content}, 1080p", generated(content, SIZES["1080p"], np.uint16)))

@@ -1,5 +1,5 @@
 /* The paper's baseline in plain C, to show that `direct` is not slower than it need be.
- * One pass over an 8-bit picture for every threshold, with four neighbours. */
+ * One pass over an 8-bit image for every threshold, with four neighbours. */
 
 #include <stdint.h>
 

@@ -36,7 +36,7 @@ class Clip:
         return self.frames[0].size
 
     @property
-    def is_deep(self) -> bool:
+    def is_16_bit(self) -> bool:
         return self.frames[0].itemsize > 1
 
     @property
@@ -84,7 +84,9 @@ def _files(inputs: Sequence[Path]) -> Iterator[Path]:
 
 def nearest(clips: Sequence[Clip], size: Size) -> Clip:
     """The clip that needs the least resizing; of 8 bits if there is a choice."""
-    return min(clips, key=lambda clip: (abs(math.log(clip.pixels / math.prod(size))), clip.is_deep))
+    return min(
+        clips, key=lambda clip: (abs(math.log(clip.pixels / math.prod(size))), clip.is_16_bit)
+    )
 
 
 def headline_set(clips: Sequence[Clip]) -> dict[str, list[Array]]:
@@ -95,9 +97,9 @@ def headline_set(clips: Sequence[Clip]) -> dict[str, list[Array]]:
     """
     videos = [clip for clip in clips if clip.frame_count > 1]
     cases = {
-        clip.label + (", top 8 bits" if clip.is_deep else ""): list(map(top_bits, clip.frames))
+        clip.label + (", top 8 bits" if clip.is_16_bit else ""): list(map(top_bits, clip.frames))
         for clip in clips
-        if clip.frame_count > 1 or not clip.is_deep
+        if clip.frame_count > 1 or not clip.is_16_bit
     }
     large = sorted((clip for clip in videos if clip.pixels > math.prod(SIZES["720p"])), key=_detail)
     for clip, size in zip(reversed(large), cycle(_SMALL_SIZES)):
@@ -132,10 +134,10 @@ def fitted(frame: Array, size: Size) -> Array:
 def generated(content: str, size: Size, dtype: type[np.unsignedinteger] = np.uint8) -> list[Array]:
     """Several frames, so that neither the cache nor the branch predictor can learn one."""
     random, top = np.random.default_rng(0), np.iinfo(dtype).max
-    return [(top * _greys(content, size, random)).round().astype(dtype) for _ in range(3)]
+    return [(top * _intensities(content, size, random)).round().astype(dtype) for _ in range(3)]
 
 
-def _greys(content: str, size: Size, random: np.random.Generator) -> Array:
+def _intensities(content: str, size: Size, random: np.random.Generator) -> Array:
     """From 0 to 1."""
     width, height = size
     if content == "flat":

@@ -1,4 +1,4 @@
-"""The picture of the main figures: time on the paper's workloads, and time against Otsu's."""
+"""The image of the main figures: time on the paper's workloads, and time against Otsu's."""
 
 from pathlib import Path
 

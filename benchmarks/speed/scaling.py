@@ -18,7 +18,7 @@ import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
 from kohler_video.kernels.runtime.arrays import Array
-from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
 from kohler_video.pipeline.bench.timing import alternate, figure, timed
 
 _SIZE = SIZES["1080p"]
@@ -41,11 +41,13 @@ def threads(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:
 
 def _threads(clip: Clip, seconds: float, findings: Findings) -> None:
     frames = clip.as_bytes(_SIZE)
-    teams = sorted({AVAILABLE_THREADS, *(1 << n for n in range(AVAILABLE_THREADS.bit_length()))})
+    pools = sorted({AVAILABLE_THREADS, *(1 << n for n in range(AVAILABLE_THREADS.bit_length()))})
     trials = {
-        (method, team): timed(partial(kv.contrast_curve, method=method, threads=team), frames)
+        (method, thread_pool): timed(
+            partial(kv.contrast_curve, method=method, threads=thread_pool), frames
+        )
         for method in ("fast", "linear")
-        for team in teams
+        for thread_pool in pools
     }
     with ThreadPoolExecutor(1) as other:
         trials["control", 2] = timed(partial(_twice_at_once, other), frames)
@@ -58,7 +60,7 @@ def _threads(clip: Clip, seconds: float, findings: Findings) -> None:
         [(*key, timing.milliseconds(), figure(gains[key])) for key, timing in timings.items()],
     )
     print(f"\nTwo separate one-thread runs of `fast` at once gain {figure(ceiling)}x here.")
-    if 2 in teams:
+    if 2 in pools:
         what = f"gain of `fast` from two threads at 1080p, {clip.path.name}"
         findings.at_least(what, gains["fast", 2], 1.7)
 

@@ -29,14 +29,14 @@ _ARRAY = "<array>"
 
 
 def prepare_image(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> PreparedImage:
-    """Prepare one picture that stands alone."""
+    """Prepare one image that stands alone."""
     return prepare(*_without_pillow(image, mask, settings), settings, Recall())
 
 
 def prepare_next(
     image: ArrayLike, mask: ArrayLike | None, settings: Settings, memory: ClipMemory
 ) -> tuple[PreparedImage, Recall]:
-    """Prepare the next of a caller's pictures. They have no numbers, so each is a new frame 0."""
+    """Prepare the next of a caller's images. They have no numbers, so each is a new frame 0."""
     values, mask = as_array(*_without_pillow(image, mask, settings))
     frame = frame_of(values) if settings.background and not settings.needs_colour else None
     recall = memory.take(frame or Frame(0, 0.0, values))
@@ -44,7 +44,7 @@ def prepare_next(
 
 
 def given_scene(settings: Settings, scene: ArrayLike | None) -> Learnt:
-    """Return the picture of the empty scene, as if it had been learnt from a clip.
+    """Return the image of the empty scene, as if it had been learnt from a clip.
 
     `scene` comes from `read_options`.
     """

@@ -21,15 +21,15 @@ from kohler_video.analysis.levels import Mask, as_mask, both, has_channels
 from kohler_video.io.frame import Frame, Origin
 from kohler_video.io.source import gives_colour, is_pipe
 from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.pipeline.frames.first_pass import (
+    FirstPass,
+    check_first_pass_is_possible,
+    make_first_pass,
+    needs_first_pass,
+)
 from kohler_video.pipeline.frames.memory import ClipMemory, set_colours
 from kohler_video.pipeline.frames.preparation import pixel_size_of
 from kohler_video.pipeline.frames.step_memory import Recall
-from kohler_video.pipeline.frames.survey import (
-    Survey,
-    check_survey_is_possible,
-    needs_survey,
-    survey_clip,
-)
 from kohler_video.pipeline.frames.thresholding import (
     choose_levels,
     clip_thresholds,
@@ -63,7 +63,7 @@ def segment(
     Parameters
     ----------
     image : array_like or Pillow image
-        A grey picture or volume, as for `contrast_curve`; or RGB, if the first filter reads colour
+        A grey image or volume, as for `contrast_curve`; or RGB, if the first filter reads colour
         or there is a background.
     mask : array_like of bool, optional
         The pixels that decide the thresholds and class means, and that can be objects.
@@ -74,7 +74,7 @@ def segment(
     stabiliser : Stabiliser, optional
         Pass the same one with each frame of a clip, to stop flicker.
     **options
-        Any parameter of `Settings` for which one picture is enough. `background` is a picture's
+        Any parameter of `Settings` for which one image is enough. `background` is an image's
         path or an array; for "clip" and "running", use `segment_source`.
 
     Returns
@@ -96,17 +96,17 @@ def segment(
     # The result reads its pixels later, when the caller may have reused these buffers.
     image, mask = own_copy(image), None if mask is None else own_copy(mask)
     if stabiliser is None and settings.background is None:
-        picture, recall = prepare_image(image, mask, settings), Recall()
+        prepared, recall = prepare_image(image, mask, settings), Recall()
     else:
         given = given_scene(settings, scene)
         memory = (
             stabiliser._memory_for(settings, given) if stabiliser else ClipMemory(settings, given)
         )
-        picture, recall = prepare_next(image, mask, settings, memory)
+        prepared, recall = prepare_next(image, mask, settings, memory)
     if settings.scale is not None:
-        picture = picture._replace(pixel_size=pixel_size_of(Origin(), settings))
-    curve = count_curve(picture, settings)
-    return split(picture, curve, choose_levels(curve, settings, recall), settings, recall)
+        prepared = prepared._replace(pixel_size=pixel_size_of(Origin(), settings))
+    curve = count_curve(prepared, settings)
+    return split(prepared, curve, choose_levels(curve, settings, recall), settings, recall)
 
 
 def segment_source(
@@ -150,8 +150,8 @@ def segment_source(
     if not hasattr(source, "set_colour"):
         raise TypeError(f"source must come from open_source, not be a {type(source).__name__}")
     settings, scene = read_options(settings, preset, options, live=source.live or is_pipe(source))
-    check_survey_is_possible(source, settings)
-    given = Survey(settings, {} if scene is None else given_scene(settings, scene))
+    check_first_pass_is_possible(source, settings)
+    given = FirstPass(settings, {} if scene is None else given_scene(settings, scene))
     return _results(source, None if mask is None else as_mask(own_copy(mask)), given)
 
 
@@ -187,7 +187,7 @@ def threshold_clip(
         raise SettingsError("threshold_clip cannot be combined with stabilise or fixed thresholds")
     if isinstance(images, np.ndarray) and has_channels(images):
         raise ValueError(
-            f"an array of shape {images.shape} looks like one colour picture, not like grey ones: "
+            f"an array of shape {images.shape} looks like one colour image, not like grey ones: "
             "make it grey first. If it is a clip, pass list(images)"
         )
     if idle := [name for name in options if _cannot_move_thresholds(name, settings)]:
@@ -197,8 +197,8 @@ def threshold_clip(
             stacklevel=2,
         )
     memory = ClipMemory(settings, given_scene(settings, scene))
-    pictures = (prepare_next(image, mask, settings, memory)[0] for image in images)
-    return clip_thresholds(pictures, settings)
+    prepared_images = (prepare_next(image, mask, settings, memory)[0] for image in images)
+    return clip_thresholds(prepared_images, settings)
 
 
 def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
@@ -210,7 +210,7 @@ def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
 
 
 def _results(
-    source: Source, mask: Mask | None, survey: Survey
+    source: Source, mask: Mask | None, first_pass: FirstPass
 ) -> Iterator[tuple[Frame, Segmentation]]:
     def masked(frame: Frame) -> Frame:
         return frame if mask is None else replace(frame, mask=both(frame.mask, mask))
@@ -219,15 +219,15 @@ def _results(
         source.seek(0)
         return map(masked, source)
 
-    settings = survey.settings
+    settings = first_pass.settings
     colour = gives_colour(source) or settings.needs_colour
-    if needs_survey(settings):
+    if needs_first_pass(settings):
         if (first := next(source, None)) is None:
             return
-        survey = survey_clip(source, settings, frames=from_the_start, earlier=survey)
+        first_pass = make_first_pass(source, settings, frames=from_the_start, earlier=first_pass)
         source.seek(first.index)
-    set_colours(source, settings, survey.learnt, colour=colour)
-    analyser = Analyser(settings, survey)
+    set_colours(source, settings, first_pass.learnt, colour=colour)
+    analyser = Analyser(settings, first_pass)
     for frame in source:
         result = analyser.process(masked(frame))
         yield frame if colour or frame.colour is None else replace(frame, colour=None), result

@@ -1,4 +1,4 @@
-"""The exported functions that give one picture's curve or thresholds."""
+"""The exported functions that give one image's curve or thresholds."""
 
 from __future__ import annotations
 
@@ -27,13 +27,13 @@ def contrast_curve(
 ) -> ContrastCurve:
     """Return the mean contrast along the boundary of every threshold.
 
-    A pair of neighbours with greys ``lo <= t < hi`` is on the boundary of threshold t, where its
-    contrast is ``min(t - lo, hi - t)``. The cost is O(pixels + levels).
+    A pair of neighbours with grey levels ``lo <= t < hi`` is on the boundary of threshold t, where
+    its contrast is ``min(t - lo, hi - t)``. The cost is O(pixels + levels).
 
     Parameters
     ----------
     image : array_like or Pillow image
-        A 2-D picture or 3-D volume of integers, booleans or floats. Integers are exact. Floats
+        A 2-D image or 3-D volume of integers, booleans or floats. Integers are exact. Floats
         are binned into 65,536 levels unless all are whole, and NaN is left out.
     method : {"linear", "fast", "direct"}
         How the curve is computed. All three give the same curve.
@@ -81,7 +81,7 @@ def threshold_kohler(
     Parameters
     ----------
     image : array_like or Pillow image
-        A grey picture or volume, as for `contrast_curve`.
+        A grey image or volume, as for `contrast_curve`.
     select : {"paper", "robust"}
         The curve's exact maximum, the lowest on a tie; or a threshold that specks cannot win.
     method, threads, mask, neighbourhood, contrast
@@ -99,11 +99,11 @@ def threshold_kohler(
     125
     """
     settings = _settings(2, select, method, threads, neighbourhood, contrast)
-    picture = prepare_image(image, mask, settings)
-    curve = count_curve(picture, settings, with_histogram=needs_histogram(2, select))
+    prepared = prepare_image(image, mask, settings)
+    curve = count_curve(prepared, settings, with_histogram=needs_histogram(2, select))
     if chosen := select_levels(curve, 2, select):
         return cast(float, curve.levels.item(chosen[0]))
-    counted = picture.values if picture.mask is None else picture.values[picture.mask]
+    counted = prepared.values if prepared.mask is None else prepared.values[prepared.mask]
     if counted.size == 0:
         raise ValueError("no pixel to threshold: all are outside the mask or not finite")
     return float(counted.max()) if counted.dtype.kind == "f" else int(counted.max())
@@ -120,7 +120,7 @@ def threshold_multikohler(
     neighbourhood: int = 4,
     contrast: str = "absolute",
 ) -> NDArray[Any]:
-    """Return the thresholds that split a picture into several classes.
+    """Return the thresholds that split an image into several classes.
 
     One is `threshold_kohler`'s. The others are the local maxima of the curve that, with it, leave
     the least variance within the classes.
@@ -128,7 +128,7 @@ def threshold_multikohler(
     Parameters
     ----------
     image : array_like or Pillow image
-        A grey picture or volume, as for `contrast_curve`.
+        A grey image or volume, as for `contrast_curve`.
     classes : int
         The number of classes, from 2 to 256.
     select, method, threads, mask, neighbourhood, contrast
@@ -145,8 +145,8 @@ def threshold_multikohler(
     [50, 130]
     """
     settings = _settings(classes, select, method, threads, neighbourhood, contrast)
-    picture = prepare_image(image, mask, settings)
-    curve = count_curve(picture, settings, with_histogram=needs_histogram(classes, select))
+    prepared = prepare_image(image, mask, settings)
+    curve = count_curve(prepared, settings, with_histogram=needs_histogram(classes, select))
     return curve.levels.take(select_levels(curve, settings.classes, select))
 
 

@@ -1,4 +1,4 @@
-"""A picture split into classes. Whatever needs a pass over the pixels waits until it is read."""
+"""An image split into classes. Whatever needs a pass over the pixels waits until it is read."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -22,7 +22,7 @@ class Classes:
 
     def __init__(
         self,
-        picture: PreparedImage,
+        prepared: PreparedImage,
         curve: ContrastCurve,
         threshold_levels: Array,
         thresholds: Array,
@@ -30,9 +30,11 @@ class Classes:
     ) -> None:
         self.thresholds = thresholds
         self.curve = curve
-        self.filtered = picture.values
-        self._picture = picture
-        self._tabulated = picture.codes is picture.values  # greys are their own level numbers
+        self.filtered = prepared.values
+        self._prepared = prepared
+        self._tabulated = (
+            prepared.codes is prepared.values
+        )  # grey levels are their own level numbers
         self._threshold_levels = threshold_levels  # the thresholds as level numbers
         self._settings = settings
 
@@ -62,7 +64,7 @@ class Classes:
 
     @cached_property
     def image(self) -> Array:
-        image = self._paint(self._class_greys)
+        image = self._paint(self._class_intensities)
         if image.dtype.kind == "f":
             image[np.isnan(self.filtered)] = np.nan
         return image
@@ -77,21 +79,21 @@ class Classes:
         return self._sum_by_class(self._histogram)
 
     @property
-    def _class_greys(self) -> Array:
+    def _class_intensities(self) -> Array:
         """The means in the image's type. A class with no counted pixel shows its middle."""
         levels, dtype = self.curve.levels, self.filtered.dtype
         bounds = pairwise([levels.item(0), *self.thresholds.tolist(), levels.item(-1)])
         if dtype.kind == "f":
             middles = [low / 2 + high / 2 for low, high in bounds]
             return np.where(np.isnan(self.means), middles, self.means).astype(dtype)
-        greys = [
+        intensities = [
             round(Fraction(total, size)) if size else (low + high + 1) // 2
             for (total, size), (low, high) in zip(self._totals(), bounds, strict=True)
         ]
-        return np.array(greys, dtype)
+        return np.array(intensities, dtype)
 
     def _totals(self) -> list[tuple[int, int]]:
-        """Return each class's sum of greys and its size, exactly. Not for floats."""
+        """Return each class's sum of grey levels and its size, exactly. Not for floats."""
         histogram, origin = self._histogram, self.curve.levels.item(0)
         above_origin = self._sum_by_class(histogram * np.arange(len(histogram)))
         pairs = zip(above_origin, self._sizes, strict=True)
@@ -115,16 +117,16 @@ class Classes:
         return [int(per_level[start:end].sum()) for start, end in pairwise(edges)]
 
     def _counted(self, pixels: Array) -> Array:
-        mask = self._picture.inside
+        mask = self._prepared.inside
         if (roi := self._settings.roi) is not None:
             pixels = crop(pixels, roi)
             mask = None if mask is None else crop(mask, roi)
         return pixels if mask is None else pixels[mask]
 
 
-def place_thresholds(picture: PreparedImage, thresholds: Sequence[float]) -> tuple[Array, Array]:
+def place_thresholds(prepared: PreparedImage, thresholds: Sequence[float]) -> tuple[Array, Array]:
     """Return fixed thresholds as level numbers, and in the image's units."""
-    dtype, levels = picture.values.dtype, picture.scale.levels
+    dtype, levels = prepared.values.dtype, prepared.scale.levels
     if dtype.kind == "f":
         placed = round_down(np.array(thresholds, np.float64), dtype)
     else:
@@ -132,7 +134,7 @@ def place_thresholds(picture: PreparedImage, thresholds: Sequence[float]) -> tup
         for threshold in thresholds:
             if not (isinstance(threshold, int) and limits[0] <= threshold <= limits[1]):
                 raise SettingsError(
-                    f"threshold {threshold} does not fit a {dtype} picture: "
+                    f"threshold {threshold} does not fit a {dtype} image: "
                     f"give a whole number from {limits[0]} to {limits[1]}"
                 )
         placed = np.array(thresholds, np.uint64 if dtype == np.uint64 else np.int64)

@@ -80,7 +80,7 @@ def _quotients(sums: Array, counts: Array) -> Array:
     if len(counts) <= 256:
         quotients = sums / np.maximum(counts, 1)
         return quotients
-    # Deep pictures often use few of their levels, and dividing all takes a tenth of the time.
+    # 16-bit images often use few of their levels, and dividing all takes a tenth of the time.
     has_boundary = (counts > 0).tobytes()
     used = slice(max(has_boundary.find(1), 0), has_boundary.rfind(1) + 1)
     quotients = np.zeros(len(counts))
@@ -89,7 +89,7 @@ def _quotients(sums: Array, counts: Array) -> Array:
 
 
 def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:
-    """Return the curve of two pictures together. Both must have their histograms."""
+    """Return the curve of two images together. Both must have their histograms."""
     same_levels = total.levels is curve.levels or np.array_equal(total.levels, curve.levels)
     if not same_levels:
         raise SettingsError(

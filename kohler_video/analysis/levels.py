@@ -1,4 +1,4 @@
-"""From any array of greys to the unsigned level numbers that the kernels count."""
+"""From any array of grey levels to the unsigned level numbers that the kernels count."""
 
 from functools import cache
 from typing import Any, NamedTuple

@@ -7,7 +7,7 @@ from kohler_video.analysis.levels import Array
 
 
 def look_up(table: Array, indices: Array) -> Array:
-    """Return ``table[indices]`` for a table of greys or of RGB rows."""
+    """Return ``table[indices]`` for a table of grey levels or of RGB rows."""
     if indices.dtype != np.uint8 or table.dtype != np.uint8 or indices.ndim != 2:
         return np.take(table, indices, axis=0)
     # NumPy widens the indices to 64 bits first, and is several times slower.

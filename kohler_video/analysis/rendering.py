@@ -1,4 +1,4 @@
-"""The pictures made from a segmentation."""
+"""The images made from a segmentation."""
 
 import cv2
 import numpy as np
@@ -36,16 +36,16 @@ def class_colours(classes: int) -> Array:
 def render(
     result: Classes, style: str, objects: str, original: Array | None, mask: Mask | None
 ) -> Array:
-    """Return "means" in the picture's type, "mask" or "labels" as bytes, the others as 8-bit RGB.
+    """Return "means" in the image's type, "mask" or "labels" as bytes, the others as 8-bit RGB.
 
-    "overlay" is drawn on `original`: grey or RGB, 8 or 16 bits; by default the filtered picture.
-    "original" is that picture itself; by default the one before the background and the filters.
+    "overlay" is drawn on `original`: grey or RGB, 8 or 16 bits; by default the filtered image.
+    "original" is that image itself; by default the one before the background and the filters.
     `mask` gives the objects where the thresholds alone do not.
     """
     check_choice("style", style, RENDERINGS)
     if style == "original":
-        choices = original, result._picture.unfiltered, result.filtered
-        return next(picture for picture in choices if picture is not None)
+        choices = original, result._prepared.unfiltered, result.filtered
+        return next(image for image in choices if image is not None)
     if style == "means":
         return result.image
     if style == "labels":
@@ -59,7 +59,7 @@ def render(
     return result._paint(_class_entries(result, style, objects))
 
 
-def numbers_as_picture(labels: Array) -> Array:
+def numbers_as_image(labels: Array) -> Array:
     """Return objects' numbers in 16 bits, which is the most that PNG and video hold."""
     if (count := labels.max()) > np.iinfo(np.uint16).max:
         raise SettingsError(
@@ -93,21 +93,21 @@ def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) 
 
 
 def _overlay_table(result: Classes, objects: str) -> Array:
-    """On the filtered picture itself, a pixel's colour depends only on its grey: one look-up."""
-    greys = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
+    """On the filtered image itself, a pixel's colour depends only on its grey: one look-up."""
+    intensities = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
     tints = result._per_level(_class_entries(result, "colours", objects))
     marked = result._per_level(_class_entries(result, "mask", objects))
-    return _tint(greys, tints[None], marked[None]).reshape(-1, 3)
+    return _tint(intensities, tints[None], marked[None]).reshape(-1, 3)
 
 
-def _as_rgb(picture: Array) -> Array:
-    if picture.dtype == np.uint16:
-        picture = cv2.convertScaleAbs(picture, alpha=1 / 257)
-    if picture.ndim == 2:
-        return cv2.cvtColor(picture, cv2.COLOR_GRAY2RGB)
-    return picture[..., :3].copy()
+def _as_rgb(image: Array) -> Array:
+    if image.dtype == np.uint16:
+        image = cv2.convertScaleAbs(image, alpha=1 / 257)
+    if image.ndim == 2:
+        return cv2.cvtColor(image, cv2.COLOR_GRAY2RGB)
+    return image[..., :3].copy()
 
 
-def _tint(picture: Array, tints: Array, marked: Array) -> Array:
-    """Mix `tints` into the marked pixels of `picture`, in place."""
-    return cv2.copyTo(cv2.addWeighted(picture, 0.5, tints, 0.5, 0), marked, picture)
+def _tint(image: Array, tints: Array, marked: Array) -> Array:
+    """Mix `tints` into the marked pixels of `image`, in place."""
+    return cv2.copyTo(cv2.addWeighted(image, 0.5, tints, 0.5, 0), marked, image)

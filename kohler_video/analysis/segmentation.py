@@ -1,4 +1,4 @@
-"""The result that users receive: classes, objects, and the pictures made from them."""
+"""The result that users receive: classes, objects, and the images made from them."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Segmentation(Classes):
     ----------
     thresholds : ndarray
         Ascending, in the image's units. There are fewer than asked for if the curve has fewer
-        maxima, and none if the picture has no boundary.
+        maxima, and none if the image has no boundary.
     contrasts : ndarray
         The curve's value at each threshold.
     means : ndarray of float64
@@ -39,15 +39,15 @@ class Segmentation(Classes):
     curve : ContrastCurve
         The curve that the thresholds were chosen from.
     labels : ndarray of uint8
-        Each pixel's class, over the whole picture. NaN is in class 0.
+        Each pixel's class, over the whole image. NaN is in class 0.
     image : ndarray
         Each pixel's class mean, in the image's type.
     filtered : ndarray
-        The grey picture that the thresholds apply to, after the background and the filters.
+        The grey image that the thresholds apply to, after the background and the filters.
     mask : ndarray of bool
         The final objects: inside the regions, and cleaned up.
     object_labels : ndarray of int32
-        Each pixel's object, numbered as in `measure`; 0 is the ground.
+        Each pixel's object, numbered as in `measure`; 0 is the background.
     judged : bool
         False if the background does not show this frame's scene, or has only just begun to learn
         it. There are then no objects, which does not mean that the frame is empty.
@@ -65,7 +65,7 @@ class Segmentation(Classes):
 
     @property
     def judged(self) -> bool:
-        return self._picture.judged
+        return self._prepared.judged
 
     @cached_property
     def mask(self) -> Mask:
@@ -107,13 +107,13 @@ class Segmentation(Classes):
         levels = self._threshold_levels.tolist() or [-1]
         level = levels[0 if self._side == "light" else -1]
         return measure_objects(
-            self._objects, self._picture, level, self._settings, check_columns(columns)
+            self._objects, self._prepared, level, self._settings, check_columns(columns)
         )
 
     def render(
         self, style: str | None = None, *, objects: str | None = None, original: Array | None = None
     ) -> Array:
-        """Return the picture that ``kohler-video segment --render STYLE`` writes.
+        """Return the image that ``kohler-video segment --render STYLE`` writes.
 
         Parameters
         ----------
@@ -123,8 +123,8 @@ class Segmentation(Classes):
             "light" marks all but the darkest class, and "dark" all but the lightest. By default
             that of the settings. With a background, the objects are always what changed.
         original : ndarray, optional
-            The grey or RGB picture under an overlay. By default it is `filtered`. The style
-            "original" returns it as it is, or by default the picture that was given to `segment`.
+            The grey or RGB image under an overlay. By default it is `filtered`. The style
+            "original" returns it as it is, or by default the image that was given to `segment`.
 
         Returns
         -------
@@ -139,7 +139,7 @@ class Segmentation(Classes):
         [[255, 255, 0, 0]]
         """
         from kohler_video.analysis.rendering import (
-            numbers_as_picture,
+            numbers_as_image,
             render,
         )  # OpenCV is slow to import
 
@@ -152,9 +152,9 @@ class Segmentation(Classes):
             labels = (
                 self.object_labels if objects == self._side else self._find_objects(objects).labels
             )
-            return numbers_as_picture(labels)
+            return numbers_as_image(labels)
         mask = None
-        if style in SHOWING_OBJECTS and (is_cleaned(settings) or self._picture.regions):
+        if style in SHOWING_OBJECTS and (is_cleaned(settings) or self._prepared.regions):
             mask = self.mask if objects == self._side else self._mask_of(objects)
         return render(self, style, objects, original, mask)
 
@@ -182,12 +182,12 @@ class Segmentation(Classes):
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
 
-        def greys() -> tuple[float, float]:
+        def intensities() -> tuple[float, float]:
             side = 0 if objects == "light" else -1
-            threshold, ground = self.thresholds.item(side), self.means.item(side)
-            return threshold if math.isnan(ground) else ground, threshold
+            threshold, background = self.thresholds.item(side), self.means.item(side)
+            return threshold if math.isnan(background) else background, threshold
 
-        return clean_up(self._marked(objects), self._picture, self._settings, greys, history)
+        return clean_up(self._marked(objects), self._prepared, self._settings, intensities, history)
 
     def _marked(self, objects: str) -> Mask:
         """The counted pixels on the objects' side of the thresholds."""
@@ -195,7 +195,7 @@ class Segmentation(Classes):
         if not thresholds:
             return np.zeros(values.shape, np.bool_)
         marked: Mask = values > thresholds[0] if objects == "light" else values <= thresholds[-1]
-        if (inside := self._picture.inside) is not None:
+        if (inside := self._prepared.inside) is not None:
             marked &= inside
         return marked
 
@@ -212,7 +212,7 @@ def find_objects_now(result: Segmentation, history: SizeHistory) -> None:
 
 def prepared_image_of(result: Segmentation) -> PreparedImage:
     """Return what the result was made from, with its regions and its flatten width."""
-    return result._picture
+    return result._prepared
 
 
 def levels_of(result: Segmentation) -> list[int]:
@@ -227,7 +227,7 @@ def histogram_of(result: Segmentation) -> Array:
 
 
 def resampled(result: Segmentation, sample: Callable[[Array], Array]) -> Segmentation:
-    """Return a result that only renders, over the pixels that `sample` picks from a picture."""
+    """Return a result that only renders, over the pixels that `sample` picks from an image."""
     view = copy(result)
     view.filtered, view._sample, view._whole = sample(result.filtered), sample, result
     for name in ("labels", "image", "mask", "object_labels"):

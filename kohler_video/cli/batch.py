@@ -1,4 +1,4 @@
-"""`kohler-video batch`: segment whole collections of pictures and videos."""
+"""`kohler-video batch`: segment whole collections of images and videos."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 SUMMARY = "Segment files and folders into a mirrored tree, skipping what is already done."
 EXAMPLES = (
     (
-        "Make a mask of each picture in a folder",
+        "Make a mask of each image in a folder",
         "batch photos -o masks --select robust --render mask",
     ),
     ("Measure the objects in a folder and a clip", "batch photos clip.mp4 -o results --measure"),
@@ -168,7 +168,7 @@ def _conclude(batch: Batch) -> int:
     extras = {
         "skipped as finished earlier": batch.skipped,
         "with a note in the summary": noted,
-        "passed over as no picture or video": batch.plan.passed_over,
+        "passed over as no image or video": batch.plan.passed_over,
     }
     remarks = [f"{count} {text}" for text, count in extras.items() if count]
     status.say("; ".join([", ".join(parts), *remarks]))

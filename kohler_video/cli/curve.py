@@ -20,7 +20,7 @@ from kohler_video.pipeline.export.findings import Findings, HintFinder
 SUMMARY = "Save one frame's contrast curve as CSV, or as a figure like the paper's."
 EXAMPLES = (
     (
-        "Draw a picture in four classes, and its curve",
+        "Draw an image in four classes, and its curve",
         "curve page.png --classes 4 --plot curve.png",
     ),
     ("Save the curve of a clip's sixth frame", "curve clip.mp4 --frame 5 --csv curve.csv"),

@@ -63,7 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
     """The parser of every command."""
     parser = argparse.ArgumentParser(
         prog=status.PROGRAM,
-        description="Köhler's boundary-contrast thresholding of videos, pictures and cameras.",
+        description="Köhler's boundary-contrast thresholding of videos, images and cameras.",
         epilog=f"With no command, '{DEFAULT_COMMAND}' is meant. "
         f"'{status.PROGRAM} COMMAND --help' lists a command's options.",
         allow_abbrev=False,

@@ -1,4 +1,4 @@
-"""`kohler-video segment`: write a source's segmented pictures, thresholds and objects."""
+"""`kohler-video segment`: write a source's segmented images, thresholds and objects."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.export.run import ExportSummary
     from kohler_video.settings.value import Settings
 
-SUMMARY = "Segment a video, a picture or a camera to files."
+SUMMARY = "Segment a video, an image or a camera to files."
 EXAMPLES = (
     (
         "Mark the ink of an unevenly lit page",
@@ -151,7 +151,7 @@ class _Reporter:
         self._is_first_frame = True
 
     def begin(self, settings: Settings) -> None:
-        """Tell the source's notes, and count the frames of a survey if there is one."""
+        """Tell the source's notes, and count the frames of a first pass if there is one."""
         self._messages.tell_new()
         # How many frames a background needs is not known beforehand.
         total = None if settings.background else self._expected_frames

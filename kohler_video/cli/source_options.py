@@ -25,7 +25,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
     group = parser.add_argument_group("source")
     add_channel_argument(group)
     add = group.add_argument
-    add("--size", type=_size, metavar="WxH", help="picture size to ask a camera for")
+    add("--size", type=_size, metavar="WxH", help="image size to ask a camera for")
     add_rate_argument(group)
     add(
         "--lock-exposure",

@@ -22,7 +22,7 @@ from kohler_video.cli.source_options import (
 if TYPE_CHECKING:
     from kohler_video.gui.app import ViewerReport
 
-SUMMARY = "Watch a video, a picture or a camera segmented live (the default command)."
+SUMMARY = "Watch a video, an image or a camera segmented live (the default command)."
 EXAMPLES = (
     ("Watch the first webcam in four classes", "view 0 --classes 4"),
     (

@@ -22,7 +22,7 @@ from kohler_video.settings.changes import settings_from_values
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Picture
+    from kohler_video.io.frame import Image
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -92,7 +92,7 @@ class Session(QObject):
     def open(
         self, request: SourceRequest, *, start: float | None = None, adapt: bool = True
     ) -> None:
-        """Play a source, or show a folder's first picture.
+        """Play a source, or show a folder's first image.
 
         With `adapt`, settings that its kind does not allow give way.
         """
@@ -155,9 +155,9 @@ class Session(QObject):
     def reset_settings(self) -> None:
         self.set_options(settings=VIEWER_DEFAULTS)
 
-    def background_picture(self) -> Picture | None:
+    def background_image(self) -> Image | None:
         """Return the static scene at the latest frame that was analysed, if there is one."""
-        return self.player.background_picture() if self.player and self.result else None
+        return self.player.background_image() if self.player and self.result else None
 
     def seek(self, index: int) -> None:
         if self.player is not None:

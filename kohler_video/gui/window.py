@@ -10,22 +10,22 @@ from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.analysis import AnalysisController
 from kohler_video.gui.controllers.help import Help
 from kohler_video.gui.controllers.history import SettingsHistory
+from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.controllers.menus import build_menu_bar, build_tool_bar
 from kohler_video.gui.controllers.messages import Messages
 from kohler_video.gui.controllers.objects import ObjectController
-from kohler_video.gui.controllers.picture_dialog import PictureDialog
 from kohler_video.gui.controllers.regions import RegionController
 from kohler_video.gui.controllers.saving import SaveController
 from kohler_video.gui.controllers.scale import ScaleController
 from kohler_video.gui.controllers.sources import Sources
 from kohler_video.gui.controllers.views import ViewController
+from kohler_video.gui.image.pane import Tool
+from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.panels.counters import Counters
 from kohler_video.gui.panels.exposure_offer import ExposureOffer
 from kohler_video.gui.panels.notices import RecordingNotice, SetAsideOffer, Welcome
 from kohler_video.gui.panels.side_panel import SidePanel
 from kohler_video.gui.panels.transport import Transport
-from kohler_video.gui.picture.pane import Tool
-from kohler_video.gui.picture.stage import Stage
 from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
@@ -48,9 +48,9 @@ class Window(QMainWindow):
         self.stage = Stage(session)
         self.views = ViewController(session, actions, self.stage)
         self.objects = ObjectController(actions, self.stage)
-        pictures = PictureDialog(self, session)
-        self.analysis = AnalysisController(self, session, actions, self.views, pictures)
-        self.regions = RegionController(session, actions, self.stage, pictures)
+        images = ImageDialog(self, session)
+        self.analysis = AnalysisController(self, session, actions, self.views, images)
+        self.regions = RegionController(session, actions, self.stage, images)
         self.scale = ScaleController(self, session, actions, self.stage)
         self.help = Help(self, actions, TITLE)
         self.history = SettingsHistory(session, actions)
@@ -122,8 +122,8 @@ class Window(QMainWindow):
         self.session.set_options(objects=preferences.objects_view)
         self.side.show_backdrop(preferences.backdrop)
         self.side.show_quantity(preferences.timeline)
-        for title, fold in self.side.settings.folds.items():
-            fold.open(title in preferences.open_folds)
+        for title, section in self.side.settings.sections.items():
+            section.open(title in preferences.open_folds)
         if not self.restoreGeometry(_from_hex(preferences.geometry)) and (screen := self.screen()):
             room = screen.availableSize()
             self.resize(min(1280, room.width()), min(800, room.height() - 30))
@@ -131,7 +131,7 @@ class Window(QMainWindow):
             self._columns.setSizes([self.width() - _PANEL_WIDTH, _PANEL_WIDTH])
 
     def preferences(self) -> Preferences:
-        folds, actions = self.side.settings.folds, self.commands
+        sections, actions = self.side.settings.sections, self.commands
         return replace(
             self._preferences,
             recent=self.sources.addresses,
@@ -142,7 +142,7 @@ class Window(QMainWindow):
             backdrop=self.side.backdrop,
             timeline=self.side.quantity,
             loop=self.session.options.loop,
-            open_folds=[title for title, fold in folds.items() if fold.opened],
+            open_folds=[title for title, section in sections.items() if section.opened],
             results=actions.results.isChecked(),
             table_columns=list(self.session.columns),
             table_format=actions.table_format,

@@ -68,7 +68,7 @@ def _in_macos_order(found: list[CameraInfo]) -> list[CameraInfo]:
 
 
 def _without_metadata_nodes(found: list[CameraInfo]) -> list[CameraInfo]:
-    """On Linux a webcam's node is followed by one of the same name that gives no pictures.
+    """On Linux a webcam's node is followed by one of the same name that gives no images.
 
     Only opening them tells them apart, so where that is forbidden the second of a pair is dropped.
     """
@@ -142,7 +142,7 @@ def why_unavailable(index: int) -> str:
     if not offered or (error and error.errno == errno.EBUSY):
         return "it is busy; close the other program that uses it"
     if error is None:
-        return "it was opened, but sends no pictures; unplug it and plug it in again"
+        return "it was opened, but sends no images; unplug it and plug it in again"
     if error.errno == errno.ENOSPC:
         return f"its USB bus has too little bandwidth left; {_bandwidth_remedy(offered)}"
     return f"its driver cannot start it ({error.strerror}); unplug it and plug it in again"
@@ -156,7 +156,7 @@ def known_obstacle(index: int) -> str | None:
     if offered and not offered.keys() & set(v4l2.READABLE_FORMATS):
         return (
             f"its pixel format ({', '.join(filter(None, offered))}) is not supported; a depth "
-            "camera often has another number for its pictures, which 'kohler-video cameras' lists"
+            "camera often has another number for its images, which 'kohler-video cameras' lists"
         )
     return None
 

@@ -1,4 +1,4 @@
-"""One picture of a source, and what is known about it."""
+"""One image of a source, and what is known about it."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Picture = NDArray[Any]
+Image = NDArray[Any]
 
 
 class Length(NamedTuple):
@@ -27,7 +27,7 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One upright, full-range picture. Its arrays stay valid after the next read.
+    """One upright, full-range image. Its arrays stay valid after the next read.
 
     Attributes
     ----------
@@ -53,14 +53,14 @@ class Frame:
 
     index: int
     time: float
-    grey: Picture
-    colour: Picture | None = None
+    grey: Image
+    colour: Image | None = None
     mask: NDArray[np.bool_] | None = None
-    _chroma: tuple[Picture, Picture] | None = field(default=None, repr=False, kw_only=True)
+    _chroma: tuple[Image, Image] | None = field(default=None, repr=False, kw_only=True)
     _origin: Origin = field(default=Origin(), repr=False, kw_only=True)
 
 
-def chroma_of(frame: Frame) -> tuple[Picture, Picture] | None:
+def chroma_of(frame: Frame) -> tuple[Image, Image] | None:
     """Return the blue and red difference planes that a video stores, as bytes, if it was asked."""
     return frame._chroma
 

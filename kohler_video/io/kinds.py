@@ -38,7 +38,7 @@ _ARRAY_OF_PIXELS = rb"'descr': '.[biuf]\d+'.*'shape': \(\d+L?, \d"
 
 
 def still_format(path: Path) -> str | None:
-    """Name the format of a picture file from its first bytes; None for anything else."""
+    """Name the format of an image file from its first bytes; None for anything else."""
     with path.open("rb") as file:
         head = file.read(48)
     if path.suffix.lower() in MJPEG_SUFFIXES:
@@ -51,7 +51,7 @@ def still_format(path: Path) -> str | None:
 
 
 def still_format_of_head(head: bytes) -> str | None:
-    """Name the format of a picture that begins with these bytes."""
+    """Name the format of an image that begins with these bytes."""
     for form, signature in _STILL_SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return form
@@ -64,9 +64,9 @@ def is_ome_companion(path: Path) -> bool:
 
 
 def looks_like_still(path: Path) -> bool:
-    """Whether the name is that of a picture, and not of a hidden file such as '._a.png'.
+    """Whether the name is that of an image, and not of a hidden file such as '._a.png'.
 
-    Only an array file is opened, because most that lie beside pictures hold other things.
+    Only an array file is opened, because most that lie beside images hold other things.
     """
     suffix = path.suffix.lower()
     if suffix not in STILL_SUFFIXES or path.name.startswith("."):
@@ -75,7 +75,7 @@ def looks_like_still(path: Path) -> bool:
 
 
 def looks_like_media(path: Path) -> bool:
-    """Whether the name is that of a picture or a video."""
+    """Whether the name is that of an image or a video."""
     is_video = path.suffix.lower() in VIDEO_SUFFIXES and not path.name.startswith(".")
     return is_video or looks_like_still(path)
 

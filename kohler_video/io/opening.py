@@ -44,7 +44,7 @@ def open_source(
         A file or folder of that very name wins over a number or a pattern. The text "-" is
         standard input, which is read once and seeks only forwards.
     colour : bool
-        Give each frame its RGB picture as well as its grey one.
+        Give each frame its RGB image as well as its grey one.
     size : (int, int), optional
         The width and height to ask a camera for. `description` tells what it granted.
     rate : float, Fraction or str, optional

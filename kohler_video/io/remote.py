@@ -12,7 +12,7 @@ from kohler_video.io.certificates import TLS_PORTS, certificate_problem, trusted
 from kohler_video.io.containers import open_input
 from kohler_video.io.source import Source
 
-UNVERIFIED = "the server's certificate cannot be verified, so the pictures may come from elsewhere"
+UNVERIFIED = "the server's certificate cannot be verified, so the images may come from elsewhere"
 
 _WEB_SCHEMES = ("http", "https")
 # These formats open further URLs, and FFmpeg does not pass its certificate options on to them.

@@ -56,7 +56,7 @@ def numbered_files(pattern: Path) -> dict[int, Path]:
 
 
 def list_stills(path: Path, name: str) -> tuple[list[Path], list[str]]:
-    """Return the pictures of a folder or a pattern in order, and notes on what was left out."""
+    """Return the images of a folder or a pattern in order, and notes on what was left out."""
     is_folder = path.is_dir()
     files = _files_in_order(list(path.iterdir())) if is_folder else files_matching(path)
     # A pattern that ends in a suffix of its own means every file that fits.
@@ -65,10 +65,10 @@ def list_stills(path: Path, name: str) -> tuple[list[Path], list[str]]:
     if not stills or (is_exact and path.suffix.lower() in VIDEO_SUFFIXES):
         raise SourceError(f"{name}: {_why_no_stills(files, is_folder)}")
     notes = []
-    pictures = [file for file in stills if file.suffix.lower() != ".npy"]
-    if 0 < len(pictures) < len(stills):  # beside pictures, arrays are usually their labels
+    images = [file for file in stills if file.suffix.lower() != ".npy"]
+    if 0 < len(images) < len(stills):  # beside images, arrays are usually their labels
         notes.append("its .npy files are passed over; to read them, give the pattern *.npy")
-        stills = pictures
+        stills = images
     if not is_folder and has_counter(path):
         notes += _notes_on_gaps(list(numbered_files(path)))
     return stills, notes
@@ -77,7 +77,7 @@ def list_stills(path: Path, name: str) -> tuple[list[Path], list[str]]:
 def _why_no_stills(files: list[Path], is_folder: bool) -> str:
     if not files and not is_folder:
         return "no such file or folder, and no file fits it as a pattern"
-    cause = "the folder holds no pictures" if is_folder else "the pattern fits no pictures"
+    cause = "the folder holds no images" if is_folder else "the pattern fits no images"
     if refusal := next(filter(None, map(refusal_by_name, files)), None):
         return f"{cause} that can be read: {refusal}"
     has_videos = any(file.suffix.lower() in VIDEO_SUFFIXES for file in files)

@@ -33,11 +33,11 @@ class Source(ABC):
     rate : float or None
         Frames per second; only a hint.
     still : bool
-        Whether it is one picture, and not a clip.
+        Whether it is one image, and not a clip.
     frame_count : int or None
         Only a hint; 1 for a still.
     pixel_aspect : Fraction
-        Width over height of one pixel of the upright picture.
+        Width over height of one pixel of the upright image.
     start_time : float
         The container's time of frame 0, in seconds.
     damage : list of str
@@ -47,7 +47,7 @@ class Source(ABC):
     channels : tuple of str
         The names of a hyperstack's channels; empty for other sources.
     resolution : (float, float) or None
-        Pixels per inch across and down the upright picture, where a still states it.
+        Pixels per inch across and down the upright image, where a still states it.
     description : str
         One line with the size, rate and format.
 

@@ -1,4 +1,4 @@
-"""Formats that hold pictures which we cannot read: their names, and what to do about each.
+"""Formats that hold images which we cannot read: their names, and what to do about each.
 
 FFmpeg finds something to decode in many of them, such as a preview or some of the frames.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 HEAD_BYTES = 1024  # enough to tell every format
 
 _WITH_FIJI = "save it as TIFF or OME-TIFF, with Fiji (Bio-Formats) or bfconvert"
-_AS_PICTURES = "export its pages as PNG or TIFF"
+_AS_IMAGES = "export its pages as PNG or TIFF"
 _UNPACK = "unpack it first"
 
 
@@ -29,9 +29,9 @@ _CAMERA_RAW = _Format(
 )
 _FORMATS = (
     _Format("DICOM", rb".{128}DICM", ".dcm .dicom .ima", _WITH_FIJI),
-    _Format("PDF", rb"\s*%PDF-", ".pdf", f"{_AS_PICTURES}, as `pdftoppm -png -r 300` does"),
-    _Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6", ".eps .ps", _AS_PICTURES),
-    _Format("DjVu", rb"AT&TFORM", ".djvu", _AS_PICTURES),
+    _Format("PDF", rb"\s*%PDF-", ".pdf", f"{_AS_IMAGES}, as `pdftoppm -png -r 300` does"),
+    _Format("PostScript", rb"%!PS|\xc5\xd0\xd3\xc6", ".eps .ps", _AS_IMAGES),
+    _Format("DjVu", rb"AT&TFORM", ".djvu", _AS_IMAGES),
     _Format("SVG", rb"(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<svg", ".svg", "export it as PNG"),
     _Format("GIMP's XCF", rb"gimp xcf", ".xcf", "export it as PNG or TIFF"),
     _Format("JPEG XR", rb"II\xbc", ".jxr .wdp", "convert it to PNG or TIFF"),

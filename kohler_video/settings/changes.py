@@ -47,7 +47,7 @@ def deciding_thresholds(settings: Settings) -> Settings:
 
 
 def object_side(settings: Settings) -> str:
-    """Return whether objects are "light" or "dark" in the picture that is thresholded.
+    """Return whether objects are "light" or "dark" in the image that is thresholded.
 
     With a background they are what changed, which is light unless a filter inverts it.
     """
@@ -59,7 +59,7 @@ def object_side(settings: Settings) -> str:
 def selection_rule(settings: Settings) -> str:
     """Return how thresholds are chosen.
 
-    A background's picture has no noise, and no speck in it is lighter than a clear object. So the
+    A background's image has no noise, and no speck in it is lighter than a clear object. So the
     curve's own maximum is robust there.
     """
     return settings.select if settings.background is None else "paper"
@@ -77,7 +77,7 @@ def for_live_source(settings: Settings) -> dict[str, Any]:
     return changes | ({"stabilise": True} if settings.whole_clip else {})
 
 
-def without_survey(settings: Settings) -> Settings:
+def without_first_pass(settings: Settings) -> Settings:
     """Return `settings` without what needs a whole file."""
     if settings.background == "clip":
         settings = replace(settings, background=None, change="any")
@@ -85,7 +85,7 @@ def without_survey(settings: Settings) -> Settings:
 
 
 def files_named(settings: Settings) -> list[Path]:
-    """Return the background and mask pictures that the analysis will read."""
+    """Return the background and mask images that the analysis will read."""
     values = (getattr(settings, name) for name, rules in DECLARATIONS.items() if rules.names_files)
     texts = (text for value in values for text in (value if isinstance(value, tuple) else [value]))
     return [Path(text) for text in texts if text and Path(text).is_absolute()]

@@ -83,7 +83,7 @@ def background(name: str, value: Any) -> str:
     if isinstance(value, str) and value in BACKGROUNDS:
         return value
     if not isinstance(value, str | os.PathLike) or value == "":
-        raise SettingsError(f"{name} must be clip, running or a picture's path, not {value!r}")
+        raise SettingsError(f"{name} must be clip, running or an image's path, not {value!r}")
     return str(Path(value).absolute())
 
 
@@ -92,7 +92,7 @@ def shapes(name: str, value: Any) -> tuple[str, ...]:
     example = '["ellipse:10,20,300,200"]'
     items = (value,) if isinstance(value, str | os.PathLike) else _items(name, value, example)
     if not all(isinstance(item, str | os.PathLike) for item in items):
-        raise SettingsError(f"{name} must be shapes or the paths of mask pictures, as {example}")
+        raise SettingsError(f"{name} must be shapes or the paths of mask images, as {example}")
     parsed = [parse_shape(item) for item in items]
     if name != "exclude" and any(shape.kind == BORDERS for shape in parsed):
         raise SettingsError(f"{BORDERS} can only be excluded: use exclude, not {name}")

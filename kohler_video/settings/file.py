@@ -9,7 +9,7 @@ from typing import Any
 from kohler_video._errors import SettingsError
 from kohler_video.settings.changes import check_classes
 from kohler_video.settings.choices import BACKGROUNDS
-from kohler_video.settings.shapes import PICTURE, parse_shape
+from kohler_video.settings.shapes import IMAGE, parse_shape
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 VERSION = 1
@@ -22,7 +22,7 @@ _BACKGROUND_MODEL = 2  # likewise
 def settings_to_dict(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
     """Return the settings and the format's version, in JSON's own types.
 
-    The paths of pictures inside `folder` become relative, so that the folder can be moved.
+    The paths of images inside `folder` become relative, so that the folder can be moved.
     """
 
     def shorten(text: str) -> str:
@@ -102,13 +102,13 @@ def load_settings(path: str | PathLike[str]) -> Settings:
 
 
 def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
-    """Return `values` with `change` applied to each that is the path of a picture."""
+    """Return `values` with `change` applied to each that is the path of an image."""
 
     def changed(value: Any) -> Any:
         if isinstance(value, list):
             return [changed(item) for item in value]
         may_be_path = isinstance(value, str) and value not in ("", *BACKGROUNDS)
-        return change(value) if may_be_path and parse_shape(value).kind == PICTURE else value
+        return change(value) if may_be_path and parse_shape(value).kind == IMAGE else value
 
     return {
         name: changed(value) if DECLARATIONS[name].names_files else value

@@ -1,6 +1,6 @@
 """The grammar of the shapes that `region` and `exclude` take.
 
-Coordinates are in pixels from the picture's top left corner, so the first pixel spans 0 to 1.
+Coordinates are in pixels from the image's top left corner, so the first pixel spans 0 to 1.
 A pixel belongs to a shape if its centre does.
 """
 
@@ -13,11 +13,11 @@ from typing import NamedTuple
 from kohler_video._errors import SettingsError
 
 BORDERS = "borders"
-PICTURE = "picture"
+IMAGE = "image"
 GEOMETRIC = ("rect", "ellipse", "polygon")
 GRAMMAR = (
     "rect:X,Y,W,H, ellipse:X,Y,W,H, polygon:X1,Y1,X2,Y2,X3,Y3,..., "
-    "grid:ROWSxCOLUMNS:rect|ellipse:X,Y,W,H, a mask picture, or ImageJ's .roi or RoiSet.zip"
+    "grid:ROWSxCOLUMNS:rect|ellipse:X,Y,W,H, a mask image, or ImageJ's .roi or RoiSet.zip"
 )
 MAX_CELLS = 100_000
 
@@ -59,7 +59,7 @@ def parse_shape(text: str | os.PathLike[str]) -> Shape:
             return _read_grid(text, numbers)
         if plain in ("", *GEOMETRIC) or _MEANT_AS_A_SHAPE.fullmatch(plain):
             raise SettingsError(f"unknown shape {text!r}: write {GRAMMAR}")
-    return Shape(PICTURE, path=str(Path(text).absolute()))
+    return Shape(IMAGE, path=str(Path(text).absolute()))
 
 
 def cells_of(shape: Shape) -> list[Shape]:

@@ -15,7 +15,7 @@ _released = partial(declare, always_stored=True)
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How pictures are analysed and rendered. The defaults are the paper's.
+    """How images are analysed and rendered. The defaults are the paper's.
 
     Values are checked and normalised on creation, so settings that mean the same are equal.
     Paths are made absolute. Derive new settings with `dataclasses.replace`.
@@ -45,19 +45,19 @@ class Settings:
     contrast : {"absolute", "lip"}
         Plain differences of grey, or logarithmic ones.
     render : str
-        What the segmented picture shows: "means", "mask", "inverse-mask", "labels", "colours",
+        What the segmented image shows: "means", "mask", "inverse-mask", "labels", "colours",
         "overlay", "objects" or "original".
     objects : {"light", "dark"}
         Which side of the threshold the objects are on. With a background they are what changed,
         and "dark" keeps only what became darker, unless `change` says otherwise.
     background : {"clip", "running"} or path, optional
         Analyse the difference from the static scene, which is estimated from the whole file,
-        estimated from the frames so far, or given as a picture. Changes come out light.
+        estimated from the frames so far, or given as an image. Changes come out light.
     change : {"any", "darker", "lighter"}
         Which differences from the background count.
     region : sequence of str
         Shapes whose pixels alone decide thresholds and can be objects: ``rect:X,Y,W,H``,
-        ``ellipse:X,Y,W,H``, ``polygon:X1,Y1,X2,Y2,...`` or the path of a mask picture or of
+        ``ellipse:X,Y,W,H``, ``polygon:X1,Y1,X2,Y2,...`` or the path of a mask image or of
         ImageJ's selections (``.roi``, ``RoiSet.zip``).
     exclude : sequence of str
         Shapes whose pixels do neither. ``borders`` stands for uniform bars at the edges.
@@ -65,13 +65,13 @@ class Settings:
         Make the pixels that an object encloses part of it.
     min_area, max_area : int, optional
         Keep only the objects with this many pixels or more, and this many or fewer. A `min_area`
-        of "auto" drops what is far smaller than the picture's, or the clip's, own objects.
+        of "auto" drops what is far smaller than the image's, or the clip's, own objects.
     split : bool
         Separate objects that touch.
     drop_edge : bool
-        Leave out the objects that the picture's edge cuts.
+        Leave out the objects that the image's edge cuts.
     expect : int, optional
-        The number of objects in each region, or in the picture if it has none. Extra specks go and
+        The number of objects in each region, or in the image if it has none. Extra specks go and
         clumps are divided, but none is invented.
     scale : str, optional
         The height of a pixel, such as "0.05mm", or "file" for the source's own calibration.
@@ -146,7 +146,7 @@ class Settings:
     roi: tuple[int, int, int, int] | None = _released(
         None,
         Step.REGIONS,
-        "choose thresholds from this rectangle, and apply them to the whole picture",
+        "choose thresholds from this rectangle, and apply them to the whole image",
         check=checks.roi,
         parse=numbers,
         metavar="X,Y,W,H",
@@ -167,7 +167,7 @@ class Settings:
     render: str = _released(
         "means",
         Step.RENDERING,
-        "what the segmented picture shows (default: means)",
+        "what the segmented image shows (default: means)",
         choices=choices.RENDERINGS,
     )
     objects: str = _released(
@@ -203,7 +203,7 @@ class Settings:
     exclude: tuple[str, ...] = declare(
         (),
         Step.REGIONS,
-        "leave these pixels out; repeatable. borders finds uniform bars at the picture's edges",
+        "leave these pixels out; repeatable. borders finds uniform bars at the image's edges",
         check=checks.shapes,
         metavar="SHAPE|borders",
         names_files=True,
@@ -229,12 +229,12 @@ class Settings:
     )
     split: bool = declare(False, Step.OBJECTS, "separate objects that touch", check=checks.switch)
     drop_edge: bool = declare(
-        False, Step.OBJECTS, "leave out objects that the picture's edge cuts", check=checks.switch
+        False, Step.OBJECTS, "leave out objects that the image's edge cuts", check=checks.switch
     )
     expect: int | None = declare(
         None,
         Step.OBJECTS,
-        "there are N objects in each region, or in the picture: extra specks go, and clumps are "
+        "there are N objects in each region, or in the image: extra specks go, and clumps are "
         "divided",
         check=partial(checks.whole, least=1),
         parse=int,

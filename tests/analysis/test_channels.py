@@ -1,4 +1,4 @@
-"""Whatever is not grey is converted or refused: it never passes for a volume or for greys."""
+"""Whatever is not grey is converted or refused: it never passes for a volume or for grey levels."""
 
 import numpy as np
 import pytest
@@ -46,7 +46,7 @@ def test_two_channels_are_refused(function):
 
 @pytest.mark.parametrize("channels", [2, 3])
 def test_one_colour_picture_is_not_a_clip(channels):
-    with pytest.raises(ValueError, match="one colour picture"):
+    with pytest.raises(ValueError, match="one colour image"):
         kv.threshold_clip(RGB[..., :channels])
     with pytest.raises(ValueError, match=r"colour|channels"):
         kv.threshold_clip([RGB[..., :channels]])

@@ -4,7 +4,7 @@ from hypothesis import given
 from skimage import data
 
 import kohler_video as kv
-from tests.analysis.pictures import halves, small_images
+from tests.analysis.images import halves, small_images
 from tests.reference import reference_curve
 
 COINS = data.coins()[::3, ::3]

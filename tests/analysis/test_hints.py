@@ -8,17 +8,17 @@ from skimage import data
 import kohler_video as kv
 from kohler_video.analysis.hints import find_hint
 from kohler_video.cli.main import main
-from tests.analysis.pictures import noisy, square
+from tests.analysis.images import noisy, square
 
 PLAIN = noisy(170 - 60 * square(50), 2)
 
 
 def with_highlights():
-    """They cover 1.6% of the picture, so their share alone does not give them away."""
-    picture = noisy(40 + 50 * square(120), 2)
+    """They cover 1.6% of the image, so their share alone does not give them away."""
+    image = noisy(40 + 50 * square(120), 2)
     for x in range(10, 230, 30):
-        picture[175:181, x : x + 8] = picture[10:16, x : x + 8] = 255
-    return picture
+        image[175:181, x : x + 8] = image[10:16, x : x + 8] = 255
+    return image
 
 
 def with_caption():
@@ -28,7 +28,7 @@ def with_caption():
 
 @pytest.mark.parametrize("depth", [np.uint8(1), np.uint16(257)])
 @pytest.mark.parametrize(
-    ("picture", "flag", "threshold"),
+    ("image", "flag", "threshold"),
     [
         (with_highlights(), "--select robust", 65),
         (np.pad(PLAIN, ((30, 30), (0, 0))), "--exclude borders", 140),
@@ -36,10 +36,10 @@ def with_caption():
     ],
     ids=["highlights", "bars", "caption"],
 )
-def test_following_the_hint_mends_the_threshold(picture, flag, threshold, depth):
-    hint = find_hint(kv.segment(picture * depth))
+def test_following_the_hint_mends_the_threshold(image, flag, threshold, depth):
+    hint = find_hint(kv.segment(image * depth))
     assert f"; try {flag}" in str(hint)
-    mended = kv.segment(picture * depth, **hint.changes)
+    mended = kv.segment(image * depth, **hint.changes)
     assert mended.thresholds / depth == pytest.approx([threshold], abs=8)
     assert find_hint(mended) is None
 
@@ -50,7 +50,7 @@ def test_a_hint_keeps_earlier_exclusions():
 
 
 @pytest.mark.parametrize(
-    "picture",
+    "image",
     [
         PLAIN,
         noisy(170 - 120 * square(9), 2),
@@ -62,24 +62,24 @@ def test_a_hint_keeps_earlier_exclusions():
     ],
     ids=["plain", "one small animal", "coins", "page", "on black", "blank", "volume"],
 )
-def test_a_right_threshold_gets_no_hint(picture):
-    assert find_hint(kv.segment(picture)) is None
-    assert find_hint(kv.segment(picture, select="robust")) is None
+def test_a_right_threshold_gets_no_hint(image):
+    assert find_hint(kv.segment(image)) is None
+    assert find_hint(kv.segment(image, select="robust")) is None
 
 
 def test_fixed_thresholds_get_no_hint():
     assert find_hint(kv.segment(with_highlights(), thresholds=[200])) is None
 
 
-def dots(ground, grey):
-    picture = np.full((160, 200, *np.shape(ground)), ground, np.uint8)
+def dots(background, grey):
+    image = np.full((160, 200, *np.shape(background)), background, np.uint8)
     for x, y in ((70, 60), (100, 100), (130, 60), (70, 100)):
-        cv2.circle(picture, (x, y), 8, grey, -1)
-    return picture
+        cv2.circle(image, (x, y), 8, grey, -1)
+    return image
 
 
 @pytest.mark.parametrize(
-    ("picture", "options", "flag"),
+    ("image", "options", "flag"),
     [
         (noisy(dots(200, 60), 2), {}, "--objects dark"),
         (cv2.circle(dots(30, 200), (100, 80), 70, 200, 2), {"fill_holes": True}, "--split"),
@@ -92,12 +92,12 @@ def dots(ground, grey):
     ],
     ids=["wrong side", "dish", "mosaic", "noise"],
 )
-def test_following_the_hint_mends_the_count(picture, options, flag):
+def test_following_the_hint_mends_the_count(image, options, flag):
     options = {"select": "robust", "min_area": 30, **options}
-    result = kv.segment(picture, **options)
+    result = kv.segment(image, **options)
     hint = find_hint(result)
     assert len(result.measure()["x"]) != 4 and f"; try {flag}" in str(hint)
-    mended = kv.segment(picture, **options | hint.changes)
+    mended = kv.segment(image, **options | hint.changes)
     assert len(mended.measure()["x"]) == 4 and find_hint(mended) is None
 
 

@@ -1,4 +1,4 @@
-"""The whole analysis on pictures of odd shapes, with any mixture of settings."""
+"""The whole analysis on images of odd shapes, with any mixture of settings."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ CHOICES = {
     "select": ["paper", "robust"],
     "objects": ["light", "dark"],
     "filters": [[], [], ["median:3"], ["flatten"], ["gaussian:1"]],
-    "background": [None, None, "running", "picture"],
+    "background": [None, None, "running", "image"],
     "fill_holes": [False, True],
     "split": [False, False, True],
     "min_area": [None, 3, "auto"],
@@ -24,15 +24,15 @@ CHOICES = {
 
 def scene(random, shape, dtype, count):
     top = np.iinfo(dtype).max
-    ground = random.normal(0.3 * top, 0.01 * top, shape)
+    background = random.normal(0.3 * top, 0.01 * top, shape)
     frames = []
     for _ in range(count):
-        frame = ground + random.normal(0, 0.005 * top, shape)
+        frame = background + random.normal(0, 0.005 * top, shape)
         for _ in range(random.integers(0, 6)):
             y, x = (random.integers(side) for side in shape)
             frame[y : y + random.integers(1, 12), x : x + random.integers(1, 12)] = 0.8 * top
         frames.append(frame.astype(dtype))
-    return ground.astype(dtype), frames
+    return background.astype(dtype), frames
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -42,10 +42,10 @@ def test_the_table_the_labels_and_the_mask_agree(seed):
     if seed % 10 == 0:  # beyond the 16-bit positions of OpenCV's fills and warps
         shape = random.permutation([random.choice(SIDES[:5]), random.choice([33_000, 70_000])])
     shape = tuple(shape)
-    ground, frames = scene(random, shape, random.choice([np.uint8, np.uint16]), 6)
+    background, frames = scene(random, shape, random.choice([np.uint8, np.uint16]), 6)
     options = {name: values[random.integers(len(values))] for name, values in CHOICES.items()}
-    if options["background"] == "picture":
-        results = [kv.segment(frame, **options | {"background": ground}) for frame in frames]
+    if options["background"] == "image":
+        results = [kv.segment(frame, **options | {"background": background}) for frame in frames]
     else:
         analyser = Analyser(kv.Settings(**options))
         results = [analyser.process(kv.Frame(n, n / 2, grey)) for n, grey in enumerate(frames)]

@@ -5,7 +5,7 @@ from skimage import data
 import kohler_video as kv
 from kohler_video.analysis.rendering import class_colours
 from kohler_video.settings.choices import OBJECTS
-from tests.analysis.pictures import halves
+from tests.analysis.images import halves
 
 COINS = data.coins()[::2, ::2]
 STEPS = np.array([[10, 10, 100, 100, 200, 200]], np.uint8)
@@ -69,7 +69,7 @@ def test_whole_clip_thresholds_come_from_the_summed_curves():
         (lambda: kv.segment(STEPS, thresholds=[9], stabiliser=kv.Stabiliser()), "combined"),
         (lambda: kv.segment(STEPS, settings=kv.Settings(stabilise=True)), "stabiliser="),
         (lambda: kv.segment(STEPS, settings=kv.Settings(whole_clip=True)), "threshold_clip"),
-        (lambda: kv.segment(STEPS, roi=(6, 0, 1, 1)), "outside the 6x1 picture"),
+        (lambda: kv.segment(STEPS, roi=(6, 0, 1, 1)), "outside the 6x1 image"),
         (lambda: kv.segment(np.zeros((2, 2, 2)), roi=(0, 0, 1, 1)), "pass a mask"),
         (lambda: kv.threshold_clip([STEPS, STEPS.astype(np.uint16)]), "same levels"),
         (lambda: kv.threshold_clip([STEPS], thresholds=[9]), "cannot be combined"),
@@ -113,11 +113,11 @@ def test_renderings_follow_the_labels(unit, objects):
     result = kv.segment(COINS * unit, classes=4)
     labels = result.render("labels")
     tints, marked = class_colours(4)[labels], labels != (0 if objects == "light" else 3)
-    greys = np.dstack([COINS] * 3)
-    overlay = np.where(marked[..., None], np.rint(tints / 2 + greys / 2), greys)
+    intensities = np.dstack([COINS] * 3)
+    overlay = np.where(marked[..., None], np.rint(tints / 2 + intensities / 2), intensities)
     assert np.array_equal(result.render("colours"), tints)
     assert np.array_equal(result.render("mask", objects=objects), 255 * marked)
-    for original in (None, COINS * unit, greys * unit):
+    for original in (None, COINS * unit, intensities * unit):
         assert np.array_equal(result.render("overlay", objects=objects, original=original), overlay)
 
 

@@ -22,7 +22,7 @@ static int is_automatic(int control) {
 
 static int in_force(int control) { return (is_automatic(control) ? chosen : written)[control]; }
 
-/* One frame's step of the automatics. Returns the picture's brightness, of 256. */
+/* One frame's step of the automatics. Returns the image's brightness, of 256. */
 static int expose(unsigned number) {
     if (!option("CONTROLS")) return 256;
     int intruder = option("INTRUDER") && number >= option("INTRUDER");

@@ -21,7 +21,7 @@
 
 #include "state.h"
 #include "controls.h"
-#include "pictures.h"
+#include "images.h"
 #include "streaming.h"
 #include "requests.h"
 

@@ -52,7 +52,7 @@ static int is_nth(const char *name, unsigned number) {
 
 static int fail(int error) { errno = error; return -1; }
 static int is(const Mode *m, const char *format) { return !strncmp(m->format, format, 4); }
-static int is_deep(const Mode *m) { return is(m, "Y16 ") || is(m, "Z16 "); }
+static int is_16_bit(const Mode *m) { return is(m, "Y16 ") || is(m, "Z16 "); }
 static uint32_t fourcc(const Mode *m) { uint32_t c; memcpy(&c, m->format, 4); return c; }
 static int present(void) { return mode && now() >= absent_until; }
 static int first_node(void) { return absent_until ? option("REPLUG_AS") : 0; }

@@ -36,7 +36,7 @@ static void unplug(void) {
 }
 
 static void *sensor(void *stream) {
-    uint8_t *picture = malloc(SLOT);
+    uint8_t *image = malloc(SLOT);
     pthread_mutex_lock(&lock);
     const Mode *m = mode;
     double period = 1 / MIN(rate, option("REAL_RATE") ?: rate), due = now() + option("SLOW_START");
@@ -49,7 +49,7 @@ static void *sensor(void *stream) {
         while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR) {}
         /* A starved sensor skips a frame, and keeps its clock. */
         if (now() < due + 2 * period && !is_nth("SKIP", number))
-            size = (is(m, "MJPG") ? fill_jpeg : fill_raw)(picture, m, number, (uint64_t)(due * 1e3), gain);
+            size = (is(m, "MJPG") ? fill_jpeg : fill_raw)(image, m, number, (uint64_t)(due * 1e3), gain);
         pthread_mutex_lock(&lock);
         if (generation != (uintptr_t)stream) break;
         frames++;
@@ -57,7 +57,7 @@ static void *sensor(void *stream) {
         if (size && empty.count) {  /* with no buffer queued, the frame is lost */
             struct v4l2_buffer b = pop(&empty);
             int torn = is_nth("TORN", number), turn = torn ? number / (unsigned)option("TORN") % 3 : 0;
-            memcpy(memory + b.m.offset, picture, torn ? size / 2 : size);
+            memcpy(memory + b.m.offset, image, torn ? size / 2 : size);
             b.bytesused = torn && turn != 1 ? size / 2 : size, b.sequence = sequence;
             if (torn && turn != 2) b.flags |= V4L2_BUF_FLAG_ERROR;
             b.timestamp = (struct timeval){until.tv_sec, until.tv_nsec / 1000};
@@ -72,7 +72,7 @@ static void *sensor(void *stream) {
         }
     }
     pthread_mutex_unlock(&lock);
-    free(picture);
+    free(image);
     return NULL;
 }
 

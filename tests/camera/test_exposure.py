@@ -44,7 +44,7 @@ def test_it_is_held_through_a_replug_and_an_intruder_and_then_restored(command, 
 
 def test_an_exposure_that_the_camera_does_not_report_is_found_by_trying(watch):
     seen = watch("--controls --stale-controls", lock_exposure=True, size=(320, 240))
-    assert (seen["greys"][-1], seen["notes"]) == (pytest.approx(200, rel=0.11), [])
+    assert (seen["intensities"][-1], seen["notes"]) == (pytest.approx(200, rel=0.11), [])
     assert (seen["index"], seen["time"]) == ([0], [0])
 
 

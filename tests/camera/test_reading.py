@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from tests.camera.watch import DEEP_BLACK, DEEP_STEP
+from tests.camera.watch import BLACK_16_BIT, STEP_16_BIT
 
-GREYS = np.arange(16) * 17
+INTENSITIES = np.arange(16) * 17
 
 
 def from_first(values):
@@ -28,7 +28,7 @@ def test_greys_are_full_range_and_times_are_the_drivers(watch, form, flags, size
     seen = watch(f"--formats {form} {flags}", frames=4, size=size)
     assert seen["top"] == seen["bottom"]
     assert seen["description"].endswith(form)
-    assert seen["greys"] == pytest.approx(GREYS, abs=1)
+    assert seen["intensities"] == pytest.approx(INTENSITIES, abs=1)
     assert seen["time"] == pytest.approx(from_first(seen["captured"]), abs=0.002)
     assert (seen["dtype"], seen["damage"]) == ("uint8", [])
 
@@ -38,7 +38,10 @@ def test_greys_are_full_range_and_times_are_the_drivers(watch, form, flags, size
 )
 def test_a_thermal_camera_keeps_every_bit(watch, formats, size):
     seen = watch(f"--formats {formats}", size=size)
-    assert (seen["dtype"], seen["greys"]) == ("uint16", list(DEEP_BLACK + DEEP_STEP * GREYS))
+    assert (seen["dtype"], seen["intensities"]) == (
+        "uint16",
+        list(BLACK_16_BIT + STEP_16_BIT * INTENSITIES),
+    )
 
 
 @pytest.mark.parametrize("faults", ["--formats MJPG --corrupt 3", "--torn 3", "--io-error 3"])

@@ -9,17 +9,17 @@ import numpy as np
 
 from kohler_video import open_source
 
-DEEP_BLACK, DEEP_STEP = 29_000, 8
+BLACK_16_BIT, STEP_16_BIT = 29_000, 8
 
 
 def band(grey, which, blocks=32):
-    """The greys in the middle of each block of a band. README.md describes them."""
+    """The grey levels in the middle of each block of a band. README.md describes them."""
     height, width = grey.shape
     return grey[(2 * which + 1) * height // 24, (2 * np.arange(blocks) + 1) * width // (2 * blocks)]
 
 
 def number_in(grey, which):
-    middle = DEEP_BLACK + 128 * DEEP_STEP if grey.dtype == np.uint16 else 128
+    middle = BLACK_16_BIT + 128 * STEP_16_BIT if grey.dtype == np.uint16 else 128
     return int("".join("1" if level > middle else "0" for level in band(grey, which)), 2)
 
 
@@ -45,7 +45,7 @@ def watch(frames=1, hold_gil_s=0, until_back=False, times=1, **request):
                 ctypes.PyDLL(None).usleep(int(hold_gil_s * 1e6))  # PyDLL keeps the GIL
     return {
         **{key: [each[key] for each in seen] for key in seen[0]},
-        "greys": band(frame.grey, 2, 16).tolist(),
+        "intensities": band(frame.grey, 2, 16).tolist(),
         "dtype": frame.grey.dtype.name,
         "description": source.description,
         "damage": source.damage,

@@ -11,13 +11,13 @@ from kohler_video.cli import batch
 from kohler_video.cli.main import main
 from kohler_video.settings.value import Settings
 from tests.pipeline.batch.batches import results_in, run_batch
-from tests.pipeline.scripted import halves, numbered, write_picture, write_video
+from tests.pipeline.scripted import halves, numbered, write_image, write_video
 
 
 def test_statuses_and_messages_follow_the_worst_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    write_picture(tmp_path / "in" / "good.png", halves(0, 9))
-    (tmp_path / "in" / "bad.png").write_text("no picture")
+    write_image(tmp_path / "in" / "good.png", halves(0, 9))
+    (tmp_path / "in" / "bad.png").write_text("no image")
     cut = write_video(tmp_path / "in" / "cut.mkv", numbered(40))
     cut.write_bytes(cut.read_bytes()[:-500])
     words = ["batch", "in", "-o", "out", "--jobs", "2"]
@@ -55,7 +55,7 @@ def test_jobs_share_the_cores(jobs, threads, pending, expected, monkeypatch):
 def test_a_killed_batch_leaves_no_worker_and_resumes(tmp_path):
     inputs, out = tmp_path / "in", tmp_path / "out"
     for number in range(300):
-        write_picture(inputs / f"{number}.png", halves(number % 100, 200))
+        write_image(inputs / f"{number}.png", halves(number % 100, 200))
     command = [sys.executable, "-m", "kohler_video", "batch", inputs, "-o", out, "--jobs", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         while not (out / "5.png.csv").exists():
@@ -73,11 +73,11 @@ def test_it_finds_every_format_and_tells_what_it_cannot_read(tmp_path, monkeypat
     monkeypatch.setattr("kohler_video.pipeline.failures.show_details", lambda: None)
     specked = halves(20, 40)
     specked[5, 5] = 255
-    write_picture(tmp_path / "in" / "a.png", specked)
+    write_image(tmp_path / "in" / "a.png", specked)
     np.save("in/b.npy", specked)
     (tmp_path / "in" / "c.jxl").write_bytes(imagecodecs.jpegxl_encode(specked, lossless=True))
     (tmp_path / "in" / "d.dcm").touch()
-    (tmp_path / "in" / "bad.png").write_text("no picture")
+    (tmp_path / "in" / "bad.png").write_text("no image")
 
     assert main(["batch", "in", "-o", "out", "--jobs", "1", "--measure", "--verbose"]) == 1
     errors = capsys.readouterr().err

@@ -5,7 +5,7 @@ import pytest
 
 from kohler_video.cli import bench, headless
 from kohler_video.cli.main import main
-from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
 from kohler_video.pipeline.bench import run as measuring
 from kohler_video.pipeline.bench import trial as bench_trial
 from kohler_video.pipeline.bench.timing import Timing
@@ -16,7 +16,7 @@ from tests.pipeline.scripted import (
     halves,
     numbered,
     read_video,
-    write_picture,
+    write_image,
     write_video,
 )
 
@@ -51,8 +51,8 @@ def test_every_contender_is_timed_on_the_demo_by_default(capsys, monkeypatch):
     assert report["curves_equal"] is True
     assert report["machine"]["threads"] == AVAILABLE_THREADS
     *ours, otsu = [(row["method"], row["threads"]) for row in report["results"]]
-    teams = sorted({1, AVAILABLE_THREADS})
-    assert ours == [("direct", 1), *((name, n) for name in ("fast", "linear") for n in teams)]
+    pools = sorted({1, AVAILABLE_THREADS})
+    assert ours == [("direct", 1), *((name, n) for name in ("fast", "linear") for n in pools)]
     assert otsu[0] == "otsu"
 
 
@@ -64,7 +64,7 @@ def test_rates_and_gains_follow_from_the_times(clip, known_times, capsys):
 
 
 def test_the_table_marks_an_estimate(tmp_path, known_times, capsys):
-    still = write_picture(tmp_path / "a.png", halves(0, 255, (64, 64)))
+    still = write_image(tmp_path / "a.png", halves(0, 255, (64, 64)))
     assert main(["bench", str(still), "--threads", "1", "--budget", "1e-9"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "direct 1 ~500 (450 to 600) ~2.00 1.00x - 3" in lines
@@ -72,10 +72,10 @@ def test_the_table_marks_an_estimate(tmp_path, known_times, capsys):
     assert any(line.startswith("~ direct") and "25.0% of a frame" in line for line in lines)
 
 
-@pytest.mark.parametrize("picture", [halves(900, 1300, dtype=np.uint16), halves(7, 7, (1, 1))])
-def test_stills_of_any_depth_and_size(picture, tmp_path, capsys):
-    report = report_of(capsys, write_picture(tmp_path / "a.png", picture))
-    assert report["source"]["bits"] == 8 * picture.itemsize
+@pytest.mark.parametrize("image", [halves(900, 1300, dtype=np.uint16), halves(7, 7, (1, 1))])
+def test_stills_of_any_depth_and_size(image, tmp_path, capsys):
+    report = report_of(capsys, write_image(tmp_path / "a.png", image))
+    assert report["source"]["bits"] == 8 * image.itemsize
     assert report["curves_equal"] is True
     assert {row["keeps_up"] for row in report["results"]} == {None}
 

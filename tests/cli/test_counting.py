@@ -14,7 +14,7 @@ from kohler_video.cli.main import main
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from kohler_video.settings.presets import preset_values, with_preset
-from tests.pipeline.scripted import ScriptedSource, write_picture, write_video
+from tests.pipeline.scripted import ScriptedSource, write_image, write_video
 
 SQUARE = np.pad(np.full((10, 10), 200, np.uint8), 11)
 
@@ -51,7 +51,7 @@ def test_files_in_different_units_share_the_first_ones():
 
 
 def test_a_joined_table_is_never_stale_and_never_replaces_a_users_file(capsys):
-    write_picture(Path("in/a.png"), SQUARE)
+    write_image(Path("in/a.png"), SQUARE)
     batch, joined = ["batch", "in", "-o", "out", "--jobs", "1"], Path("out/summary.counts.csv")
     assert main([*batch, "--counts"]) == main(batch) == 0
     assert joined.exists()
@@ -64,8 +64,8 @@ def test_a_joined_table_is_never_stale_and_never_replaces_a_users_file(capsys):
 
 @pytest.mark.parametrize("scale", [None, "1mm"])
 def test_pixels_that_are_not_square(scale):
-    picture = cv2.ellipse(np.zeros((90, 60), np.uint8), ((30, 45), (30, 60), 0), 200, -1)
-    source = ScriptedSource([picture])
+    image = cv2.ellipse(np.zeros((90, 60), np.uint8), ((30, 45), (30, 60), 0), 200, -1)
+    source = ScriptedSource([image])
     source.pixel_aspect = Fraction(2)
     summary = export(source, kv.Settings(scale=scale), Destinations(measure="a.csv"))
     assert any("--scale" in note for note in summary.notes) == (scale is None)
@@ -76,7 +76,7 @@ def test_pixels_that_are_not_square(scale):
 
 
 def test_a_scale_reaches_the_pictures_and_columns_need_a_table():
-    write_picture(Path("a.png"), SQUARE)
+    write_image(Path("a.png"), SQUARE)
     assert main(["segment", "a.png", "--scale", "2um", "-o", "b.tif"]) == 0
     assert main(["segment", "b.tif", "--scale", "file", "--measure", "b.csv"]) == 0
     assert pandas.read_csv("b.csv")["area_um2"].tolist() == pytest.approx([400])
@@ -96,10 +96,10 @@ def test_what_is_given_wins_over_a_preset():
 
 def test_a_folder_as_a_source_gives_the_objects_of_its_batch():
     for name, radius in ("a", 8), ("b", 20), ("c", 8):
-        picture = np.full((400, 600), 40, np.uint8)
+        image = np.full((400, 600), 40, np.uint8)
         for x in 60, 150, 240:
-            cv2.circle(picture, (x, 100), radius if x == 60 else 8, 200, cv2.FILLED)
-        write_picture(Path(f"in/{name}.png"), picture)
+            cv2.circle(image, (x, 100), radius if x == 60 else 8, 200, cv2.FILLED)
+        write_image(Path(f"in/{name}.png"), image)
     flags = ["--preset", "particles", "--measure"]
     assert main(["segment", "in", *flags, "folder.csv"]) == 0
     assert main(["batch", "in", "-o", "out", "--jobs", "1", *flags]) == 0

@@ -10,17 +10,17 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from tests.analysis.pictures import noisy, stripes
+from tests.analysis.images import noisy, stripes
 from tests.pipeline.scripted import halves
 from tests.reference import reference_curve
 
-GREYS = [noisy(20 + 60 * stripes([8] * 3, height=12), 3, seed) for seed in range(10)]
+INTENSITIES = [noisy(20 + 60 * stripes([8] * 3, height=12), 3, seed) for seed in range(10)]
 
 
 @pytest.fixture
 def clip(tmp_path):
     (tmp_path / "clip").mkdir()
-    for index, grey in enumerate(GREYS):
+    for index, grey in enumerate(INTENSITIES):
         cv2.imwrite(str(tmp_path / "clip" / f"{index}.png"), grey)
     return str(tmp_path / "clip")
 
@@ -32,13 +32,13 @@ def table(capsys, *words):
 
 def test_the_table_is_the_chosen_frames_curve(clip, capsys):
     rows = table(capsys, "curve", clip, "--frame", 3, "--neighbourhood", 8, "--classes", 3)
-    sums, counts = reference_curve(GREYS[3], neighbourhood=8)
+    sums, counts = reference_curve(INTENSITIES[3], neighbourhood=8)
     assert [int(row["level"]) for row in rows] == list(range(256))
     assert [int(row["sum"]) for row in rows] == sums.tolist()
     assert [int(row["count"]) for row in rows] == counts.tolist()
     assert [float(row["value"]) for row in rows] == (sums / np.maximum(counts, 1)).tolist()
     selected = [int(row["level"]) for row in rows if row["selected"] == "1"]
-    assert selected == kv.threshold_multikohler(GREYS[3], classes=3, neighbourhood=8).tolist()
+    assert selected == kv.threshold_multikohler(INTENSITIES[3], classes=3, neighbourhood=8).tolist()
 
 
 @pytest.mark.parametrize("flag", ["--stabilise", "--whole-clip"])
@@ -53,8 +53,8 @@ def test_thresholds_are_those_that_segment_gives(clip, capsys, flag):
 @pytest.mark.parametrize(
     ("image", "flags"),
     [
-        (GREYS[0], ["--render", "overlay", "--roi", "2,2,18,6"]),
-        (GREYS[0] * np.uint16(16), ["--classes", "6", "--contrast", "lip"]),
+        (INTENSITIES[0], ["--render", "overlay", "--roi", "2,2,18,6"]),
+        (INTENSITIES[0] * np.uint16(16), ["--classes", "6", "--contrast", "lip"]),
         (np.zeros((1, 1), np.uint16), ["--render", "labels"]),
     ],
 )

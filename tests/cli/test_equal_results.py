@@ -11,7 +11,7 @@ from tests.pipeline.scripted import (
     read_numbers,
     read_video,
     two_squares,
-    write_picture,
+    write_image,
     write_video,
 )
 
@@ -19,7 +19,7 @@ CASES = {
     "paper": {},
     "clip": {"background": "clip", "select": "robust", "fill_holes": True, "min_area": 9},
     "running": {"background": "running", "change": "lighter", "stabilise": True},
-    "picture": {"background": "empty.png", "whole_clip": True, "max_area": 50},
+    "image": {"background": "empty.png", "whole_clip": True, "max_area": 50},
     "flatten": {"filters": ("flatten",), "select": "robust", "region": ("ellipse:0,0,64,40",)},
 }
 
@@ -29,7 +29,7 @@ def test_every_way_in_agrees(case, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     noise = np.random.default_rng(0).integers(0, 8, (12, 40, 64), np.uint8)
     write_video(tmp_path / "in.mkv", list(two_squares(12) + noise))
-    write_picture(tmp_path / "empty.png", np.full((40, 64), 44, np.uint8))
+    write_image(tmp_path / "empty.png", np.full((40, 64), 44, np.uint8))
     settings = kv.Settings(render="mask", **CASES[case])
     with kv.open_source("in.mkv") as source:
         results = [result for _, result in kv.segment_source(source, settings=settings)]

@@ -10,7 +10,7 @@ import pytest
 from kohler_video.cli import batch, curve, segment
 from kohler_video.cli.main import main
 from kohler_video.settings.file import settings_from_dict, settings_to_dict
-from tests.pipeline.scripted import halves, numbered, write_picture, write_video
+from tests.pipeline.scripted import halves, numbered, write_image, write_video
 
 PAGES = "command-line.md", "settings.md", "outputs.md", "batch.md"
 MANUAL = "".join((Path(__file__).parents[2] / "docs" / page).read_text("utf-8") for page in PAGES)
@@ -37,8 +37,8 @@ IN_HELP = [f"kohler-video {words}" for c in (segment, curve, batch) for _, words
 def test_each_example_runs(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_video(tmp_path / "clip.mkv", numbered(8)).rename("clip.mp4")
-    write_picture(tmp_path / "page.png", halves(30, 220))
-    write_picture(tmp_path / "photos" / "a.png", halves(30, 220))
+    write_image(tmp_path / "page.png", halves(30, 220))
+    write_image(tmp_path / "photos" / "a.png", halves(30, 220))
     before = set(tmp_path.iterdir())
     assert main(shlex.split(line)[1:]) == 0
     assert set(tmp_path.iterdir()) > before

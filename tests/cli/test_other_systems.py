@@ -26,7 +26,7 @@ from tests.pipeline.scripted import (
     numbered,
     read_table,
     read_video,
-    write_picture,
+    write_image,
     write_video,
 )
 
@@ -101,7 +101,7 @@ def test_files_are_told_apart_where_each_has_the_number_0(tmp_path, monkeypatch)
 
     real = staging.status_of
     monkeypatch.setattr(staging, "status_of", status_of)
-    write_picture(tmp_path / "in" / "deep" / "a.png", halves(0, 9))
+    write_image(tmp_path / "in" / "deep" / "a.png", halves(0, 9))
     (tmp_path / "in" / "deep" / "loop").symlink_to(tmp_path / "in")
     for _ in range(2):
         assert list(run_batch(["in"], tmp_path / "out").outcomes) == ["deep/a.png"]
@@ -124,7 +124,7 @@ def test_files_are_told_apart_where_each_has_the_number_0(tmp_path, monkeypatch)
 )
 def test_batch_expands_the_patterns_that_the_shell_did_not(pattern, found, tmp_path):
     for name in ("f10.png", "f2.png", "[a].png", "day [1]/a.png", "day2/a.png"):
-        write_picture(tmp_path / name, halves(0, 9))
+        write_image(tmp_path / name, halves(0, 9))
     plan = plan_batch([pattern], tmp_path / "out")
     assert sorted(item.path for item in plan.items) == sorted(str(tmp_path / n) for n in found)
     assert list(plan.unreadable) == ([] if found else [pattern])
@@ -165,7 +165,7 @@ def test_an_export_that_cannot_be_renamed_at_all_stays_where_it_is(tmp_path, mon
 
 
 def test_frames_are_kept_when_an_old_one_is_open(tmp_path, monkeypatch, capsys):
-    write_picture(tmp_path / "out" / "frames" / "frame_000001.png", halves(0, 0))
+    write_image(tmp_path / "out" / "frames" / "frame_000001.png", halves(0, 0))
     hold_open(monkeypatch, "frame_000001.png")
     assert main(["segment", "in.mkv", "-o", "out/frames", "--overwrite"]) == 1
     kept = Path(capsys.readouterr().err.partition("kept in ")[2].strip())

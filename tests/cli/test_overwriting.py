@@ -3,7 +3,7 @@
 import pytest
 
 from kohler_video.cli.main import main
-from tests.pipeline.scripted import halves, numbered, write_picture, write_video
+from tests.pipeline.scripted import halves, numbered, write_image, write_video
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_nothing_that_is_read_or_written_is_overwritten(
 ):
     monkeypatch.chdir(tmp_path)
     write_video(tmp_path / "in.mkv", numbered(2))
-    write_picture(tmp_path / "f" / "frame_000000.png", halves(0, 255))
+    write_image(tmp_path / "f" / "frame_000000.png", halves(0, 255))
     (tmp_path / "list.mp4").write_text("ffconcat version 1.0\nfile in.mkv\n")
     (tmp_path / "s.json").write_text('{"version": 1}')
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}

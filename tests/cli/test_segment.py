@@ -18,7 +18,7 @@ from tests.pipeline.scripted import (
     numbered,
     read_table,
     read_video,
-    write_picture,
+    write_image,
     write_video,
 )
 
@@ -33,8 +33,8 @@ def in_scratch(tmp_path, monkeypatch):
 @pytest.fixture(scope="module")
 def long_clip(tmp_path_factory):
     """Its rows overfill a pipe, so a process that nobody reads from cannot finish."""
-    pictures = list(np.random.default_rng(0).integers(0, 256, (30, 16, 16), np.uint8))
-    return write_video(tmp_path_factory.mktemp("long") / "long.mkv", pictures * 100)
+    images = list(np.random.default_rng(0).integers(0, 256, (30, 16, 16), np.uint8))
+    return write_video(tmp_path_factory.mktemp("long") / "long.mkv", images * 100)
 
 
 def thresholds(text):
@@ -72,7 +72,7 @@ def test_whole_clip_thresholds_come_from_the_part_that_is_written(flags, frames,
 
 
 def test_an_overlay_keeps_the_sources_colour(tmp_path):
-    write_picture(tmp_path / "in.png", np.dstack([halves(90, 250), halves(0, 250), halves(0, 250)]))
+    write_image(tmp_path / "in.png", np.dstack([halves(90, 250), halves(0, 250), halves(0, 250)]))
     assert main(["segment", "in.png", "-o", "a.mkv", "--render", "overlay"]) == 0
     assert read_video(tmp_path / "a.mkv", "rgb24")[1][0][0, 0].tolist() == [0, 0, 90]
 
@@ -87,8 +87,8 @@ def test_specks_bring_one_hint(flags, hints, tmp_path, capsys):
 
 
 def test_damage_is_named_once_and_the_rest_is_written(tmp_path, capsys):
-    for number, picture in enumerate(numbered(3)):
-        write_picture(tmp_path / "stills" / f"{number}.png", picture)
+    for number, image in enumerate(numbered(3)):
+        write_image(tmp_path / "stills" / f"{number}.png", image)
     broken = tmp_path / "stills" / "1.png"
     broken.write_bytes(broken.read_bytes()[:20])
     assert main(["segment", "stills", "-o", "a.mp4", "--csv", "a.csv", "--whole-clip"]) == 3
@@ -110,7 +110,7 @@ def test_a_refused_input_gives_one_line_and_no_file(tmp_path, capsys):
 def test_a_full_disk_destroys_nothing(where, tmp_path, capsys):
     import resource
 
-    write_picture(tmp_path / "in.png", np.random.default_rng(0).integers(0, 256, (64, 64), "u1"))
+    write_image(tmp_path / "in.png", np.random.default_rng(0).integers(0, 256, (64, 64), "u1"))
     words = ["segment", "in.png", *where.split(), "--overwrite"]
     assert main(words) == 0
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}

@@ -15,10 +15,10 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from scripts.make_figures import seeds_on_a_shaded_ground
-from tests.analysis.pictures import dice
+from scripts.make_figures import seeds_on_a_shaded_background
+from tests.analysis.images import dice
 from tests.camera.mock import WITH_CAMERA, require_mock
-from tests.pipeline.scripted import write_picture, write_video
+from tests.pipeline.scripted import write_image, write_video
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
@@ -54,15 +54,15 @@ def empty_folder(tmp_path, monkeypatch):
 def short_clip(tmp_path_factory):
     """Every tenth frame of the arena."""
     with kv.open_source(ARENA) as source:
-        greys = [frame.grey for frame in source if frame.index % 10 == 0]
-    return write_video(tmp_path_factory.mktemp("arena") / "clip.mkv", greys).read_bytes()
+        intensities = [frame.grey for frame in source if frame.index % 10 == 0]
+    return write_video(tmp_path_factory.mktemp("arena") / "clip.mkv", intensities).read_bytes()
 
 
 def test_the_readmes_figure_shows_what_it_says():
-    picture, truth = seeds_on_a_shaded_ground()
-    otsu, _ = cv2.threshold(picture, 0, 255, cv2.THRESH_OTSU)
-    assert dice(kv.segment(picture, objects="dark").mask, truth) > 0.9
-    assert dice(picture <= otsu, truth) < 0.2
+    image, truth = seeds_on_a_shaded_background()
+    otsu, _ = cv2.threshold(image, 0, 255, cv2.THRESH_OTSU)
+    assert dice(kv.segment(image, objects="dark").mask, truth) > 0.9
+    assert dice(image <= otsu, truth) < 0.2
 
 
 def test_the_webcam_recipe():
@@ -85,10 +85,10 @@ def test_the_page_recipe():
 
 def write_discs(path, count):
     """Discs of 317 pixels, and one more that the edge cuts."""
-    picture = np.full((120, 240), 30, np.uint8)
+    image = np.full((120, 240), 30, np.uint8)
     for number in range(count + 1):
-        cv2.circle(picture, (40 * number, 60), 10, 200, cv2.FILLED)
-    write_picture(Path(path), picture)
+        cv2.circle(image, (40 * number, 60), 10, 200, cv2.FILLED)
+    write_image(Path(path), image)
 
 
 def test_the_counting_recipe():

@@ -39,8 +39,8 @@ def clip(tmp_path_factory):
 @pytest.fixture
 def bands(tmp_path):
     """A still of odd width, in four upright bands of 25 columns or so."""
-    greys = np.repeat(np.uint8([20, 60, 180, 240]), [25, 25, 25, 26])
-    cv2.imwrite(str(tmp_path / "bands.png"), np.tile(greys, (51, 1)))
+    intensities = np.repeat(np.uint8([20, 60, 180, 240]), [25, 25, 25, 26])
+    cv2.imwrite(str(tmp_path / "bands.png"), np.tile(intensities, (51, 1)))
     return tmp_path / "bands.png"
 
 

@@ -24,19 +24,19 @@ def pixels(widget):
 
 
 def point(pane, across, down):
-    """The point at these fractions of the picture."""
+    """The point at these fractions of the image."""
     placed = pane.placed
     return (placed.topLeft() + QPointF(across * placed.width(), down * placed.height())).toPoint()
 
 
 def at(pane, x, y):
-    """The point that shows a position of the picture, worked out apart from the pane's own way."""
+    """The point that shows a position of the image, worked out apart from the pane's own way."""
     height, width = pane.frame.grey.shape
     return point(pane, x / width, y / height)
 
 
 def painted(pane, ink):
-    """The picture's x and y wherever the screen has this colour."""
+    """The image's x and y wherever the screen has this colour."""
     ys, xs = np.nonzero((pixels(pane) == ink.getRgb()[:3]).all(axis=2))
     area, (height, width) = pane.placed, pane.frame.grey.shape
     across, down = width / area.width(), height / area.height()

@@ -28,13 +28,13 @@ Key = Qt.Key
 
 @pytest.fixture
 def folder(tmp_path):
-    """Two pictures of different sizes, with two and three dark discs."""
+    """Two images of different sizes, with two and three dark discs."""
     (tmp_path / "dishes").mkdir()
     for name, discs in (("<b>a", 2), ("b", 3)):
-        picture = np.full((100, 60 * discs + 40), 200, np.uint8)
+        image = np.full((100, 60 * discs + 40), 200, np.uint8)
         for place in range(discs):
-            cv2.circle(picture, (50 + 60 * place, 50), 9, 60, -1)
-        cv2.imwrite(str(tmp_path / "dishes" / f"{name}.png"), picture)
+            cv2.circle(image, (50 + 60 * place, 50), 9, 60, -1)
+        cv2.imwrite(str(tmp_path / "dishes" / f"{name}.png"), image)
     return tmp_path / "dishes"
 
 
@@ -55,7 +55,7 @@ def test_space_plays_and_never_edits_a_field(viewer, clip, ending):
     assert (
         session.settings.scale == "2mm" and session.options.playing and any(session.options.marks)
     )
-    viewer.click(viewer.panel.folds["Threshold"].heading)
+    viewer.click(viewer.panel.sections["Threshold"].heading)
     for field in (start.scale, viewer.panel.classes):
         before = session.settings, field.text(), not session.options.playing
         field.setFocus(Qt.FocusReason.TabFocusReason)  # which selects all of it
@@ -127,8 +127,8 @@ def test_half_of_a_laptops_screen_cuts_off_no_control(viewer, clip, page):
         threads=1,
     )
     viewer.open(clip)
-    for fold in viewer.panel.folds.values():
-        viewer.click(fold.heading)
+    for section in viewer.panel.sections.values():
+        viewer.click(section.heading)
     if page == "results":
         viewer.results()
     window.resize(790, 690)
@@ -205,8 +205,8 @@ def test_an_assumed_rate_is_corrected_from_its_note(viewer, folder, qapp):
 
 def test_a_files_calibration_is_offered_and_gives_way_where_there_is_none(viewer, bands, tmp_path):
     session, button, path = viewer.session, viewer.start.from_file, tmp_path / "calibrated.tif"
-    picture = cv2.imread(str(bands), cv2.IMREAD_GRAYSCALE)
-    tifffile.imwrite(path, picture, imagej=True, resolution=(2, 2), metadata={"unit": "um"})
+    image = cv2.imread(str(bands), cv2.IMREAD_GRAYSCALE)
+    tifffile.imwrite(path, image, imagej=True, resolution=(2, 2), metadata={"unit": "um"})
     viewer.open(path)
     viewer.redrawn(lambda: viewer.click(button))
     assert session.result.measure()["area_um2"].tolist() == [51 * 51 / 4]
@@ -255,8 +255,8 @@ def test_help_shows_the_manual_and_follows_a_link_to_a_heading(viewer):
     manual = viewer.window.help.manual
     pages = manual.pages
     assert manual.isVisible() and pages.toPlainText().startswith("The viewer")
-    picture = re.search(r"!\[.*?\]\((.+?)\)", pages.toMarkdown().replace("\n", " "))[1]
-    assert 0 < pages.document().resource(2, QUrl(picture)).width() < pages.width()
+    image = re.search(r"!\[.*?\]\((.+?)\)", pages.toMarkdown().replace("\n", " "))[1]
+    assert 0 < pages.document().resource(2, QUrl(image)).width() < pages.width()
     viewer.click(manual.contents)
     assert pages.source().toLocalFile() == str(manual_folder() / "README.md")
     pages.setSource(QUrl("docs/viewer.md#keys"))

@@ -20,7 +20,7 @@ Key = Qt.Key
 
 
 @pytest.fixture
-def deep_noise(tmp_path):
+def noise_16_bit(tmp_path):
     """`direct` needs 60,000 passes for the one bright pixel."""
     noise = np.random.default_rng(0).integers(0, 50, (1500, 2000), dtype=np.uint16)
     noise[0, 0] = 60_000
@@ -145,8 +145,8 @@ def test_the_race_tells_when_curves_differ(viewer, clip, monkeypatch):
     viewer.until(lambda: "curves differed" in viewer.window.stage.race.verdict.text())
 
 
-def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, deep_noise):
-    viewer.open(deep_noise)
+def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, noise_16_bit):
+    viewer.open(noise_16_bit)
     viewer.press(Key.Key_R)
     lanes = viewer.window.stage.race.lanes
     viewer.until(lambda: lanes["direct"].rate.text().startswith("\N{ALMOST EQUAL TO}"))
@@ -154,8 +154,8 @@ def test_a_race_on_a_still_estimates_a_slow_direct_pass(viewer, deep_noise):
     assert "compared when" in viewer.window.stage.race.verdict.text()
 
 
-def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, deep_noise):
-    viewer.open(deep_noise)
+def test_a_direct_pass_of_many_minutes_is_not_waited_for(viewer, noise_16_bit):
+    viewer.open(noise_16_bit)
     with viewer.qtbot.waitSignal(
         viewer.session.player_event,
         check_params_cb=lambda event, _: event is PlayerEvent.READY,

@@ -39,7 +39,7 @@ def test_a_background_picture_and_a_scale_stay_with_their_source(viewer, clip, b
 
     viewer.open(shutil.copy(clip, tmp_path / "alike.mp4"))
     assert session.settings == replace(for_the_clip, background=None, scale=None)
-    assert "without the background picture and the scale" in offer.text.text()
+    assert "without the background image and the scale" in offer.text.text()
     viewer.open(bands)
     assert session.settings == kv.Settings(exclude=["borders"], min_area=3)
     viewer.click(offer.offer)
@@ -85,7 +85,7 @@ def test_a_taken_background_outlives_the_folder_that_holds_it(
     viewer.open(clip)
     viewer.redrawn(viewer.commands.take_background.trigger)
     assert not session.result.filtered.any()
-    picture = save_as("scene.tif")
+    image = save_as("scene.tif")
     viewer.finish(viewer.commands.save_background)
     settings = save_as("settings.json")
     viewer.commands.save_settings.trigger()
@@ -99,19 +99,19 @@ def test_a_taken_background_outlives_the_folder_that_holds_it(
         background_store.store_background(np.full((2, 2), grey, np.uint8))
     assert len(list(own_backgrounds.glob("*.png"))) == 21
     copied = shlex.split(qapp.clipboard().text())[-1]
-    for path, index in ((picture, 0), (kv.load_settings(settings).background, 0), (copied, 5)):
+    for path, index in ((image, 0), (kv.load_settings(settings).background, 0), (copied, 5)):
         assert np.array_equal(read_all(path)[0][0].grey, frames[index].grey)
     for path, index in ((kv.load_settings(settings).background, 0), (copied, 5)):
-        with open_source(path, colour=True) as stored:  # though the window showed greys
-            assert np.median(np.abs(next(stored).colour - scene.picture(index).astype(int))) < 4
+        with open_source(path, colour=True) as stored:  # though the window showed grey levels
+            assert np.median(np.abs(next(stored).colour - scene.image(index).astype(int))) < 4
         assert np.ptp(cv2.imread(path)[40, 10]) > 100
 
 
-@pytest.mark.parametrize("picture", [scene.deep(3), scene.picture(3)])
-def test_a_stored_background_keeps_every_bit(picture):
-    with open_source(background_store.store_background(picture), colour=True) as source:
+@pytest.mark.parametrize("image", [scene.deep(3), scene.image(3)])
+def test_a_stored_background_keeps_every_bit(image):
+    with open_source(background_store.store_background(image), colour=True) as source:
         frame = next(source)
-    assert np.array_equal(frame.grey if picture.ndim == 2 else frame.colour, picture)
+    assert np.array_equal(frame.grey if image.ndim == 2 else frame.colour, image)
 
 
 def test_a_channel_is_chosen_and_the_note_on_mixing_goes(viewer, bands, tmp_path, qapp):

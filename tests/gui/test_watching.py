@@ -17,14 +17,14 @@ Key = Qt.Key
 BANDS = (0.12, 0.37, 0.62, 0.87)
 
 
-def greys(pane):
+def intensities(pane):
     return [colour(pane, across)[1] for across in BANDS]
 
 
 def test_class_means_are_painted_in_proportion(viewer, bands):
     viewer.open(bands)
     assert viewer.thresholds == [120]
-    assert greys(viewer.pane) == [40, 40, 211, 211]
+    assert intensities(viewer.pane) == [40, 40, 211, 211]
     assert colour(viewer.pane, 0.48, 0.97) == colour(viewer.pane, 0.48, 0.03)  # not sheared
     placed = viewer.pane.placed
     assert placed.width() / placed.height() == pytest.approx(101 / 51)
@@ -42,20 +42,20 @@ def test_non_square_pixels_are_shown_in_proportion(viewer, tmp_path):
 def test_a_change_while_paused_is_drawn_at_once(viewer, bands):
     viewer.open(bands)
     viewer.redrawn(lambda: viewer.type(viewer.panel.classes, "4"))
-    assert greys(viewer.pane) == [20, 60, 180, 240]
+    assert intensities(viewer.pane) == [20, 60, 180, 240]
     viewer.redrawn(lambda: viewer.choose(viewer.window.views.rendering, "Colours"))
     assert [colour(viewer.pane, x) for x in BANDS] == list(map(tuple, class_colours(4).tolist()))
     viewer.redrawn(lambda: viewer.choose(viewer.window.views.rendering, "Mask"))
-    assert greys(viewer.pane) == [0, 255, 255, 255]
+    assert intensities(viewer.pane) == [0, 255, 255, 255]
     viewer.redrawn(lambda: viewer.click(viewer.start.objects.buttons["dark"]))
-    assert greys(viewer.pane) == [255, 255, 255, 0]
+    assert intensities(viewer.pane) == [255, 255, 255, 0]
 
 
 def test_side_by_side_and_overlay(viewer, bands):
     viewer.open(bands)
     viewer.redrawn(lambda: viewer.press(Key.Key_2))
-    assert greys(viewer.window.stage.original) == [20, 60, 180, 240]
-    assert greys(viewer.pane) == [40, 40, 211, 211]
+    assert intensities(viewer.window.stage.original) == [20, 60, 180, 240]
+    assert intensities(viewer.pane) == [40, 40, 211, 211]
     viewer.redrawn(lambda: viewer.press(Key.Key_3))
     assert not viewer.window.stage.original.isVisible()
     assert colour(viewer.pane, 0.37) == (60, 60, 60)
@@ -72,7 +72,7 @@ def test_pointer_zoom_and_pan(viewer, bands):
     viewer.drag(pane, QPoint(10, 100), QPoint(pane.width() - 10, 100))
     assert set(pixels(pane).ravel().tolist()) == {40, 211}  # and no blur between them
     viewer.press(Key.Key_0)
-    assert greys(pane) == [40, 40, 211, 211]
+    assert intensities(pane) == [40, 40, 211, 211]
 
 
 def test_dragging_a_threshold_fixes_it_and_a_click_releases_it(viewer, bands):
@@ -89,7 +89,7 @@ def test_dragging_a_threshold_fixes_it_and_a_click_releases_it(viewer, bands):
     viewer.drag(plot.viewport(), at(120), at(210))
     viewer.until(lambda: abs(viewer.thresholds[0] - 210) <= 1)
     assert viewer.session.settings.thresholds == tuple(viewer.thresholds)
-    assert greys(viewer.pane) == [87, 87, 87, 240]
+    assert intensities(viewer.pane) == [87, 87, 87, 240]
     viewer.redrawn(lambda: viewer.click(viewer.window.side.automatic))
     assert viewer.thresholds == [120]
 
@@ -98,8 +98,8 @@ def test_deep_greys_are_stretched_and_the_plot_fits_them(viewer, tmp_path):
     cv2.imwrite(str(tmp_path / "deep.png"), np.tile(np.uint16([3000, 3400]).repeat(20), (30, 1)))
     viewer.open(tmp_path / "deep.png")
     assert viewer.thresholds == [3200]
-    assert greys(viewer.pane) == [0, 0, 255, 255]
-    viewer.until(lambda: viewer.window.side.curve.greys == (3000, 3400))
+    assert intensities(viewer.pane) == [0, 0, 255, 255]
+    viewer.until(lambda: viewer.window.side.curve.intensities == (3000, 3400))
 
 
 def test_a_region_drawn_with_the_mouse_decides_the_threshold(viewer, bands):
@@ -113,7 +113,7 @@ def test_a_region_drawn_with_the_mouse_decides_the_threshold(viewer, bands):
 
 
 def test_a_colour_is_picked_from_the_picture(viewer, tmp_path):
-    cv2.imwrite(str(tmp_path / "scene.png"), scene.picture(0)[..., ::-1])
+    cv2.imwrite(str(tmp_path / "scene.png"), scene.image(0)[..., ::-1])
     viewer.open(tmp_path / "scene.png")
     viewer.redrawn(lambda: viewer.press(Key.Key_P))
     assert colour(viewer.pane, 0.1) == scene.COLOURS[0]
@@ -126,7 +126,7 @@ def test_filters_are_added_edited_and_refused_by_name(viewer, bands):
     viewer.open(bands)
     filters = viewer.panel.filters
     viewer.redrawn(next(a for a in filters.menu.actions() if a.text() == "Invert").trigger)
-    assert greys(viewer.pane) == [215, 215, 44, 44]
+    assert intensities(viewer.pane) == [215, 215, 44, 44]
     viewer.type(filters.list.lines[0], "median:4")
     assert "odd width" in viewer.message
     assert filters.list.lines[0].text() == "invert"
@@ -139,15 +139,15 @@ def test_settings_that_do_not_fit_are_reported_and_can_be_reset(viewer, bands):
     viewer.open(bands)
     viewer.type(viewer.panel.regions.roi, "500, 500, 9, 9")
     viewer.until(lambda: "outside" in viewer.message and viewer.session.result is None)
-    assert greys(viewer.pane) == [20, 60, 180, 240]
+    assert intensities(viewer.pane) == [20, 60, 180, 240]
     viewer.redrawn(lambda: viewer.click(viewer.window.messages.offer))
     assert viewer.thresholds == [120] and not viewer.message
 
 
 def test_specks_bring_a_hint_that_selects_robustly(viewer, tmp_path):
-    picture = np.full((200, 200), 30, np.uint8)
-    picture[50:150, 50:150], picture[10, 10] = 70, 255
-    cv2.imwrite(str(tmp_path / "speck.png"), picture)
+    image = np.full((200, 200), 30, np.uint8)
+    image[50:150, 50:150], image[10, 10] = 70, 255
+    cv2.imwrite(str(tmp_path / "speck.png"), image)
     viewer.open(tmp_path / "speck.png")
     viewer.until(viewer.window.side.hint.isVisible)
     viewer.redrawn(lambda: viewer.click(viewer.window.side.hint.offer))
@@ -156,9 +156,9 @@ def test_specks_bring_a_hint_that_selects_robustly(viewer, tmp_path):
 
 
 def test_objects_that_differ_only_in_colour_bring_a_hint_in_a_grey_view(viewer, tmp_path):
-    picture = np.full((120, 160, 3), (60, 80, 140), np.uint8)
-    cv2.circle(picture, (80, 60), 15, (60, 130, 42), -1)  # of the same grey
-    cv2.imwrite(str(tmp_path / "leaf.png"), picture)
+    image = np.full((120, 160, 3), (60, 80, 140), np.uint8)
+    cv2.circle(image, (80, 60), 15, (60, 130, 42), -1)  # of the same grey
+    cv2.imwrite(str(tmp_path / "leaf.png"), image)
     viewer.open(tmp_path / "leaf.png")
     viewer.until(viewer.window.side.hint.isVisible)
     assert viewer.session.update.frame.colour is None
@@ -167,10 +167,10 @@ def test_objects_that_differ_only_in_colour_bring_a_hint_in_a_grey_view(viewer, 
 
 
 def test_the_wrong_side_brings_a_hint_where_objects_are_counted(viewer, tmp_path):
-    picture = np.full((120, 160), 200, np.uint8)
+    image = np.full((120, 160), 200, np.uint8)
     for x in (20, 50, 80, 110, 140):
-        cv2.circle(picture, (x, 60), 6, 50, -1)
-    cv2.imwrite(str(tmp_path / "fish.png"), picture)
+        cv2.circle(image, (x, 60), 6, 50, -1)
+    cv2.imwrite(str(tmp_path / "fish.png"), image)
     viewer.open(tmp_path / "fish.png")
     viewer.press(Key.Key_4)
     viewer.until(viewer.window.side.hint.isVisible)
@@ -195,8 +195,8 @@ def test_full_screen_and_back(viewer, bands):
 
 def test_every_control_has_a_name_and_a_tip_and_the_window_fits_720p(viewer, bands):
     viewer.open(bands)
-    for fold in viewer.panel.folds.values():
-        viewer.click(fold.heading)
+    for section in viewer.panel.sections.values():
+        viewer.click(section.heading)
     kinds = QAbstractButton, QComboBox, QLineEdit, QSlider, QSpinBox
     controls = [
         widget

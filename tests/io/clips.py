@@ -34,7 +34,7 @@ def write_clip(
     *,
     codec="libx264",
     pix_fmt="yuv420p",
-    draw=scene.picture,
+    draw=scene.image,
     rate=25,
     times=None,
     slots=None,
@@ -72,14 +72,14 @@ def write_clip(
     return path
 
 
-def video_frame(picture, pix_fmt, full_range, matrix):
+def video_frame(image, pix_fmt, full_range, matrix):
     if pix_fmt == "pal8":
         palette = np.column_stack([np.full(256, 255), *[np.arange(255, -1, -1)] * 3])
-        return av.VideoFrame.from_ndarray((255 - picture, palette.astype(np.uint8)), pix_fmt)
-    layout = "gray16le" if picture.dtype == np.uint16 else "gray"
-    if picture.ndim == 3:
-        layout = "rgb24" if picture.shape[2] == 3 else "rgba"
-    frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(picture), layout)
+        return av.VideoFrame.from_ndarray((255 - image, palette.astype(np.uint8)), pix_fmt)
+    layout = "gray16le" if image.dtype == np.uint16 else "gray"
+    if image.ndim == 3:
+        layout = "rgb24" if image.shape[2] == 3 else "rgba"
+    frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(image), layout)
     is_full = full_range or not pix_fmt.startswith(("yuv4", "yuva", "yuyv", "uyvy", "nv", "p0"))
     return frame.reformat(
         format=pix_fmt,

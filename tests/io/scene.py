@@ -1,17 +1,17 @@
-"""A test picture that shows its own number, which way up it is, and known greys and colours."""
+"""A test image that shows its own number, which way up it is, and known grey levels and colours."""
 
 import numpy as np
 
 WIDTH, HEIGHT, CELL = 128, 80, 16
-GREYS = (0, 20, 60, 100, 140, 190, 230, 255)
+INTENSITIES = (0, 20, 60, 100, 140, 190, 230, 255)
 COLOURS = ((220, 30, 30), (30, 200, 60), (40, 60, 220), (230, 200, 40))
 
 
-def picture(number):
-    """RGB, in rows of cells: the number in binary, greys, colours, and a moving block."""
+def image(number):
+    """RGB, in rows of cells: the number in binary, grey levels, colours, and a moving block."""
     cells = np.full((HEIGHT // CELL, WIDTH // CELL, 3), 90, np.uint8)
     cells[0] = np.array([235 if number >> bit & 1 else 25 for bit in range(8)])[:, None]
-    cells[1] = np.array(GREYS)[:, None]
+    cells[1] = np.array(INTENSITIES)[:, None]
     cells[2] = np.repeat(COLOURS, 2, axis=0)
     rgb = cells.repeat(CELL, axis=0).repeat(CELL, axis=1)
     left = 3 * number % (WIDTH - CELL)
@@ -20,7 +20,7 @@ def picture(number):
 
 
 def grey(number):
-    return np.ascontiguousarray(picture(number)[..., 1])
+    return np.ascontiguousarray(image(number)[..., 1])
 
 
 def deep(number):
@@ -38,8 +38,8 @@ def row(image, which):
 
 
 def number_of(image):
-    """Read the number back; None if the picture is not upright, or its greys are wrong."""
-    if np.abs(row(image, 1) - GREYS).max() > 12:
+    """Read the number back; None if the image is not upright, or its grey levels are wrong."""
+    if np.abs(row(image, 1) - INTENSITIES).max() > 12:
         return None
     return sum(int(level > 128) << bit for bit, level in enumerate(row(image, 0)))
 

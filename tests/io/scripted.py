@@ -43,8 +43,8 @@ class Sender:
         self.connections += 1
         return self.connections
 
-    def next_picture(self, connection):
-        """Return the next picture as BGR, or None once this connection is dropped."""
+    def next_image(self, connection):
+        """Return the next image as BGR, or None once this connection is dropped."""
         while True:
             time.sleep(0.004)
             if connection <= self._lost_up_to:
@@ -52,7 +52,7 @@ class Sender:
                     return None
             elif self.sent != self.limit:
                 self.sent += 1
-                return cv2.cvtColor(scene.picture((self.sent - 1) % 256), cv2.COLOR_RGB2BGR)
+                return cv2.cvtColor(scene.image((self.sent - 1) % 256), cv2.COLOR_RGB2BGR)
 
 
 class Camera(Sender):
@@ -95,11 +95,11 @@ class _Capture:
         }[name]
 
     def read(self):
-        picture = self._camera.next_picture(self._connection)
-        if picture is None:
+        image = self._camera.next_image(self._connection)
+        if image is None:
             return False, None
         size = self.get(cv2.CAP_PROP_FRAME_WIDTH), self.get(cv2.CAP_PROP_FRAME_HEIGHT)
-        return True, cv2.resize(picture, size)
+        return True, cv2.resize(image, size)
 
     def release(self):
         self._camera.released += 1
@@ -134,8 +134,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _stream(self, sender, connection):
         with suppress(OSError):
-            while (picture := sender.next_picture(connection)) is not None:
-                jpeg = cv2.imencode(".jpg", picture)[1].tobytes()
+            while (image := sender.next_image(connection)) is not None:
+                jpeg = cv2.imencode(".jpg", image)[1].tobytes()
                 head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(jpeg)}\r\n\r\n"
                 self.wfile.write(head.encode() + jpeg + b"\r\n")
 

@@ -1,4 +1,4 @@
-"""Pictures named by a pattern, and files that are refused instead of being half read."""
+"""Images named by a pattern, and files that are refused instead of being half read."""
 
 import io
 import zipfile

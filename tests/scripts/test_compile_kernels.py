@@ -24,10 +24,10 @@ def test_an_install_runs_the_script_in_the_new_environment(tmp_path, monkeypatch
 
 
 def test_the_script_reaches_the_kernel_of_every_method():
-    from kohler_video.kernels.curve import direct, fast, linear, linear_deep
+    from kohler_video.kernels.curve import direct, fast, linear, linear_16_bit
 
     script = import_module("compile_kernels")
     for share in script.SHARES:
         script.compile_share(share)
-    kernels = direct._scan, fast._add_rows, linear._count_in_squares, linear_deep._count
+    kernels = direct._scan, fast._add_rows, linear._count_in_squares, linear_16_bit._count
     assert all(kernel.signatures for kernel in kernels)

@@ -65,7 +65,7 @@ def test_a_folder_of_settings_and_pictures_can_be_moved(tmp_path):
         ({"region": "1,2,3,4"}, "unknown shape"),
         ({"region": "borders"}, "only be excluded"),
         ({"exclude": (1, 2, 3, 4)}, "must be shapes"),
-        ({"background": True}, "clip, running or a picture"),
+        ({"background": True}, "clip, running or an image"),
         ({"change": "darker"}, "needs a background"),
         ({"fill_holes": 1}, "true or false"),
         ({"min_area": -1}, "at least 0"),

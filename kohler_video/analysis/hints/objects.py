@@ -6,8 +6,8 @@ from kohler_video.analysis.objects.components import find_objects
 from kohler_video.analysis.objects.holes import find_rims, owners_of
 from kohler_video.analysis.segmentation import Segmentation
 
-_SPANNING = 0.85  # of the picture's width and height, that the ground reaches across
-_LEAST_DISH = 0.05  # of the picture
+_SPANNING = 0.85  # of the image's width and height, that the background reaches across
+_LEAST_DISH = 0.05  # of the image
 
 
 def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
@@ -15,12 +15,15 @@ def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
     is_wanted = counting or is_cleaned(settings) or settings.render in ("overlay", "objects")
     if not is_wanted or result.filtered.ndim != 2:
         return None
-    parts, inside = find_objects(marked := result._marked(settings.objects)), result._picture.inside
+    parts, inside = (
+        find_objects(marked := result._marked(settings.objects)),
+        result._prepared.inside,
+    )
     pixels = marked.size if inside is None else inside.sum()
-    if 2 * parts.areas.sum() > pixels and _is_ground(result, settings.objects):
+    if 2 * parts.areas.sum() > pixels and _is_background(result, settings.objects):
         other = "dark" if settings.objects == "light" else "light"
-        if not _is_ground(result, other):
-            problem = "one object covers most of the picture, so it is probably the ground"
+        if not _is_background(result, other):
+            problem = "one object covers most of the image, so it is probably the background"
             return Hint(problem, f"--objects {other}", f"Use {other} objects", {"objects": other})
     if settings.fill_holes and not settings.split and len(parts):
         filled = find_objects(marked, fill_holes=True, counted=inside)
@@ -32,9 +35,9 @@ def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
     return None
 
 
-def _is_ground(result: Segmentation, side: str) -> bool:
-    """Whether one patch on that side reaches across the picture, and holds most of it."""
-    patches, regions = find_objects(result._marked(side)), result._picture.regions
+def _is_background(result: Segmentation, side: str) -> bool:
+    """Whether one patch on that side reaches across the image, and holds most of it."""
+    patches, regions = find_objects(result._marked(side)), result._prepared.regions
     if not len(patches):
         return False
     (height, width), largest = patches.size, patches.areas.argmax()

@@ -41,7 +41,7 @@ def _against_specks(result: Segmentation) -> Hint | None:
 
 
 def _against_bars(result: Segmentation) -> Hint | None:
-    settings, source = result._settings, result._picture.unfiltered
+    settings, source = result._settings, result._prepared.unfiltered
     if BORDERS in settings.exclude:
         return None
     grey = source if source is not None and source.ndim == 2 else result.filtered
@@ -49,16 +49,16 @@ def _against_bars(result: Segmentation) -> Hint | None:
         return None
     scene = np.zeros(grey.shape, np.bool_)
     scene[bars.between(*grey.shape)] = True
-    problem = "bars at the picture's edge decide the threshold"
+    problem = "bars at the image's edge decide the threshold"
     return _exclusion(result, scene, [BORDERS], problem, "Exclude borders")
 
 
 def _against_captions(result: Segmentation) -> Hint | None:
-    """Only light text is looked for: dark text on a light ground may well be a page."""
+    """Only light text is looked for: dark text on a light background may well be a page."""
     if result._sizes[-1] > _MOST_CAPTION_SHARE * sum(result._sizes):
         return None
     marked = result.filtered > result.thresholds.item(-1)
-    boxes = find_captions(both(result._picture.inside, marked))
+    boxes = find_captions(both(result._prepared.inside, marked))
     if not 0 < len(boxes) <= _MOST_CAPTIONS:
         return None
     scene = np.ones(marked.shape, np.bool_)
@@ -72,8 +72,8 @@ def _exclusion(
     result: Segmentation, scene: Mask, shapes: list[str], problem: str, action: str
 ) -> Hint | None:
     """Return the hint to exclude `shapes`, if the `scene` that they leave is better off."""
-    settings, picture = result._settings, result._picture
-    codes, mask = counted_part(picture._replace(mask=both(picture.mask, scene)), settings)
+    settings, image = result._settings, result._prepared
+    codes, mask = counted_part(image._replace(mask=both(image.mask, scene)), settings)
     boundaries = count_boundaries(
         codes,
         threads=settings.threads,
@@ -82,7 +82,7 @@ def _exclusion(
         contrast=settings.contrast,
         with_histogram=True,
     )
-    curve = ContrastCurve(boundaries, picture.scale, settings.neighbourhood)
+    curve = ContrastCurve(boundaries, image.scale, settings.neighbourhood)
     if not _splits_better(result, curve):
         return None
     flags = " ".join(f"--exclude {shape}" for shape in shapes)

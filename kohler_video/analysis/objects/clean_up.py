@@ -32,24 +32,24 @@ def needs_sizes(settings: Settings) -> bool:
 
 def clean_up(
     marked: Mask,
-    picture: PreparedImage,
+    prepared: PreparedImage,
     settings: Settings,
-    greys: Callable[[], tuple[float, float]],
+    intensities: Callable[[], tuple[float, float]],
     history: SizeHistory | None = None,
 ) -> Objects:
-    """`greys` gives the ground's mean and the threshold. `history` is that of a clip."""
-    # A background's picture is black in a hole as in a gap, so it cannot tell them apart.
+    """`intensities` gives the background's mean and the threshold. `history` is that of a clip."""
+    # A background's image is black in a hole as in a gap, so it cannot tell them apart.
     if settings.fill_holes and settings.split and not settings.background and marked.any():
-        objects = fill_own_holes(marked, picture.inside, picture.values, *greys())
+        objects = fill_own_holes(marked, prepared.inside, prepared.values, *intensities())
     else:
-        objects = find_objects(marked, fill_holes=settings.fill_holes, counted=picture.inside)
+        objects = find_objects(marked, fill_holes=settings.fill_holes, counted=prepared.inside)
     least = settings.min_area if isinstance(settings.min_area, int) else 0
     if least > 1:
         objects = objects.only(objects.areas >= least)
     sizes, history = Sizes(), SizeHistory() if history is None else history
     if needs_sizes(settings) and len(objects):
         if settings.split:
-            objects = _split(objects, picture, settings, greys(), history)
+            objects = _split(objects, prepared, settings, intensities(), history)
         else:
             history.add(sizes_of(objects.areas))
         sizes = history.sizes
@@ -62,7 +62,7 @@ def clean_up(
     if settings.expect and len(objects):
         from kohler_video.analysis.objects.dividing import divide_objects, share_out
 
-        regions = np.nan_to_num(regions_of(objects, picture.regions))
+        regions = np.nan_to_num(regions_of(objects, prepared.regions))
         counts = share_out(objects, regions, settings.expect, sizes.usual, history.earlier_centres)
         objects = divide_objects(objects, counts)
         history.centres = objects.centres
@@ -71,9 +71,9 @@ def clean_up(
 
 def _split(
     objects: Objects,
-    picture: PreparedImage,
+    prepared: PreparedImage,
     settings: Settings,
-    greys: tuple[float, float],
+    intensities: tuple[float, float],
     history: SizeHistory,
 ) -> Objects:
     from kohler_video.analysis.objects.dividing import count_by_area, divide_objects
@@ -85,7 +85,7 @@ def _split(
         chosen = objects.areas > _CLUMP * earlier.usual
     slenderness = np.zeros(len(objects))
     if chosen.any():
-        objects, slenderness = split_objects(objects, chosen, picture.values, *greys)
+        objects, slenderness = split_objects(objects, chosen, prepared.values, *intensities)
     sizes = sizes_of(objects.areas, slenderness)
     history.add(sizes._replace(slenderness=earlier.slenderness) if is_known else sizes)
     return divide_objects(objects, count_by_area(objects.areas, slenderness, history.sizes))

@@ -23,7 +23,7 @@ class Objects:
     """Objects numbered from 1, in the order of their first pixels.
 
     Attributes:
-        size: The picture's rows and columns.
+        size: The image's rows and columns.
         runs: See `kernels.objects.runs`. A run's label is its object's number.
         shapes: A row of `kernels.objects.sums.add_shapes` for each object.
     """
@@ -58,10 +58,10 @@ class Objects:
         return self.painted(np.arange(len(self) + 1, dtype=np.int32))
 
     def painted(self, values: Array) -> Array:
-        """Return a picture in which object n is `values[n]`, and the ground 0."""
-        picture = np.zeros(self.size, values.dtype)
-        kernels.paint_runs(self.runs, values, picture)
-        return picture
+        """Return an image in which object n is `values[n]`, and the background 0."""
+        image = np.zeros(self.size, values.dtype)
+        kernels.paint_runs(self.runs, values, image)
+        return image
 
     @property
     def areas(self) -> Array:
@@ -115,7 +115,7 @@ class Objects:
         return int(runs[(runs[:, START] <= x) & (x < runs[:, STOP]), LABEL].sum())
 
     def cut_by(self, values: Array) -> tuple[Array, Array]:
-        """Return the runs, cut where a picture's `values` change, and the value of each."""
+        """Return the runs, cut where an image's `values` change, and the value of each."""
         runs = _collected(partial(kernels.cut_runs, self.runs, as_volume(values)[0]))
         return runs, values[runs[:, ROW], runs[:, START]]
 

@@ -1,4 +1,4 @@
-"""Fills holes where objects touch or lie in a dish, and not all enclosed ground is a hole."""
+"""Fills holes where objects touch or lie in a dish, and not all enclosed background is a hole."""
 
 import numpy as np
 
@@ -11,29 +11,33 @@ _FEWEST_ENCLOSED = 3
 
 
 def fill_own_holes(
-    marked: Mask, counted: Mask | None, greys: Array, ground: float, threshold: float
+    marked: Mask, counted: Mask | None, intensities: Array, background: float, threshold: float
 ) -> Objects:
     """Return the objects with their holes filled, but not the gaps between touching ones.
 
-    A gap is small and nearer in grey to the `ground` than to the `threshold`. The rim of a dish is
-    left out, so that it does not swallow what it encloses.
+    A gap is small and nearer in grey to the `background` than to the `threshold`. The rim of a dish
+    is left out, so that it does not swallow what it encloses.
     """
     filled = find_objects(marked, fill_holes=True, counted=counted)
     holes = find_objects(filled.mask > marked)
     if not len(holes):
         return filled
     rows, columns, numbers = holes.pixels
-    means = np.bincount(numbers, greys[rows, columns]) / holes.areas
-    is_ground = (means - ground) * np.sign(threshold - ground) < abs(threshold - ground) / 2
+    means = np.bincount(numbers, intensities[rows, columns]) / holes.areas
+    is_background = (means - background) * np.sign(threshold - background) < abs(
+        threshold - background
+    ) / 2
     owners = owners_of(holes, filled)
     is_middle = holes.areas > _RING * filled.areas[owners]
-    if (is_ground & is_middle).any():
+    if (is_background & is_middle).any():
         parts = find_objects(marked)
         rims = find_rims(parts, filled)
-        rims &= np.isin(owners_of(parts, filled), owners[is_ground & is_middle])
+        rims &= np.isin(owners_of(parts, filled), owners[is_background & is_middle])
         if rims.any():
-            return fill_own_holes(parts.only(~rims).mask, counted, greys, ground, threshold)
-    return find_objects(marked | holes.only(is_middle | ~is_ground).mask)
+            return fill_own_holes(
+                parts.only(~rims).mask, counted, intensities, background, threshold
+            )
+    return find_objects(marked | holes.only(is_middle | ~is_background).mask)
 
 
 def find_rims(parts: Objects, filled: Objects) -> Mask:

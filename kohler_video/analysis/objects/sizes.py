@@ -1,4 +1,4 @@
-"""How large a picture's, or a clip's, own objects are."""
+"""How large an image's, or a clip's, own objects are."""
 
 from bisect import bisect_left, insort
 from collections import deque

@@ -1,4 +1,4 @@
-"""Separates objects that touch, where their outline narrows or their greys dip."""
+"""Separates objects that touch, where their outline narrows or their grey levels dip."""
 
 import math
 
@@ -21,9 +21,9 @@ _GAP = 5  # pixels around an object, which the smoothing does not cross
 
 
 def split_objects(
-    every: Objects, chosen: Mask, greys: Array, ground: float, threshold: float
+    every: Objects, chosen: Mask, intensities: Array, background: float, threshold: float
 ) -> tuple[Objects, Array]:
-    """Cut the `chosen` objects by a watershed. `ground` is the grey from which they stand out.
+    """Cut the `chosen` objects by a watershed. `background` is the grey from which they stand out.
 
     Also returns each one's slenderness: its area over that of its inscribed disc, if it was chosen.
     """
@@ -36,10 +36,10 @@ def split_objects(
     marks = Objects(size, runs, len(objects), objects.shapes).mask.view(np.uint8)
     heights = cv2.distanceTransform(marks, cv2.DIST_L2, cv2.DIST_MASK_PRECISE).ravel()
     depths = heights[places]
-    contrasts = np.abs(greys[rows, columns].astype(np.float32) - np.float32(ground))
+    contrasts = np.abs(intensities[rows, columns].astype(np.float32) - np.float32(background))
     means = (np.bincount(owners, contrasts) / objects.areas + 1e-30).astype(np.float32)
     # A filled hole is no dip, or a ring would be cut around it.
-    contrasts = np.where(contrasts < abs(threshold - ground), means[owners], contrasts)
+    contrasts = np.where(contrasts < abs(threshold - background), means[owners], contrasts)
     heights[places] = depths * (contrasts / means[owners] + np.float32(0.01)) ** _CONTRAST_POWER
     smooth = cv2.GaussianBlur(heights.reshape(size), (2 * _GAP - 1,) * 2, _SMOOTHING) * marks
     pieces = _watershed(runs, smooth, places)
@@ -58,7 +58,7 @@ def split_objects(
 
 
 def _side_by_side(objects: Objects) -> tuple[tuple[int, int], Array]:
-    """Return the size of a picture that holds the objects apart, and the shift of each.
+    """Return the size of an image that holds the objects apart, and the shift of each.
 
     A few objects in a large frame are put in one row, so that the empty space costs nothing.
     """
@@ -74,9 +74,9 @@ def _side_by_side(objects: Objects) -> tuple[tuple[int, int], Array]:
     return (int(height), int(width)), shifts.astype(np.int32)
 
 
-def _watershed(runs: Array, picture: Array, places: Array) -> Array:
+def _watershed(runs: Array, image: Array, places: Array) -> Array:
     """Return the piece of each pixel at the flat `places`."""
-    heights, width = picture.ravel(), picture.shape[1]
+    heights, width = image.ravel(), image.shape[1]
     hills, tops = np.empty(len(heights), np.int32), np.empty(len(places), np.float32)
     tops = tops[: basins.climb(runs, heights, width, hills, tops)]
     count, room = len(places), -1

@@ -14,27 +14,27 @@ from kohler_video.settings.value import Settings
 
 def measure_objects(
     objects: Objects,
-    picture: PreparedImage,
+    prepared: PreparedImage,
     threshold_level: int,
     settings: Settings,
     extra: tuple[str, ...],
 ) -> dict[str, Array]:
     """Return `OBJECT_COLUMNS`, those of a scale and the `extra` ones, with an entry an object."""
     x, y = objects.centres.T
-    greys, contrasts = _greys(objects, picture, threshold_level, settings)
+    intensities, contrasts = _intensities(objects, prepared, threshold_level, settings)
     areas = objects.areas
     table = {
         "object": np.arange(1, len(objects) + 1),
-        "region": regions_of(objects, picture.regions),
+        "region": regions_of(objects, prepared.regions),
         "x": x,
         "y": y,
         "area": areas,
         **_boxes(objects),
         **_ellipses(objects.shapes),
-        "mean": greys / areas,
+        "mean": intensities / areas,
         "contrast": contrasts,
     }
-    if (size := picture.pixel_size) is not None:
+    if (size := prepared.pixel_size) is not None:
         major, minor, _ = _ellipses(objects.shapes, size.width, size.height).values()
         values = x * size.width, y * size.height, areas * size.width * size.height, major, minor
         table |= zip(scaled_columns(size.unit), values, strict=True)
@@ -42,7 +42,7 @@ def measure_objects(
         return table
     from kohler_video.analysis.objects.outlines import hull_columns, perimeter_columns
 
-    further = {"total": greys, "file": np.full(len(objects), picture.file_name)}
+    further = {"total": intensities, "file": np.full(len(objects), prepared.file_name)}
     if {"perimeter", "circularity"} & set(extra):
         further |= perimeter_columns(objects)
     if {"solidity", "feret"} & set(extra):
@@ -71,16 +71,16 @@ def _ellipses(shapes: Array, width: float = 1, height: float = 1) -> dict[str, A
     }
 
 
-def _greys(
-    objects: Objects, picture: PreparedImage, threshold_level: int, settings: Settings
+def _intensities(
+    objects: Objects, prepared: PreparedImage, threshold_level: int, settings: Settings
 ) -> tuple[Array, Array]:
-    """Each object's sum of greys in the source, and its mean contrast."""
-    counted, lip = picture.inside, settings.contrast == "lip"
+    """Each object's sum of grey levels in the source, and its mean contrast."""
+    counted, lip = prepared.inside, settings.contrast == "lip"
     totals = np.zeros((len(objects), sums.CONTRAST_COLUMNS))
     sums.add_contrasts(
         objects.runs,
-        as_volume(_source_greys(picture))[0],
-        as_volume(picture.codes)[0],
+        as_volume(_source_intensities(prepared))[0],
+        as_volume(prepared.codes)[0],
         as_volume(objects.mask)[0],
         (NO_MASK if counted is None else as_volume(counted))[0],
         full_neighbourhood(half_neighbourhood(settings.neighbourhood, 2)),
@@ -88,16 +88,20 @@ def _greys(
         lip,
         totals,
     )
-    greys, contrasts, pairs = totals.T
-    unit = len(picture.scale.levels) if lip else picture.scale.step
-    return greys, unit * contrasts / np.where(pairs > 0, pairs, np.nan)
+    intensities, contrasts, pairs = totals.T
+    unit = len(prepared.scale.levels) if lip else prepared.scale.step
+    return intensities, unit * contrasts / np.where(pairs > 0, pairs, np.nan)
 
 
-def _source_greys(picture: PreparedImage) -> Array:
-    greys = picture.values if picture.unfiltered is None else picture.unfiltered
-    if greys.ndim == 3:
+def _source_intensities(prepared: PreparedImage) -> Array:
+    intensities = prepared.values if prepared.unfiltered is None else prepared.unfiltered
+    if intensities.ndim == 3:
         import cv2  # slow to import
 
-        return cv2.cvtColor(greys, cv2.COLOR_RGB2GRAY)
+        return cv2.cvtColor(intensities, cv2.COLOR_RGB2GRAY)
     # Every other type would be compiled for separately.
-    return greys if greys.dtype in (np.uint8, np.uint16) else greys.astype(np.float64)
+    return (
+        intensities
+        if intensities.dtype in (np.uint8, np.uint16)
+        else intensities.astype(np.float64)
+    )

@@ -1,7 +1,7 @@
-"""Finds uniform bars along a picture's edges, such as a letterbox.
+"""Finds uniform bars along an image's edges, such as a letterbox.
 
 A dark scene is uniform too. What marks a bar is its end: a straight step to the scene, along most
-of the picture's side. Subtitles inside a bar and a codec's ringing beside the step are allowed.
+of the image's side. Subtitles inside a bar and a codec's ringing beside the step are allowed.
 """
 
 import math
@@ -13,13 +13,13 @@ import numpy as np
 from kohler_video.analysis.levels import Array
 from kohler_video.settings.choices import parse_filter
 
-# Greys are compared in 255ths of the range: the type's for 8 bits, and otherwise the picture's.
+# Grey levels are compared in 255ths of the range: the type's for 8 bits, and otherwise the image's.
 _FLAT = 3  # a pixel this near to a bar's grey could be part of it
 _LEAST_STEP = 5
 _RINGING = 0.3  # of the step: how far compression disturbs the lines just before it
 _RINGING_LINES = 10
 _MOST_MARKED = 0.2  # the share of a bar's last line that may stand out; twice that of all of it
-_LEAST_SCENE = 0.2  # of the picture's side; a portrait clip in a wide frame has 0.32
+_LEAST_SCENE = 0.2  # of the image's side; a portrait clip in a wide frame has 0.32
 _THICKEST_DATA_BAR = 0.3  # of that side
 _SAMPLES = 96  # of each line
 
@@ -45,7 +45,7 @@ class Bars(NamedTuple):
 
 
 def find_bars(grey: Array) -> Bars:
-    """Return the bars of a 2-D picture; all 0 if it has none."""
+    """Return the bars of a 2-D image; all 0 if it has none."""
     height, width = grey.shape
     unit = _unit(grey)
     top, bottom = _opposite_bars(grey, unit)
@@ -112,9 +112,9 @@ def _bar_thickness(deviations: Array) -> int:
         is_straight = marked[max(line - 1, 0)].mean() <= _MOST_MARKED
         if not (_middle(typical[: line + 1]) <= allowed and marked.mean() <= 2 * _MOST_MARKED):
             break
-        # A plain ground with sensor noise goes on beside a wide object. A bar ends all along.
+        # A plain background with sensor noise goes on beside a wide object. A bar ends all along.
         is_noisy = typical[0] >= 1
-        if is_straight and not (is_noisy and _shows_ground(deviations[line + 3], typical[0])):
+        if is_straight and not (is_noisy and _shows_background(deviations[line + 3], typical[0])):
             whole = 0.85 * typical[line + 2 : line + 4].max()
             return int(line + (typical[line:] >= whole).argmax())
     return 0
@@ -123,10 +123,10 @@ def _bar_thickness(deviations: Array) -> int:
 def _data_bar_thickness(lines: Array, unit: float) -> int:
     """An instrument's bar has a frame and text, but is nearly all black, white or one grey."""
     near = lines[: round(_THICKEST_DATA_BAR * len(lines)) + 4]
-    greys = lines.min(), lines.max(), _middle(near[:8].ravel())
-    drawn = np.logical_or.reduce([np.abs(near - grey) <= _FLAT * unit for grey in greys]).mean(
-        axis=1
-    )
+    intensities = lines.min(), lines.max(), _middle(near[:8].ravel())
+    drawn = np.logical_or.reduce(
+        [np.abs(near - grey) <= _FLAT * unit for grey in intensities]
+    ).mean(axis=1)
     ends = np.flatnonzero((drawn[:-3] > 0.9) & (np.maximum(drawn[2:-1], drawn[3:]) < _MOST_MARKED))
     if not len(ends) or ends[0] < 8 or drawn[: ends[0]].mean() < 1 - _MOST_MARKED:
         return 0
@@ -134,7 +134,7 @@ def _data_bar_thickness(lines: Array, unit: float) -> int:
     return end + int(drawn[end] > _MOST_MARKED) if np.ptp(near[:end]) > 128 * unit else 0
 
 
-def _shows_ground(deviations: Array, noise: float) -> bool:
+def _shows_background(deviations: Array, noise: float) -> bool:
     return bool(np.mean(deviations <= 3 * noise) > _MOST_MARKED / 2)
 
 

@@ -1,4 +1,4 @@
-"""Filters that run before the curve. Each gives a grey picture of the same depth and size."""
+"""Filters that run before the curve. Each gives a grey image of the same depth and size."""
 
 import math
 from collections.abc import Sequence
@@ -19,11 +19,11 @@ _MORPHOLOGY = {
     "black-hat": cv2.MORPH_BLACKHAT,
 }
 _SWAP_DARK_AND_LIGHT = ("invert", "black-hat")
-_WIDEST_DEEP_MEDIAN = 5  # OpenCV's limit
+_WIDEST_16_BIT_MEDIAN = 5  # OpenCV's limit
 
 
 class Filtered(NamedTuple):
-    """A filtered picture, and the width that its last `flatten` used, if it had one."""
+    """A filtered image, and the width that its last `flatten` used, if it had one."""
 
     image: Array
     flatten_width: int | None
@@ -37,7 +37,7 @@ def apply_filters(
     mask: Mask | None = None,
     memory: FlattenMemory | None = None,
 ) -> Filtered:
-    """Filter a grey picture, or an RGB one if the first filter reads colour.
+    """Filter a grey image, or an RGB one if the first filter reads colour.
 
     The keywords are for `flatten`. `objects` says whether objects are light or dark after all the
     filters, `mask` marks the pixels that count, and `memory` holds the width steady over a clip.
@@ -61,14 +61,14 @@ def _check(image: Array, step: Filter) -> None:
         raise SettingsError(f"filter {step.name} needs uint8 or uint16, not {image.dtype}")
     if step.name in COLOUR_FILTERS:
         if not looks_like_colour(image):
-            raise SettingsError(f"filter {step.name} needs an RGB picture, not shape {image.shape}")
+            raise SettingsError(f"filter {step.name} needs an RGB image, not shape {image.shape}")
     elif image.ndim != 2:
         raise SettingsError(
-            f"filter {step.name} needs a 2-D grey picture, not shape {image.shape}; "
+            f"filter {step.name} needs a 2-D grey image, not shape {image.shape}; "
             "for colour, put a channel or distance filter first"
         )
-    if step.name == "median" and image.itemsize > 1 and int(step.argument) > _WIDEST_DEEP_MEDIAN:
-        raise SettingsError(f"filter {step} needs 8 bits: a 16-bit picture takes median:3 or 5")
+    if step.name == "median" and image.itemsize > 1 and int(step.argument) > _WIDEST_16_BIT_MEDIAN:
+        raise SettingsError(f"filter {step} needs 8 bits: a 16-bit image takes median:3 or 5")
 
 
 def _apply(image: Array, step: Filter) -> Array:

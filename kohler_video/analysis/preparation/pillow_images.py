@@ -8,11 +8,13 @@ from kohler_video.analysis.levels import Array, Mask
 
 
 def from_pillow(image: Any, *, colour: bool) -> tuple[Array, Mask | None]:
-    """Return the greys, or RGB with `colour`, and the pixels that are not transparent."""
+    """Return the grey levels, or RGB with `colour`, and the pixels that are not transparent."""
     if image.mode in ("1", "L") or image.mode.startswith(("I", "F")):
-        greys = np.asarray(image)
+        intensities = np.asarray(image)
         clear = image.info.get("transparency")
-        return greys, (greys != clear if isinstance(clear, int) and image.mode != "1" else None)
+        return intensities, (
+            intensities != clear if isinstance(clear, int) and image.mode != "1" else None
+        )
     import cv2  # slow to import
 
     rgba = np.asarray(image.convert("LA" if image.mode == "La" else image.mode).convert("RGBA"))

@@ -9,9 +9,9 @@ from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Mask, Overlaps, Part, Regions, Roi
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.shapes import draw_shape
-from kohler_video.settings.shapes import BORDERS, PICTURE, Shape, cells_of, parse_shape
+from kohler_video.settings.shapes import BORDERS, IMAGE, Shape, cells_of, parse_shape
 
-# Gives a mask picture's pixels, or the names and shapes in a file of selections.
+# Gives a mask image's pixels, or the names and shapes in a file of selections.
 ReadFile = Callable[[str], Mask | list[tuple[str, Shape]]]
 
 
@@ -21,7 +21,7 @@ def combine_regions(
     exclude: Sequence[str],
     read_file: ReadFile,
 ) -> Regions:
-    """Return what is in any of `region` and none of `exclude`, in a picture of (rows, columns)."""
+    """Return what is in any of `region` and none of `exclude`, in an image of (rows, columns)."""
     parts = tuple(part for text in region for part in _parts("region", text, size, read_file))
     inside = np.full(size, not parts)
     for part in parts:
@@ -72,9 +72,9 @@ def _overlaps(parts: tuple[Part, ...], size: tuple[int, int]) -> Overlaps:
 
 
 def _parts(setting: str, text: str, size: tuple[int, int], read_file: ReadFile) -> list[Part]:
-    """Return a part for a shape or a mask picture, and for each cell of a grid or selection."""
+    """Return a part for a shape or a mask image, and for each cell of a grid or selection."""
     shape, (height, width) = parse_shape(text), size
-    if shape.kind != PICTURE:
+    if shape.kind != IMAGE:
         cells = cells_of(shape)
         labels = (f"cell {number} of " * (len(cells) > 1) for number in count(1))
         return _drawn(zip(labels, cells, strict=False), f"{setting} {text}", size)
@@ -84,7 +84,7 @@ def _parts(setting: str, text: str, size: tuple[int, int], read_file: ReadFile) 
     if pixels.shape != size:
         raise SettingsError(
             f"{setting} {text}: the mask is {pixels.shape[1]}x{pixels.shape[0]}, "
-            f"but the picture is {width}x{height}"
+            f"but the image is {width}x{height}"
         )
     if setting == "region" and not pixels.any():
         raise SettingsError(f"region {text}: the mask is all black; paint the region white")
@@ -97,5 +97,5 @@ def _drawn(shapes: Iterable[tuple[str, Shape]], setting: str, size: tuple[int, i
     for label, shape in shapes:
         parts.append(draw_shape(shape, *size))
         if not parts[-1].pixels.any():
-            raise SettingsError(f"{label}{setting} misses the {size[1]}x{size[0]} picture")
+            raise SettingsError(f"{label}{setting} misses the {size[1]}x{size[0]} image")
     return parts

@@ -14,19 +14,18 @@ def crop(image: Array, roi: Roi) -> Array:
         raise SettingsError("roi applies to 2-D images: pass a mask for a volume")
     if y >= image.shape[0] or x >= image.shape[1]:
         raise SettingsError(
-            f"roi {x},{y},{width},{height} lies outside the "
-            f"{image.shape[1]}x{image.shape[0]} picture"
+            f"roi {x},{y},{width},{height} lies outside the {image.shape[1]}x{image.shape[0]} image"
         )
     return image[y : y + height, x : x + width]
 
 
-def counted_part(picture: PreparedImage, settings: Settings) -> tuple[Array, Mask | None]:
+def counted_part(prepared: PreparedImage, settings: Settings) -> tuple[Array, Mask | None]:
     """Crop the level numbers and their mask, so that the pixels that do not count cost little."""
-    image, mask, roi, regions = picture.codes, picture.inside, settings.roi, picture.regions
+    image, mask, roi, regions = prepared.codes, prepared.inside, settings.roi, prepared.regions
     if regions is not None:
         if roi is None:
             roi = regions.box
-            mask = picture.mask if regions.fills_box else mask
+            mask = prepared.mask if regions.fills_box else mask
         elif not crop(regions.inside, roi).any():
             raise SettingsError(f"roi {','.join(map(str, roi))} lies outside the regions")
     if roi is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from kohler_video.analysis.levels import Array
 
-# Distances are in 255ths of the range of greys, so that they suit any depth.
+# Distances are in 255ths of the range of grey levels, so that they suit any depth.
 _REACH = 8  # to a threshold of this frame's own
 _CLIMB = 3  # up the curve, where none is within reach
 _DEAD_BAND = 1.5  # before the output moves at all
@@ -14,7 +14,7 @@ _RATE = 0.4  # of the way to the target, each frame. A fade then lags by 3 level
 class Follower:
     """A level that eases towards a nearby target, and ignores small changes.
 
-    `span` is always the number of levels that the frame's greys cover.
+    `span` is always the number of levels that the frame's grey levels cover.
     """
 
     def __init__(self, level: int) -> None:

@@ -15,7 +15,7 @@ from kohler_video.kernels.selection.scores import NEITHER, NOTHING, TABLE_COLUMN
 def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | None:
     """Score every level; None if no boundary is both coherent and stronger than noise.
 
-    All scores are 0 if the picture holds only noise. `used` is the curve's `used_levels`, if the
+    All scores are 0 if the image holds only noise. `used` is the curve's `used_levels`, if the
     caller has them.
     """
     used = used or used_levels(curve._histogram)
@@ -32,6 +32,8 @@ def both_scores(curve: ContrastCurve, used: slice) -> tuple[Array, int]:
     """Return the `used` levels' contrast and sharpness scores as rows, and the row that decides."""
     sums, counts, histogram = curve._boundaries.sums[used], curve.counts[used], curve._histogram
     scores = np.zeros((2, len(counts)))
-    greys, table = np.empty(len(counts), np.int64), np.empty((len(counts), TABLE_COLUMNS))
-    deciding = score_levels(sums, counts, histogram[used], curve._neighbours, greys, table, scores)
+    intensities, table = np.empty(len(counts), np.int64), np.empty((len(counts), TABLE_COLUMNS))
+    deciding = score_levels(
+        sums, counts, histogram[used], curve._neighbours, intensities, table, scores
+    )
     return scores, deciding

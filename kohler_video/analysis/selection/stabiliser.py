@@ -134,8 +134,8 @@ def _spread(curve: ContrastCurve, thresholds: list[int]) -> float:
     """Return the standard deviation within the classes, each level being one unit wide."""
     histogram = curve._histogram
     levels = np.arange(len(histogram), dtype=np.float64)
-    greys = histogram * levels
+    intensities = histogram * levels
     starts = [0, *(level + 1 for level in thresholds if level + 1 < len(histogram))]
-    pixels, sums = np.add.reduceat(histogram, starts), np.add.reduceat(greys, starts)
-    squares = (greys * levels).sum() - (sums * sums / np.maximum(pixels, 1)).sum()
+    pixels, sums = np.add.reduceat(histogram, starts), np.add.reduceat(intensities, starts)
+    squares = (intensities * levels).sum() - (sums * sums / np.maximum(pixels, 1)).sum()
     return float(np.sqrt(squares / pixels.sum() + 1 / 12))

@@ -1,4 +1,4 @@
-"""The part of a curve that is worth reading. A 16-bit picture often uses few of its levels."""
+"""The part of a curve that is worth reading. A 16-bit image often uses few of its levels."""
 
 from kohler_video.analysis.levels import Array
 
@@ -12,5 +12,5 @@ def nonzero_part(values: Array) -> slice:
 
 
 def used_levels(histogram: Array) -> slice:
-    """Return a slice outside which a picture has no pixel, and so no boundary."""
+    """Return a slice outside which an image has no pixel, and so no boundary."""
     return _ALL_BYTES if len(histogram) == 256 else nonzero_part(histogram)

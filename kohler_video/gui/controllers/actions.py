@@ -7,13 +7,13 @@ from PyQt6.QtWidgets import QWidget
 
 from kohler_video.gui.controllers.presets import STARTS
 from kohler_video.gui.controllers.save_dialog import TABLE_FORMATS
-from kohler_video.gui.picture.regions.entries import GRID
+from kohler_video.gui.image.regions.entries import GRID
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.gui.widgets.theme import THEMES
 from kohler_video.io.addresses import resolve
 from kohler_video.io.frame import origin_of
-from kohler_video.settings.shapes import BORDERS, PICTURE
+from kohler_video.settings.shapes import BORDERS, IMAGE
 
 _SHAPES = {"rect": "&Rectangle", "ellipse": "&Ellipse", "polygon": "&Polygon"}
 _SHAPE_KEYS = {"rect": "B", "ellipse": "E", "polygon": "G"}
@@ -37,9 +37,9 @@ class Actions:
 
     def _add_file_commands(self) -> None:
         new, switch = self._new, self._switch
-        self.open = new("&Open…", "Open a video or a picture", "Ctrl+O", icon="open")
+        self.open = new("&Open…", "Open a video or an image", "Ctrl+O", icon="open")
         self.open_folder = new(
-            "Open &folder…", "Open a folder of pictures", "Ctrl+Shift+O", icon="folder"
+            "Open &folder…", "Open a folder of images", "Ctrl+Shift+O", icon="folder"
         )
         self.open_folder.setIconText("Folder")
         self.set_rate = new("Set the fra&me rate…", "Give the rate at which this file was taken")
@@ -48,7 +48,7 @@ class Actions:
         self.open_arena_demo = new("Open the &arena demo", "Play a clip of four beetles")
         self.save_frame = new("Save f&rame…", "Save this segmented frame", "Ctrl+S")
         self.save_curve = new("Save c&urve…", "Save this frame's curve", "Ctrl+Shift+S")
-        self.save_background = new("Save &background…", "Save the static scene as a picture")
+        self.save_background = new("Save &background…", "Save the static scene as an image")
         self.export = new("&Export…", "Segment the whole file", "Ctrl+E", icon="export")
         self.export_objects = new(
             "Export object &table…",
@@ -77,10 +77,10 @@ class Actions:
         self.file_scale = new("Use the file's calibration", "Measure in the file's own units")
         self.file_scale.setIconText("From file")
         self.backgrounds = self._group(
-            none=switch("&None", "Analyse the picture itself"),
+            none=switch("&None", "Analyse the image itself"),
             clip=switch("&Whole clip", "Estimate the static scene from the whole file"),
             running=switch("&Running", "Estimate the static scene from the frames so far"),
-            picture=switch("A &picture…", "Use a picture of the empty scene"),
+            image=switch("A &image…", "Use an image of the empty scene"),
         )
         self.lock_exposure = switch(
             "Lock e&xposure",
@@ -110,15 +110,15 @@ class Actions:
                 self.shapes[setting, kind] = new(text, f"{effect} what you draw", key)
             if setting == "region":
                 self.shapes[setting, GRID] = new("&Grid…", "A region for each well or tube", "W")
-            tip = f"{effect} what is not black in a picture, or ImageJ's selections"
-            self.shapes[setting, PICTURE] = new("&Mask or ImageJ selections…", tip)
+            tip = f"{effect} what is not black in an image, or ImageJ's selections"
+            self.shapes[setting, IMAGE] = new("&Mask or ImageJ selections…", tip)
         self.shapes["exclude", BORDERS] = new("&Bars at the edges", "Find them and leave them out")
         tip = "Drag the rectangle that decides the thresholds"
         self.draw_roi = self.shapes["roi", "rect"] = self._switch("Draw RO&I", tip, "D")
         self.draw_roi.setIconText("Draw")
         self.duplicate_shape = new("D&uplicate shape", "Copy the selected shape", "Ctrl+D")
         self.delete_shape = new("&Delete shape", "Remove the selected shape", "Del", "Backspace")
-        self.clear_shapes = new("Remove &all shapes", "Analyse the whole picture again")
+        self.clear_shapes = new("Remove &all shapes", "Analyse the whole image again")
 
     def _add_playback_commands(self) -> None:
         new, switch = self._new, self._switch
@@ -134,7 +134,7 @@ class Actions:
     def _add_view_commands(self) -> None:
         new, switch = self._new, self._switch
         self.views = self._group(
-            segmented=switch("&Segmented", "The segmented picture alone", "1"),
+            segmented=switch("&Segmented", "The segmented image alone", "1"),
             side_by_side=switch("Side &by side", "Beside the original", "2"),
             overlay=switch("&Overlay", "The objects tinted on the original", "3"),
             objects=switch("Ob&jects", "Outline and count the objects", "4"),
@@ -143,9 +143,9 @@ class Actions:
         self.race = switch("&Race", "Race the three methods on this source", "R", icon="race")
         self.zoom_in = new("Zoom &in", "Also with the mouse wheel", "+", "=", "Ctrl++")
         self.zoom_out = new("Zoom o&ut", "Also with the mouse wheel", "-", "Ctrl+-")
-        self.zoom_fit = new("Fit to &window", "Show the whole picture", "0", "Ctrl+0")
+        self.zoom_fit = new("Fit to &window", "Show the whole image", "0", "Ctrl+0")
         self.pans = {
-            side: new(f"Pan {side.lower()}", "Move the zoomed picture", f"Shift+{side}")
+            side: new(f"Pan {side.lower()}", "Move the zoomed image", f"Shift+{side}")
             for side in ("Left", "Right", "Up", "Down")
         }
         self.side_panel = switch("Side pan&el", "Show or hide the side panel", "F9")
@@ -170,11 +170,11 @@ class Actions:
     def show_state(self) -> None:
         session, options = self._session, self._session.options
         source, recording = session.source, options.recording is not None
-        picture = "pause" if options.playing else "play"
-        if picture != self._icons[self.play]:
-            self._icons[self.play] = picture
-            self.play.setIcon(icon(picture))
-            self.play.setText(f"&{picture.capitalize()}")
+        image = "pause" if options.playing else "play"
+        if image != self._icons[self.play]:
+            self._icons[self.play] = image
+            self.play.setIcon(icon(image))
+            self.play.setText(f"&{image.capitalize()}")
         self.loop.setChecked(options.loop)
         self.race.setChecked(options.race)
         self.record.setChecked(recording)
@@ -207,7 +207,7 @@ class Actions:
         for kind, action in self.backgrounds.items():
             action.setEnabled(free and possible.get(kind, True))
         background = options.settings.background
-        self.backgrounds.get(background or "none", self.backgrounds["picture"]).setChecked(True)
+        self.backgrounds.get(background or "none", self.backgrounds["image"]).setChecked(True)
         request = session.camera_request
         self.lock_exposure.setEnabled(free and request is not None)
         self.lock_exposure.setChecked(request is not None and request.lock_exposure)

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtWidgets import QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.picture_dialog import PictureDialog
+from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.controllers.presets import values_for
 from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.platform.background_store import store_frame
@@ -13,7 +13,7 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.job import Job
 from kohler_video.settings.choices import MAX_CLASSES
 
-_ASK_FOR_BACKGROUND = "Choose a picture of the empty scene"
+_ASK_FOR_BACKGROUND = "Choose an image of the empty scene"
 
 
 class AnalysisController:
@@ -25,7 +25,7 @@ class AnalysisController:
         session: Session,
         actions: Actions,
         views: ViewController,
-        dialog: PictureDialog,
+        dialog: ImageDialog,
     ) -> None:
         self._session, self._actions, self._views, self._dialog = session, actions, views, dialog
         self._storing = Job(window, self._use_stored)
@@ -43,14 +43,14 @@ class AnalysisController:
         source = self._session.source
         values = values_for(name, live=source is not None and source.live)
         if values["background"] and source is not None and source.still:
-            if not (picture := self._dialog.ask(_ASK_FOR_BACKGROUND)):
+            if not (image := self._dialog.ask(_ASK_FOR_BACKGROUND)):
                 return
-            values["background"] = picture
+            values["background"] = image
         self._session.adjust(**values)
         self._views.show_view("objects" if values["render"] == "overlay" else "segmented")
 
     def _choose_background(self, kind: str, _checked: bool = False) -> None:
-        background = self._dialog.ask(_ASK_FOR_BACKGROUND) if kind == "picture" else kind
+        background = self._dialog.ask(_ASK_FOR_BACKGROUND) if kind == "image" else kind
         if background:
             self._session.adjust(background=None if kind == "none" else background)
         self._actions.show_state()  # the menu's mark goes back if nothing changed

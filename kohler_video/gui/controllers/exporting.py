@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from kohler_video.gui.controllers.save_dialog import (
-    PICTURES,
+    IMAGES,
     FileKind,
     is_table,
     may_replace,
@@ -31,10 +31,10 @@ if TYPE_CHECKING:
     from kohler_video.gui.session import Session
     from kohler_video.io.frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.survey import Survey
+    from kohler_video.pipeline.frames.first_pass import FirstPass
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
-_FOLDER = FileKind("", "Folder of PNG pictures")
+_FOLDER = FileKind("", "Folder of PNG images")
 _STACK = FileKind(".tif", "TIFF stack for ImageJ")
 _OBJECTS = [*table_kinds("Object table", "measure"), *table_kinds("Table of counts", "counts")]
 _THRESHOLDS = table_kinds("Table of thresholds", "csv")
@@ -62,7 +62,7 @@ class Exporting:
     def _kinds(self, source: Source) -> list[FileKind]:
         """What this source can be written as, the likeliest first."""
         options = self._session.options
-        plain = list(PICTURES if source.still else _VIDEOS)
+        plain = list(IMAGES if source.still else _VIDEOS)
         if options.settings.render in ("labels", "original") and not source.still:
             plain.reverse()  # these are read back, and H.264 would change their values
         is_file_clip = not (source.still or source.live)
@@ -77,7 +77,7 @@ class Exporting:
         return sorted([*kinds, *_THRESHOLDS], key=lambda kind: kind != chosen)
 
     def _destinations(self, path: str, kind: FileKind) -> Destinations:
-        """The typed name decides between a table and pictures, whatever kind was listed."""
+        """The typed name decides between a table and images, whatever kind was listed."""
         files: dict[str, Any] = {(*kind.tables, "csv")[0]: path}
         if not is_table(path):
             stem, files = Path(path).stem.removesuffix("-segmented"), {"output": path}
@@ -126,8 +126,8 @@ class Exporting:
             return
         options = session.options
         last = options.marks.last.frame if options.marks.last else (source.frame_count or 0) - 1
-        survey = player.known_survey(options)
-        work = partial(self._export, player.request, options, survey, destinations)
+        first_pass = player.known_first_pass(options)
+        work = partial(self._export, player.request, options, first_pass, destinations)
         frames = max(0, last + 1 - options.marks.first_frame)
         self._task.start(f"Exporting to {destinations}", work, frames)
 
@@ -135,7 +135,7 @@ class Exporting:
         self,
         request: SourceRequest,
         options: PlaybackOptions,
-        survey: Survey | None,
+        first_pass: FirstPass | None,
         destinations: Destinations,
     ) -> tuple[str, QColor]:
         from kohler_video.pipeline.export.run import export
@@ -151,7 +151,7 @@ class Exporting:
                 overwrite=True,
                 start=options.marks.start,
                 duration=options.marks.duration,
-                survey=survey,
+                first_pass=first_pass,
                 on_frame=advance,
                 on_scan=advance,
                 stop=self._task.stop,

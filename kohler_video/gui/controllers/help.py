@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Help:
-    """Opens the manual in a window of its own, so that it can stay beside the picture."""
+    """Opens the manual in a window of its own, so that it can stay beside the image."""
 
     def __init__(self, window: QWidget, actions: Actions, title: str) -> None:
         self._window, self._title = window, title

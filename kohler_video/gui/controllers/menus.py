@@ -79,7 +79,7 @@ def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar
     regions = _region_menu(bar, a).menuAction()
     assert regions is not None
     a.adorn(regions, "region")
-    regions.setToolTip("Choose which part of the picture is analysed")
+    regions.setToolTip("Choose which part of the image is analysed")
     for entry in (
         *(a.open, a.open_folder, sources.cameras.menuAction(), None, regions, None),
         *(rendering, *a.views.values(), None, a.race),

@@ -19,7 +19,7 @@ Offer = tuple[str, Callable[[], object]]
 
 
 class Messages(Banner):
-    """The banner above the picture, with a button wherever one click mends the trouble."""
+    """The banner above the image, with a button wherever one click mends the trouble."""
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("Message")
@@ -93,7 +93,7 @@ class Messages(Banner):
             offer = "Set the rate…", self._set_rate.trigger
             text = text.replace(" --rate recorded", " the recorded rate")
             text = text.replace("give --rate", "give the rate").replace(" --rate", " rate")
-        text += ", or in the list under the picture" * text.endswith("--channel")
+        text += ", or in the list under the image" * text.endswith("--channel")
         self.say(text, colour, offer=offer)
 
     def _way_out(self) -> Offer:

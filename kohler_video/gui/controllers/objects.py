@@ -1,9 +1,9 @@
-"""Ties the Results page to the picture: an object finds its row, and a row its object."""
+"""Ties the Results page to the image: an object finds its row, and a row its object."""
 
 from PyQt6.QtCore import QPointF, QRectF
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.picture.stage import Stage
+from kohler_video.gui.image.stage import Stage
 
 
 class ObjectController:
@@ -32,7 +32,7 @@ class ObjectController:
         self._selection.select(self._pane.result, [figures.number])
 
     def _reveal(self) -> None:
-        """Move a zoomed picture to a selected object that is out of view."""
+        """Move a zoomed image to a selected object that is out of view."""
         pane, result = self._pane, self._pane.result
         if result is None or len(numbers := self._selection.numbers_in(result)) != 1:
             return

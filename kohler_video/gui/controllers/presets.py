@@ -10,7 +10,7 @@ PLAIN = "plain"
 _TIPS = {
     "page": "Dark ink on unevenly lit paper",
     "particles": "Count cells, colonies or grains",
-    "moving": "Whatever moves before a fixed camera. For one picture, it asks for the empty scene",
+    "moving": "Whatever moves before a fixed camera. For one image, it asks for the empty scene",
     PLAIN: "The paper's method: the highest contrast, and no other step",
 }
 # Each entry's name, with its tip.

@@ -1,4 +1,4 @@
-"""Connects the commands that add and remove shapes, and builds the picture's context menu."""
+"""Connects the commands that add and remove shapes, and builds the image's context menu."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,15 +7,15 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtWidgets import QComboBox, QMenu, QSpinBox
 
 from kohler_video.gui.controllers.actions import Actions
+from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.controllers.menus import shape_menu
-from kohler_video.gui.controllers.picture_dialog import PictureDialog
-from kohler_video.gui.picture.pane import Pane, Tool
-from kohler_video.gui.picture.regions import geometry
-from kohler_video.gui.picture.regions.entries import GRID, Entry, next_place, removing
-from kohler_video.gui.picture.stage import Stage
+from kohler_video.gui.image.pane import Pane, Tool
+from kohler_video.gui.image.regions import geometry
+from kohler_video.gui.image.regions.entries import GRID, Entry, next_place, removing
+from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.question import Question
-from kohler_video.settings.shapes import BORDERS, GEOMETRIC, PICTURE, Shape, parse_shape
+from kohler_video.settings.shapes import BORDERS, GEOMETRIC, IMAGE, Shape, parse_shape
 
 _MOST_ROWS = 300  # and columns, which keeps a grid within its limit of cells
 _CELLS = {"ellipse": "Round, as wells", "rect": "Rectangular, as tubes"}
@@ -29,7 +29,7 @@ class RegionController:
     """Starts the drawing of shapes, and adds those that are not drawn: masks and borders."""
 
     def __init__(
-        self, session: Session, actions: Actions, stage: Stage, dialog: PictureDialog
+        self, session: Session, actions: Actions, stage: Stage, dialog: ImageDialog
     ) -> None:
         self._session, self._actions, self._stage, self._dialog = session, actions, stage, dialog
         self._editor = stage.editor
@@ -55,8 +55,8 @@ class RegionController:
         elif kind == GRID:
             self._ask_cells(self._cells, partial(self._stage.draw_shape, setting, GRID))
         else:
-            title = "Choose a mask picture, or ImageJ's selections"
-            text = self._dialog.ask(title, selections=True) if kind == PICTURE else BORDERS
+            title = "Choose a mask image, or ImageJ's selections"
+            text = self._dialog.ask(title, selections=True) if kind == IMAGE else BORDERS
             present = getattr(self._session.settings, setting)
             if text and text not in present:
                 self._session.adjust(**{setting: (*present, text)})

@@ -20,7 +20,7 @@ class FileKind(NamedTuple):
         return f"{self.title} (*{self.suffix}{' *.tiff' * (self.suffix == '.tif')})"
 
 
-PICTURES = FileKind(".png", "PNG picture"), FileKind(".tif", "TIFF picture")
+IMAGES = FileKind(".png", "PNG image"), FileKind(".tif", "TIFF image")
 TABLE_FORMATS = {".csv": "", ".xlsx": " as a workbook", ".tsv": " with tabs"}
 
 

@@ -10,14 +10,14 @@ from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from kohler_video.gui.controllers.exporting import Exporting
 from kohler_video.gui.controllers.save_dialog import (
-    PICTURES,
+    IMAGES,
     FileKind,
     ask_destination,
     is_table,
     table_kinds,
 )
 from kohler_video.gui.controllers.save_task import SaveTask
-from kohler_video.gui.platform.background_store import with_background_in, write_picture
+from kohler_video.gui.platform.background_store import with_background_in, write_image
 from kohler_video.gui.widgets import theme
 from kohler_video.io.writers.settings import save_settings
 from kohler_video.pipeline.export.destinations import Destinations
@@ -112,15 +112,15 @@ class SaveController:
         if curve:
             self._save("Save curve", f"{frame.index}-curve", _CURVES, write_curve)
         else:
-            self._save("Save frame", f"segmented-{frame.index}", PICTURES, write_frame)
+            self._save("Save frame", f"segmented-{frame.index}", IMAGES, write_frame)
 
     def _save_background(self) -> None:
         session, settings = self._session, self._session.settings
-        source, picture = session.source, session.background_picture()
-        if source is None or picture is None:
+        source, image = session.source, session.background_image()
+        if source is None or image is None:
             return
         if settings.needs_colour:
-            # Read back as a background, the picture would go through that filter again.
+            # Read back as a background, the image would go through that filter again.
             cause = f"The background is known only after {settings.filters[0]}, and cannot be saved"
             self._tell(f"{cause}. Remove that filter first.", PlayerEvent.REFUSED)
             return
@@ -130,9 +130,9 @@ class SaveController:
 
             read = files_named(settings)
             check_destinations(source, figure=path, tables={}, also_read=read, overwrite=True)
-            write_picture(Path(path), picture)
+            write_image(Path(path), image)
 
-        self._save("Save background", "background", PICTURES, write)
+        self._save("Save background", "background", IMAGES, write)
 
     def _save_settings(self) -> None:
         if answer := self._ask("Save settings", "settings", [_SETTINGS]):

@@ -7,9 +7,9 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from kohler_video._errors import SettingsError
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.picture.pane import Tool
-from kohler_video.gui.picture.regions.entries import SCALE_LINE
-from kohler_video.gui.picture.stage import Stage
+from kohler_video.gui.image.pane import Tool
+from kohler_video.gui.image.regions.entries import SCALE_LINE
+from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import unit_text
 from kohler_video.gui.widgets.question import Question

@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QComboBox, QFileDialog, QInputDialog, QLineEdit, QMenu, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.picture_dialog import ask_file
+from kohler_video.gui.controllers.image_dialog import ask_file
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.question import Question
 from kohler_video.io import cameras
@@ -70,7 +70,7 @@ class Sources:
 
     def _choose_file(self) -> None:
         suffixes = VIDEO_SUFFIXES | STILL_SUFFIXES | _LIST_SUFFIXES
-        self.open(ask_file(self._window, "Open", self.folder, "Videos and pictures", suffixes))
+        self.open(ask_file(self._window, "Open", self.folder, "Videos and images", suffixes))
 
     def _choose_folder(self) -> None:
         self.open(QFileDialog.getExistingDirectory(self._window, "Open folder", str(self.folder)))

@@ -3,8 +3,8 @@
 from PyQt6.QtCore import QPointF
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.picture.pane import Tool
-from kohler_video.gui.picture.stage import Stage
+from kohler_video.gui.image.pane import Tool
+from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice
 
@@ -27,7 +27,7 @@ class ViewController:
     def __init__(self, session: Session, actions: Actions, stage: Stage) -> None:
         self._session, self._actions, self._stage = session, actions, stage
         self._rendering = "means"  # what to go back to after the overlay
-        self.rendering = Choice("Rendering", "What the segmented picture shows", _RENDERINGS)
+        self.rendering = Choice("Rendering", "What the segmented image shows", _RENDERINGS)
         self.rendering.chosen.connect(lambda style: session.adjust(render=style))
         for view, action in actions.views.items():
             action.triggered.connect(lambda _, view=view: self.show_view(view))

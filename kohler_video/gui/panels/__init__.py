@@ -1,1 +1,1 @@
-"""Internal: the controls around the picture."""
+"""Internal: the controls around the image."""

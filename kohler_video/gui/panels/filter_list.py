@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QMenu
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.panels.text_list import TextList
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Fold, button, menu_button, row_of
+from kohler_video.gui.widgets.controls import Section, button, menu_button, row_of
 from kohler_video.settings.choices import CHANNELS, COLOUR_FILTERS
 
 _TITLES = {
@@ -16,16 +16,16 @@ _TITLES = {
     "median": "Median",
     "opening": "Opening (removes light specks)",
     "closing": "Closing (removes dark specks)",
-    "top-hat": "Top-hat (light objects on uneven ground)",
-    "black-hat": "Black-hat (dark objects on uneven ground)",
+    "top-hat": "Top-hat (light objects on uneven background)",
+    "black-hat": "Black-hat (dark objects on uneven background)",
     "invert": "Invert",
     **{f"channel:{channel}": f"{channel.capitalize()} channel" for channel in CHANNELS},
 }
 _TIP = "After the colon: the width in pixels, a Gaussian's standard deviation, or the colour"
 
 
-class FilterList(Fold):
-    """The fold of the filters. It also shows the width that `flatten` chose."""
+class FilterList(Section):
+    """The section of the filters. It also shows the width that `flatten` chose."""
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("Filters")

@@ -14,7 +14,7 @@ _SET_ASIDE = {
     "exclude": "the regions",
     "roi": "the regions",
     "expect": "the expected number",
-    "background": "the background picture",
+    "background": "the background image",
     "scale": "the scale",
 }
 _NEXT_STEP = "choose Page, Particles or Moving at the top right."
@@ -87,5 +87,5 @@ class Welcome(Banner):
             self.hide()
             return
         is_demo = session.source is None or session.source.path == demo_path()
-        first = "Open your own video or pictures, then" if is_demo else "Next,"
+        first = "Open your own video or images, then" if is_demo else "Next,"
         self.say(f"{first} {_NEXT_STEP}", offer=("Tutorial", self._tutorial.trigger))

@@ -2,12 +2,12 @@
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.menus import shape_menu
+from kohler_video.gui.image.regions.entries import region_names
 from kohler_video.gui.panels.fields import NumberLine
 from kohler_video.gui.panels.text_list import TextList
-from kohler_video.gui.picture.regions.entries import region_names
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import (
-    Fold,
+    Section,
     button,
     label,
     menu_button,
@@ -17,15 +17,15 @@ from kohler_video.gui.widgets.controls import (
 from kohler_video.settings.shapes import BORDERS, GRAMMAR
 
 
-class RegionList(Fold):
-    """The fold that says which pixels are analysed."""
+class RegionList(Section):
+    """The section that says which pixels are analysed."""
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("Region")
         self._session = session
         self.regions = TextList(session, "region", "Region {}", f"Write {GRAMMAR}")
         self.exclusions = TextList(session, "exclude", "Exclusion", f"Write {BORDERS}, {GRAMMAR}")
-        tip = "This rectangle decides the thresholds, which then apply to the whole picture"
+        tip = "This rectangle decides the thresholds, which then apply to the whole image"
         self.roi = NumberLine(session, "ROI", tip, "x, y, width, height", self._set_roi)
         title = label("ROI")
         title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Region 88"))

@@ -1,4 +1,4 @@
-"""The settings that a preset has chosen, folded away. Each heading says what is in force."""
+"""The settings that a preset has chosen, collapsed. Each heading says what is in force."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 from PyQt6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.panels.background_fold import BackgroundFold
+from kohler_video.gui.panels.background_section import BackgroundSection
 from kohler_video.gui.panels.fields import NumberBox, NumberLine, number_field
 from kohler_video.gui.panels.filter_list import FilterList
 from kohler_video.gui.panels.region_list import RegionList
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import Choice, Fold, check_box
+from kohler_video.gui.widgets.controls import Choice, Section, check_box
 from kohler_video.settings.changes import selection_rule
 from kohler_video.settings.choices import AUTO, MAX_CLASSES
 from kohler_video.settings.value import DEFAULTS, Settings
@@ -53,7 +53,7 @@ _CLEAN_UP = {
         True,
         "Drop objects at the edge",
         "no edge",
-        "Those that the picture's edge cuts",
+        "Those that the image's edge cuts",
     ),
 }
 _OVER_TIME = {
@@ -72,43 +72,43 @@ class SettingsPanel(QWidget):
         self._session = session
         self.choices = {field: self._choice(field) for field in _CHOICES}
         self.checks = {field: self._check(field) for field in _CLEAN_UP}
-        self.background = BackgroundFold(session, actions)
+        self.background = BackgroundSection(session, actions)
         self.filters = FilterList(session, actions)
         self.regions = RegionList(session, actions)
-        clean_up = Fold("Clean-up")
+        clean_up = Section("Clean-up")
         for check in self.checks.values():
             clean_up.form.addRow(check)
-        folds = self.background, self.filters, self.regions, self._threshold(), clean_up
-        self.folds = {fold.title: fold for fold in (*folds, self._advanced())}
+        sections = self.background, self.filters, self.regions, self._threshold(), clean_up
+        self.sections = {section.title: section for section in (*sections, self._advanced())}
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 4)
         column.setSpacing(0)
-        for fold in self.folds.values():
-            column.addWidget(fold)
+        for section in self.sections.values():
+            column.addWidget(section)
         session.changed.connect(self._show_state)
         self._show_state()
 
-    def _threshold(self) -> Fold:
-        fold, session = Fold("Threshold"), self._session
+    def _threshold(self) -> Section:
+        section, session = Section("Threshold"), self._session
         self.classes = NumberBox("Classes", "Number of grey classes", 2, MAX_CLASSES)
         self.classes.valueChanged.connect(session.set_classes)
         self.over_time = Choice("Over time", "Stabilising stops flicker", _OVER_TIME)
         self.over_time.chosen.connect(self._set_over_time)
-        tip = "Fix the thresholds at these greys; empty for automatic"
+        tip = "Fix the thresholds at these grey levels; empty for automatic"
         self.thresholds = NumberLine(session, "Fixed at", tip, "automatic", self._set_thresholds)
         for control in (self.choices["select"], self.classes, self.over_time, self.thresholds):
-            fold.form.addRow(control.accessibleName(), control)
-        return fold
+            section.form.addRow(control.accessibleName(), control)
+        return section
 
-    def _advanced(self) -> Fold:
-        fold = Fold("Advanced")
+    def _advanced(self) -> Section:
+        section = Section("Advanced")
         self.threads = number_field(
             self._session, "threads", "Threads", "Most threads to use", "all cores"
         )
         rare = (self.choices[field] for field in ("neighbourhood", "contrast", "method"))
         for control in (*rare, self.threads):
-            fold.form.addRow(control.accessibleName(), control)
-        return fold
+            section.form.addRow(control.accessibleName(), control)
+        return section
 
     def _check(self, field: str) -> QCheckBox:
         value, text, _, tip = _CLEAN_UP[field]
@@ -170,7 +170,7 @@ class SettingsPanel(QWidget):
             },
         }
         for title, words in in_force.items():
-            self.folds[title].summarise(", ".join(word for word, used in words.items() if used))
+            self.sections[title].summarise(", ".join(word for word, used in words.items() if used))
 
 
 def _over_time(settings: Settings) -> str:

@@ -1,4 +1,4 @@
-"""The column beside the picture: a preset first, then the settings and plots, or the results."""
+"""The column beside the image: a preset first, then the settings and plots, or the results."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from kohler_video.gui.panels.hint_banner import HintBanner
 from kohler_video.gui.panels.settings_panel import SettingsPanel
 from kohler_video.gui.panels.start_panel import StartPanel
 from kohler_video.gui.widgets import theme
-from kohler_video.gui.widgets.controls import Choice, Fold, button, label, named, row_of
+from kohler_video.gui.widgets.controls import Choice, Section, button, label, named, row_of
 
 if TYPE_CHECKING:
     from PyQt6.QtWidgets import QHBoxLayout
 
     from kohler_video.gui.controllers.actions import Actions
-    from kohler_video.gui.picture.selection import ObjectSelection
+    from kohler_video.gui.image.selection import ObjectSelection
     from kohler_video.gui.plots.curve import CurvePlot
     from kohler_video.gui.plots.timeline import TimelinePlot
     from kohler_video.gui.results.panel import ResultsPanel
@@ -82,8 +82,8 @@ class SidePanel(QWidget):
         column.setSpacing(0)
         for part in (self.start, self.hint, self.tabs):
             column.addWidget(part, stretch=int(part is self.tabs))
-        for fold in self.settings.folds.values():
-            fold.heading.clicked.connect(partial(self._reveal, fold))
+        for section in self.settings.sections.values():
+            section.heading.clicked.connect(partial(self._reveal, section))
         session.changed.connect(self._show_state)
         self._show_state()
 
@@ -137,10 +137,10 @@ class SidePanel(QWidget):
             self._results_column.addWidget(self.results)
         self.tabs.setCurrentIndex(int(results))
 
-    def _reveal(self, fold: Fold, _checked: bool = False) -> None:
-        """Scroll to a fold that was opened, once the panel has been laid out again."""
-        timer = QTimer(fold)
-        timer.timeout.connect(lambda: self._scroller.ensureWidgetVisible(fold, 0, 0))
+    def _reveal(self, section: Section, _checked: bool = False) -> None:
+        """Scroll to a section that was opened, once the panel has been laid out again."""
+        timer = QTimer(section)
+        timer.timeout.connect(lambda: self._scroller.ensureWidgetVisible(section, 0, 0))
         timer.timeout.connect(timer.deleteLater)
         timer.start(30)
 

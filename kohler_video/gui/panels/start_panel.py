@@ -11,8 +11,8 @@ from kohler_video.gui.widgets.switch import Switch
 from kohler_video.settings.changes import counted_change
 
 _SIDES = {
-    "light": ("Light", "The objects are lighter than their ground"),
-    "dark": ("Dark", "The objects are darker than their ground"),
+    "light": ("Light", "The objects are lighter than their background"),
+    "dark": ("Dark", "The objects are darker than their background"),
 }
 _CHANGES = {
     "any": ("Any change", "The objects are whatever differs from the background"),
@@ -20,7 +20,7 @@ _CHANGES = {
     "darker": ("Darker", "Only what is darker than the background"),
 }
 _EXPECT_TIP = (
-    "How many objects there are in each region, or in the picture if it has none.\n"
+    "How many objects there are in each region, or in the image if it has none.\n"
     "Extra specks go and clumps are divided, but none is invented."
 )
 _LEAST_TIP = "Drop objects of fewer pixels. Write auto to drop what is far smaller than the others."
@@ -76,8 +76,6 @@ class StartPanel(QWidget):
             shown, hidden = hidden, shown
         hidden.hide()  # first, or the panel would grow to hold both
         shown.show()
-        self._per_region.setText(
-            f"objects in {'each region' if settings.region else 'the picture'}"
-        )
+        self._per_region.setText(f"objects in {'each region' if settings.region else 'the image'}")
         self.scale.show_value(settings.scale)
         self.from_file.setVisible(self._file_scale.isEnabled())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from PyQt6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from kohler_video.gui.image.regions.entries import replacing
 from kohler_video.gui.panels.fields import Field
-from kohler_video.gui.picture.regions.entries import replacing
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.controls import GAP, label, remove_button

@@ -1,4 +1,4 @@
-"""The bar under the picture: play, step, seek, marks, loop, speed, pace and channel."""
+"""The bar under the image: play, step, seek, marks, loop, speed, pace and channel."""
 
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtGui import QResizeEvent

@@ -15,7 +15,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.staging import StagedFile, writing
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.settings.value import Settings
 
@@ -30,24 +30,25 @@ def backgrounds_folder() -> Path:
 
 def store_frame(request: SourceRequest, frame: Frame, settings: Settings) -> str:
     """Store a frame, in colour if its source has any."""
-    from kohler_video.pipeline.export.footage import colour_with_its_greys
+    from kohler_video.pipeline.export.footage import colour_with_its_grey
 
     colour = request.colour_of(frame)
     if colour is None or (colour[..., 1:] == colour[..., :2]).all():
         return str(store_background(frame.grey))
-    # A colour filter reads the colours themselves. Otherwise the greys must come back exactly.
-    picture = colour if settings.needs_colour else colour_with_its_greys(colour, frame.grey)
-    return str(store_background(picture))
+    # A colour filter reads the colours themselves. Otherwise the grey levels must come back
+    # exactly.
+    image = colour if settings.needs_colour else colour_with_its_grey(colour, frame.grey)
+    return str(store_background(image))
 
 
-def store_background(picture: Picture) -> Path:
-    """Store a grey or RGB picture under a name made from its content, and delete old ones."""
-    digest = hashlib.sha256(repr(picture.shape).encode() + picture.tobytes()).hexdigest()
+def store_background(image: Image) -> Path:
+    """Store a grey or RGB image under a name made from its content, and delete old ones."""
+    digest = hashlib.sha256(repr(image.shape).encode() + image.tobytes()).hexdigest()
     folder = backgrounds_folder()
     path = folder / _PATTERN.replace("*", digest[:12])
     with writing(path):
         folder.mkdir(parents=True, exist_ok=True)
-    write_picture(path, picture)
+    write_image(path, image)
     with suppress(OSError):  # another window may be tidying up too
         others = [old for old in folder.glob(_PATTERN) if old != path and not _pin(old).exists()]
         for old in sorted(others, key=lambda old: -old.stat().st_mtime_ns)[_MOST_KEPT - 1 :]:
@@ -73,13 +74,13 @@ def with_background_in(folder: Path, settings: Settings) -> Settings:
     return replace(settings, background=str(copy))
 
 
-def write_picture(path: Path, picture: Picture) -> None:
-    """Write a grey or RGB picture with every bit, replacing a file only once it is whole."""
+def write_image(path: Path, image: Image) -> None:
+    """Write a grey or RGB image with every bit, replacing a file only once it is whole."""
     import cv2
 
     if (suffix := path.suffix.lower()) not in (".png", ".tif", ".tiff"):
         raise OutputError(f"cannot write {path}: use .png or .tif, which lose nothing")
-    data = cv2.imencode(suffix, picture if picture.ndim == 2 else picture[..., ::-1])[1]
+    data = cv2.imencode(suffix, image if image.ndim == 2 else image[..., ::-1])[1]
     file = StagedFile(path, overwrite=True)
     try:
         with writing(path):

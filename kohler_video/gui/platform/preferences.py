@@ -34,7 +34,7 @@ class Preferences:
     results: bool = False  # whether the side panel shows them
     table_columns: list[str] = field(default_factory=list)
     table_format: str = ".csv"
-    scene: str = ""  # the source that the regions, the scale and a background picture are for
+    scene: str = ""  # the source that the regions, the scale and a background image are for
     # Qt's own records, in hexadecimal.
     geometry: str = ""
     columns: str = ""

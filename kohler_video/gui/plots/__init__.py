@@ -1,1 +1,1 @@
-"""Internal: the plots beside the picture."""
+"""Internal: the plots beside the image."""

@@ -35,7 +35,7 @@ class CurvePlot(Plot):
             "Mean contrast along each threshold's boundary. Drag a threshold to fix it."
         )
         self.backdrop = "histogram"
-        self.greys = (0, 255)
+        self.intensities = (0, 255)
         self.markers: list[Any] = []
         self._session = session
         self._player = session.player
@@ -45,7 +45,7 @@ class CurvePlot(Plot):
         self.addItem(self.behind)
         self.curve = self.line(theme.CURVE)
         self.setYRange(0, 1, padding=0)
-        self.span("bottom", *self.greys, ticks=6)
+        self.span("bottom", *self.intensities, ticks=6)
         self._throttle = Throttle(self, _INTERVAL_MS, self._draw, only_in_view=True)
         session.shown.connect(self._request)
         self._request()
@@ -66,7 +66,7 @@ class CurvePlot(Plot):
             self.behind.clear()
             self._draw_classes([])
             return
-        self._fit_greys(result)
+        self._fit_intensities(result)
         levels, values = self._visible(result.curve.values)
         self._fit_height(values.max())
         self.curve.setData(levels, values)
@@ -82,21 +82,21 @@ class CurvePlot(Plot):
             self.behind.setData(levels, heights * (0.6 * self._top / max(1, heights.max())))
         self._draw_classes(result.thresholds.tolist())
 
-    def _fit_greys(self, result: Segmentation) -> None:
-        greys = (0, 255)
+    def _fit_intensities(self, result: Segmentation) -> None:
+        intensities = (0, 255)
         from kohler_video.analysis.segmentation import histogram_of
 
         if result.filtered.itemsize > 1 and (present := np.flatnonzero(histogram_of(result))).size:
-            greys = int(present[0]), int(max(present[-1], present[0] + 1))
-            low, high = self.greys
-            covered = low <= greys[0] and greys[1] <= high
-            settled = covered and 2 * (greys[1] - greys[0]) > high - low
+            intensities = int(present[0]), int(max(present[-1], present[0] + 1))
+            low, high = self.intensities
+            covered = low <= intensities[0] and intensities[1] <= high
+            settled = covered and 2 * (intensities[1] - intensities[0]) > high - low
             if settled and self._player is self._session.player:
                 return
         self._player = self._session.player
-        if greys != self.greys:
-            self.greys = greys
-            self.span("bottom", *greys, ticks=6 if greys[1] < 10_000 else 5)
+        if intensities != self.intensities:
+            self.intensities = intensities
+            self.span("bottom", *intensities, ticks=6 if intensities[1] < 10_000 else 5)
 
     def _fit_height(self, highest: float) -> None:
         """The axis moves only when it must: a scale that changes each frame cannot be read."""
@@ -108,7 +108,7 @@ class CurvePlot(Plot):
 
     def _visible(self, per_level: Array) -> tuple[Array, Array]:
         """The levels in view, thinned so that every peak stays."""
-        low, high = self.greys
+        low, high = self.intensities
         starts = np.arange(low, high + 1, -(-(high + 1 - low) // _MOST_POINTS))
         return starts, np.maximum.reduceat(per_level[: high + 1], starts)
 
@@ -118,7 +118,11 @@ class CurvePlot(Plot):
         if not self._dragging:
             for marker, threshold in zip(self.markers, thresholds, strict=True):
                 marker.setValue(threshold)
-        edges = [self.greys[0], *(marker.value() for marker in self.markers), self.greys[1]]
+        edges = [
+            self.intensities[0],
+            *(marker.value() for marker in self.markers),
+            self.intensities[1],
+        ]
         for band, (start, end) in zip(self._bands, pairwise(edges), strict=False):
             band.setRect(QRectF(start, 0, end - start, self._top))
 
@@ -156,8 +160,8 @@ class CurvePlot(Plot):
             return
         levels = [round(marker.value()) for marker in self.markers]
         index = self.markers.index(dragged)
-        lowest = levels[index - 1] + 1 if index else self.greys[0]
-        highest = levels[index + 1] - 1 if index + 1 < len(levels) else self.greys[1]
+        lowest = levels[index - 1] + 1 if index else self.intensities[0]
+        highest = levels[index + 1] - 1 if index + 1 < len(levels) else self.intensities[1]
         levels[index] = min(max(levels[index], lowest), highest)
         dragged.setValue(levels[index])
         self._session.fix_thresholds(levels)

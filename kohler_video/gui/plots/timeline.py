@@ -46,7 +46,7 @@ class TimelinePlot(Plot):
         self._history: deque[_Sample] = deque(maxlen=_MOST_FRAMES)
         self._now = self._frame_time = 0.0
         self._frame_index = 0
-        self._quantity, self._range = "thresholds", curve.greys
+        self._quantity, self._range = "thresholds", curve.intensities
         self.trace = self.line(theme.THRESHOLD)
         self.span("bottom", -_SECONDS, 0, ticks=6)
         self.span("left", *self._range, ticks=3)
@@ -113,7 +113,7 @@ class TimelinePlot(Plot):
         """The axis moves only when it must: a scale that changes each frame cannot be read."""
         low, high = wanted = self._range
         if self._quantity == "thresholds":
-            wanted = self._curve.greys
+            wanted = self._curve.intensities
         elif low != 0 or not 0.3 * high < highest < high:
             wanted = 0, max(2, math.ceil(1.4 * highest))
         if wanted != self._range:

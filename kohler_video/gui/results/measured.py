@@ -35,10 +35,10 @@ class Measured(NamedTuple):
 
 
 def measure(result: Segmentation, settings: Settings, columns: tuple[str, ...]) -> Measured:
-    picture, table = prepared_image_of(result), result.measure(columns)
+    image, table = prepared_image_of(result), result.measure(columns)
     if np.isnan(table["region"]).all() and not settings.region:
         del table["region"]
-    size, first = picture.pixel_size, ["area", "major_axis", "minor_axis", "x", "y"]
+    size, first = image.pixel_size, ["area", "major_axis", "minor_axis", "x", "y"]
     if size is not None:
         scaled = list(scaled_columns(size.unit))
         first = scaled[2:] + scaled[:2]
@@ -46,6 +46,6 @@ def measure(result: Segmentation, settings: Settings, columns: tuple[str, ...]) 
     order = ["object", "region", first[0], *chosen, *first[1:], *table]
     table = {name: table[name] for name in order if name in table}
     free = replace(settings, min_area=None, max_area=None, expect=None)
-    whole = result if free == settings else split(picture, result.curve, levels_of(result), free)
+    whole = result if free == settings else split(image, result.curve, levels_of(result), free)
     area, unit = (1, "px") if size is None else (size.width * size.height, f"{size.unit}2")
     return Measured(result, settings, table, objects_of(whole).areas, area, unit)

@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QMenu, QSizePolicy, QVBoxLayout, QWidget
 
-from kohler_video.gui.picture.readout import describe_count
+from kohler_video.gui.image.readout import describe_count
 from kohler_video.gui.results.measured import Measured, measure
 from kohler_video.gui.results.sizes import SizePlot
 from kohler_video.gui.results.table import ObjectTable
@@ -30,7 +30,7 @@ from kohler_video.settings.choices import EXTRA_COLUMNS
 
 if TYPE_CHECKING:
     from kohler_video.gui.controllers.actions import Actions
-    from kohler_video.gui.picture.selection import ObjectSelection
+    from kohler_video.gui.image.selection import ObjectSelection
     from kohler_video.gui.session import Session
 
 _INTERVAL_MS = 400

@@ -145,7 +145,7 @@ class Choice(QComboBox):
             event.ignore()  # scrolling the panel must not change a setting
 
 
-class Fold(QWidget):
+class Section(QWidget):
     """A form under a heading that opens and closes it."""
 
     def __init__(self, title: str) -> None:

@@ -24,21 +24,21 @@ def manual_folder() -> Path:
 
 
 class _Pages(QTextBrowser):
-    """Adds what Qt's Markdown lacks: links to headings, and pictures that fit the page."""
+    """Adds what Qt's Markdown lacks: links to headings, and images that fit the page."""
 
     def loadResource(self, kind: int, name: QUrl) -> Any:
         if kind != QTextDocument.ResourceType.ImageResource:
             return super().loadResource(kind, name)
-        picture, ratio = (
+        image, ratio = (
             QImage(self.source().resolved(name).toLocalFile()),
             self.devicePixelRatioF(),
         )
-        if picture.isNull():
+        if image.isNull():
             return None
-        width = round(min(picture.width(), self.width() - 70) * ratio)
-        picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
-        picture.setDevicePixelRatio(ratio)
-        return picture
+        width = round(min(image.width(), self.width() - 70) * ratio)
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(ratio)
+        return image
 
     def doSetSource(self, name: QUrl, *details: Any) -> None:
         super().doSetSource(name, *details)

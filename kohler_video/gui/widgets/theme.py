@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QApplication, QLabel, QWidget
 Role = QPalette.ColorRole
 THEMES = ("system", "light", "dark")
 
-STAGE = QColor("#17191c")  # behind pictures in either theme, so that their greys look the same
+STAGE = QColor("#17191c")  # behind images in either theme, so that their grey levels look the same
 ON_STAGE = QColor("#e8eaed")
 MUTED = QColor("#868b93")
 CURVE = QColor("#2f86d6")

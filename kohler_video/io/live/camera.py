@@ -10,7 +10,7 @@ from kohler_video._errors import SourceError
 from kohler_video.io import cameras
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.exposure_lock import ExposureLock, restored_on_signals
-from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.feed import RawFrame
 from kohler_video.io.live.opencv_reader import OpenCvReader
 from kohler_video.io.live.source import SIGNAL_CHECK_S, LiveSource, sends_colour, start_afresh
 from kohler_video.io.live.v4l2_reader import V4l2Reader
@@ -127,23 +127,23 @@ class CameraFeed:
         except OSError:
             raise self._failure() from None
         self.rate = reader.rate
-        self.is_grey = reader.format in ("GREY", *v4l2.DEEP_FORMATS)
+        self.is_grey = reader.format in ("GREY", *v4l2.FORMATS_16_BIT)
         if lock is not None:
             lock.attach(reader.controls)
 
-    def read(self) -> Shot | None:
+    def read(self) -> RawFrame | None:
         reader = self._reader
-        shot = reader.read(self._abandoned)
+        raw_frame = reader.read(self._abandoned)
         if self.description or self._abandoned.is_set():
-            return shot
-        if shot is None:  # a busy camera often opens, and only then fails
+            return raw_frame
+        if raw_frame is None:  # a busy camera often opens, and only then fails
             self.close()  # or the search for the cause would find it busy
             if reader.damaged:
                 raise self._failure("it sends only damaged frames; try another cable, port or size")
             raise self._failure()
         width, height = reader.size
         self.description = describe(width, height, self.rate, reader.format)
-        return shot
+        return raw_frame
 
     def abandon(self) -> None:
         self._restore()  # here, since the program may end before the feed's own thread closes it

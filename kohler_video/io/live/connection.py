@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from kohler_video.io.live.feed import Feed, Shot
+from kohler_video.io.live.feed import Feed, RawFrame
 
 _STALE_S = 0.03  # networks deliver in bursts: a reader that keeps up gets every frame of one
 _LONGEST_BURST = 8
@@ -15,12 +15,12 @@ _JOIN_S = 0.3  # a driver may never return, and must not keep the program from q
 
 
 class Arrival(NamedTuple):
-    """A shot, with the frames counted on its connection and its time on `perf_counter`."""
+    """A raw frame, with the frames counted on its connection and its time on `perf_counter`."""
 
     number: int
     damaged_so_far: int
     captured_at: float
-    shot: Shot
+    raw_frame: RawFrame
 
 
 class Connection:
@@ -66,8 +66,8 @@ class Connection:
         try:
             self.feed = feed = connect()
             try:
-                while not self._abandoned and (shot := feed.read()) is not None:
-                    self._put(shot)
+                while not self._abandoned and (raw_frame := feed.read()) is not None:
+                    self._put(raw_frame)
             finally:
                 feed.close()
         except Exception as error:
@@ -76,13 +76,13 @@ class Connection:
             self.ended = True
             self._changed.notify_all()
 
-    def _put(self, shot: Shot) -> None:
+    def _put(self, raw_frame: RawFrame) -> None:
         now = time.perf_counter()
         with self._changed:
-            number = self.received + shot.lost + shot.damaged
-            self.damaged += shot.damaged
-            self.waiting.append(Arrival(number, self.damaged, now - shot.age, shot))
+            number = self.received + raw_frame.lost + raw_frame.damaged
+            self.damaged += raw_frame.damaged
+            self.waiting.append(Arrival(number, self.damaged, now - raw_frame.age, raw_frame))
             while len(self.waiting) > (_LONGEST_BACKLOG if self.keeps_all else _LONGEST_BURST):
                 self.waiting.popleft()
-            self.received, self.period, self.last_heard = number + 1, shot.period, now
+            self.received, self.period, self.last_heard = number + 1, raw_frame.period, now
             self._changed.notify_all()

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kohler_video.io.frame import Frame, Picture
+from kohler_video.io.frame import Frame, Image
 
 _STEADY_S, _STEADY_FRAMES = 0.3, 2
 LONGEST_WAIT_S = 4.0
-_TOLERANCE = 0.04  # of the picture's standard deviation, which suits any depth
-_LEAST_TOLERANCE = 0.5  # greys
+_TOLERANCE = 0.04  # of the image's standard deviation, which suits any depth
+_LEAST_TOLERANCE = 0.5  # grey levels
 _BLACK = 4  # some cameras begin with a run of black frames
 _SAMPLES_A_SIDE = 100
 
@@ -41,7 +41,7 @@ def settled_frame(source: Iterable[Frame]) -> Frame | None:
 
 
 def brightness_ratio(wanted: Frame, found: Frame) -> float:
-    """The factor from `found`'s greys to `wanted`'s, by the median: moving objects do not count."""
+    """The gain from `found` to `wanted`, by the median, so that moving objects do not count."""
     before, after = _sample(wanted), _sample(found)
     shows_light = (before > _BLACK) & (before < np.iinfo(before.dtype).max)
     if before.shape != after.shape or not shows_light.any():
@@ -49,6 +49,6 @@ def brightness_ratio(wanted: Frame, found: Frame) -> float:
     return float(np.median(before[shows_light] / np.maximum(after[shows_light], 1)))
 
 
-def _sample(frame: Frame) -> Picture:
+def _sample(frame: Frame) -> Image:
     step = max(1, min(frame.grey.shape) // _SAMPLES_A_SIDE)
     return frame.grey[::step, ::step]

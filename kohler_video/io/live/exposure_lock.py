@@ -138,7 +138,8 @@ class ExposureLock:
             control = self._controls.exposure_time if self._controls else None
             if control is None or self._held is None or control not in self._held:
                 return False
-            # Greys grow with the light, or as slowly as its square root. This power suits both.
+            # Grey levels grow with the light, or as slowly as its square root. This power suits
+            # both.
             self._held[control] = max(1, round(self._held[control] * ratio**1.3))
             self._hold()
             return True

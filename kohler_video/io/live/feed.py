@@ -4,10 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from kohler_video.io.pictures import UPRIGHT, Orientation, Planes
+from kohler_video.io.images import UPRIGHT, Orientation, Planes
 
 
-class Shot(NamedTuple):
+class RawFrame(NamedTuple):
     """A frame as it arrives. It is converted only if someone gets to see it.
 
     Attributes:
@@ -16,8 +16,8 @@ class Shot(NamedTuple):
         orientation: What turns it upright.
         age: Seconds since it was captured, where a driver tells.
         period: The measured seconds between frames, where a driver tells.
-        lost: How many frames never arrived since the last shot.
-        damaged: How many arrived since the last shot, but were dropped as damaged.
+        lost: How many frames never arrived since the last raw frame.
+        damaged: How many arrived since the last raw frame, but were dropped as damaged.
     """
 
     planes: Callable[[bool], Planes]
@@ -38,7 +38,7 @@ class Feed(Protocol):
     is_grey: bool
     notes: list[str]
 
-    def read(self) -> Shot | None:
+    def read(self) -> RawFrame | None:
         """Wait for the next frame; None once the connection is lost."""
 
     def abandon(self) -> None:

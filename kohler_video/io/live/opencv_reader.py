@@ -8,18 +8,18 @@ import cv2
 
 from kohler_video.io import cameras
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
+from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.controls import Controls, DirectShowControls
-from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.feed import RawFrame
 from kohler_video.io.live.negotiation import USUAL_RATE, negotiate
-from kohler_video.io.pictures import Planes, planes_of
 
 _READ_ATTEMPTS, _READ_PAUSE_S = 10, 0.02  # cameras fail a read now and then, most when starting
 
 
 class OpenCvReader:
-    """Takes OpenCV's colour pictures as they come. Raises OSError if the camera does not open."""
+    """Takes OpenCV's colour images as they come. Raises OSError if the camera does not open."""
 
     def __init__(self, index: int, size: tuple[int, int] | None, rate: float | None) -> None:
         self.size = (0, 0)  # of the latest frame
@@ -36,16 +36,16 @@ class OpenCvReader:
         # OpenCV's back end for macOS has no controls.
         self.controls = DirectShowControls(capture) if sys.platform == "win32" else Controls()
 
-    def read(self, abandoned: threading.Event) -> Shot | None:
+    def read(self, abandoned: threading.Event) -> RawFrame | None:
         for _ in range(_READ_ATTEMPTS):
             try:
                 with quiet_opencv():
-                    succeeded, picture = self._capture.read()
+                    succeeded, image = self._capture.read()
             except cv2.error:
                 succeeded = False
             if succeeded:
-                self.size = picture.shape[1], picture.shape[0]
-                return Shot(partial(_planes, picture))
+                self.size = image.shape[1], image.shape[0]
+                return RawFrame(partial(_planes, image))
             if abandoned.wait(_READ_PAUSE_S):
                 break
         return None
@@ -78,8 +78,8 @@ class OpenCvReader:
             negotiate(ask, [own, "MJPG"], size, rate)
 
 
-def _planes(picture: Picture, colour: bool) -> Planes:
-    if picture.ndim == 2:
-        return planes_of(picture, colour)
-    rgb = cv2.cvtColor(picture, cv2.COLOR_BGR2RGB) if colour else None
-    return Planes(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), rgb)
+def _planes(image: Image, colour: bool) -> Planes:
+    if image.ndim == 2:
+        return planes_of(image, colour)
+    rgb = cv2.cvtColor(image, cv2.COLOR_BGR2RGB) if colour else None
+    return Planes(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), rgb)

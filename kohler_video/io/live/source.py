@@ -47,7 +47,7 @@ class LiveSource(Source):
         self._connection = Connection(lambda: feed, self._changed, keeps_all=False)
         try:
             if not self._await_frame():
-                silent = SourceError(f"{name}: it was opened, but sends no pictures")
+                silent = SourceError(f"{name}: it was opened, but sends no images")
                 raise self._connection.error or silent
         except BaseException:
             self.close()
@@ -91,7 +91,7 @@ class LiveSource(Source):
         if self._began is None:
             self._began = arrival.captured_at
         last_index, last_time = self._last_index, self._last_time
-        moment = self._time_of(arrival.shot.stamp, arrival.captured_at - self._began)
+        moment = self._time_of(arrival.raw_frame.stamp, arrival.captured_at - self._began)
         self._count(arrival)
         if last_index >= 0 and connection is self._connection:
             # Not the reader's doing, as it was waiting; nor the network's, as the times jump too.
@@ -100,8 +100,8 @@ class LiveSource(Source):
                 self._report(f"no frames came from {last_time:.1f} s to {moment:.1f} s")
             self._interval = (moment - last_time) / (self._last_index - last_index)
         self._arrived_at = arrival.captured_at
-        planes = arrival.shot.planes(self._colour)
-        return planes.to_frame(self._last_index, moment, arrival.shot.orientation)
+        planes = arrival.raw_frame.planes(self._colour)
+        return planes.to_frame(self._last_index, moment, arrival.raw_frame.orientation)
 
     def _release(self) -> None:
         self.interrupt()
@@ -179,7 +179,7 @@ class LiveSource(Source):
         if self._index_offset is None:
             step = 1
             if self._last_index >= 0:  # after an outage, skip the numbers that it cost
-                rate = 1 / arrival.shot.period if arrival.shot.period else self.rate or 0
+                rate = 1 / arrival.raw_frame.period if arrival.raw_frame.period else self.rate or 0
                 step = max(1, round((arrival.captured_at - self._arrived_at) * rate))
             self._index_offset = self._last_index + step - arrival.number
             self._damaged_offset = self._damaged - arrival.damaged_so_far

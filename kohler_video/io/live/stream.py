@@ -10,9 +10,9 @@ from av import VideoFrame
 
 from kohler_video.io.addresses import redact
 from kohler_video.io.decoder_logging import set_verbose
-from kohler_video.io.live.feed import Shot
+from kohler_video.io.images import Orientation
+from kohler_video.io.live.feed import RawFrame
 from kohler_video.io.live.source import FIRST_FRAME_S, LiveSource
-from kohler_video.io.pictures import Orientation
 from kohler_video.io.remote import Remote
 from kohler_video.io.source import Source
 from kohler_video.io.video.packets import nominal_rate, open_video
@@ -69,7 +69,7 @@ class StreamFeed:
         self._converter = Converter()
         self._frames = self._undamaged_frames()
 
-    def read(self) -> Shot | None:
+    def read(self) -> RawFrame | None:
         try:
             frame = next(self._frames)
         # PyAV raises IndexError at the end of a stream that has gained a track since it was opened.
@@ -91,7 +91,7 @@ class StreamFeed:
         if stamp is not None and self._needs_pacing:
             self._wait_until(stamp)
         planes = partial(self._converter.planes, frame)
-        return Shot(planes, stamp, self._orientation, damaged=damaged)
+        return RawFrame(planes, stamp, self._orientation, damaged=damaged)
 
     def abandon(self) -> None:
         self._abandoned = True

@@ -6,9 +6,9 @@ from functools import partial
 import cv2
 import numpy as np
 
-from kohler_video.io.frame import Picture
-from kohler_video.io.live.v4l2 import DEEP_FORMATS, Format, format_name
-from kohler_video.io.pictures import Planes, planes_of
+from kohler_video.io.frame import Image
+from kohler_video.io.images import Planes, planes_of
+from kohler_video.io.live.v4l2 import FORMATS_16_BIT, Format, format_name
 from kohler_video.io.video.pixels import stretch
 
 # Bytes a pixel, and OpenCV's conversion to RGB.
@@ -38,7 +38,7 @@ _BY_COLOURSPACE = {2: _SMPTE240M, 3: _BT709, 10: _BT2020, 12: _BT709}
 
 
 class _CameShort(Exception):
-    """The data ends before the picture does."""
+    """The data ends before the image does."""
 
 
 def unpack(data: bytes, layout: Format) -> Callable[[bool], Planes] | None:
@@ -47,7 +47,7 @@ def unpack(data: bytes, layout: Format) -> Callable[[bool], Planes] | None:
     # Whatever the default, cameras send grey and RGB in the full range unless they say otherwise.
     limited = layout.quantization == _LIMITED_RANGE
     try:
-        if name in DEEP_FORMATS:
+        if name in FORMATS_16_BIT:
             words = _first_plane(data, layout, 2).view(">u2" if name.endswith("-BE") else "<u2")
             return lambda colour: planes_of(words.astype(np.uint16), colour)
         if name == "GREY":
@@ -61,19 +61,19 @@ def unpack(data: bytes, layout: Format) -> Callable[[bool], Planes] | None:
         return None
 
 
-def _first_plane(data: bytes, layout: Format, bytes_a_pixel: int) -> Picture:
+def _first_plane(data: bytes, layout: Format, bytes_a_pixel: int) -> Image:
     width = layout.width * bytes_a_pixel
     return _rows(data, 0, max(width, layout.bytesperline), layout.height, width)
 
 
-def _rows(data: bytes, start: int, line: int, height: int, width: int) -> Picture:
+def _rows(data: bytes, start: int, line: int, height: int, width: int) -> Image:
     """View rows of `width` bytes that begin `line` bytes apart."""
     if start + line * (height - 1) + width > len(data):
         raise _CameShort
     return np.ndarray((height, width), np.uint8, data, start, (line, 1))
 
 
-def _yuv_planes(data: bytes, layout: Format, name: str) -> tuple[Picture, list[Picture]]:
+def _yuv_planes(data: bytes, layout: Format, name: str) -> tuple[Image, list[Image]]:
     """Return Y, and Cb and Cr at their own size."""
     if name in _PACKED:
         rows, (y, cb, cr) = _first_plane(data, layout, 2), _PACKED[name]
@@ -91,13 +91,13 @@ def _yuv_planes(data: bytes, layout: Format, name: str) -> tuple[Picture, list[P
     return _first_plane(data, layout, 1), chromas[::-1] if name in _CR_FIRST else chromas
 
 
-def _from_samples(samples: Picture, conversion: int | None, limited: bool, colour: bool) -> Planes:
+def _from_samples(samples: Image, conversion: int | None, limited: bool, colour: bool) -> Planes:
     if conversion is not None:
         samples = cv2.cvtColor(samples, conversion)
     return planes_of(stretch(samples, 8, limited) if limited else samples, colour)
 
 
-def _from_yuv(luma: Picture, chromas: list[Picture], layout: Format, colour: bool) -> Planes:
+def _from_yuv(luma: Image, chromas: list[Image], layout: Format, colour: bool) -> Planes:
     by_default = _FULL_RANGE if layout.colorspace == _JPEG_COLOURSPACE else _LIMITED_RANGE
     limited = (layout.quantization or by_default) == _LIMITED_RANGE
     grey = stretch(luma, 8, limited)
@@ -107,7 +107,7 @@ def _from_yuv(luma: Picture, chromas: list[Picture], layout: Format, colour: boo
         red, blue = _BY_ENCODING.get(layout.ycbcr_enc, _BT601)
     else:
         red, blue = _BY_COLOURSPACE.get(layout.colorspace, _BT601)
-    # FFmpeg's conversion is slower than this one, and makes greys up to a level darker.
+    # FFmpeg's conversion is slower than this one, and makes grey levels up to a level darker.
     gain = 2 * 255 / 224 if limited else 2
     to_red, to_blue = np.array([0, gain * (1 - red)]), np.array([gain * (1 - blue), 0])
     to_green = -(red * to_red + blue * to_blue) / (1 - red - blue)

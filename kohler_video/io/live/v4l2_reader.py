@@ -1,7 +1,7 @@
 """Reads a Linux camera from its driver's buffers.
 
 OpenCV would hide what a measurement needs: that a frame is flagged as damaged or came short, the
-length of a row, the range of its greys, and the driver's count of frames.
+length of a row, the range of its grey levels, and the driver's count of frames.
 """
 
 import errno
@@ -17,13 +17,13 @@ from functools import partial
 
 import av
 
+from kohler_video.io.images import Planes
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.controls import Controls, V4l2Controls
 from kohler_video.io.live.driver_clock import DriverClock
-from kohler_video.io.live.feed import Shot
+from kohler_video.io.live.feed import RawFrame
 from kohler_video.io.live.negotiation import USUAL_RATE, negotiate
 from kohler_video.io.live.v4l2_pixels import unpack
-from kohler_video.io.pictures import Planes
 from kohler_video.io.video.pixels import Converter
 
 _USUAL_SIZE = 640, 480
@@ -62,7 +62,7 @@ class V4l2Reader:
         self._jpeg = av.CodecContext.create("mjpeg", "r")
         self._jpeg.options = {"err_detect": "explode"}
 
-    def read(self, abandoned: threading.Event) -> Shot | None:
+    def read(self, abandoned: threading.Event) -> RawFrame | None:
         """Wait for the next whole frame; None once the camera is lost."""
         self.damaged = 0
         while self._sequence is not None or self.damaged < _MOST_DAMAGED_AT_START:
@@ -74,7 +74,7 @@ class V4l2Reader:
             buffer, data = taken
             read_at = time.monotonic()
             if not buffer.flags & _FLAG_ERROR and (planes := self._decode(data)):
-                return self._shot(planes, buffer, read_at)
+                return self._raw_frame(planes, buffer, read_at)
             self.damaged += 1
         return None
 
@@ -142,17 +142,19 @@ class V4l2Reader:
             with suppress(OSError):  # it is still queued
                 self._about_buffer(v4l2.QBUF, index)
 
-    def _shot(self, planes: Callable[[bool], Planes], buffer: v4l2.Buffer, read_at: float) -> Shot:
+    def _raw_frame(
+        self, planes: Callable[[bool], Planes], buffer: v4l2.Buffer, read_at: float
+    ) -> RawFrame:
         last, self._sequence = self._sequence, buffer.sequence
         # Not every driver counts frames, and none counts those that the camera itself skips.
         skipped = 0 if last is None else buffer.sequence - last - 1
-        shot = Shot(planes, damaged=self.damaged)
+        raw_frame = RawFrame(planes, damaged=self.damaged)
         stamp = buffer.seconds + buffer.microseconds / 1e6
         if (timing := self._clock.follow(stamp, read_at)) is not None:
             skipped = max(skipped, timing.lost)
             age = timing.age + time.monotonic() - read_at
-            shot = shot._replace(stamp=stamp, age=age, period=timing.period)
-        return shot._replace(lost=max(0, skipped - self.damaged))
+            raw_frame = raw_frame._replace(stamp=stamp, age=age, period=timing.period)
+        return raw_frame._replace(lost=max(0, skipped - self.damaged))
 
     def _decode(self, data: bytes) -> Callable[[bool], Planes] | None:
         """Return None for a damaged frame."""

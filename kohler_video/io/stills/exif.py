@@ -1,4 +1,4 @@
-"""What a camera writes about a picture: that it is a photograph, and when it was taken."""
+"""What a camera writes about an image: that it is a photograph, and when it was taken."""
 
 import re
 import warnings
@@ -44,7 +44,7 @@ class Exif(NamedTuple):
 
 
 def read_exif(holder: Image.Image | bytes | None) -> Exif:
-    """Read the tags of an open picture, or a block of them."""
+    """Read the tags of an open image, or a block of them."""
     try:
         with warnings.catch_warnings(action="ignore"):
             if isinstance(holder, Image.Image):

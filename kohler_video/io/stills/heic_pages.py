@@ -1,4 +1,4 @@
-"""Reads HEIC with libheif, which turns the picture upright itself."""
+"""Reads HEIC with libheif, which turns the image upright itself."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from kohler_video.io.stills.pages import Pages, Raster, split_alpha
 
 
 class HeicPages(Pages):
-    """The primary picture, as a photo viewer shows it."""
+    """The primary image, as a photo viewer shows it."""
 
     form = "HEIC"
     count = 1
@@ -21,7 +21,7 @@ class HeicPages(Pages):
         self._file = pillow_heif.open_heif(path, convert_hdr_to_8bit=False, hdr_to_16bit=False)
         check_size(name, *self._file.size)
         if len(self._file) > 1:
-            self._note(f"it holds {len(self._file)} pictures, and only the primary one is read")
+            self._note(f"it holds {len(self._file)} images, and only the primary one is read")
 
     def read(self, page: int, colour: bool) -> Raster:
         samples, alpha = split_alpha(np.array(self._file))

@@ -1,4 +1,4 @@
-"""Reads JPEG XL with imagecodecs, which turns the picture upright itself."""
+"""Reads JPEG XL with imagecodecs, which turns the image upright itself."""
 
 from pathlib import Path
 
@@ -54,7 +54,7 @@ def _codestream_head(data: bytes) -> bytes:
             head += data[body : min(end, body + 16)]
         position = end
     if not head.startswith(_CODESTREAM):
-        raise Unreadable("the picture is damaged or cut off")
+        raise Unreadable("the image is damaged or cut off")
     return head
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import opaque_pixels
+from kohler_video.io.frame import Image
+from kohler_video.io.images import opaque_pixels
 from kohler_video.io.stills.pages import Raster
 
 _TOP = 65535
@@ -33,7 +33,7 @@ def valid_pixels(raster: Raster) -> NDArray[np.bool_] | None:
     return functools.reduce(np.logical_and, masks) if masks else None
 
 
-def needs_scale(samples: Picture) -> bool:
+def needs_scale(samples: Image) -> bool:
     return samples.dtype not in (np.uint8, np.uint16)
 
 
@@ -43,11 +43,11 @@ class SampleScale(NamedTuple):
     offset: float
     step: float
 
-    def apply(self, samples: Picture) -> Picture:
+    def apply(self, samples: Image) -> Image:
         """Return uint16, with 0 for what is not a finite number."""
         known = np.where(np.isfinite(samples), samples.astype(np.float64), self.offset)
         with np.errstate(over="ignore"):  # in pixels that hold no data
-            levels: Picture = np.rint((known - self.offset) / self.step).clip(0, _TOP)
+            levels: Image = np.rint((known - self.offset) / self.step).clip(0, _TOP)
         return levels.astype(np.uint16)
 
     def __str__(self) -> str:

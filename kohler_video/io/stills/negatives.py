@@ -17,7 +17,7 @@ _INVERTED_TABLE = np.arange(255, -1, -1).repeat(3)
 
 
 def is_read_as_negative(path: Path) -> bool:
-    """Whether a readable picture's greys are the opposite of the values that its author set.
+    """Whether a readable image's grey levels are the opposite of the values that its author set.
 
     ImageJ shows a mask's 255 as black, and tifffile stores an array of booleans so that True is.
     Other black-and-white files are drawn or scanned, and mean what they show.

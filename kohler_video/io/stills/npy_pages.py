@@ -1,4 +1,4 @@
-"""Reads a NumPy array file as a picture or a stack. No code in it is ever unpickled."""
+"""Reads a NumPy array file as an image or a stack. No code in it is ever unpickled."""
 
 import math
 from pathlib import Path
@@ -83,5 +83,5 @@ def _frames_rows_columns_parts(shape: tuple[int, ...]) -> tuple[int, ...]:
     while len(full) > 4 and 1 in full[:-3]:  # as in (frames, 1, rows, columns)
         full = full[: full.index(1)] + full[full.index(1) + 1 :]
     if len(full) not in (3, 4) or 0 in full:
-        raise Unreadable(f"an array of shape {shape} is no picture; {_SHAPES}")
+        raise Unreadable(f"an array of shape {shape} is no image; {_SHAPES}")
     return full if len(full) == 4 else (1, *full)

@@ -1,4 +1,4 @@
-"""A picture file as a list of pages: one for a still, several for a stack or an animation."""
+"""An image file as a list of pages: one for a still, several for a stack or an animation."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import UPRIGHT, Orientation
+from kohler_video.io.frame import Image
+from kohler_video.io.images import UPRIGHT, Orientation
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.exif import Exif
 
@@ -28,17 +28,17 @@ class NoSuchChannel(Unreadable):
 class Raster(NamedTuple):
     """A page's samples, in the number type that the file stores."""
 
-    samples: Picture  # 2-D grey, or RGB
-    alpha: Picture | None = None
+    samples: Image  # 2-D grey, or RGB
+    alpha: Image | None = None
     orientation: Orientation = UPRIGHT
-    luma: Picture | None = None  # the file's own grey, where `samples` are derived from it
+    luma: Image | None = None  # the file's own grey, where `samples` are derived from it
     time: float | None = None  # in an animation
     density: Density | None = None
     no_data: float | None = None  # the value that marks a pixel as not measured
 
 
 class Pages(ABC):
-    """An open picture file.
+    """An open image file.
 
     Attributes:
         form: The name of its format.
@@ -101,7 +101,7 @@ def mixed_channels_note(names: Sequence[str]) -> str:
     return f"{list_channels(names)} are mixed as frames; choose one with --channel"
 
 
-def split_alpha(stored: Picture) -> tuple[Picture, Picture | None]:
+def split_alpha(stored: Image) -> tuple[Image, Image | None]:
     """Return the grey or RGB samples, and the alpha, of pixels that have up to four parts."""
     stored = np.atleast_3d(stored)
     parts = stored.shape[2]

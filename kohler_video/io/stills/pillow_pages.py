@@ -12,8 +12,8 @@ import numpy as np
 from PIL import ExifTags
 from PIL.ImageFile import ImageFile
 
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import UPRIGHT, Orientation, exif_orientation
+from kohler_video.io.frame import Image
+from kohler_video.io.images import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import CUT_OFF, check_size
 from kohler_video.io.stills.density import Density, density_of_tags, print_density
 from kohler_video.io.stills.exif import Exif, read_exif
@@ -43,7 +43,7 @@ class PillowPages(Pages):
         self._name = name
         self._needs_other_decoder = form in _CHANGED_BY_PILLOW
         self._image = self._open()
-        self._deep_colour = form == "PNG" and _is_deep_colour(self._image)
+        self._colour_16_bit = form == "PNG" and _is_16_bit_colour(self._image)
         # An animated PNG may begin with a poster, for programs that cannot play it.
         self._posters = int(bool(self._image.info.get("default_image")))
         self._starts_ms = [0.0]
@@ -58,9 +58,9 @@ class PillowPages(Pages):
             return self._read_animation(page)
         if self.form == "JPEG" and self._image.mode == "RGB" and not self._needs_other_decoder:
             return self._read_jpeg(colour)
-        if self._deep_colour:
+        if self._colour_16_bit:
             self._image.load()  # raises on damage, about which libpng would print
-        if self._deep_colour or self._needs_other_decoder:
+        if self._colour_16_bit or self._needs_other_decoder:
             samples, alpha = decode_in_full(self._path, self.form)
         else:
             samples, alpha = self._own_samples()
@@ -69,7 +69,7 @@ class PillowPages(Pages):
     def exif(self, page: int) -> Exif:
         return read_exif(self._image)
 
-    def _own_samples(self) -> tuple[Picture, Picture | None]:
+    def _own_samples(self) -> tuple[Image, Image | None]:
         image = self._image
         samples, alpha = _samples(image)
         if image.mode == "P" and is_tint(np.reshape(image.getpalette() or (), (-1, 3))):
@@ -104,7 +104,7 @@ class PillowPages(Pages):
         except Exception:  # a GIF that ends within a frame's header
             count, self.fault = self._image.tell() + 1, CUT_OFF
             self._rewind()
-        if count > 1 and self._deep_colour:
+        if count > 1 and self._colour_16_bit:
             raise Unreadable("an animated PNG in 16-bit colour is not supported")
         if self.form == "GIF" and not _has_gif_trailer(self._path):
             self.fault = CUT_OFF
@@ -140,7 +140,7 @@ class PillowPages(Pages):
         self._image = self._open()
 
 
-def _is_deep_colour(png: ImageFile) -> bool:
+def _is_16_bit_colour(png: ImageFile) -> bool:
     return not png.mode.startswith("I") and any(";16" in str(tile.args) for tile in png.tile)
 
 
@@ -169,7 +169,7 @@ def _density(image: ImageFile) -> Density | None:
     return own if own and own.unit else density_of_tags(exif) or own
 
 
-def _samples(image: ImageFile) -> tuple[Picture, Picture | None]:
+def _samples(image: ImageFile) -> tuple[Image, Image | None]:
     """Return grey or RGB samples, and alpha if there is any."""
     image.load()
     if image.mode.startswith("I"):

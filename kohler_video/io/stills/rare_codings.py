@@ -1,4 +1,4 @@
-"""Decodes the pictures that Pillow would refuse, cut to 8 bits or rescale."""
+"""Decodes the images that Pillow would refuse, cut to 8 bits or rescale."""
 
 import io
 from pathlib import Path
@@ -7,14 +7,14 @@ import cv2
 import numpy as np
 
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 from kohler_video.io.stills.pages import Unreadable, split_alpha
 
-_DAMAGED = "the picture is damaged or cut off"
+_DAMAGED = "the image is damaged or cut off"
 _FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}  # JPEG's markers SOF0 to SOF15
 
 
-def decode_in_full(path: Path, form: str) -> tuple[Picture, Picture | None]:
+def decode_in_full(path: Path, form: str) -> tuple[Image, Image | None]:
     """Return grey or RGB samples as they are stored, and alpha if there is any."""
     data = path.read_bytes()
     if form not in ("AVIF", "JPEG"):
@@ -25,13 +25,13 @@ def decode_in_full(path: Path, form: str) -> tuple[Picture, Picture | None]:
             return samples[..., ::-1] if samples.ndim == 3 else samples, alpha
     import imagecodecs
 
-    if form == "AVIF":  # OpenCV leaves a grey picture in its limited range
+    if form == "AVIF":  # OpenCV leaves a grey image in its limited range
         return split_alpha(imagecodecs.avif_decode(data))
     if form == "JPEG":
         if data.rfind(b"\xff\xd9") < data.rfind(b"\xff\xda"):  # the decoder would fill in grey
             raise Unreadable(_DAMAGED)
         if (deep := imagecodecs.jpeg8_decode(data))[0, 0].size not in (1, 3):
-            raise Unreadable("a deep JPEG is read only if it is grey or RGB; save it as TIFF")
+            raise Unreadable("a 16-bit JPEG is read only if it is grey or RGB; save it as TIFF")
         return split_alpha(deep)
     if form == "JPEG 2000" and (signed := imagecodecs.jpeg2k_decode(data)).dtype.kind == "i":
         return split_alpha(signed)  # OpenCV refuses signed samples

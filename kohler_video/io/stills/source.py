@@ -9,11 +9,12 @@ from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.frame import Frame, Length
-from kohler_video.io.pictures import Planes, planes_of
+from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.rates import Rate
 from kohler_video.io.sequences import is_sequence, list_stills
 from kohler_video.io.source import Source, describe
 from kohler_video.io.stills.density import Density
+from kohler_video.io.stills.image_files import ImageFiles
 from kohler_video.io.stills.levels import (
     UNCHANGED,
     SampleScale,
@@ -22,14 +23,13 @@ from kohler_video.io.stills.levels import (
     valid_pixels,
 )
 from kohler_video.io.stills.pages import NoSuchChannel, Pages, Raster, Unreadable
-from kohler_video.io.stills.picture_files import PictureFiles
 from kohler_video.io.stills.timing import ASSUMED, Timing, choose_timing
 
 _UNSTATED = Density(1, 1, None)
 
 
 class StillSource(Source):
-    """The pages of one or more picture files, as frames."""
+    """The pages of one or more image files, as frames."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class StillSource(Source):
         path = path.absolute()
         self._is_folder = path.is_dir() or is_sequence(path)
         files, self.notes = list_stills(path, name) if self._is_folder else ([path], [])
-        self._pictures = PictureFiles(files, self._report_in, channel, self._is_folder)
+        self._images = ImageFiles(files, self._report_in, channel, self._is_folder)
         self._scale: SampleScale | None = None
         self._timing: Timing | None = None  # None while an animation's delays give the times
         self._form = self._first_kind = ""
@@ -59,7 +59,7 @@ class StillSource(Source):
             self.close()
             if isinstance(self._failure, NoSuchChannel):
                 raise SettingsError(f"{name}: {self._failure}")
-            none_read = "none of its pictures can be read; the last: " if self._is_folder else ""
+            none_read = "none of its images can be read; the last: " if self._is_folder else ""
             raise SourceError(f"{name}: {none_read}{self._failure}")
         self._wanted = 0
         try:
@@ -69,10 +69,10 @@ class StillSource(Source):
             raise
 
     def _settle_times(self, first: Frame, rate: Rate | None) -> Frame:
-        self._timing = ASSUMED if self.still else choose_timing(self._pictures, rate, self.name)
+        self._timing = ASSUMED if self.still else choose_timing(self._images, rate, self.name)
         self._is_retimed = rate is not None
         if self._timing is None:
-            self.rate = self._pictures.pages(0).rate
+            self.rate = self._images.pages(0).rate
         else:
             first = replace(first, time=self._timing.time_of(first.index))
             self.rate = None if self.still else float(self._timing.rate)
@@ -112,31 +112,29 @@ class StillSource(Source):
         return self._file_names.get(index, "")
 
     def _files(self) -> list[Path]:
-        return self._pictures.all_files()
+        return self._images.all_files()
 
     def _release(self) -> None:
-        self._pictures.close()
+        self._images.close()
 
     def _decode(self) -> Frame | None:
-        while place := self._pictures.locate(self._wanted):
+        while place := self._images.locate(self._wanted):
             index, self._wanted = self._wanted, self._wanted + 1
-            self.frame_count = self._pictures.likely_count
+            self.frame_count = self._images.likely_count
             self.still = self.frame_count == 1
             try:
                 return self._frame(index, *place)
             except Unreadable as error:
                 self._failure = error
-                self._report_in(
-                    self._pictures.files[place[0]], f"frame {index} was skipped: {error}"
-                )
-        self.frame_count = self._pictures.likely_count
+                self._report_in(self._images.files[place[0]], f"frame {index} was skipped: {error}")
+        self.frame_count = self._images.likely_count
         return None
 
     def _frame(self, index: int, file: int, page: int) -> Frame:
-        raster = self._pictures.read(file, page, self._colour)
-        pages = self._pictures.pages(file)
+        raster = self._images.read(file, page, self._colour)
+        pages = self._images.pages(file)
         self._take_facts(index, pages, raster)
-        self._file_names[index] = (pages.file_of(page) or self._pictures.files[file]).name
+        self._file_names[index] = (pages.file_of(page) or self._images.files[file]).name
         time = self._timing.time_of(index) if self._timing else raster.time or 0.0
         frame = self._planes(raster).to_frame(index, time, raster.orientation)
         if self._is_folder or raster.time is None:
@@ -145,7 +143,7 @@ class StillSource(Source):
         return frame
 
     def _compare_with_first(self, frame: Frame, pages: Pages, raster: Raster) -> None:
-        """A thumbnail, or another view of the same picture, must not pass for a later moment."""
+        """A thumbnail, or another view of the same image, must not pass for a later moment."""
         height, width = frame.grey.shape
         has_colour = raster.samples.ndim == 3 or raster.luma is not None
         kind = f"{width}x{height} {'colour' if has_colour else 'grey'} {raster.samples.dtype}"
@@ -155,7 +153,7 @@ class StillSource(Source):
             self._kinds_differ = True
             which = f" ({self._file_names[frame.index]})" * self._is_folder
             self._note(
-                f"its {'pictures' if self._is_folder else 'pages'} differ in size or kind, yet "
+                f"its {'images' if self._is_folder else 'pages'} differ in size or kind, yet "
                 f"each counts as a time point: frame {frame.index}{which} is {kind}, and the "
                 f"first is {self._first_kind}"
             )
@@ -178,7 +176,7 @@ class StillSource(Source):
         if needs_scale(samples):
             self._scale = self._scale or fit_scale(self._rasters_to_scale(raster))
             if self._scale != UNCHANGED:
-                self._note(f"its values were scaled to 16-bit greys: {self._scale}")
+                self._note(f"its values were scaled to 16-bit grey levels: {self._scale}")
             samples = self._scale.apply(samples)
         planes = planes_of(samples, self._colour, mask)
         return planes if raster.luma is None else planes._replace(grey=raster.luma)
@@ -187,9 +185,9 @@ class StillSource(Source):
         if self.still:
             yield current
             return
-        for place in itertools.takewhile(bool, map(self._pictures.locate, itertools.count())):
+        for place in itertools.takewhile(bool, map(self._images.locate, itertools.count())):
             with suppress(Unreadable):  # reported when its turn comes
-                if place and needs_scale((raster := self._pictures.read(*place, False)).samples):
+                if place and needs_scale((raster := self._images.read(*place, False)).samples):
                     yield raster
 
     def _report_in(self, file: Path, fault: str) -> None:

@@ -22,7 +22,7 @@ _UNITS = {
     }.items()
     for spelling in spellings.split()
 }
-_ZEISS_WIDTH = 1024  # the picture's width for which a Zeiss SEM states its pixel size
+_ZEISS_WIDTH = 1024  # the image's width for which a Zeiss SEM states its pixel size
 
 
 def density_of_page(header: Any, stated: Density | None) -> Density | None:
@@ -56,7 +56,7 @@ def density_of_metres(width: float, height: float) -> Density | None:
 def _imagej(header: Any) -> Density | None:
     said = header.parent.imagej_metadata
     if said["unit"] == "inch":
-        return None  # ImageJ keeps the resolution of any picture that it opens, a default too
+        return None  # ImageJ keeps the resolution of any image that it opens, a default too
     sizes = (below / above for above, below in map(header.tags.valueof, (282, 283)))
     return density_of_size(next(sizes), next(sizes), said["unit"], said.get("yunit", ""))
 

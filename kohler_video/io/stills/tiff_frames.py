@@ -11,7 +11,7 @@ from kohler_video.io.stills.pages import (
     numbered_channels,
 )
 from kohler_video.io.stills.tiff_headers import PageAddress
-from kohler_video.io.stills.tiff_pixels import GREY_MODELS, has_alpha, makes_a_picture, stated_model
+from kohler_video.io.stills.tiff_pixels import GREY_MODELS, has_alpha, makes_an_image, stated_model
 from kohler_video.io.stills.tiff_stack import SERIES, Plane, Stack
 
 _AXIS_NAMES = {
@@ -55,8 +55,8 @@ def choose_channel(
         if in_samples:
             return [plane._replace(sample=channel) for plane in planes], names, None
         return [plane for plane in planes if plane.position.get("C") == channel], names, None
-    if in_samples and makes_a_picture(header):
-        how = "only the first is read" if is_grey else "they are read as one colour picture"
+    if in_samples and makes_an_image(header):
+        how = "only the first is read" if is_grey else "they are read as one colour image"
         return planes, names, f"it has {list_channels(names)}, and {how}; choose with --channel"
     if in_samples and stack.samples_are_channels:
         planes = [plane._replace(sample=sample) for plane in planes for sample in range(count)]
@@ -89,7 +89,7 @@ def time_points_of(planes: list[Plane]) -> list[int] | None:
     """Count the time points in order. The slices and channels of one share its number."""
     if "T" in _varying_axes(planes):
         points = [plane.position.get("T", 0) for plane in planes]
-    else:  # each picture is one, with all of its channels
+    else:  # each image is one, with all of its channels
         numbers: dict[object, int] = {}
         places = ((*(i for axis, i in p.position.items() if axis != "C"), p.depth) for p in planes)
         points = [numbers.setdefault(place, len(numbers)) for place in places]

@@ -60,7 +60,7 @@ def list_pages(file: Any) -> tuple[list[PageAddress], bool]:
         is_cut_off = True
     if not pages:
         previews = "it holds only previews, as a camera's raw file does"
-        raise Unreadable("the picture is damaged or cut off" if is_cut_off else previews)
+        raise Unreadable("the image is damaged or cut off" if is_cut_off else previews)
     return pages, is_cut_off
 
 

@@ -55,10 +55,10 @@ def facts_of(file: Any, kind: str) -> Iterator[StackFacts]:
 
 
 def notes_on_values(file: Any) -> Iterator[str]:
-    """ImageJ stores signed pictures as unsigned ones, with a straight line that leads back."""
+    """ImageJ stores signed images as unsigned ones, with a straight line that leads back."""
     said = file.imagej_metadata or {}
     if said.get("cf") == 0 and (line := (said.get("c0", 0), said.get("c1", 1))) != (0, 1):
-        yield "the stored greys are read; ImageJ shows value = {} + grey x {}".format(*line)
+        yield "the stored grey levels are read; ImageJ shows value = {} + grey x {}".format(*line)
 
 
 def no_data_of(header: Any) -> float | None:

@@ -8,8 +8,8 @@ from typing import Any
 from tifffile import PHOTOMETRIC
 
 from kohler_video.io.decoder_logging import quiet_logger
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import exif_orientation
+from kohler_video.io.frame import Image
+from kohler_video.io.images import exif_orientation
 from kohler_video.io.source import check_size
 from kohler_video.io.stills import tiff_frames, tiff_pixels, tiff_sets
 from kohler_video.io.stills.exif import Exif, exif_of_page
@@ -44,7 +44,7 @@ class TiffPages(Pages):
         with quiet_logger("tifffile"), plane.page.loaded() as loaded:
             header = loaded.keyframe
             model = tiff_pixels.colour_model(header)
-            if plane.sample is None and not tiff_pixels.makes_a_picture(header):
+            if plane.sample is None and not tiff_pixels.makes_an_image(header):
                 raise Unreadable(
                     f"it has {header.samplesperpixel} channels in a page; choose one with --channel"
                 )
@@ -56,11 +56,11 @@ class TiffPages(Pages):
                 model = PHOTOMETRIC.MINISBLACK
             has_alpha = plane.sample is None and tiff_pixels.has_alpha(header)
             if model == PHOTOMETRIC.YCBCR:
-                picture, luma = rgb_and_luma(samples[..., :3], header)
+                image, luma = rgb_and_luma(samples[..., :3], header)
             else:
-                picture, luma = tiff_pixels.grey_or_rgb(samples, model, header), None
+                image, luma = tiff_pixels.grey_or_rgb(samples, model, header), None
             return Raster(
-                picture,
+                image,
                 samples[..., -1] if has_alpha else None,
                 exif_orientation(header.tags.valueof("Orientation")),
                 luma,
@@ -105,10 +105,10 @@ class TiffPages(Pages):
             if not self.times and tiff_frames.has_times(stack, planes):
                 self.untimed = "its times run backwards in this order"
 
-    def _samples(self, plane: Plane, loaded: Any) -> Picture:
+    def _samples(self, plane: Plane, loaded: Any) -> Image:
         header = loaded.keyframe
         check_size(self._name, header.imagewidth, header.imagelength * header.imagedepth)
-        samples: Picture = tiff_pixels.decode(loaded, plane.skipped)[plane.depth]
+        samples: Image = tiff_pixels.decode(loaded, plane.skipped)[plane.depth]
         return samples if plane.sample is None else samples[..., plane.sample, None]
 
     def _is_for_display(self, model: PHOTOMETRIC, header: Any) -> bool:

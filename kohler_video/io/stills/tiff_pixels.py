@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 from kohler_video.io.stills.pages import Unreadable
 from kohler_video.io.stills.tiff_ycbcr import decode_subsampled
 
@@ -21,7 +21,7 @@ _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 
 
 def stated_model(header: Any) -> Any:
-    """Return the page's photometric interpretation; tifffile's default inverts the greys."""
+    """Return the page's photometric interpretation; tifffile's default inverts the grey levels."""
     return header.tags.valueof("PhotometricInterpretation", PHOTOMETRIC.MINISBLACK)
 
 
@@ -31,7 +31,7 @@ def has_alpha(header: Any) -> bool:
     return has_extra and all(extra in _ALPHA for extra in header.extrasamples[:1])
 
 
-def makes_a_picture(header: Any) -> bool:
+def makes_an_image(header: Any) -> bool:
     """Whether the samples are one grey or colour, perhaps followed by one more."""
     used = _COLOUR_SAMPLES.get(stated_model(header), header.samplesperpixel)
     return bool(used <= header.samplesperpixel <= used + 1)
@@ -52,13 +52,13 @@ def colour_model(header: Any) -> PHOTOMETRIC:
     return PHOTOMETRIC(model)
 
 
-def decode(page: Any, skipped: int) -> Picture:
+def decode(page: Any, skipped: int) -> Image:
     """Return (depth, rows, columns, samples), from `skipped` pages after this one's own data."""
     header, handle = page.keyframe, page.parent.filehandle
     shift = skipped * header.nbytes
     ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
     if (page.dataoffsets[0] + shift + header.nbytes if skipped else max(ends)) > handle.size:
-        raise Unreadable("the picture is cut off")
+        raise Unreadable("the image is cut off")
     is_ycbcr = stated_model(header) == PHOTOMETRIC.YCBCR and header.compression not in _JPEG
     if is_ycbcr and header.is_subsampled:
         return decode_subsampled(page)[None]
@@ -69,19 +69,19 @@ def decode(page: Any, skipped: int) -> Picture:
     else:
         stored = page.asarray(squeeze=False, maxworkers=1)
     # From (planes, depth, rows, columns, interleaved samples); one of the two ends is 1.
-    samples: Picture = np.moveaxis(stored.reshape(header.shaped), 0, -1)
+    samples: Image = np.moveaxis(stored.reshape(header.shaped), 0, -1)
     return samples.reshape(*header.shaped[1:4], -1)
 
 
-def palette_of(header: Any) -> Picture:
+def palette_of(header: Any) -> Image:
     """Return the colour map as rows of 8-bit RGB."""
     palette = header.colormap.T
     # The standard says 16 bits, but some programs store 8.
-    colours: Picture = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)
+    colours: Image = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)
     return colours
 
 
-def grey_or_rgb(samples: Picture, model: PHOTOMETRIC, header: Any) -> Picture:
+def grey_or_rgb(samples: Image, model: PHOTOMETRIC, header: Any) -> Image:
     """Return 2-D grey or RGB, from the samples that a model other than YCbCr uses."""
     samples = samples[..., : _COLOUR_SAMPLES[model]]
     if model == PHOTOMETRIC.PALETTE:

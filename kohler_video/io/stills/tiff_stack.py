@@ -1,6 +1,6 @@
 """Finds the planes of a TIFF, and each one's place along the axes of a scientist's stack.
 
-A plane is one 2-D picture. Usually it is a page, but one header may stand for many planes that
+A plane is one 2-D image. Usually it is a page, but one header may stand for many planes that
 are stored end to end, and the planes of a set are spread over several files.
 """
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from tifffile import PLANARCONFIG, PREDICTOR, TIFF
 
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 from kohler_video.io.stills.pages import Unreadable
 
 _BT601 = (0.299, 0.587, 0.114)
 _FFMPEG_RANGE, _ITS_TRUE_BLACK = (15, 235), 16
 
 
-def decode_subsampled(page: Any) -> Picture:
+def decode_subsampled(page: Any) -> Image:
     """Return (rows, columns, 3), which tifffile cannot where pixels share their chroma."""
     header, handle = page.keyframe, page.parent.filehandle
     is_plain = header.planarconfig == PLANARCONFIG.CONTIG and header.predictor == PREDICTOR.NONE
@@ -35,7 +35,7 @@ def decode_subsampled(page: Any) -> Picture:
     return samples.reshape(rows * down, columns * across, 3)[:height, :width]
 
 
-def rgb_and_luma(samples: Picture, header: Any) -> tuple[Picture, Picture]:
+def rgb_and_luma(samples: Image, header: Any) -> tuple[Image, Image]:
     """Return both over their full range."""
     top = 2**header.bitspersample - 1
     middle = (top + 1) // 2

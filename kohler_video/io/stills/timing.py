@@ -1,4 +1,4 @@
-"""Chooses the time of each picture: a stack's own, a camera's, or by a rate."""
+"""Chooses the time of each image: a stack's own, a camera's, or by a rate."""
 
 import math
 from bisect import bisect_left
@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from kohler_video.io.rates import ASSUMED_RATE, RECORDED, Rate, assumed_rate_note, nothing_recorded
+from kohler_video.io.stills.image_files import ImageFiles
 from kohler_video.io.stills.pages import Unreadable
-from kohler_video.io.stills.picture_files import PictureFiles
 
 
 class Timing(NamedTuple):
@@ -32,9 +32,9 @@ class Timing(NamedTuple):
 ASSUMED = Timing(Fraction(ASSUMED_RATE))
 
 
-def choose_timing(pictures: PictureFiles, asked: Rate | None, name: str) -> Timing | None:
+def choose_timing(images: ImageFiles, asked: Rate | None, name: str) -> Timing | None:
     """Time several frames, of which one has been read. None leaves it to an animation's delays."""
-    stack = pictures.pages(0) if len(pictures.files) == 1 else None
+    stack = images.pages(0) if len(images.files) == 1 else None
     points = stack.time_points if stack else None
     if isinstance(asked, Fraction):
         return (
@@ -43,14 +43,14 @@ def choose_timing(pictures: PictureFiles, asked: Rate | None, name: str) -> Timi
     if stack and stack.times:
         return _listed(stack.times)
     if asked == RECORDED:
-        return _as_taken(pictures, name)
+        return _as_taken(images, name)
     if stack and stack.rate:
         return None
     if points and not points[-1]:
-        return ASSUMED  # the channels of one picture, about which there is a note already
+        return ASSUMED  # the channels of one image, about which there is a note already
     note = assumed_rate_note(stack.untimed if stack else None)
-    if not stack and _taken_at(pictures, 0):
-        note += f", or --rate {RECORDED} for the times at which the pictures were taken"
+    if not stack and _taken_at(images, 0):
+        note += f", or --rate {RECORDED} for the times at which the images were taken"
     return ASSUMED._replace(note=note)
 
 
@@ -59,14 +59,14 @@ def _listed(times: Sequence[float], otherwise: Fraction = ASSUMED.rate) -> Timin
     return Timing(Fraction(times.index(last) / last) if last else otherwise, times)
 
 
-def _as_taken(pictures: PictureFiles, name: str) -> Timing:
-    """Read each picture's header. One that cannot be read gives no frame, and needs no time."""
+def _as_taken(images: ImageFiles, name: str) -> Timing:
+    """Read each image's header. One that cannot be read gives no frame, and needs no time."""
     moments: list[datetime | None] = []
     files = []
-    while place := pictures.locate(number := len(moments)):
-        files.append(pictures.files[place[0]].name)
+    while place := images.locate(number := len(moments)):
+        files.append(images.files[place[0]].name)
         try:
-            moments.append(pictures.taken_at(*place))
+            moments.append(images.taken_at(*place))
         except Unreadable:
             moments.append(None)
         else:
@@ -86,14 +86,14 @@ def _as_taken(pictures: PictureFiles, name: str) -> Timing:
             )
             raise nothing_recorded(name, cause)
     if not times[-1]:
-        raise nothing_recorded(name, "its pictures all give the same time")
+        raise nothing_recorded(name, "its images all give the same time")
     shared = len(known) - len(set(known))
-    note = f"{shared} picture(s) have the time of the one before; for a burst, give --rate a number"
+    note = f"{shared} image(s) have the time of the one before; for a burst, give --rate a number"
     return _listed(times)._replace(note=note if shared else None)
 
 
-def _taken_at(pictures: PictureFiles, file: int) -> datetime | None:
+def _taken_at(images: ImageFiles, file: int) -> datetime | None:
     try:
-        return pictures.taken_at(file, 0)
+        return images.taken_at(file, 0)
     except Unreadable:
         return None

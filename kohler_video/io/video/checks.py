@@ -12,7 +12,7 @@ from kohler_video.io.video.packets import Packet, PacketReader
 
 STRICT = {"err_detect": "explode"}
 
-_PICTURES_TO_TRY = 3
+_IMAGES_TO_TRY = 3
 _HEADERS_TO_TRY = 16
 _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _ALL_ONES = 0xFFFFFFFF
@@ -34,7 +34,7 @@ def choose_checks(codec_name: str, open_packets: Callable[[], PacketReader]) -> 
         return Checks()
     with closing(open_packets()) as reader:
         packets = iter(reader.read, None)
-        first = itertools.islice(packets, _PICTURES_TO_TRY)
+        first = itertools.islice(packets, _IMAGES_TO_TRY)
         if codec_name == "ffv1":
             return Checks(checksums=any(any(bytes(p)) and has_right_checksum(p) for p in first))
         codec = reader.stream.codec_context

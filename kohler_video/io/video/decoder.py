@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import cv2
 
-from kohler_video.io.pictures import Planes
+from kohler_video.io.images import Planes
 
 _MOST_THREADS = 16  # FFmpeg advises against more
 # On smaller frames, threads took two thirds more processor time and were no sooner done.

@@ -50,7 +50,7 @@ def refusal_of_guess(path: Path, found: ContainerFormat) -> str | None:
     """Say why a file is not read as the format that FFmpeg found; None if that can be trusted."""
     suffix = path.suffix.lower()
     if found.name in _WEAK_SIGNATURES and suffix != _WEAK_SIGNATURES[found.name]:
-        return refusal_by_name(path) or "not a video or a picture of any format that is known"
+        return refusal_by_name(path) or "not a video or an image of any format that is known"
     if found.name in ("mpeg", "mpegts"):  # recorders put headers of their own before these
         return refusal_by_name(path)
     if found.name not in _RAW_STREAMS:

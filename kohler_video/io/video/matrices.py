@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 
 KNOWN_TO_FFMPEG = frozenset({0, 1, 2, 4, 5, 6, 7, 9})
 _YCGCO, _BT2020_CONSTANT_LUMINANCE, _ICTCP = 8, 10, 14
@@ -25,8 +25,8 @@ _LMS_TO_ICTCP_HLG = ((2048, 2048, 0), (3625, -7465, 3840), (9500, -9212, -288))
 class _Transfer(NamedTuple):
     """Between light and code values, both from 0 to 1."""
 
-    to_light: Callable[[Picture], Picture]
-    to_code: Callable[[Picture], Picture]
+    to_light: Callable[[Image], Image]
+    to_code: Callable[[Image], Image]
 
 
 _ALPHA, _BETA = 1.0993, 0.0181
@@ -46,7 +46,7 @@ _HLG = _Transfer(
 )
 
 
-def to_rgb(samples: Picture, matrix: int, transfer_tag: int) -> Picture:
+def to_rgb(samples: Image, matrix: int, transfer_tag: int) -> Image:
     """Turn float pixels, with luma in 0..1 and two chromas in -0.5..0.5, into RGB in 0..1."""
     if matrix == _YCGCO:
         rgb = samples @ np.array([[1, 1, 1], [-1, 1, -1], [1, 0, -1]], np.float32)
@@ -57,17 +57,17 @@ def to_rgb(samples: Picture, matrix: int, transfer_tag: int) -> Picture:
         transfer, mixing = (_HLG, _LMS_TO_ICTCP_HLG) if is_hlg else (_PQ, _LMS_TO_ICTCP_PQ)
         cones = transfer.to_light(_undo(mixing, samples))
         rgb = transfer.to_code(_undo(_RGB_TO_LMS, cones))
-    clipped: Picture = rgb.clip(0, 1)
+    clipped: Image = rgb.clip(0, 1)
     return clipped
 
 
-def _undo(forward: tuple[tuple[int, ...], ...], pixels: Picture) -> Picture:
+def _undo(forward: tuple[tuple[int, ...], ...], pixels: Image) -> Image:
     inverse = np.linalg.inv(np.array(forward) / 4096).astype(np.float32)
-    result: Picture = (pixels @ inverse.T).clip(0, 1)
+    result: Image = (pixels @ inverse.T).clip(0, 1)
     return result
 
 
-def _from_constant_luminance(samples: Picture) -> Picture:
+def _from_constant_luminance(samples: Image) -> Image:
     luma, to_blue, to_red = np.moveaxis(samples, -1, 0)
     blue = (luma + np.where(to_blue <= 0, 1.9404 * to_blue, 1.5816 * to_blue)).clip(0, 1)
     red = (luma + np.where(to_red <= 0, 1.7184 * to_red, 0.9936 * to_red)).clip(0, 1)

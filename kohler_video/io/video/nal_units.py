@@ -42,14 +42,14 @@ class UnitChecker:
         self._length_size = (length[0] & 3) + 1 if length else 0
 
     def is_wiped(self, packet: Packet) -> bool:
-        """Whether picture data was overwritten with zeros, which a decoder may not notice."""
+        """Whether image data was overwritten with zeros, which a decoder may not notice."""
         if not self.applies:
             return self._has_start_codes and bool(_WIPED.search(bytes(packet)))
         units = self._units(packet)
         return any(kind in self._syntax.slices and _WIPED.search(unit) for kind, unit in units)
 
     def is_routine(self, packet: Packet) -> bool:
-        """Whether this is a well-formed picture of the size and format that the header gave."""
+        """Whether this is a well-formed image of the size and format that the header gave."""
         if packet.is_corrupt or packet.has_sidedata("new_extradata"):
             return False
         units = list(self._units(packet))

@@ -10,8 +10,8 @@ import heapq
 from kohler_video.io.video.packets import PacketReader
 from kohler_video.io.video.probe import Video
 
-# Other codecs may answer a sound packet with no picture, to mean "the same again".
-_ALWAYS_A_PICTURE = {"h264", "hevc", "av1", "vp8", "vp9"}
+# Other codecs may answer a sound packet with no image, to mean "the same again".
+_ALWAYS_AN_IMAGE = {"h264", "hevc", "av1", "vp8", "vp9"}
 
 
 class StampOrder:
@@ -46,7 +46,7 @@ class Numbering:
         self._shares_stamps = video.shares_stamps
         codec = reader.stream.codec_context.codec
         self._silence_is_loss = not reader.raw and (
-            codec.intra_only or codec.canonical_name in _ALWAYS_A_PICTURE
+            codec.intra_only or codec.canonical_name in _ALWAYS_AN_IMAGE
         )
         self._waiting: list[int] = []  # a heap of stamps
         self._failed: set[int] = set()

@@ -12,8 +12,8 @@ import cv2
 import numpy as np
 
 from kohler_video.io.decoder_logging import quiet_opencv, quiet_opencv_ffmpeg
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import Planes
+from kohler_video.io.frame import Image
+from kohler_video.io.images import Planes
 from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.nal_units import UnitChecker
 from kohler_video.io.video.pixels import is_limited, plane, stretch
@@ -79,7 +79,7 @@ class OpenCvDecoder:
         if self._reader.faults:
             raise UncertainFrame
 
-    def _is_announced(self, luma: Picture, stamp: int, seconds: float) -> bool:
+    def _is_announced(self, luma: Image, stamp: int, seconds: float) -> bool:
         offset = seconds - self._video.seconds(stamp)
         if self.next_number == 0:
             self._clock_offset = offset

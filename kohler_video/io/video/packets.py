@@ -62,7 +62,7 @@ def _cause(location: Location, error: av.FFmpegError) -> str:
         with location.open("rb") as file:
             if file.read(8)[4:] in (b"ftyp", b"mdat", b"wide"):
                 return "the recording was never finished, or was cut off: its index is missing"
-        return refusal_by_name(location) or "not a video or a picture, or damaged at its start"
+        return refusal_by_name(location) or "not a video or an image, or damaged at its start"
     if isinstance(location, Pipe):
         return "not a video, or damaged at its start"
     if isinstance(error, av.error.ExitError):
@@ -75,7 +75,7 @@ def _cause(location: Location, error: av.FFmpegError) -> str:
 def _main_stream(container: InputContainer, name: str) -> VideoStream:
     """Choose the track that a player would show: the first default one that is not cover art."""
     if container.format.name in _TEXT_FORMATS:
-        raise SourceError(f"{name}: text, not a video or a picture")
+        raise SourceError(f"{name}: text, not a video or an image")
     tracks = [s for s in container.streams.video if not s.disposition & _NOT_FOOTAGE]
     if not tracks:
         cause = "audio only, with no video" if container.streams.audio else "it holds no video"

@@ -1,4 +1,4 @@
-"""Turns FFmpeg's pictures, in any pixel format, into full-range grey and RGB."""
+"""Turns FFmpeg's images, in any pixel format, into full-range grey and RGB."""
 
 import re
 import struct
@@ -10,8 +10,8 @@ import numpy as np
 from av import VideoFormat, VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
-from kohler_video.io.frame import Picture
-from kohler_video.io.pictures import UPRIGHT, Orientation, Planes, opaque_pixels, planes_of
+from kohler_video.io.frame import Image
+from kohler_video.io.images import UPRIGHT, Orientation, Planes, opaque_pixels, planes_of
 from kohler_video.io.video import matrices
 
 _OWN_LUMA_PLANE = re.compile(r"(yuv[aj]?4\d\dp|gray)(\d+le)?|nv(12|16|21|24|42)")
@@ -51,7 +51,7 @@ def has_unknown_matrix(frame: VideoFrame) -> bool:
     return is_yuv(frame) and frame.colorspace not in known
 
 
-def stretch(luma: Picture, bits: int, limited: bool, out: Picture | None = None) -> Picture:
+def stretch(luma: Image, bits: int, limited: bool, out: Image | None = None) -> Image:
     """Return luma with black at 0 and white at the top of its type, in `out` or a new array."""
     black, white = (16 << bits - 8, 235 << bits - 8) if limited else (0, (1 << bits) - 1)
     gain = np.iinfo(luma.dtype).max / (white - black)
@@ -61,12 +61,12 @@ def stretch(luma: Picture, bits: int, limited: bool, out: Picture | None = None)
     return cv2.addWeighted(luma, gain, luma, 0, -black * gain, dst=out)
 
 
-def plane(frame: VideoFrame, number: int = 0, channels: int = 1) -> Picture:
+def plane(frame: VideoFrame, number: int = 0, channels: int = 1) -> Image:
     """View one plane of a frame, without its padding."""
     stored = frame.planes[number]
     kind = np.dtype(np.uint8 if _bits(frame) <= 8 else np.uint16)
     data = np.frombuffer(cast(bytes, stored), np.uint8)
-    rows: Picture = data.reshape(stored.height, abs(stored.line_size))
+    rows: Image = data.reshape(stored.height, abs(stored.line_size))
     rows = rows[:, : stored.width * channels * kind.itemsize].view(kind)
     if stored.line_size < 0:  # stored bottom-up
         rows = rows[::-1]
@@ -85,7 +85,7 @@ def _bits_of(name: str) -> int:
     return max(component.bits for component in layout.components)
 
 
-def _chroma_planes(frame: VideoFrame) -> list[Picture]:
+def _chroma_planes(frame: VideoFrame) -> list[Image]:
     """They are only compared with those of other frames, so their order does not matter."""
     if frame.format.name.startswith("nv"):
         return list(cv2.split(plane(frame, 1, 2)))
@@ -116,7 +116,7 @@ class Converter:
         rgb = self._colour_of_yuv(frame) if colour else None
         return Planes(grey, rgb, mask, partial(_chroma_planes, frame))
 
-    def _colour_of_yuv(self, frame: VideoFrame) -> Picture:
+    def _colour_of_yuv(self, frame: VideoFrame) -> Image:
         if frame.colorspace not in matrices.COMPUTED_HERE:
             return self._rgb(frame, 3).copy()
         bits, limited = _bits(frame), is_limited(frame)
@@ -129,7 +129,7 @@ class Converter:
         top = np.float32(np.iinfo(luma.dtype).max)
         samples = np.dstack([luma / top, *((c - (1 << bits - 1)) / chroma_span for c in chromas)])
         rgb = matrices.to_rgb(samples, frame.colorspace, frame.color_trc)
-        colour: Picture = np.rint(rgb * top).astype(luma.dtype)
+        colour: Image = np.rint(rgb * top).astype(luma.dtype)
         return colour
 
     def _from_rgb(self, frame: VideoFrame, colour: bool) -> Planes:
@@ -140,7 +140,7 @@ class Converter:
             cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB), colour, opaque_pixels(rgba[..., 3])
         )
 
-    def _rgb(self, frame: VideoFrame, channels: int) -> Picture:
+    def _rgb(self, frame: VideoFrame, channels: int) -> Image:
         shallow, deep = ("rgb24", "rgb48le") if channels == 3 else ("rgba", "rgba64le")
         return plane(self._convert(frame, shallow if _bits(frame) <= 8 else deep), 0, channels)
 

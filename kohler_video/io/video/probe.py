@@ -11,7 +11,7 @@ from av import VideoFrame
 from av.video.stream import VideoStream
 
 from kohler_video._errors import SourceError
-from kohler_video.io.pictures import Orientation
+from kohler_video.io.images import Orientation
 from kohler_video.io.source import SIZE_LIMIT, describe
 from kohler_video.io.video import own_times
 from kohler_video.io.video.checks import Checks, choose_checks
@@ -104,7 +104,7 @@ def probe(location: Location, name: str) -> Video:
 
 
 def pixel_aspect(stream: VideoStream, orientation: Orientation) -> Fraction:
-    """Width over height of a pixel, once the picture is upright."""
+    """Width over height of a pixel, once the image is upright."""
     stored = stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio
     aspect = Fraction(stored.numerator, stored.denominator) if stored else Fraction(1)
     return 1 / aspect if orientation.transpose else aspect

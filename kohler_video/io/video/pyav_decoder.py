@@ -151,7 +151,7 @@ class PyAvDecoder:
             self._report("a trimmed-off frame is damaged, and those after it may be smeared")
         if not self._reader.is_indexed_keyframe(packet):
             return []
-        # What follows would be built on the wrong picture, and overtake the sound frames held back.
+        # What follows would be built on the wrong image, and overtake the sound frames held back.
         held_back = self._decode(None)
         self._codec.flush_buffers()
         return held_back

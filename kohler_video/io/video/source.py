@@ -33,7 +33,7 @@ class VideoSource(Source):
     """A video file, a local playlist or a file on a server, decoded by PyAV.
 
     For `playback`, OpenCV decodes an ordinary file until there is a seek or colour is wanted.
-    Both give the same greys, so PyAV can take over between any two frames.
+    Both give the same grey levels, so PyAV can take over between any two frames.
     """
 
     def __init__(
@@ -259,6 +259,6 @@ def _notes_on(video: Video, path: Path | None) -> Iterator[str]:
     if video.interlaced and not video.still:
         yield f"it is interlaced, so what moves is striped; to mend that: {_deinterlacing(path)}"
     if has_unknown_matrix(video.first):
-        yield "its colour matrix is not known, so colours are approximate; the greys are as stored"
+        yield "its colour matrix is not known, so colours are approximate; grey is as stored"
     if video.container_format == "fits":
-        yield "FITS values are stretched over all greys; to keep them, save it as TIFF or .npy"
+        yield "FITS values are stretched to the full range; to keep them, save it as TIFF or .npy"

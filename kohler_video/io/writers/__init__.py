@@ -1,1 +1,1 @@
-"""Internal: pictures, videos and tables, written safely."""
+"""Internal: images, videos and tables, written safely."""

@@ -1,4 +1,4 @@
-"""Carry a file's audio tracks into an exported video, lined up with its picture."""
+"""Carry a file's audio tracks into an exported video, lined up with its image."""
 
 import errno
 import io
@@ -17,7 +17,7 @@ from kohler_video.io.video.local import open_local
 _PLAYABLE_IN_MP4 = frozenset({"aac", "ac3", "alac", "eac3", "flac", "mp3", "opus"})
 # A decoder needs a little of what comes before the first sample it plays.
 _PRE_ROLL = 0.1
-# Sound that ends this long before the picture starts has no effect on it, and is not decoded.
+# Sound that ends this long before the image starts has no effect on it, and is not decoded.
 _UNHEARD = 2.0
 # A clock that goes back further than this has restarted, as in recordings joined end to end.
 _CLOCK_RESTART = 0.5
@@ -144,7 +144,7 @@ class _Track:
         return output.add_stream_from_template(self.source)
 
     def _lead_in(self, kind: str) -> float:
-        """How long before the picture the track may start without the muxer delaying it."""
+        """How long before the image the track may start without the muxer delaying it."""
         if kind == "mp4":
             return _PRE_ROLL
         codec = self.source.codec_context

@@ -8,8 +8,8 @@ from kohler_video._errors import OutputError
 from kohler_video.io.frame import Length
 from kohler_video.io.kinds import looks_like_still
 from kohler_video.io.source import Source, files_read
-from kohler_video.io.writers.base import PictureWriter
-from kohler_video.io.writers.pictures import FolderWriter, StillWriter, frames_in, is_frame_name
+from kohler_video.io.writers.base import ImageWriter
+from kohler_video.io.writers.images import FolderWriter, StillWriter, frames_in, is_frame_name
 from kohler_video.io.writers.pipes import STANDARD_OUTPUT, is_standard_output, is_stream
 from kohler_video.io.writers.staging import identity, real_path, writing
 from kohler_video.io.writers.y4m import Y4mWriter
@@ -37,8 +37,8 @@ def output_kind(output: str) -> str:
     )
 
 
-def holds_one_picture(output: str | os.PathLike[str]) -> bool:
-    """Whether an output is a PNG or a TIFF, which take one picture of a live source."""
+def holds_one_image(output: str | os.PathLike[str]) -> bool:
+    """Whether an output is a PNG or a TIFF, which take one image of a live source."""
     name = os.fspath(output)
     return not name.endswith(("/", os.sep)) and Path(name).suffix.lower() in _STILL_KINDS
 
@@ -50,7 +50,7 @@ def open_writer(
     overwrite: bool,
     threads: int | None,
     pixel_height: Length | None = None,
-) -> PictureWriter:
+) -> ImageWriter:
     """The writer for a checked output. `pixel_height` overrides the source's calibration."""
     kind, path = output_kind(output), Path(output)
     if kind == FOLDER:
@@ -72,7 +72,7 @@ def open_writer(
 def check_destinations(
     source: Source,
     *,
-    pictures: str | None = None,
+    images: str | None = None,
     figure: str | None = None,
     tables: Mapping[str, str | None],
     also_read: Iterable[Path] = (),
@@ -84,16 +84,16 @@ def check_destinations(
     besides the source's.
     """
     checker = _Checker(source, also_read, overwrite)
-    for role, name in {"the pictures": pictures, "the figure": figure, **tables}.items():
+    for role, name in {"the images": images, "the figure": figure, **tables}.items():
         if name is None:
             continue
         with writing(name):
             if not name:
                 raise OutputError(f"the name for {role} is empty")
             checker.check_unshared(role, name)
-            if role == "the pictures" and output_kind(name) == FOLDER:
+            if role == "the images" and output_kind(name) == FOLDER:
                 checker.check_folder(name)
-            elif role == "the pictures" and is_standard_output(name):
+            elif role == "the images" and is_standard_output(name):
                 continue
             elif role not in tables or not is_stream(name):
                 checker.check_file(name)
@@ -118,7 +118,7 @@ class _Checker:
             name, keys = "standard output", [STANDARD_OUTPUT]
         other = next((self._roles[key] for key in keys if key in self._roles), None)
         if path.parent == self._frames_folder and is_frame_name(path.name):
-            other = "the pictures"
+            other = "the images"
         if other is not None:
             raise OutputError(f"{other} and {role} cannot both go to {name}")
         self._roles.update(dict.fromkeys(keys, role))
@@ -166,4 +166,4 @@ class _Checker:
     def _check_not_input_folder(self, folder: Path, name: str) -> None:
         path = self._source.path
         if path is not None and folder.is_dir() and identity(folder) == identity(path):
-            raise OutputError(f"cannot write {name}: pictures in the input folder become input")
+            raise OutputError(f"cannot write {name}: images in the input folder become input")

@@ -9,7 +9,7 @@ from io import BytesIO
 
 import cv2
 
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 
 Resolution = tuple[float, float]  # pixels per inch, across and down
 
@@ -25,15 +25,15 @@ def can_store(resolution: Resolution, suffix: str) -> bool:
     return all(1 / _LARGEST_FIGURE <= figure <= _LARGEST_FIGURE for figure in resolution)
 
 
-def encode_still(picture: Picture, suffix: str, resolution: Resolution | None) -> bytes:
-    """Return a file's content. The picture is grey of 8 or 16 bits, or RGB of 8."""
+def encode_still(image: Image, suffix: str, resolution: Resolution | None) -> bytes:
+    """Return a file's content. The image is grey of 8 or 16 bits, or RGB of 8."""
     if suffix != ".png":
-        return _encode_tiff(picture, resolution)
-    if picture.ndim == 3:
-        picture = cv2.cvtColor(picture, cv2.COLOR_RGB2BGR)
-    done, encoded = cv2.imencode(suffix, picture)
+        return _encode_tiff(image, resolution)
+    if image.ndim == 3:
+        image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR)
+    done, encoded = cv2.imencode(suffix, image)
     if not done:
-        raise OSError(f"a {picture.shape[1]}x{picture.shape[0]} picture does not fit this format")
+        raise OSError(f"a {image.shape[1]}x{image.shape[0]} image does not fit this format")
     chunk = b"" if resolution is None else _png_resolution_chunk(resolution)
     return b"".join([encoded.data[:_PNG_HEADER_BYTES], chunk, encoded.data[_PNG_HEADER_BYTES:]])
 
@@ -45,14 +45,14 @@ def _png_resolution_chunk(resolution: Resolution) -> bytes:
     return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
 
 
-def _encode_tiff(picture: Picture, resolution: Resolution | None) -> bytes:
+def _encode_tiff(image: Image, resolution: Resolution | None) -> bytes:
     import tifffile
 
     encoded = BytesIO()
     tifffile.imwrite(
         encoded,
-        picture,
-        photometric="rgb" if picture.ndim == 3 else "minisblack",
+        image,
+        photometric="rgb" if image.ndim == 3 else "minisblack",
         compression="lzw",
         predictor=True,
         resolution=resolution,

@@ -15,7 +15,7 @@ def save_settings(settings: Settings, path: str | PathLike[str]) -> None:
     Parameters
     ----------
     settings : Settings
-        What to store. Pictures that lie in the file's folder are named relative to it.
+        What to store. Images that lie in the file's folder are named relative to it.
     path : str or path
         The file, which `load_settings`, ``--settings`` and the viewer read.
 

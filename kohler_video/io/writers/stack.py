@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from kohler_video.io.frame import Frame, Length, Picture, origin_of
+from kohler_video.io.frame import Frame, Image, Length, origin_of
 from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.encoding import can_store
-from kohler_video.io.writers.pictures import StillWriter
+from kohler_video.io.writers.images import StillWriter
 from kohler_video.io.writers.staging import writing
 from kohler_video.io.writers.times import FrameTimes
 
@@ -35,21 +35,21 @@ class TiffWriter(ClipWriter):
         self._still = StillWriter(path, source, pixel_height, overwrite=overwrite)
         self._still.notes = self.notes
         self._file = self._still.file
-        self._first: tuple[Picture, Frame] | None = None
+        self._first: tuple[Image, Frame] | None = None
         self._stack: tifffile.TiffWriter | None = None
         self._open_files = ExitStack()
         self._times = FrameTimes()
 
-    def write(self, picture: Picture, frame: Frame) -> None:
-        picture = self._like_the_first(picture)
+    def write(self, image: Image, frame: Frame) -> None:
+        image = self._like_the_first(image)
         self._times.append(frame.time)
         if self._first is None:
-            self._first = picture, frame
+            self._first = image, frame
             return
         with writing(self._file.name):
             if self._stack is None:
                 self._begin(*self._first)
-            self._add(picture, frame)
+            self._add(image, frame)
 
     def finish(self, *, complete: bool) -> None:
         assert self._first is not None, "a stack needs a frame"
@@ -76,7 +76,7 @@ class TiffWriter(ClipWriter):
             self._open_files.close()
         self._file.discard()
 
-    def _begin(self, picture: Picture, frame: Frame) -> tifffile.TiffWriter:
+    def _begin(self, image: Image, frame: Frame) -> tifffile.TiffWriter:
         self._scale = self._scale_of(frame)
         height, aspect = self._scale
         down = 1 / height.value if height else 1.0
@@ -85,19 +85,19 @@ class TiffWriter(ClipWriter):
             self._note("the scale is beyond what .tif can hold, and was left out")
             self._resolution, self._unit = (1 / aspect, 1.0), None
         # ImageJ's RGB has 8 bits. It holds deeper colour as three channels.
-        self._has_channels = picture.ndim == 3 and picture.itemsize == 2
+        self._has_channels = image.ndim == 3 and image.itemsize == 2
         if self._has_channels:
             self._note("ImageJ keeps 16-bit colour as three channels, so each frame is three pages")
         file = self._open_files.enter_context(_PlainFile(io.FileIO(self._file.part, "r+")))
         self._stack = self._open_files.enter_context(tifffile.TiffWriter(file, imagej=True))
-        self._add(picture, frame)
+        self._add(image, frame)
         return self._stack
 
-    def _add(self, picture: Picture, frame: Frame) -> None:
+    def _add(self, image: Image, frame: Frame) -> None:
         assert self._stack is not None
         if self._scale_of(frame) != self._scale:
             self._note("the scale changes, but a stack has only one: that of the first frame")
-        for page in np.moveaxis(picture, 2, 0) if self._has_channels else [picture]:
+        for page in np.moveaxis(image, 2, 0) if self._has_channels else [image]:
             self._stack.write(
                 page,
                 photometric="rgb" if page.ndim == 3 else "minisblack",

@@ -11,7 +11,7 @@ import av
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from kohler_video.io.frame import Frame, Picture, origin_of
+from kohler_video.io.frame import Frame, Image, origin_of
 from kohler_video.io.source import Source, is_retimed
 from kohler_video.io.writers.audio import AudioCarrier
 from kohler_video.io.writers.base import ClipWriter
@@ -64,14 +64,14 @@ class VideoWriter(ClipWriter):
         """Add the video stream to the container, with its codec's own options."""
 
     @abstractmethod
-    def _convert(self, picture: Picture) -> av.VideoFrame:
-        """Turn a picture into what the encoder takes."""
+    def _convert(self, image: Image) -> av.VideoFrame:
+        """Turn an image into what the encoder takes."""
 
-    def write(self, picture: Picture, frame: Frame) -> None:
+    def write(self, image: Image, frame: Frame) -> None:
         if self._stream is None:
             self._aspect = origin_of(frame).pixel_aspect
         with writing(self._file.name, av.FFmpegError):
-            converted = self._convert(self._like_the_first(picture))
+            converted = self._convert(self._like_the_first(image))
             if self._stream is None:
                 self._stream = self._start(converted, frame)
             converted.time_base = Fraction(1, self._ticks.per_second)

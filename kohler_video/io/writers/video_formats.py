@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from av.video.stream import VideoStream
 
-from kohler_video.io.frame import Picture
+from kohler_video.io.frame import Image
 from kohler_video.io.writers.base import to_8_bits
 from kohler_video.io.writers.mp4 import LONGEST_STEP, mp4_options, rewrite_mp4
 from kohler_video.io.writers.staging import cause_of, writing
@@ -71,27 +71,27 @@ class Mp4Writer(VideoWriter):
         stream.codec_context.color_range = self._LIMITED_RANGE
         return stream
 
-    def _convert(self, picture: Picture) -> av.VideoFrame:
-        if picture.dtype == np.uint16:
+    def _convert(self, image: Image) -> av.VideoFrame:
+        if image.dtype == np.uint16:
             self._note("H.264 for ordinary players has 8 bits; .mkv or a folder keeps all 16")
-            picture = to_8_bits(picture)
-        picture = self._at_even_size(picture)
-        if picture.ndim == 3:
-            return av.VideoFrame.from_ndarray(picture, "rgb24").reformat(format="yuv420p")
-        height, width = picture.shape
+            image = to_8_bits(image)
+        image = self._at_even_size(image)
+        if image.ndim == 3:
+            return av.VideoFrame.from_ndarray(image, "rgb24").reformat(format="yuv420p")
+        height, width = image.shape
         planes = np.full((height * 3 // 2, width), 128, np.uint8)
-        cv2.LUT(picture, self._LIMITED_LUMA, dst=planes[:height])
+        cv2.LUT(image, self._LIMITED_LUMA, dst=planes[:height])
         return av.VideoFrame.from_ndarray(planes, "yuv420p")
 
-    def _at_even_size(self, picture: Picture) -> Picture:
-        height, width = picture.shape[:2]
+    def _at_even_size(self, image: Image) -> Image:
+        height, width = image.shape[:2]
         if not (height % 2 or width % 2):
-            return picture
+            return image
         self._note(
             f"H.264 for ordinary players needs an even size: {width}x{height} was padded to "
             f"{width + width % 2}x{height + height % 2}; .mkv or a folder keeps the size"
         )
-        return cv2.copyMakeBorder(picture, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+        return cv2.copyMakeBorder(image, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
 
 
 class MatroskaWriter(VideoWriter):
@@ -116,7 +116,7 @@ class MatroskaWriter(VideoWriter):
             self._note("Matroska keeps times to the millisecond; the tables and .mp4 are finer")
 
     def _container_options(self) -> dict[str, str]:
-        # No random identifiers: the same pictures give the same file.
+        # No random identifiers: the same images give the same file.
         return {"fflags": "+bitexact"} | ({"cluster_time_limit": "0"} if self._source.live else {})
 
     def _add_stream(self, first: av.VideoFrame) -> VideoStream:
@@ -127,9 +127,9 @@ class MatroskaWriter(VideoWriter):
         stream.codec_context.color_range = self._FULL_RANGE
         return stream
 
-    def _convert(self, picture: Picture) -> av.VideoFrame:
+    def _convert(self, image: Image) -> av.VideoFrame:
         # PyAV cannot store a pixel aspect in Matroska.
-        picture = self._with_square_pixels(picture, self._aspect)
-        given, stored = self._PIXEL_FORMATS[picture.ndim, picture.itemsize]
-        frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(picture), given)
+        image = self._with_square_pixels(image, self._aspect)
+        given, stored = self._PIXEL_FORMATS[image.ndim, image.itemsize]
+        frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(image), given)
         return frame.reformat(format=stored)

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from kohler_video._errors import OutputError
-from kohler_video.io.frame import Frame, Picture, origin_of
+from kohler_video.io.frame import Frame, Image, origin_of
 from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.pipes import closed_pipe_as_broken, standard_output
@@ -20,24 +20,24 @@ class Y4mWriter(ClipWriter):
 
     def __init__(self, source: Source) -> None:
         super().__init__()
-        output = standard_output("the pictures")
+        output = standard_output("the images")
         if output.isatty():
             raise OutputError("video cannot go to a terminal: pipe it to a program, or name a file")
         self._output, self._source = output.buffer, source
         self._rate = nominal_rate(source)
         self._times = FrameTimes()
 
-    def write(self, picture: Picture, frame: Frame) -> None:
+    def write(self, image: Image, frame: Frame) -> None:
         if not self.has_reader:
             return
-        picture = self._like_the_first(picture)
-        header = b"" if self._times else self._header(picture, frame)
+        image = self._like_the_first(image)
+        header = b"" if self._times else self._header(image, frame)
         self._times.append(frame.time)
         with writing("standard output"):
             try:
                 with closed_pipe_as_broken():
                     self._output.write(header + b"FRAME\n")
-                    for plane in _planes(picture):
+                    for plane in _planes(image):
                         self._send(plane.astype(plane.dtype.newbyteorder("<")).tobytes())
                     self._output.flush()
             except BrokenPipeError:
@@ -61,20 +61,20 @@ class Y4mWriter(ClipWriter):
         while left:  # under PYTHONUNBUFFERED, a signal can cut a write short
             left = left[self._output.write(left) :]
 
-    def _header(self, picture: Picture, frame: Frame) -> bytes:
-        height, width = picture.shape[:2]
+    def _header(self, image: Image, frame: Frame) -> bytes:
+        height, width = image.shape[:2]
         rate, aspect = self._rate, origin_of(frame).pixel_aspect
         return (
             f"YUV4MPEG2 W{width} H{height} F{rate.numerator}:{rate.denominator} Ip "
             f"A{aspect.numerator}:{aspect.denominator} "
-            f"C{_LAYOUTS[picture.ndim, picture.itemsize]} XCOLORRANGE=FULL\n"
+            f"C{_LAYOUTS[image.ndim, image.itemsize]} XCOLORRANGE=FULL\n"
         ).encode()
 
 
-def _planes(picture: Picture) -> list[Picture]:
+def _planes(image: Image) -> list[Image]:
     """Y4M names no matrix, and readers assume BT.601, which is OpenCV's."""
-    if picture.ndim == 2:
-        return [picture]
-    _, red, blue = np.moveaxis(cv2.cvtColor(picture, cv2.COLOR_RGB2YCrCb), 2, 0)
-    # That conversion's luma is rounded otherwise than the greys of a colour picture are.
-    return [cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), blue, red]
+    if image.ndim == 2:
+        return [image]
+    _, red, blue = np.moveaxis(cv2.cvtColor(image, cv2.COLOR_RGB2YCrCb), 2, 0)
+    # That conversion's luma is rounded otherwise than the grey levels of a colour image are.
+    return [cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), blue, red]

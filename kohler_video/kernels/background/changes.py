@@ -1,4 +1,4 @@
-"""Finds what has changed on pictures of half the size, and draws it at full size."""
+"""Finds what has changed on images of half the size, and draws it at full size."""
 
 from typing import Any
 
@@ -82,9 +82,9 @@ def find_changes(
                 in_blue = float32(blue[x]) - (float32(blue_then[x]) * gain + offset + blue_shift[x])
                 in_red = float32(red[x]) - (float32(red_then[x]) * gain + offset + red_shift[x])
                 colour[x] = _higher(abs(in_blue), abs(in_red))
-        greys, scene, usual, changes = seen[0][y], known[0][y], spread[y], out[y]
+        intensities, scene, usual, changes = seen[0][y], known[0][y], spread[y], out[y]
         for x in range(width):
-            grey = _beyond_light(float32(greys[x]), float32(scene[x]), low[x], high[x], grid)
+            grey = _beyond_light(float32(intensities[x]), float32(scene[x]), low[x], high[x], grid)
             change = weight[x] * abs(grey) + colour_weight * colour[x]
             change -= spread_weight * _higher(float32(usual[x]), weight[x] * least_spread)
             changes[x] = int32(_lower(_higher(change, float32(0)), top))
@@ -103,7 +103,7 @@ def weigh_patches(
 ) -> None:
     """Add up each patch's row of `out`. A patch's `changes` are above `level`.
 
-    Light explains a step that the other picture has too, within a factor of `tolerance`.
+    Light explains a step that the other image has too, within a factor of `tolerance`.
     """
     height, width = changes.shape
     for run in range(len(runs)):

@@ -11,10 +11,10 @@ from kohler_video.kernels.runtime.jit import loop
 
 
 def remove_shade(image: Array, shade: Array, brightest: float, dimmest: float) -> Array:
-    """Return white less each pixel's depth below its ground, scaled to a ground of `brightest`.
+    """Return white less each pixel's depth below its background, as if that were `brightest`.
 
-    `shade` is white less the ground, at half the size, and is enlarged linearly. A ground darker
-    than `dimmest` is scaled as if it were that.
+    `shade` is white less the background, at half the size, and is enlarged linearly. A background
+    darker than `dimmest` is scaled as if it were that.
     """
     out, rows = np.empty(image.shape, image.dtype), np.empty((2, 2 * shade.shape[1]), np.int32)
     limits = np.array([np.iinfo(image.dtype).max, brightest, dimmest], np.float32)

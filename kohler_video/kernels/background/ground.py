@@ -1,4 +1,4 @@
-"""Finds the cells that still show the ground, and the overall light on them."""
+"""Finds the cells that still show the background, and the overall light on them."""
 
 from numpy import float32
 
@@ -19,7 +19,7 @@ GROUND, EVEN, SURVIVES, PLAIN, CHOSEN = range(5)
 MARK_PLANES = 5
 
 # These are in the scene's units of grey.
-_UNCHANGED = 4  # a cell this near to the overall light is ground
+_UNCHANGED = 4  # a cell this near to the overall light is background
 _FAINT_TEXTURE, _STRONG_TEXTURE = 1.5, 8
 
 FEWEST_MATCHES = 0.04  # the share of the scene that must be recognised
@@ -49,9 +49,9 @@ def _quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
 
 @loop
 def find_gain(cells: Array, unit: float, surviving: float, marks: Array, work: Array) -> float:
-    """Mark SURVIVES, and return the overall ratio of the greys. All planes are flat.
+    """Mark SURVIVES, and return the overall ratio of the grey levels. All planes are flat.
 
-    An object may cover most of the picture, so cells that are surely ground come first.
+    An object may cover most of the image, so cells that are surely background come first.
     """
     seen, known, survives, unchanged = cells[SEEN], cells[KNOWN], marks[SURVIVES], marks[CHOSEN]
     surviving_count = unchanged_count = 0
@@ -108,7 +108,8 @@ def match_scene(
     for row in range(rows):
         above, below = max(row - 1, 0) * columns, min(row + 1, rows - 1) * columns
         for column in range(columns):
-            # In another scene, too, greys agree here and there, but not all over a plain area.
+            # In another scene, too, grey levels agree here and there, but not all over a plain
+            # area.
             cell, agrees = row * columns + column, True
             for x in (max(column - 1, 0), column, min(column + 1, columns - 1)):
                 agrees &= plain[above + x] & plain[row * columns + x] & plain[below + x]
@@ -124,7 +125,7 @@ def match_scene(
 def flood_ground(
     cells: Array, columns: int, colour_weight: float, gentle: float, marks: Array, queue: Array
 ) -> None:
-    """Extend GROUND over EVEN cells, in steps of light no greater than `gentle` greys."""
+    """Extend GROUND over EVEN cells, in steps of light no greater than `gentle` grey levels."""
     ground, even, count, waiting = marks[GROUND], marks[EVEN], 0, 0
     for cell in range(len(ground)):
         queue[count] = cell

@@ -97,9 +97,9 @@ def blend(
 
 
 @loop
-def gather(pictures: Array, choices: Array, scale: int, out: Array) -> None:
-    """Take each pixel from the picture that `choices` names. `scale` is 2 if that is half size."""
+def gather(images: Array, choices: Array, scale: int, out: Array) -> None:
+    """Take each pixel from the image that `choices` names. `scale` is 2 if that is half size."""
     for y in range(out.shape[0]):
         chosen = choices[y // scale]
         for x in range(out.shape[1]):
-            out[y, x] = pictures[chosen[x >> (scale - 1)], y, x]
+            out[y, x] = images[chosen[x >> (scale - 1)], y, x]

@@ -1,6 +1,6 @@
 """Tells a change of light from an object, on a coarse grid of cells.
 
-The ground's texture survives a change of light, and not a covering object.
+The background's texture survives a change of light, and not a covering object.
 """
 
 from math import sqrt
@@ -11,7 +11,7 @@ from numpy import float32, int32, int64, uint64
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
-CELL = 4  # pixels along a cell's side, in the small copy of a picture
+CELL = 4  # pixels along a cell's side, in the small copy of an image
 ROW_PROBES = 24
 NO_COLOUR = 128  # the chroma of grey
 # The planes of `measure_cells`. Texture is the typical step between neighbours.
@@ -43,12 +43,12 @@ def measure_cells(seen: Array, known: Array, pedestal: float, rows: Array, out: 
             _add_products(sums[4], a, c, b, d)
         for column in range(out.shape[2]):
             share = float32(1) / float32((bottom - row * CELL) * min(width - column * CELL, CELL))
-            greys = _take_cell(sums[0], column) * share + float32(pedestal)
+            intensities = _take_cell(sums[0], column) * share + float32(pedestal)
             earlier = _take_cell(sums[1], column) * share + float32(pedestal)
             own, theirs = _take_cell(sums[2], column) * share, _take_cell(sums[3], column) * share
-            gain, shared = greys / earlier, _take_cell(sums[4], column) * share
+            gain, shared = intensities / earlier, _take_cell(sums[4], column) * share
             misfit = max(own - gain * (shared + shared - gain * theirs), float32(0))
-            out[SEEN, row, column], out[KNOWN, row, column] = greys, earlier
+            out[SEEN, row, column], out[KNOWN, row, column] = intensities, earlier
             out[SEEN_TEXTURE, row, column] = sqrt(own)
             out[KNOWN_TEXTURE, row, column] = gain * sqrt(theirs)
             out[MISFIT, row, column] = sqrt(misfit)
@@ -57,13 +57,13 @@ def measure_cells(seen: Array, known: Array, pedestal: float, rows: Array, out: 
 # Short loops, since LLVM vectorises none that reads many arrays and writes several.
 @inlined
 def _steps_of(line: Array, next_line: Array, out: Array) -> None:
-    greys, across, down, beside = out[0], out[1], out[2], out[0, 1:]
+    intensities, across, down, beside = out[0], out[1], out[2], out[0, 1:]
     for x in range(len(line)):
-        greys[x] = line[x]
+        intensities[x] = line[x]
     for x in range(len(line) - 1):
-        across[x] = beside[x] - greys[x]
+        across[x] = beside[x] - intensities[x]
     for x in range(len(line)):
-        down[x] = float32(next_line[x]) - greys[x]
+        down[x] = float32(next_line[x]) - intensities[x]
 
 
 @inlined
@@ -136,7 +136,7 @@ def measure_rows(
 def spread_light(
     cells: Array, ground: Array, overall: tuple[float, float, float], middle: float, out: Array
 ) -> None:
-    """Give each cell the light of the ground around it, or else the `overall` gain and colour.
+    """Give each cell the light of the background around it, or else the `overall` gain and colour.
 
     A range of gains lets the sharp edge of a lamp's light run through a cell. A grey weighs more
     where the scene is darker than `middle`.
@@ -160,7 +160,7 @@ def spread_light(
 def _around(
     cells: Array, ground: Array, row: int, column: int, reach: int
 ) -> tuple[int, float, float, float, float, float]:
-    """Of the ground nearby: its cells, their range of gains, and sums of gain and colour."""
+    """Of the background nearby: its cells, their range of gains, and sums of gain and colour."""
     count, low, high, gains, blue, red = 0, 1e9, 0.0, 0.0, 0.0, 0.0
     for y in range(max(row - reach, 0), min(row + reach + 1, ground.shape[0])):
         for x in range(max(column - reach, 0), min(column + reach + 1, ground.shape[1])):

@@ -8,58 +8,58 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 # The columns of a table of edges: the place, and the smoothed grey with its slopes there.
 X, Y, GREY, ACROSS, DOWN, SLOPE = range(6)
 EDGE_COLUMNS = 6
-TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the greys
+TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the grey levels
 IN_PLACE = 0.4  # pixels by which an edge may be off
 
 
 @inlined
-def _grey_at(picture: Array, x: float, y: float) -> float:
+def _grey_at(image: Array, x: float, y: float) -> float:
     left, top = int(x), int(y)
     right, low = x - left, y - top
-    upper = picture[top, left] * (1 - right) + picture[top, left + 1] * right
-    lower = picture[top + 1, left] * (1 - right) + picture[top + 1, left + 1] * right
+    upper = image[top, left] * (1 - right) + image[top, left + 1] * right
+    lower = image[top + 1, left] * (1 - right) + image[top + 1, left + 1] * right
     grey: float = upper * (1 - low) + lower * low
     return grey
 
 
 @loop
-def find_edges(picture: Array, side: int, stride: int, out: Array) -> None:
+def find_edges(image: Array, side: int, stride: int, out: Array) -> None:
     """Fill a row of `out` with the steepest place of each square of this `side`.
 
     Places lie between four pixels, whose mean is less noisy than one.
     """
-    height, width = picture.shape
+    height, width = image.shape
     count = 0
     for top in range(1, height - 2, side):
         for left in range(1, width - 2, side):
             steepest, row, column = -1.0, top, left
             for y in range(top, min(top + side, height - 2), stride):
                 for x in range(left, min(left + side, width - 2), stride):
-                    step = abs(1.0 * picture[y, x + 2] - picture[y, x - 1])
-                    step += abs(1.0 * picture[y + 2, x] - picture[y - 1, x])
+                    step = abs(1.0 * image[y, x + 2] - image[y, x - 1])
+                    step += abs(1.0 * image[y + 2, x] - image[y - 1, x])
                     if step > steepest:
                         steepest, row, column = step, y, x
             u, v, edge = column + 0.5, row + 0.5, out[count]
-            across = (_grey_at(picture, u + 1, v) - _grey_at(picture, u - 1, v)) / 2
-            down = (_grey_at(picture, u, v + 1) - _grey_at(picture, u, v - 1)) / 2
-            edge[X], edge[Y], edge[GREY] = u, v, _grey_at(picture, u, v)
+            across = (_grey_at(image, u + 1, v) - _grey_at(image, u - 1, v)) / 2
+            down = (_grey_at(image, u, v + 1) - _grey_at(image, u, v - 1)) / 2
+            edge[X], edge[Y], edge[GREY] = u, v, _grey_at(image, u, v)
             edge[ACROSS], edge[DOWN], edge[SLOPE] = across, down, sqrt(across**2 + down**2)
             count += 1
 
 
 @loop
 def match_edges(
-    edges: Array, picture: Array, pose: Array, gain: float, unit: float, steps: int, misses: Array
+    edges: Array, image: Array, pose: Array, gain: float, unit: float, steps: int, misses: Array
 ) -> None:
     """Improve a pose, and fill in how many pixels each edge is then off.
 
     The first row of `pose` has the TERMS, and TERMS more rows are work space. It takes at most
-    `steps` Gauss-Newton steps. `unit` is the offset of the greys that counts as one pixel.
+    `steps` Gauss-Newton steps. `unit` is the offset of the grey levels that counts as one pixel.
     """
-    terms, sums, scale, side = pose[0], pose[1:], 1.0, float(len(picture))
+    terms, sums, scale, side = pose[0], pose[1:], 1.0, float(len(image))
     lengths = 1.0, 1.0, side, side, 1 / unit
     for step in range(steps + 1):
-        _add_equations(edges, picture, terms, gain, scale * (step < steps), misses, sums)
+        _add_equations(edges, image, terms, gain, scale * (step < steps), misses, sums)
         if step == steps:
             break
         # Edges that all run one way say nothing of a shift along them, so it is damped.
@@ -78,13 +78,13 @@ def match_edges(
 
 @inlined
 def _add_equations(
-    edges: Array, picture: Array, pose: Array, gain: float, scale: float, misses: Array, sums: Array
+    edges: Array, image: Array, pose: Array, gain: float, scale: float, misses: Array, sums: Array
 ) -> None:
     """Make `sums` a step's normal equations, with the right side last, unless `scale` is 0.
 
     An edge that is off by much more than `scale` hardly counts.
     """
-    height, width = picture.shape
+    height, width = image.shape
     for row in range(TERMS):
         for column in range(TERMS + 1):
             sums[row, column] = 0
@@ -96,7 +96,7 @@ def _add_equations(
         if not (0 <= u < width - 1 and 0 <= v < height - 1):
             misses[number] = width
             continue
-        error = edge[GREY] + pose[4] - _grey_at(picture, u, v) / gain
+        error = edge[GREY] + pose[4] - _grey_at(image, u, v) / gain
         miss = misses[number] = abs(error) / edge[SLOPE]
         if scale == 0:
             continue

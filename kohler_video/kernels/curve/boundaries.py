@@ -9,7 +9,7 @@ from kohler_video.kernels.curve.fast import count_fast
 from kohler_video.kernels.curve.histogram import count_levels
 from kohler_video.kernels.curve.job import COUNTS, SUMS, Job
 from kohler_video.kernels.curve.linear import count_linear
-from kohler_video.kernels.curve.linear_deep import count_linear_deep
+from kohler_video.kernels.curve.linear_16_bit import count_linear_16_bit
 from kohler_video.kernels.curve.neighbourhoods import half_neighbourhood
 from kohler_video.kernels.runtime.arrays import NO_MASK, Array, as_volume
 from kohler_video.kernels.runtime.cancel import NEVER_CANCELLED, CancelToken
@@ -38,14 +38,14 @@ def count_boundaries(
     second_pass: bool = True,
     cancel: CancelToken | None = None,
 ) -> Boundaries:
-    """`image` is a uint8 or uint16 picture or volume, and `mask` is boolean and of its shape.
+    """`image` is a uint8 or uint16 image or volume, and `mask` is boolean and of its shape.
 
     Without `second_pass`, there is a histogram only if the method found it on its way.
     """
     cancel = cancel or NEVER_CANCELLED
     job = new_job(image, mask, neighbourhood, contrast, threads, cancel)
     if method == "linear":
-        count = count_linear if image.itemsize == 1 else count_linear_deep
+        count = count_linear if image.itemsize == 1 else count_linear_16_bit
         terms, histogram = count(job, with_histogram)
     else:
         terms, histogram = _OTHER_METHODS[method](job), None

@@ -53,7 +53,7 @@ def _scan(
     terms: Array,
 ) -> None:
     planes, height, width = image.shape
-    greys, inside = image.flat, mask.flat
+    intensities, inside = image.flat, mask.flat
     for t in range(start, stop):
         for row in range(planes * height):
             if fetch(cancelled, 0):
@@ -64,12 +64,12 @@ def _scan(
                 for step in range(0, steps.shape[1], 4):
                     offsets = _four_offsets(image, steps, step, row, left)
                     for pixel in range(row * width + left, row * width + right):
-                        lo = int64(greys[uint64(pixel)])
+                        lo = int64(intensities[uint64(pixel)])
                         if lo > t:
                             continue
                         for i in range(4):
                             neighbour = uint64(pixel + offsets[i])
-                            hi = int64(greys[neighbour])
+                            hi = int64(intensities[neighbour])
                             if hi <= t or (mask.size and not inside[pixel] & inside[neighbour]):
                                 continue
                             if logarithmic:

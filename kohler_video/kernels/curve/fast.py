@@ -9,7 +9,7 @@ from kohler_video.kernels.curve.vector.pairs import key_buffer, list_pairs
 from kohler_video.kernels.curve.vector.tents import LANES, add_tent
 from kohler_video.kernels.runtime.arrays import Array, aligned_zeros, level_count
 from kohler_video.kernels.runtime.jit import inlined, loop
-from kohler_video.kernels.runtime.team import Bands, claim_band, per_thread, share
+from kohler_video.kernels.runtime.thread_pool import Bands, claim_band, per_thread, share
 
 _LEAST_SHARE = 1 << 15
 _NARROW_PAIRS = 1 << 16  # with one more piece, their contrasts of up to 2^15 fit in 32 bits

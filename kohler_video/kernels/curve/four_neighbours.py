@@ -1,4 +1,4 @@
-"""The marks of `linear_deep` for its usual input: a whole picture with four neighbours.
+"""The marks of `linear_16_bit` for its usual input: a whole image with four neighbours.
 
 Knowing the neighbours in advance lets one vector pass compare them all, and one scalar pass do
 all the additions, with no list of middles between.
@@ -35,17 +35,20 @@ def _mark_inner(
     image: Array, first: int, length: int, roles: Array, amounts: Array, ends: Array, middles: Array
 ) -> None:
     """For pixels that have all their neighbours. Unsigned indices spare the test for negatives."""
-    greys, origin, across, down = image.flat, uint64(first), uint64(1), uint64(image.shape[2])
+    intensities, origin, across, down = image.flat, uint64(first), uint64(1), uint64(image.shape[2])
     for x in range(uint64(length)):
-        at, grey = origin + x, greys[origin + x]
-        # Of two equal greys, the earlier is the lo.
-        later = uint16(grey <= greys[at + across]) + uint16(grey <= greys[at + down])
-        earlier = uint16(grey < greys[at - across]) + uint16(grey < greys[at - down])
+        at, grey = origin + x, intensities[origin + x]
+        # Of two equal grey levels, the earlier is the lo.
+        later = uint16(grey <= intensities[at + across]) + uint16(grey <= intensities[at + down])
+        earlier = uint16(grey < intensities[at - across]) + uint16(grey < intensities[at - down])
         roles[x] = 4 * HI - (later + earlier) * (HI - LO)
     take_amounts(roles, length, amounts)
     for x in range(uint64(length)):
-        own = uint64(greys[origin + x])
-        beside, below = uint64(greys[origin + x + across]), uint64(greys[origin + x + down])
+        own = uint64(intensities[origin + x])
+        beside, below = (
+            uint64(intensities[origin + x + across]),
+            uint64(intensities[origin + x + down]),
+        )
         ends[own] += amounts[x]
         middles[own + beside] += 1
         middles[own + below] += 1
@@ -53,7 +56,7 @@ def _mark_inner(
 
 @inlined
 def _mark_pixel(image: Array, y: int, x: int, ends: Array, middles: Array) -> None:
-    """The same for one pixel, which may be at the picture's edge."""
+    """The same for one pixel, which may be at the image's edge."""
     own = uint64(image[0, uint64(y), uint64(x)])
     for dy, dx in (0, 1), (1, 0), (0, -1), (-1, 0):
         row, column = uint64(y + dy), uint64(x + dx)  # -1 becomes too large
@@ -64,9 +67,9 @@ def _mark_pixel(image: Array, y: int, x: int, ends: Array, middles: Array) -> No
             middles[own + other] += is_later
 
 
-def histogram_from_ends(picture: Array, ends: Array) -> Array:
+def histogram_from_ends(image: Array, ends: Array) -> Array:
     """Turn the number of ends of pairs at each grey into the number of pixels, in place."""
-    # A pixel ends four pairs, less one for each edge of the picture that it lies on.
-    np.add.at(ends, np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]]), 1)
+    # A pixel ends four pairs, less one for each edge of the image that it lies on.
+    np.add.at(ends, np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]]), 1)
     ends >>= 2
     return ends

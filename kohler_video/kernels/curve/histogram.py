@@ -7,10 +7,10 @@ from kohler_video.kernels.runtime.arrays import NO_MASK, Array, as_volume, level
 from kohler_video.kernels.runtime.cancel import NEVER_CANCELLED
 from kohler_video.kernels.runtime.jit import loop
 from kohler_video.kernels.runtime.pieces import piece_position
-from kohler_video.kernels.runtime.team import Bands, claim_band, share
+from kohler_video.kernels.runtime.thread_pool import Bands, claim_band, share
 
 _LEAST_SHARE = 200_000
-# Equal greys in a row wait for each other's stores, unless they go to different copies.
+# Equal grey levels in a row wait for each other's stores, unless they go to different copies.
 _COPIES = 4
 
 
@@ -29,7 +29,7 @@ def count_levels(image: Array, *, mask: Array | None = None, threads: int | None
 
 @loop
 def _count(image: Array, mask: Array, bands: Bands, copies: Array) -> None:
-    greys, inside, width = image.flat, mask.flat, image.shape[2]
+    intensities, inside, width = image.flat, mask.flat, image.shape[2]
     start, stop = claim_band(bands)
     while start < stop:
         first_row, left, _ = piece_position(image, start)
@@ -39,9 +39,9 @@ def _count(image: Array, mask: Array, bands: Bands, copies: Array) -> None:
         for i in range(first, first + stride):
             for copy in range(_COPIES):
                 pixel = uint64(i + copy * stride)
-                copies[uint64(copy & len(copies) - 1), greys[pixel]] += (
+                copies[uint64(copy & len(copies) - 1), intensities[pixel]] += (
                     not mask.size or inside[pixel]
                 )
         for i in range(first + _COPIES * stride, end):
-            copies[0, greys[i]] += not mask.size or inside[i]
+            copies[0, intensities[i]] += not mask.size or inside[i]
         start, stop = claim_band(bands)

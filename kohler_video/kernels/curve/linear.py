@@ -11,7 +11,7 @@ from kohler_video.kernels.curve.vector.pairs import key_buffer, list_pairs
 from kohler_video.kernels.curve.vector.tally import BATCH, tally_batches, tally_rest
 from kohler_video.kernels.runtime.arrays import Array, aligned_zeros
 from kohler_video.kernels.runtime.jit import inlined, loop
-from kohler_video.kernels.runtime.team import Bands, claim_band, per_thread, share
+from kohler_video.kernels.runtime.thread_pool import Bands, claim_band, per_thread, share
 
 _LEAST_SHARE = 80_000
 _PAIR_KEYS = 256 * (OUTSIDE + 2)  # `hi << 8 | lo`, where both may be OUTSIDE

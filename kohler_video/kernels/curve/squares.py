@@ -1,11 +1,11 @@
-"""Count the 4-neighbour pairs of an 8-bit picture, four at a time.
+"""Count the 4-neighbour pairs of an 8-bit image, four at a time.
 
-Colour the picture's 2x2 squares like a chessboard. Every pair is then a side of exactly one black
-square, and there is one black square for every two pixels. A *narrow* square has four greys so
-close that one 16-bit key describes it, and it costs one counter update. Most squares are narrow,
+Colour the image's 2x2 squares like a chessboard. Every pair is then a side of exactly one black
+square, and there is one black square for every two pixels. A *narrow* square has four grey levels
+so close that one 16-bit key describes it, and it costs one counter update. Most squares are narrow,
 even with sensor noise. A *wide* square is counted as four pairs.
 
-Equal pairs are counted too, and so are the missing neighbours at the edge of the picture or mask.
+Equal pairs are counted too, and so are the missing neighbours at the edge of the image or mask.
 Each pixel is then met exactly four times, which gives the histogram without another pass. The curve
 alone does not need the *flat* squares, of one grey, which can be nine in ten in compressed video.
 """
@@ -20,9 +20,9 @@ from kohler_video.kernels.curve.vector.tally import BATCH, tally_batches, tally_
 from kohler_video.kernels.runtime.arrays import Array, aligned_zeros
 from kohler_video.kernels.runtime.jit import inlined
 from kohler_video.kernels.runtime.pieces import piece_position
-from kohler_video.kernels.runtime.team import Bands, claim_band
+from kohler_video.kernels.runtime.thread_pool import Bands, claim_band
 
-OUTSIDE = 256  # the grey of a pixel outside the picture or the mask
+OUTSIDE = 256  # the grey of a pixel outside the image or the mask
 _COLUMNS = 2 * SQUARES  # of a block
 _STEP_ROW = 256 + SIDE_STEPS
 
@@ -50,7 +50,7 @@ def count_squares(
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
-            # A piece has the squares whose upper left corner is in it, or just outside the picture.
+            # A piece has the squares whose upper left corner is in it, or just outside the image.
             y, left, right = piece_position(image, piece)
             x = left + (y & 1)
             if x == 1:
@@ -97,7 +97,7 @@ def _count_wide(lists: Array, wide: int, pairs: Array) -> None:
 
 @inlined
 def _count_square(image: Array, mask: Array, y: int, x: int, pairs: Array) -> None:
-    """Count the sides of one square, which may be partly outside the picture or the mask."""
+    """Count the sides of one square, which may be partly outside the image or the mask."""
     a, b = _grey(image, mask, y, x), _grey(image, mask, y, x + 1)
     d, c = _grey(image, mask, y + 1, x), _grey(image, mask, y + 1, x + 1)
     for one, other in (a, b), (b, c), (c, d), (d, a):

@@ -16,7 +16,7 @@ _LEAST_DROP = 0.3  # pixels: the steps of a digital outline make smaller dips
 def climb(runs: Array, heights: Array, width: int, hills: Array, tops: Array) -> int:
     """Number each pixel's hill in `hills`, store the hills' `tops`, and return how many there are.
 
-    The pictures are flat. Their edges, and whatever the runs leave out, have the height 0.
+    The images are flat. Their edges, and whatever the runs leave out, have the height 0.
     """
     count = 0
     for run in range(len(runs)):

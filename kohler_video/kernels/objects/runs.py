@@ -43,7 +43,7 @@ def _next_change(marks: Array, words: Array, at: int, marked: bool) -> int:
         at += 1
     if at & 7 == 0:
         word, same = at >> 3, _EIGHT_MARKED if marked else 0
-        while not marked and word + _SPAN <= len(words):  # most of a frame is ground
+        while not marked and word + _SPAN <= len(words):  # most of a frame is background
             any_marked = 0
             for other in range(_SPAN):
                 any_marked |= words[uint64(word + other)]
@@ -91,8 +91,8 @@ def _end_of_row(runs: Array, first: int) -> int:
 def fill_holes(runs: Array, parents: Array) -> int:
     """Join the runs on both sides of each hole, in place, and return how many are left.
 
-    A hole is ground that no path of side neighbours joins to the picture's edge. `parents` is work
-    space, in which i + 1 stands for the gap after run i, and 0 for the ground outside.
+    A hole is background that no path of side neighbours joins to the image's edge. `parents` is
+    work space, in which i + 1 stands for the gap after run i, and 0 for the background outside.
     """
     for gap in range(len(runs) + 1):
         parents[gap] = gap
@@ -179,7 +179,7 @@ def paint_runs(runs: Array, values: Array, out: Array) -> None:
 
 @loop
 def cut_runs(runs: Array, values: Array, out: Array) -> int:
-    """Cut the runs where a picture's `values` change. Return how many; store what fits."""
+    """Cut the runs where an image's `values` change. Return how many; store what fits."""
     count = 0
     for run in range(len(runs)):
         row, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]

@@ -39,7 +39,7 @@ def add_shapes(runs: Array, out: Array) -> None:
 @loop
 def add_contrasts(
     runs: Array,
-    greys: Array,
+    intensities: Array,
     levels: Array,
     objects: Array,
     counted: Array,
@@ -48,7 +48,7 @@ def add_contrasts(
     lip: bool,
     out: Array,
 ) -> None:
-    """Add each label's `greys`, and the contrast in `levels` of the pairs along its boundary.
+    """Add each label's `intensities`, and the contrast in `levels` of the pairs along its boundary.
 
     A pair is a labelled pixel and a neighbour outside the mask of all `objects`, with the threshold
     between them. The neighbour must be `counted`, unless that mask is empty.
@@ -57,7 +57,7 @@ def add_contrasts(
     for run in range(len(runs)):
         y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
         for x in range(runs[run, START], runs[run, STOP]):
-            sums[GREY] += greys[y, x]
+            sums[GREY] += intensities[y, x]
             for step in range(steps.shape[1]):
                 v, u = y + steps[y & 1, step, 1], x + steps[y & 1, step, 2]
                 if not (0 <= v < height and 0 <= u < width) or objects[v, u]:

@@ -14,10 +14,10 @@ def significant_maxima(
 
     Of all such sets it is the one whose classes have the least variance within them.
     """
-    cuts, pixels, greys, anchor_cut = _candidates(sums, counts, histogram, anchor)
+    cuts, pixels, intensities, anchor_cut = _candidates(sums, counts, histogram, anchor)
     if len(cuts) - 2 <= wanted:
         return cuts[1:-1]
-    return cuts[_least_variance_cuts(pixels, greys, anchor_cut, wanted)]
+    return cuts[_least_variance_cuts(pixels, intensities, anchor_cut, wanted)]
 
 
 @inlined
@@ -53,10 +53,10 @@ def _local_maxima(sums: Array, counts: Array) -> Array:
 def _candidates(
     sums: Array, counts: Array, histogram: Array, anchor: int
 ) -> tuple[Array, Array, Array, int]:
-    """List the possible cuts between two sentinels, with the pixels and greys up to each."""
+    """List the possible cuts between two sentinels, with the pixels and grey levels up to each."""
     is_maximum = _local_maxima(sums, counts)
     size = np.count_nonzero(is_maximum) + 3
-    cuts, pixels, greys = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
+    cuts, pixels, intensities = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
     below_anchor = histogram[: anchor + 1].sum()
     found = anchor_cut = below = grey = 0
     for t in range(len(counts)):
@@ -65,27 +65,30 @@ def _candidates(
         # A maximum with no pixel between it and the anchor would make an empty class.
         if t == anchor or (is_maximum[t] and below != below_anchor):
             found += 1
-            cuts[found], pixels[found], greys[found] = t, below, grey
+            cuts[found], pixels[found], intensities[found] = t, below, grey
             if t == anchor:
                 anchor_cut = found
     end = found + 2
-    pixels[end - 1], greys[end - 1] = below, grey
-    return cuts[:end], pixels[:end], greys[:end], anchor_cut
+    pixels[end - 1], intensities[end - 1] = below, grey
+    return cuts[:end], pixels[:end], intensities[:end], anchor_cut
 
 
 @kernel
-def _least_variance_cuts(pixels: Array, greys: Array, anchor: int, wanted: int) -> Array:
+def _least_variance_cuts(pixels: Array, intensities: Array, anchor: int, wanted: int) -> Array:
     """Choose `wanted` inner cuts, `anchor` among them, by dynamic programming over classes.
 
-    The variance within classes is least where the sum of greys**2 / pixels over them is greatest.
+    The variance within classes is least where the sum of grey levels**2 / pixels over them is
+    greatest.
     """
     last = len(pixels) - 1
     score = np.full((wanted + 1, last + 1), -np.inf)  # of the best classes 0..k up to each cut
     start = np.zeros((wanted + 1, last + 1), np.int32)  # the cut at which class k then starts
     for cut in range(1, anchor + 1):
-        score[0, cut] = greys[cut] ** 2 / pixels[cut]
+        score[0, cut] = intensities[cut] ** 2 / pixels[cut]
     for k in range(1, wanted + 1):
-        _add_class(pixels, greys, anchor, k, last - wanted + k, score[k - 1], score[k], start[k])
+        _add_class(
+            pixels, intensities, anchor, k, last - wanted + k, score[k - 1], score[k], start[k]
+        )
     chosen = np.empty(wanted, np.int64)
     for k in range(wanted, 0, -1):
         last = chosen[k - 1] = start[k, last]
@@ -95,7 +98,7 @@ def _least_variance_cuts(pixels: Array, greys: Array, anchor: int, wanted: int) 
 @inlined
 def _add_class(
     pixels: Array,
-    greys: Array,
+    intensities: Array,
     anchor: int,
     first: int,
     last: int,
@@ -118,7 +121,9 @@ def _add_class(
             high = min(start[end + stride], end - 1) if end + stride <= last else end - 1
             best, best_start = -np.inf, low
             for cut in range(low, high + 1):
-                total = earlier[cut] + (greys[end] - greys[cut]) ** 2 / (pixels[end] - pixels[cut])
+                total = earlier[cut] + (intensities[end] - intensities[cut]) ** 2 / (
+                    pixels[end] - pixels[cut]
+                )
                 if total > best:
                     best, best_start = total, cut
             score[end], start[end] = best, best_start

@@ -9,8 +9,8 @@ from math import sqrt
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
-# The columns of the work table. It has a row for each grey that the picture uses, which also
-# stands for the thresholds from that grey up to the next: they all split the picture alike.
+# The columns of the work table. It has a row for each grey that the image uses, which also
+# stands for the thresholds from that grey up to the next: they all split the image alike.
 _PIXELS, _GREY_SUM, _FROM, _TO, _BALANCE, _SCATTER, _STEEPNESS = range(7)
 TABLE_COLUMNS = 7
 NOTHING, NEITHER, BY_CONTRAST, BY_SHARPNESS = -2, -1, 0, 1
@@ -19,23 +19,24 @@ NOTHING, NEITHER, BY_CONTRAST, BY_SHARPNESS = -2, -1, 0, 1
 _NOISE_MARGIN = 1.1
 # Neighbours one level apart have no contrast at all, yet may outline something faint.
 _FAINTEST_CONTRAST = 0.05
-_ROUNDED_AWAY = 0.25  # the contrast that such neighbours had before their greys were rounded
+_ROUNDED_AWAY = 0.25  # the contrast that such neighbours had before their grey levels were rounded
 # What passes for noise is less and less likely to be noise as its scatter falls below this.
 _SCATTER_OF_NOISE = 1 / 8
 _BAND = 0.25  # steepness is taken over this many pixels on each side, for each boundary pair
-_GROUND_SHARE = 0.7  # of the ground's steepness, which an edge must exceed
+_BACKGROUND_SHARE = 0.7  # of the background's steepness, which an edge must exceed
 _SIZE_POWER = 0.6
 _TOLERANCE = 0.2  # of the best sharpness score, which the best contrast score may give up
 _TIMES_SHARPER = 8  # than shading, at least, are the edges of objects
 _FEWEST_ROWS = 512
 _LEAST_MOVE = 1 / 32  # of a boundary, in pixels, that is worth a row beyond those
-# A gap between used greys that is wider than this share of their range is no effect of rounding.
+# A gap between used grey levels that is wider than this share of their range is no effect of
+# rounding.
 _WIDEST_ROUNDING = 1 / 16
-# What tells a picture of nothing but noise, or of a faint grain. Fewer pixels tell nothing.
+# What tells an image of nothing but noise, or of a faint grain. Fewer pixels tell nothing.
 _FEWEST_PIXELS = 1000
 _WHITE_SCATTER, _PATTERN_SCATTER = 0.6, 1.3
 _FARTHEST_NOISE = 5  # interquartile ranges from the median
-_FAINT_GRAIN, _GRAIN_STEEPNESS = 10, 3  # levels between the classes, and times the ground's
+_FAINT_GRAIN, _GRAIN_STEEPNESS = 10, 3  # levels between the classes, and times the background's
 
 
 @loop
@@ -44,33 +45,36 @@ def score_levels(
     counts: Array,
     histogram: Array,
     neighbours: int,
-    greys: Array,
+    intensities: Array,
     table: Array,
     scores: Array,
 ) -> int:
     """Fill the two rows of `scores`, which are zero, and return which of them decides.
 
-    With NEITHER no level has a score, and with NOTHING the picture holds only noise.
-    `greys` and `table` are work space: an integer, and `TABLE_COLUMNS` floats, for each level.
+    With NEITHER no level has a score, and with NOTHING the image holds only noise.
+    `intensities` and `table` are work space: an integer, and `TABLE_COLUMNS` floats, for each
+    level.
     """
-    last = _list_greys(histogram, counts, greys, table)
+    last = _list_intensities(histogram, counts, intensities, table)
     if last < 1:
         return NEITHER
-    noise, certainty = _measure_noise(sums, counts, neighbours, greys, table, last)
-    ground = _measure_steepness(counts, greys, table, last)
+    noise, certainty = _measure_noise(sums, counts, neighbours, intensities, table, last)
+    background = _measure_steepness(counts, intensities, table, last)
     pixels, grey_sum = table[last, _PIXELS], table[last, _GREY_SUM]
     # For the best level by each score: that score, and the sharpness there.
     best_contrast = first_sharpness = best_sharpness = second_sharpness = 0.0
     first_level = first_row = second_row = 0
     for row in range(last):
-        start, end = greys[row], greys[row + 1]
+        start, end = intensities[row], intensities[row + 1]
         balance, coherence = table[row, _BALANCE], 1 - table[row, _SCATTER]
         if coherence <= 0 or counts[start] == 0:
             continue
         solidity = (coherence * coherence * coherence) * (coherence * coherence * coherence)
         below, below_sum = table[row, _PIXELS], table[row, _GREY_SUM]
         separation = (grey_sum - below_sum) / (pixels - below) - below_sum / below
-        sharpness = solidity * (table[row, _STEEPNESS] - _GROUND_SHARE * ground) / separation
+        sharpness = (
+            solidity * (table[row, _STEEPNESS] - _BACKGROUND_SHARE * background) / separation
+        )
         contrast_factor = sqrt(counts[start] * balance) * solidity
         sharpness_factor = sharpness * balance**_SIZE_POWER if sharpness > 0 else 0.0
         skips_one = end - start == 2
@@ -84,7 +88,7 @@ def score_levels(
             if score > best_contrast:
                 best_contrast, first_level, first_sharpness = score, level, sharpness
                 first_row = row
-            # Across unused greys, this follows the contrast, which is highest about half-way.
+            # Across unused grey levels, this follows the contrast, which is highest about half-way.
             excess = contrast + _ROUNDED_AWAY - _NOISE_MARGIN * noise * certainty
             score = excess * sharpness_factor
             scores[BY_SHARPNESS, level] = score if score > 0 else 0.0
@@ -99,11 +103,11 @@ def score_levels(
             deciding, best_row = NEITHER, -1
     elif is_shading or scores[BY_SHARPNESS, first_level] >= enough:
         deciding, best_row = BY_CONTRAST, first_row
-    return NOTHING if _is_noise(greys, table, last, best_row, ground) else deciding
+    return NOTHING if _is_noise(intensities, table, last, best_row, background) else deciding
 
 
 @inlined
-def _is_noise(greys: Array, table: Array, last: int, best: int, ground: float) -> bool:
+def _is_noise(intensities: Array, table: Array, last: int, best: int, background: float) -> bool:
     """Whether the boundary of the `best` row, if there is one, is no different from the others."""
     pixels = table[last, _PIXELS]
     if pixels < _FEWEST_PIXELS:
@@ -113,9 +117,9 @@ def _is_noise(greys: Array, table: Array, last: int, best: int, ground: float) -
     spread = max(_grey_of_rank(table, 3 * pixels / 4, middle)[0] - low, 1.0)
     usual: float = table[min(middle, last - 1), _SCATTER]
     # With many levels, "faint" means little, so somewhat smoother noise counts as white.
-    is_white = _WHITE_SCATTER / (2 if greys[last] > 255 else 1) < usual < _PATTERN_SCATTER
+    is_white = _WHITE_SCATTER / (2 if intensities[last] > 255 else 1) < usual < _PATTERN_SCATTER
     if best < 0:
-        reach: float = max(greys[last] - median, median - greys[0])
+        reach: float = max(intensities[last] - median, median - intensities[0])
         return is_white and reach < _FARTHEST_NOISE * spread
     below, below_sum = table[best, _PIXELS], table[best, _GREY_SUM]
     separation = (table[last, _GREY_SUM] - below_sum) / (pixels - below) - below_sum / below
@@ -123,13 +127,13 @@ def _is_noise(greys: Array, table: Array, last: int, best: int, ground: float) -
     if table[best, _SCATTER] < 0.8 * usual or separation > 0.7 * _FARTHEST_NOISE * spread:
         return False
     is_faint: bool = (
-        separation < _FAINT_GRAIN and table[best, _STEEPNESS] < _GRAIN_STEEPNESS * ground
+        separation < _FAINT_GRAIN and table[best, _STEEPNESS] < _GRAIN_STEEPNESS * background
     )
     return is_white or is_faint
 
 
 @inlined
-def _list_greys(histogram: Array, counts: Array, greys: Array, table: Array) -> int:
+def _list_intensities(histogram: Array, counts: Array, intensities: Array, table: Array) -> int:
     """Give each used grey a row, with the pixels up to it. Return the last row."""
     row, pixels, grey_sum = -1, 0.0, 0.0
     for level in range(len(histogram)):
@@ -138,13 +142,13 @@ def _list_greys(histogram: Array, counts: Array, greys: Array, table: Array) -> 
             continue
         pixels += here
         grey_sum += 1.0 * here * level
-        # Stretching the greys, as video decoders do, leaves single levels nearly empty. Noise
+        # Stretching the grey levels, as video decoders do, leaves single levels nearly empty. Noise
         # seems to leap across such a level, and the one below it makes the same split anyway.
         inner = 0 < level < len(histogram) - 1
         if inner and 2 * here < histogram[level - 1] and 2 * here < histogram[level + 1]:
             continue
-        # Deep pictures have thousands of greys, most of which hardly move the boundary.
-        close = inner and row >= 0 and level - greys[row] < len(histogram) // _FEWEST_ROWS
+        # 16-bit images have thousands of grey levels, most of which hardly move the boundary.
+        close = inner and row >= 0 and level - intensities[row] < len(histogram) // _FEWEST_ROWS
         if (
             close
             and histogram[level + 1]
@@ -152,7 +156,7 @@ def _list_greys(histogram: Array, counts: Array, greys: Array, table: Array) -> 
         ):
             continue
         row += 1
-        greys[row] = level
+        intensities[row] = level
         table[row, _PIXELS] = pixels
         table[row, _GREY_SUM] = grey_sum
     return row
@@ -160,17 +164,17 @@ def _list_greys(histogram: Array, counts: Array, greys: Array, table: Array) -> 
 
 @inlined
 def _measure_noise(
-    sums: Array, counts: Array, neighbours: int, greys: Array, table: Array, last: int
+    sums: Array, counts: Array, neighbours: int, intensities: Array, table: Array, last: int
 ) -> tuple[float, float]:
     """Return the mean contrast of long, scattered boundaries, and how certainly they are noise.
 
-    In a smooth picture the objects' own edges are the most scattered that there are.
+    In a smooth image the objects' own edges are the most scattered that there are.
     """
     pixels = table[last, _PIXELS]
     weights = contrast_sum = scatter_sum = 0.0
-    low = median = high = greys[0]
+    low = median = high = intensities[0]
     for row in range(last):
-        start, end = greys[row], greys[row + 1]
+        start, end = intensities[row], intensities[row + 1]
         share = table[row, _PIXELS] / pixels
         balance = table[row, _BALANCE] = share * (1 - share)
         # The boundary's length over what it would be with the pixels shuffled: about 1 for noise
@@ -187,39 +191,39 @@ def _measure_noise(
         high = end if share < 0.75 else high
     if weights == 0:
         return 0.0, 1.0
-    # In a picture without noise the specks would pass for it, but they do not widen the histogram.
+    # In an image without noise the specks would pass for it, but they do not widen the histogram.
     width = min(median - low + 1.0, high - median + 1.0)
     return min(contrast_sum / weights, width), min(scatter_sum / weights / _SCATTER_OF_NOISE, 1.0)
 
 
 @inlined
-def _measure_steepness(counts: Array, greys: Array, table: Array, last: int) -> float:
-    """Find how fast the grey changes across each boundary, and return the same for the ground.
+def _measure_steepness(counts: Array, intensities: Array, table: Array, last: int) -> float:
+    """Find how fast the grey changes across each boundary, and return the same for the background.
 
     The pixels next to a boundary are those nearest to its threshold in grey, so the histogram
     says how far apart they are. Unlike a pair's contrast, this still works on a slope of less
     than one level a pixel. On a steeper slope the two are about equal.
     """
     # Undo the rounding: spread the pixels of each grey evenly over the range that became that grey.
-    widest = _WIDEST_ROUNDING * (greys[last] - greys[0])
+    widest = _WIDEST_ROUNDING * (intensities[last] - intensities[0])
     widest = widest if widest > 1 else 1.0
-    down = 1.0 * (greys[1] - greys[0])
+    down = 1.0 * (intensities[1] - intensities[0])
     for row in range(last + 1):
-        up = 1.0 * (greys[row + 1] - greys[row]) if row < last else down
-        table[row, _FROM] = greys[row] - min(min(down, 2 * up), widest) / 2
-        table[row, _TO] = greys[row] + min(min(up, 2 * down), widest) / 2
+        up = 1.0 * (intensities[row + 1] - intensities[row]) if row < last else down
+        table[row, _FROM] = intensities[row] - min(min(down, 2 * up), widest) / 2
+        table[row, _TO] = intensities[row] + min(min(up, 2 * down), widest) / 2
         down = up
     pixels = table[last, _PIXELS]
     low_row = high_row = last - last  # a literal 0 would compile the search a second time
     earlier = weight = flatness = 0.0
     for row in range(last):
-        below, length = table[row, _PIXELS], counts[greys[row]]
+        below, length = table[row, _PIXELS], counts[intensities[row]]
         if length:
             inner, outer = min(_BAND * length, below), min(_BAND * length, pixels - below)
             low, low_row = _grey_of_rank(table, below - inner, low_row)
             high, high_row = _grey_of_rank(table, below + outer, high_row)
             steepness = table[row, _STEEPNESS] = (high - low) * length / (4 * (inner + outer))
-            # The ground is where most pixels lie and little changes, so this mean favours both.
+            # The background is where most pixels lie and little changes, so this mean favours both.
             weight += below - earlier
             flatness += (below - earlier) / (steepness * steepness)
         earlier = below

@@ -32,8 +32,8 @@ def was_misread(path: Path) -> bool:
     return True
 
 
-def picture_was_misread(path: Path) -> bool:
-    """The same for a picture that a setting names, which may be a mask."""
+def image_was_misread(path: Path) -> bool:
+    """The same for an image that a setting names, which may be a mask."""
     from kohler_video.io.stills.negatives import is_read_as_negative
 
     with suppress(Exception):

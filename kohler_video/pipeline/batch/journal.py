@@ -16,7 +16,7 @@ from typing import Self
 from kohler_video._errors import OutputError
 from kohler_video.io.rates import rate_text
 from kohler_video.io.writers.staging import StagedFile, status_of, writing
-from kohler_video.pipeline.batch.corrections import picture_was_misread, was_misread
+from kohler_video.pipeline.batch.corrections import image_was_misread, was_misread
 from kohler_video.pipeline.batch.plan import (
     JOURNAL_NAME,
     RESULT_SUFFIXES,
@@ -63,7 +63,7 @@ class Journal:
 
     def __init__(self, folder: Path, recipe: Recipe) -> None:
         self._recipe_state = _state_of_recipe(recipe)
-        self._pictures = files_named(recipe.settings)
+        self._images = files_named(recipe.settings)
         path = self._path = folder / JOURNAL_NAME
         with writing(path):
             self._records = _read(path) if path.exists() else {}
@@ -128,12 +128,12 @@ class Journal:
     def _is_current(self, record: _Record, task: Task) -> bool:
         fingerprint = self._fingerprint(task)
         if record.fingerprint + _READING == fingerprint:
-            return not (self._pictures_were_misread or was_misread(Path(task.item.path)))
+            return not (self._images_were_misread or was_misread(Path(task.item.path)))
         return record.fingerprint == fingerprint
 
     @cached_property
-    def _pictures_were_misread(self) -> bool:
-        return any(map(picture_was_misread, self._pictures))
+    def _images_were_misread(self) -> bool:
+        return any(map(image_was_misread, self._images))
 
     def _append(self, record: _Record) -> None:
         self._records[record.stem] = record
@@ -206,8 +206,8 @@ def _state_of_file(path: str | Path) -> str:
 def _state_of_recipe(recipe: Recipe) -> str:
     """A digest. What is not used is left out, so that an earlier release's digests stay valid."""
     values = result_identity(recipe.settings)
-    if pictures := files_named(recipe.settings):
-        values["pictures"] = list(map(_state_of_file, pictures))
+    if images := files_named(recipe.settings):
+        values["pictures"] = list(map(_state_of_file, images))
     if recipe.channel is not None:
         values["channel"] = recipe.channel
     if recipe.rate is not None:

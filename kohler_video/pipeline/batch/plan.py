@@ -56,7 +56,7 @@ class Plan:
         items: The inputs.
         unreadable: What could not be looked at, with the cause.
         unsupported: The files in folders whose format is known but cannot be read, by cause.
-        passed_over: How many other files in folders are no pictures or videos.
+        passed_over: How many other files in folders are no images or videos.
     """
 
     items: list[Item] = field(default_factory=list)

@@ -59,7 +59,7 @@ class Batch:
         if not plan.items:
             causes = [f"{name}: {cause}" for name, cause in plan.unreadable.items()]
             causes += [f"{names[0]}: {cause}" for cause, names in plan.unsupported.items()]
-            raise SourceError("; ".join(causes) or f"no pictures or videos in {', '.join(inputs)}")
+            raise SourceError("; ".join(causes) or f"no images or videos in {', '.join(inputs)}")
         self.outcomes = {
             name: TaskOutcome(FAILED, cause) for name, cause in plan.unreadable.items()
         }

@@ -71,7 +71,7 @@ class TaskOutcome:
     Attributes:
         status: DONE, DAMAGED, FAILED or PENDING.
         message: The cause of a failure, or the damage and the notes.
-        suffix: The extension of the picture or video.
+        suffix: The extension of the image or video.
         frames: How many were written.
         thresholds: Each one's lower median over the frames that have it.
         hint: What would give a better threshold, if anything.
@@ -115,8 +115,8 @@ def _segment(task: Task) -> TaskOutcome:
     if recipe.settings.threads is not None:
         _limit_threads(recipe.settings.threads)
     with open_source(path, channel=recipe.channel, rate=recipe.rate) as source:
-        is_picture = source.still and (looks_like_still(path) or still_format(path) is not None)
-        suffix = STILL_SUFFIX if is_picture else recipe.video_suffix
+        is_image = source.still and (looks_like_still(path) or still_format(path) is not None)
+        suffix = STILL_SUFFIX if is_image else recipe.video_suffix
         with writing(csv.parent):
             csv.parent.mkdir(parents=True, exist_ok=True)
         tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import cv2
 import numba
 
-from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
 
 
 class Machine(NamedTuple):

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import cv2
 
 from kohler_video._errors import SourceError
-from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
+from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
 from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample
 from kohler_video.pipeline.frames.analyser import Analyser

@@ -97,7 +97,7 @@ def part_of(whole: Sample, pixels: int, number: int = 0) -> Sample:
     ]
     window = tuple(slice(start, start + kept) for start, kept in zip(starts, shape, strict=True))
     image = whole.image[window].copy()
-    # With the frame's range of greys, `direct` makes as many passes as it would on the frame.
+    # With the frame's range of grey levels, `direct` makes as many passes as it would on the frame.
     image[0, 0], image[-1, -1] = whole.image.min(), whole.image.max()
     return Sample(image, None if whole.mask is None else whole.mask[window].copy())
 

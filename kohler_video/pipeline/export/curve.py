@@ -31,7 +31,7 @@ def segment_frame(
     source's frames are counted from the first with a settled exposure.
     """
     colour, excerpt = gives_colour(source), Excerpt(source, start)
-    analyser = Analyser(settings, excerpt.survey(settings))
+    analyser = Analyser(settings, excerpt.first_pass(settings))
     set_colours(source, settings, colour=colour)
     learns = needs_earlier_frames(settings)
     frames: Iterator[Frame]

@@ -30,10 +30,8 @@ def figure_bytes(
     classes = len(result.thresholds) + 1
     ranges = {"means": _grey_range(result.filtered), "labels": (0, max(classes - 1, 1))}
     ranges["original"] = _grey_range(original)
-    _draw_picture(axes["o"], original, _grey_range(original), pixel_aspect, settings)
-    _draw_picture(
-        axes["s"], segmented, ranges.get(settings.render, (0, 255)), pixel_aspect, settings
-    )
+    _draw_image(axes["o"], original, _grey_range(original), pixel_aspect, settings)
+    _draw_image(axes["s"], segmented, ranges.get(settings.render, (0, 255)), pixel_aspect, settings)
     axes["o"].set_title(f"Original, frame {frame.index}")
     axes["s"].set_title(f"Segmented, {classes} {'class' if classes == 1 else 'classes'}")
     _draw_curve(axes["c"], result, settings)
@@ -42,20 +40,20 @@ def figure_bytes(
     return encoded.getvalue()
 
 
-def _grey_range(picture: Array) -> tuple[int, int]:
-    """Deep pictures seldom fill their range, and would look black."""
-    if picture.itemsize == 1:
+def _grey_range(image: Array) -> tuple[int, int]:
+    """16-bit images seldom fill their range, and would look black."""
+    if image.itemsize == 1:
         return 0, 255
-    return int(picture.min()), max(int(picture.max()), int(picture.min()) + 1)
+    return int(image.min()), max(int(image.max()), int(image.min()) + 1)
 
 
-def _draw_picture(
-    axes: Axes, picture: Array, greys: tuple[int, int], pixel_aspect: float, settings: Settings
+def _draw_image(
+    axes: Axes, image: Array, intensities: tuple[int, int], pixel_aspect: float, settings: Settings
 ) -> None:
-    height, width = picture.shape[:2]
+    height, width = image.shape[:2]
     size = min(width, _LONGEST_SIDE), min(height, _LONGEST_SIDE)
-    small = cv2.resize(picture, size, interpolation=cv2.INTER_AREA).astype(np.float32)
-    shown = np.clip((small - greys[0]) / (greys[1] - greys[0]), 0, 1)
+    small = cv2.resize(image, size, interpolation=cv2.INTER_AREA).astype(np.float32)
+    shown = np.clip((small - intensities[0]) / (intensities[1] - intensities[0]), 0, 1)
     axes.imshow(
         shown, "gray", vmin=0, vmax=1, aspect=1 / pixel_aspect, extent=(0, width, height, 0)
     )

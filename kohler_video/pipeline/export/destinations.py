@@ -16,7 +16,7 @@ class Destinations:
     """Where each output goes. None leaves it out, and "-" is standard output.
 
     Attributes:
-        output: The pictures.
+        output: The images.
         csv: The table of thresholds.
         measure: The table of objects.
         counts: The table of each frame's count.

@@ -18,7 +18,7 @@ from kohler_video.pipeline.capture import Capture
 if TYPE_CHECKING:
     from kohler_video.io.frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.survey import Survey
+    from kohler_video.pipeline.frames.first_pass import FirstPass
     from kohler_video.settings.value import Settings
 
 # Enough for decoding to go on while Numba loads, and for a camera to ride out a slow frame.
@@ -63,26 +63,26 @@ class Excerpt:
     def stopped(self) -> bool:
         return self._stop is not None and self._stop.is_set()
 
-    def survey(
+    def first_pass(
         self,
         settings: Settings,
-        earlier: Survey | None = None,
+        earlier: FirstPass | None = None,
         on_frame: Callable[[Frame], None] | None = None,
-    ) -> Survey | None:
+    ) -> FirstPass | None:
         """Learn what the settings need before the first frame, unless `earlier` knows it.
 
         A background comes from the whole file, and whole-clip thresholds from the excerpt.
         """
         if not (settings.whole_clip or settings.background):
             return None  # without the import, which would load Numba before decoding has begun
-        from kohler_video.pipeline.frames.survey import (
-            check_survey_is_possible,
-            needs_survey,
-            survey_clip,
+        from kohler_video.pipeline.frames.first_pass import (
+            check_first_pass_is_possible,
+            make_first_pass,
+            needs_first_pass,
         )
 
-        check_survey_is_possible(self._source, settings)
-        if not needs_survey(settings):
+        check_first_pass_is_possible(self._source, settings)
+        if not needs_first_pass(settings):
             return None
         is_part = self._start > 0 or self._duration < math.inf
         if earlier and earlier.serves(settings) and not (settings.whole_clip and is_part):
@@ -97,7 +97,7 @@ class Excerpt:
         self._at_beginning = False
         try:
             with ExitStack() as passes:
-                return survey_clip(
+                return make_first_pass(
                     self._source,
                     settings,
                     frames=lambda: passes.enter_context(self.frames()),
@@ -109,7 +109,7 @@ class Excerpt:
 
     def set_colours(self, settings: Settings, *, colour: bool) -> None:
         """Have the colours read that the analysis needs, and RGB as well if `colour`."""
-        if settings.background is None:  # without the import, as in `survey`
+        if settings.background is None:  # without the import, as in `first_pass`
             self._source.set_colour(colour or settings.needs_colour)
             return
         from kohler_video.pipeline.frames.memory import set_colours

@@ -10,7 +10,7 @@ from kohler_video._errors import KohlerError
 if TYPE_CHECKING:
     from kohler_video.analysis.hints import Hint
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.io.source import Source
 
 UNJUDGED = "the background does not show that scene, or has only just begun to learn it"
@@ -47,7 +47,7 @@ class HintFinder:
         self._frames_seen += 1
         return self.hint is not None
 
-    def _colour(self, frame: Frame) -> Picture | None:
+    def _colour(self, frame: Frame) -> Image | None:
         """Read the frame again if it came without its colour. An empty arena would ask often."""
         path, self._colour_looks = self._source.path, self._colour_looks + 1
         if frame.colour is not None or path is None or self._colour_looks > _MOST_COLOUR_LOOKS:

@@ -1,7 +1,8 @@
 """The rendering "original": footage that gives the same result when it is analysed again.
 
-A lossless file holds RGB, and a reader computes the greys from that. But the greys of most video
-are its own luma, which differs by rounding, clipping and the weights of the three colours.
+A lossless file holds RGB, and a reader computes the grey levels from that. But the grey levels of
+most video are its own luma, which differs by rounding, clipping and the weights of the three
+colours.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import numpy as np
 from kohler_video.io.source import is_pipe
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.excerpt import Excerpt
 
@@ -36,28 +37,28 @@ def is_in_colour(source: Source, excerpt: Excerpt) -> bool:
     return found
 
 
-def with_greys_of_its_colour(frame: Frame) -> Frame:
+def with_grey_of_its_colour(frame: Frame) -> Frame:
     """The frame as a lossless recording of its colour will give it back."""
-    return frame if frame.colour is None else replace(frame, grey=_greys_of(frame.colour))
+    return frame if frame.colour is None else replace(frame, grey=_intensities_of(frame.colour))
 
 
-def colour_with_its_greys(colour: Picture, grey: Picture) -> Picture:
+def colour_with_its_grey(colour: Image, grey: Image) -> Image:
     """Lighten or darken each pixel until the grey of its colour is exactly `grey`."""
-    read_back = _greys_of(colour)
+    read_back = _intensities_of(colour)
     if np.array_equal(read_back, grey):
         return colour
     top = np.iinfo(colour.dtype).max
     lacking = grey.astype(np.int32) - read_back
-    result: Picture = np.clip(colour + lacking[..., None], 0, top).astype(colour.dtype)
+    result: Image = np.clip(colour + lacking[..., None], 0, top).astype(colour.dtype)
     # A channel at its limit cannot follow, so the others go further. No step overshoots.
     pixels, wanted = result.reshape(-1, 3), grey.ravel()
-    short = np.flatnonzero(_greys_of(result) != grey)
+    short = np.flatnonzero(_intensities_of(result) != grey)
     while short.size:
-        lacking = wanted[short].astype(np.int32) - _greys_of(pixels[None, short])[0]
+        lacking = wanted[short].astype(np.int32) - _intensities_of(pixels[None, short])[0]
         pixels[short] = np.clip(pixels[short] + lacking[:, None], 0, top)
         short = short[lacking != 0]
     return result
 
 
-def _greys_of(colour: Picture) -> Picture:
+def _intensities_of(colour: Image) -> Image:
     return cv2.cvtColor(colour, cv2.COLOR_RGB2GRAY)

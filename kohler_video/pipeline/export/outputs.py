@@ -1,4 +1,4 @@
-"""What every output of an export offers, and the output that writes pictures."""
+"""What every output of an export offers, and the output that writes images."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from kohler_video.io.frame import Length
 from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
-from kohler_video.pipeline.export.footage import colour_with_its_greys
+from kohler_video.pipeline.export.footage import colour_with_its_grey
 from kohler_video.settings.scale import parse_scale
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -36,7 +36,7 @@ class Output(StagedOutput):
         """Add a frame."""
 
 
-class Pictures(Output):
+class Images(Output):
     """Each result as the settings render it. An overlay is drawn on the frame's colour, if any."""
 
     def __init__(self, name: str, source: Source, settings: Settings, *, overwrite: bool) -> None:
@@ -59,10 +59,10 @@ class Pictures(Output):
         return self._writer.has_reader
 
     def write(self, frame: Frame, result: Segmentation) -> None:
-        picture = render_frame(frame, result, self._settings)
-        if self._settings.render == "original" and picture.ndim == 3:
-            picture = colour_with_its_greys(picture, frame.grey)
-        self._writer.write(picture, frame)
+        image = render_frame(frame, result, self._settings)
+        if self._settings.render == "original" and image.ndim == 3:
+            image = colour_with_its_grey(image, frame.grey)
+        self._writer.write(image, frame)
 
     def finish(self, *, complete: bool) -> None:
         self._writer.finish(complete=complete)
@@ -77,7 +77,7 @@ class Pictures(Output):
         self._writer.discard()
 
 
-def render_frame(frame: Frame, result: Segmentation, settings: Settings) -> Picture:
-    """Return the picture that an export writes for a frame."""
+def render_frame(frame: Frame, result: Segmentation, settings: Settings) -> Image:
+    """Return the image that an export writes for a frame."""
     original = frame.grey if frame.colour is None else frame.colour
     return result.render(settings.render, original=original)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, OutputError
-from kohler_video.io.writers.destinations import holds_one_picture
+from kohler_video.io.writers.destinations import holds_one_image
 from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.findings import Findings
-from kohler_video.pipeline.export.footage import is_in_colour, with_greys_of_its_colour
+from kohler_video.pipeline.export.footage import is_in_colour, with_grey_of_its_colour
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.pipeline.failures import explain
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.frames.analyser import Analyser
-    from kohler_video.pipeline.frames.survey import Survey
+    from kohler_video.pipeline.frames.first_pass import FirstPass
     from kohler_video.settings.value import Settings
 
 
@@ -55,7 +55,7 @@ def export(
     also_read: Iterable[Path] = (),
     start: float | None = None,
     duration: float | None = None,
-    survey: Survey | None = None,
+    first_pass: FirstPass | None = None,
     analyser: Analyser | None = None,
     on_frame: Callable[[Frame, Segmentation], None] | None = None,
     on_scan: Callable[[Frame], None] | None = None,
@@ -68,24 +68,24 @@ def export(
 
     Args:
         destinations, overwrite, also_read: As for `ExportWriter`. A live source that goes
-            to one picture gives its first frame with a settled exposure.
-        survey: An earlier survey of the whole source. What it knows is not read again.
+            to one image gives its first frame with a settled exposure.
+        first pass: An earlier first pass of the whole source. What it knows is not read again.
         analyser: One that has seen the live source's frames so far, and keeps what it learnt.
         on_frame: Called for each frame that was written.
-        on_scan: Called for each frame that is read beforehand, for a survey.
+        on_scan: Called for each frame that is read beforehand, for a first pass.
         stop: Setting it ends the export early, with valid files or, without `keep_if_stopped`,
             with none.
     """
     excerpt = Excerpt(source, start, duration, stop)
     span, findings, faults = RecordedSpan(source), Findings(), []
     output = destinations.output
-    is_snapshot = source.live and output is not None and holds_one_picture(output)
+    is_snapshot = source.live and output is not None and holds_one_image(output)
     is_timed = duration is not None
     with ExportWriter(
         source, settings, destinations, overwrite=overwrite, also_read=also_read
     ) as writer:
         try:
-            survey = excerpt.survey(settings, survey, on_scan)
+            first_pass = excerpt.first_pass(settings, first_pass, on_scan)
             render = settings.render if output is not None else None
             in_colour = render == "overlay" or (
                 render == "original" and is_in_colour(source, excerpt)
@@ -104,10 +104,10 @@ def export(
                     raise Cancelled
             with excerpt.frames(first) as frames:
                 # Made only now, so that Numba loads while the first frames are decoded.
-                analyser = _ready_analyser(source, settings, survey, analyser)
+                analyser = _ready_analyser(source, settings, first_pass, analyser)
                 for frame in frames:
                     if source.live and render == "original" and in_colour:
-                        frame = with_greys_of_its_colour(frame)
+                        frame = with_grey_of_its_colour(frame)
                     result = analyser.process(frame, cancel=excerpt.cancel)
                     writer.write(frame if in_colour else replace(frame, colour=None), result)
                     span.add(frame)
@@ -137,15 +137,15 @@ def export(
             faults += span.shortfall(duration, excerpt.next_index)
     notes = findings.notes + writer.notes
     if is_snapshot and is_timed:
-        notes.append(f"{output} takes one picture of a live source; .mkv or a folder records it")
+        notes.append(f"{output} takes one image of a live source; .mkv or a folder records it")
     damage = *source.damage, *faults
     return ExportSummary(writer.frames, stopped, damage, tuple(notes), tuple(findings.warnings))
 
 
 def _ready_analyser(
-    source: Source, settings: Settings, survey: Survey | None, running: Analyser | None
+    source: Source, settings: Settings, first_pass: FirstPass | None, running: Analyser | None
 ) -> Analyser:
-    from kohler_video.kernels.runtime.team import AVAILABLE_THREADS
+    from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
     from kohler_video.pipeline.frames.analyser import Analyser
 
     # Decoding costs several times the linear kernel. Leaving it half the cores made a 1080p clip
@@ -153,6 +153,6 @@ def _ready_analyser(
     if not settings.threads and settings.method == "linear" and not source.still:
         settings = replace(settings, threads=max(1, AVAILABLE_THREADS // 2))
     if running is None:
-        return Analyser(settings, survey)
-    running.change_settings(settings, survey)
+        return Analyser(settings, first_pass)
+    running.change_settings(settings, first_pass)
     return running

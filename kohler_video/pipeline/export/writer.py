@@ -11,7 +11,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.recorded import left_unfinished
 from kohler_video.io.writers.staging import commit_all
-from kohler_video.pipeline.export.outputs import Output, Pictures
+from kohler_video.pipeline.export.outputs import Images, Output
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.settings.changes import files_named
 
@@ -48,7 +48,7 @@ class ExportWriter:
         files = destinations.files
         check_destinations(
             source,
-            pictures=files.get("output"),
+            images=files.get("output"),
             tables={table.role: files.get(field) for field, table in TABLES.items()},
             also_read=[*also_read, *files_named(settings)],
             overwrite=overwrite,
@@ -130,9 +130,9 @@ class ExportWriter:
 def _open_outputs(
     source: Source, settings: Settings, destinations: Destinations, overwrite: bool
 ) -> Iterator[Output]:
-    # The pictures come first, since a table may lie in the folder that they become.
+    # The images come first, since a table may lie in the folder that they become.
     for field, name in destinations.files.items():
         if field in TABLES:
             yield TABLES[field](name, source, settings, destinations, overwrite=overwrite)
         else:
-            yield Pictures(name, source, settings, overwrite=overwrite)
+            yield Images(name, source, settings, overwrite=overwrite)

@@ -20,27 +20,28 @@ if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
     from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.kernels.runtime.cancel import CancelToken
-    from kohler_video.pipeline.frames.survey import Survey
+    from kohler_video.pipeline.frames.first_pass import FirstPass
 
 
 class Analyser:
     """Segments the frames of one source, in order.
 
-    Settings for which `survey.needs_survey` is true must come with a `survey` that serves them.
+    Settings for which `first_pass.needs_first_pass` is true must come with a `first_pass` that
+    serves them.
 
     Attributes:
         settings: Those given, with whole-clip thresholds turned into fixed ones.
     """
 
-    def __init__(self, settings: Settings, survey: Survey | None = None) -> None:
+    def __init__(self, settings: Settings, first_pass: FirstPass | None = None) -> None:
         self._memory = ClipMemory(Settings())
-        self.change_settings(settings, survey)
+        self.change_settings(settings, first_pass)
 
-    def change_settings(self, settings: Settings, survey: Survey | None = None) -> None:
+    def change_settings(self, settings: Settings, first_pass: FirstPass | None = None) -> None:
         """Go on with other settings, keeping what is still valid, such as a running background."""
-        if survey is not None and settings.whole_clip:
-            settings = replace(settings, whole_clip=False, thresholds=survey.thresholds)
-        learnt = None if survey is None else survey.learnt_for(settings)
+        if first_pass is not None and settings.whole_clip:
+            settings = replace(settings, whole_clip=False, thresholds=first_pass.thresholds)
+        learnt = None if first_pass is None else first_pass.learnt_for(settings)
         self._memory = ClipMemory(settings, learnt, self._memory)
         self.settings = settings
 
@@ -54,9 +55,9 @@ class Analyser:
     ) -> Segmentation:
         """Segment the next frame. Giving the latest one again teaches the memory nothing."""
         settings, recall = self.settings, self._memory.take(frame)
-        picture = prepare_frame(frame, settings, recall)
-        curve = count_curve(picture, settings, cancel=cancel, count=count)
-        return split(picture, curve, choose_levels(curve, settings, recall), settings, recall)
+        prepared = prepare_frame(frame, settings, recall)
+        curve = count_curve(prepared, settings, cancel=cancel, count=count)
+        return split(prepared, curve, choose_levels(curve, settings, recall), settings, recall)
 
     def skip(self, frame: Frame) -> None:
         """Pass over the next frame, but keep the memory in step."""
@@ -64,12 +65,12 @@ class Analyser:
 
     def prepare(self, frame: Frame) -> tuple[Array, Mask | None]:
         """Return the filtered and cropped image and its mask, as the kernels receive them."""
-        picture = prepare_frame(frame, self.settings, self._memory.take(frame))
-        return counted_part(picture, self.settings)
+        prepared = prepare_frame(frame, self.settings, self._memory.take(frame))
+        return counted_part(prepared, self.settings)
 
-    def background_picture(self) -> Array | None:
+    def background_image(self) -> Array | None:
         """Return the static scene at the latest frame, if there is one. Any thread may ask."""
-        return self._memory.picture()
+        return self._memory.image()
 
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""

@@ -91,7 +91,7 @@ class ClipMemory:
         for step in self._steps.values():
             step.forget()
 
-    def picture(self) -> Array | None:
-        """Return the first picture that a step remembers. Any thread may ask."""
-        pictures = (step.picture() for step in self._steps.values())
-        return next((picture for picture in pictures if picture is not None), None)
+    def image(self) -> Array | None:
+        """Return the first image that a step remembers. Any thread may ask."""
+        images = (step.image() for step in self._steps.values())
+        return next((image for image in images if image is not None), None)

@@ -42,17 +42,17 @@ def prepare(
     values, valid = as_array(image, mask)
     if settings.filters or settings.region or settings.exclude or recall.subtract:
         return _through_steps(values, valid, settings, recall)
-    picture = quantise(values, valid)
-    _check_fit(picture, settings)
-    return picture
+    prepared = quantise(values, valid)
+    _check_fit(prepared, settings)
+    return prepared
 
 
 def prepare_frame(frame: Frame, settings: Settings, recall: Recall) -> PreparedImage:
     """As `prepare`, for a source's frame."""
-    picture = prepare(image_of(frame, settings), frame.mask, settings, recall)
+    prepared = prepare(image_of(frame, settings), frame.mask, settings, recall)
     origin = origin_of(frame)
-    return picture._replace(
-        unfiltered=frame.grey if settings.needs_colour else picture.unfiltered,
+    return prepared._replace(
+        unfiltered=frame.grey if settings.needs_colour else prepared.unfiltered,
         pixel_size=pixel_size_of(origin, settings),
         file_name=origin.file_name,
     )
@@ -71,7 +71,7 @@ def pixel_size_of(origin: Origin, settings: Settings) -> PixelSize | None:
 
 
 def image_of(frame: Frame, settings: Settings) -> Array:
-    """Return a frame's colour picture if the first filter reads colour, or else its grey one."""
+    """Return a frame's colour image if the first filter reads colour, or else its grey one."""
     image = frame.colour if settings.needs_colour else frame.grey
     if image is None:
         raise SettingsError(f"filter {settings.filters[0]} needs a source opened with colour")
@@ -90,11 +90,11 @@ def to_grey(image: Array, settings: Settings) -> Array:
 def pixels_inside(
     grey: Array, valid: Mask | None, settings: Settings
 ) -> tuple[Regions | None, Mask | None]:
-    """Return a picture's regions, if it has any, and the valid pixels that they hold."""
+    """Return an image's regions, if it has any, and the valid pixels that they hold."""
     if not (settings.region or settings.exclude):
         return None, valid
     from kohler_video.analysis.preparation.borders import Bars, find_bars
-    from kohler_video.pipeline.frames.setting_pictures import regions_in
+    from kohler_video.pipeline.frames.setting_images import regions_in
 
     if grey.ndim != 2:
         raise SettingsError("region and exclude apply to 2-D images: pass a mask for a volume")
@@ -124,22 +124,22 @@ def _through_steps(
         grey, width = apply_filters(
             grey, filters, objects=object_side(settings), mask=inside, memory=recall.flatten
         )
-    picture = quantise(grey, inside)
-    _check_fit(picture, settings)
+    prepared = quantise(grey, inside)
+    _check_fit(prepared, settings)
     # Floats that are not finite have just been taken out of the mask as well.
-    valid = valid if picture.mask is inside else picture.mask
+    valid = valid if prepared.mask is inside else prepared.mask
     chosen = width if "flatten" in filters else None
-    return picture._replace(
+    return prepared._replace(
         mask=valid, regions=regions, unfiltered=source, flatten_width=chosen, judged=judged
     )
 
 
-def _check_fit(picture: PreparedImage, settings: Settings) -> None:
-    values = picture.values
+def _check_fit(prepared: PreparedImage, settings: Settings) -> None:
+    values = prepared.values
     if values.ndim == 3 and settings.neighbourhood != 4:
         raise SettingsError(
             f"neighbourhood {settings.neighbourhood} is for 2-D images: "
             "leave it at 4, which gives a volume its face neighbours"
         )
-    if settings.contrast == "lip" and picture.codes is not values:
-        raise SettingsError(f"contrast lip needs uint8 or uint16 greys, not {values.dtype}")
+    if settings.contrast == "lip" and prepared.codes is not values:
+        raise SettingsError(f"contrast lip needs uint8 or uint16 grey levels, not {values.dtype}")

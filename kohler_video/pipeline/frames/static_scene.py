@@ -36,7 +36,7 @@ class StaticScene(StepMemory):
             return None
         key = settings.background, settings.filters[: settings.needs_colour]
         running = settings.background == "running"
-        return Needs(key, running, running, survey=settings.background == "clip")
+        return Needs(key, running, running, first_pass=settings.background == "clip")
 
     @staticmethod
     def check(source: Source, settings: Settings) -> None:
@@ -46,20 +46,20 @@ class StaticScene(StepMemory):
             )
         if settings.background in BACKGROUNDS and source.still:
             raise SettingsError(
-                f"background {settings.background} needs a clip, but {source.name} is one picture: "
-                "give a picture of the empty scene"
+                f"background {settings.background} needs a clip, but {source.name} is one image: "
+                "give an image of the empty scene"
             )
 
     @staticmethod
     def colours(settings: Settings, learnt: Background | Array | None = None) -> Colours:
         if settings.needs_colour or settings.background in BACKGROUNDS:
             return Colours(chroma=not settings.needs_colour)
-        # A video's own chroma may follow another standard than the picture's.
-        picture = learnt if isinstance(learnt, np.ndarray) else read_scene(settings)
-        return Colours(rgb=picture.ndim == 3)
+        # A video's own chroma may follow another standard than the image's.
+        image = learnt if isinstance(learnt, np.ndarray) else read_scene(settings)
+        return Colours(rgb=image.ndim == 3)
 
     @staticmethod
-    def survey(
+    def first_pass(
         source: Source, settings: Settings, on_frame: Callable[[Frame], object]
     ) -> Background:
         from kohler_video.analysis.preparation.background.clip import ClipBackground
@@ -72,7 +72,7 @@ class StaticScene(StepMemory):
             return ClipBackground(sample_clip(source, planes, on_frame))
 
     def __init__(self, settings: Settings, learnt: Background | Array | None = None) -> None:
-        """`learnt` may also be the picture of the empty scene, where the caller has it."""
+        """`learnt` may also be the image of the empty scene, where the caller has it."""
         self._model = _new_model(settings, learnt)
         self._latest: Array | None = None
 
@@ -87,7 +87,7 @@ class StaticScene(StepMemory):
     def forget(self) -> None:
         self._model.reset()
 
-    def picture(self) -> Array | None:
+    def image(self) -> Array | None:
         return self._latest
 
     def _subtract(
@@ -100,8 +100,8 @@ class StaticScene(StepMemory):
 
 
 def read_scene(settings: Settings) -> Array:
-    """Return the picture that the settings name: RGB, unless it is grey and may be."""
-    from kohler_video.pipeline.frames.setting_pictures import read_background
+    """Return the image that the settings name: RGB, unless it is grey and may be."""
+    from kohler_video.pipeline.frames.setting_images import read_background
 
     return read_background(str(settings.background), colour=settings.needs_colour)
 
@@ -121,7 +121,7 @@ def _planes_of(frame: Frame, grey: Array, settings: Settings) -> Planes:
 def _check(grey: Array) -> None:
     if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16):
         raise SettingsError(
-            f"a background needs 2-D uint8 or uint16 pictures, not {grey.dtype} {grey.shape}"
+            f"a background needs 2-D uint8 or uint16 images, not {grey.dtype} {grey.shape}"
         )
 
 
@@ -140,10 +140,10 @@ def _new_model(settings: Settings, learnt: Background | Array | None) -> Backgro
     return FixedBackground(_planes_of(frame, grey, settings))
 
 
-def frame_of(picture: Array) -> Frame:
-    """Return a grey or an RGB picture as a frame."""
-    if not (looks_like_colour(picture) and picture.dtype in (np.uint8, np.uint16)):
-        return Frame(0, 0.0, picture)
+def frame_of(image: Array) -> Frame:
+    """Return a grey or an RGB image as a frame."""
+    if not (looks_like_colour(image) and image.dtype in (np.uint8, np.uint16)):
+        return Frame(0, 0.0, image)
     import cv2
 
-    return Frame(0, 0.0, cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), picture)
+    return Frame(0, 0.0, cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), image)

@@ -98,5 +98,5 @@ class SteadySizes(StepMemory):
 
 
 def _own_file(frame: Frame, settings: Settings) -> str:
-    """Name a folder's picture, which stands alone as in a batch, unless a background joins them."""
+    """Name a folder's image, which stands alone as in a batch, unless a background joins them."""
     return "" if settings.background else origin_of(frame).file_name

@@ -24,13 +24,13 @@ class Needs(NamedTuple):
         key: The settings that its memory depends on. It is forgotten when they change.
         earlier_frames: Whether a frame's result depends on the frames before it.
         every_frame: Whether it must see each frame once and in order, even one that is not shown.
-        survey: Whether it must read the file before the first frame.
+        first pass: Whether it must read the file before the first frame.
     """
 
     key: object
     earlier_frames: bool = False
     every_frame: bool = False
-    survey: bool = False
+    first_pass: bool = False
 
 
 class Colours(NamedTuple):
@@ -45,7 +45,7 @@ class Recall:
     """What the steps with memory contribute to one frame. Without one, the frame stands alone.
 
     Attributes:
-        subtract: Given the grey picture and its counted pixels, returns what has changed, or
+        subtract: Given the grey image and its counted pixels, returns what has changed, or
             None if that cannot be judged.
         flatten: Holds the automatic width of `flatten` steady.
         choose_levels: Given the curve, returns the thresholds as level numbers.
@@ -72,17 +72,17 @@ class StepMemory(ABC):
 
     @staticmethod
     def colours(settings: Settings, learnt: Any = None) -> Colours:
-        """Return what it reads of a frame besides its greys."""
+        """Return what it reads of a frame besides its grey levels."""
         return Colours()
 
     @staticmethod
-    def survey(source: Source, settings: Settings, on_frame: Callable[[Frame], object]) -> Any:
+    def first_pass(source: Source, settings: Settings, on_frame: Callable[[Frame], object]) -> Any:
         """Read the file, if `needs` asks for it. Threads share the result, so it never changes."""
         raise NotImplementedError
 
     @abstractmethod
     def __init__(self, settings: Settings, learnt: Any = None) -> None:
-        """`learnt` is what `survey` returned."""
+        """`learnt` is what `first_pass` returned."""
 
     @abstractmethod
     def take(self, frame: Frame, settings: Settings, recall: Recall) -> None:
@@ -95,6 +95,6 @@ class StepMemory(ABC):
     def forget(self) -> None:
         """Forget the earlier frames, as after a seek."""
 
-    def picture(self) -> Array | None:
-        """Return what it remembers as a picture, if it has one. Any thread may ask."""
+    def image(self) -> Array | None:
+        """Return what it remembers as an image, if it has one. Any thread may ask."""
         return None

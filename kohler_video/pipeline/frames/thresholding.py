@@ -1,4 +1,4 @@
-"""From a prepared picture to its curve and its thresholds."""
+"""From a prepared image to its curve and its thresholds."""
 
 from __future__ import annotations
 
@@ -28,15 +28,15 @@ Count = Callable[..., Boundaries]
 
 
 def count_curve(
-    picture: PreparedImage,
+    prepared: PreparedImage,
     settings: Settings,
     *,
     with_histogram: bool = True,
     cancel: CancelToken | None = None,
     count: Count = count_boundaries,
 ) -> ContrastCurve:
-    """Compute the curve of a prepared picture."""
-    codes, mask = counted_part(picture, settings)
+    """Compute the curve of a prepared image."""
+    codes, mask = counted_part(prepared, settings)
     boundaries = count(
         codes,
         method=settings.method,
@@ -48,7 +48,7 @@ def count_curve(
         cancel=cancel,
     )
     return ContrastCurve(
-        boundaries, picture.scale, settings.neighbourhood if codes.ndim == 2 else 6
+        boundaries, prepared.scale, settings.neighbourhood if codes.ndim == 2 else 6
     )
 
 
@@ -64,27 +64,27 @@ def choose_levels(curve: ContrastCurve, settings: Settings, recall: Recall) -> l
 
 
 def split(
-    picture: PreparedImage,
+    prepared: PreparedImage,
     curve: ContrastCurve,
     chosen: list[int],
     settings: Settings,
     recall: Recall | None = None,
 ) -> Segmentation:
-    """Split a picture at the fixed thresholds, or else at the `chosen` levels."""
+    """Split an image at the fixed thresholds, or else at the `chosen` levels."""
     if settings.thresholds is not None:
-        levels, thresholds = place_thresholds(picture, settings.thresholds)
+        levels, thresholds = place_thresholds(prepared, settings.thresholds)
     else:
         levels = np.array(chosen, np.intp)
         thresholds = curve.levels[levels]
-    result = Segmentation(picture, curve, levels, thresholds, settings)
+    result = Segmentation(prepared, curve, levels, thresholds, settings)
     if recall is not None and recall.sizes is not None:
         find_objects_now(result, recall.sizes)
     return result
 
 
-def clip_thresholds(pictures: Iterable[PreparedImage], settings: Settings) -> Array:
-    """Select thresholds from the sum of the pictures' curves. No picture gives no threshold."""
-    curves = (count_curve(picture, settings) for picture in pictures)
+def clip_thresholds(prepared_images: Iterable[PreparedImage], settings: Settings) -> Array:
+    """Select thresholds from the sum of the images' curves. No image gives no threshold."""
+    curves = (count_curve(prepared, settings) for prepared in prepared_images)
     first = next(curves, None)
     if first is None:
         return np.empty(0, np.int64)

@@ -10,7 +10,7 @@ import numpy as np
 from kohler_video.analysis.objects.clean_up import is_cleaned
 from kohler_video.analysis.segmentation import Segmentation, objects_of
 from kohler_video.pipeline.frames.analyser import Analyser, warm_up
-from kohler_video.pipeline.frames.survey import check_survey_is_possible
+from kohler_video.pipeline.frames.first_pass import check_first_pass_is_possible
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
@@ -51,15 +51,15 @@ class AnalysisRunner:
         if self.in_force is not None and options.shows_the_same_as(self.in_force):
             return
         settings = analysed_settings(options)
-        check_survey_is_possible(source, settings)
+        check_first_pass_is_possible(source, settings)
         self._warm_up(settings, options, frame)
-        survey = self.scanner.survey(options)
+        first_pass = self.scanner.first_pass(options)
         if self.analyser is None:
-            self.analyser = Analyser(settings, survey)
+            self.analyser = Analyser(settings, first_pass)
         else:
             if settings.background != self.analyser.settings.background:
                 self.latest = None  # it may lack the colours that this background compares
-            self.analyser.change_settings(settings, survey)
+            self.analyser.change_settings(settings, first_pass)
         self._count = TimedCount()
         self.in_force = options
 

@@ -36,10 +36,10 @@ def values_tied_to_scene(settings: Settings, *, same_size: bool = False) -> dict
 
 
 def without_scene(settings: Settings, *, same_size: bool = False) -> Settings:
-    """Return `settings` without what was made for the pictures of one source.
+    """Return `settings` without what was made for the images of one source.
 
-    Pictures of the `same_size` are likely to be from the same rig, and keep the shapes and the
-    expected number. Not so the scale: nothing in the picture would show that it is wrong.
+    Images of the `same_size` are likely to be from the same rig, and keep the shapes and the
+    expected number. Not so the scale: nothing in the image would show that it is wrong.
     """
     if settings.background not in BACKGROUNDS:
         settings = replace(settings, background=None, change="any")
@@ -69,7 +69,7 @@ def remedy_for_kind(settings: Settings, source: Source, frame: Frame) -> Remedy 
         reason = "This source holds no calibration, so it is measured in pixels."
         return Remedy("Measure in pixels", {"scale": None}, reason)
     if source.still and settings.background in BACKGROUNDS:
-        reason = "A single picture has no background to find, so none is removed."
+        reason = "A single image has no background to find, so none is removed."
         return Remedy("Use no background", _NO_BACKGROUND, reason)
     changes = for_live_source(settings) if source.live else {}
     if "background" in changes:

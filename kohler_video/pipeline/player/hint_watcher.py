@@ -13,7 +13,7 @@ from kohler_video.settings.choices import SHOWING_OBJECTS
 
 if TYPE_CHECKING:
     from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.pipeline.player.channel import PlayerChannel
     from kohler_video.pipeline.player.options import SourceRequest
 
@@ -49,12 +49,12 @@ class HintWatcher:
         self._frames, self._next_look = 0, 0.0
         self._show(None)
 
-    def _find(self, result: Segmentation, colour: Callable[[], Picture | None]) -> Hint | None:
+    def _find(self, result: Segmentation, colour: Callable[[], Image | None]) -> Hint | None:
         options = self._channel.options
         counting = options.objects or options.settings.render in SHOWING_OBJECTS
         return find_hint(result, counting=counting, colour=colour)
 
-    def _colour_of(self, frame: Frame) -> Picture | None:
+    def _colour_of(self, frame: Frame) -> Image | None:
         with suppress(KohlerError):  # a hint is not worth an error
             return self._source.colour_of(frame)
         return None

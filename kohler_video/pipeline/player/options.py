@@ -15,7 +15,7 @@ from kohler_video.io.opening import open_for_playback, open_source
 from kohler_video.io.sequences import is_sequence
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
@@ -47,7 +47,7 @@ class SourceRequest(NamedTuple):
             lock_exposure=self.lock_exposure,
         )
 
-    def colour_of(self, frame: Frame) -> Picture | None:
+    def colour_of(self, frame: Frame) -> Image | None:
         """Return a frame as RGB. One of a file that came without its colour is read again."""
         if frame.colour is not None:
             return frame.colour
@@ -64,12 +64,12 @@ class SourceRequest(NamedTuple):
 
     @property
     def scene(self) -> str:
-        """Equal for requests whose pictures the same background and scale fit."""
+        """Equal for requests whose images the same background and scale fit."""
         return self.name + (" at {}x{}".format(*self.size) if self.size else "")
 
     @property
     def is_folder(self) -> bool:
-        """Whether it is a folder of pictures, or a pattern that names some."""
+        """Whether it is a folder of images, or a pattern that names some."""
         target = resolve(self.address)
         return isinstance(target, Path) and (os.path.isdir(target) or is_sequence(target))  # noqa: PTH112 - it never raises
 

@@ -16,7 +16,7 @@ from kohler_video.pipeline.player.states.playing import Playing
 from kohler_video.pipeline.player.states.racing import Racing
 from kohler_video.pipeline.player.states.recording import record
 from kohler_video.pipeline.player.states.redrawing import Redrawing
-from kohler_video.settings.changes import without_survey
+from kohler_video.settings.changes import without_first_pass
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.player.options import SourceRequest
@@ -70,7 +70,7 @@ class Playback:
         if earlier is not None and earlier.settings != options.settings:
             self._channel.set_options(settings=earlier.settings)
         else:
-            self._channel.change_options(lambda now: {"settings": without_survey(now.settings)})
+            self._channel.change_options(lambda now: {"settings": without_first_pass(now.settings)})
         if cause:
             self._channel.tell(PlayerEvent.FAILURE, f"{cause}; the setting was taken back")
 

@@ -17,9 +17,9 @@ from kohler_video.pipeline.player.reader import Reader
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Picture
+    from kohler_video.io.frame import Frame, Image
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.survey import Survey
+    from kohler_video.pipeline.frames.first_pass import FirstPass
     from kohler_video.pipeline.player.playback import Playback
 
 
@@ -52,13 +52,13 @@ class Player:
         self._thread = threading.Thread(target=self._run, name="player", daemon=True)
         self._thread.start()
 
-    def background_picture(self) -> Picture | None:
+    def background_image(self) -> Image | None:
         analyser = self._playback.runner.analyser if self._playback else None
-        return analyser.background_picture() if analyser else None
+        return analyser.background_image() if analyser else None
 
-    def known_survey(self, options: PlaybackOptions) -> Survey | None:
+    def known_first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return what has been learnt from the whole file, so that Export need not learn it too."""
-        return self._playback.runner.scanner.known_survey(options) if self._playback else None
+        return self._playback.runner.scanner.known_first_pass(options) if self._playback else None
 
     def close(self) -> None:
         self.records = self.channel.options.recording is not None or self.channel.writing
@@ -97,7 +97,7 @@ class Player:
                 self._mark_start(reader, self._start)
             self.reader = reader
             channel.tell(PlayerEvent.OPENED)
-            # The picture is shown as it is while Numba loads, which is why it loads only now.
+            # The image is shown as it is while Numba loads, which is why it loads only now.
             if not channel.closed and (first := reader.peek()) is not None:
                 channel.change_options(partial(self._fitted, reader.source, first))
                 channel.preview(Update(first, None))

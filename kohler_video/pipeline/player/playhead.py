@@ -64,7 +64,7 @@ class Playhead:
         """The frame that the analysis has reached, if the screen must go on to it.
 
         A running background cannot go back to the frame before. The stabiliser can, at the price
-        of counting a frame twice, which is worth it only to keep a paused picture still.
+        of counting a frame twice, which is worth it only to keep a paused image still.
         """
         latest = self.runner.latest if self.runner.learns or request.options.playing else None
         is_ahead = latest is not None and (self.reader.is_next(latest) or latest is self.skipped)

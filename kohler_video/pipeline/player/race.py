@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.settings.value import Settings
 
-_PIXELS_PER_CALL = 1 << 20  # on a small picture, a call for each threshold would slow `direct`
+_PIXELS_PER_CALL = 1 << 20  # on a small image, a call for each threshold would slow `direct`
 _LEAST_TO_ESTIMATE_SECONDS = 0.1
 
 
@@ -37,21 +37,21 @@ class RaceFrame(NamedTuple):
     """A frame as the kernels take it, with the thresholds that its curve leads to."""
 
     frame: Frame
-    picture: PreparedImage
+    prepared: PreparedImage
     levels: list[int]
     image: Array
     mask: Mask | None
 
     @classmethod
     def of(cls, frame: Frame, result: Segmentation, settings: Settings) -> RaceFrame:
-        picture = prepared_image_of(result)._replace(unfiltered=None)
+        prepared = prepared_image_of(result)._replace(unfiltered=None)
         grey_only = replace(frame, colour=None, _chroma=None)
-        return cls(grey_only, picture, levels_of(result), *counted_part(picture, settings))
+        return cls(grey_only, prepared, levels_of(result), *counted_part(prepared, settings))
 
     @property
     def size(self) -> int:
         """The bytes that it holds."""
-        arrays = self.frame.grey, self.picture.values, self.image, self.mask
+        arrays = self.frame.grey, self.prepared.values, self.image, self.mask
         return sum({id(array): array.nbytes for array in arrays if array is not None}.values())
 
 
@@ -165,7 +165,7 @@ class Race:
 
 
 def _lane_showing(entry: RaceFrame, boundaries: Boundaries, settings: Settings) -> Lane:
-    curve = count_curve(entry.picture, settings, count=lambda *_, **__: boundaries)
-    result = split(entry.picture, curve, entry.levels, settings)
+    curve = count_curve(entry.prepared, settings, count=lambda *_, **__: boundaries)
+    result = split(entry.prepared, curve, entry.levels, settings)
     objects_of(result)  # here, so that painting only reads them
     return Lane(entry.frame, result)

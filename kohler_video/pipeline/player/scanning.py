@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, KohlerError, SettingsError
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.frames.survey import Survey, needs_survey, survey_clip
+from kohler_video.pipeline.frames.first_pass import FirstPass, make_first_pass, needs_first_pass
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Source
     from kohler_video.pipeline.player.options import Marks, PlaybackOptions, SourceRequest
 
-_KEPT_SURVEYS = 4  # so that going back to a recent setting reads nothing
+_KEPT_FIRST_PASSES = 4  # so that going back to a recent setting reads nothing
 _PROGRESS_STEP = 0.01
 
 
@@ -27,28 +27,30 @@ class ScanAbandoned(KohlerError):
 
 
 class Scanner:
-    """Surveys one file. It opens the file again, as Export does, so the player keeps its place."""
+    """Makes a file's first pass. It opens the file again, so the player keeps its place."""
 
     def __init__(self, channel: PlayerChannel, request: SourceRequest) -> None:
         self._channel, self._request = channel, request
-        self._known: deque[tuple[Survey, Marks]] = deque(maxlen=_KEPT_SURVEYS)
+        self._known: deque[tuple[FirstPass, Marks]] = deque(maxlen=_KEPT_FIRST_PASSES)
 
-    def known_survey(self, options: PlaybackOptions) -> Survey | None:
-        """Return a finished survey that serves these options. Any thread may ask."""
+    def known_first_pass(self, options: PlaybackOptions) -> FirstPass | None:
+        """Return a finished first pass that serves these options. Any thread may ask."""
         serving = (
-            survey for survey, marks in self._known.copy() if _serves(survey, marks, options)
+            first_pass
+            for first_pass, marks in self._known.copy()
+            if _serves(first_pass, marks, options)
         )
-        return next(serving, None) if needs_survey(options.settings) else None
+        return next(serving, None) if needs_first_pass(options.settings) else None
 
-    def survey(self, options: PlaybackOptions) -> Survey | None:
+    def first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return what these options need to know of the whole file, reading it if need be."""
-        survey = self.known_survey(options)
-        if survey is not None or not needs_survey(options.settings):
-            return survey
+        first_pass = self.known_first_pass(options)
+        if first_pass is not None or not needs_first_pass(options.settings):
+            return first_pass
         self._channel.scan_cancelled.clear()
         try:
             with self._request.open() as source:
-                survey = self._scan(source, options)
+                first_pass = self._scan(source, options)
         except (Cancelled, SettingsError, ScanAbandoned):
             raise
         except Exception as error:
@@ -57,26 +59,26 @@ class Scanner:
             self._channel.tell(PlayerEvent.SCANNING)
         if source.damage:
             self._channel.tell(PlayerEvent.DAMAGE, f"{source.name}: {source.damage[0]}")
-        self._known.appendleft((survey, options.marks))
-        return survey
+        self._known.appendleft((first_pass, options.marks))
+        return first_pass
 
-    def _scan(self, source: Source, options: PlaybackOptions) -> Survey:
+    def _scan(self, source: Source, options: PlaybackOptions) -> FirstPass:
         # The background comes first, by itself: it then outlasts a change to the thresholds.
         sampling = replace(options, settings=replace(options.settings, whole_clip=False))
-        survey = self.known_survey(sampling)
-        if survey is None and needs_survey(sampling.settings):
+        first_pass = self.known_first_pass(sampling)
+        if first_pass is None and needs_first_pass(sampling.settings):
             follow = self._begin("Finding the background of the clip…", source, sampling)
-            survey = survey_clip(source, sampling.settings, on_frame=follow)
+            first_pass = make_first_pass(source, sampling.settings, on_frame=follow)
             if options.settings.whole_clip:
-                self._known.appendleft((survey, options.marks))
-        if survey is not None and not options.settings.whole_clip:
-            return survey
-        return survey_clip(
+                self._known.appendleft((first_pass, options.marks))
+        if first_pass is not None and not options.settings.whole_clip:
+            return first_pass
+        return make_first_pass(
             source,
             options.settings,
             frames=lambda: _marked_frames(source, options.marks),
             on_frame=self._begin("Reading the clip to choose its thresholds…", source, options),
-            earlier=survey,
+            earlier=first_pass,
         )
 
     def _begin(
@@ -105,21 +107,21 @@ class Scanner:
         return follow
 
 
-def _serves(survey: Survey, marks: Marks, options: PlaybackOptions) -> bool:
+def _serves(first_pass: FirstPass, marks: Marks, options: PlaybackOptions) -> bool:
     """Whole-clip thresholds come from the marked part, and a background from the whole file."""
     same_part = marks == options.marks or not options.settings.whole_clip
-    return same_part and survey.serves(options.settings)
+    return same_part and first_pass.serves(options.settings)
 
 
 def _still_wanted(begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
     """A seek does not start a pass again, nor does a change that would need the same pass."""
     if now.settings is begun_for.settings and now.marks is begun_for.marks:
         return True
-    planned = Survey(begun_for.settings, {})
+    planned = FirstPass(begun_for.settings, {})
     if begun_for.settings.whole_clip:
         return now.settings.whole_clip and _serves(planned, begun_for.marks, now)
     sampling = replace(now.settings, whole_clip=False)
-    return needs_survey(sampling) and planned.serves(sampling)
+    return needs_first_pass(sampling) and planned.serves(sampling)
 
 
 def _marked_frames(source: Source, marks: Marks) -> Iterator[Frame]:

@@ -16,7 +16,7 @@ from tests.reference import reference_object_contrast
 
 @st.composite
 def scenes(draw):
-    """Noisy patches on an empty ground, so that whole rows and columns are empty or are not."""
+    """Noisy patches on an empty background, so that whole rows and columns are empty or are not."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     image = rng.integers(0, 100, (draw(st.integers(1, 70)), draw(st.integers(1, 70))), np.uint8)
     for _ in range(draw(st.integers(0, 4))):
@@ -32,8 +32,8 @@ def expected_mask(marked, fill_holes, min_area, max_area):
     return (labels > 0) & (areas >= (min_area or 0)) & (areas <= (max_area or np.inf))
 
 
-def assert_columns_are_scikit_images(table, mask, greys):
-    regions = regionprops(label(mask, connectivity=2), greys)
+def assert_columns_are_scikit_images(table, mask, intensities):
+    regions = regionprops(label(mask, connectivity=2), intensities)
     assert tuple(table) == OBJECT_COLUMNS
     columns = {
         "object": lambda r: r.label,
@@ -191,7 +191,7 @@ def test_an_overlay_shows_the_cleaned_mask_also_when_resampled():
     result = kv.segment(image, select="robust", fill_holes=True, min_area=100)
     overlay = result.render("overlay")
     assert np.array_equal((overlay != image[..., None]).any(axis=2), result.mask)
-    view = resampled(result, lambda picture: picture[::3, ::3].copy())
+    view = resampled(result, lambda pixels: pixels[::3, ::3].copy())
     assert np.array_equal(view.render("overlay"), overlay[::3, ::3])
     dark = kv.segment(image, select="robust", fill_holes=True, min_area=100, objects="dark")
     assert np.array_equal(result.render("mask", objects="dark"), dark.render("mask"))

@@ -8,7 +8,7 @@ from skimage import data
 
 import kohler_video as kv
 from kohler_video.analysis.preparation.borders import find_bars
-from tests.analysis.pictures import noisy, square
+from tests.analysis.images import noisy, square
 
 SCENES = {
     "camera": data.camera()[::2, ::2],
@@ -33,9 +33,9 @@ def compressed(grey):
         return next(container.decode(video=0)).to_ndarray(format="gray")
 
 
-def assert_found(picture, bars):
+def assert_found(image, bars):
     """The whole of each bar, and at most two lines of the scene."""
-    surplus = np.subtract(find_bars(picture), bars)
+    surplus = np.subtract(find_bars(image), bars)
     assert surplus.min() >= 0 and surplus.max() <= 2 and not surplus[np.equal(bars, 0)].any()
 
 
@@ -43,16 +43,16 @@ def assert_found(picture, bars):
 @pytest.mark.parametrize("scene", SCENES)
 def test_bars_on_any_side_at_any_depth(scene, bars):
     for grey in (0, 16, 255):
-        picture = framed(SCENES[scene], bars, grey)
-        for variant in (picture, picture * np.uint16(16), picture / 255):
+        image = framed(SCENES[scene], bars, grey)
+        for variant in (image, image * np.uint16(16), image / 255):
             assert_found(variant, bars)
     assert_found(compressed(framed(SCENES[scene], bars)), bars)
 
 
 def test_subtitles_belong_to_their_bar():
-    picture = framed(SCENES["coins"], (50, 50, 0, 0))
-    cv2.putText(picture, "It was a dark and stormy night", (30, 385), 0, 0.6, 255, 2)
-    assert_found(picture, (50, 50, 0, 0))
+    image = framed(SCENES["coins"], (50, 50, 0, 0))
+    cv2.putText(image, "It was a dark and stormy night", (30, 385), 0, 0.6, 255, 2)
+    assert_found(image, (50, 50, 0, 0))
 
 
 def test_dark_scenes_have_no_bars():
@@ -69,27 +69,27 @@ def test_dark_scenes_have_no_bars():
         "one row": np.arange(99, dtype=np.uint8)[None],
         "no data": np.full((40, 40), np.nan),
     }
-    assert [name for name, picture in dark.items() if any(find_bars(picture))] == []
+    assert [name for name, image in dark.items() if any(find_bars(image))] == []
 
 
 @pytest.mark.parametrize("filters", [[], ["gaussian:2"], ["median:5"]])
 @pytest.mark.parametrize("select", ["paper", "robust"])
 def test_without_its_bars_a_picture_has_its_own_threshold(select, filters):
     options = {"select": select, "filters": filters, "objects": "dark"}
-    picture = compressed(framed(SCENES["plain"], BARS[0]))
-    result = kv.segment(picture, exclude=["borders"], **options)
-    assert result.thresholds == kv.segment(picture[30:-30], **options).thresholds
+    image = compressed(framed(SCENES["plain"], BARS[0]))
+    result = kv.segment(image, exclude=["borders"], **options)
+    assert result.thresholds == kv.segment(image[30:-30], **options).thresholds
     assert result.mask.sum() == pytest.approx(50 * 50, rel=0.1)
-    assert kv.segment(picture, **options).thresholds < 100
+    assert kv.segment(image, **options).thresholds < 100
 
 
-@pytest.mark.parametrize(("ground", "ink"), [(0, 255), (255, 0), (40, 255)])
+@pytest.mark.parametrize(("background", "ink"), [(0, 255), (255, 0), (40, 255)])
 @pytest.mark.parametrize("frame", [1, 3])
 @pytest.mark.parametrize("on_top", [False, True])
-def test_an_instruments_framed_data_bar(ground, ink, frame, on_top):
-    bar = np.pad(np.full((30, 240 - 2 * frame), ground, np.uint8), frame, constant_values=ink)
+def test_an_instruments_framed_data_bar(background, ink, frame, on_top):
+    bar = np.pad(np.full((30, 240 - 2 * frame), background, np.uint8), frame, constant_values=ink)
     cv2.putText(bar, "5 kV | x2000 | 1 um", (6, 20), 0, 0.5, ink, 1)
-    picture = np.vstack([noisy(100 + 60 * square(50), 6), bar])
+    image = np.vstack([noisy(100 + 60 * square(50), 6), bar])
     assert_found(
-        picture[::-1] if on_top else picture, (len(bar) * on_top, len(bar) * (not on_top), 0, 0)
+        image[::-1] if on_top else image, (len(bar) * on_top, len(bar) * (not on_top), 0, 0)
     )

@@ -61,7 +61,7 @@ def test_the_extreme_sizes_work_on_any_picture(text):
 @pytest.mark.parametrize(
     ("image", "text", "words"),
     [
-        (GREY, "channel:red", "needs an RGB picture"),
+        (GREY, "channel:red", "needs an RGB image"),
         (COLOUR, "median", "channel or distance filter first"),
         (GREY / 2, "gaussian", "needs uint8 or uint16"),
         (GREY.astype(np.uint16), "median:7", "median:3 or 5"),

@@ -8,7 +8,7 @@ from skimage import data
 import kohler_video as kv
 from kohler_video.analysis.preparation.filters import apply_filters
 from kohler_video.analysis.preparation.flatten import FlattenMemory
-from tests.analysis.pictures import dice, noisy, small_images
+from tests.analysis.images import dice, noisy, small_images
 
 SHAPE = (363, 481)
 SLOPE = np.linspace(0, 1, SHAPE[1]) * np.ones((SHAPE[0], 1))
@@ -26,9 +26,9 @@ def discs(radius, step=None, shift=0):
 def lit(truth, objects="light", light=SLOPE, deviation=2, dtype=np.uint8, seed=0):
     shapes = cv2.GaussianBlur(truth.astype(float), (0, 0), 1)
     dark = (90 + 140 * light) * (1 - 0.4 * shapes)
-    greys = dark if objects == "dark" else 30 + 130 * light + 60 * shapes
+    intensities = dark if objects == "dark" else 30 + 130 * light + 60 * shapes
     unit = 1 if dtype == np.uint8 else 16
-    return noisy(greys * unit, deviation * unit, seed, dtype)
+    return noisy(intensities * unit, deviation * unit, seed, dtype)
 
 
 def found(image, objects="light", filters=("flatten",), **options):
@@ -77,10 +77,10 @@ def test_a_page_in_shade_with_a_black_margin_keeps_its_text_alone():
     assert dice(with_margin[:, :-40], text) > 0.9 and not with_margin[:, -38:].any()
 
 
-@pytest.mark.parametrize(("objects", "ground"), [("light", 0), ("dark", 255)])
-def test_bare_light_becomes_one_grey(objects, ground):
+@pytest.mark.parametrize(("objects", "background"), [("light", 0), ("dark", 255)])
+def test_bare_light_becomes_one_grey(objects, background):
     image = flattened(lit(discs(-1), objects, deviation=0), objects=objects).image
-    assert np.abs(image.astype(int) - ground).max() <= 4
+    assert np.abs(image.astype(int) - background).max() <= 4
 
 
 @pytest.mark.parametrize("later", ["invert", "black-hat:31"])

@@ -67,14 +67,14 @@ def test_only_the_regions_decide_and_hold_objects(shapes, roi, neighbourhood, de
 def test_mask_pictures(name, tmp_path):
     inside = pixels(region="ellipse:4,2,30,21")
     marks = inside.astype(np.uint8)
-    picture = {
+    image = {
         "ones": marks,
         "deep": marks.astype(np.uint16) * 3,
         "blue": np.dstack([0 * marks, 0 * marks, marks]),
         "alpha": np.dstack([0 * marks, 255 * marks]),
     }.get(name, 255 * marks)
     path = tmp_path / ("mask.jpg" if name == "lossy" else "mask.png")
-    Image.fromarray(picture).save(path)
+    Image.fromarray(image).save(path)
     assert np.array_equal(pixels(region=path), inside)
     assert np.array_equal(pixels(exclude=[str(path)]), ~inside)
 
@@ -107,7 +107,7 @@ def test_a_changed_mask_picture_is_read_again(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"region": "rect:40,0,5,5"}, "region rect:40,0,5,5 misses the 40x30 picture"),
+        ({"region": "rect:40,0,5,5"}, "region rect:40,0,5,5 misses the 40x30 image"),
         ({"exclude": "ellipse:-9,-9,10,10"}, "exclude ellipse:-9,-9,10,10 misses"),
         ({"region": "polygon:0,0,9,0,20,0"}, "misses"),
         ({"region": "rect:0,0,5,5", "exclude": "rect:0,0,9,9"}, "leaves no pixel"),
@@ -116,10 +116,10 @@ def test_a_changed_mask_picture_is_read_again(tmp_path):
         ({"region": "grid:0x3:rect:0,0,9,9"}, "such as grid:8x12"),
         ({"region": "grid:2x3:polygon:0,0,9,0,9,9"}, "such as grid:8x12"),
         ({"region": "grid:20x3:rect:0,0,9,9"}, "smaller than a pixel"),
-        ({"region": "small.png"}, "the mask is 4x3, but the picture is 40x30"),
+        ({"region": "small.png"}, "the mask is 4x3, but the image is 40x30"),
         ({"region": "black.png"}, "all black"),
         ({"exclude": "missing.png"}, "cannot read the mask .*missing.png: no such file"),
-        ({"region": "pages.tif"}, "one picture is needed"),
+        ({"region": "pages.tif"}, "one image is needed"),
     ],
 )
 def test_shapes_that_do_not_fit_are_refused(options, words, tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from skimage.filters import threshold_otsu
 
 import kohler_video as kv
 from kohler_video.analysis.selection.robust import both_scores
-from tests.analysis.pictures import dice, halves, noisy, small_images, square
+from tests.analysis.images import dice, halves, noisy, small_images, square
 
 
 def robust(image, **options):
@@ -36,8 +36,8 @@ def test_the_contrast_score_follows_the_documented_formula():
 def test_the_sharpness_score_follows_the_documented_formula():
     image = cv2.GaussianBlur(noisy(60 + 12.0 * square(70), 2), (0, 0), 6)
     curve, levels = kv.segment(image).curve, np.arange(image.min(), image.max())
-    greys, sizes = np.unique(image, return_counts=True)
-    assert (np.diff(greys) == 1).all()
+    intensities, sizes = np.unique(image, return_counts=True)
+    assert (np.diff(intensities) == 1).all()
     length, value, below = curve.counts[levels], curve.values[levels], sizes.cumsum()[:-1]
     balance = below / image.size * (1 - below / image.size)
     scatter = length / (4 * image.size * balance)
@@ -45,11 +45,13 @@ def test_the_sharpness_score_follows_the_documented_formula():
     certainty = min(8 * np.average(scatter, weights=weights), 1)
     noise = certainty * np.average(value, weights=weights)
     ranks = np.clip([below - length / 4, below + length / 4], 0, image.size)
-    low, high = np.interp(ranks, [0, *sizes.cumsum()], [*(greys - 0.5), greys[-1] + 0.5])
+    low, high = np.interp(
+        ranks, [0, *sizes.cumsum()], [*(intensities - 0.5), intensities[-1] + 0.5]
+    )
     steepness = (high - low) * length / (4 * (ranks[1] - ranks[0]))
-    ground = np.average(steepness**-2, weights=sizes[:-1]) ** -0.5
+    background = np.average(steepness**-2, weights=sizes[:-1]) ** -0.5
     separation = [image[image > t].mean() - image[image <= t].mean() for t in levels]
-    sharpness = np.maximum(steepness - 0.7 * ground, 0) / separation * (1 - scatter) ** 6
+    sharpness = np.maximum(steepness - 0.7 * background, 0) / separation * (1 - scatter) ** 6
     expected = sharpness * balance**0.6 * np.maximum(1 - 1.1 * noise / (value + 0.25), 0)
     assert expected.any()
     np.testing.assert_allclose(both_scores(curve, slice(None))[0][1, levels], expected, atol=1e-12)
@@ -61,8 +63,8 @@ def faint_cells_and_glare():
     for n, (y, x) in enumerate(np.ndindex(5, 6)):
         cv2.circle(cells, (40 + 80 * x, 40 + 80 * y), 20, 4 + n % 3, -1)
     glare[120, 200] = glare[280, 360] = 60_000
-    greys = 10 + cv2.GaussianBlur(cells, (0, 0), 3) + cv2.GaussianBlur(glare, (0, 0), 7)
-    return noisy(greys, 1), cells > 0
+    intensities = 10 + cv2.GaussianBlur(cells, (0, 0), 3) + cv2.GaussianBlur(glare, (0, 0), 7)
+    return noisy(intensities, 1), cells > 0
 
 
 @pytest.mark.parametrize(
@@ -110,8 +112,8 @@ def test_specks_do_not_win(deviation, side, neighbourhood):
 @pytest.mark.parametrize(("deviation", "shading"), [(0, 0), (5, 0), (0, 30), (2, 30)])
 def test_a_small_clean_object_is_found(deviation, shading, contrast, dtype):
     truth, unit = square(8, (400, 500)), np.iinfo(dtype).max // 255
-    greys = 110 + contrast * truth + np.linspace(0, shading, 500)
-    image = noisy(greys * unit, deviation * unit, dtype=dtype)
+    intensities = 110 + contrast * truth + np.linspace(0, shading, 500)
+    image = noisy(intensities * unit, deviation * unit, dtype=dtype)
     assert np.array_equal((image > robust(image)) == (contrast > 0), truth)
 
 
@@ -122,9 +124,9 @@ def test_levels_left_unused_by_a_decoder_do_not_attract():
     assert np.array_equal(image > robust(image), truth)
 
 
-@pytest.mark.parametrize("greys", [(100, 150), (0, 255), (7, 8), (9, 9)])
-def test_a_clean_edge_gets_the_papers_threshold(greys):
-    assert robust(halves(*greys)) == kv.threshold_kohler(halves(*greys))
+@pytest.mark.parametrize("intensities", [(100, 150), (0, 255), (7, 8), (9, 9)])
+def test_a_clean_edge_gets_the_papers_threshold(intensities):
+    assert robust(halves(*intensities)) == kv.threshold_kohler(halves(*intensities))
 
 
 def test_handwriting_is_found_where_the_paper_takes_a_highlight():

@@ -11,7 +11,7 @@ import kohler_video as kv
 from kohler_video.analysis.levels import Scale
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import Boundaries
-from tests.analysis.pictures import halves, noisy, small_images, stripes
+from tests.analysis.images import halves, noisy, small_images, stripes
 from tests.reference import reference_curve
 
 
@@ -111,7 +111,7 @@ def test_values_that_collide_as_floats_are_told_apart():
 @pytest.mark.parametrize("select", ["paper", "robust"])
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 @pytest.mark.parametrize(
-    ("greys", "widths", "deviation"),
+    ("intensities", "widths", "deviation"),
     [
         ([30, 90, 150, 210], [40] * 4, 6),
         ([20, 50, 130, 160, 235], [150, 6, 80, 10, 30], 3),
@@ -119,12 +119,14 @@ def test_values_that_collide_as_floats_are_told_apart():
         (range(15, 250, 15), [16] * 16, 1.5),
     ],
 )
-def test_every_region_of_a_noisy_step_image_is_recovered(greys, widths, deviation, dtype, select):
+def test_every_region_of_a_noisy_step_image_is_recovered(
+    intensities, widths, deviation, dtype, select
+):
     unit = np.iinfo(dtype).max // 255
     regions = stripes(widths)
-    image = noisy(np.array(greys)[regions] * unit, deviation * unit, dtype=dtype)
+    image = noisy(np.array(intensities)[regions] * unit, deviation * unit, dtype=dtype)
     labels = kv.segment(image, classes=len(widths), select=select).labels
-    ranks = np.argsort(np.argsort(greys))
+    ranks = np.argsort(np.argsort(intensities))
     assert (labels == ranks[regions]).mean() > 0.998
 
 

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 from skimage import data
 
 import kohler_video as kv
-from tests.analysis.pictures import halves, noisy, small_images, square, stripes
+from tests.analysis.images import halves, noisy, small_images, square, stripes
 
 REGIONS = stripes([30] * 4, height=40)
 
 
-def steps(greys, seed=0, deviation=3):
-    return noisy(np.array(greys)[REGIONS], deviation, seed)
+def steps(intensities, seed=0, deviation=3):
+    return noisy(np.array(intensities)[REGIONS], deviation, seed)
 
 
 def alone(images, **options):
@@ -56,9 +56,9 @@ def test_any_depth_is_held(flickering, convert, unit):
 
 @pytest.mark.parametrize("select", ["paper", "robust"])
 @pytest.mark.parametrize("classes", [2, 4])
-@pytest.mark.parametrize("picture", [data.coins(), steps([20, 60, 130, 180])])
-def test_a_fade_is_followed(picture, classes, select):
-    base = (picture[::2, ::2] * 0.7).astype(np.uint8)
+@pytest.mark.parametrize("image", [data.coins(), steps([20, 60, 130, 180])])
+def test_a_fade_is_followed(image, classes, select):
+    base = (image[::2, ::2] * 0.7).astype(np.uint8)
     images = [base + level for level in [*range(50), *range(50, 0, -1)]]
     options = {"classes": classes, "select": select}
     assert np.abs(stabilised(images, **options) - alone(images, **options)).max() <= 4
@@ -67,7 +67,9 @@ def test_a_fade_is_followed(picture, classes, select):
 @pytest.mark.parametrize("classes", [2, 4])
 @pytest.mark.parametrize("after", [[60, 150, 190, 240], [45, 85, 155, 205], [20, 100, 130, 180]])
 def test_a_cut_is_followed_at_once(after, classes):
-    images = [steps(greys, n) for n, greys in enumerate([[20, 60, 130, 180]] * 12 + [after])]
+    images = [
+        steps(intensities, n) for n, intensities in enumerate([[20, 60, 130, 180]] * 12 + [after])
+    ]
     assert np.array_equal(
         stabilised(images, classes=classes)[-1], alone(images, classes=classes)[-1]
     )

@@ -19,9 +19,9 @@ Key = Qt.Key
 @pytest.fixture
 def results(viewer, tmp_path):
     """The results of a 200x100 still with objects of 200, 1,200 and 4 pixels."""
-    picture = np.full((100, 200), 40, np.uint8)
-    picture[10:30, 120:130] = picture[40:70, 20:60] = picture[90:92, 180:182] = 200
-    cv2.imwrite(str(tmp_path / "=blocks.png"), picture)
+    image = np.full((100, 200), 40, np.uint8)
+    image[10:30, 120:130] = image[40:70, 20:60] = image[90:92, 180:182] = 200
+    cv2.imwrite(str(tmp_path / "=blocks.png"), image)
     viewer.open(tmp_path / "=blocks.png")
     viewer.redrawn(lambda: viewer.press(Key.Key_T))
     return viewer.results()
@@ -145,9 +145,9 @@ def test_nothing_is_measured_while_the_page_is_hidden(viewer, clip, monkeypatch)
 def test_of_ten_thousand_objects_only_the_rows_in_view_are_read(
     viewer, tmp_path, qapp, monkeypatch
 ):
-    picture = np.zeros((300, 300), np.uint8)
-    picture[::3, ::3] = 200
-    cv2.imwrite(str(tmp_path / "dots.png"), picture)
+    image = np.zeros((300, 300), np.uint8)
+    image[::3, ::3] = 200
+    cv2.imwrite(str(tmp_path / "dots.png"), image)
     viewer.open(tmp_path / "dots.png")
     viewer.redrawn(lambda: viewer.press(Key.Key_T))
     results, rows = viewer.results(), set()

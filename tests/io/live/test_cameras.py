@@ -70,7 +70,7 @@ def test_absent_busy_and_forbidden_each_have_their_message(camera, monkeypatch):
 
 
 def test_a_camera_that_opens_and_then_gives_nothing_is_busy(camera, monkeypatch):
-    monkeypatch.setattr(camera, "next_picture", lambda connection: None)
+    monkeypatch.setattr(camera, "next_image", lambda connection: None)
     with pytest.raises(SourceError, match="it is busy"):
         open_source(2)
     assert camera.released == 1

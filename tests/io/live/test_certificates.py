@@ -91,7 +91,7 @@ def with_login(url):
 
 
 def play(url, **options):
-    """Check that pictures come, and return the notes."""
+    """Check that images come, and return the notes."""
     with open_source(url, **options) as source:
         assert None not in scene.numbers([next(source), next(source)])
         assert not source.damage

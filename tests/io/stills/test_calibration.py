@@ -57,14 +57,14 @@ def test_a_tiff_s_calibration(tmp_path, options, height, aspect):
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg"])
 def test_a_scan_is_calibrated_but_not_a_screenshot_or_a_photograph(tmp_path, suffix):
-    path, picture, exif = tmp_path / f"a{suffix}", Image.fromarray(scene.grey(0)), Image.Exif()
-    picture.save(path, dpi=(300, 300))
+    path, image, exif = tmp_path / f"a{suffix}", Image.fromarray(scene.grey(0)), Image.Exif()
+    image.save(path, dpi=(300, 300))
     assert calibration(path) == ((pytest.approx(25.4 / 300, 1e-12), "mm"), 1)
-    picture.save(path, dpi=(72, 72))
+    image.save(path, dpi=(72, 72))
     assert calibration(path) == (None, 1)
     exif[ExifTags.Base.Make] = "a camera"
     exif.get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.FNumber] = 5.6
-    picture.save(path, dpi=(300, 300), exif=exif)
+    image.save(path, dpi=(300, 300), exif=exif)
     assert calibration(path) == (None, 1)
 
 

@@ -1,4 +1,4 @@
-"""Pictures whose greys are stored in another range or layout."""
+"""Images whose grey levels are stored in another range or layout."""
 
 import av
 import imagecodecs
@@ -27,15 +27,15 @@ def test_a_grey_avif_is_brought_to_the_full_range(tmp_path, is_full):
 
 
 @pytest.mark.parametrize(
-    ("picture", "options"),
+    ("image", "options"),
     [
         (scene.grey(3), {"bitspersample": 12, "level": 100}),
-        (scene.picture(3), {"bitspersample": 12, "level": 100, "subsampling": "444"}),
+        (scene.image(3), {"bitspersample": 12, "level": 100, "subsampling": "444"}),
         (scene.grey(3), {"bitspersample": 16, "lossless": True}),
     ],
 )
-def test_a_deep_jpeg_keeps_its_values_and_its_tags(tmp_path, picture, options):
-    deep, path, exif = picture * np.uint16(16), tmp_path / "a.jpg", Image.Exif()
+def test_a_deep_jpeg_keeps_its_values_and_its_tags(tmp_path, image, options):
+    deep, path, exif = image * np.uint16(16), tmp_path / "a.jpg", Image.Exif()
     exif[274] = 3  # upside down
     tags, data = exif.tobytes(), imagecodecs.jpeg8_encode(deep[::-1, ::-1].copy(), **options)
     path.write_bytes(data[:2] + b"\xff\xe1" + (len(tags) + 2).to_bytes(2) + tags + data[2:])
@@ -64,13 +64,13 @@ def test_imagej_s_signed_values_are_noted(tmp_path):
 @pytest.mark.parametrize("layout", ["yuv420p", "yuv422p", "yuv440p", "yuv410p", "yuv444p"])
 @pytest.mark.parametrize("compression", ["packbits", "lzw", "deflate"])
 def test_ffmpeg_s_tiff_has_the_greys_of_its_video(tmp_path, layout, compression):
-    picture = scene.picture(3)[:77, :125]
+    image = scene.image(3)[:77, :125]
     codec = av.CodecContext.create("tiff", "w")
-    codec.height, codec.width, codec.pix_fmt = *picture.shape[:2], layout
+    codec.height, codec.width, codec.pix_fmt = *image.shape[:2], layout
     codec.options = {"compression_algo": compression}
-    (packet,) = codec.encode(video_frame(picture, layout, False, None))
+    (packet,) = codec.encode(video_frame(image, layout, False, None))
     (tmp_path / "a.tif").write_bytes(bytes(packet))
-    clip = write_clip(tmp_path / "a.mkv", [3], codec="ffv1", pix_fmt=layout, draw=lambda _: picture)
+    clip = write_clip(tmp_path / "a.mkv", [3], codec="ffv1", pix_fmt=layout, draw=lambda _: image)
     frame = only_frame(tmp_path / "a.tif")
     assert np.array_equal(frame.grey, only_frame(clip).grey)
     assert frame.colour[40, 16::32] == pytest.approx(np.array(scene.COLOURS), abs=4)

@@ -25,12 +25,12 @@ from tests.io.stills.test_stills import ALPHA, HOLE, only_frame, save
     ("array", "numbers"),
     [
         (scene.grey(3), [3]),
-        (scene.picture(3), [3]),
+        (scene.image(3), [3]),
         (scene.deep(3).astype(">u2")[..., None], [3]),
         (planes(5), [0, 1, 2, 3, 4]),
         (np.asfortranarray(planes(2)), [0, 1]),
         (planes(2, 1).astype(np.int64), [0, 1]),
-        (np.stack([scene.picture(1), scene.picture(2)]), [1, 2]),
+        (np.stack([scene.image(1), scene.image(2)]), [1, 2]),
     ],
 )
 def test_arrays(tmp_path, array, numbers):
@@ -55,7 +55,7 @@ def test_an_array_of_booleans_or_of_two_channels(tmp_path):
         (np.array([[{}]]), "holds object"),
         (np.ones((8, 8), complex), "holds complex"),
         (np.ones(9), r"shape \(9,\)"),
-        (np.ones((0, 9)), "no picture"),
+        (np.ones((0, 9)), "no image"),
         (np.ones((2, 2, 8, 8)), "save it as"),
     ],
 )
@@ -84,13 +84,13 @@ def test_arrays_beside_pictures_are_not_taken_for_frames(tmp_path):
 
 @pytest.mark.parametrize("container", [False, True])
 @pytest.mark.parametrize(
-    "picture", [scene.grey(4), scene.deep(4)[1:], scene.picture(4), scene.grey(4)[:72]]
+    "image", [scene.grey(4), scene.deep(4)[1:], scene.image(4), scene.grey(4)[:72]]
 )
-def test_jpeg_xl_is_exact(tmp_path, picture, container):
+def test_jpeg_xl_is_exact(tmp_path, image, container):
     path = tmp_path / "a.jxl"
-    path.write_bytes(imagecodecs.jpegxl_encode(picture, lossless=True, usecontainer=container))
+    path.write_bytes(imagecodecs.jpegxl_encode(image, lossless=True, usecontainer=container))
     frame = only_frame(path, colour=True)
-    assert np.array_equal(frame.colour if picture.ndim == 3 else frame.grey, picture)
+    assert np.array_equal(frame.colour if image.ndim == 3 else frame.grey, image)
     truncate(path, path.stat().st_size - 20)
     with pytest.raises(SourceError, match="cut off"):
         open_source(path)
@@ -111,7 +111,7 @@ def test_jpeg_xl_with_frames_alpha_or_a_huge_size(tmp_path):
 def test_heic_is_upright_and_refused_when_cut_off(tmp_path):
     path, exif = tmp_path / "a.heic", Image.Exif()
     exif[0x0112] = 6
-    turned = Image.fromarray(np.rot90(scene.picture(5)))
+    turned = Image.fromarray(np.rot90(scene.image(5)))
     pillow_heif.from_pillow(turned).save(path, quality=90, exif=exif.tobytes())
     frame = only_frame(path, colour=True)
     assert scene.number_of(frame.grey) == 5
@@ -125,8 +125,8 @@ def test_heic_is_upright_and_refused_when_cut_off(tmp_path):
 def test_tga(tmp_path, options):
     frame = only_frame(save(tmp_path / "a.tga", np.dstack([scene.grey(6), ALPHA]), **options))
     assert np.array_equal(frame.grey, scene.grey(6)) and np.array_equal(frame.mask, ~HOLE)
-    frame = only_frame(save(tmp_path / "a.tga", scene.picture(6), **options), colour=True)
-    assert np.array_equal(frame.colour, scene.picture(6))
+    frame = only_frame(save(tmp_path / "a.tga", scene.image(6), **options), colour=True)
+    assert np.array_equal(frame.colour, scene.image(6))
 
 
 def test_the_spare_bit_of_a_16_bit_tga_hides_nothing(tmp_path):
@@ -140,7 +140,7 @@ def test_the_spare_bit_of_a_16_bit_tga_hides_nothing(tmp_path):
     ("layout", "compression"), [("separate", "jpeg"), ("separate", None), ("contig", "lzw")]
 )
 def test_ycbcr_tiff(tmp_path, layout, compression):
-    stored = np.array(Image.fromarray(scene.picture(3)).convert("YCbCr"))
+    stored = np.array(Image.fromarray(scene.image(3)).convert("YCbCr"))
     tifffile.imwrite(
         tmp_path / "a.tif",
         np.moveaxis(stored, 2, 0) if layout == "separate" else stored,
@@ -156,7 +156,7 @@ def test_ycbcr_tiff(tmp_path, layout, compression):
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "tga"])
 def test_alpha_that_is_0_everywhere_is_padding(tmp_path, suffix):
-    frame = only_frame(save(tmp_path / f"a.{suffix}", np.dstack([scene.picture(2), 0 * ALPHA])))
+    frame = only_frame(save(tmp_path / f"a.{suffix}", np.dstack([scene.image(2), 0 * ALPHA])))
     assert frame.mask is None and scene.number_of(frame.grey) == 2
 
 

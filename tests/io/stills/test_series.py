@@ -1,4 +1,4 @@
-"""Pictures as a series: their order, their times, and sets of files."""
+"""Images as a series: their order, their times, and sets of files."""
 
 import random
 import re
@@ -76,7 +76,7 @@ def test_a_tiff_s_pages_know_it_too_and_a_bad_file_needs_no_time(tmp_path):
     with tifffile.TiffWriter(tmp_path / "1.tif") as writer:
         for number in range(2):
             writer.write(scene.grey(number), datetime=f"2024:05:01 00:0{number}:00", metadata=None)
-    (tmp_path / "0.tif").write_text("no picture")
+    (tmp_path / "0.tif").write_text("no image")
     assert read(tmp_path, rate="recorded")[:2] == ([0, 1], [0, 60])
 
 
@@ -100,7 +100,7 @@ def test_a_burst_within_one_second_is_noted(tmp_path):
     for number, second in enumerate((0, 0, 1)):
         photograph(tmp_path / f"{number}.jpg", number, f"2024:05:01 01:00:0{second}")
     _, times, source = read(tmp_path, rate="recorded")
-    assert times == [0, 0, 1] and "1 picture(s)" in source.notes[0]
+    assert times == [0, 0, 1] and "1 image(s)" in source.notes[0]
 
 
 def test_a_rate_counts_time_points_and_not_planes(tmp_path):
@@ -119,12 +119,12 @@ def test_a_rate_replaces_an_animation_s_delays(tmp_path):
     assert read(path, rate=4)[1] == [0, 0.25, 0.5]
 
 
-@pytest.mark.parametrize("other", [scene.grey(0)[::2, ::2], scene.deep(0), scene.picture(0)])
+@pytest.mark.parametrize("other", [scene.grey(0)[::2, ::2], scene.deep(0), scene.image(0)])
 @pytest.mark.parametrize("in_one_file", [True, False])
 def test_frames_of_another_size_or_kind_get_one_note(tmp_path, other, in_one_file):
-    for number, picture in enumerate([scene.grey(0), scene.grey(1), other, other]):
+    for number, image in enumerate([scene.grey(0), scene.grey(1), other, other]):
         name = "0.tif" if in_one_file else f"{number}.tif"
-        tifffile.imwrite(tmp_path / name, picture, append=True, metadata=None)
+        tifffile.imwrite(tmp_path / name, image, append=True, metadata=None)
     (note,) = read_all(tmp_path / "0.tif" if in_one_file else tmp_path, rate=1)[1].notes
     assert re.search("differ in size or kind.*frame 2", note)
 

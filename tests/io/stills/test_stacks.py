@@ -76,7 +76,7 @@ def test_the_note_names_the_channels_and_the_other_axes(path):
 def test_a_channel_leaves_out_the_file_s_preview(path):
     with tifffile.TiffWriter(path, ome=True) as writer:
         writer.write(planes(2, 2), metadata={"axes": "TCYX"})
-        writer.write(scene.picture(9))
+        writer.write(scene.image(9))
     assert read(path, channel=0)[0] == [0, 2]
     numbers, _, source = read(path)
     assert numbers == [0, 1, 2, 3, 9] and "2 separate images" in source.notes[1]
@@ -105,7 +105,7 @@ def test_a_channel_that_is_not_there_is_refused(path, channel):
 def test_only_a_grey_picture_is_its_own_channel_0(path, tmp_path):
     tifffile.imwrite(path, scene.grey(3))
     assert read(path, channel=0)[0] == [3]
-    Image.fromarray(scene.picture(0)).save(tmp_path / "a.jpg")
+    Image.fromarray(scene.image(0)).save(tmp_path / "a.jpg")
     clip = write_clip(tmp_path / "a.mp4", [0])
     for other, channel in ((path, 1), (tmp_path / "a.jpg", 0), (clip, 0)):
         with pytest.raises(SettingsError, match="no hyperstack"):
@@ -226,8 +226,8 @@ def test_imagej_s_inverted_table_is_not_data(path):
 
 @pytest.mark.parametrize("options", [{}, {"imagej": True}])
 def test_a_true_palette_picture_keeps_its_colours(path, options):
-    picture = Image.fromarray(data.astronaut()[:256, 128:384]).quantize(256)
-    colormap = np.reshape(picture.getpalette(), (256, 3)).T.astype(np.uint16) * 257
-    tifffile.imwrite(path, np.array(picture), colormap=colormap, **options)
+    image = Image.fromarray(data.astronaut()[:256, 128:384]).quantize(256)
+    colormap = np.reshape(image.getpalette(), (256, 3)).T.astype(np.uint16) * 257
+    tifffile.imwrite(path, np.array(image), colormap=colormap, **options)
     (frame,), source = read_all(path, colour=True)
-    assert np.array_equal(frame.colour, picture.convert("RGB")) and not source.notes
+    assert np.array_equal(frame.colour, image.convert("RGB")) and not source.notes

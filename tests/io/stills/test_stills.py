@@ -19,8 +19,8 @@ HOLE = scene.grey(0) == 90
 ALPHA = np.where(HOLE, 0, 1).astype(np.uint8)
 
 
-def save(path, picture, mode=None, **options):
-    image = Image.fromarray(np.ascontiguousarray(picture))
+def save(path, pixels, mode=None, **options):
+    image = Image.fromarray(np.ascontiguousarray(pixels))
     (image.convert(mode, palette=Image.Palette.ADAPTIVE) if mode else image).save(path, **options)
     return path
 
@@ -40,7 +40,7 @@ def only_frame(path, **options):
     + [("cmyk.jpg", "CMYK"), ("cmyk.tif", "CMYK"), ("50%d é.PNG", None)],
 )
 def test_colour_stills(tmp_path, name, mode):
-    path = save(tmp_path / name, scene.picture(7), mode, quality=95)
+    path = save(tmp_path / name, scene.image(7), mode, quality=95)
     frame, coloured = only_frame(path), only_frame(path, colour=True)
     assert scene.number_of(frame.grey) == 7
     assert frame.grey.dtype == np.uint8 and frame.colour is None and frame.mask is None
@@ -82,7 +82,7 @@ def test_one_bit_is_black_and_white(tmp_path, name, options):
 def test_exif_orientations(tmp_path, suffix, tag):
     exif = Image.Exif()
     exif[0x0112] = {6: 8, 8: 6}.get(tag, tag)  # the inverse: what turns it the other way
-    upright = Image.fromarray(np.dstack([scene.picture(9), ALPHA])[..., : 3 + (suffix == "png")])
+    upright = Image.fromarray(np.dstack([scene.image(9), ALPHA])[..., : 3 + (suffix == "png")])
     upright.info["exif"] = exif.tobytes()
     stored = np.array(ImageOps.exif_transpose(upright))
     exif[0x0112] = tag
@@ -92,20 +92,20 @@ def test_exif_orientations(tmp_path, suffix, tag):
 
 
 @pytest.mark.parametrize(
-    ("name", "picture", "options"),
+    ("name", "pixels", "options"),
     [
-        ("rgba.png", np.dstack([scene.picture(0), ALPHA]), {}),
+        ("rgba.png", np.dstack([scene.image(0), ALPHA]), {}),
         ("grey_alpha.png", np.dstack([scene.grey(0), ALPHA]), {}),
         ("key.png", scene.grey(0), {"transparency": 90}),
         ("key16.png", scene.grey(0) * np.uint16(257), {"transparency": 90 * 257}),
         ("key.gif", scene.grey(0), {"transparency": 90, "optimize": False}),
-        ("rgba.webp", np.dstack([scene.picture(0), ALPHA]), {"lossless": True}),
-        ("rgba.tif", np.dstack([scene.picture(0), ALPHA]), {}),
+        ("rgba.webp", np.dstack([scene.image(0), ALPHA]), {"lossless": True}),
+        ("rgba.tif", np.dstack([scene.image(0), ALPHA]), {}),
         ("grey_alpha.tif", np.dstack([scene.grey(0), ALPHA]), {}),
     ],
 )
-def test_only_fully_transparent_pixels_are_masked(tmp_path, name, picture, options):
-    frame = only_frame(save(tmp_path / name, picture, **options))
+def test_only_fully_transparent_pixels_are_masked(tmp_path, name, pixels, options):
+    frame = only_frame(save(tmp_path / name, pixels, **options))
     assert np.array_equal(frame.mask, ~HOLE)
     assert scene.number_of(frame.grey) == 0
 
@@ -119,7 +119,7 @@ def test_sixteen_bits_with_alpha(tmp_path, channels):
 
 
 def test_an_opaque_alpha_channel_gives_no_mask(tmp_path):
-    assert only_frame(save(tmp_path / "a.png", scene.picture(0), "RGBA")).mask is None
+    assert only_frame(save(tmp_path / "a.png", scene.image(0), "RGBA")).mask is None
 
 
 @pytest.mark.parametrize(
@@ -144,12 +144,12 @@ def test_a_tiff_page_is_a_frame(tmp_path, options):
 
 
 def test_tiff_layouts(tmp_path):
-    path, rgb = tmp_path / "a.tif", scene.picture(2) * np.uint16(257)
+    path, rgb = tmp_path / "a.tif", scene.image(2) * np.uint16(257)
     tifffile.imwrite(path, np.moveaxis(rgb, 2, 0), photometric="rgb", planarconfig="separate")
     assert np.array_equal(only_frame(path, colour=True).colour, rgb)
     tifffile.imwrite(path, ~scene.deep(2), photometric="miniswhite")
     assert np.array_equal(only_frame(path).grey, scene.deep(2))
-    tifffile.imwrite(path, scene.picture(2), compression="jpeg")
+    tifffile.imwrite(path, scene.image(2), compression="jpeg")
     assert scene.number_of(only_frame(path).grey) == 2
     with tifffile.TiffWriter(path) as writer:
         writer.write(scene.grey(1)[::4, ::4], subfiletype=1)  # a thumbnail
@@ -165,7 +165,7 @@ def test_tiff_layouts(tmp_path):
     ],
 )
 def test_a_tiff_that_would_be_misread_is_refused(tmp_path, options, cause):
-    tifffile.imwrite(tmp_path / "a.tif", scene.picture(0), **options)
+    tifffile.imwrite(tmp_path / "a.tif", scene.image(0), **options)
     with pytest.raises(SourceError, match=cause):
         open_source(tmp_path / "a.tif")
 
@@ -201,7 +201,7 @@ def test_a_page_of_nothing_but_nan_is_wholly_masked(tmp_path):
 
 
 def write_animation(path, durations):
-    first, *rest = (Image.fromarray(scene.picture(number)) for number in range(len(durations)))
+    first, *rest = (Image.fromarray(scene.image(number)) for number in range(len(durations)))
     first.save(path, save_all=True, append_images=rest, duration=durations, lossless=True)
     return path
 
@@ -217,9 +217,7 @@ def test_animations_keep_their_own_times(tmp_path, suffix):
 
 def test_a_phone_s_jpeg_with_a_second_picture_is_one_still(tmp_path):
     extra = {"format": "MPO", "save_all": True, "append_images": [Image.new("RGB", (8, 8))]}
-    assert (
-        scene.number_of(only_frame(save(tmp_path / "a.jpg", scene.picture(4), **extra)).grey) == 4
-    )
+    assert scene.number_of(only_frame(save(tmp_path / "a.jpg", scene.image(4), **extra)).grey) == 4
 
 
 @pytest.mark.parametrize("suffix", ["gif", "png", "tif"])
@@ -270,13 +268,13 @@ def test_a_huge_size_is_refused_from_the_header(tmp_path, suffix):
 def test_pillow_s_own_size_limit_neither_applies_nor_changes(tmp_path, monkeypatch):
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
     for name in ("a.png", "a.jpg", "a.tif", "a.bmp"):
-        assert scene.number_of(only_frame(save(tmp_path / name, scene.picture(6))).grey) == 6
+        assert scene.number_of(only_frame(save(tmp_path / name, scene.image(6))).grey) == 6
     assert Image.MAX_IMAGE_PIXELS == 10
 
 
 def test_a_folder_is_read_in_natural_order_without_its_strays(tmp_path):
     for number, name in enumerate(["f.png", "f1.png", "F2.JPG", "f9.tif", "f010.bmp", "f100.png"]):
-        save(tmp_path / name, scene.picture(number))
+        save(tmp_path / name, scene.image(number))
     for stray in ("notes.txt", "Thumbs.db", "._f1.png", "clip.mp4"):
         (tmp_path / stray).write_text("stray")
     (tmp_path / "inner.png").mkdir()
@@ -287,7 +285,7 @@ def test_a_folder_is_read_in_natural_order_without_its_strays(tmp_path):
 
 
 def test_a_folder_may_mix_sizes_depths_and_stacks(tmp_path):
-    save(tmp_path / "1.png", scene.picture(0)[::2, ::2])
+    save(tmp_path / "1.png", scene.image(0)[::2, ::2])
     tifffile.imwrite(tmp_path / "2.tif", np.stack([scene.deep(1), scene.deep(2)]))
     save(tmp_path / "3.png", scene.grey(3))
     frames, source = read_all(tmp_path)
@@ -300,7 +298,7 @@ def test_a_folder_may_mix_sizes_depths_and_stacks(tmp_path):
 @pytest.mark.parametrize("size", [0, 120])
 def test_a_bad_still_in_a_folder_is_skipped_by_name(tmp_path, bad, size):
     for number in range(4):
-        save(tmp_path / f"{number}.png", scene.picture(number))
+        save(tmp_path / f"{number}.png", scene.image(number))
     truncate(tmp_path / f"{bad}.png", size)
     frames, source = read_all(tmp_path)
     assert scene.numbers(frames) == [f.index for f in frames] == [n for n in range(4) if n != bad]

@@ -151,7 +151,7 @@ def test_altered_bytes_in_a_well_formed_packet_are_reported(tmp_path, name, opti
     sound, source = read_all(path)
     assert not source.damage
     end = packet_span(path, number)[1]
-    if name == "hevc.mp4":  # HEVC notices little in so small a picture, but a bad slice header
+    if name == "hevc.mp4":  # HEVC notices little in so small an image, but a bad slice header
         data = path.read_bytes()
         start = max(
             at for at in range(end - 8) if int.from_bytes(data[at : at + 4]) == end - at - 4
@@ -187,7 +187,7 @@ def write_audio_with_cover(path):
         cover = container.add_stream("mjpeg", width=scene.WIDTH, height=scene.HEIGHT)
         cover.codec_context.pix_fmt, cover.disposition = "yuvj420p", Disposition.attached_pic
         write_silence(container, 1)
-        container.mux(cover.encode(av.VideoFrame.from_ndarray(scene.picture(0))))
+        container.mux(cover.encode(av.VideoFrame.from_ndarray(scene.image(0))))
 
 
 def write_huge_header(path):
@@ -208,7 +208,7 @@ REFUSALS = {
     "song.m4a": (write_audio_with_cover, "audio only"),
     "huge.avi": (write_huge_header, "260 megapixels"),
     "photo.heic": (lambda path: path.write_bytes(b"\0\0\0\x18ftypheic" + bytes(99)), "damaged"),
-    "folder": (lambda path: path.mkdir(), "no pictures"),
+    "folder": (lambda path: path.mkdir(), "no images"),
 }
 if hasattr(os, "mkfifo"):
     REFUSALS["pipe"] = (os.mkfifo, "pipe")

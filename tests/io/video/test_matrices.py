@@ -8,7 +8,7 @@ from kohler_video.io.video.pixels import Converter
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 
-RGB = scene.picture(0) / 255 * 0.7 + 0.1
+RGB = scene.image(0) / 255 * 0.7 + 0.1
 PQ_TAG, HLG_TAG = 16, 18
 
 
@@ -64,5 +64,5 @@ def test_any_tagged_file_gives_colour_with_the_same_greys(tmp_path, matrix):
     path = write_clip(tmp_path / "a.mp4", range(2), prepare=tag)
     frames, source = read_all(path, colour=True)
     assert np.array_equal(frames[1].grey, read_all(path)[0][1].grey)
-    assert scene.row(frames[1].colour, 1)[:, 0] == pytest.approx(scene.GREYS, abs=2)
+    assert scene.row(frames[1].colour, 1)[:, 0] == pytest.approx(scene.INTENSITIES, abs=2)
     assert bool(source.notes) == (matrix in (11, 12))

@@ -91,11 +91,13 @@ def test_sampling_gives_the_same_frames_as_reading_them_all(tmp_path, name):
 def test_pixel_formats_give_the_same_greys_and_colours(tmp_path, codec, pix_fmt, suffix):
     path = write_clip(tmp_path / f"clip.{suffix}", range(3), codec=codec, pix_fmt=pix_fmt)
     frames, coloured = read_all(path)[0], read_all(path, colour=True)[0]
-    is_deep = av.VideoFormat(pix_fmt).components[0].bits > 8
+    is_16_bit = av.VideoFormat(pix_fmt).components[0].bits > 8
     assert scene.numbers(frames) == [0, 1, 2]
-    assert frames[0].grey.dtype == coloured[0].colour.dtype == (np.uint16 if is_deep else np.uint8)
+    assert (
+        frames[0].grey.dtype == coloured[0].colour.dtype == (np.uint16 if is_16_bit else np.uint8)
+    )
     assert frames[0].colour is None and frames[0].mask is None
-    assert scene.row(frames[0].grey, 1) == pytest.approx(scene.GREYS, abs=1.5)
+    assert scene.row(frames[0].grey, 1) == pytest.approx(scene.INTENSITIES, abs=1.5)
     assert scene.row(coloured[0].colour, 2)[::2] == pytest.approx(np.array(scene.COLOURS), abs=4)
     assert np.array_equal(frames[2].grey, coloured[2].grey)
 
@@ -122,16 +124,16 @@ def test_lossless_grey_is_exact(tmp_path, codec, pix_fmt, draw):
 @pytest.mark.parametrize("matrix", [None, Colorspace.ITU601, Colorspace.ITU709])
 def test_range_and_matrix_tags_are_followed(tmp_path, full_range, matrix):
     path = write_clip(tmp_path / "clip.mp4", [0], full_range=full_range, matrix=matrix)
-    assert scene.row(read_all(path)[0][0].grey, 1) == pytest.approx(scene.GREYS, abs=1)
+    assert scene.row(read_all(path)[0][0].grey, 1) == pytest.approx(scene.INTENSITIES, abs=1)
     colour = read_all(path, colour=True)[0][0].colour
     assert scene.row(colour, 2)[::2] == pytest.approx(np.array(scene.COLOURS), abs=3)
 
 
 @pytest.mark.parametrize("pix_fmt", ["p010le", "y210le", "nv21", "gray12le", "ya8", "vuya"])
 def test_layouts_that_few_containers_hold(pix_fmt):
-    planes = Converter().planes(video_frame(scene.picture(0), pix_fmt, True, None), True)
-    assert scene.row(planes.grey, 1) == pytest.approx(scene.GREYS, abs=1.5)
-    assert scene.row(planes.colour, 1)[:, 1] == pytest.approx(scene.GREYS, abs=1.5)
+    planes = Converter().planes(video_frame(scene.image(0), pix_fmt, True, None), True)
+    assert scene.row(planes.grey, 1) == pytest.approx(scene.INTENSITIES, abs=1.5)
+    assert scene.row(planes.colour, 1)[:, 1] == pytest.approx(scene.INTENSITIES, abs=1.5)
 
 
 def test_hdr_keeps_its_code_values(tmp_path):
@@ -142,13 +144,13 @@ def test_hdr_keeps_its_code_values(tmp_path):
     path = write_clip(tmp_path / "a.mp4", codec="libx265", pix_fmt="yuv420p10le", prepare=tag_hlg)
     frame = read_all(path, colour=True)[0][3]
     assert frame.grey.dtype == np.uint16
-    assert scene.row(frame.grey, 1) == pytest.approx(scene.GREYS, abs=1.5)
-    assert scene.row(frame.colour, 1)[:, 1] == pytest.approx(scene.GREYS, abs=2)
+    assert scene.row(frame.grey, 1) == pytest.approx(scene.INTENSITIES, abs=1.5)
+    assert scene.row(frame.colour, 1)[:, 1] == pytest.approx(scene.INTENSITIES, abs=2)
 
 
 def test_transparent_pixels_are_masked(tmp_path):
     def draw(number):
-        return np.dstack([scene.picture(number), np.where(scene.grey(0) == 90, 0, 9).astype("u1")])
+        return np.dstack([scene.image(number), np.where(scene.grey(0) == 90, 0, 9).astype("u1")])
 
     for pix_fmt in ("bgra", "yuva420p"):
         path = write_clip(tmp_path / "clip.mkv", [0], codec="ffv1", pix_fmt=pix_fmt, draw=draw)
@@ -159,8 +161,8 @@ def test_transparent_pixels_are_masked(tmp_path):
 @pytest.mark.parametrize("quarters", range(4))
 def test_all_eight_orientations_come_out_upright(tmp_path, quarters, mirrored):
     def stored(number):
-        picture = scene.picture(number)
-        return np.rot90(picture[:, ::-1] if mirrored else picture, -quarters)
+        image = scene.image(number)
+        return np.rot90(image[:, ::-1] if mirrored else image, -quarters)
 
     def tag(stream):
         stream.set_display_rotation(90 * quarters, hflip=mirrored)
@@ -183,9 +185,7 @@ def test_pixel_aspect_is_that_of_the_upright_picture(tmp_path, degrees, aspect):
 
 
 def test_odd_sizes_are_kept(tmp_path):
-    path = write_clip(
-        tmp_path / "a.mp4", pix_fmt="yuv444p", draw=lambda n: scene.picture(n)[1:, 1:]
-    )
+    path = write_clip(tmp_path / "a.mp4", pix_fmt="yuv444p", draw=lambda n: scene.image(n)[1:, 1:])
     frames, _ = read_all(path)
     assert {frame.grey.shape for frame in frames} == {(79, 127)}
     assert scene.numbers(frames) == list(range(20))
@@ -287,7 +287,7 @@ def test_the_default_of_two_tracks_is_read(tmp_path, default):
 @pytest.mark.parametrize("container", ["ts", "mkv", "mp4"])
 def test_joined_recordings_keep_their_sizes_on_one_clock(tmp_path, container):
     def larger(number):
-        return cv2.resize(scene.picture(number), (256, 160), interpolation=cv2.INTER_NEAREST)
+        return cv2.resize(scene.image(number), (256, 160), interpolation=cv2.INTER_NEAREST)
 
     first = write_clip(tmp_path / "1.ts", range(50))
     second = write_clip(tmp_path / "2.ts", range(50, 80), draw=larger)

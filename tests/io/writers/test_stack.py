@@ -14,13 +14,13 @@ from kohler_video.io.writers.destinations import open_writer
 from tests.pipeline.scripted import ScriptedSource, halves, numbered
 
 
-def write(path, pictures, times=None, rate=25.0, aspect=1, **options):
+def write(path, images, times=None, rate=25.0, aspect=1, **options):
     source = ScriptedSource([], rate=rate)
     source.pixel_aspect = Fraction(aspect)
     writer = open_writer(str(path), source, overwrite=False, threads=None, **options)
-    for n, picture in enumerate(pictures):
+    for n, image in enumerate(images):
         origin = Origin(pixel_aspect=source.pixel_aspect)
-        writer.write(picture, Frame(n, times[n] if times else n / rate, picture, _origin=origin))
+        writer.write(image, Frame(n, times[n] if times else n / rate, image, _origin=origin))
     writer.finish(complete=True)
     writer.commit()
     return writer.notes
@@ -39,8 +39,8 @@ def test_a_calibrated_stack_keeps_its_interval_and_its_scale(tmp_path):
         given, np.array(numbered(5)), imagej=True, resolution=(4, 2), metadata=metadata
     )
     assert main(["segment", str(given), "-o", str(result)]) == 0
-    pictures, axes, fields, resolution = read(result)
-    np.testing.assert_array_equal(pictures, numbered(5), strict=True)
+    images, axes, fields, resolution = read(result)
+    np.testing.assert_array_equal(images, numbered(5), strict=True)
     assert (axes, fields["finterval"], fields["unit"], resolution) == ("TYX", 30, "um", (4, 2))
     with kv.open_source(result) as source:
         *_, last = source
@@ -54,9 +54,9 @@ def test_a_calibrated_stack_keeps_its_interval_and_its_scale(tmp_path):
 )
 def test_every_depth_and_colour_is_exact(dtype, channels, axes, width, tmp_path):
     shape = 4, 5, width, *channels
-    pictures = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, shape, dtype)
-    notes = write(tmp_path / "a.tif", pictures)
-    expected = np.moveaxis(pictures, 3, 1) if "C" in axes else pictures
+    images = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, shape, dtype)
+    notes = write(tmp_path / "a.tif", images)
+    expected = np.moveaxis(images, 3, 1) if "C" in axes else images
     np.testing.assert_array_equal(read(tmp_path / "a.tif")[0], expected, strict=True)
     assert (read(tmp_path / "a.tif")[1], len(notes)) == (axes, "C" in axes)
 

@@ -19,15 +19,15 @@ from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_tab
 
 @pytest.mark.parametrize(("render", "dtype"), [("means", "u1"), ("means", "u2"), ("colours", "u1")])
 def test_pictures_rate_and_pixel_shape_read_back(render, dtype, capsysbinary):
-    pictures = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (3, 9, 11), dtype)
-    source = ScriptedSource(list(pictures), rate=30000 / 1001)
+    images = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (3, 9, 11), dtype)
+    source = ScriptedSource(list(images), rate=30000 / 1001)
     source.pixel_aspect = Fraction(4, 3)
     assert export(source, kv.Settings(render=render), Destinations("-")).notes == ()
     data = capsysbinary.readouterr().out
     assert b" F30000:1001 Ip A4:3 " in data.partition(b"\n")[0]
     with av.open(io.BytesIO(data)) as video:
         read = [Converter().planes(frame, True) for frame in video.decode(video=0)]
-    expected = [kv.segment(picture).render(render) for picture in pictures]
+    expected = [kv.segment(image).render(render) for image in images]
     if render == "means":
         np.testing.assert_array_equal([planes.grey for planes in read], expected, strict=True)
     else:

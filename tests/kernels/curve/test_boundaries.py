@@ -9,7 +9,7 @@ from skimage import data
 
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.kernels.curve.histogram import count_levels
-from kohler_video.kernels.runtime import team
+from kohler_video.kernels.runtime import thread_pool
 from tests.reference import reference_curve
 
 METHODS = ["direct", "fast", "linear"]
@@ -55,8 +55,8 @@ def cases(draw):
     widths = st.integers(1, 5) | st.sampled_from([63, 64, 65, 129])
     shape = draw(st.tuples(st.integers(1, 5), widths) | st.tuples(*[st.integers(1, 4)] * 3))
     base = draw(st.sampled_from([0, top // 2, top - 3]))
-    greys = draw(st.sampled_from([st.integers(0, top), st.integers(base, base + 3)]))
-    image = draw(arrays.arrays(dtype, shape, elements=greys))
+    intensities = draw(st.sampled_from([st.integers(0, top), st.integers(base, base + 3)]))
+    image = draw(arrays.arrays(dtype, shape, elements=intensities))
     layout = draw(st.sampled_from([np.asarray, np.asfortranarray, np.flip]))
     image = layout(image)
     image.setflags(write=draw(st.booleans()))
@@ -76,9 +76,9 @@ def test_any_small_image_matches_the_definition(method, case):
 
 
 @every_method
-@pytest.mark.parametrize("picture", [data.coins, data.text])
-def test_real_pictures_match_the_definition(method, picture):
-    check(picture()[20:170, 10:300:2], method)
+@pytest.mark.parametrize("pixels", [data.coins, data.text])
+def test_real_pictures_match_the_definition(method, pixels):
+    check(pixels()[20:170, 10:300:2], method)
 
 
 @every_method
@@ -96,7 +96,7 @@ def test_rows_longer_than_a_piece(method, dtype, width):
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 @pytest.mark.parametrize("contrast", ["absolute", "lip"])
 def test_every_method_and_thread_count_gives_the_same_bits(monkeypatch, shape, dtype, contrast):
-    monkeypatch.setattr(team, "AVAILABLE_THREADS", 7)
+    monkeypatch.setattr(thread_pool, "AVAILABLE_THREADS", 7)
     image = np.random.default_rng(1).integers(240, 248, shape).astype(dtype)
     expected = count_boundaries(image, method="direct", contrast=contrast)
     histogram = np.bincount(image.ravel(), minlength=len(expected.sums))
@@ -128,8 +128,8 @@ def test_squares_at_the_edges_of_the_picture_and_of_a_mask(width, height):
 @pytest.mark.parametrize("width", [1, 2, 3, 34, 35, 2049, 2050])
 @pytest.mark.parametrize("height", [1, 2, 3, 6])
 def test_deep_pixels_at_the_edges_with_and_without_a_mask(width, height):
-    greys = np.array([0, 1, 32767, 32768, 65534, 65535], np.uint16)
-    image = np.random.default_rng(width).choice(greys, (height, width))
+    intensities = np.array([0, 1, 32767, 32768, 65534, 65535], np.uint16)
+    image = np.random.default_rng(width).choice(intensities, (height, width))
     check(image, "linear")
     check(image, "linear", mask=np.ones(image.shape, bool))
 
@@ -146,9 +146,9 @@ def test_flat_areas_inside_and_outside_a_region(dtype):
 def test_any_nonzero_byte_of_a_mask_is_true():
     image = data.coins()[100:120, :200]
     flags = np.random.default_rng(0).choice(np.array([0, 1, 2, 128], np.uint8), image.shape)
-    for picture in image, image * np.uint16(200):
-        found = count_boundaries(picture, mask=flags.view(bool), with_histogram=True)
-        expected = count_boundaries(picture, mask=flags > 0, with_histogram=True)
+    for pixels in image, image * np.uint16(200):
+        found = count_boundaries(pixels, mask=flags.view(bool), with_histogram=True)
+        expected = count_boundaries(pixels, mask=flags > 0, with_histogram=True)
         assert np.array_equal(found, expected)
 
 
@@ -162,9 +162,9 @@ def test_histogram_inside_a_mask():
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 @pytest.mark.parametrize("falling", [False, True])
 def test_any_division_of_the_rows_among_threads(monkeypatch, neighbourhood, dtype, falling):
-    """A pair across two bands has its middle in one of them, perhaps far from that band's greys."""
-    greys = np.linspace(0, np.iinfo(dtype).max, 6).astype(dtype)
-    image = np.repeat(greys[:: -1 if falling else 1, None], 40, axis=1)
+    """A pair across two bands has its middle in one, perhaps far from that band's levels."""
+    intensities = np.linspace(0, np.iinfo(dtype).max, 6).astype(dtype)
+    image = np.repeat(intensities[:: -1 if falling else 1, None], 40, axis=1)
     expected = count_boundaries(image, method="fast", neighbourhood=neighbourhood, threads=1)
 
     def row_by_row(work, image, threads, least_share, cancelled):
@@ -172,7 +172,7 @@ def test_any_division_of_the_rows_among_threads(monkeypatch, neighbourhood, dtyp
         order = reversed(range(rows))
         return [work((np.array([row]), cancelled, 1, 1, rows, row + 1)) for row in order]
 
-    for module in ("runtime.team", "curve.linear_deep"):
+    for module in ("runtime.team", "curve.linear_16_bit"):
         monkeypatch.setattr(f"kohler_video.kernels.{module}.run_shared", row_by_row)
     for _ in range(2):  # the second finds what the first left in the tables
         found = count_boundaries(image, neighbourhood=neighbourhood)

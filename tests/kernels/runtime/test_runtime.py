@@ -11,7 +11,7 @@ import pytest
 
 from kohler_video._errors import Cancelled
 from kohler_video.kernels.curve.boundaries import count_boundaries
-from kohler_video.kernels.runtime import team
+from kohler_video.kernels.runtime import thread_pool
 from kohler_video.kernels.runtime.arrays import as_volume
 from kohler_video.kernels.runtime.cancel import NEVER_CANCELLED, CancelToken
 
@@ -80,12 +80,12 @@ def test_processors_without_avx512(tmp_path, features):
     code = """
 from tests.reference import reference_curve
 from kohler_video.kernels.curve import fast
-for picture, method in (image, "linear"), (image, "fast"), (image * np.uint16(300), "linear"):
-    picture = picture[:20, :150]
+for image, method in (image, "linear"), (image, "fast"), (image * np.uint16(300), "linear"):
+    image = image[:20, :150]
     for mask in None, image[:20, :150] > 92:
-        found = count_boundaries(picture, method=method, mask=mask, with_histogram=True)
-        assert np.array_equal(found[:2], reference_curve(picture, mask))
-        inside = picture.ravel() if mask is None else picture[mask]
+        found = count_boundaries(image, method=method, mask=mask, with_histogram=True)
+        assert np.array_equal(found[:2], reference_curve(image, mask))
+        inside = image.ravel() if mask is None else image[mask]
         assert np.array_equal(found.histogram, np.bincount(inside, minlength=len(found.sums)))
 print(*fast._add_rows.inspect_asm().values())
 """
@@ -108,15 +108,15 @@ def test_a_running_pass_releases_the_gil_and_can_be_cancelled():
 
 
 def test_an_error_in_a_helper_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(team, "AVAILABLE_THREADS", 2)
-    caller, helper_arrived = threading.current_thread(), threading.Event()
+    monkeypatch.setattr(thread_pool, "AVAILABLE_THREADS", 2)
+    caller, worker_arrived = threading.current_thread(), threading.Event()
 
     def work(_bands):
         if threading.current_thread() is caller:
-            helper_arrived.wait(30)
+            worker_arrived.wait(30)
             return np.zeros(1)
-        helper_arrived.set()
-        raise MemoryError("in the helper")
+        worker_arrived.set()
+        raise MemoryError("in the worker")
 
-    with pytest.raises(MemoryError, match="in the helper"):
-        team.share(work, as_volume(np.zeros((9, 9), np.uint8)), 2, 1, NEVER_CANCELLED.flag)
+    with pytest.raises(MemoryError, match="in the worker"):
+        thread_pool.share(work, as_volume(np.zeros((9, 9), np.uint8)), 2, 1, NEVER_CANCELLED.flag)

@@ -17,15 +17,15 @@ from tests.pipeline.scripted import (
     names_in,
     numbered,
     read_table,
-    write_picture,
+    write_image,
     write_video,
 )
 
 
 @pytest.fixture
 def inputs(tmp_path):
-    for name, picture in zip(["a.png", "b.png", "deep/a.png"], numbered(3), strict=True):
-        write_picture(tmp_path / "in" / name, picture)
+    for name, image in zip(["a.png", "b.png", "deep/a.png"], numbered(3), strict=True):
+        write_image(tmp_path / "in" / name, image)
     return tmp_path / "in"
 
 
@@ -62,7 +62,7 @@ def test_the_tree_is_mirrored_and_summarised(inputs, out):
 def test_no_two_inputs_share_a_result(tmp_path, out):
     names = ["x/a.png", "y/a.png", "x/a.jpg", "x/A.png", "x/a.png.csv/b.png", "summary"]
     names += [f"{'n' * 250}{last}.png" for last in "12"]
-    paths = [write_picture(tmp_path / "in" / n, p) for n, p in zip(names, numbered(8), strict=True)]
+    paths = [write_image(tmp_path / "in" / n, p) for n, p in zip(names, numbered(8), strict=True)]
     run_batch([*paths, paths[0]], out)
     rows = read_table(out / "summary.csv")
     own = [read_table(out / row["csv"])[0]["threshold_1"] for row in rows]
@@ -84,13 +84,13 @@ def test_no_two_inputs_share_a_result(tmp_path, out):
     ids=range(17),
 )
 def test_a_file_name_stays_text_in_the_summary(name, cell, tmp_path, out):
-    run_batch([write_picture(tmp_path / "in" / name, halves(0, 9))], out)
+    run_batch([write_image(tmp_path / "in" / name, halves(0, 9))], out)
     [row] = read_table(out / "summary.csv")
     assert (row["input"], row["status"], row["output"]) == (cell, "done", f"{cell}.png")
 
 
 def test_bad_files_fail_by_name_and_are_tried_again(inputs, out):
-    (inputs / "0.png").write_text("no picture")
+    (inputs / "0.png").write_text("no image")
     missing = inputs / "missing.png"
     run_batch([inputs, missing], out)
     failed = [name for name, status in statuses(out).items() if status == "failed"]
@@ -99,7 +99,7 @@ def test_bad_files_fail_by_name_and_are_tried_again(inputs, out):
 
 
 def test_a_file_that_kills_its_worker_fails_alone(inputs, out):
-    write_picture(inputs / "a_poison.png", halves(0, 9))
+    write_image(inputs / "a_poison.png", halves(0, 9))
     run_batch([inputs], out, partial(run_in_processes, jobs=1, work=dies_on_poison))
     assert list(statuses(out).values()) == ["done", "failed", "done", "done"]
     assert "died (exit status 9)" in read_table(out / "summary.csv")[1]["message"]
@@ -111,7 +111,7 @@ def test_a_rerun_does_only_what_has_changed(inputs, out):
     assert run_batch([inputs], out, settings=Settings(method="fast")).skipped == 3
     assert results_in(out) == first
 
-    write_picture(inputs / "a.png", halves(100, 150))
+    write_image(inputs / "a.png", halves(100, 150))
     (out / "b.png.png").write_bytes(b"cut")
     assert pending(run_batch([inputs], out)) == ["a.png", "b.png"]
     assert read_table(out / "a.png.csv")[0]["threshold_1"] == "125"
@@ -148,7 +148,7 @@ def test_a_rerun_mends_whatever_a_kill_left(inputs, out, tmp_path):
 
 
 def test_files_that_are_not_its_own_are_replaced_only_on_request(inputs, out, tmp_path):
-    run_batch([write_picture(tmp_path / "other" / "a.png", halves(100, 150))], out)
+    run_batch([write_image(tmp_path / "other" / "a.png", halves(100, 150))], out)
     (out / "b.png.csv").write_text("mine")
     run_batch([inputs], out)
     assert list(statuses(out).values()) == ["failed", "failed", "done"]
@@ -159,7 +159,7 @@ def test_files_that_are_not_its_own_are_replaced_only_on_request(inputs, out, tm
 
 
 def test_an_input_is_never_replaced(inputs):
-    victim = write_picture(inputs / "a.png.png", halves(1, 200))
+    victim = write_image(inputs / "a.png.png", halves(1, 200))
     before = victim.read_bytes()
     run_batch([inputs / "a.png", victim], inputs, overwrite=True)
     assert statuses(inputs) == {"a.png": "failed", "a.png.png": "done"}
@@ -174,7 +174,7 @@ def test_results_inside_the_input_never_become_inputs(inputs):
 
 def test_what_cannot_be_a_batch_is_refused_before_anything_is_written(inputs, out):
     out.mkdir()
-    with pytest.raises(SourceError, match="no pictures or videos"):
+    with pytest.raises(SourceError, match="no images or videos"):
         run_batch([out], inputs)
     with pytest.raises(OutputError, match="both input and output"):
         run_batch([inputs], inputs)

@@ -12,7 +12,7 @@ from kohler_video._errors import KohlerError
 from kohler_video.cli.main import main
 from kohler_video.pipeline.batch.cluster import _sent_as_code, run_on_cluster
 from tests.pipeline.batch.batches import dies_on_poison, dies_once_midway, results_in, run_batch
-from tests.pipeline.scripted import numbered, read_table, write_picture, write_video
+from tests.pipeline.scripted import numbered, read_table, write_image, write_video
 
 
 @pytest.fixture(scope="module")
@@ -39,10 +39,10 @@ def address(tmp_path_factory):
 
 @pytest.fixture
 def inputs(tmp_path):
-    for number, picture in enumerate(numbered(12)):
-        write_picture(tmp_path / "in" / f"{number}.png", picture)
+    for number, image in enumerate(numbered(12)):
+        write_image(tmp_path / "in" / f"{number}.png", image)
     write_video(tmp_path / "in" / "clips" / "a.mkv", numbered(5))
-    (tmp_path / "in" / "bad.png").write_text("no picture")
+    (tmp_path / "in" / "bad.png").write_text("no image")
     return tmp_path / "in"
 
 

@@ -11,7 +11,7 @@ from kohler_video.pipeline.batch.plan import JOURNAL_NAME
 from kohler_video.pipeline.batch.task import run_task
 from kohler_video.settings.value import Settings
 from tests.pipeline.batch.batches import in_this_process, results_in, run_batch
-from tests.pipeline.scripted import halves, numbered, read_table, write_picture, write_video
+from tests.pipeline.scripted import halves, numbered, read_table, write_image, write_video
 from tests.released.test_stored_files import restore_batch
 
 
@@ -77,10 +77,10 @@ def test_a_table_that_it_did_not_write_is_not_its_own(clip, out):
 
 @pytest.mark.parametrize("setting", ["region", "background"])
 def test_a_changed_mask_or_background_redoes_the_results(setting, clip, out, tmp_path):
-    picture = str(write_picture(tmp_path / "given.png", halves(0, 255)))
-    settings = Settings(**{setting: (picture,) if setting == "region" else picture})
+    image = str(write_image(tmp_path / "given.png", halves(0, 255)))
+    settings = Settings(**{setting: (image,) if setting == "region" else image})
     assert [run_batch([clip], out, settings=settings).skipped for _ in range(2)] == [0, 1]
-    write_picture(tmp_path / "given.png", halves(255, 0))
+    write_image(tmp_path / "given.png", halves(255, 0))
     assert run_batch([clip], out, settings=settings).skipped == 0
 
 
@@ -96,7 +96,7 @@ def test_a_mask_or_a_playlists_member_is_never_replaced(clip, out):
     member = write_video(out / "v.mkv.mkv", numbered(3))
     (playlist := out / "list.mp4").write_text("ffconcat version 1.0\nfile v.mkv.mkv\n")
     clip = clip.rename(out / "v.mkv")
-    mask = write_picture(out / "list.mp4.png", halves(0, 255))
+    mask = write_image(out / "list.mp4.png", halves(0, 255))
     before = member.read_bytes(), mask.read_bytes()
     settings = Settings(region=(str(mask),))
     outcomes = run_batch([clip, playlist], out, settings=settings, overwrite=True).outcomes

@@ -12,7 +12,7 @@ from kohler_video.settings.value import Settings
 from tests.io.clips import write_clip
 from tests.io.stills.stacks import planes, write_ome_series
 from tests.pipeline.batch.batches import in_this_process, run_batch
-from tests.pipeline.scripted import numbered, read_table, write_picture
+from tests.pipeline.scripted import numbered, read_table, write_image
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def inputs(tmp_path):
 def test_a_rate_and_a_start_apply_to_clips_and_count_as_the_recipe(inputs, tmp_path, monkeypatch):
     monkeypatch.setattr(command, "_choose_runner", lambda *_: (in_this_process, 1))
     write_clip(inputs / "a.mp4", range(5))
-    write_picture(inputs / "b.png", next(iter(numbered(1))))
+    write_image(inputs / "b.png", next(iter(numbered(1))))
     out = tmp_path / "out"
     assert main(["batch", str(inputs), "-o", str(out), "--rate", "1/60", "--start", "180"]) == 0
     rows = read_table(out / "a.mp4.csv")

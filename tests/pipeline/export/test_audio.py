@@ -14,13 +14,13 @@ from tests.pipeline.scripted import halves, read_video
 RATE = 48_000
 
 
-def write_flash_and_beep(path, codecs, *, picture_start=0.0, sound_start=0.0):
-    """Two seconds of picture and three of sound; the flash and the beep come at time 1."""
+def write_flash_and_beep(path, codecs, *, image_start=0.0, sound_start=0.0):
+    """Two seconds of image and three of sound; the flash and the beep come at time 1."""
     with av.open(path, "w") as container:
         video = container.add_stream("libx264", 25, width=48, height=32)
         tracks = [container.add_stream(codec, RATE, layout="mono") for codec in codecs]
         packets = []
-        for tick in range(round(picture_start * 25), round(picture_start * 25) + 50):
+        for tick in range(round(image_start * 25), round(image_start * 25) + 50):
             frame = av.VideoFrame.from_ndarray(halves(0, 250 if tick >= 25 else 60), "gray")
             frame.pts, frame.time_base = tick, Fraction(1, 25)
             packets += video.encode(frame)
@@ -44,8 +44,8 @@ def beep(first, count):
 
 def sound(path):
     """When the first track's beep starts and when the track ends, both counted from the flash."""
-    times, pictures = read_video(path)
-    flash = next(time for time, picture in zip(times, pictures, strict=True) if picture.max() > 200)
+    times, images = read_video(path)
+    flash = next(time for time, image in zip(times, images, strict=True) if image.max() > 200)
     with av.open(path) as container:
         frames = list(container.decode(audio=0))
     for frame in frames:
@@ -67,7 +67,7 @@ def codecs_of(path):
         return [stream.codec_context.codec.canonical_name for stream in container.streams.audio]
 
 
-@pytest.mark.parametrize("starts", [{}, {"picture_start": 0.4}, {"sound_start": 0.4}])
+@pytest.mark.parametrize("starts", [{}, {"image_start": 0.4}, {"sound_start": 0.4}])
 @pytest.mark.parametrize("output", ["out.mp4", "out.mkv"])
 @pytest.mark.parametrize(
     ("name", "codec"),

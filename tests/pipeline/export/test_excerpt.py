@@ -5,7 +5,7 @@ import pytest
 import kohler_video as kv
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
-from kohler_video.pipeline.frames.survey import survey_clip
+from kohler_video.pipeline.frames.first_pass import make_first_pass
 from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_table, read_video
 
 
@@ -49,8 +49,8 @@ def test_a_part_with_no_frame_is_refused(part, cause, whole_clip, tmp_path):
 )
 def test_a_ready_survey_saves_reading_and_changes_nothing(options, start, scanned, tmp_path):
     settings, seen = kv.Settings(**options), []
-    survey = survey_clip(ScriptedSource(numbered(10)), settings)
-    ready = {"survey": survey, "on_scan": seen.append}
+    first_pass = make_first_pass(ScriptedSource(numbered(10)), settings)
+    ready = {"first_pass": first_pass, "on_scan": seen.append}
     export(
         ScriptedSource(numbered(10)),
         settings,

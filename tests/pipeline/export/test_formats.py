@@ -18,7 +18,7 @@ from tests.pipeline.scripted import (
     halves,
     names_in,
     numbered,
-    read_picture,
+    read_image,
     read_table,
     read_video,
 )
@@ -33,20 +33,20 @@ def noise(count, shape=(37, 51), dtype=np.uint8):
 
 def read_back(path, like):
     if path.is_dir():
-        return [read_picture(frame) for frame in sorted(path.iterdir())]
+        return [read_image(frame) for frame in sorted(path.iterdir())]
     if path.suffix == ".mkv":
         return read_video(path, _FORMS[like.ndim, like.itemsize])[1]
-    return [read_picture(path)]
+    return [read_image(path)]
 
 
 @pytest.mark.parametrize("name", ["a.mkv", "frames", "a.png", "a.TIF"])
 @pytest.mark.parametrize("render", RENDERINGS)
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
 def test_lossless_formats_give_the_librarys_rendering_exactly(name, render, dtype, tmp_path):
-    pictures = noise(3 if name in ("a.mkv", "frames") else 1, dtype=dtype)
+    images = noise(3 if name in ("a.mkv", "frames") else 1, dtype=dtype)
     settings = Settings(classes=4, render=render, objects="dark")
-    summary = export(ScriptedSource(pictures), settings, Destinations(output=tmp_path / name))
-    expected = [kv.segment(p, classes=4).render(render, objects="dark") for p in pictures]
+    summary = export(ScriptedSource(images), settings, Destinations(output=tmp_path / name))
+    expected = [kv.segment(p, classes=4).render(render, objects="dark") for p in images]
     written = read_back(tmp_path / name, expected[0])
     np.testing.assert_array_equal(written, expected, strict=True)
     assert summary.notes == ()
@@ -54,13 +54,13 @@ def test_lossless_formats_give_the_librarys_rendering_exactly(name, render, dtyp
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 40), (40, 1), (2, 2), (15, 17), (16, 16), (17, 900)])
 def test_any_size_can_be_written(shape, tmp_path):
-    pictures = noise(2, shape)
-    export(ScriptedSource(pictures), Settings(), Destinations(output=tmp_path / "a.mkv"))
-    export(ScriptedSource(pictures), Settings(), Destinations(output=tmp_path / "a.mp4"))
-    expected = [kv.segment(picture).image for picture in pictures]
+    images = noise(2, shape)
+    export(ScriptedSource(images), Settings(), Destinations(output=tmp_path / "a.mkv"))
+    export(ScriptedSource(images), Settings(), Destinations(output=tmp_path / "a.mp4"))
+    expected = [kv.segment(image).image for image in images]
     np.testing.assert_array_equal(read_video(tmp_path / "a.mkv")[1], expected)
     padded = tuple(side + side % 2 for side in shape)
-    assert [picture.shape for picture in read_video(tmp_path / "a.mp4")[1]] == [padded] * 2
+    assert [image.shape for image in read_video(tmp_path / "a.mp4")[1]] == [padded] * 2
 
 
 @pytest.mark.parametrize("render", ["means", "mask", "colours", "overlay"])
@@ -137,21 +137,21 @@ def test_non_square_pixels_are_exported_in_proportion(name, aspect, tmp_path):
 
 
 def test_a_video_keeps_its_first_size_and_depth_and_a_folder_each_frames(tmp_path):
-    pictures = [halves(10, 200), halves(20 * 257, 100 * 257, (50, 70), np.uint16)]
-    summary = export(ScriptedSource(pictures), Settings(), Destinations(output=tmp_path / "a.mkv"))
+    images = [halves(10, 200), halves(20 * 257, 100 * 257, (50, 70), np.uint16)]
+    summary = export(ScriptedSource(images), Settings(), Destinations(output=tmp_path / "a.mkv"))
     np.testing.assert_array_equal(read_video(tmp_path / "a.mkv")[1][1], halves(20, 100))
     assert [note.split(":")[0] for note in summary.notes] == [
         "the size changes",
         "the depth changes",
     ]
-    export(ScriptedSource(pictures), Settings(), Destinations(output=tmp_path / "frames"))
-    last = read_picture(tmp_path / "frames" / "frame_000001.png")
-    np.testing.assert_array_equal(last, pictures[1], strict=True)
+    export(ScriptedSource(images), Settings(), Destinations(output=tmp_path / "frames"))
+    last = read_image(tmp_path / "frames" / "frame_000001.png")
+    np.testing.assert_array_equal(last, images[1], strict=True)
 
 
 def test_a_shallow_frame_in_a_deep_video_keeps_its_brightness(tmp_path):
-    pictures = [halves(10, 60000, dtype=np.uint16), halves(1, 255)]
-    export(ScriptedSource(pictures), Settings(), Destinations(output=tmp_path / "a.mkv"))
+    images = [halves(10, 60000, dtype=np.uint16), halves(1, 255)]
+    export(ScriptedSource(images), Settings(), Destinations(output=tmp_path / "a.mkv"))
     assert np.unique(read_video(tmp_path / "a.mkv", "gray16le")[1][1]).tolist() == [257, 65535]
 
 
@@ -165,7 +165,7 @@ def test_a_skipped_frame_leaves_a_gap_in_the_names(tmp_path):
 
 
 def test_a_still_format_refuses_a_second_frame(tmp_path):
-    with pytest.raises(OutputError, match="holds one picture"):
+    with pytest.raises(OutputError, match="holds one image"):
         export(ScriptedSource(numbered(2)), Settings(), Destinations(output=tmp_path / "a.png"))
     assert names_in(tmp_path) == []
 
@@ -181,9 +181,9 @@ def test_the_csv_has_a_fixed_header_and_empty_cells_for_what_is_missing(tmp_path
 
 
 def test_the_csvs_numbers_read_back_exactly(tmp_path):
-    [picture] = noise(1)
-    export(ScriptedSource([picture]), Settings(), Destinations(csv=tmp_path / "a.csv"))
-    [row], result = read_table(tmp_path / "a.csv"), kv.segment(picture)
+    [image] = noise(1)
+    export(ScriptedSource([image]), Settings(), Destinations(csv=tmp_path / "a.csv"))
+    [row], result = read_table(tmp_path / "a.csv"), kv.segment(image)
     assert [float(row["mean_1"]), float(row["mean_2"])] == result.means.tolist()
     assert float(row["contrast_1"]) == result.contrasts[0]
 
@@ -217,7 +217,7 @@ def test_a_resolution_beyond_the_format_is_left_out_with_a_note(tmp_path):
     source.resolution, source.pixel_aspect = (1e9, 2e9), Fraction(2)
     notes = export(source, Settings(), Destinations(output=tmp_path / "a.png")).notes
     assert "resolution" in notes[0]
-    assert read_picture(tmp_path / "a.png").shape == (32, 96)
+    assert read_image(tmp_path / "a.png").shape == (32, 96)
 
 
 @pytest.mark.parametrize("interval", [30, 86_400, 7 * 86_400])

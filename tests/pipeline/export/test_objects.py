@@ -18,14 +18,14 @@ HEADER = (
 
 
 def test_rows_hold_the_librarys_measurements_exactly(tmp_path):
-    pictures = list(np.random.default_rng(0).integers(0, 256, (3, 20, 30), np.uint8))
+    images = list(np.random.default_rng(0).integers(0, 256, (3, 20, 30), np.uint8))
     settings = kv.Settings(region=("rect:0,0,12,20", "rect:15,0,15,20"))
-    export(ScriptedSource(pictures), settings, Destinations(measure=tmp_path / "a.csv"))
+    export(ScriptedSource(images), settings, Destinations(measure=tmp_path / "a.csv"))
     table = read_numbers(tmp_path / "a.csv")
-    for index, picture in enumerate(pictures):
+    for index, image in enumerate(images):
         rows = table["frame"] == index
         assert set(table["time_s"][rows]) == {index / 25}
-        for name, column in kv.segment(picture, settings=settings).measure().items():
+        for name, column in kv.segment(image, settings=settings).measure().items():
             np.testing.assert_array_equal(table[name][rows], column, err_msg=name)
     assert set(table["region"]) == {1, 2}
 

@@ -1,4 +1,4 @@
-"""The rendering "original" gives back the greys that were analysed, and the colours."""
+"""The rendering "original" gives back the grey levels that were analysed, and the colours."""
 
 import subprocess
 import sys
@@ -9,8 +9,8 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
-from kohler_video.pipeline.export.footage import colour_with_its_greys
-from tests.pipeline.scripted import numbered, read_picture, write_picture, write_video
+from kohler_video.pipeline.export.footage import colour_with_its_grey
+from tests.pipeline.scripted import numbered, read_image, write_image, write_video
 
 
 def frames_of(path):
@@ -26,8 +26,8 @@ def write_colour_clip(path, matrix):
     with av.open(path, "w") as container:
         stream = container.add_stream("ffv1", 25, width=32, height=32, pix_fmt="yuv420p")
         stream.codec_context.colorspace = matrix
-        for picture in planes:
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "yuv420p")))
+        for image in planes:
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(image, "yuv420p")))
         container.mux(stream.encode(None))
     return path
 
@@ -49,7 +49,7 @@ def test_standard_input_is_read_once_and_keeps_its_kind(in_colour, tmp_path):
     write_colour_clip(clip, 6) if in_colour else write_video(clip, numbered(3))
     words = ["-m", "kohler_video", "segment", "-", "--render", "original", "-o", folder]
     subprocess.run([sys.executable, *words], input=clip.read_bytes(), check=True)
-    assert [read_picture(path).ndim for path in folder.iterdir()] == [2 + in_colour] * 3
+    assert [read_image(path).ndim for path in folder.iterdir()] == [2 + in_colour] * 3
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
@@ -57,7 +57,7 @@ def test_any_colour_can_be_given_any_grey(dtype, tmp_path):
     random, top = np.random.default_rng(1), np.iinfo(dtype).max
     colour = random.choice(np.array([0, 1, top // 2, top], dtype), (40, 40, 3))
     grey = random.choice(np.array([0, 1, top // 3, top - 1, top], dtype), (40, 40))
-    path = write_picture(tmp_path / "a.png", colour_with_its_greys(colour, grey)[..., ::-1])
+    path = write_image(tmp_path / "a.png", colour_with_its_grey(colour, grey)[..., ::-1])
     np.testing.assert_array_equal(frames_of(path)[0].grey, grey)
 
 
@@ -65,14 +65,14 @@ def test_grey_footage_stays_grey_whatever_the_analysis_does(tmp_path):
     clip, folder = write_video(tmp_path / "clip.mkv", numbered(2)), tmp_path / "frames"
     flags = ["--render", "original", "--filter", "channel:red", "--filter", "invert"]
     assert main(["segment", str(clip), "-o", str(folder), *flags]) == 0
-    written = [read_picture(path) for path in sorted(folder.iterdir())]
+    written = [read_image(path) for path in sorted(folder.iterdir())]
     np.testing.assert_array_equal(written, numbered(2), strict=True)
 
 
 def test_a_batch_and_the_library_give_the_unfiltered_picture(tmp_path):
     colour = np.random.default_rng(2).integers(0, 256, (20, 30, 3), np.uint8)
-    page, results = write_picture(tmp_path / "a.png", colour[..., ::-1]), tmp_path / "results"
+    page, results = write_image(tmp_path / "a.png", colour[..., ::-1]), tmp_path / "results"
     assert main(["batch", str(page), "-o", str(results), "--render", "original", "--jobs=1"]) == 0
-    np.testing.assert_array_equal(read_picture(results / "a.png.png"), colour)
+    np.testing.assert_array_equal(read_image(results / "a.png.png"), colour)
     result = kv.segment(colour[..., 0], filters=["invert"], render="original")
     np.testing.assert_array_equal(result.render(), colour[..., 0])

@@ -15,7 +15,7 @@ from tests.pipeline.scripted import (
     halves,
     names_in,
     numbered,
-    read_picture,
+    read_image,
     read_table,
     read_video,
     two_squares,
@@ -91,10 +91,10 @@ def test_an_analysis_that_is_behind_is_not_taken_for_a_stall():
 
 
 def test_a_running_analyser_keeps_its_background(tmp_path):
-    settings, pictures = kv.Settings(background="running"), two_squares(12)
-    results = kv.segment_source(ScriptedSource(pictures), settings=settings)
+    settings, images = kv.Settings(background="running"), two_squares(12)
+    results = kv.segment_source(ScriptedSource(images), settings=settings)
     expected = [result.render() for _, result in results]
-    source, analyser = ScriptedSource(pictures, live=True), analyser_module.Analyser(settings)
+    source, analyser = ScriptedSource(images, live=True), analyser_module.Analyser(settings)
     for _ in range(8):
         analyser.process(next(source))
     export(
@@ -111,7 +111,7 @@ def test_one_picture_of_a_camera_waits_for_its_exposure(tmp_path):
         kv.Settings(),
         Destinations(output=tmp_path / "a.png"),
     )
-    np.testing.assert_array_equal(read_picture(tmp_path / "a.png"), halves(100, 200))
+    np.testing.assert_array_equal(read_image(tmp_path / "a.png"), halves(100, 200))
     assert (summary.frames, summary.damage) == (1, ())
 
 

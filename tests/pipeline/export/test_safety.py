@@ -19,7 +19,7 @@ from tests.pipeline.scripted import (
     numbered,
     read_table,
     read_video,
-    write_picture,
+    write_image,
     write_video,
 )
 
@@ -32,8 +32,8 @@ def contents(folder):
 def tree(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_video(tmp_path / "in.mkv", numbered(3))
-    write_picture(tmp_path / "stills" / "frame_000000.png", halves(0, 9))
-    write_picture(tmp_path / "linked.png", halves(0, 9))
+    write_image(tmp_path / "stills" / "frame_000000.png", halves(0, 9))
+    write_image(tmp_path / "linked.png", halves(0, 9))
     (tmp_path / "stills" / "link.png").symlink_to(tmp_path / "linked.png")
     (tmp_path / "soft.mkv").symlink_to("in.mkv")
     (tmp_path / "hard.mkv").hardlink_to("in.mkv")

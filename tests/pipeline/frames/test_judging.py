@@ -6,7 +6,7 @@ import pytest
 import kohler_video as kv
 from kohler_video.cli.main import main
 from tests.analysis.preparation.background.footage import Footage, texture
-from tests.pipeline.scripted import write_picture, write_video
+from tests.pipeline.scripted import write_image, write_video
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def folder(tmp_path_factory):
     frames[30:32] = [Footage(texture(seed=seed)).frame(0) for seed in (7, 8)]
     frames[50] = frames[50][::-1, ::-1].copy()
     write_video(folder / "clip.mkv", frames)
-    write_picture(folder / "empty.png", np.uint8(footage.ground))
+    write_image(folder / "empty.png", np.uint8(footage.background))
     return folder
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video.pipeline.frames.analyser import Analyser, warm_up
-from kohler_video.pipeline.frames.survey import survey_clip
+from kohler_video.pipeline.frames.first_pass import make_first_pass
 from tests.pipeline.scripted import write_video
 
 SCENE = cv2.resize(np.random.default_rng(0).integers(90, 200, (4, 6), np.uint8), (160, 96))
@@ -29,10 +29,10 @@ def clip(tmp_path_factory):
     return write_video(tmp_path_factory.mktemp("clip") / "a.mkv", [f.grey for f in FRAMES])
 
 
-@pytest.mark.parametrize("background", ["clip", "running", "picture"])
+@pytest.mark.parametrize("background", ["clip", "running", "image"])
 @pytest.mark.parametrize("over_time", [{}, {"stabilise": True}, {"whole_clip": True}])
 def test_what_moves_is_measured(background, over_time, clip, tmp_path):
-    if background == "picture":
+    if background == "image":
         cv2.imwrite(str(background := tmp_path / "scene.png"), SCENE)
     with kv.open_source(clip) as source:
         results = list(kv.segment_source(source, background=background, **MOVING, **over_time))
@@ -62,7 +62,7 @@ def test_one_picture_takes_its_background_as_a_file_or_an_array(tmp_path):
         kv.segment(SCENE / 2, background=SCENE)
     with (
         kv.open_source(tmp_path / "scene.png") as still,
-        pytest.raises(kv.SettingsError, match="one picture"),
+        pytest.raises(kv.SettingsError, match="one image"),
     ):
         kv.segment_source(still, background="clip")
 
@@ -84,11 +84,13 @@ def test_a_survey_is_repeated_only_where_it_would_differ(clip):
     settings = kv.Settings(background="clip", whole_clip=True)
     read = []
     with kv.open_source(clip) as source:
-        survey = survey_clip(source, settings)
-        assert survey.serves(replace(settings, min_area=5, method="fast"))
-        assert survey.serves(replace(settings, whole_clip=False, classes=3))
-        assert not survey.serves(replace(settings, classes=3))
-        survey_clip(source, replace(settings, classes=3), on_frame=read.append, earlier=survey)
+        first_pass = make_first_pass(source, settings)
+        assert first_pass.serves(replace(settings, min_area=5, method="fast"))
+        assert first_pass.serves(replace(settings, whole_clip=False, classes=3))
+        assert not first_pass.serves(replace(settings, classes=3))
+        make_first_pass(
+            source, replace(settings, classes=3), on_frame=read.append, earlier=first_pass
+        )
     assert len(read) == len(FRAMES)
 
 

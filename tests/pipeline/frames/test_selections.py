@@ -10,7 +10,7 @@ from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi, roiwrite
 
 import kohler_video as kv
 from kohler_video.analysis.preparation.borders import Bars
-from kohler_video.pipeline.frames.setting_pictures import regions_in
+from kohler_video.pipeline.frames.setting_images import regions_in
 
 SIZE = 40, 60
 YS, XS = np.indices(SIZE) + 0.5
@@ -41,9 +41,9 @@ def square(left, top, right, bottom):
 
 
 def with_inverted_table(path):
-    picture = Image.fromarray(LEFT * np.uint8(255))
-    picture.putpalette(INVERTED.repeat(3).tobytes())
-    picture.save(path, optimize=False)
+    image = Image.fromarray(LEFT * np.uint8(255))
+    image.putpalette(INVERTED.repeat(3).tobytes())
+    image.save(path, optimize=False)
 
 
 MASKS = {
@@ -102,14 +102,14 @@ def test_a_selection_holds_the_pixels_whose_centres_it_encloses(tmp_path, kind):
 
 
 def test_a_set_gives_a_region_for_each_selection_in_its_order(tmp_path):
-    path, picture = tmp_path / "RoiSet.zip", np.zeros(SIZE, np.uint8)
-    picture[10:14, 4:8] = picture[10:14, 28:32] = picture[10:14, 50:54] = 200
+    path, image = tmp_path / "RoiSet.zip", np.zeros(SIZE, np.uint8)
+    image[10:14, 4:8] = image[10:14, 28:32] = image[10:14, 50:54] = 200
     roiwrite(path, [box(ROI_TYPE.OVAL, 42, 0, 60, 24, name="z"), box(ROI_TYPE.RECT, 0, 0, 12, 24)])
     with zipfile.ZipFile(path, "a") as archive:
         archive.writestr("__MACOSX/._z.roi", "not a selection")
-    table = kv.segment(picture, region=["rect:24,0,12,24", path]).measure()
+    table = kv.segment(image, region=["rect:24,0,12,24", path]).measure()
     assert table["region"].tolist() == [3, 1, 2]
-    assert kv.segment(picture, exclude=path).measure()["x"].tolist() == [29.5]
+    assert kv.segment(image, exclude=path).measure()["x"].tolist() == [29.5]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_a_set_gives_a_region_for_each_selection_in_its_order(tmp_path):
         (box(ROI_TYPE.RECT, subtype=ROI_SUBTYPE.TEXT), "is text"),
         (box(ROI_TYPE.POLYGON, options=ROI_OPTIONS.SPLINE_FIT), "is a fitted spline"),
         (box(ROI_TYPE.RECT, right=10), "is empty"),
-        (box(ROI_TYPE.RECT, 70, 0, 80, 9), "of region .* misses the 60x40 picture"),
+        (box(ROI_TYPE.RECT, 70, 0, 80, 9), "of region .* misses the 60x40 image"),
     ],
 )
 def test_a_selection_that_cannot_be_a_region_is_refused_by_name(tmp_path, roi, cause):

@@ -47,16 +47,16 @@ def scans(monkeypatch):
     class Scans(list):
         go, error = threading.Event(), None
 
-    def survey_clip(source, settings, **options):
+    def make_first_pass(source, settings, **options):
         scans.append(settings)
         assert scans.go.wait(60)
         if scans.error:
             raise scans.error
         return real(source, settings, **options)
 
-    scans, real = Scans(), scanning.survey_clip
+    scans, real = Scans(), scanning.make_first_pass
     scans.go.set()
-    monkeypatch.setattr(scanning, "survey_clip", survey_clip)
+    monkeypatch.setattr(scanning, "make_first_pass", make_first_pass)
     return scans
 
 
@@ -121,7 +121,7 @@ def test_a_clip_is_scanned_once_through_seeks_and_other_changes(clip, scans):
         for settings in (RUNNING, replace(CLIP, change="darker")):
             player.channel.set_options(settings=settings)
             next(updates())
-        assert len(scans) == 1 and player.known_survey(player.channel.options) is not None
+        assert len(scans) == 1 and player.known_first_pass(player.channel.options) is not None
 
 
 def test_whole_clip_thresholds_come_from_the_marked_part(clip):

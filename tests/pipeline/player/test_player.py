@@ -1,4 +1,4 @@
-"""The player with no window: the test takes the pictures."""
+"""The player with no window: the test takes the images."""
 
 import itertools
 import time

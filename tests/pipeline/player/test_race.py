@@ -40,9 +40,9 @@ def test_rates_and_places_follow_from_each_methods_own_time(monkeypatch):
         real_advance(scans, 1)
 
     real_count, real_advance, settings = race.count_boundaries, DirectScans.advance, kv.Settings()
-    greys = np.arange(129, dtype=np.uint8).reshape(3, 43)  # 128 thresholds
+    intensities = np.arange(129, dtype=np.uint8).reshape(3, 43)  # 128 thresholds
     frames = [
-        race.RaceFrame.of(kv.Frame(index, 0, greys), kv.segment(greys), settings)
+        race.RaceFrame.of(kv.Frame(index, 0, intensities), kv.segment(intensities), settings)
         for index in range(50)
     ]
     contest = race.Race(settings, CancelToken())

@@ -13,7 +13,7 @@ from tests.io.scripted import wait_until
 
 @contextmanager
 def playing(address, settings=None, start=None, **options):
-    """Yields the player and its analysed pictures, which end when it stops playing."""
+    """Yields the player and its analysed images, which end when it stops playing."""
     called = threading.Event()
     player = Player(
         SourceRequest(str(address)),

@@ -20,8 +20,8 @@ _LEVEL_SHARE, _LEAST_LEVEL, _MOST_LEVEL, _LEVEL_IN_NOISE = 1 / 6, 5, 12, 2.5
 _SHARP, _CLEAR, _WHITE = 2, 4, 3
 _TOLERANCE = 3.0  # the factor by which light may change a step between neighbours
 _GHOST, _DOUBTFUL = 2.5, 1.4  # times more outline in the scene than in the frame
-_LARGE = 0.02  # of the picture: more than leaves or waves make
-_LARGEST_HIDDEN = 0.15  # of the picture: blurred objects close to the lens look like ghosts
+_LARGE = 0.02  # of the image: more than leaves or waves make
+_LARGEST_HIDDEN = 0.15  # of the image: blurred objects close to the lens look like ghosts
 _SHADOW = 1  # of a patch's mean change: mere darkening is white only from here on
 _SIGNS = {"any": 0, "darker": -1, "lighter": 1}
 
@@ -67,9 +67,9 @@ class Comparison:
         self._mean_changes = change / areas
 
     def difference(self, change: str) -> Array:
-        """Return a picture of the frame's type, in which clear objects are white."""
+        """Return an image of the frame's type, in which clear objects are white."""
         frame, known, light = self.frame, self.scene.planes, self.light
-        picture = np.zeros(frame.grey.shape, frame.grey.dtype)
+        image = np.zeros(frame.grey.shape, frame.grey.dtype)
         white, darkest = _WHITE * self.level, _SHADOW * self._mean_changes[self.shown]
         kernels.draw_patches(
             self.patches.only(self.shown).runs,
@@ -83,9 +83,9 @@ class Comparison:
             1 - (white - self.level) / (np.maximum(darkest, white) - self.level),
             _SIGNS[change],
             np.zeros(frame.half.shape, np.bool_),
-            picture,
+            image,
         )
-        return picture
+        return image
 
 
 def compare(frame: Planes, scene: Scene, pose: Pose, mask: Mask | None = None) -> Comparison | None:

@@ -20,7 +20,7 @@ from kohler_video.analysis.preparation.background.shots import Sample
 from kohler_video.kernels.background.learning import gather
 
 _QUIETEST = 7  # samples of which a pixel is the median
-_MOTION_REACH = 1 / 5  # of the picture's shorter side
+_MOTION_REACH = 1 / 5  # of the image's shorter side
 _UNUSUAL, _UNUSUAL_UNREST = 16, 1  # units of grey
 _UNUSABLE = 1e6
 _GHOST_VOTES = 2
@@ -37,17 +37,17 @@ class _Ghosts(NamedTuple):
 
 
 def estimate_scene(first: Scene, samples: Sequence[Sample]) -> Scene:
-    """Return the scene in the pose and the light of the `first` picture."""
-    pictures, size = [_aligned(sample, first) for sample in samples], first.spread.shape[::-1]
-    unrest = _unrest(samples, pictures, first)
+    """Return the scene in the pose and the light of the `first` image."""
+    images, size = [_aligned(sample, first) for sample in samples], first.spread.shape[::-1]
+    unrest = _unrest(samples, images, first)
     order = np.argsort(unrest, kind="stable")[..., :_QUIETEST].astype(np.uint8)
     ranks = range(order.shape[2])
     choices = [cv2.resize(order[..., n], size, interpolation=cv2.INTER_NEAREST) for n in ranks]
-    scene = Scene(_median(pictures, choices))
+    scene = Scene(_median(images, choices))
     strayed, counted = np.zeros((2, *first.spread.shape), np.float32)
     ghosts: list[_Ghosts] = []
-    for number, (sample, picture) in enumerate(zip(samples, pictures, strict=True)):
-        if (seen := compare(picture, scene, Pose())) is None:
+    for number, (sample, image) in enumerate(zip(samples, images, strict=True)):
+        if (seen := compare(image, scene, Pose())) is None:
             continue
         patches, motion = seen.patches, cv2.blur(sample.motion, (3, 3))
         moves = cv2.resize(motion, size) > quantile(motion[::4, ::4], 0.25) + seen.level / 2
@@ -65,7 +65,7 @@ def estimate_scene(first: Scene, samples: Sequence[Sample]) -> Scene:
             places = np.flatnonzero((areas > 0) & usable)
             ghosts.append(_Ghosts(number, places, areas.flat[places]))
     better = _without_ghosts(np.array(choices), ghosts) if ghosts else None
-    planes = scene.planes if better is None else _median(pictures, list(better))
+    planes = scene.planes if better is None else _median(images, list(better))
     spread = scene.spread + _SPREAD_GAIN * cv2.blur(strayed, (5, 5)) / (
         cv2.blur(counted, (5, 5)) + 1
     )
@@ -97,7 +97,7 @@ def _aligned(sample: Sample, first: Scene) -> Planes:
     return relit(planes, 1 / light.gain, light.grid[1])
 
 
-def _unrest(samples: Sequence[Sample], pictures: Sequence[Planes], first: Scene) -> Array:
+def _unrest(samples: Sequence[Sample], images: Sequence[Planes], first: Scene) -> Array:
     """How much moves near each pixel of the small copy, with the samples along the last axis."""
     usual = first.planes.small[0]
     unrest = np.empty((*usual.shape, len(samples)), np.float32)
@@ -110,7 +110,7 @@ def _unrest(samples: Sequence[Sample], pictures: Sequence[Planes], first: Scene)
         if any(sample.pose):
             nearby = move(nearby, sample.pose, 2 / scale, back=True, fill=_UNUSABLE)
         # Of equally quiet samples, those like the first win, or the scene would be a patchwork.
-        unusual = cv2.absdiff(pictures[number].small[0], usual) > _UNUSUAL * first.unit
+        unusual = cv2.absdiff(images[number].small[0], usual) > _UNUSUAL * first.unit
         share = cv2.boxFilter(unusual.view(np.uint8), cv2.CV_32F, (side, side))
         unrest[..., number] = nearby + share * (_UNUSUAL_UNREST * first.unit)
     return unrest
@@ -119,11 +119,11 @@ def _unrest(samples: Sequence[Sample], pictures: Sequence[Planes], first: Scene)
 def _median(samples: Sequence[Planes], choices: Sequence[Array]) -> Planes:
     """Return each pixel's median over the samples that `choices`, at half size, name for it."""
 
-    def of(pictures: Sequence[Array], scale: int) -> Array:
-        stack, chosen = np.array(pictures), [np.empty_like(pictures[0]) for _ in choices]
+    def of(images: Sequence[Array], scale: int) -> Array:
+        stack, chosen = np.array(images), [np.empty_like(images[0]) for _ in choices]
         for choice, out in zip(choices, chosen, strict=True):
             gather(stack, choice, scale, out)
-        # Sorting whole pictures against each other is many times quicker than `np.median`.
+        # Sorting whole images against each other is many times quicker than `np.median`.
         for turn in range(len(chosen)):
             for n in range(turn % 2, len(chosen) - 1, 2):
                 pair = chosen[n], chosen[n + 1]

@@ -13,20 +13,20 @@ from kohler_video.kernels.background import light as kernels
 from kohler_video.kernels.background.changes import Grid
 
 # These are in the scene's units of grey.
-_PEDESTAL = 16  # added to greys before they are divided, as ratios of near-black greys are noise
+_PEDESTAL = 16  # added to grey levels before dividing, as ratios near black are noise
 _GENTLE_STEP = 8  # light changes by less than this from one cell to the next
 
-_SURVIVING = 0.6  # the most misfit, as a share of its texture, of a cell that is still ground
+_SURVIVING = 0.6  # the most misfit, as a share of its texture, of a cell that is still background
 _GREATEST_GAIN = 5
 _LEAST_BAND = 0.03
 
 
 class Light(NamedTuple):
-    """What became of the scene's greys.
+    """What became of the scene's grey levels.
 
     Attributes:
         cells: See `kernels.background.light.spread_light`.
-        gain: The overall ratio of the frame's greys to the scene's.
+        gain: The overall ratio of the frame's grey levels to the scene's.
         colour_weight: 0 unless both have colour.
         match: The share of the scene's texture that the frame shows too.
         noise: About how far a grey of the half size strays.
@@ -89,7 +89,7 @@ def without_bands(frame: Planes, scene: Scene) -> Planes:
 
 
 def relit(planes: Planes, gain: float, pedestal: float) -> Planes:
-    """Return a picture in `gain` times its light."""
+    """Return an image in `gain` times its light."""
 
     def change(plane: Array) -> Array:
         black = -pedestal if plane is planes.grey else kernels.NO_COLOUR

@@ -1,4 +1,4 @@
-"""What every model of the static scene offers, and the simplest one: a given picture."""
+"""What every model of the static scene offers, and the simplest one: a given image."""
 
 from typing import Protocol
 
@@ -26,10 +26,10 @@ class Background(Protocol):
 
 
 class FixedBackground:
-    """Compares each frame with one picture."""
+    """Compares each frame with one image."""
 
-    def __init__(self, picture: Planes) -> None:
-        self._scene = Scene(picture)
+    def __init__(self, image: Planes) -> None:
+        self._scene = Scene(image)
 
     def compare(
         self, frame: Planes, index: int, time: float, mask: Mask | None = None
@@ -47,5 +47,5 @@ class FixedBackground:
         """Nothing is carried from one frame to the next."""
 
 
-def _describe(picture: Array) -> str:
-    return f"{picture.shape[1]}x{picture.shape[0]} with {8 * picture.itemsize} bits"
+def _describe(image: Array) -> str:
+    return f"{image.shape[1]}x{image.shape[0]} with {8 * image.itemsize} bits"

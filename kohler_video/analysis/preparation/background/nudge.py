@@ -20,16 +20,16 @@ from kohler_video.kernels.background import nudge as kernels
 _EDGES, _FEWEST_EDGES = 500, 30
 _LEAST_SLOPE = 3  # units of grey a pixel
 _ENOUGH_IN_PLACE, _WORTH_MOVING = 0.75, 0.15  # shares of the edges
-_LEAST_SPAN = 0.4  # of the picture's sides
+_LEAST_SPAN = 0.4  # of the image's sides
 _LEAST_GROUP = 4  # squares, each with an edge, along a piece of scenery
 _COARSEST_SIDE = 100
-_FURTHEST = 1 / 6  # of the picture's shorter side
+_FURTHEST = 1 / 6  # of the image's shorter side
 _MOST_STEPS = 8
 _LONGEST_SIDE = 32_000  # that OpenCV can warp
 
 
 class Pose(NamedTuple):
-    """How the picture has moved: in pixels of the half size, and about its centre."""
+    """How the image has moved: in pixels of the half size, and about its centre."""
 
     x: float = 0.0
     y: float = 0.0
@@ -38,7 +38,7 @@ class Pose(NamedTuple):
 
 
 def move(
-    picture: Array,
+    image: Array,
     pose: Pose,
     scale: float,
     *,
@@ -46,12 +46,12 @@ def move(
     fill: float = -1,
     flags: int = cv2.INTER_LINEAR,
 ) -> Array:
-    """Warp a picture `scale` times the half size. What comes into view is `fill`, or the border."""
+    """Warp an image `scale` times the half size. What comes into view is `fill`, or the border."""
     linear = np.array([[pose.zoom, -pose.turn], [pose.turn, pose.zoom]])
-    size = picture.shape[::-1]
+    size = image.shape[::-1]
     shift = np.multiply(scale, pose[:2]) - linear @ np.subtract(size, 1) / 2
     return cv2.warpAffine(
-        picture,
+        image,
         np.column_stack([np.eye(2) + linear, shift]),
         size,
         flags=flags | cv2.WARP_INVERSE_MAP * back,
@@ -61,7 +61,7 @@ def move(
 
 
 class Edges:
-    """The strong edges of a scene at half size, spread over the picture."""
+    """The strong edges of a scene at half size, spread over the image."""
 
     def __init__(self, scene: Array, unit: float) -> None:
         self._scene, self._unit = scene, unit
@@ -112,7 +112,7 @@ class Edges:
             x, y, turn, zoom = self._coarser._search(halve(frame), gain)[0]
             return self._match(frame, Pose(2 * x, 2 * y, turn, zoom), gain)
         reach = int(min(frame.shape) * _FURTHEST) + 1
-        seen, known = (_detail(picture, self._unit) for picture in (frame, self._scene))
+        seen, known = (_detail(image, self._unit) for image in (frame, self._scene))
         x, y = cv2.minMaxLoc(cv2.matchTemplate(np.pad(seen, reach), known, cv2.TM_CCORR))[3]
         return self._match(frame, Pose(x - reach, y - reach), gain)
 
@@ -127,9 +127,9 @@ class Edges:
         return Pose(*terms[0, :4].tolist()), misses < kernels.IN_PLACE
 
 
-def _detail(picture: Array, unit: float) -> Array:
+def _detail(image: Array, unit: float) -> Array:
     """Fine structure, limited in height so that a few strong objects do not outweigh the rest."""
-    greys = picture.astype(np.float32)
+    intensities = image.astype(np.float32)
     limit = 2 * _LEAST_SLOPE * unit
-    detail: Array = (greys - cv2.blur(greys, (5, 5))).clip(-limit, limit)
+    detail: Array = (intensities - cv2.blur(intensities, (5, 5))).clip(-limit, limit)
     return detail

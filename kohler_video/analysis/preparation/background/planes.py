@@ -19,11 +19,11 @@ Chroma = tuple[Array, Array]
 
 
 class Planes:
-    """A picture's greys, and its colours at half size, as video stores them.
+    """An image's grey levels, and its colours at half size, as video stores them.
 
     Attributes:
-        half: The means of two by two greys.
-        chroma: None for a grey picture.
+        half: The means of two by two grey levels.
+        chroma: None for a grey image.
     """
 
     def __init__(self, grey: Array, chroma: Chroma | None = None) -> None:
@@ -34,10 +34,10 @@ class Planes:
     @cached_property
     def small(self) -> tuple[Array, int]:
         """The copy on which light is judged, and how many times smaller it is."""
-        picture, scale = self.grey, 1
-        while picture.size > _MOST_SMALL_PIXELS:
-            picture, scale = halve(picture) if scale > 1 else self.half, 2 * scale
-        return picture, scale
+        image, scale = self.grey, 1
+        while image.size > _MOST_SMALL_PIXELS:
+            image, scale = halve(image) if scale > 1 else self.half, 2 * scale
+        return image, scale
 
     @property
     def cells(self) -> tuple[int, int]:
@@ -69,13 +69,13 @@ class Planes:
         return np.require(plane, requirements=["C", "W"])
 
 
-def halve(picture: Array) -> Array:
+def halve(image: Array) -> Array:
     """Return the means of two by two pixels. An odd side repeats its last line."""
-    height, width = picture.shape[:2]
+    height, width = image.shape[:2]
     if height % 2 or width % 2:
-        picture = cv2.copyMakeBorder(picture, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+        image = cv2.copyMakeBorder(image, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
     size = (width + 1) // 2, (height + 1) // 2
-    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
 
 
 def chroma_of_rgb(rgb: Array) -> Chroma:

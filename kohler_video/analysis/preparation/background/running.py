@@ -22,7 +22,7 @@ _UNSURE, _LEAST_STAY = 1.0, 0.15
 _SETTLED_POSE = 1
 _RESTART = 0.25  # after a cut, objects first have to leave the places that they had then
 
-_RESTING = 0.4  # of a patch's level: the most that greys change where nothing moves
+_RESTING = 0.4  # of a patch's level: the most that grey levels change where nothing moves
 
 
 class RunningBackground:
@@ -69,7 +69,7 @@ class _Shot:
         self._means = [plane.astype(np.float32) for plane in _planes(frame)]
         self._spread = self.scene.spread.astype(np.float32)
         self._rested, self._confirmed = np.zeros((2, *frame.half.shape), np.float32)
-        self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # greys and kinds
+        self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # grey levels and kinds
         self._lessons, self._learnt_at, self._moved_at = 1, 0.0, 0.0
 
     def learn(self, seen: Comparison, interval: float) -> None:
@@ -95,9 +95,9 @@ class _Shot:
         rate = max(1 / (8 * self._lessons), elapsed / _SPREAD_MEMORY)
         kernels.learn_spread(changes, kinds, earlier_kinds, seen.level, rate, self._spread)
         rate = max(1 / self._lessons, elapsed / _GREY_MEMORY)
-        self._learn_picture(frame, seen.light, cv2.dilate(fates, AROUND), rate)
+        self._learn_image(frame, seen.light, cv2.dilate(fates, AROUND), rate)
 
-    def _learn_picture(self, frame: Planes, light: Light, fates: Array, rate: float) -> None:
+    def _learn_image(self, frame: Planes, light: Light, fates: Array, rate: float) -> None:
         # The scene follows the overall light under the objects too.
         gain = light.gain if abs(light.gain - 1) > 0.01 else 1.0
         del self._means[len(_planes(frame)) :]

@@ -16,11 +16,12 @@ _BRIGHT, _DIMMEST = 130, 0.4  # in a scene whose lights are darker, the unit shr
 
 
 class Scene:
-    """A picture of the empty scene. It never changes, so threads can share it.
+    """An image of the empty scene. It never changes, so threads can share it.
 
     Attributes:
         spread: At half size, how much each pixel usually changes.
-        unit: What one level of an 8-bit camera amounts to. Deep greys may use a narrow range.
+        unit: What one level of an 8-bit camera amounts to. 16-bit grey levels may use a narrow
+            range.
         middle: A grey of ordinary brightness.
     """
 
@@ -56,7 +57,7 @@ class Scene:
         return posed[1]
 
     def _colour_noise(self) -> int:
-        """What the noise of chroma adds to a change, as far as one picture shows it."""
+        """What the noise of chroma adds to a change, as far as one image shows it."""
         if self.planes.chroma is None or self.planes.half.shape[1] < 2:
             return 0
         blue = self.planes.chroma[0][::8].astype(np.int16)

@@ -21,7 +21,7 @@ _ALIKE = 0.4  # the share of its texture that a sample has in common with its sh
 class Sample(NamedTuple):
     """A frame, and how much each pixel of its small copy differs from a neighbouring frame's.
 
-    Its pose and its light are relative to its shot's first picture, if it shows that.
+    Its pose and its light are relative to its shot's first image, if it shows that.
     """
 
     number: int
@@ -38,7 +38,7 @@ def sample_of(number: int, frame: Planes, neighbour: Planes) -> Sample:
 
 
 def sort_into_shots(samples: Sequence[Sample]) -> list[tuple[Scene, list[Sample]]]:
-    """Return each shot's most typical picture, and its samples."""
+    """Return each shot's most typical image, and its samples."""
     shots: list[tuple[Scene, list[Sample]]] = []
     left = list(samples)
     while left and len(shots) < _MOST_SHOTS:

@@ -9,7 +9,7 @@ from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
 from kohler_video.analysis.preparation.flatten.width import needed_width, width_without_objects
 
 _SAMPLE_PIXELS = 16_000
-_CUT = 0.12  # a mean change of this share of the range of greys is a new scene
+_CUT = 0.12  # a mean change of this share of the range of grey levels is a new scene
 _FRAMES_BETWEEN_LOOKS = 4
 # Too narrow a width hollows objects out, and too wide a one does little harm. So it grows after a
 # few looks in a row that ask for more, and shrinks after many that ask for far less.
@@ -64,7 +64,7 @@ def _sample_of(pyramid: Pyramid) -> Array:
 
 
 def _is_cut(earlier: Array, sample: Array) -> bool:
-    """A change of exposure moves all greys alike, and is no cut."""
+    """A change of exposure moves all grey levels alike, and is no cut."""
     change = sample - earlier
     change -= change.mean()
     return bool(np.abs(change).mean() > _CUT * max(np.ptp(earlier), np.ptp(sample)))

@@ -1,4 +1,4 @@
-"""Copies of a picture at half the size, a quarter, and so on."""
+"""Copies of an image at half the size, a quarter, and so on."""
 
 import cv2
 import numpy as np
@@ -18,7 +18,7 @@ class Pyramid:
         self._copies = [image]
         self._insides = [None if mask is None else np.ascontiguousarray(mask).view(np.uint8)]
 
-    def greys(self, halvings: int) -> Array:
+    def intensities(self, halvings: int) -> Array:
         """Return the copy whose cells are ``2 ** halvings`` pixels wide. Do not write to it."""
         self._extend(halvings)
         return np.invert(self.image) if self.dark and halvings == 0 else self._copies[halvings]

@@ -21,7 +21,7 @@ _MOST_EDGES = 3000  # that are sampled
 _AHEAD = np.repeat(np.array([0.25, 0.45, 0.65], np.float32), 4)[:, None]
 _ASIDE = np.tile(np.array([-0.3, -0.12, 0.12, 0.3], np.float32), 3)[:, None]
 _SIDES = np.array([[-1], [1]], np.float32)
-_TIMES_NOISE = 3  # an edge is this much steeper than the flatter part of the picture
+_TIMES_NOISE = 3  # an edge is this much steeper than the flatter part of the image
 _STEPS = np.unique(np.rint(2 ** (np.arange(48) / 4))).astype(np.float32)  # along a ray, in cells
 _USUAL_SHARE = 0.8  # of the edges, weighted by height, belong to usual objects
 _MARGIN = 1.5  # the width over that of the objects
@@ -30,19 +30,19 @@ _STRONG = 0.5  # of the typical height of an edge
 _OUTLINE = 1.5  # times its width in strong edges; one side of a shadow has less
 _SOLID_SHARE = 1 / 3  # of the rays of that length; fewer are chance runs along strokes
 _MOSTLY = 0.8  # of the edges, weighted by height
-_OUTSIDE = -1.0  # read beyond the picture or the mask
+_OUTSIDE = -1.0  # read beyond the image or the mask
 
 
 class _Rays(NamedTuple):
     steps: Array  # the index in `_STEPS` at which each ends
     heights: Array  # of the edges, above the noise
-    leaves: Array  # whether it ends at the border of the picture or of the mask
+    leaves: Array  # whether it ends at the border of the image or of the mask
     is_solid: Array  # whether it crossed something broad, and did not run along a stroke
     spacing: float  # the length of outline that each stands for, in cells
 
 
 def widest(image: Array) -> int:
-    """Return the width from which `flatten` leaves this picture as it is."""
+    """Return the width from which `flatten` leaves this image as it is."""
     return min(max(*image.shape, 3) | 1, MAX_FLATTEN_WIDTH)
 
 
@@ -51,22 +51,22 @@ def width_without_objects(image: Array) -> int:
 
 
 def choose_width(pyramid: Pyramid) -> int:
-    """Return the width for one picture."""
+    """Return the width for one image."""
     return needed_width(pyramid) or width_without_objects(pyramid.image)
 
 
 def needed_width(pyramid: Pyramid) -> int | None:
-    """Return an odd width that keeps the objects whole; None if the picture has no edges."""
+    """Return an odd width that keeps the objects whole; None if the image has no edges."""
     image, halvings = pyramid.image, 0
     # OpenCV's remap takes no side of 2 ** 15 or more.
     while image.size >> 2 * halvings > _MOST_CELLS or max(image.shape) >> halvings > 30_000:
         halvings += 1
-    rays = _send_rays(pyramid.greys(halvings), pyramid.inside(halvings))
+    rays = _send_rays(pyramid.intensities(halvings), pyramid.inside(halvings))
     if rays is None:
         return None
     heights = rays.heights * ~rays.leaves
     if heights.sum() <= (1 - _MOSTLY) * rays.heights.sum():
-        # The main object is cut by the border, so there is no telling it from the ground.
+        # The main object is cut by the border, so there is no telling it from the background.
         return widest(image)
     cumulative = np.bincount(rays.steps, heights, len(_STEPS)).cumsum()
     usual = np.interp(_USUAL_SHARE * cumulative[-1], cumulative, _STEPS)
@@ -93,12 +93,15 @@ def _largest_object(rays: _Rays) -> float:
 
 
 def _send_rays(copy: Array, inside: Array | None) -> _Rays | None:
-    greys = copy.astype(np.float32)
-    across, down = cv2.Sobel(greys, -1, 1, 0, scale=0.25), cv2.Sobel(greys, -1, 0, 1, scale=0.25)
+    intensities = copy.astype(np.float32)
+    across, down = (
+        cv2.Sobel(intensities, -1, 1, 0, scale=0.25),
+        cv2.Sobel(intensities, -1, 0, 1, scale=0.25),
+    )
     heights = cv2.magnitude(across, down).ravel()
     counted = heights
     if inside is not None:
-        greys[inside == 0] = _OUTSIDE
+        intensities[inside == 0] = _OUTSIDE
         well_inside = cv2.erode(inside, np.ones((3, 3), np.uint8)).ravel().view(np.bool_)
         heights *= well_inside
         counted = heights[well_inside]
@@ -111,28 +114,28 @@ def _send_rays(copy: Array, inside: Array | None) -> _Rays | None:
         return None
     stride = edges.size // _MOST_EDGES | 1
     edges = edges[::stride]
-    y, x = np.divmod(edges, greys.shape[1])
+    y, x = np.divmod(edges, intensities.shape[1])
     found = np.array([x, y, across.take(edges), down.take(edges), heights[edges]], np.float32)
     found[2:4] /= found[4]
     x, y, dx, dy, own = found
     # Rays start half-way up an edge, where it is steepest.
-    flanks = _read(heights.reshape(greys.shape), x + dx * _SIDES, y + dy * _SIDES)
+    flanks = _read(heights.reshape(intensities.shape), x + dx * _SIDES, y + dy * _SIDES)
     x, y, dx, dy, own = found.compress(flanks.max(axis=0) <= own, axis=1)
     if own.size == 0:
         return None
-    starts = _read(greys, x + dx * _SIDES, y + dy * _SIDES).sum(axis=0).clip(0) / 2
+    starts = _read(intensities, x + dx * _SIDES, y + dy * _SIDES).sum(axis=0).clip(0) / 2
 
-    distances = _STEPS[: _STEPS.searchsorted(math.hypot(*greys.shape)) + 1, None]
-    along = _read(greys, x + dx * distances, y + dy * distances)
+    distances = _STEPS[: _STEPS.searchsorted(math.hypot(*intensities.shape)) + 1, None]
+    along = _read(intensities, x + dx * distances, y + dy * distances)
     fallen = along < starts
     fallen[-1] = True
     steps = fallen.argmax(axis=0)
     leaves = along[steps, np.arange(len(steps))] == _OUTSIDE
 
     dx, dy = dx * _STEPS[steps], dy * _STEPS[steps]
-    interior = _read(greys, x + dx * _AHEAD - dy * _ASIDE, y + dy * _AHEAD + dx * _ASIDE)
+    interior = _read(intensities, x + dx * _AHEAD - dy * _ASIDE, y + dy * _AHEAD + dx * _ASIDE)
     return _Rays(steps, own - noise, leaves, interior.min(axis=0) >= starts, stride)
 
 
-def _read(greys: Array, x: Array, y: Array) -> Array:
-    return cv2.remap(greys, x, y, cv2.INTER_NEAREST, borderValue=[_OUTSIDE])
+def _read(intensities: Array, x: Array, y: Array) -> Array:
+    return cv2.remap(intensities, x, y, cv2.INTER_NEAREST, borderValue=[_OUTSIDE])

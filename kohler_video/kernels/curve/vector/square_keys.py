@@ -26,7 +26,7 @@ _ROW = 260
 # rows of each wide square, and its two columns.
 LIST = BATCH + PIECE + 4 * SQUARES
 NARROW, ROWS, COLUMNS = range(0, 3 * LIST, LIST)
-TAKEN = 16  # darkest greys that `take_sides` reads at once
+TAKEN = 16  # darkest grey levels that `take_sides` reads at once
 
 
 def _narrow_keys(upper: Lanes, lower: Lanes) -> tuple[Lanes, Lanes]:
@@ -139,7 +139,7 @@ def make_pair_keys(_typing: Any, lists: Any, first: Any) -> Any:
 
 @intrinsic
 def take_sides(_typing: Any, squares: Any, opposite: Any, darkest: Any, sides: Any) -> Any:
-    """Empty the counts of the narrow squares with one opposite step and TAKEN darkest greys.
+    """Empty the counts of the narrow squares with one opposite step and TAKEN darkest grey levels.
 
     `sides[256 * step + darkest]` is set to how many side corners they have at that step.
     """

@@ -60,7 +60,7 @@ class Racing:
         head, marks = self._head, request.options.marks
         assert head.frame
         settings = analysed_settings(request.options)
-        analyser = Analyser(settings, head.runner.scanner.survey(request.options))
+        analyser = Analyser(settings, head.runner.scanner.first_pass(request.options))
         last = marks.last.frame if marks.last else (head.reader.source.frame_count or 0) - 1
         fitting = _MOST_BYTES // head.frame.grey.nbytes
         frames: list[RaceFrame] = []

@@ -14,7 +14,7 @@ from kohler_video.analysis.preparation.background.shots import sample_of
 
 HEIGHT, WIDTH = 150, 200
 ROWS, COLUMNS = np.mgrid[:HEIGHT, :WIDTH].astype(np.float32)
-MODELS = ("clip", "running", "picture")
+MODELS = ("clip", "running", "image")
 
 
 def texture(seed=0, grain=2.0, depth=25, level=140):
@@ -43,7 +43,7 @@ def disc(centre, radius):
 
 @dataclass
 class Footage:
-    """A round animal on some ground. The functions take a frame's index."""
+    """A round animal on some background. The functions take a frame's index."""
 
     ground: np.ndarray = field(default_factory=texture)
     count: int = 40
@@ -51,10 +51,10 @@ class Footage:
     place: object = circling  # the animal's centre, or None while there is none
     radius: float = 9
     shade: float = 40
-    exposure: object = lambda index, picture: picture
+    exposure: object = lambda index, image: image
     nudge: object = lambda index: (0, 0, 0)  # pixels across and down, and degrees
     noise: float = 2
-    depth: tuple = (np.uint8, 0, 1)  # the type, and the black and the step of its greys
+    depth: tuple = (np.uint8, 0, 1)  # the type, and the black and the step of its grey levels
 
     def cover(self, index):
         centre = self.place(index)
@@ -64,11 +64,11 @@ class Footage:
         return self._nudged(self.cover(index), index) > 0.5
 
     def frame(self, index):
-        picture = self.ground + (self.shade - self.ground) * self.cover(index)
-        return self._record(self.exposure(index, self._nudged(picture, index)), index)
+        image = self.ground + (self.shade - self.ground) * self.cover(index)
+        return self._record(self.exposure(index, self._nudged(image, index)), index)
 
     def model(self, kind):
-        if kind == "picture":
+        if kind == "image":
             return FixedBackground(Planes(self._record(self.ground, self.count)))
         if kind == "running":
             return RunningBackground()
@@ -91,19 +91,19 @@ class Footage:
         """The least intersection over union with the truth, with no clean-up to help."""
         return min(overlap(mask, self.truth(index)) for index, mask in self.masks(kind, indices))
 
-    def _nudged(self, picture, index):
+    def _nudged(self, image, index):
         x, y, degrees = self.nudge(index)
         if not (x or y or degrees):
-            return picture
+            return image
         matrix = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), degrees, 1)
         matrix[:, 2] += (x, y)
-        return cv2.warpAffine(picture, matrix, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REFLECT)
+        return cv2.warpAffine(image, matrix, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REFLECT)
 
-    def _record(self, picture, seed):
+    def _record(self, image, seed):
         dtype, black, step = self.depth
-        noise = np.random.default_rng(seed + 99).standard_normal(picture.shape, np.float32)
-        greys = black + step * (picture + self.noise * noise)
-        return np.rint(greys).clip(0, np.iinfo(dtype).max).astype(dtype)
+        noise = np.random.default_rng(seed + 99).standard_normal(image.shape, np.float32)
+        intensities = black + step * (image + self.noise * noise)
+        return np.rint(intensities).clip(0, np.iinfo(dtype).max).astype(dtype)
 
 
 def subtract(model, frame, index=0, time=0, change="any"):

@@ -44,10 +44,10 @@ def test_a_shaking_camera_is_followed(kind):
 
 @both_models
 def test_a_restless_part_of_the_scene_is_no_object(kind):
-    def ripple(index, picture):
-        waves = np.zeros_like(picture)
+    def ripple(index, image):
+        waves = np.zeros_like(image)
         waves[:25] = texture(seed=index + 1, depth=15, level=0)[:25]
-        return picture + waves
+        return image + waves
 
     footage = Footage(count=140, exposure=ripple, place=lambda index: (20 + index, 90))
     assert footage.worst_overlap(kind, (130, 135, 139)) > 0.9
@@ -73,7 +73,7 @@ def test_a_cut_starts_a_new_scene(kind, depth):
 
 @both_models
 def test_the_scene_outlasts_a_moment_of_darkness(kind):
-    footage = Edited(Footage(exposure=lambda index, picture: 0 * picture), range(20, 22))
+    footage = Edited(Footage(exposure=lambda index, image: 0 * image), range(20, 22))
     (_, dark), (_, after) = footage.masks(kind, (21, 22))
     assert not dark.any()
     assert overlap(after, footage.truth(22)) > 0.9

@@ -29,7 +29,7 @@ every_model = pytest.mark.parametrize("kind", MODELS)
 
 
 def from_frame_20(change):
-    return lambda index, picture: change(picture) if index >= 20 else picture
+    return lambda index, image: change(image) if index >= 20 else image
 
 
 def nudged_at_frame_20(*nudge):
@@ -41,22 +41,22 @@ def sunlit(index):
 
 
 EVENTS = {
-    "darker": {"exposure": from_frame_20(lambda picture: picture / 2)},
-    "burnt out": {"exposure": from_frame_20(lambda picture: picture * 1.6)},
-    "gamma": {"exposure": from_frame_20(lambda picture: 255 * (picture.clip(0) / 255) ** 0.6)},
-    "a cloud": {"exposure": from_frame_20(lambda picture: picture * (1 - COLUMNS / 600))},
-    "a lamp": {"exposure": from_frame_20(lambda picture: picture * (1 + disc((90, 70), 50) / 2))},
-    "daylight": {"exposure": lambda index, picture: picture * (1 + sunlit(index) / 2)},
+    "darker": {"exposure": from_frame_20(lambda image: image / 2)},
+    "burnt out": {"exposure": from_frame_20(lambda image: image * 1.6)},
+    "gamma": {"exposure": from_frame_20(lambda image: 255 * (image.clip(0) / 255) ** 0.6)},
+    "a cloud": {"exposure": from_frame_20(lambda image: image * (1 - COLUMNS / 600))},
+    "a lamp": {"exposure": from_frame_20(lambda image: image * (1 + disc((90, 70), 50) / 2))},
+    "daylight": {"exposure": lambda index, image: image * (1 + sunlit(index) / 2)},
     "daylight on a plain floor": {
         "ground": blank(),
-        "exposure": lambda index, picture: picture * (1 + sunlit(index) / 3),
+        "exposure": lambda index, image: image * (1 + sunlit(index) / 3),
     },
-    "bands": {"exposure": lambda index, picture: picture * (1 + np.sin(ROWS / 5 + index) / 5)},
+    "bands": {"exposure": lambda index, image: image * (1 + np.sin(ROWS / 5 + index) / 5)},
     "bands on a plain floor": {
         "ground": blank(),
-        "exposure": lambda index, picture: picture * (1 + np.sin(ROWS / 9 + index) / 8),
+        "exposure": lambda index, image: image * (1 + np.sin(ROWS / 9 + index) / 8),
     },
-    "drift": {"exposure": lambda index, picture: picture * (1 - index / 80)},
+    "drift": {"exposure": lambda index, image: image * (1 - index / 80)},
     "nudge": {"nudge": nudged_at_frame_20(2.4, -1.3, 1)},
     "far nudge of a plain arena": {"ground": arena(), "nudge": nudged_at_frame_20(12, 7.5, 0)},
     "heavy noise": {"ground": blank(), "noise": 12},
@@ -68,7 +68,7 @@ EVENTS = {
 @every_model
 @pytest.mark.parametrize("event", EVENTS)
 def test_the_animal_alone_is_outlined_through(event, kind):
-    # These two leave so little contrast over the darkest ground that it passes for a shadow.
+    # These two leave so little contrast over the darkest background that it passes for a shadow.
     least = 0.8 if event in ("gamma", "a lamp") else 0.85
     assert Footage(**EVENTS[event]).worst_overlap(kind, AROUND_THE_EVENT) > least
 
@@ -173,8 +173,8 @@ def test_an_object_may_cover_two_thirds_of_the_picture(kind, ground):
     def covered(index):
         return min(12 * (index - 12), 134) > COLUMNS
 
-    def with_coat(index, picture):
-        return np.where(covered(index), coat, picture)
+    def with_coat(index, image):
+        return np.where(covered(index), coat, image)
 
     footage = Footage(ground, place=lambda index: None, exposure=with_coat)
     for index, mask in footage.masks(kind, (5, 20, 39)):
@@ -203,7 +203,7 @@ def test_colonies_that_grow_in_place():
         return sum(disc((x, 75), index / 2 + 1) for x in (40, 100, 160)) * (index > 2)
 
     footage = Footage(blank(), count=21, place=lambda index: None)
-    footage.exposure = lambda index, picture: picture + 80 * grown(index)
+    footage.exposure = lambda index, image: image + 80 * grown(index)
     for index, mask in footage.masks("clip", (0, 4, 10, 20)):
         assert overlap(mask, grown(index) > 0.5) > 0.8
 

@@ -1,0 +1,1 @@
+"""Internal: the image in the middle of the window."""

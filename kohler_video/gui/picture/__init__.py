@@ -1,1 +1,0 @@
-"""Internal: the picture in the middle of the window."""

@@ -1,1 +1,0 @@
-"""Internal: the regions on the picture, and how the mouse draws and changes them."""
