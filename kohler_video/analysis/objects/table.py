@@ -1,5 +1,7 @@
 """The measurements of each object, as columns. Positions and axes are scikit-image's."""
 
+import math
+
 import numpy as np
 
 from kohler_video.analysis.levels import Array, PreparedImage
@@ -63,7 +65,8 @@ def _ellipses(shapes: Array, width: float = 1, height: float = 1) -> dict[str, A
     down = (area * shapes[:, sums.YY] - y * y) * (height * height)
     both = (area * shapes[:, sums.XY] - x * y) * (width * height)
     middle, spread = (across + down) / 2, np.hypot((across - down) / 2, both)
-    angle = np.arctan2(2 * both, down - across) / 2
+    # The last digit of NumPy's arctan2 depends on the processor's vector instructions.
+    angle = np.array([*map(math.atan2, (2 * both).tolist(), (down - across).tolist())]) / 2
     return {
         "major_axis": 4 * np.sqrt(middle + spread) / area,
         "minor_axis": 4 * np.sqrt(np.maximum(middle - spread, 0)) / area,
