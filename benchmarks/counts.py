@@ -24,7 +24,6 @@ from skimage.segmentation import watershed
 
 import kohler_video as kv
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.segmentation import objects_of
 
 _SMALLEST_TRUE = 10  # pixels
 _SEARCH_RANGE, _MEMORY = 0.1, 5  # of the image's width, and frames
@@ -112,7 +111,7 @@ def count_animals(clip: Path, wanted: int, **options: Any) -> str:
     right, frames, tables = 0, 0, []
     with kv.open_source(clip) as source:
         for frame, result in kv.segment_source(source, **options):
-            x, y = objects_of(result).centres.T
+            x, y = result._record.objects.centres.T
             right, frames = right + (len(x) == wanted), frames + 1
             tables.append(pandas.DataFrame({"frame": frame.index, "x": x, "y": y}))
     trackpy.quiet()

@@ -5,6 +5,8 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from kohler_video._errors import SettingsError, SourceError
+    from kohler_video._frame import Frame
+    from kohler_video._library.segmentation import Segmentation
     from kohler_video._library.segmenting import segment, segment_source, threshold_clip
     from kohler_video._library.stabiliser import Stabiliser
     from kohler_video._library.thresholds import (
@@ -13,8 +15,6 @@ if _typing.TYPE_CHECKING:
         threshold_multikohler,
     )
     from kohler_video.analysis.curve import ContrastCurve
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
     from kohler_video.io.opening import open_source
     from kohler_video.io.source import Source
     from kohler_video.io.writers.settings import save_settings
@@ -26,8 +26,8 @@ else:
     # Each name is imported on first use, because Numba and OpenCV take most of a second to load.
     _HOMES = {
         "ContrastCurve": "analysis.curve",
-        "Frame": "io.frame",
-        "Segmentation": "analysis.segmentation",
+        "Frame": "_frame",
+        "Segmentation": "_library.segmentation",
         "Settings": "settings.value",
         "SettingsError": "_errors",
         "Source": "io.source",

@@ -10,8 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from kohler_video import Settings
-from kohler_video.io.frame import Frame
-from kohler_video.pipeline.frames.analyser import warm_up
+from kohler_video._frame import Frame
+from kohler_video.analysis.stages.warm_up import warm_up
 
 # Settings and a type of pixel. Each list is for one process, and they share little code.
 SHARES = (

@@ -12,10 +12,10 @@ import numpy as np
 import kohler_video as kv
 from benchmarks.speed.findings import Findings, print_table
 from benchmarks.speed.footage import SIZES, Clip, nearest
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
+from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.pipeline.bench.timing import Timing, Trial, alternate, figure
-from kohler_video.pipeline.frames.analyser import Analyser
 
 Work = Callable[[Array], object]
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
+from kohler_video._frame import Frame
 from kohler_video.analysis.levels import PreparedImage, as_array, both
 from kohler_video.analysis.preparation.pillow_images import from_pillow
-from kohler_video.io.frame import Frame
-from kohler_video.pipeline.frames.preparation import prepare
-from kohler_video.pipeline.frames.static_scene import StaticScene, frame_of, read_scene
-from kohler_video.pipeline.frames.step_memory import Recall
+from kohler_video.analysis.stages.background import SubtractBackground, frame_of
+from kohler_video.analysis.stages.preparation import number_levels
+from kohler_video.pipeline.set_up.setting_files import read_files
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.presets import with_preset
@@ -22,41 +23,39 @@ from kohler_video.settings.value import DECLARATIONS, Settings
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from kohler_video.pipeline.frames.memory import ClipMemory, Learnt
+    from kohler_video.analysis.stages.stage import Learnt
 
 # Stands in the settings for a background that was given as an array.
 _ARRAY = "<array>"
 
 
 def prepare_image(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> PreparedImage:
-    """Prepare one image that stands alone."""
-    return prepare(*_without_pillow(image, mask, settings), settings, Recall())
+    """Prepare an image for its curve, with no stage before that."""
+    return number_levels(*as_array(*_without_pillow(image, mask, settings)), settings)
 
 
-def prepare_next(
-    image: ArrayLike, mask: ArrayLike | None, settings: Settings, memory: ClipMemory
-) -> tuple[PreparedImage, Recall]:
-    """Prepare the next of a caller's images. They have no numbers, so each is a new frame 0."""
-    values, mask = as_array(*_without_pillow(image, mask, settings))
-    frame = frame_of(values) if settings.background and not settings.needs_colour else None
-    recall = memory.take(frame or Frame(0, 0.0, values))
-    return prepare(frame.grey if frame else values, mask, settings, recall), recall
+def as_frame(image: ArrayLike, mask: ArrayLike | None, settings: Settings) -> Frame:
+    """A caller's images have no numbers, so each is a new frame 0."""
+    values, valid = as_array(*_without_pillow(image, mask, settings))
+    if settings.background and not settings.needs_colour:
+        return replace(frame_of(values), mask=valid)
+    return Frame(0, 0.0, values, values if settings.needs_colour else None, valid)
 
 
-def given_scene(settings: Settings, scene: ArrayLike | None) -> Learnt:
-    """Return the image of the empty scene, as if it had been learnt from a clip.
-
-    `scene` comes from `read_options`.
-    """
-    if settings.background is None:
+def given_background(settings: Settings, image: ArrayLike | None) -> Learnt:
+    """Return the `image` from `read_options`, as if it had been read from a file."""
+    if image is None:
         return {}
-    if scene is not None:
-        return {StaticScene: as_array(*_without_pillow(own_copy(scene), None, settings))[0]}
+    return {SubtractBackground: as_array(*_without_pillow(own_copy(image), None, settings))[0]}
+
+
+def learnt_without_source(settings: Settings, background: ArrayLike | None) -> Learnt:
+    """Return what the stages are given where there is no clip to learn from."""
     if settings.background in BACKGROUNDS:
         raise SettingsError(
             f"background {settings.background} needs a whole clip: use segment_source"
         )
-    return {StaticScene: read_scene(settings)}
+    return read_files(settings, given_background(settings, background))
 
 
 def own_copy(image: ArrayLike) -> ArrayLike:
@@ -76,10 +75,10 @@ def read_options(
         raise TypeError(f"settings must be a Settings, not {base!r}; load_settings reads files")
     if preset is not None:
         base = _with_preset(preset, base, live=live)
-    scene = options.get("background")
-    if not (isinstance(scene, np.ndarray | list) or _is_pillow(scene)):
+    background = options.get("background")
+    if not (isinstance(background, np.ndarray | list) or _is_pillow(background)):
         return overlaid(base, options), None
-    return overlaid(base, options | {"background": _ARRAY}), scene
+    return overlaid(base, options | {"background": _ARRAY}), background
 
 
 def overlaid(base: Settings | None, options: dict[str, Any]) -> Settings:

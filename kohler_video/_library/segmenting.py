@@ -11,31 +11,25 @@ import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video._library.arguments import (
-    given_scene,
+    as_frame,
+    given_background,
+    learnt_without_source,
     own_copy,
-    prepare_image,
-    prepare_next,
     read_options,
 )
-from kohler_video.analysis.levels import Mask, as_mask, both, has_channels
-from kohler_video.io.frame import Frame, Origin
+from kohler_video._library.segmentation import Segmentation
+from kohler_video.analysis.levels import Mask, as_mask, has_channels
+from kohler_video.analysis.stages.analyser import Analyser
+from kohler_video.analysis.stages.thresholding import ChooseThresholds
 from kohler_video.io.source import gives_colour, is_pipe
-from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.first_pass import (
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.first_pass import (
     FirstPass,
-    check_first_pass_is_possible,
-    make_first_pass,
+    check_source,
     needs_first_pass,
+    thresholds_of_all,
 )
-from kohler_video.pipeline.frames.memory import ClipMemory, set_colours
-from kohler_video.pipeline.frames.preparation import pixel_size_of
-from kohler_video.pipeline.frames.step_memory import Recall
-from kohler_video.pipeline.frames.thresholding import (
-    choose_levels,
-    clip_thresholds,
-    count_curve,
-    split,
-)
+from kohler_video.pipeline.set_up.run import set_up
 from kohler_video.settings.changes import deciding_thresholds
 from kohler_video.settings.declaration import Step
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS
@@ -43,8 +37,8 @@ from kohler_video.settings.value import DECLARATIONS, DEFAULTS
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from kohler_video._frame import Frame
     from kohler_video._library.stabiliser import Stabiliser
-    from kohler_video.analysis.segmentation import Segmentation
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -88,25 +82,18 @@ def segment(
     >>> result.thresholds.tolist(), result.image.tolist()
     ([110], [[15, 15, 205, 205]])
     """
-    settings, scene = read_options(settings, preset, options)
+    settings, background = read_options(settings, preset, options)
     if stabiliser is None and settings.stabilise:
         raise SettingsError("stabilise needs earlier frames: pass one stabiliser= with each frame")
     if stabiliser is not None and settings.thresholds is not None:
         raise SettingsError("a stabiliser and fixed thresholds cannot be combined: choose one")
     # The result reads its pixels later, when the caller may have reused these buffers.
-    image, mask = own_copy(image), None if mask is None else own_copy(mask)
-    if stabiliser is None and settings.background is None:
-        prepared, recall = prepare_image(image, mask, settings), Recall()
-    else:
-        given = given_scene(settings, scene)
-        memory = (
-            stabiliser._memory_for(settings, given) if stabiliser else ClipMemory(settings, given)
-        )
-        prepared, recall = prepare_next(image, mask, settings, memory)
-    if settings.scale is not None:
-        prepared = prepared._replace(pixel_size=pixel_size_of(Origin(), settings))
-    curve = count_curve(prepared, settings)
-    return split(prepared, curve, choose_levels(curve, settings, recall), settings, recall)
+    frame = as_frame(own_copy(image), None if mask is None else own_copy(mask), settings)
+    learnt = learnt_without_source(settings, background)
+    if stabiliser is not None:
+        return Segmentation(stabiliser._analyser_for(settings, learnt).process(frame))
+    # The objects of an image that stands alone can wait until they are read.
+    return Segmentation(Analyser(settings, learnt).process(frame, last=ChooseThresholds))
 
 
 def segment_source(
@@ -149,9 +136,11 @@ def segment_source(
     """
     if not hasattr(source, "set_colour"):
         raise TypeError(f"source must come from open_source, not be a {type(source).__name__}")
-    settings, scene = read_options(settings, preset, options, live=source.live or is_pipe(source))
-    check_first_pass_is_possible(source, settings)
-    given = FirstPass(settings, {} if scene is None else given_scene(settings, scene))
+    settings, background = read_options(
+        settings, preset, options, live=source.live or is_pipe(source)
+    )
+    check_source(source, settings)
+    given = FirstPass(settings, given_background(settings, background))
     return _results(source, None if mask is None else as_mask(own_copy(mask)), given)
 
 
@@ -182,7 +171,7 @@ def threshold_clip(
     >>> threshold_clip(np.array([[[0, 100]], [[20, 120]]], np.uint8)).tolist()
     [50]
     """
-    settings, scene = read_options(settings, preset, options)
+    settings, background = read_options(settings, preset, options)
     if settings.stabilise or settings.thresholds is not None:
         raise SettingsError("threshold_clip cannot be combined with stabilise or fixed thresholds")
     if isinstance(images, np.ndarray) and has_channels(images):
@@ -196,9 +185,8 @@ def threshold_clip(
             "pass it to segment, with thresholds=",
             stacklevel=2,
         )
-    memory = ClipMemory(settings, given_scene(settings, scene))
-    prepared_images = (prepare_next(image, mask, settings, memory)[0] for image in images)
-    return clip_thresholds(prepared_images, settings)
+    analyser = Analyser(settings, learnt_without_source(settings, background))
+    return thresholds_of_all((as_frame(image, mask, settings) for image in images), analyser)
 
 
 def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
@@ -210,24 +198,16 @@ def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
 
 
 def _results(
-    source: Source, mask: Mask | None, first_pass: FirstPass
+    source: Source, mask: Mask | None, given: FirstPass
 ) -> Iterator[tuple[Frame, Segmentation]]:
-    def masked(frame: Frame) -> Frame:
-        return frame if mask is None else replace(frame, mask=both(frame.mask, mask))
-
-    def from_the_start() -> Iterator[Frame]:
-        source.seek(0)
-        return map(masked, source)
-
-    settings = first_pass.settings
+    settings, first = given.settings, None
     colour = gives_colour(source) or settings.needs_colour
-    if needs_first_pass(settings):
-        if (first := next(source, None)) is None:
-            return
-        first_pass = make_first_pass(source, settings, frames=from_the_start, earlier=first_pass)
+    if needs_first_pass(settings) and (first := next(source, None)) is None:
+        return
+    run = set_up(RangeReader(source), settings, known=given, mask=mask)
+    if first is not None:
         source.seek(first.index)
-    set_colours(source, settings, first_pass.learnt, colour=colour)
-    analyser = Analyser(settings, first_pass)
+    run.set_colours(colour=colour)
     for frame in source:
-        result = analyser.process(masked(frame))
+        result = Segmentation(run.analyser.process(frame))
         yield frame if colour or frame.colour is None else replace(frame, colour=None), result

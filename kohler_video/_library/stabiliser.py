@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from kohler_video.pipeline.frames.memory import ClipMemory, Learnt
+from kohler_video.analysis.stages.analyser import Analyser
 
 if TYPE_CHECKING:
+    from kohler_video.analysis.stages.stage import Learnt
     from kohler_video.settings.value import Settings
 
 
@@ -37,10 +38,12 @@ class Stabiliser:
     def reset(self) -> None:
         """Forget the earlier frames."""
         self._settings: Settings | None = None
-        self._memory: ClipMemory | None = None
+        self._analyser: Analyser | None = None
 
-    def _memory_for(self, settings: Settings, given: Learnt) -> ClipMemory:
-        if self._memory is None or settings is not self._settings or given:
+    def _analyser_for(self, settings: Settings, learnt: Learnt) -> Analyser:
+        self._analyser = self._analyser or Analyser(settings, learnt)
+        if settings is not self._settings or learnt:
             steady = replace(settings, stabilise=not settings.whole_clip)
-            self._settings, self._memory = settings, ClipMemory(steady, given, self._memory)
-        return self._memory
+            self._analyser.change_settings(steady, learnt)
+            self._settings = settings
+        return self._analyser

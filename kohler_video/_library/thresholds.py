@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from kohler_video._library.arguments import prepare_image
 from kohler_video.analysis.selection.rules import needs_histogram, select_levels
-from kohler_video.pipeline.frames.thresholding import count_curve
+from kohler_video.analysis.stages.thresholding import count_curve
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:

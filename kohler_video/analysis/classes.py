@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array, PreparedImage, round_down
@@ -15,32 +15,22 @@ from kohler_video.settings.value import Settings
 
 
 class Classes:
-    """The part of a `Segmentation` that follows from its thresholds alone, and is described there.
+    """The part of a frame's record that follows from its thresholds alone.
 
-    The counted pixels decide the means, but every pixel has a class.
+    The counted pixels decide the means, but every pixel has a class. `Segmentation` describes the
+    attributes that users read.
     """
 
-    def __init__(
-        self,
-        prepared: PreparedImage,
-        curve: ContrastCurve,
-        threshold_levels: Array,
-        thresholds: Array,
-        settings: Settings,
-    ) -> None:
-        self.thresholds = thresholds
-        self.curve = curve
-        self.filtered = prepared.values
-        self._prepared = prepared
-        self._tabulated = (
-            prepared.codes is prepared.values
-        )  # grey levels are their own level numbers
-        self._threshold_levels = threshold_levels  # the thresholds as level numbers
-        self._settings = settings
+    settings: Settings
+    filtered: Array
+    prepared: PreparedImage
+    curve: ContrastCurve
+    thresholds: Array
+    threshold_levels: Array  # the thresholds as level numbers
 
     @property
     def contrasts(self) -> Array:
-        contrasts: Array = self.curve.values[self._threshold_levels]
+        contrasts: Array = self.curve.values[self.threshold_levels]
         return contrasts
 
     @cached_property
@@ -48,14 +38,14 @@ class Classes:
         if self.filtered.dtype.kind != "f":
             return np.array([total / size if size else np.nan for total, size in self._totals()])
         values, labels = self._counted(self.filtered), self._counted(self.labels)
-        classes = (values[labels == label] for label in range(len(self._threshold_levels) + 1))
+        classes = (values[labels == label] for label in range(len(self.threshold_levels) + 1))
         return np.array([part.mean(dtype=np.float64) if part.size else np.nan for part in classes])
 
     @cached_property
     def labels(self) -> Array:
         values = self.filtered
-        if self._tabulated and len(self._threshold_levels) != 1:
-            return self._paint(np.arange(len(self._threshold_levels) + 1, dtype=np.uint8))
+        if self._is_its_own_codes and len(self.threshold_levels) != 1:
+            return self.paint(np.arange(len(self.threshold_levels) + 1, dtype=np.uint8))
         first, *others = self.thresholds.tolist() or [np.inf]
         labels: Array = (values > first).view(np.uint8)
         for threshold in others:
@@ -64,19 +54,24 @@ class Classes:
 
     @cached_property
     def image(self) -> Array:
-        image = self._paint(self._class_intensities)
+        image = self.paint(self._class_intensities)
         if image.dtype.kind == "f":
             image[np.isnan(self.filtered)] = np.nan
         return image
 
     @property
-    def _histogram(self) -> Array:
+    def _is_its_own_codes(self) -> bool:
+        """Whether the grey levels are their own level numbers, so that a table can be looked up."""
+        return self.prepared.codes is self.prepared.values
+
+    @property
+    def histogram(self) -> Array:
         """Pixels at each of the curve's levels, inside the mask and region."""
         return self.curve._histogram
 
     @cached_property
-    def _sizes(self) -> list[int]:
-        return self._sum_by_class(self._histogram)
+    def class_sizes(self) -> list[int]:
+        return self._sum_by_class(self.histogram)
 
     @property
     def _class_intensities(self) -> Array:
@@ -94,31 +89,31 @@ class Classes:
 
     def _totals(self) -> list[tuple[int, int]]:
         """Return each class's sum of grey levels and its size, exactly. Not for floats."""
-        histogram, origin = self._histogram, self.curve.levels.item(0)
+        histogram, origin = self.histogram, self.curve.levels.item(0)
         above_origin = self._sum_by_class(histogram * np.arange(len(histogram)))
-        pairs = zip(above_origin, self._sizes, strict=True)
+        pairs = zip(above_origin, self.class_sizes, strict=True)
         return [(total + origin * size, size) for total, size in pairs]
 
-    def _per_level(self, per_class: Array) -> Array:
+    def per_level(self, per_class: Array) -> Array:
         """Spread one entry for each class into a table with one for each level."""
-        widths = np.diff([-1, *self._threshold_levels.tolist(), len(self.curve.levels) - 1])
+        widths = np.diff([-1, *self.threshold_levels.tolist(), len(self.curve.levels) - 1])
         return np.repeat(per_class, widths, axis=0)
 
-    def _paint(self, per_class: Array) -> Array:
+    def paint(self, per_class: Array) -> Array:
         """Give each pixel the entry of its class."""
         from kohler_video.analysis.lookup import look_up  # OpenCV is slow to import
 
-        if self._tabulated:
-            return look_up(self._per_level(per_class), self.filtered)
+        if self._is_its_own_codes:
+            return look_up(self.per_level(per_class), self.filtered)
         return look_up(per_class, self.labels)
 
     def _sum_by_class(self, per_level: Array) -> list[int]:
-        edges = [0, *(self._threshold_levels + 1).tolist(), len(per_level)]
+        edges = [0, *(self.threshold_levels + 1).tolist(), len(per_level)]
         return [int(per_level[start:end].sum()) for start, end in pairwise(edges)]
 
     def _counted(self, pixels: Array) -> Array:
-        mask = self._prepared.inside
-        if (roi := self._settings.roi) is not None:
+        mask = self.prepared.inside
+        if (roi := self.settings.roi) is not None:
             pixels = crop(pixels, roi)
             mask = None if mask is None else crop(mask, roi)
         return pixels if mask is None else pixels[mask]

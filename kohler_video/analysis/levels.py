@@ -64,10 +64,8 @@ class PreparedImage(NamedTuple):
     scale: Scale
     regions: Regions | None = None
     unfiltered: Array | None = None  # the grey or RGB source, where it is not `values`
-    flatten_width: int | None = None  # where `flatten` chose it
     pixel_size: PixelSize | None = None  # where there is a scale
     file_name: str = ""
-    judged: bool = True  # False where a background could not tell what has changed
 
     @property
     def inside(self) -> Mask | None:

@@ -44,7 +44,7 @@ def render(
     """
     check_choice("style", style, RENDERINGS)
     if style == "original":
-        choices = original, result._prepared.unfiltered, result.filtered
+        choices = original, result.prepared.unfiltered, result.filtered
         return next(image for image in choices if image is not None)
     if style == "means":
         return result.image
@@ -56,7 +56,7 @@ def render(
         return np.invert(render(result, "mask", objects, None, mask))
     if style == "mask" and mask is not None:
         return mask.view(np.uint8) * np.uint8(255)
-    return result._paint(_class_entries(result, style, objects))
+    return result.paint(_class_entries(result, style, objects))
 
 
 def numbers_as_image(labels: Array) -> Array:
@@ -95,8 +95,8 @@ def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) 
 def _overlay_table(result: Classes, objects: str) -> Array:
     """On the filtered image itself, a pixel's colour depends only on its grey: one look-up."""
     intensities = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
-    tints = result._per_level(_class_entries(result, "colours", objects))
-    marked = result._per_level(_class_entries(result, "mask", objects))
+    tints = result.per_level(_class_entries(result, "colours", objects))
+    marked = result.per_level(_class_entries(result, "mask", objects))
     return _tint(intensities, tints[None], marked[None]).reshape(-1, 3)
 
 

@@ -20,6 +20,8 @@ from kohler_video.cli.source_options import (
 )
 from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
 from kohler_video.io.rates import assumed_rate_note
+from kohler_video.pipeline.export.destinations import FLAGS
+from kohler_video.pipeline.export.tables import TABLES, ThresholdTable
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.batch.run import Batch, Runner
@@ -59,13 +61,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mkv",
         help="mkv is lossless (default), mp4 plays anywhere; stills become PNG",
     )
-    add(
-        "--measure",
-        action="store_true",
-        help="also write NAME.objects.csv for each input, and summary.objects.csv for all",
-    )
+    for name, table in TABLES.items():
+        if table is not ThresholdTable:  # which is always written
+            files = f"NAME{table.suffix} for each input, and summary{table.suffix} for all"
+            add(FLAGS[name], action="store_true", help=f"also write {files}")
     add_columns_argument(outputs)
-    add("--counts", action="store_true", help="likewise NAME.counts.csv and summary.counts.csv")
     add(
         "--overwrite",
         action="store_true",

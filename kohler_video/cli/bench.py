@@ -5,7 +5,6 @@ import json
 
 from kohler_video._errors import SettingsError
 from kohler_video.cli import status
-from kohler_video.cli.messages import SourceMessages
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.source_options import (
     SOURCE_HELP,
@@ -63,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         args, on_status=lambda text: status.say(text or "recovered")
     ) as source:
         footage = sample_footage(source, settings, _READING_SECONDS)
-    SourceMessages(source).tell_all()
+    status.source_reporter().tell_all(source)
     status.say(f"warming up, then timing for about {args.budget:g} s")
     report = BenchReport(source, footage, settings, compare(footage.samples, settings, args.budget))
     print(json.dumps(report.as_dict(), indent=2) if args.json else report.as_text())

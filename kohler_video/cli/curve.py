@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 
 from kohler_video.cli import status
-from kohler_video.cli.messages import SourceMessages
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.source_options import (
     SOURCE_HELP,
@@ -15,7 +14,8 @@ from kohler_video.cli.source_options import (
     source_from_arguments,
     whole_number,
 )
-from kohler_video.pipeline.export.findings import Findings, HintFinder
+from kohler_video.pipeline.export.findings import Findings
+from kohler_video.pipeline.hint_finder import HintFinder
 
 SUMMARY = "Save one frame's contrast curve as CSV, or as a figure like the paper's."
 EXAMPLES = (
@@ -66,8 +66,8 @@ def run(args: argparse.Namespace) -> int:
         colour=settings.needs_colour or args.plot is not None,
         on_status=lambda text: status.say(text or "recovered"),
     ) as source:
-        messages = SourceMessages(source)
-        messages.tell_new()
+        messages = status.source_reporter()
+        messages.tell_new(source)
         check_curve_destinations(
             source, settings, csv, args.plot, overwrite=args.overwrite, also_read=also_read
         )
@@ -75,11 +75,11 @@ def run(args: argparse.Namespace) -> int:
         save_curve(
             source, frame, result, settings, csv=csv, plot=args.plot, overwrite=args.overwrite
         )
-    hints, findings = HintFinder(source, counting=False), Findings()
-    if hints.add(frame, result):
+    hints, findings = HintFinder.of(source), Findings()
+    if hints.add(result, counting=False):
         status.say(f"hint: {hints.hint}")
-    messages.tell_all()
-    findings.add(frame, result)
+    messages.tell_all(source)
+    findings.add(result)
     for note in findings.notes:
         status.say(f"note: {note}")
     for warning in findings.warnings:

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import math
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kohler_video.cli import status
-from kohler_video.cli.messages import SourceMessages
 from kohler_video.cli.progress import Progress
 from kohler_video.cli.settings_options import add_settings_arguments, settings_from_arguments
 from kohler_video.cli.signals import stop_on_interrupt
@@ -24,11 +21,12 @@ from kohler_video.cli.source_options import (
 )
 from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
 from kohler_video.pipeline.export.destinations import FLAGS, Destinations
-from kohler_video.pipeline.export.findings import HintFinder
+from kohler_video.pipeline.export.tables import TABLES
+from kohler_video.pipeline.frame_range import FrameRange
+from kohler_video.pipeline.hint_finder import HintFinder
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.run import ExportSummary
     from kohler_video.settings.value import Settings
@@ -65,15 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".mp4 (H.264), .mkv (lossless), .tif (a stack for ImageJ), a folder (PNGs), .png for "
         "a still, or - for Y4M on standard output",
     )
-    add(
-        "--csv",
-        metavar="FILE|-",
-        help="thresholds, contrasts and class means of each frame; - is standard output, and the "
-        "default where no output is named. A table named .xlsx or .tsv is that format.",
-    )
-    add("--measure", metavar="FILE|-", help="position, size and shape of each object of each frame")
+    for name, table in TABLES.items():
+        add(FLAGS[name], metavar="FILE|-", help=table.help)
     add_columns_argument(outputs)
-    add("--counts", metavar="FILE|-", help="number and area of the objects of every frame")
     add("--overwrite", action="store_true", help="replace existing outputs (never an input)")
 
 
@@ -86,7 +78,8 @@ def run(args: argparse.Namespace) -> int:
         **{field: getattr(args, field) for field in FLAGS}, columns=columns_from_arguments(args)
     )
     if not destinations.files:
-        destinations = replace(destinations, csv="-")
+        destinations = Destinations(csv="-")
+    frame_range = FrameRange(args.start, args.duration)
     if runs_once_opened(args):  # a camera or a stream must not run while Numba compiles
         prepare_kernels(settings, measure=destinations.needs_objects)
     # Rows on the same terminal are progress enough, and a bar would garble them.
@@ -100,11 +93,9 @@ def run(args: argparse.Namespace) -> int:
         stop_on_interrupt(also_on_termination=source.live) as stop,
         progress,
     ):
+        expected = frame_range.expected_frames(source.frame_count, source.rate)
         reporter = _Reporter(
-            source,
-            progress,
-            _expected_frames(source, args.start, args.duration),
-            destinations.needs_objects,
+            source, progress, len(expected or ()) or None, destinations.needs_objects
         )
         reporter.begin(settings)
         summary = export(
@@ -113,8 +104,7 @@ def run(args: argparse.Namespace) -> int:
             destinations,
             overwrite=args.overwrite,
             also_read=[] if args.settings is None else [Path(args.settings)],
-            start=args.start,
-            duration=args.duration,
+            frame_range=frame_range,
             on_frame=reporter.on_frame,
             on_scan=lambda frame: progress.advance(),
             stop=stop,
@@ -127,16 +117,6 @@ def run(args: argparse.Namespace) -> int:
     return status.DAMAGED if summary.damage else status.DONE
 
 
-def _expected_frames(source: Source, start: float | None, duration: float | None) -> int | None:
-    """About how many frames will be written, where that can be told."""
-    rate, counts = source.rate or 0, []
-    if source.frame_count:
-        counts.append(max(1, source.frame_count - math.ceil((start or 0) * rate)))
-    if duration and rate:
-        counts.append(math.ceil(duration * rate))
-    return min(counts, default=None)
-
-
 class _Reporter:
     """Tells the user each thing once, as soon as it is known."""
 
@@ -146,31 +126,31 @@ class _Reporter:
         self._source = source
         self._progress = progress
         self._expected_frames = expected_frames
-        self._messages = SourceMessages(source, progress.say)
-        self._hints = HintFinder(source, counting=counting)
+        self._messages = status.source_reporter(progress.say)
+        self._hints, self._counting = HintFinder.of(source), counting
         self._is_first_frame = True
 
     def begin(self, settings: Settings) -> None:
         """Tell the source's notes, and count the frames of a first pass if there is one."""
-        self._messages.tell_new()
+        self._messages.tell_new(self._source)
         # How many frames a background needs is not known beforehand.
         total = None if settings.background else self._expected_frames
-        self._progress.begin(total, "surveying the clip")
+        self._progress.begin(total, "first pass")
 
-    def on_frame(self, frame: Frame, result: Segmentation) -> None:
+    def on_frame(self, record: FrameRecord) -> None:
         source, progress = self._source, self._progress
         if self._is_first_frame:
             self._is_first_frame = False
             progress.begin(self._expected_frames)
             if source.live:
                 progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
-        if self._hints.add(frame, result):
-            progress.say(f"hint: frame {frame.index}: {self._hints.hint}")
-        self._messages.tell_new()
+        if self._hints.add(record, counting=self._counting):
+            progress.say(f"hint: frame {record.frame.index}: {self._hints.hint}")
+        self._messages.tell_new(self._source)
         progress.advance()
 
     def conclude(self, summary: ExportSummary) -> None:
-        self._messages.tell_all(summary.damage)
+        self._messages.tell_all(self._source, summary.damage)
         for warning in summary.warnings:
             status.say(f"warning: {self._source.name}: {warning}")
         for note in summary.notes:

@@ -1,9 +1,17 @@
 """Exit statuses, and messages for the user on standard error."""
 
+from __future__ import annotations
+
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
+
+from kohler_video.pipeline.source_reporter import SourceReporter
+
+if TYPE_CHECKING:
+    from kohler_video.io.source import Source
 
 PROGRAM = "kohler-video"
 
@@ -45,3 +53,21 @@ def one_line(text: str) -> str:
 def say(message: str) -> None:
     """Tell the user something; standard output is kept for data."""
     MESSAGES.write(f"{PROGRAM}: {one_line(message)}\n")
+
+
+def source_reporter(tell: Callable[[str], None] = say) -> SourceReporter:
+    """Return what tells a source's notes and faults, a line each."""
+
+    def on_notes(source: Source, notes: list[str]) -> None:
+        from kohler_video.io.source import is_pipe
+
+        # A note about a camera or a URL concerns its connection, such as an unverified certificate.
+        kind = "warning" if source.path is None and not is_pipe(source) else "note"
+        for note in notes:
+            tell(f"{kind}: {source.name}: {note}")
+
+    def on_faults(source: Source, faults: list[str]) -> None:
+        for fault in faults:
+            tell(f"warning: {source.name}: {fault}")
+
+    return SourceReporter(on_notes, on_faults, live_faults_wait=True)

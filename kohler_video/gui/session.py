@@ -13,16 +13,17 @@ from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.addresses import resolve
 from kohler_video.io.cameras import ask_permission
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player.channel import PlayerEvent, Update
 from kohler_video.pipeline.player.meters import PaintStatistics
-from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 from kohler_video.pipeline.player.player import Player
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
+    from kohler_video._frame import Image
     from kohler_video.analysis.hints import Hint
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Image
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -72,7 +73,7 @@ class Session(QObject):
         return self.player.reader.source if self.player and self.player.reader else None
 
     @property
-    def result(self) -> Segmentation | None:
+    def result(self) -> FrameRecord | None:
         return self.update.analysis.result if self.update and self.update.analysis else None
 
     @property
@@ -100,7 +101,7 @@ class Session(QObject):
             ask_permission(camera)
         earlier, self.is_folder = self._close_player(), request.is_folder
         playing = self.options.race or not self.is_folder
-        self.options = replace(self.options, playing=playing, recording=None, marks=Marks())
+        self.options = replace(self.options, playing=playing, recording=None, frame_range=WHOLE)
         self.player = Player(
             request, self.options, self._notified.emit, after=earlier, start=start, adapt=adapt
         )
@@ -170,11 +171,12 @@ class Session(QObject):
         elif self.player is not None:
             self.player.channel.step()
 
-    def mark(self, *, last: bool) -> None:
-        """Put the in or the out mark on the frame on the screen."""
+    def set_point(self, *, out: bool) -> None:
+        """Put the in or the out point on the frame on the screen."""
         if self.update is not None and self.seekable:
-            here = Mark(self.update.frame.index, self.update.frame.time)
-            self.set_options(marks=self.options.marks.with_mark(here, last=last))
+            frame, part = self.update.frame, self.options.frame_range
+            with_point = part.with_out_point if out else part.with_in_point
+            self.set_options(frame_range=with_point(frame.index, frame.time))
 
     def close(self, patience: float) -> bool:
         """Whether every thread ended in time. A recording is always given time to finish."""

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.io.frame import Frame, Image
+from kohler_video._frame import Frame, Image
 
 
 class Orientation(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from kohler_video._errors import SourceError
-from kohler_video.io.frame import Frame, Length, Origin
+from kohler_video._frame import Frame, Length, Origin
 
 MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
 SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from kohler_video._errors import SourceError
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.rates import Rate
 from kohler_video.io.source import Source
 from kohler_video.io.video.pipe import NAME, Pipe

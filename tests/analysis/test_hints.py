@@ -6,11 +6,15 @@ import pytest
 from skimage import data
 
 import kohler_video as kv
-from kohler_video.analysis.hints import find_hint
+from kohler_video.analysis import hints
 from kohler_video.cli.main import main
 from tests.analysis.images import noisy, square
 
 PLAIN = noisy(170 - 60 * square(50), 2)
+
+
+def find_hint(result):
+    return hints.find_hint(result._record)
 
 
 def with_highlights():

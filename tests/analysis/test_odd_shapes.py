@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 import kohler_video as kv
-from kohler_video.pipeline.frames.analyser import Analyser
+from kohler_video.analysis.stages.analyser import Analyser
 
 SIDES = [1, 2, 3, 7, 8, 9, 17, 31, 64, 65, 129]
 CHOICES = {
@@ -48,7 +48,10 @@ def test_the_table_the_labels_and_the_mask_agree(seed):
         results = [kv.segment(frame, **options | {"background": background}) for frame in frames]
     else:
         analyser = Analyser(kv.Settings(**options))
-        results = [analyser.process(kv.Frame(n, n / 2, grey)) for n, grey in enumerate(frames)]
+        results = [
+            kv.Segmentation(analyser.process(kv.Frame(n, n / 2, grey)))
+            for n, grey in enumerate(frames)
+        ]
     for result in results:
         labels, table = result.object_labels, result.measure(columns=["perimeter", "solidity"])
         assert labels.shape == shape and np.array_equal(labels > 0, result.mask)

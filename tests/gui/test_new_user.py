@@ -53,7 +53,9 @@ def test_space_plays_and_never_edits_a_field(viewer, clip, ending):
     viewer.enter(start.scale, "2 mm")  # a space that is part of the typing
     viewer.press(Key.Key_I)
     assert (
-        session.settings.scale == "2mm" and session.options.playing and any(session.options.marks)
+        session.settings.scale == "2mm"
+        and session.options.playing
+        and any(session.options.frame_range)
     )
     viewer.click(viewer.panel.sections["Threshold"].heading)
     for field in (start.scale, viewer.panel.classes):

@@ -8,7 +8,7 @@ import av
 import cv2
 import numpy as np
 
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.source import Source
 
 

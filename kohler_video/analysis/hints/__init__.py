@@ -7,21 +7,13 @@ from kohler_video.analysis.hints.images import hint_on_image
 from kohler_video.analysis.hints.objects import hint_on_objects
 from kohler_video.analysis.hints.thresholds import hint_on_thresholds
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 
-__all__ = ["Hint", "find_hint", "is_hint_frame"]
-
-
-def is_hint_frame(frames_seen: int) -> bool:
-    """Whether to call `find_hint` after this many frames. It can cost several frames' work.
-
-    The early looks are for clips that fade in.
-    """
-    return frames_seen in (10, 25, 50) or frames_seen % 100 == 0
+__all__ = ["Hint", "find_hint"]
 
 
 def find_hint(
-    result: Segmentation,
+    result: FrameRecord,
     *,
     counting: bool = False,
     colour: Callable[[], Array | None] = lambda: None,
@@ -31,7 +23,7 @@ def find_hint(
     `counting` says that the objects are shown or measured. `colour` gives the frame as RGB, and is
     called only if its grey levels show nothing.
     """
-    if result._settings.thresholds is not None or result._settings.background is not None:
+    if result.settings.thresholds is not None or result.settings.background is not None:
         return None
     hint = hint_on_image(result, colour)
     if hint or not len(result.thresholds):

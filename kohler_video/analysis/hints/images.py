@@ -8,7 +8,7 @@ import numpy as np
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.hints.hint import Hint
 from kohler_video.analysis.levels import Array, Mask, quantise
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.settings.choices import CHANNELS
@@ -17,8 +17,8 @@ _MOSAIC = 2  # times more that neighbours differ than pixels two apart
 _FAINT, _CLEAR = 12, 30  # 255ths of the range, between the mean grey levels of two classes
 
 
-def hint_on_image(result: Segmentation, colour: Callable[[], Array | None]) -> Hint | None:
-    settings, image = result._settings, result._prepared
+def hint_on_image(result: FrameRecord, colour: Callable[[], Array | None]) -> Hint | None:
+    settings, image = result.settings, result.prepared
     grey = result.filtered if image.unfiltered is None else image.unfiltered
     if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16) or min(grey.shape) < 16:
         return None
@@ -72,9 +72,9 @@ def _separation(curve: ContrastCurve) -> tuple[float, str]:
 
 
 def _filter_first(
-    result: Segmentation, problem: str, text: str, action: str, side: str | None = None
+    result: FrameRecord, problem: str, text: str, action: str, side: str | None = None
 ) -> Hint:
-    settings = result._settings
+    settings = result.settings
     filters = text, *settings.filters
     flags, side = " ".join(f"--filter {name}" for name in filters), side or settings.objects
     if side != settings.objects:

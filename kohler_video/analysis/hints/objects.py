@@ -4,20 +4,20 @@ from kohler_video.analysis.hints.hint import Hint
 from kohler_video.analysis.objects.clean_up import is_cleaned
 from kohler_video.analysis.objects.components import find_objects
 from kohler_video.analysis.objects.holes import find_rims, owners_of
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 
 _SPANNING = 0.85  # of the image's width and height, that the background reaches across
 _LEAST_DISH = 0.05  # of the image
 
 
-def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
-    settings = result._settings
+def hint_on_objects(result: FrameRecord, counting: bool) -> Hint | None:
+    settings = result.settings
     is_wanted = counting or is_cleaned(settings) or settings.render in ("overlay", "objects")
     if not is_wanted or result.filtered.ndim != 2:
         return None
     parts, inside = (
-        find_objects(marked := result._marked(settings.objects)),
-        result._prepared.inside,
+        find_objects(marked := result.foreground(settings.objects)),
+        result.prepared.inside,
     )
     pixels = marked.size if inside is None else inside.sum()
     if 2 * parts.areas.sum() > pixels and _is_background(result, settings.objects):
@@ -35,9 +35,9 @@ def hint_on_objects(result: Segmentation, counting: bool) -> Hint | None:
     return None
 
 
-def _is_background(result: Segmentation, side: str) -> bool:
+def _is_background(result: FrameRecord, side: str) -> bool:
     """Whether one patch on that side reaches across the image, and holds most of it."""
-    patches, regions = find_objects(result._marked(side)), result._prepared.regions
+    patches, regions = find_objects(result.foreground(side)), result.prepared.regions
     if not len(patches):
         return False
     (height, width), largest = patches.size, patches.areas.argmax()

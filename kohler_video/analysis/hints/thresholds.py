@@ -12,7 +12,7 @@ from kohler_video.analysis.levels import Mask, both
 from kohler_video.analysis.objects.captions import find_captions
 from kohler_video.analysis.preparation.borders import find_bars
 from kohler_video.analysis.preparation.roi import counted_part
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.analysis.selection.rules import best_level, level_scores
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.settings.shapes import BORDERS, Shape
@@ -24,24 +24,24 @@ _MOST_CAPTIONS = 3  # with more rows of letters, the text is what the user is af
 _MOST_CAPTION_SHARE = 0.1  # of the pixels, above a threshold that a caption decides
 
 
-def hint_on_thresholds(result: Segmentation) -> Hint | None:
+def hint_on_thresholds(result: FrameRecord) -> Hint | None:
     if result.filtered.ndim != 2:
         return _against_specks(result)
     return _against_bars(result) or _against_specks(result) or _against_captions(result)
 
 
-def _against_specks(result: Segmentation) -> Hint | None:
-    if result._settings.select != "paper":
+def _against_specks(result: FrameRecord) -> Hint | None:
+    if result.settings.select != "paper":
         return None
     scores = level_scores(result.curve, "robust")
-    if scores.max() <= _ROBUST_GAIN * scores[result._threshold_levels].max():
+    if scores.max() <= _ROBUST_GAIN * scores[result.threshold_levels].max():
         return None
     problem = "a few specks or highlights decide the threshold"
     return Hint(problem, "--select robust", "Use robust", {"select": "robust"})
 
 
-def _against_bars(result: Segmentation) -> Hint | None:
-    settings, source = result._settings, result._prepared.unfiltered
+def _against_bars(result: FrameRecord) -> Hint | None:
+    settings, source = result.settings, result.prepared.unfiltered
     if BORDERS in settings.exclude:
         return None
     grey = source if source is not None and source.ndim == 2 else result.filtered
@@ -53,12 +53,12 @@ def _against_bars(result: Segmentation) -> Hint | None:
     return _exclusion(result, scene, [BORDERS], problem, "Exclude borders")
 
 
-def _against_captions(result: Segmentation) -> Hint | None:
+def _against_captions(result: FrameRecord) -> Hint | None:
     """Only light text is looked for: dark text on a light background may well be a page."""
-    if result._sizes[-1] > _MOST_CAPTION_SHARE * sum(result._sizes):
+    if result.class_sizes[-1] > _MOST_CAPTION_SHARE * sum(result.class_sizes):
         return None
     marked = result.filtered > result.thresholds.item(-1)
-    boxes = find_captions(both(result._prepared.inside, marked))
+    boxes = find_captions(both(result.prepared.inside, marked))
     if not 0 < len(boxes) <= _MOST_CAPTIONS:
         return None
     scene = np.ones(marked.shape, np.bool_)
@@ -69,10 +69,10 @@ def _against_captions(result: Segmentation) -> Hint | None:
 
 
 def _exclusion(
-    result: Segmentation, scene: Mask, shapes: list[str], problem: str, action: str
+    result: FrameRecord, scene: Mask, shapes: list[str], problem: str, action: str
 ) -> Hint | None:
     """Return the hint to exclude `shapes`, if the `scene` that they leave is better off."""
-    settings, image = result._settings, result._prepared
+    settings, image = result.settings, result.prepared
     codes, mask = counted_part(image._replace(mask=both(image.mask, scene)), settings)
     boundaries = count_boundaries(
         codes,
@@ -89,13 +89,13 @@ def _exclusion(
     return Hint(problem, flags, action, {"exclude": (*settings.exclude, *shapes)})
 
 
-def _splits_better(result: Segmentation, curve: ContrastCurve) -> bool:
+def _splits_better(result: FrameRecord, curve: ContrastCurve) -> bool:
     """Whether `curve` leads to a better threshold than the result's, and to other objects."""
-    level = best_level(curve, level_scores(curve, result._settings.select))
+    level = best_level(curve, level_scores(curve, result.settings.select))
     if level is None:
         return False
     scores, below = level_scores(curve, "robust"), curve._histogram.cumsum()
-    present = result._threshold_levels
+    present = result.threshold_levels
     moved = np.abs(below[present] - below[level]).min() / min(
         below[level], below[-1] - below[level]
     )

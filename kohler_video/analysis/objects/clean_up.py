@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.analysis.levels import Mask, PreparedImage
+from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects, find_objects
 from kohler_video.analysis.objects.holes import fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
@@ -17,6 +18,19 @@ _SETTLED = 10  # frames, after which the size of what moves is known
 _CLUMP = 1.3  # times that size, from which something may be several
 
 # Splitting and dividing are imported where they are used, since OpenCV is slow to import.
+
+
+class CleanUp(NamedTuple):
+    """A frame's final objects, and what the limits on their area did.
+
+    Attributes:
+        unlimited_areas: Those of the blobs before any limit, and before an expected number.
+        least_area: The lower limit that was applied, in pixels.
+    """
+
+    objects: Objects
+    unlimited_areas: Array
+    least_area: int
 
 
 def is_cleaned(settings: Settings) -> bool:
@@ -36,7 +50,7 @@ def clean_up(
     settings: Settings,
     intensities: Callable[[], tuple[float, float]],
     history: SizeHistory | None = None,
-) -> Objects:
+) -> CleanUp:
     """`intensities` gives the background's mean and the threshold. `history` is that of a clip."""
     # A background's image is black in a hole as in a gap, so it cannot tell them apart.
     if settings.fill_holes and settings.split and not settings.background and marked.any():
@@ -44,6 +58,7 @@ def clean_up(
     else:
         objects = find_objects(marked, fill_holes=settings.fill_holes, counted=prepared.inside)
     least = settings.min_area if isinstance(settings.min_area, int) else 0
+    too_small = objects.areas[objects.areas < least]
     if least > 1:
         objects = objects.only(objects.areas >= least)
     sizes, history = Sizes(), SizeHistory() if history is None else history
@@ -53,6 +68,7 @@ def clean_up(
         else:
             history.add(sizes_of(objects.areas))
         sizes = history.sizes
+    unlimited_areas = np.concatenate([objects.areas, too_small])
     if settings.min_area == AUTO:
         least = math.ceil(least_area(sizes))
     if (least > 1 and sizes.bulk) or settings.max_area or settings.drop_edge:
@@ -66,7 +82,7 @@ def clean_up(
         counts = share_out(objects, regions, settings.expect, sizes.usual, history.earlier_centres)
         objects = divide_objects(objects, counts)
         history.centres = objects.centres
-    return objects
+    return CleanUp(objects, unlimited_areas, least)
 
 
 def _split(

@@ -6,10 +6,11 @@ OpenCV's labelling and flood fill visit every pixel, and the fill is wrong beyon
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.kernels.objects import runs as kernels
 from kohler_video.kernels.objects import sums

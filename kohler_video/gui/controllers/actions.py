@@ -5,6 +5,7 @@ from pathlib import Path
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QWidget
 
+from kohler_video._frame import origin_of
 from kohler_video.gui.controllers.presets import STARTS
 from kohler_video.gui.controllers.save_dialog import TABLE_FORMATS
 from kohler_video.gui.image.regions.entries import GRID
@@ -12,7 +13,6 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.gui.widgets.theme import THEMES
 from kohler_video.io.addresses import resolve
-from kohler_video.io.frame import origin_of
 from kohler_video.settings.shapes import BORDERS, IMAGE
 
 _SHAPES = {"rect": "&Rectangle", "ellipse": "&Ellipse", "polygon": "&Polygon"}
@@ -127,9 +127,9 @@ class Actions:
         self.forward = new("&Next frame", "One frame on", "Right", ".", icon="forward")
         self.rewind = new("&First frame", "Go to the start", "Home")
         self.loop = switch("&Loop", "Start again at the end", "L", icon="loop")
-        self.mark_in = new("Mark &in", "Start exports at this frame", "I")
-        self.mark_out = new("Mark &out", "End exports with this frame", "O")
-        self.clear_marks = new("&Clear marks", "Export the whole clip", "X")
+        self.in_point = new("Set &in point", "Start exports at this frame", "I")
+        self.out_point = new("Set &out point", "End exports with this frame", "O")
+        self.clear_points = new("&Clear in and out points", "Export the whole clip", "X")
 
     def _add_view_commands(self) -> None:
         new, switch = self._new, self._switch
@@ -186,8 +186,8 @@ class Actions:
         self.record.setEnabled(source is not None and source.live and not options.race)
         self.automatic.setEnabled(options.settings.thresholds is not None and not recording)
         self.export_objects.setEnabled(source is not None and not recording)
-        marks = self.mark_in, self.mark_out, self.clear_marks
-        for action in (self.back, self.forward, self.rewind, self.loop, *marks):
+        points = self.in_point, self.out_point, self.clear_points
+        for action in (self.back, self.forward, self.rewind, self.loop, *points):
             action.setEnabled(session.seekable and not options.race)
         is_file = session.player and isinstance(resolve(session.player.request.address), Path)
         self.set_rate.setEnabled(bool(is_file) and not (source and source.still))

@@ -19,6 +19,7 @@ from kohler_video.gui.controllers.save_dialog import (
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
 from kohler_video.pipeline.export.destinations import Destinations
+from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
 from kohler_video.pipeline.player.command_line import segment_command, source_stem
 from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
@@ -26,19 +27,25 @@ from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 if TYPE_CHECKING:
     from PyQt6.QtGui import QColor
 
+    from kohler_video._frame import Frame
     from kohler_video.gui.controllers.actions import Actions
     from kohler_video.gui.controllers.save_task import SaveTask
     from kohler_video.gui.session import Session
-    from kohler_video.io.frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.first_pass import FirstPass
+    from kohler_video.pipeline.set_up.first_pass import FirstPass
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
 _FOLDER = FileKind("", "Folder of PNG images")
 _STACK = FileKind(".tif", "TIFF stack for ImageJ")
-_OBJECTS = [*table_kinds("Object table", "measure"), *table_kinds("Table of counts", "counts")]
-_THRESHOLDS = table_kinds("Table of thresholds", "csv")
-_TABLE_NAMES = {"measure": "objects", "counts": "counts", "csv": "thresholds"}
+_OBJECTS, _THRESHOLDS = (
+    [
+        kind
+        for name, table in TABLES.items()
+        if table.needs_objects == of_objects
+        for kind in table_kinds(table.title, name)
+    ]
+    for of_objects in (True, False)
+)
 _MOST_FAULTS_NAMED = 3
 
 # Takes a dialog's title, the name to propose and the kinds to offer.
@@ -82,7 +89,7 @@ class Exporting:
         if not is_table(path):
             stem, files = Path(path).stem.removesuffix("-segmented"), {"output": path}
             for table in set(kind.tables) - {"csv"}:
-                name = f"{stem}-{_TABLE_NAMES[table]}{self._actions.table_format}"
+                name = f"{stem}-{TABLES[table].word}{self._actions.table_format}"
                 files[table] = str(Path(path).with_name(name))
         return Destinations(**files, columns=self._session.columns if "measure" in files else ())
 
@@ -125,10 +132,9 @@ class Exporting:
             session.set_options(recording=destinations, playing=True, race=False)
             return
         options = session.options
-        last = options.marks.last.frame if options.marks.last else (source.frame_count or 0) - 1
         first_pass = player.known_first_pass(options)
         work = partial(self._export, player.request, options, first_pass, destinations)
-        frames = max(0, last + 1 - options.marks.first_frame)
+        frames = len(options.frame_range.expected_frames(source.frame_count, source.rate) or ())
         self._task.start(f"Exporting to {destinations}", work, frames)
 
     def _export(
@@ -140,8 +146,8 @@ class Exporting:
     ) -> tuple[str, QColor]:
         from kohler_video.pipeline.export.run import export
 
-        def advance(frame: Frame, *_result: object) -> None:
-            self._task.advanced.emit(frame.index + 1 - options.marks.first_frame)
+        def advance(frame: Frame) -> None:
+            self._task.advanced.emit(frame.index + 1 - (options.frame_range.first or 0))
 
         with request.open() as source:
             summary = export(
@@ -149,10 +155,9 @@ class Exporting:
                 options.settings,
                 destinations,
                 overwrite=True,
-                start=options.marks.start,
-                duration=options.marks.duration,
+                frame_range=options.frame_range,
                 first_pass=first_pass,
-                on_frame=advance,
+                on_frame=lambda record: advance(record.frame),
                 on_scan=advance,
                 stop=self._task.stop,
                 keep_if_stopped=False,
@@ -172,7 +177,7 @@ class Exporting:
             destinations = self._destinations(name, kind)
             keep_for_good(session.settings)
             command = segment_command(
-                request, session.settings, destinations, session.options.marks
+                request, session.settings, destinations, session.options.frame_range
             )
             clipboard.setText(command)
             session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
@@ -181,5 +186,5 @@ class Exporting:
 def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
     stem = source_stem(request.address)
     if is_table(kind.suffix):
-        return f"{stem or 'recording'}-{_TABLE_NAMES[kind.tables[0]]}"
+        return f"{stem or 'recording'}-{TABLES[kind.tables[0]].word}"
     return f"{stem}-segmented" if stem else "recording"

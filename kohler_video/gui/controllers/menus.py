@@ -39,7 +39,7 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
         ],
         "&Playback": [
             *(a.play, a.back, a.forward, a.rewind, a.loop, None),
-            *(a.mark_in, a.mark_out, a.clear_marks),
+            *(a.in_point, a.out_point, a.clear_points),
         ],
         "&View": [
             *(*a.views.values(), a.show_background, None, a.results, a.race, None),

@@ -36,9 +36,7 @@ class ObjectController:
         pane, result = self._pane, self._pane.result
         if result is None or len(numbers := self._selection.numbers_in(result)) != 1:
             return
-        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
-
-        centre = QPointF(*objects_of(result).centres[numbers[0] - 1] + 0.5)
+        centre = QPointF(*result.objects.centres[numbers[0] - 1] + 0.5)
         at, room = pane.placement.transform.map(centre), QRectF(pane.rect())
         if not room.contains(at):
             pane.pan(room.center() - at)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -95,13 +96,14 @@ class SaveController:
         source, update, result = session.source, session.update, session.result
         if source is None or update is None or result is None:
             return
-        frame = update.frame
+        result = copy(result)
+        result.frame = frame = update.frame  # which may have been read again, with its colour
 
         def write_frame(path: str) -> None:
             from kohler_video.pipeline.export.writer import ExportWriter
 
             with ExportWriter(source, settings, Destinations(path), overwrite=True) as writer:
-                writer.write(frame, result)
+                writer.write(result)
 
         def write_curve(path: str) -> None:
             from kohler_video.pipeline.export.curve import save_curve

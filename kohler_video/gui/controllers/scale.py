@@ -6,6 +6,7 @@ from PyQt6.QtCore import QLineF
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from kohler_video._errors import SettingsError
+from kohler_video._frame import origin_of
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.image.pane import Tool
 from kohler_video.gui.image.regions.entries import SCALE_LINE
@@ -13,7 +14,6 @@ from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import unit_text
 from kohler_video.gui.widgets.question import Question
-from kohler_video.io.frame import origin_of
 from kohler_video.settings.scale import FROM_FILE, NANOMETRES, parse_scale
 
 

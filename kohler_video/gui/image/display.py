@@ -14,9 +14,9 @@ from PyQt6.QtCore import QRect, QSize
 from PyQt6.QtGui import QColor, QImage, qPremultiply
 
 if TYPE_CHECKING:
+    from kohler_video._frame import Image
     from kohler_video.analysis.levels import Mask
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Image
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
 _CRISP_MAGNIFICATION = 2  # from here on, pixels are drawn as squares
@@ -46,22 +46,17 @@ class FrameRenderer:
         return _to_screen(self._sample_original(pixels, part, size), size)
 
     def segmented(
-        self, result: Segmentation, original: Image, settings: Settings, part: QRect, size: QSize
+        self, result: FrameRecord, original: Image, settings: Settings, part: QRect, size: QSize
     ) -> QImage:
-        from kohler_video.analysis.segmentation import (
-            objects_of,
-            resampled,
-        )  # Numba is slow to import
-
         if settings.render == "original":
             return self.original(original, part, size, blend=True)
         if settings.render == "objects":
-            objects = objects_of(result)
+            objects = result.objects
             entries = np.arange(-1, len(objects)) % (len(_OBJECT_COLOURS) - 1) + 1
             entries[0] = 0
             sampled = _sample(objects.painted(entries.astype(np.uint16)), part, size)
             return _to_screen(cv2.applyColorMap(sampled.astype(np.uint8), _OBJECT_COLOURS), size)
-        view = resampled(result, lambda whole: _sample(whole, part, size))
+        view = result.resampled(lambda whole: _sample(whole, part, size))
         if settings.render == "overlay":
             under = self._sample_original(original, part, size)
             pixels = view.render("overlay", objects=settings.objects, original=under)

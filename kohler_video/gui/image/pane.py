@@ -9,6 +9,7 @@ from PyQt6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, QSizeF, Qt
 from PyQt6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
+from kohler_video._frame import origin_of
 from kohler_video.gui.image.captions import paint_caption, paint_card
 from kohler_video.gui.image.readout import UNJUDGED, ObjectFigures, ObjectReader, describe_count
 from kohler_video.gui.image.regions.editor import LEAST_DRAG, RegionEditor
@@ -17,14 +18,13 @@ from kohler_video.gui.image.screen_image import Look, ScreenImage
 from kohler_video.gui.image.viewport import Placement
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
-from kohler_video.io.frame import origin_of
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video._frame import Frame, Image
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.image.selection import ObjectSelection
     from kohler_video.gui.image.viewport import Viewport
     from kohler_video.gui.session import Session
-    from kohler_video.io.frame import Frame, Image
 
 _ZOOM_PER_NOTCH = 1.25
 _SPECK_REACH = 6  # on the screen
@@ -60,7 +60,7 @@ class Pane(QWidget):
     ) -> None:
         super().__init__()
         self.frame: Frame | None = None
-        self.result: Segmentation | None = None
+        self.result: FrameRecord | None = None
         self.background: Image | None = None  # shown in place of the frame
         self.outlined = False  # whether the result came with its objects, to be outlined
         self.numbered = True  # whether outlined objects are also numbered and counted
@@ -81,7 +81,7 @@ class Pane(QWidget):
         for shared in (viewport, editor, selection):
             shared.changed.connect(self.update)
 
-    def show_frame(self, frame: Frame | None, result: Segmentation | None) -> None:
+    def show_frame(self, frame: Frame | None, result: FrameRecord | None) -> None:
         """Show the original where there is no result. The caller has it painted."""
         self.frame, self.result = frame, result
 
@@ -153,12 +153,12 @@ class Pane(QWidget):
         return self._session.options.playing and source is not None and not source.still
 
     @property
-    def _outlined_result(self) -> Segmentation | None:
+    def _outlined_result(self) -> FrameRecord | None:
         is_shown = self.outlined and self.background is None and self.tool is not Tool.COLOUR
         return self.result if is_shown else None
 
     @property
-    def _counted_result(self) -> Segmentation | None:
+    def _counted_result(self) -> FrameRecord | None:
         return self._outlined_result if self.numbered else None
 
     @property

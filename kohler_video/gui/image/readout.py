@@ -11,9 +11,9 @@ from kohler_video.gui.widgets.controls import figure_text, unit_text
 from kohler_video.settings.scale import unit_of
 
 if TYPE_CHECKING:
+    from kohler_video._frame import Frame
     from kohler_video.analysis.levels import Array
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
 UNJUDGED = "Cannot be judged"
@@ -34,16 +34,14 @@ class ObjectReader:
     """Finds the object at a pixel. It measures each result at most once."""
 
     def __init__(self) -> None:
-        self._result: Segmentation | None = None
+        self._result: FrameRecord | None = None
         self._table: dict[str, Array] = {}
 
     def figures_at(
-        self, result: Segmentation, pixel: QPoint, reach: float, *, playing: bool
+        self, result: FrameRecord, pixel: QPoint, reach: float, *, playing: bool
     ) -> ObjectFigures | None:
         """A speck is hard to hit, so an object whose centre is within `reach` counts too."""
-        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
-
-        objects = objects_of(result)
+        objects = result.objects
         if result is not self._result:
             x, y = objects.centres.T
             self._result, self._table = result, {"x": x, "y": y, "area": objects.areas}
@@ -80,7 +78,7 @@ def _in_words(row: dict[str, float]) -> dict[str, str]:
 
 
 def describe_pixel(
-    pixel: QPoint, frame: Frame, result: Segmentation | None, settings: Settings
+    pixel: QPoint, frame: Frame, result: FrameRecord | None, settings: Settings
 ) -> str:
     position = pixel.y(), pixel.x()
     text = f"x {pixel.x()}, y {pixel.y()}: grey {frame.grey[position]}"
@@ -94,10 +92,8 @@ def describe_pixel(
     return f"{text}, class {(grey > result.thresholds).sum() + 1} of {len(result.thresholds) + 1}"
 
 
-def describe_count(result: Segmentation) -> str:
-    from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
-
+def describe_count(result: FrameRecord) -> str:
     if not result.judged:
         return UNJUDGED
-    count = len(objects_of(result))
+    count = len(result.objects)
     return "1 object" if count == 1 else f"{count:,} objects" if count else "No objects"

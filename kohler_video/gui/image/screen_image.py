@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from PyQt6.QtCore import QRect, QSize
     from PyQt6.QtGui import QImage
 
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video._frame import Image
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.image.display import FrameRenderer
-    from kohler_video.io.frame import Image
     from kohler_video.settings.value import Settings
 
 _MOST_NUMBERS, _MOST_NUMBERS_HURRIED = 400, 50
@@ -19,8 +19,8 @@ _MOST_NUMBERS, _MOST_NUMBERS_HURRIED = 400, 50
 class Look(NamedTuple):
     """All that decides an image, apart from the image that it is made from."""
 
-    rendered: Segmentation | None  # shown in place of the image
-    outlined: Segmentation | None  # marked on the image
+    rendered: FrameRecord | None  # shown in place of the image
+    outlined: FrameRecord | None  # marked on the image
     numbered: bool
     selected: tuple[int, ...]
     settings: Settings
@@ -52,10 +52,9 @@ class ScreenImage:
             image = renderer.segmented(look.rendered, pixels, look.settings, look.part, look.size)
         image.setDevicePixelRatio(look.pixel_ratio)
         if look.outlined is not None:
-            from kohler_video.analysis.segmentation import objects_of  # and so is Numba
             from kohler_video.gui.image.outlines import draw_numbers, draw_outlines
 
-            objects = objects_of(look.outlined)
+            objects = look.outlined.objects
             draw_outlines(image, objects, look.part, look.selected)
             if look.numbered:
                 most = _MOST_NUMBERS_HURRIED if look.hurried else _MOST_NUMBERS

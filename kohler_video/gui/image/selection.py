@@ -10,7 +10,7 @@ from PyQt6.QtCore import QObject
 from kohler_video.gui.widgets.signals import Signal
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
 
 _MOST_FOLLOWED = 20
 
@@ -27,9 +27,9 @@ class ObjectSelection(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.numbers: tuple[int, ...] = ()
-        self._result: Segmentation | None = None
+        self._result: FrameRecord | None = None
 
-    def select(self, result: Segmentation | None, numbers: Iterable[int]) -> None:
+    def select(self, result: FrameRecord | None, numbers: Iterable[int]) -> None:
         self.numbers = tuple(numbers)
         self._result = result if self.numbers else None
         self.changed.emit()
@@ -38,21 +38,19 @@ class ObjectSelection(QObject):
         if self.numbers:
             self.select(None, ())
 
-    def move_to(self, result: Segmentation | None) -> None:
+    def move_to(self, result: FrameRecord | None) -> None:
         """Go on to the result that is now on the screen."""
         self.numbers = self.numbers_in(result)
         self._result = result if self.numbers else None
 
-    def numbers_in(self, result: Segmentation | None) -> tuple[int, ...]:
+    def numbers_in(self, result: FrameRecord | None) -> tuple[int, ...]:
         if result is self._result:
             return self.numbers
         if result is None or self._result is None or len(self.numbers) > _MOST_FOLLOWED:
             return ()
-        from kohler_video.analysis.segmentation import objects_of, prepared_image_of  # slow
-
-        if prepared_image_of(result).file_name != prepared_image_of(self._result).file_name:
+        if result.prepared.file_name != self._result.prepared.file_name:
             return ()  # the images of a folder may have nothing in common
-        own, others = objects_of(self._result), objects_of(result).centres
+        own, others = self._result.objects, result.objects.centres
         places, found = [number - 1 for number in self.numbers], set()
         for centre, area in zip(own.centres[places], own.areas[places], strict=True):
             squares = ((others - centre) ** 2).sum(axis=1)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QPoint, QTimer
 from PyQt6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
+from kohler_video._frame import origin_of
 from kohler_video.gui.image.pane import Pane, Tool
 from kohler_video.gui.image.race_view import RaceView
 from kohler_video.gui.image.readout import describe_pixel
@@ -14,7 +15,6 @@ from kohler_video.gui.image.regions.editor import RegionEditor
 from kohler_video.gui.image.selection import ObjectSelection
 from kohler_video.gui.image.viewport import Viewport
 from kohler_video.gui.widgets.signals import Signal
-from kohler_video.io.frame import origin_of
 from kohler_video.pipeline.player.channel import PlayerEvent
 
 if TYPE_CHECKING:
@@ -182,9 +182,7 @@ class Stage(QStackedWidget):
     def _analysed_regions(self) -> Regions | None:
         if (result := self._session.result) is None:
             return None
-        from kohler_video.analysis.segmentation import prepared_image_of  # Numba is slow to import
-
-        return prepared_image_of(result).regions
+        return result.regions
 
     def _fetch_background(self) -> None:
         frame = self.segmented.frame

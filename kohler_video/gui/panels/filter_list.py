@@ -51,9 +51,7 @@ class FilterList(Section):
     def _chosen_width(self) -> int | None:
         if "flatten" not in self._session.settings.filters or self._session.result is None:
             return None
-        from kohler_video.analysis.segmentation import prepared_image_of  # Numba is slow to import
-
-        return prepared_image_of(self._session.result).flatten_width
+        return self._session.result.flatten_width
 
     def _describe(self) -> None:
         filters, width = self._session.settings.filters, self._chosen_width()

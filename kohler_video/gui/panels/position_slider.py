@@ -1,13 +1,13 @@
-"""The slider that shows the place in a clip, and the part between the in and out marks."""
+"""The slider that shows the place in a clip, and the part between the in and out points."""
 
 from PyQt6.QtCore import QRect, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtWidgets import QProxyStyle, QSlider, QStyle
 
 from kohler_video.gui.widgets import theme
-from kohler_video.pipeline.player.options import Marks
+from kohler_video.pipeline.frame_range import WHOLE, FrameRange
 
-_MARK_WIDTH = 2
+_POINT_WIDTH = 2
 
 
 class _JumpToClick(QProxyStyle):
@@ -25,25 +25,27 @@ class PositionSlider(QSlider):
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._style = _JumpToClick("Fusion")
-        self._marks = Marks()
+        self._range = WHOLE
         self.setStyle(self._style)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMinimumHeight(22)
 
-    def show_marks(self, marks: Marks) -> None:
-        self._marks = marks
+    def show_range(self, frame_range: FrameRange) -> None:
+        self._range = frame_range
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        if any(self._marks):
-            first, last = self._marks
-            left = self._x_of(first.frame if first else 0)
-            right = self._x_of(last.frame if last else self.maximum())
+        if self._range != WHOLE:
+            first, last = self._range.first, self._range.last
+            left, right = (
+                self._x_of(first or 0),
+                self._x_of(self.maximum() if last is None else last),
+            )
             with QPainter(self) as painter:
                 part = QRect(left, 0, right - left, self.height())
                 painter.fillRect(part, theme.faded(theme.THRESHOLD, 70))
-                for x in [left - _MARK_WIDTH] * bool(first) + [right] * bool(last):
-                    painter.fillRect(x, 0, _MARK_WIDTH, self.height(), theme.THRESHOLD)
+                for x in [left - _POINT_WIDTH] * (first is not None) + [right] * (last is not None):
+                    painter.fillRect(x, 0, _POINT_WIDTH, self.height(), theme.THRESHOLD)
         super().paintEvent(event)
 
     def _x_of(self, frame: int) -> int:

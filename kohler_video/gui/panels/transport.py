@@ -1,4 +1,4 @@
-"""The bar under the image: play, step, seek, marks, loop, speed, pace and channel."""
+"""The bar under the image: play, step, seek, in and out points, loop, speed, pace and channel."""
 
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtGui import QResizeEvent
@@ -9,7 +9,8 @@ from kohler_video.gui.panels.position_slider import PositionSlider
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, button, by_keyboard, label, named, row_of
 from kohler_video.gui.widgets.throttle import Throttle
-from kohler_video.pipeline.player.options import Marks, Pace
+from kohler_video.pipeline.frame_range import WHOLE
+from kohler_video.pipeline.player.options import Pace
 
 _INTERVAL_MS = 100
 _LEAST_SLIDER_WIDTH = 160
@@ -43,9 +44,9 @@ class Transport(QWidget):
         self.channel.setMaximumWidth(180)
         self.channel.activated.connect(self._choose_channel)
         self._channels: tuple[str, ...] = ()
-        actions.mark_in.triggered.connect(lambda: session.mark(last=False))
-        actions.mark_out.triggered.connect(lambda: session.mark(last=True))
-        actions.clear_marks.triggered.connect(lambda: session.set_options(marks=Marks()))
+        actions.in_point.triggered.connect(lambda: session.set_point(out=False))
+        actions.out_point.triggered.connect(lambda: session.set_point(out=True))
+        actions.clear_points.triggered.connect(lambda: session.set_options(frame_range=WHOLE))
         steps = row_of(*map(button, (actions.back, actions.play, actions.forward)))
         steps.setStretch(0, 0)
         steps.addWidget(self.slider, stretch=1)
@@ -82,12 +83,10 @@ class Transport(QWidget):
         self.speed.setEnabled(seekable and options.pace is not Pace.UNPACED)
         self.speed.show_value(options.speed)
         self.pace.show_value(options.pace)
-        first, last = options.marks
-        self.slider.show_marks(options.marks)
-        marked = (
-            f"Marked: frame {first.frame if first else 0} to {last.frame if last else 'the end'}"
-        )
-        self.slider.setToolTip(f"{marked}. X clears the marks." if first or last else _SLIDER_TIP)
+        part = options.frame_range
+        self.slider.show_range(part)
+        tip = f"Frame {part.first or 0} to {'the end' if part.last is None else part.last}"
+        self.slider.setToolTip(_SLIDER_TIP if part == WHOLE else f"{tip}. X clears both points.")
         self._show_channels()
 
     def _show_channels(self) -> None:

@@ -15,7 +15,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.staging import StagedFile, writing
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Image
+    from kohler_video._frame import Frame, Image
     from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.settings.value import Settings
 

@@ -17,7 +17,7 @@ from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.throttle import Throttle
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.session import Session
     from kohler_video.kernels.runtime.arrays import Array
 
@@ -73,20 +73,16 @@ class CurvePlot(Plot):
         if self.backdrop == "nothing":
             self.behind.clear()
         else:
-            from kohler_video.analysis.segmentation import histogram_of
-
-            counts = histogram_of(result) if self.backdrop == "histogram" else result.curve.counts
+            counts = result.histogram if self.backdrop == "histogram" else result.curve.counts
             heights = np.sqrt(self._visible(counts)[1])  # so that small classes can be seen
             # Video leaves every seventh grey unused, which would draw as a comb.
             heights[1:-1] = np.maximum(heights[1:-1], np.minimum(heights[:-2], heights[2:]))
             self.behind.setData(levels, heights * (0.6 * self._top / max(1, heights.max())))
         self._draw_classes(result.thresholds.tolist())
 
-    def _fit_intensities(self, result: Segmentation) -> None:
+    def _fit_intensities(self, result: FrameRecord) -> None:
         intensities = (0, 255)
-        from kohler_video.analysis.segmentation import histogram_of
-
-        if result.filtered.itemsize > 1 and (present := np.flatnonzero(histogram_of(result))).size:
+        if result.filtered.itemsize > 1 and (present := np.flatnonzero(result.histogram)).size:
             intensities = int(present[0]), int(max(present[-1], present[0] + 1))
             low, high = self.intensities
             covered = low <= intensities[0] and intensities[1] <= high

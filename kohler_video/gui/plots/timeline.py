@@ -14,7 +14,7 @@ from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.throttle import Throttle
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.plots.curve import CurvePlot
     from kohler_video.gui.session import Session
 
@@ -82,14 +82,12 @@ class TimelinePlot(Plot):
                 self._history.popleft()
         self._throttle.request()
 
-    def _values_of(self, result: Segmentation) -> dict[str, list[int]]:
-        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
-
+    def _values_of(self, result: FrameRecord) -> dict[str, list[int]]:
         if not result.judged:
             return {}  # a gap, where a count of 0 would say that the frame is empty
         values = {"thresholds": result.thresholds.tolist()}
         if self._session.options.objects:
-            areas = objects_of(result).areas
+            areas = result.objects.areas
             values |= {"count": [len(areas)], "area": [int(areas.sum())]}
         return values
 

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from kohler_video.analysis.segmentation import levels_of, objects_of, prepared_image_of
-from kohler_video.pipeline.frames.thresholding import split
 from kohler_video.settings.scale import scaled_columns
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
 
@@ -26,7 +23,7 @@ class Measured(NamedTuple):
         pixel_area: In `unit`, which is the unit of areas.
     """
 
-    result: Segmentation
+    result: FrameRecord
     settings: Settings
     table: dict[str, Array]
     unlimited: Array
@@ -34,8 +31,8 @@ class Measured(NamedTuple):
     unit: str
 
 
-def measure(result: Segmentation, settings: Settings, columns: tuple[str, ...]) -> Measured:
-    image, table = prepared_image_of(result), result.measure(columns)
+def measure(result: FrameRecord, settings: Settings, columns: tuple[str, ...]) -> Measured:
+    image, table = result.prepared, result.measure(columns)
     if np.isnan(table["region"]).all() and not settings.region:
         del table["region"]
     size, first = image.pixel_size, ["area", "major_axis", "minor_axis", "x", "y"]
@@ -45,7 +42,5 @@ def measure(result: Segmentation, settings: Settings, columns: tuple[str, ...]) 
     chosen = [name for name in columns if name != "file"]
     order = ["object", "region", first[0], *chosen, *first[1:], *table]
     table = {name: table[name] for name in order if name in table}
-    free = replace(settings, min_area=None, max_area=None, expect=None)
-    whole = result if free == settings else split(image, result.curve, levels_of(result), free)
     area, unit = (1, "px") if size is None else (size.width * size.height, f"{size.unit}2")
-    return Measured(result, settings, table, objects_of(whole).areas, area, unit)
+    return Measured(result, settings, table, result.clean_up.unlimited_areas, area, unit)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kohler_video.io.frame import Frame, Image
+from kohler_video._frame import Frame, Image
 
 _STEADY_S, _STEADY_FRAMES = 0.3, 2
 LONGEST_WAIT_S = 4.0

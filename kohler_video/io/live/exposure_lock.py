@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.live.controls import EXPOSURE, GAIN, WHITE_BALANCE, Controls
 from kohler_video.io.live.exposure import LONGEST_WAIT_S, brightness_ratio, settled_frame
 from kohler_video.io.source import Source

@@ -6,9 +6,9 @@ from functools import partial
 
 import cv2
 
+from kohler_video._frame import Image
 from kohler_video.io import cameras
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.frame import Image
 from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.controls import Controls, DirectShowControls

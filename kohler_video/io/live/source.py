@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from kohler_video._errors import SourceError
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.live.connection import Arrival, Connection
 from kohler_video.io.live.feed import Feed
 from kohler_video.io.source import Source

@@ -6,7 +6,7 @@ from functools import partial
 import cv2
 import numpy as np
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.live.v4l2 import FORMATS_16_BIT, Format, format_name
 from kohler_video.io.video.pixels import stretch

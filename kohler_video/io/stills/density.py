@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from kohler_video.io.frame import Length
+from kohler_video._frame import Length
 from kohler_video.io.stills.exif import Exif
 
 UNITS_PER_INCH = {"nm": 25.4e6, "um": 25_400.0, "mm": 25.4, "cm": 2.54, "m": 0.0254, "inch": 1.0}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.images import opaque_pixels
 from kohler_video.io.stills.pages import Raster
 

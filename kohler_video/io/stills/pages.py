@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.images import UPRIGHT, Orientation
 from kohler_video.io.stills.density import Density
 from kohler_video.io.stills.exif import Exif

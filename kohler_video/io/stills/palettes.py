@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 
 DISPLAY_TABLE_NOTE = "its look-up table is for display only; the stored values are read"
 

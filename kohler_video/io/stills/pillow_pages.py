@@ -12,7 +12,7 @@ import numpy as np
 from PIL import ExifTags
 from PIL.ImageFile import ImageFile
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.images import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import CUT_OFF, check_size
 from kohler_video.io.stills.density import Density, density_of_tags, print_density

@@ -6,8 +6,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from kohler_video._frame import Image
 from kohler_video.io.decoder_logging import quiet_opencv
-from kohler_video.io.frame import Image
 from kohler_video.io.stills.pages import Unreadable, split_alpha
 
 _DAMAGED = "the image is damaged or cut off"

@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from kohler_video._errors import SettingsError, SourceError
-from kohler_video.io.frame import Frame, Length
+from kohler_video._frame import Frame, Length
 from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.rates import Rate
 from kohler_video.io.sequences import is_sequence, list_stills

@@ -1,14 +1,14 @@
 """Reads TIFF with tifffile. OpenCV and Pillow each misread some depths and layouts."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from tifffile import PHOTOMETRIC
 
+from kohler_video._caching import cached_property
+from kohler_video._frame import Image
 from kohler_video.io.decoder_logging import quiet_logger
-from kohler_video.io.frame import Image
 from kohler_video.io.images import exif_orientation
 from kohler_video.io.source import check_size
 from kohler_video.io.stills import tiff_frames, tiff_pixels, tiff_sets

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.stills.pages import Unreadable
 from kohler_video.io.stills.tiff_ycbcr import decode_subsampled
 

@@ -10,12 +10,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video.io.source import CUT_OFF
 from kohler_video.io.stills.pages import Unreadable
 from kohler_video.io.stills.tiff_headers import PageAddress, address_of, list_pages

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from tifffile import PLANARCONFIG, PREDICTOR, TIFF
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.stills.pages import Unreadable
 
 _BT601 = (0.299, 0.587, 0.114)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 
 KNOWN_TO_FFMPEG = frozenset({0, 1, 2, 4, 5, 6, 7, 9})
 _YCGCO, _BT2020_CONSTANT_LUMINANCE, _ICTCP = 8, 10, 14

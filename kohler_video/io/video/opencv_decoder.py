@@ -11,8 +11,8 @@ import os
 import cv2
 import numpy as np
 
+from kohler_video._frame import Image
 from kohler_video.io.decoder_logging import quiet_opencv, quiet_opencv_ffmpeg
-from kohler_video.io.frame import Image
 from kohler_video.io.images import Planes
 from kohler_video.io.video.decoder import Decoded, UncertainFrame, decoder_threads
 from kohler_video.io.video.nal_units import UnitChecker

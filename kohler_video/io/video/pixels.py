@@ -10,7 +10,7 @@ import numpy as np
 from av import VideoFormat, VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.images import UPRIGHT, Orientation, Planes, opaque_pixels, planes_of
 from kohler_video.io.video import matrices
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import av
 
 from kohler_video._errors import Cancelled, SourceError
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.rates import Rate
 from kohler_video.io.source import Source
 from kohler_video.io.video.chapters import check_chapters

@@ -6,7 +6,7 @@ from fractions import Fraction
 import cv2
 import numpy as np
 
-from kohler_video.io.frame import Frame, Image
+from kohler_video._frame import Frame, Image
 
 
 class StagedOutput(ABC):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kohler_video._errors import OutputError
-from kohler_video.io.frame import Length
+from kohler_video._frame import Length
 from kohler_video.io.kinds import looks_like_still
 from kohler_video.io.source import Source, files_read
 from kohler_video.io.writers.base import ImageWriter

@@ -9,7 +9,7 @@ from io import BytesIO
 
 import cv2
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 
 Resolution = tuple[float, float]  # pixels per inch, across and down
 

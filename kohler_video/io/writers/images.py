@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from kohler_video._errors import OutputError
-from kohler_video.io.frame import Frame, Image, Length, origin_of
+from kohler_video._frame import Frame, Image, Length, origin_of
 from kohler_video.io.source import Source, resolution_of
 from kohler_video.io.stills.density import UNITS_PER_INCH
 from kohler_video.io.writers.base import ImageWriter

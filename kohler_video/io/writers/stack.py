@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from kohler_video.io.frame import Frame, Image, Length, origin_of
+from kohler_video._frame import Frame, Image, Length, origin_of
 from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.encoding import can_store

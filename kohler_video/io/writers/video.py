@@ -11,7 +11,7 @@ import av
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from kohler_video.io.frame import Frame, Image, origin_of
+from kohler_video._frame import Frame, Image, origin_of
 from kohler_video.io.source import Source, is_retimed
 from kohler_video.io.writers.audio import AudioCarrier
 from kohler_video.io.writers.base import ClipWriter

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from av.video.stream import VideoStream
 
-from kohler_video.io.frame import Image
+from kohler_video._frame import Image
 from kohler_video.io.writers.base import to_8_bits
 from kohler_video.io.writers.mp4 import LONGEST_STEP, mp4_options, rewrite_mp4
 from kohler_video.io.writers.staging import cause_of, writing

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from kohler_video._errors import OutputError
-from kohler_video.io.frame import Frame, Image, origin_of
+from kohler_video._frame import Frame, Image, origin_of
 from kohler_video.io.source import Source
 from kohler_video.io.writers.base import ClipWriter
 from kohler_video.io.writers.pipes import closed_pipe_as_broken, standard_output

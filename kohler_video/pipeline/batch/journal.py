@@ -9,10 +9,10 @@ import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from kohler_video._caching import cached_property
 from kohler_video._errors import OutputError
 from kohler_video.io.rates import rate_text
 from kohler_video.io.writers.staging import StagedFile, status_of, writing

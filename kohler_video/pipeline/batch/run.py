@@ -3,10 +3,10 @@
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from kohler_video._caching import cached_property
 from kohler_video._errors import OutputError, SourceError
 from kohler_video.io.kinds import looks_like_still
 from kohler_video.io.video.playlists import read_playlist

@@ -14,13 +14,13 @@ from kohler_video.io.rates import Rate, assumed_rate_note
 from kohler_video.io.writers.staging import writing
 from kohler_video.pipeline.batch.plan import OPTIONAL_TABLES, STILL_SUFFIX, THRESHOLDS_SUFFIX, Item
 from kohler_video.pipeline.export.destinations import Destinations
-from kohler_video.pipeline.export.findings import HintFinder
 from kohler_video.pipeline.failures import explain, traceback_of
+from kohler_video.pipeline.frame_range import FrameRange
+from kohler_video.pipeline.hint_finder import HintFinder
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.record import FrameRecord
 
 DONE, DAMAGED, FAILED, PENDING = "done", "damaged", "failed", "pending"
 
@@ -121,10 +121,15 @@ def _segment(task: Task) -> TaskOutcome:
             csv.parent.mkdir(parents=True, exist_ok=True)
         tables = {field: task.file(OPTIONAL_TABLES[field]) for field in recipe.tables}
         destinations = Destinations(task.file(suffix), csv, **tables, columns=recipe.columns)
-        tally = _Tally(HintFinder(source, counting=destinations.needs_objects))
-        start = None if source.still else recipe.start
+        tally = _Tally(HintFinder.of(source), destinations.needs_objects)
+        frames = FrameRange(None if source.still else recipe.start)
         summary = export(
-            source, recipe.settings, destinations, overwrite=True, start=start, on_frame=tally.add
+            source,
+            recipe.settings,
+            destinations,
+            overwrite=True,
+            frame_range=frames,
+            on_frame=tally.add,
         )
     untimed = looks_like_still(path) and assumed_rate_note() in source.notes
     notes = [note for note in source.notes if not (untimed and note == assumed_rate_note())]
@@ -152,13 +157,13 @@ def _limit_threads(count: int) -> None:
 class _Tally:
     """Counts each threshold's values, so that memory does not grow with the clip."""
 
-    def __init__(self, hints: HintFinder) -> None:
-        self.hints = hints
+    def __init__(self, hints: HintFinder, counting: bool) -> None:
+        self.hints, self._counting = hints, counting
         self._columns: dict[int, Counter[float]] = {}
 
-    def add(self, frame: Frame, result: Segmentation) -> None:
-        self.hints.add(frame, result)
-        for column, threshold in enumerate(result.thresholds.tolist()):
+    def add(self, record: FrameRecord) -> None:
+        self.hints.add(record, counting=self._counting)
+        for column, threshold in enumerate(record.thresholds.tolist()):
             self._columns.setdefault(column, Counter())[threshold] += 1
 
     def medians(self) -> tuple[float, ...]:

@@ -15,11 +15,11 @@ from kohler_video._errors import SourceError
 from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
 from kohler_video.pipeline.bench.timing import LEAST_RUNS, Timing, Trial, alternate, timed
 from kohler_video.pipeline.bench.trial import CurveTrial, Sample
-from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import set_colours
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.run import set_up
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
     from kohler_video.kernels.runtime.arrays import Array
     from kohler_video.settings.value import Settings
@@ -48,7 +48,8 @@ class Score(NamedTuple):
 
 def sample_footage(source: Source, settings: Settings, seconds: float) -> Footage:
     """Read for `seconds` or to the end, and keep frames spread evenly over what was read."""
-    set_colours(source, settings)
+    run = set_up(RangeReader(source), settings)
+    run.set_colours()
     stalled = threading.Timer(seconds + _STALL_SECONDS, source.interrupt)
     stalled.start()
     try:
@@ -58,8 +59,7 @@ def sample_footage(source: Source, settings: Settings, seconds: float) -> Footag
         stalled.join()
     if not frames:
         raise SourceError(f"{source.name}: no frame could be read")
-    analyser = Analyser(settings)
-    samples = [Sample(*analyser.prepare(frame)) for frame in frames]
+    samples = [Sample(*run.analyser.prepare(frame)) for frame in frames]
     return Footage(samples, read, skipped, _rate(source, frames))
 
 

@@ -6,16 +6,16 @@ from itertools import chain
 from pathlib import Path
 
 from kohler_video._errors import OutputError, SettingsError, SourceError
-from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.frame import Frame, origin_of
+from kohler_video._frame import Frame, origin_of
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.io.source import Source, gives_colour, seek_to_time
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.io.writers.table import TableWriter
-from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.recording import settle_exposure
-from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import needs_earlier_frames, set_colours
+from kohler_video.pipeline.frame_range import FrameRange
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.run import set_up
 from kohler_video.settings.changes import files_named
 from kohler_video.settings.value import Settings
 
@@ -24,16 +24,16 @@ FIGURE_FORMATS = ("png", "svg", "pdf")
 
 def segment_frame(
     source: Source, index: int | None, settings: Settings, *, start: float | None = None
-) -> tuple[Frame, Segmentation]:
+) -> tuple[Frame, FrameRecord]:
     """Return a frame of a newly opened source, with the result that an export would give it.
 
     The export is one from time `start`, and without an `index` its first frame is meant. A live
     source's frames are counted from the first with a settled exposure.
     """
-    colour, excerpt = gives_colour(source), Excerpt(source, start)
-    analyser = Analyser(settings, excerpt.first_pass(settings))
-    set_colours(source, settings, colour=colour)
-    learns = needs_earlier_frames(settings)
+    colour, reader = gives_colour(source), RangeReader(source, FrameRange(start))
+    run = set_up(reader, settings)
+    run.set_colours(colour=colour)
+    analyser, learns = run.analyser, run.analyser.needs_earlier_frames
     frames: Iterator[Frame]
     if source.live:
         settled = settle_exposure(source)
@@ -41,7 +41,7 @@ def segment_frame(
     elif start:
         seek_to_time(source, start)
         if (first := next(source, None)) is None:
-            raise excerpt.no_frame_error()
+            raise reader.no_frame_error()
         if index is not None and index < first.index:
             raise SettingsError(f"frame {index} is before --start, which is frame {first.index}")
         index, frames = first.index if index is None else index, chain([first], source)
@@ -82,7 +82,7 @@ def check_curve_destinations(
 def save_curve(
     source: Source,
     frame: Frame,
-    result: Segmentation,
+    result: FrameRecord,
     settings: Settings,
     *,
     csv: str | None = None,
@@ -113,7 +113,7 @@ def _figure_format(path: str) -> str:
     return Path(path).suffix.lower().removeprefix(".")
 
 
-def _write_table(table: TableWriter, result: Segmentation) -> None:
+def _write_table(table: TableWriter, result: FrameRecord) -> None:
     curve, thresholds = result.curve, set(result.thresholds.tolist())
     columns = (curve.levels, curve.sums, curve.counts, curve.values)
     table.write(["level", "sum", "count", "value", "selected"])

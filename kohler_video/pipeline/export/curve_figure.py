@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from kohler_video._frame import Frame
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.segmentation import Segmentation
-from kohler_video.io.frame import Frame
-from kohler_video.pipeline.export.outputs import render_frame
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.settings.value import Settings
 
 _CURVE_COLOUR, _THRESHOLD_COLOUR = "#0072b2", "#d55e00"
@@ -20,13 +19,13 @@ _MOST_LABELS = 16
 
 
 def figure_bytes(
-    frame: Frame, result: Segmentation, settings: Settings, pixel_aspect: float, file_format: str
+    frame: Frame, result: FrameRecord, settings: Settings, pixel_aspect: float, file_format: str
 ) -> bytes:
     """Draw the figure in one of Matplotlib's formats. It needs no display and no Qt."""
     figure = Figure(figsize=(11, 8), dpi=120, layout="constrained")
     axes = figure.subplot_mosaic("os\ncc", height_ratios=(5, 4))
     original = frame.grey if frame.colour is None else frame.colour
-    segmented = render_frame(frame, result, settings)
+    segmented = result.render(original=frame.grey if frame.colour is None else frame.colour)
     classes = len(result.thresholds) + 1
     ranges = {"means": _grey_range(result.filtered), "labels": (0, max(classes - 1, 1))}
     ranges["original"] = _grey_range(original)
@@ -63,7 +62,7 @@ def _draw_image(
         axes.add_patch(Rectangle((x, y), *extent, fill=False, edgecolor=_THRESHOLD_COLOUR))
 
 
-def _draw_curve(axes: Axes, result: Segmentation, settings: Settings) -> None:
+def _draw_curve(axes: Axes, result: FrameRecord, settings: Settings) -> None:
     curve, thresholds = result.curve, result.thresholds.tolist()
     ends = [*_grey_range(result.filtered), *thresholds]
     shown = slice(min(ends), max(ends) + 1)

@@ -5,40 +5,43 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 
-# Each field of `Destinations` that names a file, with its flag of `segment`.
-FLAGS = {"output": "-o", "csv": "--csv", "measure": "--measure", "counts": "--counts"}
+from kohler_video.pipeline.export.tables import TABLES
+
+# The name of each output, with its flag of `segment`.
+FLAGS = {"output": "-o"} | {name: f"--{name.replace('_', '-')}" for name in TABLES}
 
 Destination = str | os.PathLike[str] | None
 
 
-@dataclass(frozen=True)
+@dataclass(init=False)
 class Destinations:
-    """Where each output goes. None leaves it out, and "-" is standard output.
+    """Where the images and each of the `TABLES` go. None leaves one out; "-" is standard output.
 
     Attributes:
-        output: The images.
-        csv: The table of thresholds.
-        measure: The table of objects.
-        counts: The table of each frame's count.
+        files: Those that are asked for, by their names in `FLAGS`, and in that order.
         columns: The further columns of the table of objects.
     """
 
-    output: Destination = None
-    csv: Destination = None
-    measure: Destination = None
-    counts: Destination = None
-    columns: tuple[str, ...] = ()
+    files: dict[str, str]
+    columns: tuple[str, ...]
 
-    @property
-    def files(self) -> dict[str, str]:
-        """The name of each output that is asked for, by its field."""
-        named = ((field, getattr(self, field)) for field in FLAGS)
-        return {field: os.fspath(name) for field, name in named if name is not None}
+    def __init__(
+        self,
+        output: Destination = None,
+        csv: Destination = None,
+        *,
+        columns: tuple[str, ...] = (),
+        **others: Destination,
+    ) -> None:
+        given = {"output": output, "csv": csv, **others}
+        named = ((name, given[name]) for name in sorted(given, key=list(FLAGS).index))
+        self.files = {name: os.fspath(path) for name, path in named if path is not None}
+        self.columns = columns
 
     @property
     def needs_objects(self) -> bool:
         """Whether a table is made from each frame's objects."""
-        return self.measure is not None or self.counts is not None
+        return any(TABLES[name].needs_objects for name in self.files if name in TABLES)
 
     def __str__(self) -> str:
         return " and ".join(self.files.values())

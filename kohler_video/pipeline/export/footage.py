@@ -16,12 +16,12 @@ import numpy as np
 from kohler_video.io.source import is_pipe
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Image
+    from kohler_video._frame import Frame, Image
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.export.excerpt import Excerpt
+    from kohler_video.pipeline.range_reader import RangeReader
 
 
-def is_in_colour(source: Source, excerpt: Excerpt) -> bool:
+def is_in_colour(source: Source, reader: RangeReader) -> bool:
     """Whether to record RGB. A file is read up to its first colour, as it may open on black."""
     if source.live:
         from kohler_video.io.live.source import sends_colour
@@ -30,10 +30,10 @@ def is_in_colour(source: Source, excerpt: Excerpt) -> bool:
     if is_pipe(source):  # it cannot be read twice, but its description names its pixel format
         return " gray" not in source.description
     source.set_colour(True)
-    with excerpt.frames() as frames:
+    with reader.frames() as frames:
         colours = (frame.colour for frame in frames if frame.colour is not None)
         found = any(not np.array_equal(rgb[..., 1:], rgb[..., :2]) for rgb in colours)
-    excerpt.reached_end = False
+    reader.reached_end = False
     return found
 
 

@@ -1,20 +1,21 @@
-"""What every output of an export offers, and the output that writes images."""
+"""What every output of an export offers, and the outputs that write images and tables."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from kohler_video.io.frame import Length
+from kohler_video._frame import Length
 from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
+from kohler_video.io.writers.table import TableWriter
 from kohler_video.pipeline.export.footage import colour_with_its_grey
 from kohler_video.settings.scale import parse_scale
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame, Image
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.export.tables import Table
     from kohler_video.settings.value import Settings
 
 
@@ -32,18 +33,19 @@ class Output(StagedOutput):
         return True
 
     @abstractmethod
-    def write(self, frame: Frame, result: Segmentation) -> None:
+    def write(self, record: FrameRecord) -> None:
         """Add a frame."""
 
 
 class Images(Output):
     """Each result as the settings render it. An overlay is drawn on the frame's colour, if any."""
 
+    in_colour = True  # False where only the analysis has asked for the frames' colour
+
     def __init__(self, name: str, source: Source, settings: Settings, *, overwrite: bool) -> None:
         # PNG and TIFF store a given scale in place of the source's own calibration.
         scale = settings.scale and parse_scale(settings.scale)
         pixel_height = Length(*scale) if scale else None
-        self._settings = settings
         self._writer = open_writer(
             name, source, overwrite=overwrite, threads=settings.threads, pixel_height=pixel_height
         )
@@ -58,9 +60,11 @@ class Images(Output):
     def has_reader(self) -> bool:
         return self._writer.has_reader
 
-    def write(self, frame: Frame, result: Segmentation) -> None:
-        image = render_frame(frame, result, self._settings)
-        if self._settings.render == "original" and image.ndim == 3:
+    def write(self, record: FrameRecord) -> None:
+        frame = record.frame
+        original = frame.colour if self.in_colour and frame.colour is not None else frame.grey
+        image = record.render(original=original)
+        if record.settings.render == "original" and image.ndim == 3:
             image = colour_with_its_grey(image, frame.grey)
         self._writer.write(image, frame)
 
@@ -77,7 +81,48 @@ class Images(Output):
         self._writer.discard()
 
 
-def render_frame(frame: Frame, result: Segmentation, settings: Settings) -> Image:
-    """Return the image that an export writes for a frame."""
-    original = frame.grey if frame.colour is None else frame.colour
-    return result.render(settings.render, original=original)
+class TableFile(Output):
+    """One of the `TABLES`, in the format that its name asks for."""
+
+    def __init__(
+        self,
+        name: str,
+        kind: type[Table],
+        source: Source,
+        settings: Settings,
+        columns: tuple[str, ...],
+        *,
+        overwrite: bool,
+    ) -> None:
+        self._file = TableWriter(name, overwrite=overwrite, live=source.live)
+        self._table = kind(self._file, settings, columns)
+        self._has_header = False
+
+    @property
+    def notes(self) -> list[str]:
+        return self._file.notes + self._table.notes
+
+    @property
+    def has_reader(self) -> bool:
+        return not self._file.closed
+
+    def write(self, record: FrameRecord) -> None:
+        # The header waits for a frame, so that a refused export prints nothing.
+        if not self._has_header:
+            self._file.write(self._table.header(record))
+            self._has_header = True
+        if self.has_reader:
+            self._table.add(record)
+
+    def finish(self, *, complete: bool) -> None:
+        self._table.finish()
+        self._file.finish()
+
+    def cut_back(self) -> None:
+        self._file.cut_back()
+
+    def commit(self) -> None:
+        self._file.commit()
+
+    def discard(self) -> None:
+        self._file.discard()

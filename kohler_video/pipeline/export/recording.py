@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
@@ -17,7 +17,7 @@ _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unev
 
 def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
     """Compile or load all that an export runs on frames like this one, or else on 8-bit ones."""
-    from kohler_video.pipeline.frames.analyser import warm_up
+    from kohler_video.analysis.stages.warm_up import warm_up
 
     result = warm_up(settings, like, measure=measure)
     result.means  # noqa: B018 - reading it counts the histogram

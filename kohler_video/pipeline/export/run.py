@@ -10,20 +10,22 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, OutputError
 from kohler_video.io.writers.destinations import holds_one_image
-from kohler_video.pipeline.export.excerpt import Excerpt
 from kohler_video.pipeline.export.findings import Findings
 from kohler_video.pipeline.export.footage import is_in_colour, with_grey_of_its_colour
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.pipeline.failures import explain
+from kohler_video.pipeline.frame_range import WHOLE, FrameRange
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.run import set_up
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
+    from kohler_video.analysis.record import FrameRecord
+    from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
-    from kohler_video.pipeline.frames.analyser import Analyser
-    from kohler_video.pipeline.frames.first_pass import FirstPass
+    from kohler_video.pipeline.set_up.first_pass import FirstPass
     from kohler_video.settings.value import Settings
 
 
@@ -53,67 +55,69 @@ def export(
     *,
     overwrite: bool = False,
     also_read: Iterable[Path] = (),
-    start: float | None = None,
-    duration: float | None = None,
+    frame_range: FrameRange = WHOLE,
     first_pass: FirstPass | None = None,
     analyser: Analyser | None = None,
-    on_frame: Callable[[Frame, Segmentation], None] | None = None,
+    on_frame: Callable[[FrameRecord], None] | None = None,
     on_scan: Callable[[Frame], None] | None = None,
     stop: threading.Event | None = None,
     keep_if_stopped: bool = True,
 ) -> ExportSummary:
-    """Segment a newly opened source, or `duration` seconds of it from time `start`.
+    """Segment a newly opened source, or a range of its frames.
 
     After an error there are no new files, except that a live source's recording is kept.
 
     Args:
         destinations, overwrite, also_read: As for `ExportWriter`. A live source that goes
             to one image gives its first frame with a settled exposure.
-        first pass: An earlier first pass of the whole source. What it knows is not read again.
+        first_pass: An earlier first pass of the whole source. What it knows is not read again.
         analyser: One that has seen the live source's frames so far, and keeps what it learnt.
         on_frame: Called for each frame that was written.
         on_scan: Called for each frame that is read beforehand, for a first pass.
         stop: Setting it ends the export early, with valid files or, without `keep_if_stopped`,
             with none.
     """
-    excerpt = Excerpt(source, start, duration, stop)
+    reader, duration = RangeReader(source, frame_range, stop), frame_range.duration
     span, findings, faults = RecordedSpan(source), Findings(), []
-    output = destinations.output
+    output = destinations.files.get("output")
     is_snapshot = source.live and output is not None and holds_one_image(output)
     is_timed = duration is not None
     with ExportWriter(
         source, settings, destinations, overwrite=overwrite, also_read=also_read
     ) as writer:
         try:
-            first_pass = excerpt.first_pass(settings, first_pass, on_scan)
+            run = set_up(reader, settings, known=first_pass, analyser=analyser, on_frame=on_scan)
             render = settings.render if output is not None else None
             in_colour = render == "overlay" or (
-                render == "original" and is_in_colour(source, excerpt)
+                render == "original" and is_in_colour(source, reader)
             )
-            excerpt.set_colours(settings, colour=in_colour)
+            run.set_colours(colour=in_colour)
+            if not in_colour:
+                writer.leave_out_colour()
             first: list[Frame] = []
             if source.live:
-                with excerpt.watched(source.interrupt):
+                with reader.watched(source.interrupt):
                     if is_snapshot:
                         first = settle_exposure(source)
                     else:
                         first = begin_recording(
                             source, settings, measure=destinations.needs_objects
                         )
-                if excerpt.stopped:
+                if reader.stopped:
                     raise Cancelled
-            with excerpt.frames(first) as frames:
-                # Made only now, so that Numba loads while the first frames are decoded.
-                analyser = _ready_analyser(source, settings, first_pass, analyser)
+            with reader.frames(first) as frames:
+                # Only now, so that Numba loads while the first frames are decoded.
+                run.settings = _leaving_cores_to_decode(source, run.settings)
+                analyser = run.analyser
                 for frame in frames:
                     if source.live and render == "original" and in_colour:
                         frame = with_grey_of_its_colour(frame)
-                    result = analyser.process(frame, cancel=excerpt.cancel)
-                    writer.write(frame if in_colour else replace(frame, colour=None), result)
+                    record = analyser.process(frame, cancel=reader.cancel)
+                    writer.write(record)
                     span.add(frame)
-                    findings.add(frame, result)
+                    findings.add(record)
                     if on_frame is not None:
-                        on_frame(frame, result)
+                        on_frame(record)
                     if is_snapshot or not writer.has_reader:
                         duration = None  # ending early is then no fault
                         break
@@ -124,17 +128,17 @@ def export(
                 raise
             cause = explain(error).removeprefix(f"{source.name}: ")
             faults.append(span.cut_short(cause) if isinstance(error, OutputError) else cause)
-        stopped = excerpt.stopped and not excerpt.reached_end
+        stopped = reader.stopped and not reader.reached_end
         if not writer.frames and not stopped:
-            raise excerpt.no_frame_error()
+            raise reader.no_frame_error()
         if stopped and not keep_if_stopped:
             writer.discard()
         else:
-            writer.close(complete=excerpt.reached_end)
+            writer.close(complete=reader.reached_end)
     if source.live:
         faults += writer.faults + span.missed_frames()
         if duration and not stopped:
-            faults += span.shortfall(duration, excerpt.next_index)
+            faults += span.shortfall(duration, reader.next_index)
     notes = findings.notes + writer.notes
     if is_snapshot and is_timed:
         notes.append(f"{output} takes one image of a live source; .mkv or a folder records it")
@@ -142,17 +146,13 @@ def export(
     return ExportSummary(writer.frames, stopped, damage, tuple(notes), tuple(findings.warnings))
 
 
-def _ready_analyser(
-    source: Source, settings: Settings, first_pass: FirstPass | None, running: Analyser | None
-) -> Analyser:
-    from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
-    from kohler_video.pipeline.frames.analyser import Analyser
+def _leaving_cores_to_decode(source: Source, settings: Settings) -> Settings:
+    """Decoding costs several times the linear kernel.
 
-    # Decoding costs several times the linear kernel. Leaving it half the cores made a 1080p clip
-    # on two cores about a tenth faster.
-    if not settings.threads and settings.method == "linear" and not source.still:
-        settings = replace(settings, threads=max(1, AVAILABLE_THREADS // 2))
-    if running is None:
-        return Analyser(settings, first_pass)
-    running.change_settings(settings, first_pass)
-    return running
+    Leaving it half the cores made a 1080p clip on two cores about a tenth faster.
+    """
+    from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
+
+    if settings.threads or settings.method != "linear" or source.still:
+        return settings
+    return replace(settings, threads=max(1, AVAILABLE_THREADS // 2))

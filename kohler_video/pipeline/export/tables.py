@@ -1,109 +1,108 @@
-"""The tables that an export can write."""
+"""The tables that a run can make. Each is declared once, here, for every command and the window."""
 
 from __future__ import annotations
 
 import math
-from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 from kohler_video._errors import OutputError
-from kohler_video.io.frame import origin_of
-from kohler_video.io.writers.table import TableWriter
-from kohler_video.pipeline.export.outputs import Output
 from kohler_video.settings.scale import conversions, unit_of
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
-    from kohler_video.io.source import Source
-    from kohler_video.pipeline.export.destinations import Destinations
+    from kohler_video.analysis.levels import Array
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
 
-class Table(Output):
-    """A table whose rows begin with the frame's number and time."""
+class Rows(Protocol):
+    """Where a table's rows go, the header first."""
 
-    role: ClassVar[str]  # what a message calls it
+    def write(self, row: Iterable[object], /) -> None: ...
 
-    def __init__(
-        self,
-        name: str,
-        source: Source,
-        settings: Settings,
-        destinations: Destinations,
-        *,
-        overwrite: bool,
-    ) -> None:
-        self._source, self._settings, self._destinations = source, settings, destinations
-        self._table = TableWriter(name, overwrite=overwrite, live=source.live)
-        self._has_header = False
+    def write_numbers(self, first_cells: list[object], columns: Sequence[Array], /) -> None:
+        """Add a row for each entry of the columns."""
+
+
+class Table:
+    """Turns the records of a run into rows.
+
+    Attributes:
+        name: Its flag without the dashes, and its key in `Destinations`.
+        help: What the flag writes.
+        title: What dialogs call it. `role` is the same for messages.
+        word: Ends the names of its files.
+        suffix: That of its files in a batch.
+        needs_objects: Whether it is made from each frame's objects.
+    """
+
+    name: ClassVar[str]
+    help: ClassVar[str]
+    title: ClassVar[str]
+    role: ClassVar[str]
+    word: ClassVar[str]
+    suffix: ClassVar[str]
+    needs_objects: ClassVar[bool] = True
+
+    def __init__(self, rows: Rows, settings: Settings, columns: tuple[str, ...] = ()) -> None:
+        """`columns` are the further ones of the table of objects."""
+        self._rows, self._settings, self._columns = rows, settings, columns
 
     @property
     def notes(self) -> list[str]:
-        return self._table.notes
+        """What its reader should know, one line each."""
+        return []
 
-    @property
-    def has_reader(self) -> bool:
-        return not self._table.closed
+    def header(self, first: FrameRecord) -> list[str]:
+        raise NotImplementedError
 
-    def write(self, frame: Frame, result: Segmentation) -> None:
-        # The header waits for a frame, so that a refused export prints nothing.
-        if not self._has_header:
-            self._table.write(["frame", "time_s", *self._columns(result)])
-            self._has_header = True
-        if self.has_reader:
-            self._write_rows([frame.index, Decimal(f"{frame.time:.6f}")], frame, result)
+    def add(self, record: FrameRecord) -> None:
+        """Write the rows of the next frame."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def _columns(self, first: Segmentation) -> Iterable[str]:
-        """Return the names of the columns after the frame's number and time."""
+    def finish(self) -> None:
+        """Write the rows that waited for the end."""
 
-    @abstractmethod
-    def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
-        """Write a frame's rows, each beginning with `first_cells`."""
 
-    def finish(self, *, complete: bool) -> None:
-        self._table.finish()
+_FRAME_COLUMNS = ["frame", "time_s"]
 
-    def cut_back(self) -> None:
-        self._table.cut_back()
 
-    def commit(self) -> None:
-        self._table.commit()
-
-    def discard(self) -> None:
-        self._table.discard()
+def _frame_cells(record: FrameRecord) -> list[object]:
+    return [record.frame.index, Decimal(f"{record.frame.time:.6f}")]
 
 
 class ThresholdTable(Table):
-    """A row for each frame, with its thresholds, their contrasts and the class means."""
+    name, word, suffix = "csv", "thresholds", ".csv"
+    title, role = "Table of thresholds", "the CSV"
+    help = (
+        "thresholds, contrasts and class means of each frame; - is standard output, and the "
+        "default where no output is named. A table named .xlsx or .tsv is that format."
+    )
+    needs_objects = False
 
-    role = "the CSV"
-
-    def _columns(self, first: Segmentation) -> Iterable[str]:
+    def header(self, first: FrameRecord) -> list[str]:
         classes = self._settings.classes
         counts = {"threshold": classes - 1, "contrast": classes - 1, "mean": classes}
-        return (f"{kind}_{n + 1}" for kind, count in counts.items() for n in range(count))
+        return _FRAME_COLUMNS + [f"{kind}_{n + 1}" for kind in counts for n in range(counts[kind])]
 
-    def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
+    def add(self, record: FrameRecord) -> None:
         classes = self._settings.classes
-        if len(result.thresholds) >= classes:
+        if len(record.thresholds) >= classes:
             raise OutputError(f"the CSV has columns for {classes} classes, but a frame has more")
-        self._table.write(
-            first_cells
-            + _cells(result.thresholds.tolist(), classes - 1)
-            + _cells(result.contrasts.tolist(), classes - 1)
-            + _cells(result.means.tolist(), classes)
+        self._rows.write(
+            _frame_cells(record)
+            + _cells(record.thresholds.tolist(), classes - 1)
+            + _cells(record.contrasts.tolist(), classes - 1)
+            + _cells(record.means.tolist(), classes)
         )
 
 
 class ObjectTable(Table):
-    """A row for each object of each frame."""
-
-    role = "the object table"
+    name, word, suffix = "measure", "objects", ".objects.csv"
+    title, role = "Object table", "the object table"
+    help = "position, size and shape of each object of each frame"
 
     _unit: str | None = None  # the first frame's; the files of a folder may state others
     _aspect = Fraction(1)
@@ -111,52 +110,45 @@ class ObjectTable(Table):
     @property
     def notes(self) -> list[str]:
         if self._aspect == 1 or self._settings.scale is not None:
-            return super().notes
+            return []
         shape = f"{self._aspect.limit_denominator(1000)}".replace("/", ":")
         return [
-            *super().notes,
             f"the pixels are not square ({shape}), which distorts the table's lengths and angles; "
-            "--scale adds true ones",
+            "--scale adds true ones"
         ]
 
-    def _columns(self, first: Segmentation) -> Iterable[str]:
-        columns = first.measure(self._destinations.columns)
+    def header(self, first: FrameRecord) -> list[str]:
+        columns = first.measure(self._columns)
         self._unit = unit_of(columns)
-        return columns
+        return [*_FRAME_COLUMNS, *columns]
 
-    def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
-        columns = result.measure(self._destinations.columns)
+    def add(self, record: FrameRecord) -> None:
+        from kohler_video._frame import origin_of  # NumPy is slow to import
+
+        columns = record.measure(self._columns)
         if self._unit and (unit := unit_of(columns)) and unit != self._unit:
             for name, factor in conversions(unit, self._unit).items():
                 columns[name] = columns[name] * factor
-        if (aspect := origin_of(frame).pixel_aspect) != 1:
+        if (aspect := origin_of(record.frame).pixel_aspect) != 1:
             self._aspect = aspect
-        self._table.write_numbers(first_cells, list(columns.values()))
+        self._rows.write_numbers(_frame_cells(record), list(columns.values()))
 
 
 class CountTable(Table):
-    """A row for every frame, with the number of its objects and their area together."""
+    name, word, suffix = "counts", "counts", ".counts.csv"
+    title, role = "Table of counts", "the table of counts"
+    help = "number and area of the objects of every frame"
 
-    role = "the table of counts"
+    def header(self, first: FrameRecord) -> list[str]:
+        return [*_FRAME_COLUMNS, "count", "area"]
 
-    def _columns(self, first: Segmentation) -> Iterable[str]:
-        return "count", "area"
-
-    def _write_rows(self, first_cells: list[object], frame: Frame, result: Segmentation) -> None:
-        from kohler_video.analysis.segmentation import objects_of  # Numba is slow to import
-
-        areas = objects_of(result).areas
-        self._table.write(
-            first_cells + ([len(areas), int(areas.sum())] if result.judged else ["", ""])
-        )
+    def add(self, record: FrameRecord) -> None:
+        areas = record.objects.areas
+        cells = [len(areas), int(areas.sum())] if record.judged else ["", ""]
+        self._rows.write([*_frame_cells(record), *cells])
 
 
-# By the field of `Destinations` that names each.
-TABLES: dict[str, type[Table]] = {
-    "csv": ThresholdTable,
-    "measure": ObjectTable,
-    "counts": CountTable,
-}
+TABLES = {table.name: table for table in (ThresholdTable, ObjectTable, CountTable)}
 
 
 def _cells(values: Iterable[float], count: int) -> list[object]:

@@ -11,13 +11,12 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.recorded import left_unfinished
 from kohler_video.io.writers.staging import commit_all
-from kohler_video.pipeline.export.outputs import Images, Output
+from kohler_video.pipeline.export.outputs import Images, Output, TableFile
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
@@ -80,11 +79,17 @@ class ExportWriter:
         """False once every output was a pipe, and their readers have left."""
         return not self._outputs or any(output.has_reader for output in self._outputs)
 
-    def write(self, frame: Frame, result: Segmentation) -> None:
+    def leave_out_colour(self) -> None:
+        """Write images as if the frames were grey."""
+        for output in self._outputs:
+            if isinstance(output, Images):
+                output.in_colour = False
+
+    def write(self, record: FrameRecord) -> None:
         """Add a frame. After an OutputError, only a live source's export can still be closed."""
         for output in self._outputs:
             try:
-                output.write(frame, result)
+                output.write(record)
             except OutputError:
                 self._failed = output
                 raise
@@ -133,6 +138,7 @@ def _open_outputs(
     # The images come first, since a table may lie in the folder that they become.
     for field, name in destinations.files.items():
         if field in TABLES:
-            yield TABLES[field](name, source, settings, destinations, overwrite=overwrite)
+            columns = destinations.columns
+            yield TableFile(name, TABLES[field], source, settings, columns, overwrite=overwrite)
         else:
             yield Images(name, source, settings, overwrite=overwrite)

@@ -1,4 +1,4 @@
-"""Keeps one analyser in step with the viewer's options, and does ahead what painting will need."""
+"""Keeps one analyser in step with the viewer's options."""
 
 from __future__ import annotations
 
@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kohler_video.analysis.objects.clean_up import is_cleaned
-from kohler_video.analysis.segmentation import Segmentation, objects_of
-from kohler_video.pipeline.frames.analyser import Analyser, warm_up
-from kohler_video.pipeline.frames.first_pass import check_first_pass_is_possible
+from kohler_video.analysis.stages.analyser import Analyser
+from kohler_video.analysis.stages.stage import FrameContext
+from kohler_video.analysis.stages.warm_up import warm_up
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.first_pass import check_source
+from kohler_video.pipeline.set_up.run import set_up
 from kohler_video.settings.choices import METHODS, SHOWING_OBJECTS
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.scanning import Scanner
@@ -51,16 +54,14 @@ class AnalysisRunner:
         if self.in_force is not None and options.shows_the_same_as(self.in_force):
             return
         settings = analysed_settings(options)
-        check_first_pass_is_possible(source, settings)
+        check_source(source, settings)
         self._warm_up(settings, options, frame)
-        first_pass = self.scanner.first_pass(options)
-        if self.analyser is None:
-            self.analyser = Analyser(settings, first_pass)
-        else:
-            if settings.background != self.analyser.settings.background:
-                self.latest = None  # it may lack the colours that this background compares
-            self.analyser.change_settings(settings, first_pass)
+        if self.analyser and settings.background != self.analyser.settings.background:
+            self.latest = None  # it may lack the colours that this background compares
+        reader, known = RangeReader(source, options.frame_range), self.scanner.first_pass(options)
+        self.analyser = set_up(reader, settings, known=known, analyser=self.analyser).analyser
         self._count = TimedCount()
+        self.analyser.context = context_for(options)._replace(count_boundaries=self._count)
         self.in_force = options
 
     def process(self, request: WorkRequest, frame: Frame) -> FrameResult:
@@ -69,8 +70,7 @@ class AnalysisRunner:
         if latest and not self.analyser.settings.needs_colour and _is_read_again(frame, latest):
             frame = latest  # so that the stabiliser does not count it twice
         self.latest = frame
-        result = self.analyser.process(frame, cancel=request.cancel, count=self._count)
-        compute_ahead(result, request.options)
+        result = self.analyser.process(frame, cancel=request.cancel)
         return FrameResult(result, self._count.meter.rate)
 
     def skip(self, frame: Frame) -> None:
@@ -96,7 +96,7 @@ class AnalysisRunner:
             for method in METHODS if options.race else [settings.method]:
                 result = warm_up(replace(settings, method=method), frame, measure=options.objects)
             if options.objects or options.race or settings.render == "objects":
-                objects = objects_of(result)
+                objects = result.objects
                 objects.painted(np.zeros(len(objects) + 1, np.uint16))  # as the window draws them
             self._warm_for = needs
             self._channel.tell(PlayerEvent.READY)
@@ -107,17 +107,13 @@ def analysed_settings(options: PlaybackOptions) -> Settings:
     return replace(options.settings, method="linear") if options.race else options.settings
 
 
-def compute_ahead(result: Segmentation, options: PlaybackOptions) -> None:
-    """Results cache what they compute, so the thread that paints will only have to read it."""
-    if options.objects or options.settings.render == "objects":
-        objects_of(result)
-    elif _paints_the_final_mask(options.settings):
-        result.mask  # noqa: B018 - reading it runs the clean-up
-
-
-def _paints_the_final_mask(settings: Settings) -> bool:
-    limited = settings.region or settings.exclude
-    return settings.render in SHOWING_OBJECTS and bool(is_cleaned(settings) or limited)
+def context_for(options: PlaybackOptions) -> FrameContext:
+    """Have the worker find what will be painted, so that the window's thread only reads it."""
+    settings = options.settings
+    if options.objects or settings.render == "objects":
+        return FrameContext(find_objects=True)
+    is_limited = is_cleaned(settings) or bool(settings.region or settings.exclude)
+    return FrameContext(paint_mask=is_limited and settings.render in SHOWING_OBJECTS)
 
 
 def _is_read_again(frame: Frame, earlier: Frame) -> bool:

@@ -19,8 +19,8 @@ from kohler_video._errors import Cancelled
 from kohler_video.kernels.runtime.cancel import CancelToken
 
 if TYPE_CHECKING:
+    from kohler_video._frame import Frame
     from kohler_video.analysis.hints import Hint
-    from kohler_video.io.frame import Frame
     from kohler_video.pipeline.player.fitting import Remedy
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.results import FrameResult

@@ -9,7 +9,8 @@ from kohler_video.io.addresses import resolve
 from kohler_video.io.rates import rate_text
 from kohler_video.io.sequences import is_sequence
 from kohler_video.pipeline.export.destinations import FLAGS, Destinations
-from kohler_video.pipeline.player.options import Marks, SourceRequest
+from kohler_video.pipeline.frame_range import FrameRange
+from kohler_video.pipeline.player.options import SourceRequest
 from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
 
@@ -23,15 +24,15 @@ def source_stem(address: str | int) -> str:
 
 
 def segment_command(
-    request: SourceRequest, settings: Settings, destinations: Destinations, marks: Marks
+    request: SourceRequest, settings: Settings, destinations: Destinations, frame_range: FrameRange
 ) -> str:
     """Return the command, quoted for this system's shell. A password is replaced by ***."""
     values = {
         "--size": request.size and "{}x{}".format(*request.size),
         "--rate": request.rate and rate_text(request.rate),
         "--channel": request.channel,
-        "--start": _seconds(marks.start),
-        "--duration": _seconds(marks.duration),
+        "--start": _seconds(frame_range.start),
+        "--duration": _seconds(frame_range.duration),
         **{FLAGS[field]: _file_name(name) for field, name in destinations.files.items()},
         "--columns": ",".join(destinations.columns) or None,
     }

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kohler_video._errors import SettingsError
-from kohler_video.io.frame import origin_of
+from kohler_video._frame import origin_of
 from kohler_video.settings.changes import for_live_source
 from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.scale import FROM_FILE
 from kohler_video.settings.shapes import BORDERS
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
     from kohler_video.pipeline.player.options import PlaybackOptions, Scene
     from kohler_video.settings.value import Settings
@@ -106,10 +106,11 @@ def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | No
 
 
 def _fits(settings: Settings, frame: Frame) -> bool:
-    from kohler_video.pipeline.frames.analyser import Analyser  # Numba is slow to import
+    from kohler_video.analysis.stages.analyser import Analyser  # Numba is slow to import
+    from kohler_video.pipeline.set_up.setting_files import read_files
 
     try:
-        Analyser(settings).prepare(frame)
+        Analyser(settings, read_files(settings)).prepare(frame)
     except SettingsError:
         return False
     return True

@@ -13,14 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from kohler_video.io.addresses import redact, resolve
 from kohler_video.io.opening import open_for_playback, open_source
 from kohler_video.io.sequences import is_sequence
+from kohler_video.pipeline.frame_range import WHOLE, FrameRange
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Image
+    from kohler_video._frame import Frame, Image
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
-
-_BEYOND_ROUNDING_SECONDS = 2e-6  # times are written with six decimals
 
 
 class SourceRequest(NamedTuple):
@@ -81,43 +80,6 @@ class Scene(NamedTuple):
     size: tuple[int, ...] | None = None
 
 
-class Mark(NamedTuple):
-    """One frame of a clip."""
-
-    frame: int
-    time: float
-
-
-class Marks(NamedTuple):
-    """The first and the last frame of the part to play and to export. None is the clip's own."""
-
-    first: Mark | None = None
-    last: Mark | None = None
-
-    def with_mark(self, mark: Mark, *, last: bool) -> Marks:
-        """Set one mark, and drop the other if it is then on the wrong side."""
-        marks = self._replace(last=mark) if last else self._replace(first=mark)
-        if marks.last is None or marks.first_frame <= marks.last.frame:
-            return marks
-        return Marks(last=mark) if last else Marks(first=mark)
-
-    @property
-    def first_frame(self) -> int:
-        return self.first.frame if self.first else 0
-
-    @property
-    def start(self) -> float | None:
-        """The value of `--start` for this part."""
-        return round(self.first.time, 6) if self.first and self.first.frame else None
-
-    @property
-    def duration(self) -> float | None:
-        """The value of `--duration`, which ends just after the last frame has begun."""
-        if self.last is None:
-            return None
-        return round(self.last.time - (self.start or 0) + _BEYOND_ROUNDING_SECONDS, 6)
-
-
 class Pace(enum.Enum):
     """How the frames of a file are timed."""
 
@@ -141,7 +103,7 @@ class PlaybackOptions:
     loop: bool = True
     speed: float = 1.0
     pace: Pace = Pace.REAL_TIME
-    marks: Marks = Marks()  # noqa: RUF009 - a tuple cannot change
+    frame_range: FrameRange = WHOLE  # from the in point to the out point
     colour: bool = False  # whether the original is shown
     objects: bool = False  # whether the objects are shown
     race: bool = False
@@ -151,5 +113,7 @@ class PlaybackOptions:
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
         """Whether a result that was made for `other` is right for these options too."""
-        names = ["settings", "colour", "objects", "race"] + ["marks"] * self.settings.whole_clip
+        names = ["settings", "colour", "objects", "race"] + [
+            "frame_range"
+        ] * self.settings.whole_clip
         return all(getattr(self, name) == getattr(other, name) for name in names)

@@ -36,7 +36,7 @@ class Playback:
 
     def run(self) -> None:
         while (request := self._channel.next_request()) is not None:
-            self._head.reports.tell_what_is_new(self._head.reader.source)
+            self._head.reports.tell_new(self._head.reader.source)
             try:
                 self._run_state(request)
             except Cancelled:
@@ -79,7 +79,7 @@ class Playback:
         head = self._head
         frame = head.frame if self._redrawing.is_needed(request) else self.runner.latest
         self._redrawing.invalidate()
-        head.hints.forget()
+        head.forget_hint()
         settings = request.options.settings
         self._channel.unfit, self._channel.remedy = settings, None
         if frame is not None:

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any
 from kohler_video._errors import Cancelled, SourceError
 from kohler_video.io.addresses import resolve
 from kohler_video.pipeline.failures import explain
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update
 from kohler_video.pipeline.player.fitting import moved_to, remedy_for_kind
-from kohler_video.pipeline.player.options import Mark, Marks, PlaybackOptions, Scene, SourceRequest
+from kohler_video.pipeline.player.options import PlaybackOptions, Scene, SourceRequest
 from kohler_video.pipeline.player.reader import Reader
 from kohler_video.settings.changes import settings_from_values
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame, Image
+    from kohler_video._frame import Frame, Image
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.first_pass import FirstPass
     from kohler_video.pipeline.player.playback import Playback
+    from kohler_video.pipeline.set_up.first_pass import FirstPass
 
 
 class Player:
@@ -29,7 +30,7 @@ class Player:
     Args:
         notify: Called, from any thread, when the channel has something for the viewer.
         after: A player that was closed. A camera is opened only once it has let go of its own.
-        start: The time to begin at, which becomes the in mark.
+        start: The time to begin at, which becomes the in point.
         adapt: Whether settings that this kind of source cannot have give way, or are refused.
     """
 
@@ -94,7 +95,7 @@ class Player:
         )
         try:
             if self._start:
-                self._mark_start(reader, self._start)
+                self._start_at(reader, self._start)
             self.reader = reader
             channel.tell(PlayerEvent.OPENED)
             # The image is shown as it is while Numba loads, which is why it loads only now.
@@ -109,10 +110,10 @@ class Player:
         finally:
             reader.close()
 
-    def _mark_start(self, reader: Reader, seconds: float) -> None:
+    def _start_at(self, reader: Reader, seconds: float) -> None:
         if (first := reader.seek_to_time(seconds)) is None:
             raise SourceError(f"{reader.source.name}: it ends before {seconds:g} s")
-        self.channel.set_options(marks=Marks(Mark(first.index, first.time)))
+        self.channel.set_options(frame_range=WHOLE.with_in_point(first.index, first.time))
 
     def _fitted(self, source: Source, first: Frame, options: PlaybackOptions) -> dict[str, Any]:
         """All that gives way to this source does so in one change, which one Undo takes back."""

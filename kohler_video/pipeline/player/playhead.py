@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from kohler_video.pipeline.hint_finder import HintFinder
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Update, WorkRequest
 from kohler_video.pipeline.player.clock import Clock
-from kohler_video.pipeline.player.hint_watcher import HintWatcher
-from kohler_video.pipeline.player.source_reports import SourceReports
+from kohler_video.pipeline.source_reporter import SourceReporter
+from kohler_video.settings.choices import SHOWING_OBJECTS
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
+    from kohler_video.analysis.record import FrameRecord
+    from kohler_video.io.source import Source
     from kohler_video.pipeline.player.analysis_runner import AnalysisRunner
     from kohler_video.pipeline.player.options import SourceRequest
     from kohler_video.pipeline.player.reader import Reader
@@ -35,8 +38,8 @@ class Playhead:
     ) -> None:
         self.channel, self.reader, self.runner = channel, reader, runner
         self.clock = Clock()
-        self.hints = HintWatcher(channel, source)
-        self.reports = SourceReports(channel)
+        self._hints = HintFinder(None if reader.source.live else source.open, viewer=True)
+        self.reports = SourceReporter(self._tell_notes, self._tell_faults)
         self.frame: Frame | None = None
         self.time = 0.0
         self.published: Update | None = None
@@ -80,3 +83,25 @@ class Playhead:
         if self.reader.source.live:
             self.next_result = None
             self.channel.tell(PlayerEvent.BUSY)  # it may have been reconnecting
+
+    def look_for_hint(self, record: FrameRecord, *, closely: bool = False) -> None:
+        options = self.channel.options
+        counting = options.objects or options.settings.render in SHOWING_OBJECTS
+        (self._hints.look_closely if closely else self._hints.add)(record, counting=counting)
+        self._show_hint()
+
+    def forget_hint(self) -> None:
+        self._hints.reset()
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        if self._hints.hint != self.channel.hint:
+            self.channel.hint = self._hints.hint
+            self.channel.notify()
+
+    def _tell_notes(self, source: Source, notes: list[str]) -> None:
+        self.channel.tell(PlayerEvent.WARNING, f"{source.name}: {'; '.join(notes)}")
+
+    def _tell_faults(self, source: Source, faults: list[str]) -> None:
+        for fault in faults:
+            self.channel.tell(PlayerEvent.DAMAGE, f"{source.name}: {fault}")

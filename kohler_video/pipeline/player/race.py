@@ -8,23 +8,21 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from kohler_video.analysis.preparation.roi import counted_part
-from kohler_video.analysis.segmentation import levels_of, objects_of, prepared_image_of
 from kohler_video.kernels.curve.boundaries import boundaries_of, count_boundaries, new_job
 from kohler_video.kernels.curve.direct import DirectScans
-from kohler_video.pipeline.frames.thresholding import count_curve, split
 from kohler_video.pipeline.player.results import Lane, Standings
 from kohler_video.settings.choices import METHODS
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.levels import Array, Mask, PreparedImage
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.levels import Array, Mask
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.kernels.curve.boundaries import Boundaries
     from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.settings.value import Settings
@@ -34,24 +32,22 @@ _LEAST_TO_ESTIMATE_SECONDS = 0.1
 
 
 class RaceFrame(NamedTuple):
-    """A frame as the kernels take it, with the thresholds that its curve leads to."""
+    """A frame as the kernels take it, with the result that its curve leads to."""
 
-    frame: Frame
-    prepared: PreparedImage
-    levels: list[int]
+    record: FrameRecord
     image: Array
     mask: Mask | None
 
     @classmethod
-    def of(cls, frame: Frame, result: Segmentation, settings: Settings) -> RaceFrame:
-        prepared = prepared_image_of(result)._replace(unfiltered=None)
-        grey_only = replace(frame, colour=None, _chroma=None)
-        return cls(grey_only, prepared, levels_of(result), *counted_part(prepared, settings))
+    def of(cls, record: FrameRecord) -> RaceFrame:
+        record = copy(record)
+        record.frame = replace(record.frame, colour=None, _chroma=None)
+        return cls(record, *counted_part(record.prepared, record.settings))
 
     @property
     def size(self) -> int:
         """The bytes that it holds."""
-        arrays = self.frame.grey, self.prepared.values, self.image, self.mask
+        arrays = self.record.frame.grey, self.record.filtered, self.image, self.mask
         return sum({id(array): array.nbytes for array in arrays if array is not None}.values())
 
 
@@ -144,9 +140,9 @@ class Race:
         if (finished := self._runners["direct"].finished) is not None:
             self._compare(*finished)
         for name, runner in self._runners.items():
-            lane = self._lanes.get(name) or Lane(frames[0].frame)
+            lane = self._lanes.get(name) or Lane(frames[0].record.frame)
             if runner.finished is not None:
-                lane = _lane_showing(*runner.finished, runner.settings)
+                lane = _lane_showing(runner.finished[0])
                 runner.finished = None
             is_known = runner.done or runner.seconds > _LEAST_TO_ESTIMATE_SECONDS
             rate = runner.progress / runner.seconds if is_known else None
@@ -164,8 +160,8 @@ class Race:
         )
 
 
-def _lane_showing(entry: RaceFrame, boundaries: Boundaries, settings: Settings) -> Lane:
-    curve = count_curve(entry.prepared, settings, count=lambda *_, **__: boundaries)
-    result = split(entry.prepared, curve, entry.levels, settings)
-    objects_of(result)  # here, so that painting only reads them
-    return Lane(entry.frame, result)
+def _lane_showing(entry: RaceFrame) -> Lane:
+    # On a copy, since what painting computes would otherwise stay with every frame of the lap.
+    record = copy(entry.record)
+    record.objects  # noqa: B018 - found here, so that painting only reads them
+    return Lane(record.frame, record)

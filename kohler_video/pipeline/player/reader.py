@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
+from kohler_video._frame import Colours
 from kohler_video.io.live.source import reopen_camera
 from kohler_video.io.source import arrival_time, is_retimed, seek_to_time, set_reading
 from kohler_video.pipeline.capture import Capture
-from kohler_video.pipeline.frames.step_memory import Colours
 from kohler_video.pipeline.player.meters import RateMeter
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
 
 _USUAL_RATE = 25.0

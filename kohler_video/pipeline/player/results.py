@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
+    from kohler_video.analysis.record import FrameRecord
 
 
 class Lane(NamedTuple):
     """How far one method of the race has got."""
 
     frame: Frame  # the last that it finished, or else the first
-    result: Segmentation | None = None
+    result: FrameRecord | None = None
     progress: float = 0  # the frames that are done, with the part of one that is begun
     rate: float | None = None  # frames a second; an estimate until the first is done
 
@@ -31,6 +31,6 @@ class Standings(NamedTuple):
 class FrameResult(NamedTuple):
     """A frame's segmentation, with the speed of the kernel that made it."""
 
-    result: Segmentation
+    result: FrameRecord
     kernel_rate: float | None
     race: Standings | None = None

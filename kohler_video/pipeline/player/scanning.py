@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, KohlerError, SettingsError
 from kohler_video.pipeline.failures import explain
-from kohler_video.pipeline.frames.first_pass import FirstPass, make_first_pass, needs_first_pass
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.first_pass import FirstPass, needs_first_pass
+from kohler_video.pipeline.set_up.run import set_up
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.player.options import Marks, PlaybackOptions, SourceRequest
+    from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 
 _KEPT_FIRST_PASSES = 4  # so that going back to a recent setting reads nothing
 _PROGRESS_STEP = 0.01
@@ -31,16 +32,13 @@ class Scanner:
 
     def __init__(self, channel: PlayerChannel, request: SourceRequest) -> None:
         self._channel, self._request = channel, request
-        self._known: deque[tuple[FirstPass, Marks]] = deque(maxlen=_KEPT_FIRST_PASSES)
+        self._known: deque[FirstPass] = deque(maxlen=_KEPT_FIRST_PASSES)
 
     def known_first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return a finished first pass that serves these options. Any thread may ask."""
-        serving = (
-            first_pass
-            for first_pass, marks in self._known.copy()
-            if _serves(first_pass, marks, options)
-        )
-        return next(serving, None) if needs_first_pass(options.settings) else None
+        settings, frame_range = options.settings, options.frame_range
+        serving = (known for known in self._known.copy() if known.serves(settings, frame_range))
+        return next(serving, None) if needs_first_pass(settings) else None
 
     def first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return what these options need to know of the whole file, reading it if need be."""
@@ -59,37 +57,25 @@ class Scanner:
             self._channel.tell(PlayerEvent.SCANNING)
         if source.damage:
             self._channel.tell(PlayerEvent.DAMAGE, f"{source.name}: {source.damage[0]}")
-        self._known.appendleft((first_pass, options.marks))
         return first_pass
 
-    def _scan(self, source: Source, options: PlaybackOptions) -> FirstPass:
+    def _scan(self, source: Source, options: PlaybackOptions) -> FirstPass | None:
         # The background comes first, by itself: it then outlasts a change to the thresholds.
         sampling = replace(options, settings=replace(options.settings, whole_clip=False))
-        first_pass = self.known_first_pass(sampling)
-        if first_pass is None and needs_first_pass(sampling.settings):
-            follow = self._begin("Finding the background of the clip…", source, sampling)
-            first_pass = make_first_pass(source, sampling.settings, on_frame=follow)
-            if options.settings.whole_clip:
-                self._known.appendleft((first_pass, options.marks))
-        if first_pass is not None and not options.settings.whole_clip:
-            return first_pass
-        return make_first_pass(
-            source,
-            options.settings,
-            frames=lambda: _marked_frames(source, options.marks),
-            on_frame=self._begin("Reading the clip to choose its thresholds…", source, options),
-            earlier=first_pass,
-        )
-
-    def _begin(
-        self, activity: str, source: Source, options: PlaybackOptions
-    ) -> Callable[[Frame], None]:
-        """Announce a pass over the file, and return what it must call for each frame."""
-        channel = self._channel
-        first, last = 0, (source.frame_count or 0) - 1
+        known = self.known_first_pass(sampling)
+        if known is None and needs_first_pass(sampling.settings):
+            known = self._read("Finding the background of the clip…", source, sampling, None)
         if options.settings.whole_clip:
-            first = options.marks.first_frame
-            last = options.marks.last.frame if options.marks.last else last
+            known = self._read("Reading the clip to choose its thresholds…", source, options, known)
+        return known
+
+    def _read(
+        self, activity: str, source: Source, options: PlaybackOptions, known: FirstPass | None
+    ) -> FirstPass | None:
+        """Announce a pass over the file, make it, and keep what it has learnt."""
+        channel = self._channel
+        frame_range = options.frame_range if options.settings.whole_clip else WHOLE
+        frames = frame_range.expected_frames(source.frame_count, source.rate) or range(0)
 
         def follow(frame: Frame) -> None:
             if channel.scan_cancelled.is_set():
@@ -97,37 +83,27 @@ class Scanner:
             if channel.closed or not _still_wanted(options, channel.options):
                 raise Cancelled
             if channel.scan_progress is not None:
-                done = (frame.index - first) / (last - first)
+                done = (frame.index - frames.start) / (len(frames) - 1)
                 if done > channel.scan_progress + _PROGRESS_STEP:
                     channel.scan_progress = min(done, 1)
                     channel.notify()
 
-        channel.scan_progress = 0 if last > first else None
+        channel.scan_progress = 0 if len(frames) > 1 else None
         channel.tell(PlayerEvent.SCANNING, activity)
-        return follow
-
-
-def _serves(first_pass: FirstPass, marks: Marks, options: PlaybackOptions) -> bool:
-    """Whole-clip thresholds come from the marked part, and a background from the whole file."""
-    same_part = marks == options.marks or not options.settings.whole_clip
-    return same_part and first_pass.serves(options.settings)
+        run = set_up(
+            RangeReader(source, frame_range), options.settings, known=known, on_frame=follow
+        )
+        if run.first_pass is not None:
+            self._known.appendleft(run.first_pass)
+        return run.first_pass
 
 
 def _still_wanted(begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
     """A seek does not start a pass again, nor does a change that would need the same pass."""
-    if now.settings is begun_for.settings and now.marks is begun_for.marks:
+    if now.settings is begun_for.settings and now.frame_range is begun_for.frame_range:
         return True
-    planned = FirstPass(begun_for.settings, {})
+    planned = FirstPass(begun_for.settings, {}, begun_for.frame_range)
     if begun_for.settings.whole_clip:
-        return now.settings.whole_clip and _serves(planned, begun_for.marks, now)
+        return now.settings.whole_clip and planned.serves(now.settings, now.frame_range)
     sampling = replace(now.settings, whole_clip=False)
     return needs_first_pass(sampling) and planned.serves(sampling)
-
-
-def _marked_frames(source: Source, marks: Marks) -> Iterator[Frame]:
-    source.seek(marks.first_frame)
-    last = marks.last.frame if marks.last else math.inf
-    for frame in source:
-        if frame.index > last:
-            return
-        yield frame

@@ -9,7 +9,6 @@ from skimage import data
 from skimage.measure import label, regionprops
 
 import kohler_video as kv
-from kohler_video.analysis.segmentation import objects_of, resampled
 from kohler_video.settings.choices import OBJECT_COLUMNS
 from tests.reference import reference_object_contrast
 
@@ -71,7 +70,7 @@ def test_the_mask_and_the_columns(image, fill_holes, min_area, max_area, objects
     assert result.mask.dtype == bool and np.array_equal(result.mask, mask)
     assert np.array_equal(result.render("mask"), 255 * mask)
     assert_columns_are_scikit_images(result.measure(), mask, image)
-    found = objects_of(result)
+    found = result._record.objects
     numbers = [[found.number_at(x, 0) for x in range(image.shape[1])]]
     assert np.array_equal(numbers, label(mask, connectivity=2)[:1])
 
@@ -191,7 +190,7 @@ def test_an_overlay_shows_the_cleaned_mask_also_when_resampled():
     result = kv.segment(image, select="robust", fill_holes=True, min_area=100)
     overlay = result.render("overlay")
     assert np.array_equal((overlay != image[..., None]).any(axis=2), result.mask)
-    view = resampled(result, lambda pixels: pixels[::3, ::3].copy())
+    view = result._record.resampled(lambda pixels: pixels[::3, ::3].copy())
     assert np.array_equal(view.render("overlay"), overlay[::3, ::3])
     dark = kv.segment(image, select="robust", fill_holes=True, min_area=100, objects="dark")
     assert np.array_equal(result.render("mask", objects="dark"), dark.render("mask"))

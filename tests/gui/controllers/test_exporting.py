@@ -11,7 +11,7 @@ from PyQt6.QtCore import Qt
 
 from kohler_video.cli.main import main
 from kohler_video.gui.controllers import exporting
-from kohler_video.pipeline.frames import clip_background
+from kohler_video.pipeline.set_up import sampling
 from tests.io import scene
 from tests.io.clips import read_all
 from tests.io.scripted import Camera
@@ -34,7 +34,7 @@ def test_export_and_the_copied_command_follow_the_marks_and_the_table(
         viewer.press(key)
     video, table = save_as("part.mkv", "Lossless video with objects and counts"), "part-objects.csv"
     with monkeypatch.context() as patch:
-        patch.delattr(clip_background, "sample_clip")  # the viewer's own scan must serve
+        patch.delattr(sampling, "sample_clip")  # the viewer's own scan must serve
         assert "Exported 9 frames" in viewer.finish(viewer.commands.export)
     assert len(read_all(video)[0]) == 9 and frames_in(tmp_path / table) == [*range(13, 22)]
 

@@ -7,7 +7,7 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtTest import QTest
 
 import kohler_video as kv
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.image.readout import ObjectReader
 from kohler_video.gui.widgets import theme
@@ -105,8 +105,8 @@ def test_many_specks_are_measured_only_while_paused_and_only_once(monkeypatch):
     image = np.zeros((500, 800), np.uint8)
     image[::2, ::2] = 200
     result, reader, calls = kv.segment(image), ObjectReader(), []
-    measure = Segmentation.measure
-    monkeypatch.setattr(Segmentation, "measure", lambda self: calls.append(1) or measure(self))
+    measure = FrameRecord.measure
+    monkeypatch.setattr(FrameRecord, "measure", lambda self: calls.append(1) or measure(self))
     figures = reader.figures_at(result, QPoint(798, 498), 0, playing=True)
     assert (figures.number, figures.rows["Centre"], calls) == (100_000, "798.0, 498.0", [])
     for x in (0, 2, 4):

@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 from PyQt6.QtCore import QPoint
 
-from kohler_video.analysis.segmentation import prepared_image_of
 from kohler_video.gui.controllers import history
 from kohler_video.settings.changes import counted_change
 from kohler_video.settings.choices import RENDERINGS
@@ -96,7 +95,7 @@ def test_flatten_shows_the_width_that_it_chose(viewer, bands):
     viewer.open(bands)
     filters = viewer.panel.filters
     viewer.redrawn(filters.menu.actions()[0].trigger)
-    width = prepared_image_of(viewer.session.result).flatten_width
+    width = viewer.session.result.flatten_width
     assert filters.list.notes[0].text() == f"chose {width} px"
     assert filters.heading.text() == f"Filters: flatten ({width} px)"
     viewer.redrawn(lambda: viewer.type(filters.list.lines[0], "flatten:21"))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QLocale, QPoint, QPointF, Qt
 
-from kohler_video.analysis.segmentation import Segmentation
+from kohler_video.analysis.record import FrameRecord
 from kohler_video.gui.widgets import theme
 from tests.gui.driver import CONTROL, at, painted, pixels
 
@@ -131,8 +131,8 @@ def test_the_histogram_shows_what_a_dragged_limit_drops(viewer, results):
 def test_nothing_is_measured_while_the_page_is_hidden(viewer, clip, monkeypatch):
     viewer.open(clip)
     viewer.redrawn(lambda: viewer.press(Key.Key_T))
-    results, measure, measured = viewer.results(), Segmentation.measure, []
-    monkeypatch.setattr(Segmentation, "measure", lambda *a: measured.append(a[0]) or measure(*a))
+    results, measure, measured = viewer.results(), FrameRecord.measure, []
+    monkeypatch.setattr(FrameRecord, "measure", lambda *a: measured.append(a[0]) or measure(*a))
     viewer.press(Key.Key_T)
     for _ in range(3):
         viewer.redrawn(lambda: viewer.press(Key.Key_Right))

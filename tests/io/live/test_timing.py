@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kohler_video.io.frame import Frame
+from kohler_video._frame import Frame
 from kohler_video.io.live.driver_clock import DriverClock
 from kohler_video.io.live.exposure import brightness_ratio, settled_frame
 

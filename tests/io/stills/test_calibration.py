@@ -6,7 +6,7 @@ import pytest
 import tifffile
 from PIL import ExifTags, Image
 
-from kohler_video.io.frame import Length, origin_of
+from kohler_video._frame import Length, origin_of
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
 

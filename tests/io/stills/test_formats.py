@@ -11,7 +11,7 @@ import tifffile
 from PIL import Image
 
 from kohler_video._errors import SourceError
-from kohler_video.io.frame import origin_of
+from kohler_video._frame import origin_of
 from kohler_video.io.opening import looks_like_media, open_source
 from kohler_video.io.rates import assumed_rate_note
 from kohler_video.io.source import resolution_of

@@ -10,7 +10,7 @@ import tifffile
 from PIL import ExifTags, Image
 
 from kohler_video._errors import SettingsError
-from kohler_video.io.frame import origin_of
+from kohler_video._frame import origin_of
 from kohler_video.io.name_order import in_natural_order
 from kohler_video.io.opening import open_source
 from kohler_video.io.source import files_read, seek_to_time

@@ -8,8 +8,8 @@ import pytest
 import tifffile
 
 import kohler_video as kv
+from kohler_video._frame import Frame, Length, Origin, origin_of
 from kohler_video.cli.main import main
-from kohler_video.io.frame import Frame, Length, Origin, origin_of
 from kohler_video.io.writers.destinations import open_writer
 from tests.pipeline.scripted import ScriptedSource, halves, numbered
 

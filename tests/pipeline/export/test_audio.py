@@ -9,6 +9,7 @@ import pytest
 import kohler_video as kv
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
+from kohler_video.pipeline.frame_range import FrameRange
 from tests.pipeline.scripted import halves, read_video
 
 RATE = 48_000
@@ -96,7 +97,7 @@ def test_every_track_is_copied_or_else_converted_with_a_note(tmp_path):
 
 def test_an_export_that_ends_early_ends_its_sound_too(tmp_path):
     source = write_flash_and_beep(tmp_path / "in.mp4", ["aac"])
-    export_file(source, tmp_path / "out.mp4", duration=1.4)
+    export_file(source, tmp_path / "out.mp4", frame_range=FrameRange(duration=1.4))
     assert sound(tmp_path / "out.mp4")[1] == pytest.approx(0.4, abs=0.03)
 
 
@@ -114,7 +115,7 @@ def test_sound_goes_on_where_the_inputs_clock_restarts(tmp_path):
 )
 def test_sound_is_in_step_from_a_later_start(name, codec, output, tmp_path):
     source = write_flash_and_beep(tmp_path / name, [codec])
-    export_file(source, tmp_path / output, start=0.59, duration=0.8)
+    export_file(source, tmp_path / output, frame_range=FrameRange(0.59, 0.8))
     lag, end = sound(tmp_path / output)
     assert lag == pytest.approx(sound(source)[0], abs=0.002)
     assert end == pytest.approx(0.4, abs=0.045)  # a packet, and AAC's padding

@@ -15,6 +15,7 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers import recorded
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
+from kohler_video.pipeline.frame_range import FrameRange
 from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_table, read_video
 
 NOISE = list(np.random.default_rng(0).integers(0, 256, (60, 32, 48), np.uint8))
@@ -44,8 +45,8 @@ def export_to_small_disk(destinations, size, *, live=True):
             ScriptedSource(NOISE, live=live),
             kv.Settings(render="original"),
             destinations,
-            duration=2,
-            on_frame=lambda frame, _: frame.index or limit.enter_context(largest_file(size)),
+            frame_range=FrameRange(duration=2),
+            on_frame=lambda record: record.frame.index or limit.enter_context(largest_file(size)),
         )
 
 
@@ -57,9 +58,9 @@ def test_what_a_kill_would_leave_can_be_opened_and_the_next_run_names_it(name, l
     def record(folder, **options):
         where = Destinations(folder / name, folder / "t.tsv", folder / "m.xlsx")
         source = ScriptedSource(numbered(20), live=True)
-        return export(source, kv.Settings(), where, duration=0.5, **options)
+        return export(source, kv.Settings(), where, frame_range=FrameRange(duration=0.5), **options)
 
-    record(live, on_frame=lambda frame, _: frame.index == 9 and shutil.copytree(live, killed))
+    record(live, on_frame=lambda record: record.frame.index == 9 and shutil.copytree(live, killed))
     assert sorted(path.name for path in live.iterdir()) == [name, "m.xlsx", "t.tsv"]
     assert openpyxl.load_workbook(live / "m.xlsx").active.max_row == 14
     assert count_frames(live / name) == (13, [])
@@ -74,7 +75,9 @@ def test_what_a_kill_would_leave_can_be_opened_and_the_next_run_names_it(name, l
 def test_a_finished_recording_is_an_ordinary_mp4_with_its_times(tmp_path):
     times = [0, 0.031, 0.07, 0.5, 0.533, 9]
     source = ScriptedSource(numbered(6), times=times, live=True)
-    export(source, kv.Settings(), Destinations(tmp_path / "a.mp4"), duration=1)
+    export(
+        source, kv.Settings(), Destinations(tmp_path / "a.mp4"), frame_range=FrameRange(duration=1)
+    )
     data = (tmp_path / "a.mp4").read_bytes()
     assert b"moof" not in data and data.index(b"moov") < data.index(b"mdat")
     assert read_video(tmp_path / "a.mp4")[0] == pytest.approx(times[:5], abs=1e-5)
@@ -88,14 +91,20 @@ def test_files_reach_the_disk_while_they_are_recorded(tmp_path, monkeypatch):
         if all(path.stat().st_ino in synced for path in tmp_path.iterdir()):
             done.set()
 
-    def wait(frame, result):
+    def wait(record):
+        frame = record.frame
         assert frame.index != 4 or done.wait(60)
 
     monkeypatch.setattr(recorded, "_SYNC_SECONDS", 0.01)
     monkeypatch.setattr(os, "fsync", fsync)
     where = Destinations(tmp_path / "a.mkv", tmp_path / "a.csv")
     source = ScriptedSource(numbered(9), live=True)
-    assert export(source, kv.Settings(), where, duration=0.3, on_frame=wait).damage == ()
+    assert (
+        export(
+            source, kv.Settings(), where, frame_range=FrameRange(duration=0.3), on_frame=wait
+        ).damage
+        == ()
+    )
     assert "disk-sync" not in {thread.name for thread in threading.enumerate()}
 
 
@@ -129,7 +138,8 @@ def test_a_files_export_still_leaves_nothing(name, size, tmp_path):
 
 
 def test_giving_up_leaves_the_unfinished_files(tmp_path):
-    def give_up(frame, result):
+    def give_up(record):
+        frame = record.frame
         if frame.index == 5:
             raise KeyboardInterrupt
 

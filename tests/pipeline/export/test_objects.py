@@ -59,7 +59,8 @@ def test_rows_are_not_held_in_memory(tmp_path):
     specks, held = np.zeros((40, 40), np.uint8), {}
     specks[::2, ::2] = 200
 
-    def on_frame(frame, result):
+    def on_frame(record):
+        frame = record.frame
         if frame.index == 2:
             tracemalloc.start()
         held[frame.index] = tracemalloc.get_traced_memory()[0]

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.export import excerpt
+from kohler_video.analysis.stages import warm_up as warming
+from kohler_video.analysis.stages.analyser import Analyser
+from kohler_video.pipeline import range_reader
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
-from kohler_video.pipeline.frames import analyser as analyser_module
+from kohler_video.pipeline.frame_range import FrameRange
 from tests.pipeline.scripted import (
     ScriptedSource,
     halves,
@@ -24,7 +26,7 @@ from tests.pipeline.scripted import (
 
 @pytest.fixture(autouse=True)
 def short_grace(monkeypatch):
-    monkeypatch.setattr(excerpt, "_STALL_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(range_reader, "_STALL_GRACE_SECONDS", 0.2)
 
 
 @pytest.mark.parametrize(("dtype", "expected"), [("u1", {(0, None)}), ("u2", {(0, None), (1, 2)})])
@@ -33,10 +35,10 @@ def test_kernels_are_ready_before_the_first_frame_that_counts(dtype, expected, m
         calls.add((source.position, like and like.grey.itemsize))
         return real(settings, like, measure=measure)
 
-    calls, real = set(), analyser_module.warm_up
-    monkeypatch.setattr(analyser_module, "warm_up", warm_up)
+    calls, real = set(), warming.warm_up
+    monkeypatch.setattr(warming, "warm_up", warm_up)
     source = ScriptedSource([halves(0, 9, dtype=dtype)] * 9, live=True)
-    summary = export(source, kv.Settings(), Destinations(), duration=0.2)
+    summary = export(source, kv.Settings(), Destinations(), frame_range=FrameRange(duration=0.2))
     assert (calls, summary.frames, summary.damage) == (expected, 5, ())
 
 
@@ -62,7 +64,9 @@ def test_a_new_size_that_the_settings_do_not_fit_ends_it_and_keeps_it(tmp_path):
 
 def test_a_short_recording_says_how_short():
     source = ScriptedSource([*numbered(50), kv.SourceError("unplugged")], live=True)
-    assert export(source, kv.Settings(), Destinations(), duration=8).damage == (
+    assert export(
+        source, kv.Settings(), Destinations(), frame_range=FrameRange(duration=8)
+    ).damage == (
         "unplugged",
         "the recording ends after 2.0 s of the 8 s asked for",
     )
@@ -70,23 +74,30 @@ def test_a_short_recording_says_how_short():
 
 def test_an_outage_across_the_end_makes_it_short_too():
     source = ScriptedSource([*numbered(10), *[None] * 30, *numbered(1)], live=True)
-    [fault] = export(source, kv.Settings(), Destinations(), duration=1).damage
+    [fault] = export(
+        source, kv.Settings(), Destinations(), frame_range=FrameRange(duration=1)
+    ).damage
     assert "0.4 s of the 1 s" in fault
 
 
 def test_a_camera_that_is_slower_than_it_says_is_not_short():
     source = ScriptedSource(numbered(2), times=[0.0, 0.9], live=True)
-    assert export(source, kv.Settings(), Destinations(), duration=0.8).damage == ()
+    assert (
+        export(source, kv.Settings(), Destinations(), frame_range=FrameRange(duration=0.8)).damage
+        == ()
+    )
 
 
 def test_an_analysis_that_is_behind_is_not_taken_for_a_stall():
     source, interrupted = ScriptedSource(numbered(4), live=True), []
 
-    def dawdle(frame, result):
-        threading.Event().wait(0.5 if frame.index == 0 else 0)
+    def dawdle(record):
+        threading.Event().wait(0.5 if record.frame.index == 0 else 0)
         interrupted.append(source._interrupted)
 
-    export(source, kv.Settings(), Destinations(), duration=0.1, on_frame=dawdle)
+    export(
+        source, kv.Settings(), Destinations(), frame_range=FrameRange(duration=0.1), on_frame=dawdle
+    )
     assert interrupted == [False] * 3
 
 
@@ -94,11 +105,15 @@ def test_a_running_analyser_keeps_its_background(tmp_path):
     settings, images = kv.Settings(background="running"), two_squares(12)
     results = kv.segment_source(ScriptedSource(images), settings=settings)
     expected = [result.render() for _, result in results]
-    source, analyser = ScriptedSource(images, live=True), analyser_module.Analyser(settings)
+    source, analyser = ScriptedSource(images, live=True), Analyser(settings)
     for _ in range(8):
         analyser.process(next(source))
     export(
-        source, settings, Destinations(output=tmp_path / "a.mkv"), analyser=analyser, duration=0.1
+        source,
+        settings,
+        Destinations(output=tmp_path / "a.mkv"),
+        analyser=analyser,
+        frame_range=FrameRange(duration=0.1),
     )
     np.testing.assert_array_equal(read_video(tmp_path / "a.mkv")[1], expected[8:11])
     assert expected[8].any()
@@ -121,7 +136,7 @@ def test_a_camera_cannot_start_later(tmp_path):
             ScriptedSource([], live=True),
             kv.Settings(),
             Destinations(csv=tmp_path / "a.csv"),
-            start=1,
+            frame_range=FrameRange(1),
         )
     assert names_in(tmp_path) == []
 

@@ -7,10 +7,11 @@ import pytest
 
 import kohler_video as kv
 from kohler_video._errors import OutputError, SettingsError, SourceError
-from kohler_video.pipeline.export import excerpt
+from kohler_video.pipeline import range_reader
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
 from kohler_video.pipeline.export.writer import ExportWriter
+from kohler_video.pipeline.frame_range import FrameRange
 from kohler_video.settings.value import Settings
 from tests.pipeline.scripted import (
     ScriptedSource,
@@ -179,7 +180,7 @@ def test_stopping_leaves_a_video_and_a_matching_table(name, live, last, tmp_path
         ScriptedSource(numbered(10), live=live),
         Settings(),
         Destinations(output=tmp_path / name, csv=tmp_path / "a.csv"),
-        on_frame=lambda frame, _: frame.index == last and stop.set(),
+        on_frame=lambda record: record.frame.index == last and stop.set(),
         stop=stop,
     )
     assert (summary.stopped, summary.frames) == (True, last + 1)
@@ -202,9 +203,12 @@ def test_stopping_while_the_clip_is_scanned_writes_nothing(tmp_path):
 
 @pytest.mark.parametrize(("available", "written"), [(20, 5), (3, 3)])
 def test_a_timed_recording_ends_even_if_the_camera_stalls(available, written, monkeypatch):
-    monkeypatch.setattr(excerpt, "_STALL_GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(range_reader, "_STALL_GRACE_SECONDS", 0.2)
     summary = export(
-        ScriptedSource(numbered(available), live=True), Settings(), Destinations(), duration=0.2
+        ScriptedSource(numbered(available), live=True),
+        Settings(),
+        Destinations(),
+        frame_range=FrameRange(duration=0.2),
     )
     assert (summary.frames, summary.stopped) == (written, False)
 
@@ -218,6 +222,6 @@ def test_pushed_frames_make_a_video_that_starts_at_zero(tmp_path):
     source = ScriptedSource(numbered(3), times=[50.0, 50.1, 50.3])
     with ExportWriter(source, Settings(), Destinations(output=tmp_path / "a.mp4")) as writer:
         for frame in source:
-            writer.write(frame, kv.segment(frame.grey))
+            writer.write(kv.segment(frame.grey)._record)
         assert not (tmp_path / "a.mp4").exists()
     assert read_video(tmp_path / "a.mp4")[0] == pytest.approx([0, 0.1, 0.3])

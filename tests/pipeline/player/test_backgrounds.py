@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player import scanning
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.options import Mark, Marks, Pace
+from kohler_video.pipeline.player.options import Pace
 from tests.io.clips import read_all, write_clip
 from tests.io.scripted import wait_until
 from tests.pipeline.player.watching import await_event, playing, slow_down
@@ -127,7 +128,9 @@ def test_a_clip_is_scanned_once_through_seeks_and_other_changes(clip, scans):
 def test_whole_clip_thresholds_come_from_the_marked_part(clip):
     with playing(clip, kv.Settings(whole_clip=True), playing=False) as (player, updates):
         whole = next(updates()).analysis.result.thresholds.tolist()
-        player.channel.set_options(marks=Marks(Mark(25, 1.0), Mark(27, 1.08)))
+        player.channel.set_options(
+            frame_range=WHOLE.with_in_point(25, 1.0).with_out_point(27, 1.08)
+        )
         part = next(updates()).analysis.result.thresholds.tolist()
     expected = kv.threshold_clip(frame.grey for frame in read_all(clip)[0][25:28])
     assert whole != part == expected.tolist()

@@ -7,8 +7,9 @@ import pytest
 from kohler_video.cli.main import build_parser
 from kohler_video.io.rates import parse_rate
 from kohler_video.pipeline.export.destinations import Destinations
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player.command_line import join_for_cmd, segment_command, source_stem
-from kohler_video.pipeline.player.options import Marks, SourceRequest
+from kohler_video.pipeline.player.options import SourceRequest
 from kohler_video.settings.value import Settings
 
 
@@ -47,7 +48,7 @@ def test_percent_signs_in_two_words_do_not_pair_up():
 
 def test_the_command_opens_the_source_as_the_viewer_did():
     request = SourceRequest("https://me:hunter2@127.0.0.1/a", channel=0, self_signed=True)
-    command = segment_command(request, Settings(), Destinations(measure="-a.csv"), Marks())
+    command = segment_command(request, Settings(), Destinations(measure="-a.csv"), WHOLE)
     args = build_parser().parse_args(shlex.split(command)[1:])
     assert (args.source, args.channel, args.self_signed) == ("https://me:***@127.0.0.1/a", 0, True)
     assert (args.output, args.measure, args.start) == (None, "./-a.csv", None)
@@ -55,7 +56,7 @@ def test_the_command_opens_the_source_as_the_viewer_did():
 
 @pytest.mark.parametrize("rate", [Fraction(30000, 1001), 1 / 3600, 123456.7, "recorded"])
 def test_the_command_keeps_the_rate_exactly(rate):
-    command = segment_command(SourceRequest("-", rate=rate), Settings(), Destinations(), Marks())
+    command = segment_command(SourceRequest("-", rate=rate), Settings(), Destinations(), WHOLE)
     args = build_parser().parse_args(shlex.split(command)[1:])
     assert (args.source, args.rate) == ("-", parse_rate(rate))
 

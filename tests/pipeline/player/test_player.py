@@ -8,9 +8,10 @@ import pytest
 import tifffile
 
 import kohler_video as kv
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player import clock, meters, timed_count
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.options import Mark, Marks, Pace
+from kohler_video.pipeline.player.options import Pace
 from kohler_video.pipeline.player.playback import Playback
 from tests.io import scene
 from tests.io.clips import read_all, write_clip
@@ -88,14 +89,17 @@ def test_an_error_in_the_worker_reaches_the_viewer(clip, monkeypatch):
 
 
 def test_a_loop_keeps_between_the_marks(clip):
-    marks = Marks(Mark(5, 0.2), Mark(8, 0.32))
-    with playing(clip, start=0.2, marks=marks, pace=Pace.EVERY_FRAME, speed=50) as (
+    part = WHOLE.with_in_point(5, 0.2).with_out_point(8, 0.32)
+    with playing(clip, start=0.2, frame_range=part, pace=Pace.EVERY_FRAME, speed=50) as (
         player,
         updates,
     ):
         first = next(updates())
-        assert (first.frame.index, player.channel.options.marks) == (5, Marks(Mark(5, 0.2)))
-        player.channel.set_options(marks=marks)
+        assert (first.frame.index, player.channel.options.frame_range) == (
+            5,
+            WHOLE.with_in_point(5, 0.2),
+        )
+        player.channel.set_options(frame_range=part)
         indices = [update.frame.index for update in itertools.islice(updates(), 16)]
     assert indices[indices.index(5) :][:9] == [5, 6, 7, 8, 5, 6, 7, 8, 5]
 
@@ -121,15 +125,15 @@ def test_a_start_beyond_the_end_is_an_error(clip):
 @pytest.mark.parametrize("rate", [1 / 30, 24000 / 1001, 30, 240, 10_000])
 def test_start_and_duration_take_in_exactly_the_marked_frames(rate):
     for first, last in [(0, 0), (0, 7), (3, 3), (1, 100), (1234, 56_789)]:
-        marks = Marks(Mark(first, first / rate), Mark(last, last / rate))
-        assert (marks.start or 0) == pytest.approx(first / rate, abs=1e-6)
-        assert last / rate + 1e-6 < first / rate + marks.duration < (last + 1) / rate
+        part = WHOLE.with_in_point(first, first / rate).with_out_point(last, last / rate)
+        assert (part.start or 0) == pytest.approx(first / rate, abs=1e-6)
+        assert last / rate + 1e-6 < first / rate + part.duration < (last + 1) / rate
 
 
 def test_a_mark_on_the_wrong_side_of_the_other_replaces_it():
-    marks = Marks(Mark(5, 0.2), Mark(8, 0.32))
-    assert marks.with_mark(Mark(9, 0.36), last=False) == Marks(first=Mark(9, 0.36))
-    assert marks.with_mark(Mark(4, 0.16), last=True) == Marks(last=Mark(4, 0.16))
+    part = WHOLE.with_in_point(5, 0.2).with_out_point(8, 0.32)
+    assert part.with_in_point(9, 0.36) == WHOLE.with_in_point(9, 0.36)
+    assert part.with_out_point(4, 0.16) == WHOLE.with_out_point(4, 0.16)
 
 
 def test_a_time_lapse_is_played_by_its_pages_and_keeps_its_times(tmp_path):

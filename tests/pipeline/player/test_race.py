@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
+from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.kernels.curve.direct import DirectScans
 from kohler_video.kernels.runtime.cancel import CancelToken
+from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player import race
-from kohler_video.pipeline.player.options import Mark, Marks
 from kohler_video.pipeline.player.states import racing
+from kohler_video.settings.presets import with_preset
 from tests.io import scene
 from tests.io.clips import write_clip
 from tests.io.scripted import serve
@@ -42,7 +44,7 @@ def test_rates_and_places_follow_from_each_methods_own_time(monkeypatch):
     real_count, real_advance, settings = race.count_boundaries, DirectScans.advance, kv.Settings()
     intensities = np.arange(129, dtype=np.uint8).reshape(3, 43)  # 128 thresholds
     frames = [
-        race.RaceFrame.of(kv.Frame(index, 0, intensities), kv.segment(intensities), settings)
+        race.RaceFrame.of(Analyser(settings).process(kv.Frame(index, 0, intensities)))
         for index in range(50)
     ]
     contest = race.Race(settings, CancelToken())
@@ -60,7 +62,9 @@ def test_rates_and_places_follow_from_each_methods_own_time(monkeypatch):
 
 
 def test_a_lap_is_the_marked_part(clip):
-    with playing(clip, race=True, marks=Marks(Mark(5, 0.2), Mark(8, 0.32))) as (_, updates):
+    with playing(
+        clip, race=True, frame_range=WHOLE.with_in_point(5, 0.2).with_out_point(8, 0.32)
+    ) as (_, updates):
         standings = first_standings(updates)
     assert standings.frames == 4
     for lane in standings.lanes.values():
@@ -83,3 +87,14 @@ def test_on_a_live_source_the_quick_methods_have_the_newest_frame():
         shown = list(itertools.islice(updates(), 1, 8))
     indices = [update.analysis.race.lanes["linear"].frame.index for update in shown]
     assert indices == sorted(indices) and indices[0] < indices[-1] <= shown[-1].frame.index
+
+
+@pytest.mark.parametrize("preset", ["page", "particles", "moving"])
+def test_every_lane_shows_the_objects_of_a_preset(clip, preset):
+    with playing(clip, with_preset(preset, None), race=True) as (_, updates):
+        races = (update.analysis.race for update in updates() if update.analysis.race)
+        lanes = next(r.lanes for r in races if all(lane.result for lane in r.lanes.values()))
+    with kv.open_source(clip) as source:
+        expected = [result.mask for _, result in kv.segment_source(source, preset=preset)]
+    for lane in lanes.values():
+        assert np.array_equal(lane.result.mask, expected[lane.frame.index])

@@ -7,12 +7,12 @@ So edges are matched, with outliers ignored.
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.background.planes import halve, quantile
 from kohler_video.kernels.background import nudge as kernels

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import cv2
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array
 from kohler_video.kernels.background.light import CELL, measure_colours
 

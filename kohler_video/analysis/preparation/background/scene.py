@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import cv2
 import numpy as np
 
+from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.background.nudge import Edges, Pose, move
 from kohler_video.analysis.preparation.background.planes import Planes, quantile

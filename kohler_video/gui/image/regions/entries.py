@@ -49,7 +49,7 @@ def region_names(regions: tuple[str, ...]) -> list[str]:
 
 def _regions_in(shape: Shape) -> int:
     if Path(shape.path).suffix.lower() in SELECTION_SUFFIXES:
-        from kohler_video.pipeline.frames.selections import read_selections  # slow to import
+        from kohler_video.pipeline.set_up.selections import read_selections  # slow to import
 
         with suppress(SettingsError):  # the analysis reports it
             return len(read_selections(Path(shape.path)))

@@ -8,14 +8,13 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF
 
 from kohler_video.analysis.objects.membership import regions_of
-from kohler_video.analysis.segmentation import objects_of
 from kohler_video.gui.image.badges import badge
 
 if TYPE_CHECKING:
     from PyQt6.QtGui import QPainter
 
     from kohler_video.analysis.levels import Array, Part, Regions
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.image.viewport import Placement
 
 UNKNOWN_COUNT = "?"
@@ -31,11 +30,11 @@ class RegionLabels:
         # For each region, a point of its outline, and its box's corners.
         self._points = np.array([_points_of(part) for part in regions.parts]).reshape(-1, 3, 2)
 
-    def counts_in(self, result: Segmentation) -> list[str]:
+    def counts_in(self, result: FrameRecord) -> list[str]:
         total = len(self._points)
         if not (result.judged and total):
             return [UNKNOWN_COUNT] * total
-        numbers = regions_of(objects_of(result), self.regions).astype(np.intp)
+        numbers = regions_of(result.objects, self.regions).astype(np.intp)
         return list(map(str, np.bincount(numbers, minlength=total + 1)[1:].tolist()))
 
     def paint(

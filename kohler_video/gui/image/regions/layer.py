@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from PyQt6.QtWidgets import QWidget
 
     from kohler_video.analysis.levels import Regions
-    from kohler_video.analysis.segmentation import Segmentation
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.image.regions.editor import RegionEditor
     from kohler_video.gui.image.regions.entries import Entry
     from kohler_video.gui.image.regions.labels import RegionLabels
@@ -53,14 +53,14 @@ class RegionLayer:
         self._drawn_for: object = None
         self._regions: Regions | None = None
         self._labels: RegionLabels | None = None
-        self._counted: Segmentation | None = None
+        self._counted: FrameRecord | None = None
         self._counted_at = 0.0
 
     def paint(
         self,
         painter: QPainter,
         placement: Placement,
-        counted: Segmentation | None,
+        counted: FrameRecord | None,
         *,
         playing: bool,
         hurried: bool,
@@ -82,7 +82,7 @@ class RegionLayer:
             self._add_labels(active, placement)
         painter.drawImage(0, 0, self._image)
 
-    def _count(self, result: Segmentation | None, *, is_new: bool, may_lag: bool) -> list[str]:
+    def _count(self, result: FrameRecord | None, *, is_new: bool, may_lag: bool) -> list[str]:
         """Where counting would cost frames, it is done only twice a second."""
         if self._regions is None:
             return []

@@ -27,7 +27,7 @@ def pause(head: Playhead, request: WorkRequest) -> None:
     shown = head.published
     if head.channel.sleep(request, time.perf_counter() + _SECONDS_BEFORE_A_HINT):
         if shown and shown.analysis and not (request.options.held or request.options.race):
-            head.hints.paused(shown.frame, shown.analysis.result)
+            head.look_for_hint(shown.analysis.result, closely=True)
         head.channel.sleep(request)
 
 

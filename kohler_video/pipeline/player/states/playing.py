@@ -9,7 +9,7 @@ from kohler_video.pipeline.player.channel import Update, WorkRequest
 from kohler_video.pipeline.player.options import Pace
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.pipeline.player.playhead import Playhead
 
 
@@ -22,8 +22,8 @@ class Playing:
 
     def run(self, request: WorkRequest) -> None:
         head, reader, options = self._head, self._head.reader, request.options
-        frame = reader.peek()
-        if frame is None or (options.marks.last and frame.index > options.marks.last.frame):
+        frame, last = reader.peek(), options.frame_range.last
+        if frame is None or (last is not None and frame.index > last):
             self._reach_end(request)
             return
         due = reader.captured_at
@@ -47,7 +47,7 @@ class Playing:
             update = Update(frame, analysis, due, follows=head.unbroken)
             head.show(request, update, newest_only=not paced)
             head.unbroken = True
-            head.hints.played(frame, analysis.result)
+            head.look_for_hint(analysis.result)
 
     def _await_idle_cores(self, request: WorkRequest, due: float) -> bool:
         """If there is time, let the last frame be painted and the next decoded before analysing.
@@ -79,7 +79,7 @@ class Playing:
             head.release_live_source()
             head.channel.set_options(playing=False)
         elif options.loop or head.at_end:
-            reader.seek(options.marks.first_frame)
+            reader.seek(options.frame_range.first or 0)
             if (first := reader.peek()) is None:
                 head.channel.set_options(playing=False)  # the file has lost its frames
                 return

@@ -5,12 +5,12 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING
 
-from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.memory import set_colours
 from kohler_video.pipeline.player.analysis_runner import analysed_settings
 from kohler_video.pipeline.player.channel import PlayerEvent, Update, WorkRequest
 from kohler_video.pipeline.player.race import Race, RaceFrame
 from kohler_video.pipeline.player.results import FrameResult
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.run import set_up
 
 if TYPE_CHECKING:
     from kohler_video.pipeline.player.options import SourceRequest
@@ -43,11 +43,11 @@ class Racing:
                 head.channel.set_options(playing=False)
                 return
             frame, result = newest, head.runner.process(request, newest).result
-            self._frames = [RaceFrame.of(frame, result, settings)]
+            self._frames = [RaceFrame.of(result)]
             turn = min(reader.period / 4, _LONGEST_LIVE_TURN_SECONDS)
         elif not self._frames:
             self._frames = [] if reader.source.still else self._read_frames(request, frame.index)
-            self._frames = self._frames or [RaceFrame.of(frame, result, settings)]
+            self._frames = self._frames or [RaceFrame.of(result)]
         self._race = self._race or Race(settings, request.cancel)
         head.channel.await_painter(request)  # painting would take a core from the method that runs
         standings = self._race.take_turns(self._frames, turn)
@@ -56,25 +56,26 @@ class Racing:
         head.unbroken = True
 
     def _read_frames(self, request: WorkRequest, shown: int) -> list[RaceFrame]:
-        """Read the marked part. Where that is too long, begin at the frame on the screen."""
-        head, marks = self._head, request.options.marks
+        """Read from the in point to the out point, or from the shown frame if that is too long."""
+        head, part = self._head, request.options.frame_range
         assert head.frame
         settings = analysed_settings(request.options)
-        analyser = Analyser(settings, head.runner.scanner.first_pass(request.options))
-        last = marks.last.frame if marks.last else (head.reader.source.frame_count or 0) - 1
+        known = head.runner.scanner.first_pass(request.options)
+        end = (head.reader.source.frame_count or 0) if part.last is None else part.last + 1
         fitting = _MOST_BYTES // head.frame.grey.nbytes
         frames: list[RaceFrame] = []
         room, deadline = _MOST_BYTES, time.perf_counter() + _MOST_READING_SECONDS
         head.channel.tell(PlayerEvent.BUSY, "Reading the frames for the race…")
         try:
             with self._source.open() as source:
-                set_colours(source, settings)
-                source.seek(max(marks.first_frame, min(shown, last + 1 - fitting)))
+                run = set_up(RangeReader(source, part), settings, known=known)
+                run.set_colours()
+                source.seek(max(part.first or 0, min(shown, end - fitting)))
                 for frame in source:
-                    if marks.last and frame.index > last:
+                    if part.last is not None and frame.index > part.last:
                         break
-                    result = analyser.process(frame, cancel=request.cancel)
-                    frames.append(RaceFrame.of(frame, result, settings))
+                    result = run.analyser.process(frame, cancel=request.cancel)
+                    frames.append(RaceFrame.of(result))
                     room -= frames[-1].size
                     if room <= 0 or time.perf_counter() > deadline:
                         break

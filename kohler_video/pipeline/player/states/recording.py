@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled
 from kohler_video.io.source import arrival_time
-from kohler_video.pipeline.player.analysis_runner import compute_ahead
+from kohler_video.pipeline.player.analysis_runner import context_for
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent, Update, WorkRequest
 from kohler_video.pipeline.player.results import FrameResult
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.segmentation import Segmentation
-    from kohler_video.io.frame import Frame
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.pipeline.player.playhead import Playhead
 
@@ -26,14 +25,15 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
 
     channel, settings = head.channel, request.options.settings
 
-    def show(frame: Frame, result: Segmentation) -> None:
-        head.frame = frame
+    def show(result: FrameRecord) -> None:
+        head.frame = frame = result.frame
         head.reader.meter.tick()
-        compute_ahead(result, channel.options)
+        if (analyser := head.runner.analyser) is not None:
+            analyser.context = context_for(channel.options)  # the view may change meanwhile
         update = Update(frame, FrameResult(result, None), arrival_time(source), follows=True)
         with suppress(Cancelled):  # the viewer has moved on, but the files must still be finished
             channel.publish(request, update, newest_only=True)
-        head.reports.tell_what_is_new(source)
+        head.reports.tell_new(source)
 
     channel.writing = True
     try:
@@ -58,7 +58,7 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
         head.release_live_source()  # stopping has ended its connection
         if not request.stop_recording.is_set():
             channel.set_options(recording=None)
-    head.reports.tell_what_is_new(source)
+    head.reports.tell_new(source)
     if not summary.frames:
         channel.tell(PlayerEvent.WARNING, NOTHING_RECORDED)
         return

@@ -6,11 +6,11 @@ import time
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import SourceError
-from kohler_video.pipeline.frames.memory import colours_needed
 from kohler_video.pipeline.player.channel import Update, WorkRequest
+from kohler_video.pipeline.set_up.first_pass import colours_needed
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.kernels.runtime.cancel import CancelToken
     from kohler_video.pipeline.player.playhead import Playhead
 
@@ -37,7 +37,7 @@ class Redrawing:
         seconds = head.reader.clock_time(frame)
         head.time = seconds if fresh else min(head.time, seconds)
         if head.runner.in_force is None or head.runner.in_force.settings != options.settings:
-            head.hints.forget()
+            head.forget_hint()
         start = time.perf_counter()
         head.runner.configure(options, head.reader.source, frame)
         update = Update(frame, head.runner.process(request, frame), fresh=fresh)

@@ -6,9 +6,9 @@ from itertools import count
 import numpy as np
 
 from kohler_video._errors import SourceError
+from kohler_video._frame import Frame
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.analysis.preparation.background.shots import Sample, sample_of
-from kohler_video.io.frame import Frame
 from kohler_video.io.source import Source, keyframe_before
 
 _MOST_SAMPLES, _FEWEST_SAMPLES = 48, 9

@@ -1,4 +1,4 @@
-"""Reads the part of a source that is exported, as often as the settings need."""
+"""Reads a range of a source's frames, as often as the settings need."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -14,12 +14,11 @@ from kohler_video._errors import Cancelled, SettingsError, SourceError
 from kohler_video.io.source import seek_to_time
 from kohler_video.kernels.runtime.cancel import CancelToken
 from kohler_video.pipeline.capture import Capture
+from kohler_video.pipeline.frame_range import WHOLE, FrameRange
 
 if TYPE_CHECKING:
-    from kohler_video.io.frame import Frame
+    from kohler_video._frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.frames.first_pass import FirstPass
-    from kohler_video.settings.value import Settings
 
 # Enough for decoding to go on while Numba loads, and for a camera to ride out a slow frame.
 _READ_AHEAD = 64
@@ -29,102 +28,47 @@ _STALL_GRACE_SECONDS = 2.0
 _TIME_ROUNDING_SECONDS = 5e-7
 
 
-class Excerpt:
-    """The frames of a newly opened source from time `start`, for `duration` seconds.
+class RangeReader:
+    """The `frame_range` of a newly opened source.
 
     Setting `stop` ends any reading with `Cancelled`.
 
     Attributes:
         cancel: Is cancelled with `stop`, for the kernels that work on the frames.
         reached_end: Whether the latest pass read the source to its end.
+        at_beginning: Whether the source's next frame is its first, so that it need not be sought.
         next_index: The number of the frame that ended the latest pass by being too late, if any.
     """
 
     def __init__(
-        self,
-        source: Source,
-        start: float | None = None,
-        duration: float | None = None,
-        stop: threading.Event | None = None,
+        self, source: Source, frame_range: FrameRange = WHOLE, stop: threading.Event | None = None
     ) -> None:
+        start, duration = frame_range.start, frame_range.duration
         if start and source.live:
             raise SettingsError(f"--start needs a file, but {source.name} is live")
+        self.source, self.frame_range = source, frame_range
         self.cancel = CancelToken()
         self.reached_end = False
         self.next_index: int | None = None
-        self._source = source
         self._start = start or 0.0
         self._duration = duration or math.inf
         self._stop = stop
-        self._at_beginning = not start
+        self.at_beginning = not start
         self._waiting_since = math.inf  # for the next frame; infinite while one is worked on
 
     @property
     def stopped(self) -> bool:
         return self._stop is not None and self._stop.is_set()
 
-    def first_pass(
-        self,
-        settings: Settings,
-        earlier: FirstPass | None = None,
-        on_frame: Callable[[Frame], None] | None = None,
-    ) -> FirstPass | None:
-        """Learn what the settings need before the first frame, unless `earlier` knows it.
-
-        A background comes from the whole file, and whole-clip thresholds from the excerpt.
-        """
-        if not (settings.whole_clip or settings.background):
-            return None  # without the import, which would load Numba before decoding has begun
-        from kohler_video.pipeline.frames.first_pass import (
-            check_first_pass_is_possible,
-            make_first_pass,
-            needs_first_pass,
-        )
-
-        check_first_pass_is_possible(self._source, settings)
-        if not needs_first_pass(settings):
-            return None
-        is_part = self._start > 0 or self._duration < math.inf
-        if earlier and earlier.serves(settings) and not (settings.whole_clip and is_part):
-            return earlier
-
-        def report(frame: Frame) -> None:
-            if self.stopped:
-                raise Cancelled
-            if on_frame is not None:
-                on_frame(frame)
-
-        self._at_beginning = False
-        try:
-            with ExitStack() as passes:
-                return make_first_pass(
-                    self._source,
-                    settings,
-                    frames=lambda: passes.enter_context(self.frames()),
-                    on_frame=report,
-                    earlier=earlier,
-                )
-        finally:
-            self.reached_end = False
-
-    def set_colours(self, settings: Settings, *, colour: bool) -> None:
-        """Have the colours read that the analysis needs, and RGB as well if `colour`."""
-        if settings.background is None:  # without the import, as in `first_pass`
-            self._source.set_colour(colour or settings.needs_colour)
-            return
-        from kohler_video.pipeline.frames.memory import set_colours
-
-        set_colours(self._source, settings, colour=colour)
-
     @contextmanager
     def frames(self, already_read: Iterable[Frame] = ()) -> Iterator[Iterator[Frame]]:
         """Make one pass, with a thread reading ahead."""
         if self._start:
-            seek_to_time(self._source, self._start)
-        elif not self._at_beginning:
-            self._source.seek(0)
-        self._at_beginning = False
-        with Capture(self._source, capacity=_READ_AHEAD) as capture, self.watched(capture.stop):
+            seek_to_time(self.source, self._start)
+        elif not self.at_beginning:
+            self.source.seek(0)
+        self.at_beginning = False
+        with Capture(self.source, capacity=_READ_AHEAD) as capture, self.watched(capture.stop):
             yield self._within_limits(chain(already_read, capture), capture)
 
     def no_frame_error(self) -> SourceError:
@@ -135,7 +79,7 @@ class Excerpt:
             cause = f"there is no frame at or after {self._start:g} s"
         else:
             cause = f"there is no frame from {self._start:g} s for {self._duration:g} s"
-        return SourceError(f"{self._source.name}: {cause}")
+        return SourceError(f"{self.source.name}: {cause}")
 
     def _within_limits(self, frames: Iterator[Frame], capture: Capture) -> Iterator[Frame]:
         end = self._start + self._duration if self._start else None
@@ -159,7 +103,7 @@ class Excerpt:
     @contextmanager
     def watched(self, end_reading: Callable[[], None]) -> Iterator[None]:
         """Act on a request to stop even while waiting for a stalled camera or a slow kernel."""
-        if self._stop is None and not self._source.live:
+        if self._stop is None and not self.source.live:
             yield
             return
         over = threading.Event()
@@ -181,5 +125,5 @@ class Excerpt:
             if self.stopped:
                 self.cancel.cancel()
                 end_reading()
-            elif overdue and self._source.live:
-                self._source.interrupt()
+            elif overdue and self.source.live:
+                self.source.interrupt()

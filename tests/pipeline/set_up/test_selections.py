@@ -10,7 +10,8 @@ from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi, roiwrite
 
 import kohler_video as kv
 from kohler_video.analysis.preparation.borders import Bars
-from kohler_video.pipeline.frames.setting_images import regions_in
+from kohler_video.analysis.stages.preparation import FindRegions, regions_in
+from kohler_video.pipeline.set_up.setting_files import read_files
 
 SIZE = 40, 60
 YS, XS = np.indices(SIZE) + 0.5
@@ -20,7 +21,8 @@ INVERTED = np.arange(255, -1, -1, dtype=np.uint8)
 
 def inside(path, setting="region"):
     shapes = {"region": (), "exclude": (), setting: (str(path),)}
-    return regions_in(SIZE, shapes["region"], shapes["exclude"], Bars(0, 0, 0, 0)).inside
+    files = read_files(kv.Settings(**shapes))[FindRegions]
+    return regions_in(SIZE, shapes["region"], shapes["exclude"], files, Bars()).inside
 
 
 def box(kind, left=10, top=4, right=40, bottom=24, **more):

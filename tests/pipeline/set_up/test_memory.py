@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.frames.analyser import Analyser, warm_up
-from kohler_video.pipeline.frames.first_pass import make_first_pass
+from kohler_video.analysis.stages.analyser import Analyser
+from kohler_video.analysis.stages.warm_up import warm_up
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.first_pass import make_first_pass
 from tests.pipeline.scripted import write_video
 
 SCENE = cv2.resize(np.random.default_rng(0).integers(90, 200, (4, 6), np.uint8), (160, 96))
@@ -80,16 +82,19 @@ def test_skipped_frames_and_changed_limits_leave_a_running_background_in_step():
     assert np.array_equal(disturbed.process(frame).mask, expected.mask)
 
 
-def test_a_survey_is_repeated_only_where_it_would_differ(clip):
+def test_a_first_pass_is_repeated_only_where_it_would_differ(clip):
     settings = kv.Settings(background="clip", whole_clip=True)
     read = []
     with kv.open_source(clip) as source:
-        first_pass = make_first_pass(source, settings)
+        first_pass = make_first_pass(RangeReader(source), settings)
         assert first_pass.serves(replace(settings, min_area=5, method="fast"))
         assert first_pass.serves(replace(settings, whole_clip=False, classes=3))
         assert not first_pass.serves(replace(settings, classes=3))
         make_first_pass(
-            source, replace(settings, classes=3), on_frame=read.append, earlier=first_pass
+            RangeReader(source),
+            replace(settings, classes=3),
+            on_frame=read.append,
+            known=first_pass,
         )
     assert len(read) == len(FRAMES)
 

@@ -5,11 +5,11 @@ import pytest
 
 import kohler_video as kv
 from kohler_video._errors import Cancelled
+from kohler_video._frame import Frame
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.io.demo import arena_demo_path
-from kohler_video.io.frame import Frame
 from kohler_video.io.source import Source
-from kohler_video.pipeline.frames.clip_background import sample_clip
+from kohler_video.pipeline.set_up.sampling import sample_clip
 from scripts.make_arena_demo import cover, positions
 
 

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.pipeline.frames.analyser import Analyser
-from kohler_video.pipeline.frames.first_pass import fix_clip_thresholds
+from kohler_video.analysis.stages.analyser import Analyser
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.run import set_up
 from tests.analysis.images import halves, noisy, stripes
+from tests.pipeline.scripted import ScriptedSource
 
 INTENSITIES = [noisy(20 + 60 * stripes([20] * 3), 3, seed) for seed in range(12)]
 FRAMES = [kv.Frame(index, index / 25, grey) for index, grey in enumerate(INTENSITIES)]
@@ -43,6 +45,6 @@ def test_a_wholly_transparent_frame_has_no_threshold_and_no_mean():
 def test_whole_clip_becomes_fixed_thresholds():
     settings = kv.Settings(whole_clip=True, classes=3, render="mask")
     expected = kv.Settings(thresholds=kv.threshold_clip(INTENSITIES, classes=3), render="mask")
-    assert fix_clip_thresholds(FRAMES, settings) == expected
-    blank = fix_clip_thresholds([kv.Frame(0, 0, halves(4, 4))], settings)
+    assert set_up(RangeReader(ScriptedSource(INTENSITIES)), settings).settings == expected
+    blank = set_up(RangeReader(ScriptedSource([halves(4, 4)])), settings).settings
     assert blank == kv.Settings(classes=3, render="mask")

@@ -5,7 +5,9 @@ import pytest
 import kohler_video as kv
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
-from kohler_video.pipeline.frames.first_pass import make_first_pass
+from kohler_video.pipeline.frame_range import FrameRange
+from kohler_video.pipeline.range_reader import RangeReader
+from kohler_video.pipeline.set_up.first_pass import make_first_pass
 from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_table, read_video
 
 
@@ -19,8 +21,7 @@ def test_frames_keep_their_numbers_and_times(start, duration, frames, tmp_path):
         ScriptedSource(numbered(10)),
         kv.Settings(),
         Destinations(**where),
-        start=start,
-        duration=duration,
+        frame_range=FrameRange(start, duration),
     )
     rows = [(row["frame"], row["time_s"], row["threshold_1"]) for row in read_table(where["csv"])]
     assert rows == [(str(n), f"{n / 25:.6f}", str(60 + n)) for n in frames]
@@ -35,7 +36,12 @@ def test_frames_keep_their_numbers_and_times(start, duration, frames, tmp_path):
 def test_a_part_with_no_frame_is_refused(part, cause, whole_clip, tmp_path):
     settings = kv.Settings(whole_clip=whole_clip)
     with pytest.raises(kv.SourceError, match=cause):
-        export(ScriptedSource(numbered(10)), settings, Destinations(csv=tmp_path / "a.csv"), **part)
+        export(
+            ScriptedSource(numbered(10)),
+            settings,
+            Destinations(csv=tmp_path / "a.csv"),
+            frame_range=FrameRange(**part),
+        )
     assert names_in(tmp_path) == []
 
 
@@ -47,19 +53,22 @@ def test_a_part_with_no_frame_is_refused(part, cause, whole_clip, tmp_path):
         ({"background": "clip", "whole_clip": True}, 0.2, 5),
     ],
 )
-def test_a_ready_survey_saves_reading_and_changes_nothing(options, start, scanned, tmp_path):
+def test_a_ready_first_pass_saves_reading_and_changes_nothing(options, start, scanned, tmp_path):
     settings, seen = kv.Settings(**options), []
-    first_pass = make_first_pass(ScriptedSource(numbered(10)), settings)
+    first_pass = make_first_pass(RangeReader(ScriptedSource(numbered(10))), settings)
     ready = {"first_pass": first_pass, "on_scan": seen.append}
     export(
         ScriptedSource(numbered(10)),
         settings,
         Destinations(csv=tmp_path / "a.csv"),
-        start=start,
+        frame_range=FrameRange(start),
         **ready,
     )
     export(
-        ScriptedSource(numbered(10)), settings, Destinations(csv=tmp_path / "b.csv"), start=start
+        ScriptedSource(numbered(10)),
+        settings,
+        Destinations(csv=tmp_path / "b.csv"),
+        frame_range=FrameRange(start),
     )
     assert len(seen) == scanned
     assert read_table(tmp_path / "a.csv") == read_table(tmp_path / "b.csv")

@@ -25,6 +25,13 @@ class Origin(NamedTuple):
     pixel_height: Length | None = None
 
 
+class Colours(NamedTuple):
+    """Whether frames must have RGB, and whether they should have colour in any form."""
+
+    rgb: bool = False
+    chroma: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """One upright, full-range image. Its arrays stay valid after the next read.

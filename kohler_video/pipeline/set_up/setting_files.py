@@ -1,70 +1,61 @@
 """Reads the files that settings name: masks, selections and backgrounds. Each is read once."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kohler_video._errors import SettingsError, SourceError
-from kohler_video.analysis.levels import Array, Mask, Regions
-from kohler_video.analysis.preparation.borders import Bars
-from kohler_video.analysis.preparation.regions import combine_regions, without_bars
-from kohler_video.io.frame import Frame
+from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.stages.background import SubtractBackground
+from kohler_video.analysis.stages.preparation import FindRegions, ShapeFiles
+from kohler_video.analysis.stages.stage import Learnt, Stage
 from kohler_video.io.kinds import SELECTION_SUFFIXES
-from kohler_video.io.opening import open_source
-from kohler_video.settings.shapes import Shape
+from kohler_video.settings.choices import BACKGROUNDS
+
+if TYPE_CHECKING:
+    from kohler_video._frame import Frame
+    from kohler_video.settings.shapes import Shape
+    from kohler_video.settings.value import Settings
 
 
-def read_background(path: str, *, colour: bool) -> Array:
-    """Return a still as RGB, but a grey one as grey unless `colour` is needed."""
-    return _background(path, colour, _state(path))
+def read_files(settings: Settings, given: Learnt | None = None) -> dict[type[Stage], Any]:
+    """Add to `given` what the files hold for each stage: the same value, until a file changes."""
+    learnt = dict(given or {})
+    if paths := _files_among(settings.region + settings.exclude):
+        learnt[FindRegions] = _shape_files(paths, tuple(map(_state, paths)))
+    path = settings.background
+    if path is not None and path not in BACKGROUNDS and SubtractBackground not in learnt:
+        learnt[SubtractBackground] = _background(path, settings.needs_colour, _state(path))
+    return learnt
 
 
 @lru_cache(maxsize=2)
 def _background(path: str, colour: bool, state: object) -> Array:
-    frame = _read(path, "background", True, state)[0]
+    """Return a still as RGB, but a grey one as grey unless `colour` is needed."""
+    frame = _read(path, "background", state)[0]
     rgb = frame.colour
     is_grey = rgb is not None and np.array_equal(rgb[..., 1:], rgb[..., :2])
     return frame.grey if rgb is None or (is_grey and not colour) else rgb
 
 
-def regions_in(
-    size: tuple[int, int], region: tuple[str, ...], exclude: tuple[str, ...], bars: Bars
-) -> Regions:
-    """Return the same value for each frame of a clip, unless a mask's file changes."""
-    states = tuple(map(_state, _files_among(region + exclude)))
-    if any(bars):
-        return _barred_regions(size, region, exclude, states, bars)
-    return _regions(size, region, exclude, states)
+@lru_cache(maxsize=2)
+def _files_among(shapes: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(text for text in shapes if Path(text).is_absolute())
 
 
 @lru_cache(maxsize=2)
-def _files_among(shapes: tuple[str, ...]) -> list[str]:
-    return [text for text in shapes if Path(text).is_absolute()]
-
-
-@lru_cache(maxsize=2)
-def _regions(
-    size: tuple[int, int], region: tuple[str, ...], exclude: tuple[str, ...], states: object
-) -> Regions:
-    return combine_regions(size, region, exclude, _read_shape_file)
-
-
-@lru_cache(maxsize=4)
-def _barred_regions(
-    size: tuple[int, int],
-    region: tuple[str, ...],
-    exclude: tuple[str, ...],
-    states: object,
-    bars: Bars,
-) -> Regions:
-    return without_bars(_regions(size, region, exclude, states), bars)
+def _shape_files(paths: tuple[str, ...], states: object) -> ShapeFiles:
+    return ShapeFiles({path: _read_shape_file(path) for path in paths})
 
 
 def _read_shape_file(path: str) -> Mask | list[tuple[str, Shape]]:
     if Path(path).suffix.lower() not in SELECTION_SUFFIXES:
         return _read_mask(path)
-    from kohler_video.pipeline.frames.selections import read_selections
+    from kohler_video.pipeline.set_up.selections import read_selections
 
     return read_selections(Path(path))
 
@@ -73,7 +64,7 @@ def _read_mask(path: str) -> Mask:
     """What is lighter than the image's darkest grey, and is not transparent, is inside."""
     from kohler_video.io.stills.negatives import is_read_as_negative
 
-    frame, is_lossy = _read(path, "mask", True, _state(path))
+    frame, is_lossy = _read(path, "mask", _state(path))
     # In grey, a label of 1 in one channel would round to black.
     values = frame.grey if frame.colour is None else frame.colour.max(axis=2)
     if is_read_as_negative(Path(path)):
@@ -87,10 +78,12 @@ def _read_mask(path: str) -> Mask:
 
 
 @lru_cache(maxsize=4)
-def _read(path: str, role: str, colour: bool, state: object) -> tuple[Frame, bool]:
+def _read(path: str, role: str, state: object) -> tuple[Frame, bool]:
     """Return the image, and whether its format is a lossy one."""
+    from kohler_video.io.opening import open_source  # the decoders are slow to import
+
     try:
-        with open_source(Path(path), colour=colour) as source:
+        with open_source(Path(path), colour=True) as source:
             frame = next(source, None)
             if source.damage:
                 raise SourceError(f"{path}: {source.damage[0]}")

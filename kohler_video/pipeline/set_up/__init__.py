@@ -1,0 +1,1 @@
+"""Internal: all that is read and learnt before a source's first frame is analysed."""
