@@ -173,7 +173,7 @@ def _extremes(values: Array, mask: Mask | None) -> tuple[Any, Any]:
 
 
 def _window(lowest: int, highest: int) -> tuple[int, np.dtype[Any]]:
-    """Return the grey of level 0 and the type of the level numbers, for whole numbers."""
+    """Return the grey level of number 0 and the type of the level numbers, for whole numbers."""
     if lowest >= 0 and highest <= _TOP:
         return 0, np.min_scalar_type(highest)
     # Anchored at the top, so that no level overflows the image's type.

@@ -1,4 +1,4 @@
-"""From marked pixels to the final objects."""
+"""From the foreground mask to the final objects."""
 
 import math
 from collections.abc import Callable
@@ -34,7 +34,7 @@ class CleanUp(NamedTuple):
 
 
 def is_cleaned(settings: Settings) -> bool:
-    """Whether the objects can be fewer or more pixels than the thresholds mark."""
+    """Whether the objects can differ from the blobs of the foreground mask."""
     limited = settings.min_area not in (None, 0, 1) or settings.max_area or settings.drop_edge
     return bool(settings.fill_holes or limited or settings.expect or settings.split)
 
@@ -45,7 +45,7 @@ def needs_sizes(settings: Settings) -> bool:
 
 
 def clean_up(
-    marked: Mask,
+    foreground: Mask,
     prepared: PreparedImage,
     settings: Settings,
     intensities: Callable[[], tuple[float, float]],
@@ -53,10 +53,10 @@ def clean_up(
 ) -> CleanUp:
     """`intensities` gives the background's mean and the threshold. `history` is that of a clip."""
     # A background's image is black in a hole as in a gap, so it cannot tell them apart.
-    if settings.fill_holes and settings.split and not settings.background and marked.any():
-        objects = fill_own_holes(marked, prepared.inside, prepared.values, *intensities())
+    if settings.fill_holes and settings.split and not settings.background and foreground.any():
+        objects = fill_own_holes(foreground, prepared.inside, prepared.values, *intensities())
     else:
-        objects = find_objects(marked, fill_holes=settings.fill_holes, counted=prepared.inside)
+        objects = find_objects(foreground, fill_holes=settings.fill_holes, counted=prepared.inside)
     least = settings.min_area if isinstance(settings.min_area, int) else 0
     too_small = objects.areas[objects.areas < least]
     if least > 1:
@@ -71,7 +71,7 @@ def clean_up(
     unlimited_areas = np.concatenate([objects.areas, too_small])
     if settings.min_area == AUTO:
         least = math.ceil(least_area(sizes))
-    if (least > 1 and sizes.bulk) or settings.max_area or settings.drop_edge:
+    if (least > 1 and sizes.weighted_median) or settings.max_area or settings.drop_edge:
         areas = objects.areas
         kept = (areas >= least) & (areas <= (settings.max_area or math.inf))
         objects = objects.only(kept & ~_cut_by_edge(objects) if settings.drop_edge else kept)
@@ -99,12 +99,12 @@ def _split(
     is_known = settings.background is not None and len(history) >= _SETTLED
     if is_known:  # an animal of the usual size keeps its head and its tail
         chosen = objects.areas > _CLUMP * earlier.usual
-    slenderness = np.zeros(len(objects))
+    elongation = np.zeros(len(objects))
     if chosen.any():
-        objects, slenderness = split_objects(objects, chosen, prepared.values, *intensities)
-    sizes = sizes_of(objects.areas, slenderness)
-    history.add(sizes._replace(slenderness=earlier.slenderness) if is_known else sizes)
-    return divide_objects(objects, count_by_area(objects.areas, slenderness, history.sizes))
+        objects, elongation = split_objects(objects, chosen, prepared.values, *intensities)
+    sizes = sizes_of(objects.areas, elongation)
+    history.add(sizes._replace(elongation=earlier.elongation) if is_known else sizes)
+    return divide_objects(objects, count_by_area(objects.areas, elongation, history.sizes))
 
 
 def _cut_by_edge(objects: Objects) -> Mask:

@@ -41,7 +41,7 @@ class Objects:
         return len(self.shapes)
 
     def only(self, kept: Mask) -> Objects:
-        """Return the objects that `kept` marks, numbered anew."""
+        """Return the objects for which `kept` is true, numbered anew."""
         if kept.all():
             return self
         shapes, runs = self.shapes[kept], np.empty_like(self.runs)
@@ -121,11 +121,13 @@ class Objects:
         return runs, values[runs[:, ROW], runs[:, START]]
 
 
-def find_objects(marked: Mask, *, fill_holes: bool = False, counted: Mask | None = None) -> Objects:
+def find_objects(
+    foreground: Mask, *, fill_holes: bool = False, counted: Mask | None = None
+) -> Objects:
     """Return the 8-connected objects. Of a hole, only the `counted` pixels are filled."""
-    marks = as_volume(marked).reshape(-1).view(np.uint8)
-    words = np.require(marks[: len(marks) // 8 * 8].view(np.int64), requirements="A")
-    runs = _collected(partial(kernels.find_runs, marks, words, marked.shape[1]))
+    flat = as_volume(foreground).reshape(-1).view(np.uint8)
+    words = np.require(flat[: len(flat) // 8 * 8].view(np.int64), requirements="A")
+    runs = _collected(partial(kernels.find_runs, flat, words, foreground.shape[1]))
     parents = np.empty(len(runs) + 1, np.int32)
     if fill_holes:
         before, runs = len(runs), runs[: kernels.fill_holes(runs, parents)]
@@ -133,7 +135,7 @@ def find_objects(marked: Mask, *, fill_holes: bool = False, counted: Mask | None
             pieces = _collected(partial(kernels.cut_runs, runs, as_volume(counted)[0]))
             runs = pieces[counted[pieces[:, ROW], pieces[:, START]]]
             parents = np.empty(len(runs), np.int32)
-    return Objects(marked.shape, runs, kernels.label_runs(runs, parents))
+    return Objects(foreground.shape, runs, kernels.label_runs(runs, parents))
 
 
 def _collected(store: Callable[[Array], int]) -> Array:

@@ -14,53 +14,53 @@ _MEETING = 1.3  # times more that an area counts where objects have just met
 _MOST_PAIRS = 100_000
 _POINTS_A_PART = 2000  # that place its centre well enough; a person close by has 100 times more
 _OVERLAP = 0.4  # of the usual area, that the objects of a clump may hide of each other
-_SLENDER, _ALIKE_IF_SLENDER, _MORE_SLENDER = 3, 0.3, 1.1
+_ELONGATED, _ALIKE_IF_ELONGATED, _MORE_ELONGATED = 3, 0.3, 1.1
 _STOP = (cv2.TERM_CRITERIA_MAX_ITER | cv2.TERM_CRITERIA_EPS, 10, 0.5)
 
 
-def count_by_area(areas: Array, slenderness: Array, sizes: Sizes) -> Array:
-    """Return how many objects each patch stands for, where the objects are all much alike.
+def count_by_area(areas: Array, elongation: Array, sizes: Sizes) -> Array:
+    """Return how many objects each blob stands for, where the objects are all much alike.
 
-    Slender ones, such as worms or fish, cross and lie side by side with no narrowing between them.
+    Elongated ones, such as worms or fish, cross and lie side by side with no neck between them.
     """
-    if sizes.alike < (_ALIKE_IF_SLENDER if sizes.slenderness > _SLENDER else ALIKE):
+    if sizes.alike < (_ALIKE_IF_ELONGATED if sizes.elongation > _ELONGATED else ALIKE):
         return np.ones(len(areas), np.intp)
-    # An object that is merely larger is no more slender than the others.
-    is_clump = slenderness > _MORE_SLENDER * sizes.slenderness
+    # An object that is merely larger is no more elongated than the others.
+    is_clump = elongation > _MORE_ELONGATED * sizes.elongation
     return np.where(is_clump, np.maximum(areas / sizes.usual + _OVERLAP, 1), 1).astype(np.intp)
 
 
 def share_out(
     objects: Objects, regions: Array, expected: int, usual: float, earlier: Array | None
 ) -> Array:
-    """Return how many objects each patch stands for, so that no region has more than `expected`.
+    """Return how many objects each blob stands for, so that no region has more than `expected`.
 
     `earlier` has the centres of the frame before. Objects that have just met are the likeliest
     clump, even if one hides much of the other.
     """
     areas, counts = objects.areas, np.zeros(len(objects), np.intp)
-    # Each object goes to the patch that has most area for it. A patch of its own counts double.
+    # Each object goes to the blob that has most area for it. A blob of its own counts double.
     waiting: dict[int, list[tuple[float, int]]] = {}
-    for patch, (area, region) in enumerate(zip(areas.tolist(), regions.tolist(), strict=True)):
+    for blob, (area, region) in enumerate(zip(areas.tolist(), regions.tolist(), strict=True)):
         if area >= SPECK * usual:
-            waiting.setdefault(region, []).append((-2.0 * area, patch))
+            waiting.setdefault(region, []).append((-2.0 * area, blob))
     met = _meetings(objects, earlier, usual) if expected > 1 else counts
     for queue in waiting.values():
         heapq.heapify(queue)
         for _ in range(expected):
             if not queue:
                 break
-            patch = heapq.heappop(queue)[1]
-            counts[patch] += 1
-            each = areas[patch] / (counts[patch] + 1)
-            worth = each * (_MEETING if met[patch] > counts[patch] else 1)
+            blob = heapq.heappop(queue)[1]
+            counts[blob] += 1
+            each = areas[blob] / (counts[blob] + 1)
+            worth = each * (_MEETING if met[blob] > counts[blob] else 1)
             if worth >= _SMALLEST_SHARE * usual and each >= 1:
-                heapq.heappush(queue, (-worth, patch))
+                heapq.heappush(queue, (-worth, blob))
     return counts
 
 
 def _meetings(objects: Objects, earlier: Array | None, usual: float) -> Array:
-    """Count the earlier centres to which each patch is the nearest, and near."""
+    """Count the earlier centres to which each blob is the nearest, and near."""
     if earlier is None or len(earlier) * len(objects) > _MOST_PAIRS:
         return np.zeros(len(objects), np.intp)
     boxes, points = objects.boxes, earlier[:, None]

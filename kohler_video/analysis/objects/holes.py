@@ -1,4 +1,4 @@
-"""Fills holes where objects touch or lie in a dish, and not all enclosed background is a hole."""
+"""Fills holes, but not the gaps between touching objects, nor the inside of a dish."""
 
 import numpy as np
 
@@ -11,15 +11,15 @@ _FEWEST_ENCLOSED = 3
 
 
 def fill_own_holes(
-    marked: Mask, counted: Mask | None, intensities: Array, background: float, threshold: float
+    foreground: Mask, counted: Mask | None, intensities: Array, background: float, threshold: float
 ) -> Objects:
     """Return the objects with their holes filled, but not the gaps between touching ones.
 
     A gap is small and nearer in grey to the `background` than to the `threshold`. The rim of a dish
     is left out, so that it does not swallow what it encloses.
     """
-    filled = find_objects(marked, fill_holes=True, counted=counted)
-    holes = find_objects(filled.mask > marked)
+    filled = find_objects(foreground, fill_holes=True, counted=counted)
+    holes = find_objects(filled.mask > foreground)
     if not len(holes):
         return filled
     rows, columns, numbers = holes.pixels
@@ -30,14 +30,14 @@ def fill_own_holes(
     owners = owners_of(holes, filled)
     is_middle = holes.areas > _RING * filled.areas[owners]
     if (is_background & is_middle).any():
-        parts = find_objects(marked)
+        parts = find_objects(foreground)
         rims = find_rims(parts, filled)
         rims &= np.isin(owners_of(parts, filled), owners[is_background & is_middle])
         if rims.any():
             return fill_own_holes(
                 parts.only(~rims).mask, counted, intensities, background, threshold
             )
-    return find_objects(marked | holes.only(is_middle | ~is_background).mask)
+    return find_objects(foreground | holes.only(is_middle | ~is_background).mask)
 
 
 def find_rims(parts: Objects, filled: Objects) -> Mask:

@@ -21,40 +21,40 @@ class Sizes(NamedTuple):
     """Areas in pixels, which are 0 where there is no object.
 
     Attributes:
-        bulk: Half of the objects' pixels are in objects up to this area. Specks hardly move it.
+        weighted_median: The area-weighted median area, which specks hardly move.
         usual: The median area, without specks.
         alike: The share of the objects that have about the usual area; 0 if they are too few.
-        slenderness: Their median area over that of their inscribed disc, if that was measured.
+        elongation: Their median area over that of their inscribed disc, if that was measured.
     """
 
-    bulk: float = 0
+    weighted_median: float = 0
     usual: float = 0
     alike: float = 0
-    slenderness: float = 0
+    elongation: float = 0
 
 
 def least_area(sizes: Sizes) -> float:
     """Return the area under which an object is a speck or a fragment."""
     if sizes.alike >= ALIKE:
         return _FRAGMENT * sizes.usual
-    return max(SPECK * sizes.bulk, min(_SMALLEST, sizes.usual / 2))
+    return max(SPECK * sizes.weighted_median, min(_SMALLEST, sizes.usual / 2))
 
 
-def bulk_of(areas: Array) -> float:
+def weighted_median_of(areas: Array) -> float:
     areas = np.sort(areas)
     pixels = areas.cumsum()
     return float(areas[pixels.searchsorted(pixels[-1] / 2)])
 
 
-def sizes_of(areas: Array, slenderness: Array | None = None) -> Sizes:
+def sizes_of(areas: Array, elongation: Array | None = None) -> Sizes:
     if not len(areas):
         return Sizes()
-    bulk = bulk_of(areas)
-    counted = areas >= SPECK * bulk
+    weighted_median = weighted_median_of(areas)
+    counted = areas >= SPECK * weighted_median
     areas, usual = areas[counted], _median(areas[counted])
     alike = np.count_nonzero(abs(areas - usual) < _NEAR * usual) / len(areas)
-    slender = 0 if slenderness is None else _median(slenderness[counted])
-    return Sizes(bulk, usual, float(alike) * (len(areas) >= _FEWEST), slender)
+    elongated = 0 if elongation is None else _median(elongation[counted])
+    return Sizes(weighted_median, usual, float(alike) * (len(areas) >= _FEWEST), elongated)
 
 
 def _median(values: Array) -> float:

@@ -9,6 +9,8 @@ from kohler_video.analysis.objects.components import Objects
 from kohler_video.analysis.objects.membership import regions_of
 from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, half_neighbourhood
 from kohler_video.kernels.objects import sums
+from kohler_video.kernels.objects.hulls import measure_hulls
+from kohler_video.kernels.objects.runs import LABEL
 from kohler_video.kernels.runtime.arrays import NO_MASK, as_volume
 from kohler_video.settings.scale import scaled_columns
 from kohler_video.settings.value import Settings
@@ -42,13 +44,11 @@ def measure_objects(
         table |= zip(scaled_columns(size.unit), values, strict=True)
     if not extra:
         return table
-    from kohler_video.analysis.objects.outlines import hull_columns, perimeter_columns
-
     further = {"total": intensities, "file": np.full(len(objects), prepared.file_name)}
     if {"perimeter", "circularity"} & set(extra):
-        further |= perimeter_columns(objects)
+        further |= _perimeters(objects)
     if {"solidity", "feret"} & set(extra):
-        further |= hull_columns(objects)
+        further |= _hulls(objects)
     return table | {name: further[name] for name in extra}
 
 
@@ -72,6 +72,26 @@ def _ellipses(shapes: Array, width: float = 1, height: float = 1) -> dict[str, A
         "minor_axis": 4 * np.sqrt(np.maximum(middle - spread, 0)) / area,
         "angle": np.where(spread == 0, -np.pi / 4, angle),
     }
+
+
+def _perimeters(objects: Objects) -> dict[str, Array]:
+    """Crofton's formula, which counts how often lines in four directions enter an object."""
+    rows, columns, owners = objects.pixels
+    labels = np.pad(objects.labels, 1)
+    entries = np.zeros(len(objects))
+    for down, across in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        enters = labels[rows + 1 - down, columns + 1 - across] != owners + 1
+        entries += np.bincount(owners[enters], minlength=len(objects)) / math.hypot(down, across)
+    perimeter = entries * (math.pi / 4)
+    return {"perimeter": perimeter, "circularity": 4 * math.pi * objects.areas / perimeter**2}
+
+
+def _hulls(objects: Objects) -> dict[str, Array]:
+    runs = objects.runs[objects.runs[:, LABEL].argsort(kind="stable")]
+    room = 2 * int(np.diff(objects.boxes[:, 1::2]).max(initial=0)) + 1
+    hulls = np.empty((len(objects), 2))
+    measure_hulls(runs, np.empty((2, room), np.int64), np.empty(room, np.int64), hulls)
+    return {"solidity": objects.areas / hulls[:, 0], "feret": hulls[:, 1]}
 
 
 def _intensities(

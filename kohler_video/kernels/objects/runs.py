@@ -1,4 +1,4 @@
-"""A mask as runs of marked pixels, so that the later steps cost only as much as the objects do.
+"""Run-length encoding of a mask, so that the later steps cost only as much as the objects do.
 
 A run is a row of an int32 array. Runs are in reading order, and none spans two rows of the mask.
 """
@@ -11,19 +11,19 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 ROW, START, STOP, LABEL = range(4)
 RUN_COLUMNS = 4
 
-_EIGHT_MARKED = 0x0101010101010101
+_EIGHT_SET = 0x0101010101010101
 _SPAN = 8  # words that are tested at once
 
 
 @loop
-def find_runs(marks: Array, words: Array, width: int, runs: Array) -> int:
+def find_runs(mask: Array, words: Array, width: int, runs: Array) -> int:
     """Return the number of runs, and store as many as fit, with the label 0.
 
-    `marks` is the flat mask as bytes, and `words` the same memory as 64-bit integers.
+    `mask` is flat, with a byte a pixel, and `words` the same memory as 64-bit integers.
     """
-    count, at = 0, _next_change(marks, words, 0, False)
-    while at < len(marks):
-        stop = _next_change(marks, words, at, True)
+    count, at = 0, _next_change(mask, words, 0, False)
+    while at < len(mask):
+        stop = _next_change(mask, words, at, True)
         while at < stop:
             row = at // width
             first = row * width
@@ -32,28 +32,28 @@ def find_runs(marks: Array, words: Array, width: int, runs: Array) -> int:
                 _store(runs, count, row, at - first, end - first, 0)
             count += 1
             at = end
-        at = _next_change(marks, words, stop, False)
+        at = _next_change(mask, words, stop, False)
     return count
 
 
 @inlined
-def _next_change(marks: Array, words: Array, at: int, marked: bool) -> int:
-    """Return the first place from `at` on that is not as `marked` says, or the end."""
-    while at & 7 and at < len(marks) and (marks[at] != 0) == marked:
+def _next_change(mask: Array, words: Array, at: int, is_set: bool) -> int:
+    """Return the first place from `at` on whose value differs from `is_set`, or the end."""
+    while at & 7 and at < len(mask) and (mask[at] != 0) == is_set:
         at += 1
     if at & 7 == 0:
-        word, same = at >> 3, _EIGHT_MARKED if marked else 0
-        while not marked and word + _SPAN <= len(words):  # most of a frame is background
-            any_marked = 0
+        word, same = at >> 3, _EIGHT_SET if is_set else 0
+        while not is_set and word + _SPAN <= len(words):  # most of a frame is background
+            any_set = 0
             for other in range(_SPAN):
-                any_marked |= words[uint64(word + other)]
-            if any_marked:
+                any_set |= words[uint64(word + other)]
+            if any_set:
                 break
             word += _SPAN
         while word < len(words) and words[word] == same:
             word += 1
         at = word << 3
-        while at < len(marks) and (marks[at] != 0) == marked:
+        while at < len(mask) and (mask[at] != 0) == is_set:
             at += 1
     return at
 
@@ -66,7 +66,7 @@ def _store(runs: Array, place: int, row: int, start: int, stop: int, label: int)
 
 @inlined
 def root_of(parents: Array, member: int) -> int:
-    """Return the member that stands for a set, and shorten the way to it."""
+    """Union-find: return the root of a member's set, with path halving."""
     while parents[member] != member:
         parents[member] = parents[parents[member]]
         member = parents[member]

@@ -8,8 +8,8 @@ import numpy as np
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
 
-_MOST_CELLS = 9  # across the shape that opens a copy; a wider filter takes a smaller copy
-_REACH = 3  # in cells, of the steps that follow an opening
+_MOST_CELLS = 9  # across the structuring element; a wider filter takes a coarser pyramid level
+_REACH = 3  # cells over which the blur and the enlarging spread an opening's result
 # Under dark objects, part of the background comes from a narrow opening. That weakens what is
 # softer than a pen stroke, such as a stain or writing that shows through the page. What is broader
 # than `_SOFT_CELLS` is spared, or a large object could fall below the threshold. Light objects,
@@ -44,7 +44,7 @@ def estimate_background(pyramid: Pyramid, width: int) -> tuple[Array, int]:
 
 
 def _opened_by_square(pyramid: Pyramid, halvings: int, cells: int) -> Array:
-    """These are the largest copies, so they get the quickest shape and no blur."""
+    """The fine pyramid levels are large, so they get the quickest element and no blur."""
     intensities, inside = pyramid.intensities(halvings), pyramid.inside(halvings)
     square = np.ones((cells, cells), np.uint8)
     return cv2.morphologyEx(
@@ -84,7 +84,7 @@ def _opened(pyramid: Pyramid, halvings: int, cells: int) -> Array:
 
 def _open(intensities: Array, cells: int, inside: Array | None) -> Array:
     """Remove what is light and narrower than `cells`, reading only the cells `inside`."""
-    # Carried on past the border, a slope of light or a margin is never narrow there.
+    # Replicating the border keeps a gradient or a margin there from passing for a narrow object.
     reach, shape = cells // 2, _octagon(cells)
 
     def extended(array: Array) -> Array:

@@ -10,11 +10,11 @@ from kohler_video.analysis.preparation.flatten.width import needed_width, width_
 
 _SAMPLE_PIXELS = 16_000
 _CUT = 0.12  # a mean change of this share of the range of grey levels is a new scene
-_FRAMES_BETWEEN_LOOKS = 4
+_FRAMES_BETWEEN_CHECKS = 4
 # Too narrow a width hollows objects out, and too wide a one does little harm. So it grows after a
-# few looks in a row that ask for more, and shrinks after many that ask for far less.
-_TOO_NARROW, _LOOKS_TO_GROW = 1.25, 2
-_TOO_WIDE, _LOOKS_TO_SHRINK = 2.5, 12
+# few checks in a row that ask for more, and shrinks after many that ask for far less.
+_TOO_NARROW, _CHECKS_TO_GROW = 1.25, 2
+_TOO_WIDE, _CHECKS_TO_SHRINK = 2.5, 12
 
 
 class FlattenMemory:
@@ -29,7 +29,7 @@ class FlattenMemory:
         self._shape: tuple[int, ...] = ()
         self._width: int | None = None  # until the scene has shown an edge
         self._frames = 0
-        self._asked: list[int] = []  # by the latest looks, all too far to one side of the width
+        self._asked: list[int] = []  # by the latest checks, all too far to one side of the width
 
     def width_for(self, pyramid: Pyramid) -> int:
         """Return the width for the next frame."""
@@ -37,7 +37,7 @@ class FlattenMemory:
         if earlier is None or shape != self._shape or _is_cut(earlier, sample):
             self.reset()
         if self._sample is None or not np.array_equal(sample, self._sample):
-            if self._width is None or self._frames % _FRAMES_BETWEEN_LOOKS == 0:
+            if self._width is None or self._frames % _FRAMES_BETWEEN_CHECKS == 0:
                 self._consider(needed_width(pyramid))
             self._frames += 1
         self._sample, self._shape = sample, shape
@@ -52,7 +52,7 @@ class FlattenMemory:
             self._asked = []
             return
         self._asked = [*(w for w in self._asked if (w > self._width) == grow), needed]
-        if len(self._asked) >= (_LOOKS_TO_GROW if grow else _LOOKS_TO_SHRINK):
+        if len(self._asked) >= (_CHECKS_TO_GROW if grow else _CHECKS_TO_SHRINK):
             self._width, self._asked = needed if grow else max(self._asked), []
 
 

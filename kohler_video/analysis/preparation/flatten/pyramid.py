@@ -1,4 +1,4 @@
-"""Copies of an image at half the size, a quarter, and so on."""
+"""An image pyramid: copies at half the size, a quarter, and so on."""
 
 import cv2
 import numpy as np

@@ -1,8 +1,9 @@
-"""Chooses the width of `flatten` from how wide the things with edges are.
+"""Chooses the width of `flatten`, in the manner of the stroke width transform.
 
 Objects have edges, and uneven light has none. So rays are sent uphill from a sample of the edges,
-and each ends where the grey falls back to that of its start. Its length is the width of whatever
-it crossed.
+and each ends where the grey level falls back to that of its start. Its length is the width of
+whatever it crossed. See Epshtein, Ofek and Wexler, "Detecting text in natural scenes with stroke
+width transform", CVPR 2010.
 """
 
 import math
@@ -27,8 +28,8 @@ _USUAL_SHARE = 0.8  # of the edges, weighted by height, belong to usual objects
 _MARGIN = 1.5  # the width over that of the objects
 _LEAST_WIDTH = 25  # light hardly changes over less, and strokes are wider where they cross
 _STRONG = 0.5  # of the typical height of an edge
-_OUTLINE = 1.5  # times its width in strong edges; one side of a shadow has less
-_SOLID_SHARE = 1 / 3  # of the rays of that length; fewer are chance runs along strokes
+_OUTLINE = 1.5  # an object's strong edges are this many widths long; a shadow's are shorter
+_SOLID_SHARE = 1 / 3  # of the rays of one length cross a solid object; else they follow strokes
 _MOSTLY = 0.8  # of the edges, weighted by height
 _OUTSIDE = -1.0  # read beyond the image or the mask
 
