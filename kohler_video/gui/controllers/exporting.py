@@ -18,10 +18,10 @@ from kohler_video.gui.controllers.save_dialog import (
 )
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
+from kohler_video.pipeline.command_line import segment_command, source_stem
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
-from kohler_video.pipeline.player.command_line import segment_command, source_stem
 from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 
 if TYPE_CHECKING:

@@ -21,9 +21,9 @@ from kohler_video.gui.controllers.save_task import SaveTask
 from kohler_video.gui.platform.background_store import with_background_in, write_image
 from kohler_video.gui.widgets import theme
 from kohler_video.io.writers.settings import save_settings
+from kohler_video.pipeline.command_line import source_stem
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.command_line import source_stem
 from kohler_video.settings.changes import files_named
 from kohler_video.settings.file import load_settings
 

@@ -6,9 +6,9 @@ import pytest
 
 from kohler_video.cli.main import build_parser
 from kohler_video.io.rates import parse_rate
+from kohler_video.pipeline.command_line import join_for_cmd, segment_command, source_stem
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.frame_range import WHOLE
-from kohler_video.pipeline.player.command_line import join_for_cmd, segment_command, source_stem
 from kohler_video.pipeline.player.options import SourceRequest
 from kohler_video.settings.value import Settings
 

@@ -1,18 +1,23 @@
-"""The `segment` command that reproduces what the viewer shows."""
+"""The `segment` command that reproduces a run."""
+
+from __future__ import annotations
 
 import os
 import re
 import shlex
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kohler_video.io.addresses import resolve
 from kohler_video.io.rates import rate_text
 from kohler_video.io.sequences import is_sequence
 from kohler_video.pipeline.export.destinations import FLAGS, Destinations
 from kohler_video.pipeline.frame_range import FrameRange
-from kohler_video.pipeline.player.options import SourceRequest
 from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
+
+if TYPE_CHECKING:
+    from kohler_video.pipeline.player.options import SourceRequest
 
 
 def source_stem(address: str | int) -> str:
