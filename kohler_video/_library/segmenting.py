@@ -191,7 +191,7 @@ def threshold_clip(
 
 def _cannot_move_thresholds(name: str, settings: Settings) -> bool:
     """Whether a setting was changed from its default to no effect on thresholds or speed."""
-    if DECLARATIONS[name].step not in (Step.OBJECTS, Step.RENDERING):
+    if DECLARATIONS[name].step not in (Step.OBJECTS, Step.TRACKS, Step.RENDERING):
         return False
     default = replace(settings, **{name: DEFAULTS[name]})
     return default != settings and deciding_thresholds(default) == deciding_thresholds(settings)
@@ -202,7 +202,7 @@ def _results(
 ) -> Iterator[tuple[Frame, Segmentation]]:
     settings, first = given.settings, None
     colour = gives_colour(source) or settings.needs_colour
-    if needs_first_pass(settings) and (first := next(source, None)) is None:
+    if needs_first_pass(source, settings) and (first := next(source, None)) is None:
         return
     run = set_up(RangeReader(source), settings, known=given, mask=mask)
     if first is not None:

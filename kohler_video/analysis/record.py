@@ -15,7 +15,8 @@ from kohler_video.analysis.classes import Classes
 from kohler_video.analysis.levels import Array, Mask, Regions, both
 from kohler_video.analysis.objects.clean_up import CleanUp, clean_up, is_cleaned
 from kohler_video.settings.changes import object_side
-from kohler_video.settings.choices import OBJECTS, SHOWING_OBJECTS, check_choice, check_columns
+from kohler_video.settings.choices import OBJECTS, SHOWING_OBJECTS, check_choice
+from kohler_video.settings.columns import check_columns
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame

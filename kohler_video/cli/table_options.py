@@ -3,7 +3,7 @@
 import argparse
 
 from kohler_video._errors import SettingsError
-from kohler_video.settings.choices import EXTRA_COLUMNS, check_columns
+from kohler_video.settings.columns import EXTRA_COLUMNS, check_columns
 
 
 def add_columns_argument(group: argparse._ArgumentGroup) -> None:

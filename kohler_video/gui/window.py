@@ -31,7 +31,7 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.settings.choices import EXTRA_COLUMNS
+from kohler_video.settings.columns import EXTRA_COLUMNS
 
 TITLE = "Köhler Video"
 _PANEL_WIDTH = 370

@@ -7,6 +7,7 @@ from typing import Any
 
 from kohler_video._errors import SettingsError
 from kohler_video.settings.declaration import Step
+from kohler_video.settings.tracking import parse_zone
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 
@@ -19,6 +20,10 @@ def settings_from_values(values: dict[str, Any], base: Settings | None = None) -
         merged.update(thresholds=None)
     if "background" in values and values["background"] is None:
         merged.update(change="any")
+    if values.get("track") is False:
+        if values.get("line") or values.get("zone"):
+            raise SettingsError("a line or a zone needs tracks, but track is turned off")
+        merged.update(line=(), zone=())
     if values.get("thresholds") is not None and values.get("select") == "robust":
         raise SettingsError("select robust and fixed thresholds cannot be combined: choose one")
     return check_classes(Settings(**merged | values), values)
@@ -39,7 +44,7 @@ def deciding_thresholds(settings: Settings) -> Settings:
     idle = {
         name: DEFAULTS[name]
         for name, rules in DECLARATIONS.items()
-        if rules.only_speed or rules.step in (Step.OBJECTS, Step.RENDERING)
+        if rules.only_speed or rules.step in (Step.OBJECTS, Step.TRACKS, Step.RENDERING)
     }
     if any(text.startswith("flatten") for text in settings.filters):
         idle["objects"] = object_side(settings)
@@ -86,6 +91,6 @@ def without_first_pass(settings: Settings) -> Settings:
 
 def files_named(settings: Settings) -> list[Path]:
     """Return the background and mask images that the analysis will read."""
-    values = (getattr(settings, name) for name, rules in DECLARATIONS.items() if rules.names_files)
-    texts = (text for value in values for text in (value if isinstance(value, tuple) else [value]))
+    zones = (parse_zone(text).shape for text in settings.zone)
+    texts = settings.background, *settings.region, *settings.exclude, *zones
     return [Path(text) for text in texts if text and Path(text).is_absolute()]

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from numbers import Integral, Real
 from pathlib import Path
@@ -97,6 +97,24 @@ def shapes(name: str, value: Any) -> tuple[str, ...]:
     if name != "exclude" and any(shape.kind == BORDERS for shape in parsed):
         raise SettingsError(f"{BORDERS} can only be excluded: use exclude, not {name}")
     return tuple(map(str, parsed))
+
+
+def positive(name: str, value: Any, *, or_zero: bool = False) -> float:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and (0 < float(value) < math.inf or (or_zero and value == 0)):
+        return int(value) if float(value).is_integer() else float(value)
+    raise SettingsError(
+        f"{name} must be a number {'from' if or_zero else 'above'} 0, not {value!r}"
+    )
+
+
+def texts(name: str, value: Any, parse: Callable[[Any], object], example: str) -> tuple[str, ...]:
+    """A repeatable setting with a grammar. One text may stand for a list of it."""
+    listed = f'["{example}"]'
+    items = (value,) if isinstance(value, str | os.PathLike) else _items(name, value, listed)
+    if not all(isinstance(item, str | os.PathLike) for item in items):
+        raise SettingsError(f"{name} must be strings such as {listed}, not {value!r}")
+    return tuple(str(parse(item)) for item in items)
 
 
 def _items(name: str, value: Any, example: str) -> tuple[Any, ...]:

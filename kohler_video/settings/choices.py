@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from numbers import Integral
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from kohler_video._errors import SettingsError
 METHODS = ("direct", "fast", "linear")
 SELECTIONS = ("paper", "robust")
 NEIGHBOURHOODS = (4, 6, 8)
-CONTRASTS = ("absolute", "lip")
+CONTRASTS = ("absolute", "lip", "lip-multiplicative")
 RENDERINGS = (
     "means",
     "mask",
@@ -21,17 +20,13 @@ RENDERINGS = (
     "original",
     "objects",
     "inverse-mask",
+    "outlines",
 )
 SHOWING_OBJECTS = ("mask", "inverse-mask", "overlay", "objects")  # the renderings that do
 OBJECTS = ("light", "dark")
 BACKGROUNDS = ("clip", "running")
 CHANGES = ("any", "darker", "lighter")
 CHANNELS = ("red", "green", "blue")
-OBJECT_COLUMNS = (
-    *("object", "region", "x", "y", "area", "left", "top", "width", "height"),
-    *("major_axis", "minor_axis", "angle", "mean", "contrast"),
-)
-EXTRA_COLUMNS = ("perimeter", "circularity", "solidity", "feret", "total", "file")
 AUTO = "auto"
 MAX_CLASSES = 256  # labels are bytes
 MAX_FILTER_SIZE = 255
@@ -66,15 +61,6 @@ def check_choice(name: str, value: object, choices: tuple[str | int, ...]) -> st
         if isinstance(value, str | Integral) and value == choice:
             return choice
     raise SettingsError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
-
-
-def check_columns(names: Iterable[str]) -> tuple[str, ...]:
-    """Return the further columns of the object table, each once. One text may hold several."""
-    listed = names.split(",") if isinstance(names, str) else names
-    spelt = (name.strip().lower() if isinstance(name, str) else name for name in listed)
-    return tuple(
-        dict.fromkeys(str(check_choice("a column", name, EXTRA_COLUMNS)) for name in spelt)
-    )
 
 
 class Filter(NamedTuple):

@@ -17,6 +17,7 @@ class Step(enum.Enum):
     CURVE = "curve"
     THRESHOLDS = "thresholds"
     OBJECTS = "objects"
+    TRACKS = "tracks"
     RENDERING = "rendering"
 
 

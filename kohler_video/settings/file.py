@@ -10,6 +10,7 @@ from kohler_video._errors import SettingsError
 from kohler_video.settings.changes import check_classes
 from kohler_video.settings.choices import BACKGROUNDS
 from kohler_video.settings.shapes import IMAGE, parse_shape
+from kohler_video.settings.tracking import Zone
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 
 VERSION = 1
@@ -104,14 +105,18 @@ def load_settings(path: str | PathLike[str]) -> Settings:
 def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
     """Return `values` with `change` applied to each that is the path of an image."""
 
-    def changed(value: Any) -> Any:
+    def changed(name: str, value: Any) -> Any:
         if isinstance(value, list):
-            return [changed(item) for item in value]
-        may_be_path = isinstance(value, str) and value not in ("", *BACKGROUNDS)
-        return change(value) if may_be_path and parse_shape(value).kind == IMAGE else value
+            return [changed(name, item) for item in value]
+        if not isinstance(value, str) or value in ("", *BACKGROUNDS):
+            return value
+        if name == "zone":
+            zone_name, shape = value.split("=", 1) if "=" in value else ("", value)
+            return str(Zone(zone_name, changed("region", shape)))
+        return change(value) if parse_shape(value).kind == IMAGE else value
 
     return {
-        name: changed(value) if DECLARATIONS[name].names_files else value
+        name: changed(name, value) if DECLARATIONS[name].names_files else value
         for name, value in values.items()
     }
 

@@ -30,7 +30,10 @@ def _flags(name: str, value: object) -> list[str]:
     if not isinstance(value, tuple):
         return [flag, str(value)]
     if repeats(name):
-        return [word for text in value for word in (flag, text)]
-    numbers = ",".join(map(str, value))
-    # On its own, a leading minus would be read as another flag.
-    return [f"{flag}={numbers}"] if numbers.startswith("-") else [flag, numbers]
+        return [word for text in value for word in _with_value(flag, text)]
+    return _with_value(flag, ",".join(map(str, value)))
+
+
+def _with_value(flag: str, text: str) -> list[str]:
+    """On its own, a leading minus would be read as another flag."""
+    return [f"{flag}={text}"] if text.startswith("-") else [flag, text]

@@ -27,7 +27,7 @@ _MEANT_AS_A_SHAPE = re.compile(r"([a-z]+:)?[-+0-9. ]+(,[-+0-9. ]*)+")
 
 
 class Shape(NamedTuple):
-    """`kind` is one of GEOMETRIC with its `numbers`, PICTURE with its `path`, or BORDERS.
+    """`kind` is one of GEOMETRIC with its `numbers`, IMAGE with its `path`, or BORDERS.
 
     With a `grid` of rows and columns, the box of a rect or an ellipse is divided into equal cells,
     each with that shape.

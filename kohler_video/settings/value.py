@@ -7,10 +7,18 @@ from typing import Any
 from kohler_video._errors import SettingsError
 from kohler_video.settings import checks, choices
 from kohler_video.settings.declaration import Declaration, Step, area, declare, numbers
+from kohler_video.settings.keep import parse_limit
 from kohler_video.settings.shapes import GRAMMAR
+from kohler_video.settings.tracking import parse_line, parse_zone
 
 _FILTERS = ", ".join(str(choices.Filter(*usual)) for usual in choices.FILTERS.items())
 _released = partial(declare, always_stored=True)
+
+
+def _limit(meaning: str, metavar: str, *, or_zero: bool = False) -> Any:
+    """Declare a number that tracking otherwise finds by itself."""
+    check, text = partial(checks.positive, or_zero=or_zero), f"the {meaning} (default: automatic)"
+    return declare(None, Step.TRACKS, text, check=check, parse=float, metavar=metavar)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,17 +50,17 @@ class Settings:
         The rectangle that decides thresholds and class means. They still apply outside it.
     neighbourhood : {4, 8, 6}
         Which pixels touch. 6 is a hexagonal grid with odd rows shifted right.
-    contrast : {"absolute", "lip"}
-        Plain differences of grey, or logarithmic ones.
+    contrast : {"absolute", "lip", "lip-multiplicative"}
+        Plain differences of grey, logarithmic ones, or ratios of optical densities.
     render : str
         What the segmented image shows: "means", "mask", "inverse-mask", "labels", "colours",
-        "overlay", "objects" or "original".
+        "overlay", "outlines", "objects" or "original".
     objects : {"light", "dark"}
         Which side of the threshold the objects are on. With a background they are what changed,
         and "dark" keeps only what became darker, unless `change` says otherwise.
     background : {"clip", "running"} or path, optional
-        Analyse the difference from the static scene, which is estimated from the whole file,
-        estimated from the frames so far, or given as an image. Changes come out light.
+        Analyse the difference from the background, which is estimated from the whole file or from
+        the frames so far, or given as an image or a clip of the empty rig. Changes come out light.
     change : {"any", "darker", "lighter"}
         Which differences from the background count.
     region : sequence of str
@@ -75,6 +83,17 @@ class Settings:
         clumps are divided, but none is invented.
     scale : str, optional
         The height of a pixel, such as "0.05mm", or "file" for the source's own calibration.
+    keep : sequence of str
+        ``COLUMN=MIN..MAX`` for each measurement that must lie in a range, as "circularity=0.8..".
+    track : bool
+        Link the objects between frames. A `line` or a `zone` turns this on.
+    max_step, max_gap, smooth : float, optional
+        The farthest that an object goes in a frame, in pixels; the seconds for which it may be
+        unseen; and the seconds over which its path is smoothed. Each is automatic by default.
+    line : sequence of str
+        ``X1,Y1,X2,Y2`` for each line across which tracks are counted.
+    zone : sequence of str
+        ``[NAME=]SHAPE`` for each place in which time is counted, with a shape as for `region`.
 
     Raises
     ------
@@ -161,7 +180,7 @@ class Settings:
     contrast: str = _released(
         "absolute",
         Step.CURVE,
-        "absolute differences (default), or logarithmic ones",
+        "absolute differences (default), logarithmic ones, or ratios of optical densities",
         choices=choices.CONTRASTS,
     )
     render: str = _released(
@@ -180,10 +199,10 @@ class Settings:
     background: str | None = declare(
         None,
         Step.BACKGROUND,
-        "analyse the difference from the static scene, which is estimated from the whole file, "
-        "estimated from the frames so far, or given; changes come out light",
+        "analyse the difference from the background: estimated from the whole file or from the "
+        "frames so far, or an image or a clip of the empty rig; changes come out light",
         check=checks.background,
-        metavar="clip|running|PICTURE",
+        metavar="clip|running|FILE",
         names_files=True,
     )
     change: str = declare(
@@ -247,6 +266,32 @@ class Settings:
         check=checks.scale,
         metavar="0.05mm|file",
     )
+    keep: tuple[str, ...] = declare(
+        (),
+        Step.OBJECTS,
+        "keep only objects whose measurement is in this range, as circularity=0.8..; repeatable",
+        check=partial(checks.texts, parse=parse_limit, example="circularity=0.8.."),
+        metavar="COLUMN=MIN..MAX",
+    )
+    track: bool = declare(False, Step.TRACKS, "link objects between frames", check=checks.switch)
+    max_step: float | None = _limit("farthest that an object goes in a frame", "PIXELS")
+    max_gap: float | None = _limit("longest that an object may be unseen", "SECONDS", or_zero=True)
+    smooth: float | None = _limit("time over which paths are smoothed", "SECONDS", or_zero=True)
+    line: tuple[str, ...] = declare(
+        (),
+        Step.TRACKS,
+        "count the tracks that cross this line; repeatable",
+        check=partial(checks.texts, parse=parse_line, example="0,240,640,240"),
+        metavar="X1,Y1,X2,Y2",
+    )
+    zone: tuple[str, ...] = declare(
+        (),
+        Step.TRACKS,
+        "count each track's time in this place; repeatable",
+        check=partial(checks.texts, parse=parse_zone, example="centre=rect:10,20,300,200"),
+        metavar="[NAME=]SHAPE",
+        names_files=True,
+    )
 
     def __post_init__(self) -> None:
         for name, rules in DECLARATIONS.items():
@@ -260,6 +305,8 @@ class Settings:
             object.__setattr__(self, name, value)
         if self.thresholds is not None:
             object.__setattr__(self, "classes", len(self.thresholds) + 1)
+        if self.line or self.zone:
+            object.__setattr__(self, "track", True)
         self._check_combinations()
 
     def _check_combinations(self) -> None:

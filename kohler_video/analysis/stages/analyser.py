@@ -72,7 +72,7 @@ class Analyser:
     @property
     def needs_earlier_frames(self) -> bool:
         """Whether a frame's result depends on the frames before it."""
-        return any(needs.earlier_frames for needs in self._needs.values())
+        return any(stage.needs_earlier_frames for stage in self._stages.values())
 
     @property
     def needs_every_frame(self) -> bool:

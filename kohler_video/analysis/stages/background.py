@@ -38,7 +38,7 @@ class SubtractBackground(Stage):
             return None
         key = settings.background, settings.filters[: settings.needs_colour]
         running = settings.background == "running"
-        return Needs(key, running, running, first_pass=settings.background == "clip")
+        return Needs(key, every_frame=running, first_pass=settings.background == "clip")
 
     @staticmethod
     def colours(settings: Settings, learnt: Background | Array | None = None) -> Colours:
@@ -56,6 +56,7 @@ class SubtractBackground(Stage):
     def __init__(self, settings: Settings, learnt: Background | Array | None = None) -> None:
         """`learnt` may also be the image of the empty scene."""
         self._model = _new_model(settings, learnt)
+        self.needs_earlier_frames = settings.background == "running"
         self.image: Array | None = None
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:

@@ -26,10 +26,11 @@ class FindObjects(Stage):
         if not needs_sizes(settings):
             return Needs()
         key = deciding_thresholds(settings), settings.objects, settings.split, settings.fill_holes
-        return Needs(key, earlier_frames=True)
+        return Needs(key)
 
     def __init__(self, settings: Settings, learnt: None = None) -> None:
         self._history = SizeHistory() if needs_sizes(settings) else None
+        self.needs_earlier_frames = self._history is not None
         self._file = ""
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:

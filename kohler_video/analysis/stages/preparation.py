@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 from kohler_video._errors import SettingsError
 from kohler_video._frame import Colours, Frame, Origin, origin_of
 from kohler_video.analysis.levels import Array, Mask, PreparedImage, Regions, check_grey, quantise
-from kohler_video.analysis.stages.stage import FrameContext, Needs, Stage
-from kohler_video.settings.changes import object_side
+from kohler_video.analysis.stages.stage import Clip, FrameContext, Needs, Stage
+from kohler_video.settings.changes import counted_change, object_side
 from kohler_video.settings.scale import PixelSize, parse_scale
 from kohler_video.settings.shapes import BORDERS, Shape
 
 if TYPE_CHECKING:
     from kohler_video.analysis.preparation.borders import Bars
+    from kohler_video.analysis.preparation.flatten import FlattenMemory
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
@@ -103,36 +104,59 @@ def regions_in(
 
 
 class ApplyFilters(Stage):
-    """Runs the filters on grey levels, and holds the automatic width of `flatten` steady."""
+    """Runs the filters on grey levels.
+
+    The automatic width of `flatten` is fixed for a file, and held steady for a live source.
+    """
 
     @staticmethod
     def needs(settings: Settings) -> Needs | None:
         if not settings.filters[settings.needs_colour :]:
             return None
-        key = settings.background, settings.filters, object_side(settings)
-        return Needs(key, earlier_frames="flatten" in settings.filters)
+        key = settings.background, counted_change(settings), settings.filters, object_side(settings)
+        return Needs((key, settings.region, settings.exclude), learns="flatten" in settings.filters)
 
-    def __init__(self, settings: Settings, learnt: None = None) -> None:
+    @staticmethod
+    def learn(clip: Clip, settings: Settings) -> int:
+        """Return the width, or 0 if no sample has shown an edge."""
+        from kohler_video.analysis.preparation.flatten.clip import ClipWidth
+
+        found = ClipWidth()
+        for record in clip.records():
+            _filtered(record, settings.filters[settings.needs_colour :], found)
+        return found.width
+
+    def __init__(self, settings: Settings, learnt: int | None = None) -> None:
         from kohler_video.analysis.preparation.flatten import FlattenMemory
 
-        self._width = FlattenMemory() if "flatten" in settings.filters else None
+        self._chooses = "flatten" in settings.filters
+        self._filters = tuple(
+            f"flatten:{learnt}" if learnt and text == "flatten" else text
+            for text in settings.filters[settings.needs_colour :]
+        )
+        self.needs_earlier_frames = self._chooses and learnt is None
+        self._memory = FlattenMemory() if self.needs_earlier_frames else None
         self._file = ""
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:
-        from kohler_video.analysis.preparation.filters import apply_filters
-
         earlier, self._file = self._file, separate_file(record)
         if earlier != self._file:
             self.reset()
-        filters = record.settings.filters[record.settings.needs_colour :]
-        record.filtered, width = apply_filters(
-            record.filtered, filters, objects=record.side, mask=record.inside, memory=self._width
-        )
-        record.flatten_width = None if self._width is None else width
+        record.filtered, width = _filtered(record, self._filters, self._memory)
+        record.flatten_width = width if self._chooses else None
 
     def reset(self) -> None:
-        if self._width is not None:
-            self._width.reset()
+        if self._memory is not None:
+            self._memory.reset()
+
+
+def _filtered(
+    record: FrameRecord, filters: tuple[str, ...], memory: FlattenMemory | None
+) -> tuple[Array, int | None]:
+    from kohler_video.analysis.preparation.filters import apply_filters
+
+    image, side = record.filtered, record.side
+    return apply_filters(image, filters, objects=side, mask=record.inside, memory=memory)
 
 
 def separate_file(record: FrameRecord) -> str:
@@ -168,8 +192,10 @@ def number_levels(image: Array, mask: Mask | None, settings: Settings) -> Prepar
             f"neighbourhood {settings.neighbourhood} is for 2-D images: "
             "leave it at 4, which gives a volume its face neighbours"
         )
-    if settings.contrast == "lip" and prepared.codes is not image:
-        raise SettingsError(f"contrast lip needs uint8 or uint16 grey levels, not {image.dtype}")
+    if settings.contrast != "absolute" and prepared.codes is not image:
+        raise SettingsError(
+            f"contrast {settings.contrast} needs uint8 or uint16 grey levels, not {image.dtype}"
+        )
     return prepared
 
 

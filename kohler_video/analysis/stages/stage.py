@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from kohler_video._frame import Colours
@@ -23,15 +23,15 @@ class Needs(NamedTuple):
 
     Attributes:
         key: The settings that its memory depends on. It starts afresh when they change.
-        earlier_frames: Whether a frame's result depends on the frames before it.
         every_frame: Whether it must see each frame once and in order, even one that is not shown.
         first_pass: Whether it must `learn` from the file before the first frame.
+        learns: Whether it does so where the source is a clip that can be sampled.
     """
 
     key: object = None
-    earlier_frames: bool = False
     every_frame: bool = False
     first_pass: bool = False
+    learns: bool = False
 
 
 class FrameContext(NamedTuple):
@@ -56,9 +56,19 @@ class Clip(Protocol):
     def samples(self, planes_of: Callable[[Frame], Planes]) -> list[Sample]:
         """Return frames from all over it."""
 
+    def records(self) -> Iterator[FrameRecord]:
+        """Yield a few frames from all over it, as the stages before this one leave them."""
+
 
 class Stage:
-    """One step of the analysis of one source. At a scene cut it starts afresh by itself."""
+    """One step of the analysis of one source. At a scene cut it starts afresh by itself.
+
+    Attributes:
+        needs_earlier_frames: Whether a frame's result depends on the frames before it. If not,
+            `process` may be called from several threads at once.
+    """
+
+    needs_earlier_frames = False
 
     @staticmethod
     def needs(settings: Settings) -> Needs | None:

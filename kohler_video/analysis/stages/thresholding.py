@@ -61,10 +61,10 @@ class ChooseThresholds(Stage):
 
     @staticmethod
     def needs(settings: Settings) -> Needs:
-        return Needs(deciding_thresholds(settings), True) if settings.stabilise else Needs()
+        return Needs(deciding_thresholds(settings)) if settings.stabilise else Needs()
 
     def __init__(self, settings: Settings, learnt: None = None) -> None:
-        self._stabiliser = None
+        self.needs_earlier_frames, self._stabiliser = settings.stabilise, None
         if settings.stabilise:
             self._stabiliser = SteadyLevels(settings.classes, selection_rule(settings))
         self._latest: tuple[Frame, list[int]] | None = None

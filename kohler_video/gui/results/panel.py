@@ -26,7 +26,7 @@ from kohler_video.gui.widgets.controls import (
 from kohler_video.gui.widgets.job import Job
 from kohler_video.gui.widgets.throttle import Throttle
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.settings.choices import EXTRA_COLUMNS
+from kohler_video.settings.columns import EXTRA_COLUMNS
 
 if TYPE_CHECKING:
     from kohler_video.gui.controllers.actions import Actions

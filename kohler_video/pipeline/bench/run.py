@@ -48,7 +48,9 @@ class Score(NamedTuple):
 
 def sample_footage(source: Source, settings: Settings, seconds: float) -> Footage:
     """Read for `seconds` or to the end, and keep frames spread evenly over what was read."""
-    run = set_up(RangeReader(source), settings)
+    run = set_up(reader := RangeReader(source), settings)
+    if not reader.at_beginning:
+        source.seek(0)
     run.set_colours()
     stalled = threading.Timer(seconds + _STALL_SECONDS, source.interrupt)
     stalled.start()

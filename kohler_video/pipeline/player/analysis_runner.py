@@ -15,7 +15,7 @@ from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, Wor
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
 from kohler_video.pipeline.range_reader import RangeReader
-from kohler_video.pipeline.set_up.first_pass import check_source
+from kohler_video.pipeline.set_up.first_pass import FirstPass, check_source
 from kohler_video.pipeline.set_up.run import set_up
 from kohler_video.settings.choices import METHODS, SHOWING_OBJECTS
 
@@ -43,14 +43,16 @@ class AnalysisRunner:
         self.latest: Frame | None = None
         self._count = TimedCount()
         self._warm_for: object = None
+        self._learnt: FirstPass | None = None
 
     @property
     def learns(self) -> bool:
         """Whether the analysis must see each frame once and in order."""
         return self.analyser is not None and self.analyser.needs_every_frame
 
-    def configure(self, options: PlaybackOptions, source: Source, frame: Frame) -> None:
+    def configure(self, request: WorkRequest, source: Source, frame: Frame) -> None:
         """Get ready to analyse frames like this one. That may mean compiling, or a scan."""
+        options = request.options
         if self.in_force is not None and options.shows_the_same_as(self.in_force):
             return
         settings = analysed_settings(options)
@@ -59,7 +61,11 @@ class AnalysisRunner:
         if self.analyser and settings.background != self.analyser.settings.background:
             self.latest = None  # it may lack the colours that this background compares
         reader, known = RangeReader(source, options.frame_range), self.scanner.first_pass(options)
-        self.analyser = set_up(reader, settings, known=known, analyser=self.analyser).analyser
+        reader.cancel = request.cancel
+        if known and self._learnt and self.scanner.serves(self._learnt, options):
+            known = self._learnt  # with the sizes that were last learnt from the kept frames
+        run = set_up(reader, settings, known=known, analyser=self.analyser)
+        self.analyser, self._learnt = run.analyser, run.first_pass
         self._count = TimedCount()
         self.analyser.context = context_for(options)._replace(count_boundaries=self._count)
         self.in_force = options

@@ -28,7 +28,7 @@ class Playback:
 
     def __init__(self, channel: PlayerChannel, reader: Reader, source: SourceRequest) -> None:
         self._channel = channel
-        self.runner = AnalysisRunner(channel, Scanner(channel, source))
+        self.runner = AnalysisRunner(channel, Scanner(channel, source, reader.source))
         self._head = Playhead(channel, reader, self.runner, source)
         self._redrawing = Redrawing(self._head)
         self._playing = Playing(self._head)

@@ -1,9 +1,10 @@
-"""Reads a whole file for `background="clip"` and whole-clip thresholds, and keeps the results."""
+"""Reads a whole file for its first pass, with progress, and keeps what was learnt."""
 
 from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, KohlerError, SettingsError
@@ -30,20 +31,25 @@ class ScanAbandoned(KohlerError):
 class Scanner:
     """Makes a file's first pass. It opens the file again, so the player keeps its place."""
 
-    def __init__(self, channel: PlayerChannel, request: SourceRequest) -> None:
+    def __init__(self, channel: PlayerChannel, request: SourceRequest, source: Source) -> None:
         self._channel, self._request = channel, request
+        self._needed = partial(needs_first_pass, source)
         self._known: deque[FirstPass] = deque(maxlen=_KEPT_FIRST_PASSES)
 
     def known_first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return a finished first pass that serves these options. Any thread may ask."""
-        settings, frame_range = options.settings, options.frame_range
-        serving = (known for known in self._known.copy() if known.serves(settings, frame_range))
-        return next(serving, None) if needs_first_pass(settings) else None
+        serving = (known for known in self._known.copy() if self.serves(known, options))
+        return next(serving, None) if self._needed(options.settings) else None
+
+    def serves(self, known: FirstPass, options: PlaybackOptions) -> bool:
+        """Whether these options can be set up from `known`, with no reading."""
+        has_samples = known.frames or not self._needed(replace(options.settings, whole_clip=False))
+        return bool(has_samples) and known.serves(options.settings, options.frame_range)
 
     def first_pass(self, options: PlaybackOptions) -> FirstPass | None:
         """Return what these options need to know of the whole file, reading it if need be."""
         first_pass = self.known_first_pass(options)
-        if first_pass is not None or not needs_first_pass(options.settings):
+        if first_pass is not None or not self._needed(options.settings):
             return first_pass
         self._channel.scan_cancelled.clear()
         try:
@@ -63,8 +69,9 @@ class Scanner:
         # The background comes first, by itself: it then outlasts a change to the thresholds.
         sampling = replace(options, settings=replace(options.settings, whole_clip=False))
         known = self.known_first_pass(sampling)
-        if known is None and needs_first_pass(sampling.settings):
-            known = self._read("Finding the background of the clip…", source, sampling, None)
+        if known is None and self._needed(sampling.settings):
+            aim = "Finding the background of" if sampling.settings.background else "Sampling"
+            known = self._read(f"{aim} the clip…", source, sampling, None)
         if options.settings.whole_clip:
             known = self._read("Reading the clip to choose its thresholds…", source, options, known)
         return known
@@ -80,7 +87,7 @@ class Scanner:
         def follow(frame: Frame) -> None:
             if channel.scan_cancelled.is_set():
                 raise ScanAbandoned
-            if channel.closed or not _still_wanted(options, channel.options):
+            if channel.closed or not self._still_wanted(options, channel.options):
                 raise Cancelled
             if channel.scan_progress is not None:
                 done = (frame.index - frames.start) / (len(frames) - 1)
@@ -97,13 +104,12 @@ class Scanner:
             self._known.appendleft(run.first_pass)
         return run.first_pass
 
-
-def _still_wanted(begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
-    """A seek does not start a pass again, nor does a change that would need the same pass."""
-    if now.settings is begun_for.settings and now.frame_range is begun_for.frame_range:
-        return True
-    planned = FirstPass(begun_for.settings, {}, begun_for.frame_range)
-    if begun_for.settings.whole_clip:
-        return now.settings.whole_clip and planned.serves(now.settings, now.frame_range)
-    sampling = replace(now.settings, whole_clip=False)
-    return needs_first_pass(sampling) and planned.serves(sampling)
+    def _still_wanted(self, begun_for: PlaybackOptions, now: PlaybackOptions) -> bool:
+        """A seek does not start a pass again, nor does a change that would need the same pass."""
+        if now.settings is begun_for.settings and now.frame_range is begun_for.frame_range:
+            return True
+        planned = FirstPass(begun_for.settings, {}, begun_for.frame_range)
+        if begun_for.settings.whole_clip:
+            return now.settings.whole_clip and planned.serves(now.settings, now.frame_range)
+        sampling = replace(now.settings, whole_clip=False)
+        return self._needed(sampling) and planned.serves(sampling)

@@ -6,63 +6,60 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from kohler_video._errors import Cancelled, SettingsError
-from kohler_video._frame import Colours, Frame
+from kohler_video._errors import SettingsError
+from kohler_video._frame import Frame
 from kohler_video.analysis.stages.analyser import Analyser, stages_of
-from kohler_video.analysis.stages.stage import FrameContext, Learnt, Needs, Stage
+from kohler_video.analysis.stages.stage import Learnt, Needs, Stage
 from kohler_video.analysis.stages.thresholding import CountCurve, clip_thresholds
-from kohler_video.io.source import is_pipe, sampling, set_reading
+from kohler_video.io.sequences import is_sequence
+from kohler_video.io.source import is_pipe
 from kohler_video.pipeline.frame_range import WHOLE, FrameRange
+from kohler_video.pipeline.set_up.clip import SampledClip
 from kohler_video.pipeline.set_up.setting_files import read_files
 from kohler_video.settings.changes import deciding_thresholds
 from kohler_video.settings.choices import BACKGROUNDS
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array, Mask
-    from kohler_video.analysis.preparation.background.planes import Planes
-    from kohler_video.analysis.preparation.background.shots import Sample
     from kohler_video.io.source import Source
     from kohler_video.pipeline.range_reader import RangeReader
     from kohler_video.settings.value import Settings
 
 
 class FirstPass(NamedTuple):
-    """What the stages learnt under `settings`, and the whole-clip thresholds of a `frame_range`."""
+    """What the stages learnt under `settings`, and the whole-clip thresholds of a `frame_range`.
+
+    Attributes:
+        frames: A few from all over the file. Stages learn from them again when settings change.
+    """
 
     settings: Settings
     learnt: Learnt
     frame_range: FrameRange | None = None
     thresholds: tuple[float, ...] | None = None
+    frames: tuple[Frame, ...] = ()
 
     def serves(self, settings: Settings, frame_range: FrameRange = WHOLE) -> bool:
-        """Whether other settings would learn the same, so that the file need not be read again."""
-        if settings.whole_clip:
-            is_alike = deciding_thresholds(settings) == deciding_thresholds(self.settings)
-            return (
-                is_alike
-                and self.frame_range is not None
-                and frame_range[:2] == self.frame_range[:2]
-            )
-        own = stages_of(self.settings)
-        return all(own.get(kind) == needs for kind, needs in _learning(settings).items())
+        """Whether other settings can do with this, so that the file need not be read again."""
+        if not settings.whole_clip:
+            return samples_alike(settings, self.settings)
+        is_alike = deciding_thresholds(settings) == deciding_thresholds(self.settings)
+        return is_alike and self.frame_range is not None and frame_range[:2] == self.frame_range[:2]
 
 
-def colours_needed(
-    settings: Settings, learnt: Learnt | None = None, *, colour: bool = False
-) -> Colours:
-    """Return the colours that the stages read, and RGB as well if `colour`."""
-    learnt = read_files(settings, learnt)
-    wanted = [kind.colours(settings, learnt.get(kind)) for kind in stages_of(settings)]
-    return Colours(colour or any(c.rgb for c in wanted), any(c.chroma for c in wanted))
+def samples_alike(one: Settings, other: Settings) -> bool:
+    """Whether both would read the same frames of a file, in the same colours."""
+    first, second = ((s.background, s.filters[: s.needs_colour]) for s in (one, other))
+    return first == second
 
 
-def needs_first_pass(settings: Settings) -> bool:
-    return settings.whole_clip or bool(_learning(settings))
+def needs_first_pass(source: Source, settings: Settings) -> bool:
+    return settings.whole_clip or bool(_learning(source, settings))
 
 
 def check_source(source: Source, settings: Settings) -> None:
     """Raise a SettingsError if the settings cannot work on this kind of source."""
-    if is_pipe(source) and needs_first_pass(settings):
+    if is_pipe(source) and needs_first_pass(source, settings):
         raise SettingsError(
             "these settings need two passes over the clip, but a pipe can be read only once: save "
             "it to a file, or do without --whole-clip and use --background running in place of clip"
@@ -90,29 +87,34 @@ def make_first_pass(
     Stages always learn from the whole file, and whole-clip thresholds come from the reader's range.
     """
     check_source(reader.source, settings)
-    learnt = read_files(settings, {} if known is None else _still_valid(known, settings))
-    clip = _Clip(reader, on_frame)
-    for kind in _learning(settings):
-        if kind not in learnt:
-            clip.rewind(colours_needed(settings, learnt))
-            learnt[kind] = kind.learn(clip, settings)
-    if not settings.whole_clip:
-        return FirstPass(settings, learnt)
-    if known is not None and known.serves(settings, reader.frame_range):
-        thresholds = known.thresholds
-    else:
-        clip.rewind(colours_needed(settings, learnt))
-        # Every method gives the same curve, and this one is the quickest.
-        analyser = Analyser(replace(settings, method="linear"), learnt)
-        analyser.context = FrameContext(mask=mask)
-        try:
-            with reader.frames() as frames:
-                found = thresholds_of_all(map(clip.report, frames), analyser)
-        finally:
-            reader.reached_end = False
-        # With no boundary in any frame, each frame alone gives the same answer: no thresholds.
-        thresholds = tuple(found.tolist()) or None
-    return FirstPass(settings, learnt, reader.frame_range, thresholds)
+    learning = _learning(reader.source, settings)
+    learnt = read_files(settings, {} if known is None else _still_valid(known, settings, learning))
+    clip = SampledClip(reader, settings, learnt, mask, on_frame)
+    if known is not None and samples_alike(settings, known.settings):
+        clip.frames = known.frames
+    thresholds = None
+    for kind in stages_of(settings):
+        if kind in learning and kind not in learnt:
+            learnt[kind] = clip.teach(kind)
+        if kind is CountCurve and settings.whole_clip:
+            if known is not None and known.serves(settings, reader.frame_range):
+                thresholds = known.thresholds
+            else:
+                thresholds = _whole_clip_thresholds(reader, clip)
+            clip.settings = replace(settings, whole_clip=False, thresholds=thresholds)
+    frame_range = reader.frame_range if settings.whole_clip else None
+    return FirstPass(settings, learnt, frame_range, thresholds, clip.frames)
+
+
+def _whole_clip_thresholds(reader: RangeReader, clip: SampledClip) -> tuple[float, ...] | None:
+    """None if no frame has a boundary: each frame alone then gives the same answer."""
+    clip.begin_reading()
+    try:
+        with reader.frames() as frames:
+            found = thresholds_of_all(map(clip.report, frames), clip.new_analyser())
+    finally:
+        reader.reached_end = False
+    return tuple(found.tolist()) or None
 
 
 def thresholds_of_all(frames: Iterable[Frame], analyser: Analyser) -> Array:
@@ -121,37 +123,30 @@ def thresholds_of_all(frames: Iterable[Frame], analyser: Analyser) -> Array:
     return clip_thresholds(curves, analyser.settings)
 
 
-class _Clip:
-    """Reads for the stages, tells the caller of each frame, and ends when the reader is stopped."""
-
-    def __init__(self, reader: RangeReader, on_frame: Callable[[Frame], object] | None) -> None:
-        self._reader, self._on_frame = reader, on_frame
-
-    def rewind(self, colours: Colours) -> None:
-        set_reading(self._reader.source, colour=colours.rgb, chroma=colours.chroma)
-        self._reader.at_beginning = False
-
-    def report(self, frame: Frame) -> Frame:
-        if self._reader.stopped:
-            raise Cancelled
-        if self._on_frame is not None:
-            self._on_frame(frame)
-        return frame
-
-    def samples(self, planes_of: Callable[[Frame], Planes]) -> list[Sample]:
-        from kohler_video.pipeline.set_up.sampling import sample_clip  # OpenCV is slow to import
-
-        with sampling(self._reader.source):
-            return sample_clip(self._reader.source, planes_of, self.report)
+def _learning(source: Source, settings: Settings) -> dict[type[Stage], Needs]:
+    """The stages that learn from this source before its first frame."""
+    path, stages = source.path, stages_of(settings)
+    # A folder's images stand alone, as in a batch, unless a background joins them.
+    is_folder = path is not None and (is_sequence(path) or path.is_dir())
+    is_clip = not (source.live or source.still or is_pipe(source))
+    can_sample = is_clip and bool(settings.background or not is_folder)
+    learning = {}
+    for kind, needs in stages.items():
+        if needs.first_pass or (needs.learns and can_sample):
+            learning[kind] = needs
+        can_sample &= not needs.every_frame  # samples would mean nothing to a running background
+    return learning
 
 
-def _learning(settings: Settings) -> dict[type[Stage], Needs]:
-    return {kind: needs for kind, needs in stages_of(settings).items() if needs.first_pass}
-
-
-def _still_valid(known: FirstPass, settings: Settings) -> Learnt:
+def _still_valid(known: FirstPass, settings: Settings, wanted: dict[type[Stage], Needs]) -> Learnt:
     """What was learnt or given under other settings, and holds under these. Files are read anew."""
-    if known.settings is settings:
+    if known.settings is settings and not settings.whole_clip:
         return known.learnt
-    own, wanted = stages_of(known.settings), _learning(settings)
-    return {kind: learnt for kind, learnt in known.learnt.items() if own[kind] == wanted.get(kind)}
+    own, valid = stages_of(known.settings), {}
+    for kind in stages_of(settings):
+        if kind is CountCurve and settings.whole_clip:
+            break  # the later stages depend on thresholds that may be those of another range
+        is_valid = known.settings is settings or own.get(kind) == wanted.get(kind)
+        if kind in known.learnt and is_valid:
+            valid[kind] = known.learnt[kind]
+    return valid

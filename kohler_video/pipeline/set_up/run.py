@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video._caching import cached_property
 from kohler_video.io.source import set_reading
+from kohler_video.settings.choices import AUTO
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
@@ -39,11 +40,17 @@ def set_up(
         on_frame: Sees each frame of the first pass, and may raise to cancel it.
     """
     first_pass = None
-    if settings.whole_clip or settings.background:
+    if _may_learn(settings):
         from kohler_video.pipeline.set_up.first_pass import make_first_pass
 
         first_pass = make_first_pass(reader, settings, known, mask, on_frame)
     return Run(reader.source, settings, first_pass, analyser, mask)
+
+
+def _may_learn(settings: Settings) -> bool:
+    """False for the plain settings, which then need not wait for the stages to be imported."""
+    uses_sizes = settings.split or settings.expect or settings.min_area == AUTO or settings.track
+    return bool(settings.whole_clip or settings.background or settings.filters or uses_sizes)
 
 
 class Run:
@@ -66,7 +73,7 @@ class Run:
         """Have the source read the colours that the analysis needs, and RGB too if `colour`."""
         rgb, chroma = colour or self.settings.needs_colour, False
         if self.first_pass is not None:
-            from kohler_video.pipeline.set_up.first_pass import colours_needed
+            from kohler_video.pipeline.set_up.clip import colours_needed
 
             rgb, chroma = colours_needed(self.settings, self.first_pass.learnt, colour=colour)
         set_reading(self._source, colour=rgb, chroma=chroma)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from skimage.measure import regionprops
 
 import kohler_video as kv
-from kohler_video.settings.choices import EXTRA_COLUMNS, OBJECT_COLUMNS
+from kohler_video.settings.columns import EXTRA_COLUMNS, OBJECT_COLUMNS
 from tests.analysis.objects.test_objects import scenes
 
 

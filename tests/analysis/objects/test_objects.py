@@ -9,7 +9,7 @@ from skimage import data
 from skimage.measure import label, regionprops
 
 import kohler_video as kv
-from kohler_video.settings.choices import OBJECT_COLUMNS
+from kohler_video.settings.columns import OBJECT_COLUMNS
 from tests.reference import reference_object_contrast
 
 

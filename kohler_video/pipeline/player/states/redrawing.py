@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import SourceError
 from kohler_video.pipeline.player.channel import Update, WorkRequest
-from kohler_video.pipeline.set_up.first_pass import colours_needed
+from kohler_video.pipeline.set_up.clip import colours_needed
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
@@ -39,7 +39,7 @@ class Redrawing:
         if head.runner.in_force is None or head.runner.in_force.settings != options.settings:
             head.forget_hint()
         start = time.perf_counter()
-        head.runner.configure(options, head.reader.source, frame)
+        head.runner.configure(request, head.reader.source, frame)
         update = Update(frame, head.runner.process(request, frame), fresh=fresh)
         if time.perf_counter() - start > head.reader.period:
             head.break_run()

@@ -1,0 +1,33 @@
+"""The grammar of `keep`: a column of the object table, and the range in which it must lie."""
+
+import math
+from typing import NamedTuple
+
+from kohler_video._errors import SettingsError
+
+
+class Limit(NamedTuple):
+    """Both ends are included."""
+
+    column: str
+    least: float
+    most: float
+
+    def __str__(self) -> str:
+        least, most = ("" if math.isinf(n) else repr(n).removesuffix(".0") for n in self[1:])
+        return f"{self.column}={least}" + f"..{most}" * (self.least != self.most)
+
+
+def parse_limit(text: str) -> Limit:
+    """Read ``COLUMN=MIN..MAX``. Either end may be left out, and one value means exactly that."""
+    column, _, ends = (part.strip() for part in text.lower().partition("="))
+    least, dots, most = (part.strip() for part in ends.partition(".."))
+    try:
+        if not (least or most):
+            raise ValueError
+        limit = Limit(column, float(least or "-inf"), float((most or "inf") if dots else least))
+    except ValueError:
+        raise SettingsError(f"keep {text!r}: write COLUMN=MIN..MAX, as circularity=0.8..") from None
+    if not limit.least <= limit.most:
+        raise SettingsError(f"keep {text!r}: the range is reversed; the lower end comes first")
+    return limit
