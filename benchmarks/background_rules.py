@@ -6,18 +6,18 @@ from unittest.mock import patch
 
 # For each rule, the constants of the package that switch it off.
 RULES: dict[str, dict[str, float]] = {
-    "colour": {"scene._COLOUR_WEIGHT": 0.0},
-    "surviving texture": {"light._SURVIVING": 0.0},
-    "gentle steps": {"light._GENTLE_STEP": 0.0},
-    "bands": {"light._LEAST_BAND": 0.0},
-    "nudges": {"nudge._FEWEST_EDGES": 1e9},
-    "spread": {"comparison._SPREAD_WEIGHT": 0.0},
+    "colour": {"model._COLOUR_WEIGHT": 0.0},
+    "surviving texture": {"illumination._SURVIVING": 0.0},
+    "gentle steps": {"illumination._GENTLE_STEP": 0.0},
+    "bands": {"illumination._LEAST_BAND": 0.0},
+    "camera motion": {"camera_motion._FEWEST_EDGES": 1e9},
+    "deviation": {"comparison._DEVIATION_WEIGHT": 0.0},
     "sharp or clear": {"comparison._SHARP": -1},
     "ghosts": {"comparison._GHOST": 1e9, "comparison._DOUBTFUL": 1e9},
-    "large patches": {"comparison._LARGE": 1, "comparison._LARGEST_HIDDEN": 1},
+    "large blobs": {"comparison._LARGE": 1, "comparison._LARGEST_HIDDEN": 1},
     "shadows": {"comparison._SHADOW": 0},
     "quiet moments": {"estimation._QUIETEST": 48},
-    "one light": {"estimation._UNUSUAL_UNREST": 0},
+    "one light": {"estimation._UNUSUAL_ENERGY": 0},
 }
 
 

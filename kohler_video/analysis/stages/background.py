@@ -17,7 +17,7 @@ from kohler_video.settings.choices import BACKGROUNDS
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
     from kohler_video.analysis.preparation.background.comparison import Comparison
-    from kohler_video.analysis.preparation.background.model import Background
+    from kohler_video.analysis.preparation.background.fixed import Background
     from kohler_video.analysis.preparation.background.planes import Planes
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
@@ -49,7 +49,7 @@ class SubtractBackground(Stage):
 
     @staticmethod
     def learn(clip: Clip, settings: Settings) -> Background:
-        from kohler_video.analysis.preparation.background.clip import ClipBackground
+        from kohler_video.analysis.preparation.background.fixed import ClipBackground
 
         return ClipBackground(clip.samples(lambda f: _planes_of(f, grey_of(f, settings), settings)))
 
@@ -60,12 +60,12 @@ class SubtractBackground(Stage):
         self.image: Array | None = None
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:
-        if (seen := self._compare(record)) is None:
+        if (comparison := self._compare(record)) is None:
             self.image, record.judged = record.filtered, False
             record.filtered = np.zeros_like(record.filtered)
         else:
-            self.image = seen.scene.planes.grey
-            record.filtered = seen.difference(counted_change(record.settings))
+            self.image = comparison.model.planes.grey
+            record.filtered = comparison.difference(counted_change(record.settings))
 
     def skip(self, record: FrameRecord, context: FrameContext) -> None:
         self._compare(record)
@@ -95,7 +95,7 @@ def _planes_of(frame: Frame, grey: Array, settings: Settings) -> Planes:
 
 
 def _new_model(settings: Settings, learnt: Background | Array | None) -> Background:
-    from kohler_video.analysis.preparation.background.model import FixedBackground
+    from kohler_video.analysis.preparation.background.fixed import FixedBackground
     from kohler_video.analysis.preparation.background.running import RunningBackground
 
     if learnt is None:

@@ -1,1 +1,1 @@
-"""Internal: removing the static scene, or uneven light, from a frame."""
+"""Internal: removing the background, or uneven illumination, from a frame."""

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy import float32, int32, uint32, uint64
 
-from kohler_video.kernels.background.light import (
+from kohler_video.kernels.background.illumination import (
     BLUE_SHIFT,
     HIGH,
     LOW,
@@ -16,10 +16,10 @@ from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
-# The columns of `weigh_patches`: the summed change, the pixels of the outline, and the summed steps
-# across it: all, those that only the frame has, and those that only the scene has.
+# The columns of `weigh_blobs`: the summed change, the pixels of the outline, and the summed steps
+# across it: all, those that only the frame has, and those that only the model has.
 CHANGE, OUTLINE, STEPS, NEW, LOST = range(5)
-PATCH_COLUMNS = 5
+BLOB_COLUMNS = 5
 
 # The side of a cell in full-size pixels, the pedestal, and the highest grey.
 Grid = tuple[int, float, float]
@@ -37,71 +37,73 @@ def _lower(first: Any, second: Any) -> Any:
 
 
 @inlined
-def _beyond_light(seen: Any, known: Any, low: Any, high: Any, grid: Grid) -> Any:
-    """How far a grey lies outside what that range of gains could make of the scene's."""
+def _beyond_light(frame: Any, model: Any, low: Any, high: Any, grid: Grid) -> Any:
+    """How far a grey lies outside what that range of gains could make of the model's."""
     pedestal, top = float32(grid[1]), float32(grid[2])
-    lit = known + pedestal
-    below = _lower(seen - _lower(low * lit - pedestal, top), float32(0))
-    return _higher(seen - (high * lit - pedestal), below)
+    lit = model + pedestal
+    below = _lower(frame - _lower(low * lit - pedestal, top), float32(0))
+    return _higher(frame - (high * lit - pedestal), below)
 
 
 @loop
 def find_changes(
-    seen: tuple[Array, ...],
-    known: tuple[Array, ...],
-    spread: Array,
-    light: Array,
+    frame: tuple[Array, ...],
+    model: tuple[Array, ...],
+    deviation: Array,
+    illumination: Array,
     grid: Grid,
     weights: tuple[float, float, float, float],
     rows: Array,
     out: Array,
 ) -> None:
-    """Fill `out` with each pixel's change in grey and colour, less its usual spread.
+    """Fill `out` with each pixel's change in grey and colour, less its usual deviation.
 
-    `seen` and `known` are the grey, blue and red of the frame and the scene. `weights` are the
-    overall gain, the weights of colour and spread, and the least spread. `rows` is work space.
+    `frame` and `model` are the grey, blue and red of the frame and the model. `weights` are
+    the overall gain, those of colour and deviation, and the least deviation. `rows` is work space.
     """
     gain, colour_weight = float32(weights[0]), float32(weights[1])
-    spread_weight, least_spread = float32(weights[2]), float32(weights[3])
+    deviation_weight, least_deviation = float32(weights[2]), float32(weights[3])
     side, top, offset = grid[0] // 2, float32(grid[2]), float32(NO_COLOUR * (1 - gain))
     height, width = out.shape
     for y in range(height):
         if y % side == 0:
-            for plane in range(len(light)):
-                for column in range(light.shape[2]):
+            for plane in range(len(illumination)):
+                for column in range(illumination.shape[2]):
                     part = rows[plane, column * side : (column + 1) * side]
-                    value = light[plane, y // side, column]
+                    value = illumination[plane, y // side, column]
                     for x in range(len(part)):
                         part[x] = value
-        low, high, weight, colour = rows[LOW], rows[HIGH], rows[WEIGHT], rows[len(light)]
+        low, high, weight, colour = rows[LOW], rows[HIGH], rows[WEIGHT], rows[len(illumination)]
         # Two loops, since LLVM vectorises none that reads many arrays and writes another.
         if colour_weight:
-            blue, blue_then, blue_shift = seen[1][y], known[1][y], rows[BLUE_SHIFT]
-            red, red_then, red_shift = seen[2][y], known[2][y], rows[RED_SHIFT]
+            blue, blue_then, blue_shift = frame[1][y], model[1][y], rows[BLUE_SHIFT]
+            red, red_then, red_shift = frame[2][y], model[2][y], rows[RED_SHIFT]
             for x in range(width):
                 in_blue = float32(blue[x]) - (float32(blue_then[x]) * gain + offset + blue_shift[x])
                 in_red = float32(red[x]) - (float32(red_then[x]) * gain + offset + red_shift[x])
                 colour[x] = _higher(abs(in_blue), abs(in_red))
-        intensities, scene, usual, changes = seen[0][y], known[0][y], spread[y], out[y]
+        intensities, expected, usual, changes = frame[0][y], model[0][y], deviation[y], out[y]
         for x in range(width):
-            grey = _beyond_light(float32(intensities[x]), float32(scene[x]), low[x], high[x], grid)
+            grey = _beyond_light(
+                float32(intensities[x]), float32(expected[x]), low[x], high[x], grid
+            )
             change = weight[x] * abs(grey) + colour_weight * colour[x]
-            change -= spread_weight * _higher(float32(usual[x]), weight[x] * least_spread)
+            change -= deviation_weight * _higher(float32(usual[x]), weight[x] * least_deviation)
             changes[x] = int32(_lower(_higher(change, float32(0)), top))
 
 
 @loop
-def weigh_patches(
+def weigh_blobs(
     runs: Array,
     changes: Array,
     level: float,
-    seen: Array,
-    known: Array,
+    frame: Array,
+    model: Array,
     gain: float,
     tolerance: float,
     out: Array,
 ) -> None:
-    """Add up each patch's row of `out`. A patch's `changes` are above `level`.
+    """Add up each blob's row of `out`. A blob's `changes` are above `level`.
 
     Light explains a step that the other image has too, within a factor of `tolerance`.
     """
@@ -114,8 +116,8 @@ def weigh_patches(
             total += changes[y, x]
             if min(changes[y, left], changes[y, right], changes[up, x], changes[down, x]) > level:
                 continue
-            a, b = 1.0 * seen[y, right] - seen[y, left], 1.0 * known[y, right] - known[y, left]
-            c, d = 1.0 * seen[down, x] - seen[up, x], 1.0 * known[down, x] - known[up, x]
+            a, b = 1.0 * frame[y, right] - frame[y, left], 1.0 * model[y, right] - model[y, left]
+            c, d = 1.0 * frame[down, x] - frame[up, x], 1.0 * model[down, x] - model[up, x]
             across, upright = tolerance * (a * b > 0), tolerance * (c * d > 0)
             a, b, c, d = abs(a), gain * abs(b), abs(c), gain * abs(d)
             sums[OUTLINE] += 1
@@ -126,12 +128,12 @@ def weigh_patches(
 
 
 @loop
-def draw_patches(
+def draw_blobs(
     runs: Array,
     changes: Array,
-    seen: tuple[Array, Array],
-    known: tuple[Array, Array],
-    light: Array,
+    frame: tuple[Array, Array],
+    model: tuple[Array, Array],
+    illumination: Array,
     grid: Grid,
     black: float,
     white: float,
@@ -142,8 +144,8 @@ def draw_patches(
 ) -> None:
     """Draw the runs and their neighbours into `out`, with changes from `black` to `white`.
 
-    `seen` and `known` are each at half and at full size. A `sign` of 1 or -1 leaves only lighter
-    or darker pixels. Of a patch's darkening, the share in `shadows` is left out. `drawn` starts as
+    `frame` and `model` are each at half and at full size. A `sign` of 1 or -1 leaves only lighter
+    or darker pixels. Of a blob's darkening, the share in `shadows` is left out. `drawn` starts as
     zeros, as `out` does.
     """
     height, width = changes.shape
@@ -153,7 +155,7 @@ def draw_patches(
             for x in range(max(runs[run, START] - 1, 0), min(runs[run, STOP] + 1, width)):
                 if not drawn[y, x]:
                     drawn[y, x] = True
-                    _draw_four(y, x, changes, seen, known, light, grid, levels, sign, out)
+                    _draw_four(y, x, changes, frame, model, illumination, grid, levels, sign, out)
 
 
 @inlined
@@ -161,9 +163,9 @@ def _draw_four(
     y: int,
     x: int,
     changes: Array,
-    seen: tuple[Array, Array],
-    known: tuple[Array, Array],
-    light: Array,
+    frame: tuple[Array, Array],
+    model: tuple[Array, Array],
+    illumination: Array,
     grid: Grid,
     levels: tuple[float, float, float],
     sign: int,
@@ -178,14 +180,14 @@ def _draw_four(
     to_shade, to_edge = float32(1) / float32(levels[1] - levels[0]), float32(2) / float32(most)
     row, column = uint32(2 * y) // uint32(grid[0]), uint32(2 * x) // uint32(grid[0])
     low, high, weight = (
-        light[LOW, row, column],
-        light[HIGH, row, column],
-        light[WEIGHT, row, column],
+        illumination[LOW, row, column],
+        illumination[HIGH, row, column],
+        illumination[WEIGHT, row, column],
     )
-    coarse = abs(_beyond_light(float32(seen[0][y, x]), float32(known[0][y, x]), low, high, grid))
+    coarse = abs(_beyond_light(float32(frame[0][y, x]), float32(model[0][y, x]), low, high, grid))
     for v in (uint64(2 * y), uint64(min(2 * y + 1, out.shape[0] - 1))):
         for u in (uint64(2 * x), uint64(min(2 * x + 1, out.shape[1] - 1))):
-            grey = _beyond_light(float32(seen[1][v, u]), float32(known[1][v, u]), low, high, grid)
+            grey = _beyond_light(float32(frame[1][v, u]), float32(model[1][v, u]), low, high, grid)
             change = float32(here) + weight * (abs(grey) - coarse)
             darkening = _lower(weight * _higher(-grey, zero), change)
             shade = (change - shadow * _higher(darkening - black, zero) - black) * to_shade

@@ -43,8 +43,8 @@ def _remove_shade(
                 pair[x + 1] = (own + uint64(cells[x])) | (own + uint64(cells[x + 2])) << uint64(32)
         near, far, pixels, results = rows[y // 2 % 2], rows[other % 2], image[y], out[y]
         for x in range(len(pixels)):
-            ground = white - float32(0.1875) * float32(near[x]) - float32(0.0625) * float32(far[x])
-            depth = (ground - float32(pixels[x])) * brightest
-            depth /= ground if ground > dimmest else dimmest
+            floor = white - float32(0.1875) * float32(near[x]) - float32(0.0625) * float32(far[x])
+            depth = (floor - float32(pixels[x])) * brightest
+            depth /= floor if floor > dimmest else dimmest
             depth = depth if depth > float32(0) else float32(0)
             results[x] = int32(white + float32(0.5) - (depth if depth < white else white))

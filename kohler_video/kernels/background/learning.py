@@ -1,4 +1,4 @@
-"""Updates of the static scene, and its estimate from samples."""
+"""Updates of the background, and its estimate from samples."""
 
 from numpy import float32, int32
 
@@ -6,15 +6,15 @@ from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import loop
 
 # What a pixel of a frame shows. SOLID is added to the others.
-GROUND, OUTLINED, UNCLEAR, DOUBTFUL, GHOST = range(5)
+BACKGROUND, OUTLINED, UNCLEAR, DOUBTFUL, GHOST = range(5)
 SOLID = 8
-# What becomes of a pixel of the scene. A neighbour's higher number wins.
+# The values of an update mask. It is dilated, so a neighbour's higher number wins.
 LEARN, KEEP, REPLACE = range(3)
-_RISE = 7  # with this, the spread of normal noise settles at its mean deviation
+_RISE = 7  # with this, the deviation of normal noise settles at its mean deviation
 
 
 @loop
-def decide_fates(
+def choose_updates(
     kinds: Array,
     rests: Array,
     elapsed: float,
@@ -23,72 +23,78 @@ def decide_fates(
     confirmed: Array,
     out: Array,
 ) -> None:
-    """Count how long each change has `rested` and each pixel of the scene was `confirmed`.
+    """Count how long each change has `rested` and each pixel of the model was `confirmed`.
 
-    `stays` are the limits for an object and a doubtful one, and the two for an unsure scene.
+    `out` is the update mask. All times are seconds; `running.py` explains the four `stays`.
     """
     step, zero = float32(elapsed), float32(0)
     for y in range(len(kinds)):
-        row, still, waited, known, fates = kinds[y], rests[y], rested[y], confirmed[y], out[y]
+        row, still, waited, trusted, update_mask = (
+            kinds[y],
+            rests[y],
+            rested[y],
+            confirmed[y],
+            out[y],
+        )
         changed = 0
         for x in range(len(row)):
             changed |= row[x]
-            known[x] += step if still[x] & (row[x] == GROUND) else zero
+            trusted[x] += step if still[x] & (row[x] == BACKGROUND) else zero
         for x in range(len(row)):
-            waited[x] = waited[x] + step if still[x] & (row[x] != GROUND) else zero
+            waited[x] = waited[x] + step if still[x] & (row[x] != BACKGROUND) else zero
         for x in range(len(row)):
-            fates[x] = row[x] != GROUND
+            update_mask[x] = row[x] != BACKGROUND
         for x in range(len(row) if changed else 0):
             if waited[x]:
                 kind = row[x] % SOLID
                 stay = 0.0 if kind == GHOST else stays[1] if kind == DOUBTFUL else stays[0]
-                if kind != OUTLINED and known[x] < stays[2]:
-                    stay = min(stay, known[x] + stays[3])
+                if kind != OUTLINED and trusted[x] < stays[2]:
+                    stay = min(stay, trusted[x] + stays[3])
                 if waited[x] >= stay:
-                    fates[x], known[x] = REPLACE, waited[x]
+                    update_mask[x], trusted[x] = REPLACE, waited[x]
 
 
 @loop
-def learn_spread(
-    changes: Array, kinds: Array, earlier: Array, level: float, rate: float, spread: Array
+def learn_deviation(
+    changes: Array, kinds: Array, earlier: Array, level: float, rate: float, deviation: Array
 ) -> None:
-    """Raise `spread` where there are still `changes` beyond it, and let it sink elsewhere.
+    """Raise `deviation` where there are still `changes` beyond it, and let it sink elsewhere.
 
     Leaves and waves come and go, so only a solid or a lasting change is left out.
     """
     least, rise, fall = float32(level), float32(_RISE * rate), float32(rate)
-    for y in range(len(spread)):
-        beyond, now, before, usual = changes[y], kinds[y], earlier[y], spread[y]
+    for y in range(len(deviation)):
+        beyond, now, before, usual = changes[y], kinds[y], earlier[y], deviation[y]
         for x in range(len(usual)):
             step = rise * min(float32(beyond[x]), usual[x] + least) - fall * usual[x]
-            lasts = (now[x] >= SOLID) | ((now[x] != GROUND) & (before[x] != GROUND))
+            lasts = (now[x] >= SOLID) | ((now[x] != BACKGROUND) & (before[x] != BACKGROUND))
             usual[x] += float32(0) if lasts else step
 
 
 @loop
 def blend(
-    seen: Array,
-    fates: Array,
+    frame: Array,
+    update_mask: Array,
     scale: int,
     rate: float,
-    light: tuple[float, float, float],
+    illumination: tuple[float, float, float],
     rates: Array,
     mean: Array,
     out: Array,
 ) -> None:
-    """Relight `mean`, move it toward `seen` as `fates` say, and round it into `out`.
+    """Apply a gain to `mean`, move it toward `frame` by `update_mask`, and round it into `out`.
 
-    `scale` is 2 if `fates` is half the size. `light` is a gain, an offset and the highest value.
-    `rates` is work space, two longer than a row.
+    `scale` is 2 if `update_mask` is half the size. `illumination` is a gain, an offset and the
+    highest value. `rates` is work space, two longer than a row.
     """
-    gain, offset, top = float32(light[0]), float32(light[1]), float32(light[2])
+    gain, offset, top = float32(illumination[0]), float32(illumination[1]), float32(illumination[2])
     for y in range(len(mean)):
         if y % scale == 0:
-            row = fates[y // scale]
+            row = update_mask[y // scale]
             for x in range(len(row)):
                 share = float32(rate if row[x] == LEARN else row[x] == REPLACE)
                 rates[scale * x] = rates[scale * x + scale - 1] = share
-        now, means, rounded = seen[y], mean[y], out[y]
+        now, means, rounded = frame[y], mean[y], out[y]
         for x in range(len(means)):
             value = min(max(gain * means[x] + offset, float32(0)), top)
             means[x] = value + rates[x] * (float32(now[x]) - value)

@@ -1,4 +1,4 @@
-"""Compares a frame with the static scene: what changed, and which of that is an object."""
+"""Compares a frame with the background: what changed, and which of that is an object."""
 
 from __future__ import annotations
 
@@ -7,55 +7,77 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import find_objects
-from kohler_video.analysis.preparation.background.light import Light, fit_light, without_bands
-from kohler_video.analysis.preparation.background.nudge import Pose
+from kohler_video.analysis.preparation.background.camera_motion import Transform
+from kohler_video.analysis.preparation.background.illumination import (
+    Illumination,
+    fit_illumination,
+    without_bands,
+)
+from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import Planes
-from kohler_video.analysis.preparation.background.scene import Scene
 from kohler_video.kernels.background import changes as kernels
 
-_SPREAD_WEIGHT = 1.5
-# A patch begins at a share of the frame's greatest change, within these units, and above noise.
+_DEVIATION_WEIGHT = 1.5  # this many deviations are taken off each pixel's change
+# The level is a share of the frame's greatest change, within these units, and above the noise.
 _LEVEL_SHARE, _LEAST_LEVEL, _MOST_LEVEL, _LEVEL_IN_NOISE = 1 / 6, 5, 12, 2.5
-# In such levels: the step along a sharp outline, the mean change of a clear patch, and white.
+# In multiples of the level: the mean gradient along a sharp outline, the mean change of a clear
+# blob, and the change that is drawn white.
 _SHARP, _CLEAR, _WHITE = 2, 4, 3
-_TOLERANCE = 3.0  # the factor by which light may change a step between neighbours
-_GHOST, _DOUBTFUL = 2.5, 1.4  # times more outline in the scene than in the frame
-_LARGE = 0.02  # of the image: more than leaves or waves make
-_LARGEST_HIDDEN = 0.15  # of the image: blurred objects close to the lens look like ghosts
-_SHADOW = 1  # of a patch's mean change: mere darkening is white only from here on
+_TOLERANCE = 3.0  # the factor by which illumination may change a gradient
+_GHOST, _DOUBTFUL = 2.5, 1.4  # ratios of an outline's gradient in the model to that in the frame
+_LARGE = 0.02  # a share of the image: more than leaves or waves make
+_LARGEST_HIDDEN = 0.15  # a larger ghost is shown: blurred objects close to the lens look like one
+_SHADOW = 1  # a pixel that is only darker is white from this multiple of its blob's mean change
 _SIGNS = {"any": 0, "darker": -1, "lighter": 1}
 
 
 class Comparison:
-    """A frame's changes, at half size, as patches. The last six attributes choose among those.
+    """The blobs in which a frame differs from the background model, at half size.
 
-    Attributes:
-        scene: In the frame's `pose`.
-        changes: Each pixel's change, beyond its usual spread.
-        level: The change above which a pixel is part of a patch.
-        real: Neither faint nor a change of light.
-        solid: So clear or so large that they are no leaves or waves.
-        ghosts: The outline is in the scene: something has left that place.
-        outlined: The outline is in the frame.
-        doubtful: Ghosts, and what may be one.
-        shown: Those that `difference` draws.
+    A ghost is a place that an object has left while the model still holds it. Its outline is then
+    an edge in the model, and not in the frame.
+
+    Attributes
+    ----------
+    model : BackgroundModel
+        Warped by `transform` to match the frame.
+    changes : ndarray
+        How far each pixel is from the model beyond its usual deviation, in grey levels.
+    level : float
+        The change above which a pixel is part of a blob.
+    real, solid, ghosts, doubtful, outlined, shown : ndarray of bool
+        For each blob, whether it is: neither noise nor illumination; too clear or too large to be
+        leaves or waves; a ghost; possibly one; clearly an edge in the frame; drawn by `difference`.
+
+    References
+    ----------
+    Cucchiara, Grana, Piccardi and Prati (2003), "Detecting moving objects, ghosts, and shadows in
+    video streams", IEEE TPAMI 25(10), 1337-1342.
     """
 
     def __init__(
-        self, frame: Planes, scene: Scene, pose: Pose, light: Light, mask: Mask | None
+        self,
+        frame: Planes,
+        model: BackgroundModel,
+        transform: Transform,
+        illumination: Illumination,
+        mask: Mask | None,
     ) -> None:
-        self.frame, self.scene, self.pose, self.light = frame, scene, pose, light
-        self.changes = changes = _find_changes(frame, scene, light)
+        self.frame, self.model = frame, model
+        self.transform, self.illumination = transform, illumination
+        self.changes = changes = _find_changes(frame, model, illumination)
         if mask is not None:
             changes *= mask[::2, ::2]
-        level = min(_LEVEL_SHARE * cv2.minMaxLoc(changes)[1], _MOST_LEVEL * scene.unit)
-        level = max(level, _LEAST_LEVEL * max(scene.unit, 1), _LEVEL_IN_NOISE * light.noise)
+        level = min(_LEVEL_SHARE * cv2.minMaxLoc(changes)[1], _MOST_LEVEL * model.unit)
+        level = max(level, _LEAST_LEVEL * max(model.unit, 1), _LEVEL_IN_NOISE * illumination.noise)
         self.level = level = float(level)
-        self.patches = patches = find_objects(changes > min(int(level), scene.top))
-        sums = np.zeros((len(patches), kernels.PATCH_COLUMNS))
-        halves = frame.half, scene.planes.half
-        kernels.weigh_patches(patches.runs, changes, level, *halves, light.gain, _TOLERANCE, sums)
-        (change, outline, steps, new, lost), areas = sums.T, patches.areas
+        self.blobs = blobs = find_objects(changes > min(int(level), model.top))
+        sums = np.zeros((len(blobs), kernels.BLOB_COLUMNS))
+        halves = frame.half, model.planes.half
+        kernels.weigh_blobs(
+            blobs.runs, changes, level, *halves, illumination.gain, _TOLERANCE, sums
+        )
+        (change, outline, steps, new, lost), areas = sums.T, blobs.areas
         clear = (change > _CLEAR * level * areas) & (2 * (new + lost) >= steps)
         self.real = clear | (new + lost > _SHARP * level * outline)
         self.real &= change > _WHITE * level  # a pixel or two just above the level are noise
@@ -68,16 +90,16 @@ class Comparison:
 
     def difference(self, change: str) -> Array:
         """Return an image of the frame's type, in which clear objects are white."""
-        frame, known, light = self.frame, self.scene.planes, self.light
+        frame, planes, illumination = self.frame, self.model.planes, self.illumination
         image = np.zeros(frame.grey.shape, frame.grey.dtype)
         white, darkest = _WHITE * self.level, _SHADOW * self._mean_changes[self.shown]
-        kernels.draw_patches(
-            self.patches.only(self.shown).runs,
+        kernels.draw_blobs(
+            self.blobs.only(self.shown).runs,
             self.changes,
             (frame.half, frame.grey),
-            (known.half, known.grey),
-            light.cells,
-            light.grid,
+            (planes.half, planes.grey),
+            illumination.cells,
+            illumination.grid,
             self.level,
             white,
             1 - (white - self.level) / (np.maximum(darkest, white) - self.level),
@@ -88,35 +110,39 @@ class Comparison:
         return image
 
 
-def compare(frame: Planes, scene: Scene, pose: Pose, mask: Mask | None = None) -> Comparison | None:
-    """Return None if the frame shows another scene. `pose` is the one that is likeliest."""
-    if (found := recognise(frame, scene, pose)) is None:
+def compare(
+    frame: Planes, model: BackgroundModel, transform: Transform, mask: Mask | None = None
+) -> Comparison | None:
+    """Return None if the frame shows another scene. `transform` is the one that is likeliest."""
+    if (found := recognise(frame, model, transform)) is None:
         return None
-    frame, pose, light = found
-    return Comparison(frame, scene.in_pose(pose), pose, light, mask)
+    frame, transform, illumination = found
+    return Comparison(frame, model.warped(transform), transform, illumination, mask)
 
 
-def recognise(frame: Planes, scene: Scene, pose: Pose) -> tuple[Planes, Pose, Light] | None:
-    """Return the frame without bands, and the scene's pose and light; None for another scene."""
-    if not frame.fits(scene.planes):
+def recognise(
+    frame: Planes, model: BackgroundModel, transform: Transform
+) -> tuple[Planes, Transform, Illumination] | None:
+    """Return the frame without flicker bands, and how it fits the model. None for another scene."""
+    if not frame.fits(model.planes):
         return None
-    frame = without_bands(frame, scene.in_pose(pose))
-    pose = scene.edges.find_pose(frame.half, pose)
-    light = fit_light(frame, scene.in_pose(pose))
-    return None if light is None else (frame, pose, light)
+    frame = without_bands(frame, model.warped(transform))
+    transform = model.edges.find_transform(frame.half, transform)
+    illumination = fit_illumination(frame, model.warped(transform))
+    return None if illumination is None else (frame, transform, illumination)
 
 
-def _find_changes(frame: Planes, scene: Scene, light: Light) -> Array:
+def _find_changes(frame: Planes, model: BackgroundModel, illumination: Illumination) -> Array:
     unused = (np.empty((0, 0), np.uint8),) * 2
     changes = np.empty_like(frame.half)
     kernels.find_changes(
         (frame.half, *(frame.chroma or unused)),
-        (scene.planes.half, *(scene.planes.chroma or unused)),
-        scene.spread,
-        light.cells,
-        light.grid,
-        (light.gain, light.colour_weight, _SPREAD_WEIGHT, light.noise),
-        np.zeros((len(light.cells) + 1, changes.shape[1]), np.float32),
+        (model.planes.half, *(model.planes.chroma or unused)),
+        model.deviation,
+        illumination.cells,
+        illumination.grid,
+        (illumination.gain, illumination.colour_weight, _DEVIATION_WEIGHT, illumination.noise),
+        np.zeros((len(illumination.cells) + 1, changes.shape[1]), np.float32),
         changes,
     )
     return changes

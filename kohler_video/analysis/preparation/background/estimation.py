@@ -1,7 +1,11 @@
-"""Estimates the static scene of one shot from its samples.
+"""Estimates the background model of one shot from its samples.
 
-As in LaBGen-P (Laugraud, Piérard and Van Droogenbroeck 2016), each pixel is learnt from the moments
-when least moves near it.
+Each pixel is the median of the samples with the least motion energy near it, as in LaBGen-P.
+
+References
+----------
+Laugraud, Piérard and Van Droogenbroeck (2016), "LaBGen-P: a pixel-level stationary background
+generation method based on LaBGen", ICPR, 107-113.
 """
 
 from collections.abc import Sequence
@@ -11,21 +15,21 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
+from kohler_video.analysis.preparation.background.camera_motion import Transform, warp
 from kohler_video.analysis.preparation.background.comparison import compare
-from kohler_video.analysis.preparation.background.light import relit
-from kohler_video.analysis.preparation.background.nudge import Pose, move
+from kohler_video.analysis.preparation.background.illumination import with_gain
+from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import AROUND, Planes, quantile
-from kohler_video.analysis.preparation.background.scene import Scene
 from kohler_video.analysis.preparation.background.shots import Sample
 from kohler_video.kernels.background.learning import gather
 
 _QUIETEST = 7  # samples of which a pixel is the median
 _MOTION_REACH = 1 / 5  # of the image's shorter side
-_UNUSUAL, _UNUSUAL_UNREST = 16, 1  # units of grey
+_UNUSUAL, _UNUSUAL_ENERGY = 16, 1  # units of grey
 _UNUSABLE = 1e6
 _GHOST_VOTES = 2
-_MOST_MOVING = 0.1  # the share of a patch's pixels that may move while it rests
-_SPREAD_GAIN, _MOST_STRAYED = 2, 6  # the second is in levels of a patch
+_MOST_MOVING = 0.1  # the share of a blob's pixels that may move while it rests
+_DEVIATION_GAIN, _MOST_STRAYED = 2, 6  # the second is in levels of a blob
 
 
 class _Ghosts(NamedTuple):
@@ -36,40 +40,40 @@ class _Ghosts(NamedTuple):
     areas: Array
 
 
-def estimate_scene(first: Scene, samples: Sequence[Sample]) -> Scene:
-    """Return the scene in the pose and the light of the `first` image."""
-    images, size = [_aligned(sample, first) for sample in samples], first.spread.shape[::-1]
-    unrest = _unrest(samples, images, first)
-    order = np.argsort(unrest, kind="stable")[..., :_QUIETEST].astype(np.uint8)
+def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> BackgroundModel:
+    """Return the model, aligned with the `first` image and lit as that is."""
+    images, size = [_aligned(sample, first) for sample in samples], first.deviation.shape[::-1]
+    energy = _motion_energy(samples, images, first)
+    order = np.argsort(energy, kind="stable")[..., :_QUIETEST].astype(np.uint8)
     ranks = range(order.shape[2])
     choices = [cv2.resize(order[..., n], size, interpolation=cv2.INTER_NEAREST) for n in ranks]
-    scene = Scene(_median(images, choices))
-    strayed, counted = np.zeros((2, *first.spread.shape), np.float32)
+    model = BackgroundModel(_median(images, choices))
+    strayed, counted = np.zeros((2, *first.deviation.shape), np.float32)
     ghosts: list[_Ghosts] = []
     for number, (sample, image) in enumerate(zip(samples, images, strict=True)):
-        if (seen := compare(image, scene, Pose())) is None:
+        if (comparison := compare(image, model, Transform())) is None:
             continue
-        patches, motion = seen.patches, cv2.blur(sample.motion, (3, 3))
-        moves = cv2.resize(motion, size) > quantile(motion[::4, ::4], 0.25) + seen.level / 2
-        moving = np.bincount(patches.labels[moves], minlength=len(patches) + 1)[1:]
-        rests = moving < _MOST_MOVING * patches.areas
-        ground = (~patches.only(seen.solid | (seen.real & rests)).mask).view(np.uint8)
-        most = min(int(_MOST_STRAYED * seen.level), scene.top)
-        cv2.accumulate(seen.changes.clip(0, most), strayed, ground)
-        cv2.accumulate(ground, counted)
+        blobs, motion = comparison.blobs, cv2.blur(sample.motion, (3, 3))
+        moves = cv2.resize(motion, size) > quantile(motion[::4, ::4], 0.25) + comparison.level / 2
+        moving = np.bincount(blobs.labels[moves], minlength=len(blobs) + 1)[1:]
+        rests = moving < _MOST_MOVING * blobs.areas
+        background = (~blobs.only(comparison.solid | (comparison.real & rests)).mask).view(np.uint8)
+        most = min(int(_MOST_STRAYED * comparison.level), model.top)
+        cv2.accumulate(comparison.changes.clip(0, most), strayed, background)
+        cv2.accumulate(background, counted)
         # An animal at rest is quiet too. Frames without it show its place as a ghost.
-        if (seen.doubtful & rests).any():
-            sizes = np.append(0, patches.areas * (seen.doubtful & rests)).astype(np.float32)
-            areas = cv2.dilate(patches.painted(sizes), AROUND, iterations=2)
-            usable = cv2.resize(unrest[..., number], size) < _UNUSABLE / 100
+        if (comparison.doubtful & rests).any():
+            sizes = np.append(0, blobs.areas * (comparison.doubtful & rests)).astype(np.float32)
+            areas = cv2.dilate(blobs.painted(sizes), AROUND, iterations=2)
+            usable = cv2.resize(energy[..., number], size) < _UNUSABLE / 100
             places = np.flatnonzero((areas > 0) & usable)
             ghosts.append(_Ghosts(number, places, areas.flat[places]))
     better = _without_ghosts(np.array(choices), ghosts) if ghosts else None
-    planes = scene.planes if better is None else _median(images, list(better))
-    spread = scene.spread + _SPREAD_GAIN * cv2.blur(strayed, (5, 5)) / (
+    planes = model.planes if better is None else _median(images, list(better))
+    deviation = model.deviation + _DEVIATION_GAIN * cv2.blur(strayed, (5, 5)) / (
         cv2.blur(counted, (5, 5)) + 1
     )
-    return Scene(planes, spread.clip(0, scene.top).astype(planes.grey.dtype))
+    return BackgroundModel(planes, deviation.clip(0, model.top).astype(planes.grey.dtype))
 
 
 def _without_ghosts(choices: Array, ghosts: list[_Ghosts]) -> Array | None:
@@ -88,32 +92,36 @@ def _without_ghosts(choices: Array, ghosts: list[_Ghosts]) -> Array | None:
     return np.where(agreed, voters.reshape(choices.shape), choices) if agreed.any() else None
 
 
-def _aligned(sample: Sample, first: Scene) -> Planes:
-    planes, pose, light = sample.planes, sample.pose, sample.light
-    if any(pose):
-        planes = planes.changed(lambda plane: move(plane, pose, first.scale_of(plane), back=True))
-    if light is None or abs(light.gain - 1) < 0.02:
+def _aligned(sample: Sample, first: BackgroundModel) -> Planes:
+    planes, transform, illumination = sample.planes, sample.transform, sample.illumination
+    if any(transform):
+        planes = planes.changed(
+            lambda plane: warp(plane, transform, first.scale_of(plane), back=True)
+        )
+    if illumination is None or abs(illumination.gain - 1) < 0.02:
         return planes
-    return relit(planes, 1 / light.gain, light.grid[1])
+    return with_gain(planes, 1 / illumination.gain, illumination.grid[1])
 
 
-def _unrest(samples: Sequence[Sample], images: Sequence[Planes], first: Scene) -> Array:
+def _motion_energy(
+    samples: Sequence[Sample], images: Sequence[Planes], first: BackgroundModel
+) -> Array:
     """How much moves near each pixel of the small copy, with the samples along the last axis."""
     usual = first.planes.small[0]
-    unrest = np.empty((*usual.shape, len(samples)), np.float32)
+    energy = np.empty((*usual.shape, len(samples)), np.float32)
     side = int(min(usual.shape) * _MOTION_REACH) | 1
     for number, sample in enumerate(samples):
         small, scale = sample.planes.small
         nearby = cv2.boxFilter(sample.motion, cv2.CV_32F, (side, side))
-        if sample.light is not None and sample.light.gain > 1.05:
+        if sample.illumination is not None and sample.illumination.gain > 1.05:
             nearby[small >= 0.98 * first.top] = _UNUSABLE  # burnt out, and so lost
-        if any(sample.pose):
-            nearby = move(nearby, sample.pose, 2 / scale, back=True, fill=_UNUSABLE)
-        # Of equally quiet samples, those like the first win, or the scene would be a patchwork.
+        if any(sample.transform):
+            nearby = warp(nearby, sample.transform, 2 / scale, back=True, fill=_UNUSABLE)
+        # Of equally quiet samples, those like the first win, or the model would be a patchwork.
         unusual = cv2.absdiff(images[number].small[0], usual) > _UNUSUAL * first.unit
         share = cv2.boxFilter(unusual.view(np.uint8), cv2.CV_32F, (side, side))
-        unrest[..., number] = nearby + share * (_UNUSUAL_UNREST * first.unit)
-    return unrest
+        energy[..., number] = nearby + share * (_UNUSUAL_ENERGY * first.unit)
+    return energy
 
 
 def _median(samples: Sequence[Planes], choices: Sequence[Array]) -> Planes:

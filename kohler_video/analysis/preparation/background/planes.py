@@ -1,4 +1,4 @@
-"""A frame, or a static scene, at the sizes at which the two are compared."""
+"""A frame, or a background model, at the sizes at which the two are compared."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array
-from kohler_video.kernels.background.light import CELL, measure_colours
+from kohler_video.kernels.background.illumination import CELL, measure_colours
 
 AROUND = np.ones((3, 3), np.uint8)  # a pixel with its neighbours
 _MOST_SMALL_PIXELS = 60_000
@@ -21,9 +21,14 @@ Chroma = tuple[Array, Array]
 class Planes:
     """An image's grey levels, and its colours at half size, as video stores them.
 
-    Attributes:
-        half: The means of two by two grey levels.
-        chroma: None for a grey image.
+    Attributes
+    ----------
+    grey : ndarray
+        uint8 or uint16, at full size.
+    half : ndarray
+        The means of two by two grey levels.
+    chroma : (ndarray, ndarray) or None
+        Cb and Cr as uint8, of the shape of `half`. None for a grey image.
     """
 
     def __init__(self, grey: Array, chroma: Chroma | None = None) -> None:
@@ -33,7 +38,7 @@ class Planes:
 
     @cached_property
     def small(self) -> tuple[Array, int]:
-        """The copy on which light is judged, and how many times smaller it is."""
+        """The copy on which illumination is fitted, and how many times smaller it is."""
         image, scale = self.grey, 1
         while image.size > _MOST_SMALL_PIXELS:
             image, scale = halve(image) if scale > 1 else self.half, 2 * scale
@@ -41,7 +46,7 @@ class Planes:
 
     @property
     def cells(self) -> tuple[int, int]:
-        """The rows and columns of the grid on which light is judged."""
+        """The rows and columns of the grid on which illumination is fitted."""
         height, width = self.small[0].shape
         return -(-height // CELL), -(-width // CELL)
 

@@ -1,32 +1,33 @@
-"""A static scene that is estimated from the frames so far."""
+"""A background that is estimated from the frames so far."""
 
 import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.preparation.background.camera_motion import Transform, warp
 from kohler_video.analysis.preparation.background.comparison import Comparison, compare
-from kohler_video.analysis.preparation.background.light import Light
-from kohler_video.analysis.preparation.background.nudge import Pose, move
+from kohler_video.analysis.preparation.background.illumination import Illumination
+from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import AROUND, Planes
-from kohler_video.analysis.preparation.background.scene import Scene
 from kohler_video.kernels.background import learning as kernels
-from kohler_video.kernels.background.light import NO_COLOUR
+from kohler_video.kernels.background.illumination import NO_COLOUR
 
 # All in seconds.
-_LEARNING_INTERVAL = 0.12
+_LEARNING_INTERVAL = 0.12  # between updates of the model
 _LONGEST_INTERVAL = 0.2  # so that in a time-lapse, too, nothing is learnt from a frame or two
-_GREY_MEMORY, _SPREAD_MEMORY = 2, 16
-_OBJECT_STAY, _DOUBTFUL_STAY = 300.0, 3.0  # before a change at rest becomes part of the scene
-# A pixel seen at rest for under _UNSURE gives way to what rests _LEAST_STAY longer.
+_GREY_MEMORY, _DEVIATION_MEMORY = 2, 16  # time constants of the running means
+# How long an object, and a blob that may be a ghost, must rest to become part of the model.
+_OBJECT_STAY, _DOUBTFUL_STAY = 300.0, 3.0
+# A model pixel that was confirmed for under _UNSURE is replaced by what rests _LEAST_STAY longer.
 _UNSURE, _LEAST_STAY = 1.0, 0.15
-_SETTLED_POSE = 1
+_SETTLED_CAMERA = 1  # once the camera has been still this long, the model moves to its new place
 _RESTART = 0.25  # after a cut, objects first have to leave the places that they had then
 
-_RESTING = 0.4  # of a patch's level: the most that grey levels change where nothing moves
+_RESTING = 0.4  # a pixel rests if it changes by under this share of `Comparison.level`
 
 
 class RunningBackground:
-    """Learns the scene where no object is, so that an object at rest stays an object."""
+    """A running mean that is updated only where no object is, so that one at rest stays found."""
 
     def __init__(self) -> None:
         self.reset()
@@ -51,10 +52,10 @@ class RunningBackground:
             shots = sorted(self._shots, key=lambda shot: -min(shot.age, _DOUBTFUL_STAY))
         is_new, self._index, self._time, self._latest = index != self._index, index, time, None
         for shot in shots:
-            if seen := compare(frame, shot.scene, shot.pose, mask):
+            if comparison := compare(frame, shot.model, shot.transform, mask):
                 self._shots.sort(key=lambda other: other is not shot)
-                self._latest = seen
-                return None if shot.is_restart and shot.age < _RESTART else seen
+                self._latest = comparison
+                return None if shot.is_restart and shot.age < _RESTART else comparison
         if is_new:
             self._shots = [_Shot(frame, is_restart=bool(shots)), *shots[:1]]
         return None
@@ -65,71 +66,81 @@ class _Shot:
 
     def __init__(self, frame: Planes, *, is_restart: bool) -> None:
         self.is_restart = is_restart
-        self.scene, self.pose, self.age = Scene(frame.changed(np.copy)), Pose(), 0.0
+        self.model = BackgroundModel(frame.changed(np.copy))
+        self.transform, self.age = Transform(), 0.0
         self._means = [plane.astype(np.float32) for plane in _planes(frame)]
-        self._spread = self.scene.spread.astype(np.float32)
+        self._deviation = self.model.deviation.astype(np.float32)
         self._rested, self._confirmed = np.zeros((2, *frame.half.shape), np.float32)
         self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # grey levels and kinds
-        self._lessons, self._learnt_at, self._moved_at = 1, 0.0, 0.0
+        self._update_count, self._learnt_at, self._moved_at = 1, 0.0, 0.0
 
-    def learn(self, seen: Comparison, interval: float) -> None:
+    def learn(self, comparison: Comparison, interval: float) -> None:
         self.age += interval
-        if seen.pose != self.pose:
-            self.pose, self._moved_at = seen.pose, self.age
+        if comparison.transform != self.transform:
+            self.transform, self._moved_at = comparison.transform, self.age
         if (elapsed := self.age - self._learnt_at) < min(_LEARNING_INTERVAL, self.age / 8):
             return
-        self._learnt_at, self._lessons = self.age, self._lessons + 1
-        if any(self.pose) and self.age > self._moved_at + _SETTLED_POSE:
-            self._adopt_pose(seen.frame)
-        frame, changes, kinds = seen.frame, seen.changes, _kinds_of_pixels(seen)
-        if any(pose := self.pose):
-            frame = frame.changed(lambda p: move(p, pose, self.scene.scale_of(p), back=True))
-            changes = move(changes, pose, 1, back=True)
+        self._learnt_at, self._update_count = self.age, self._update_count + 1
+        if any(self.transform) and self.age > self._moved_at + _SETTLED_CAMERA:
+            self._adopt_transform(comparison.frame)
+        frame, changes, kinds = comparison.frame, comparison.changes, _kinds_of_pixels(comparison)
+        if any(transform := self.transform):
+            frame = frame.changed(lambda p: warp(p, transform, self.model.scale_of(p), back=True))
+            changes = warp(changes, transform, 1, back=True)
             unseen = kernels.OUTLINED | kernels.SOLID
-            kinds = move(kinds, pose, 1, back=True, fill=unseen, flags=cv2.INTER_NEAREST)
+            kinds = warp(kinds, transform, 1, back=True, fill=unseen, flags=cv2.INTER_NEAREST)
         (half, earlier_kinds), self._earlier = self._earlier, (frame.half, kinds)
         motion = cv2.blur(cv2.absdiff(frame.half, half), (9, 9))
-        rests = cv2.subtract(motion, self.scene.spread) <= int(_RESTING * seen.level)
-        fates, stays = np.empty_like(kinds), (_OBJECT_STAY, _DOUBTFUL_STAY, _UNSURE, _LEAST_STAY)
-        kernels.decide_fates(kinds, rests, elapsed, stays, self._rested, self._confirmed, fates)
-        rate = max(1 / (8 * self._lessons), elapsed / _SPREAD_MEMORY)
-        kernels.learn_spread(changes, kinds, earlier_kinds, seen.level, rate, self._spread)
-        rate = max(1 / self._lessons, elapsed / _GREY_MEMORY)
-        self._learn_image(frame, seen.light, cv2.dilate(fates, AROUND), rate)
+        rests = cv2.subtract(motion, self.model.deviation) <= int(_RESTING * comparison.level)
+        update_mask = np.empty_like(kinds)
+        stays = _OBJECT_STAY, _DOUBTFUL_STAY, _UNSURE, _LEAST_STAY
+        kernels.choose_updates(
+            kinds, rests, elapsed, stays, self._rested, self._confirmed, update_mask
+        )
+        rate = max(1 / (8 * self._update_count), elapsed / _DEVIATION_MEMORY)
+        kernels.learn_deviation(
+            changes, kinds, earlier_kinds, comparison.level, rate, self._deviation
+        )
+        rate = max(1 / self._update_count, elapsed / _GREY_MEMORY)
+        self._learn_image(frame, comparison.illumination, cv2.dilate(update_mask, AROUND), rate)
 
-    def _learn_image(self, frame: Planes, light: Light, fates: Array, rate: float) -> None:
-        # The scene follows the overall light under the objects too.
-        gain = light.gain if abs(light.gain - 1) > 0.01 else 1.0
+    def _learn_image(
+        self, frame: Planes, illumination: Illumination, update_mask: Array, rate: float
+    ) -> None:
+        # The model follows the overall gain under the objects too.
+        gain = illumination.gain if abs(illumination.gain - 1) > 0.01 else 1.0
         del self._means[len(_planes(frame)) :]
         learnt = []
         for mean, plane in zip(self._means, _planes(frame), strict=False):
-            black = -light.grid[1] if plane is frame.grey else NO_COLOUR
+            black = -illumination.grid[1] if plane is frame.grey else NO_COLOUR
             change = gain, black * (1 - gain), float(np.iinfo(plane.dtype).max)
-            scale, rates = self.scene.scale_of(plane), np.empty(plane.shape[1] + 2, np.float32)
+            scale, rates = self.model.scale_of(plane), np.empty(plane.shape[1] + 2, np.float32)
             learnt.append(np.empty_like(plane))
-            kernels.blend(plane, fates, scale, rate, change, rates, mean, learnt[-1])
-        spread = cv2.blur(self._spread.clip(0, self.scene.top).astype(frame.grey.dtype), (5, 5))
-        self.scene = Scene(
-            Planes(learnt[0], (learnt[1], learnt[2]) if learnt[1:] else None), spread
+            kernels.blend(plane, update_mask, scale, rate, change, rates, mean, learnt[-1])
+        deviation = cv2.blur(
+            self._deviation.clip(0, self.model.top).astype(frame.grey.dtype), (5, 5)
+        )
+        self.model = BackgroundModel(
+            Planes(learnt[0], (learnt[1], learnt[2]) if learnt[1:] else None), deviation
         )
 
-    def _adopt_pose(self, frame: Planes) -> None:
-        """Move the scene to where the camera has come to rest, and fill in what came into view."""
-        pose, self.pose = self.pose, Pose()
+    def _adopt_transform(self, frame: Planes) -> None:
+        """Move the model to where the camera has come to rest, and fill in what came into view."""
+        transform, self.transform = self.transform, Transform()
         for mean, plane in zip(self._means, _planes(frame), strict=False):
-            scale = self.scene.scale_of(mean)
-            known = move(np.ones_like(mean), pose, scale, fill=0) > 0.99
-            mean[:] = np.where(known, move(mean, pose, scale), plane)
-        for plane in (self._spread, self._rested, self._confirmed):
-            plane[:] = move(plane, pose, 1)
-        self.scene = self.scene.in_pose(pose)
+            scale = self.model.scale_of(mean)
+            covered = warp(np.ones_like(mean), transform, scale, fill=0) > 0.99
+            mean[:] = np.where(covered, warp(mean, transform, scale), plane)
+        for plane in (self._deviation, self._rested, self._confirmed):
+            plane[:] = warp(plane, transform, 1)
+        self.model = self.model.warped(transform)
 
 
-def _kinds_of_pixels(seen: Comparison) -> Array:
-    tests = [~seen.real, seen.ghosts, seen.doubtful, seen.outlined]
-    kinds = [kernels.GROUND, kernels.GHOST, kernels.DOUBTFUL, kernels.OUTLINED]
-    of_patches = np.select(tests, kinds, kernels.UNCLEAR) | kernels.SOLID * seen.solid
-    return seen.patches.painted(np.append(0, of_patches).astype(np.uint8))
+def _kinds_of_pixels(comparison: Comparison) -> Array:
+    tests = [~comparison.real, comparison.ghosts, comparison.doubtful, comparison.outlined]
+    kinds = [kernels.BACKGROUND, kernels.GHOST, kernels.DOUBTFUL, kernels.OUTLINED]
+    of_blobs = np.select(tests, kinds, kernels.UNCLEAR) | kernels.SOLID * comparison.solid
+    return comparison.blobs.painted(np.append(0, of_blobs).astype(np.uint8))
 
 
 def _planes(frame: Planes) -> list[Array]:

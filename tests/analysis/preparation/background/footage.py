@@ -6,8 +6,7 @@ import cv2
 import numpy as np
 
 import kohler_video as kv
-from kohler_video.analysis.preparation.background.clip import ClipBackground
-from kohler_video.analysis.preparation.background.model import FixedBackground
+from kohler_video.analysis.preparation.background.fixed import ClipBackground, FixedBackground
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.analysis.preparation.background.running import RunningBackground
 from kohler_video.analysis.preparation.background.shots import sample_of
@@ -45,14 +44,14 @@ def disc(centre, radius):
 class Footage:
     """A round animal on some background. The functions take a frame's index."""
 
-    ground: np.ndarray = field(default_factory=texture)
+    floor: np.ndarray = field(default_factory=texture)
     count: int = 40
     rate: float = 10
     place: object = circling  # the animal's centre, or None while there is none
     radius: float = 9
     shade: float = 40
     exposure: object = lambda index, image: image
-    nudge: object = lambda index: (0, 0, 0)  # pixels across and down, and degrees
+    camera: object = lambda index: (0, 0, 0)  # pixels across and down, and degrees
     noise: float = 2
     depth: tuple = (np.uint8, 0, 1)  # the type, and the black and the step of its grey levels
 
@@ -61,15 +60,15 @@ class Footage:
         return np.zeros_like(ROWS) if centre is None else disc(centre, self.radius)
 
     def truth(self, index):
-        return self._nudged(self.cover(index), index) > 0.5
+        return self._moved(self.cover(index), index) > 0.5
 
     def frame(self, index):
-        image = self.ground + (self.shade - self.ground) * self.cover(index)
-        return self._record(self.exposure(index, self._nudged(image, index)), index)
+        image = self.floor + (self.shade - self.floor) * self.cover(index)
+        return self._record(self.exposure(index, self._moved(image, index)), index)
 
     def model(self, kind):
         if kind == "image":
-            return FixedBackground(Planes(self._record(self.ground, self.count)))
+            return FixedBackground(Planes(self._record(self.floor, self.count)))
         if kind == "running":
             return RunningBackground()
         indices = np.linspace(0, self.count - 2, 20).astype(int).tolist()
@@ -91,8 +90,8 @@ class Footage:
         """The least intersection over union with the truth, with no clean-up to help."""
         return min(overlap(mask, self.truth(index)) for index, mask in self.masks(kind, indices))
 
-    def _nudged(self, image, index):
-        x, y, degrees = self.nudge(index)
+    def _moved(self, image, index):
+        x, y, degrees = self.camera(index)
         if not (x or y or degrees):
             return image
         matrix = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), degrees, 1)
@@ -107,8 +106,8 @@ class Footage:
 
 
 def subtract(model, frame, index=0, time=0, change="any"):
-    seen = model.compare(Planes(frame), index, time)
-    return np.zeros_like(frame) if seen is None else seen.difference(change)
+    comparison = model.compare(Planes(frame), index, time)
+    return np.zeros_like(frame) if comparison is None else comparison.difference(change)
 
 
 def overlap(found, truth):

@@ -1,4 +1,4 @@
-"""How `clip` and `running` tell the static scene from what stays a while."""
+"""How `clip` and `running` tell the background from what stays a while."""
 
 import numpy as np
 import pytest
@@ -38,7 +38,7 @@ def test_an_animal_in_the_first_frames_leaves_no_ghost(kind, indices):
 
 @both_models
 def test_a_shaking_camera_is_followed(kind):
-    footage = Footage(nudge=lambda index: (*np.random.default_rng(index).normal(0, 1.5, 2), 0))
+    footage = Footage(camera=lambda index: (*np.random.default_rng(index).normal(0, 1.5, 2), 0))
     assert footage.worst_overlap(kind, (15, 22, 31)) > 0.8
 
 
@@ -80,7 +80,7 @@ def test_the_scene_outlasts_a_moment_of_darkness(kind):
 
 
 def test_clip_gives_the_same_in_any_order():
-    footage = Footage(nudge=lambda index: (index // 10, 0, 0))
+    footage = Footage(camera=lambda index: (index // 10, 0, 0))
     results = []
     for order in ((3, 12, 19, 33), (33, 19, 3, 12)):
         model = footage.model("clip")
@@ -91,7 +91,7 @@ def test_clip_gives_the_same_in_any_order():
 
 
 def test_running_learns_nothing_from_being_asked_again():
-    footage, model = Footage(nudge=lambda index: (3 * (index // 6), 0, 0)), RunningBackground()
+    footage, model = Footage(camera=lambda index: (3 * (index // 6), 0, 0)), RunningBackground()
     frames = [footage.frame(index) for index in range(14)]
     for index, expected in enumerate(differences(RunningBackground(), frames)):
         for change in ("lighter", "darker", "any"):

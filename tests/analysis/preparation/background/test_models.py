@@ -1,12 +1,11 @@
-"""What every model of the static scene must cope with."""
+"""What every model of the background must cope with."""
 
 import cv2
 import numpy as np
 import pytest
 
 import kohler_video as kv
-from kohler_video.analysis.preparation.background.clip import ClipBackground
-from kohler_video.analysis.preparation.background.model import FixedBackground
+from kohler_video.analysis.preparation.background.fixed import ClipBackground, FixedBackground
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.analysis.preparation.background.running import RunningBackground
 from kohler_video.analysis.preparation.background.shots import sample_of
@@ -32,8 +31,8 @@ def from_frame_20(change):
     return lambda index, image: change(image) if index >= 20 else image
 
 
-def nudged_at_frame_20(*nudge):
-    return lambda index: nudge if index >= 20 else (0, 0, 0)
+def moved_at_frame_20(*motion):
+    return lambda index: motion if index >= 20 else (0, 0, 0)
 
 
 def sunlit(index):
@@ -48,20 +47,20 @@ EVENTS = {
     "a lamp": {"exposure": from_frame_20(lambda image: image * (1 + disc((90, 70), 50) / 2))},
     "daylight": {"exposure": lambda index, image: image * (1 + sunlit(index) / 2)},
     "daylight on a plain floor": {
-        "ground": blank(),
+        "floor": blank(),
         "exposure": lambda index, image: image * (1 + sunlit(index) / 3),
     },
     "bands": {"exposure": lambda index, image: image * (1 + np.sin(ROWS / 5 + index) / 5)},
     "bands on a plain floor": {
-        "ground": blank(),
+        "floor": blank(),
         "exposure": lambda index, image: image * (1 + np.sin(ROWS / 9 + index) / 8),
     },
     "drift": {"exposure": lambda index, image: image * (1 - index / 80)},
-    "nudge": {"nudge": nudged_at_frame_20(2.4, -1.3, 1)},
-    "far nudge of a plain arena": {"ground": arena(), "nudge": nudged_at_frame_20(12, 7.5, 0)},
-    "heavy noise": {"ground": blank(), "noise": 12},
+    "a jolt": {"camera": moved_at_frame_20(2.4, -1.3, 1)},
+    "a far jolt of a plain arena": {"floor": arena(), "camera": moved_at_frame_20(12, 7.5, 0)},
+    "heavy noise": {"floor": blank(), "noise": 12},
     "12 bits": {"depth": (np.uint16, 100, 16), "exposure": from_frame_20(lambda p: p * 0.6)},
-    "thermal": {"depth": (np.uint16, 29000, 8), "nudge": nudged_at_frame_20(3, 2, 0)},
+    "thermal": {"depth": (np.uint16, 29000, 8), "camera": moved_at_frame_20(3, 2, 0)},
 }
 
 
@@ -91,13 +90,13 @@ def test_change_chooses_the_side(kind):
 
 
 @every_model
-def test_the_picture_is_the_scene_without_the_animal(kind):
+def test_the_image_is_the_scene_without_the_animal(kind):
     footage = Footage()
     model = footage.model(kind)
     for index in range(20):
-        seen = model.compare(Planes(footage.frame(index)), index, index / 10)
-    assert seen.scene.planes.grey.dtype == np.uint8
-    assert np.abs(seen.scene.planes.grey - footage.ground).max() < 20
+        comparison = model.compare(Planes(footage.frame(index)), index, index / 10)
+    assert comparison.model.planes.grey.dtype == np.uint8
+    assert np.abs(comparison.model.planes.grey - footage.floor).max() < 20
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 40), (3, 2), (9, 300)])
@@ -122,10 +121,10 @@ def objects(background, frame):
     return kv.segment(difference).mask
 
 
-@pytest.mark.parametrize("ground", [0, 90, 255])
+@pytest.mark.parametrize("floor", [0, 90, 255])
 @pytest.mark.parametrize("shape", [(60, 90), (720, 1280)])
-def test_sharp_objects_keep_every_pixel(ground, shape):
-    background, truth = np.full(shape, ground, np.uint8), np.zeros(shape, np.bool_)
+def test_sharp_objects_keep_every_pixel(floor, shape):
+    background, truth = np.full(shape, floor, np.uint8), np.zeros(shape, np.bool_)
     truth[2:8, 60:70] = truth[20:45, :21] = truth[20:45, 23:44] = truth[50:52, 30:80] = True
     assert np.array_equal(objects(background, np.where(truth, np.uint8(170), background)), truth)
 
@@ -137,10 +136,10 @@ def test_an_animal_in_the_shade_is_found_beside_one_in_the_light():
 
 
 def test_a_soft_shadow_is_left_out():
-    ground, cover = texture(depth=3, level=180), disc((90, 70), 10)
+    floor, cover = texture(depth=3, level=180), disc((90, 70), 10)
     shadow = 1 - 0.2 * cv2.GaussianBlur(disc((105, 80), 16), (0, 0), 5)
-    frame = np.uint8(ground * shadow * (1 - cover) + 30 * cover)
-    assert overlap(objects(np.uint8(ground), frame), cover > 0.5) > 0.9
+    frame = np.uint8(floor * shadow * (1 - cover) + 30 * cover)
+    assert overlap(objects(np.uint8(floor), frame), cover > 0.5) > 0.9
 
 
 def test_a_wire_that_trembles_is_no_object():
@@ -150,7 +149,7 @@ def test_a_wire_that_trembles_is_no_object():
     assert not objects(background, frame).any()
 
 
-def test_a_given_picture_shows_what_has_been_taken_away():
+def test_a_given_image_shows_what_has_been_taken_away():
     cover = disc((100, 75), 9)
     found = objects(np.uint8(blank() - 100 * cover), np.uint8(blank()))
     assert overlap(found, cover > 0.5) > 0.9
@@ -160,14 +159,14 @@ def test_a_given_picture_shows_what_has_been_taken_away():
     ("frame", "named"),
     [(np.zeros((4, 7), np.uint8), "7x4 with 8 bits"), (np.zeros((4, 6), np.uint16), "16 bits")],
 )
-def test_a_given_picture_must_fit(frame, named):
+def test_a_given_image_must_fit(frame, named):
     with pytest.raises(kv.SettingsError, match=f"6x4 with 8 bits.*{named}"):
         objects(np.zeros((4, 6), np.uint8), frame)
 
 
 @every_model
-@pytest.mark.parametrize("ground", [texture(), blank()], ids=["textured", "plain"])
-def test_an_object_may_cover_two_thirds_of_the_picture(kind, ground):
+@pytest.mark.parametrize("floor", [texture(), blank()], ids=["textured", "plain"])
+def test_an_object_may_cover_two_thirds_of_the_image(kind, floor):
     coat = texture(seed=3, depth=8, level=50)
 
     def covered(index):
@@ -176,25 +175,25 @@ def test_an_object_may_cover_two_thirds_of_the_picture(kind, ground):
     def with_coat(index, image):
         return np.where(covered(index), coat, image)
 
-    footage = Footage(ground, place=lambda index: None, exposure=with_coat)
+    footage = Footage(floor, place=lambda index: None, exposure=with_coat)
     for index, mask in footage.masks(kind, (5, 20, 39)):
         assert overlap(mask, covered(index)) > 0.97
 
 
 def test_an_object_may_differ_in_colour_alone():
-    ground, cover = np.uint8(texture(depth=5)), disc((90, 70), 12) > 0.5
-    scene = np.dstack([ground] * 3)
+    floor, cover = np.uint8(texture(depth=5)), disc((90, 70), 12) > 0.5
+    scene = np.dstack([floor] * 3)
     frame = np.where(cover[..., None], [180, 120, 140], scene).astype(np.uint8)
     assert overlap(kv.segment(frame, background=scene).mask, cover) > 0.85
 
 
 def test_the_threshold_is_the_curves_peak_and_moves_a_blurred_outline():
-    ground = np.uint8(blank())
-    frame = np.uint8(ground - 100 * cv2.GaussianBlur(disc((90, 70), 20), (0, 0), 2))
-    result = kv.segment(frame, background=ground, select="robust")
+    floor = np.uint8(blank())
+    frame = np.uint8(floor - 100 * cv2.GaussianBlur(disc((90, 70), 20), (0, 0), 2))
+    result = kv.segment(frame, background=floor, select="robust")
     assert result.thresholds.tolist() == [result.curve.values.argmax()]
     assert result.mask.sum() == pytest.approx(np.pi * 20**2, rel=0.08)
-    low, high = (kv.segment(frame, background=ground, thresholds=[t]).mask.sum() for t in (30, 230))
+    low, high = (kv.segment(frame, background=floor, thresholds=[t]).mask.sum() for t in (30, 230))
     assert low > 1.1 * result.mask.sum() > 1.2 * high
 
 
@@ -209,7 +208,7 @@ def test_colonies_that_grow_in_place():
 
 
 @pytest.mark.parametrize("kind", ["clip", "running"])
-def test_small_objects_that_all_move_alike_are_no_nudge(kind, tmp_path):
+def test_small_objects_that_all_move_alike_are_no_camera_motion(kind, tmp_path):
     frames = np.full((30, 440, 640), 200, np.uint8)
     for index, frame in enumerate(frames):
         for row, column in np.ndindex(4, 5):

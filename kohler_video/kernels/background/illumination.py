@@ -1,7 +1,4 @@
-"""Tells a change of light from an object, on a coarse grid of cells.
-
-The background's texture survives a change of light, and not a covering object.
-"""
+"""Measures illumination gain and texture on a coarse grid of cells."""
 
 from math import sqrt
 from typing import Any
@@ -14,27 +11,28 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 CELL = 4  # pixels along a cell's side, in the small copy of an image
 ROW_PROBES = 24
 NO_COLOUR = 128  # the chroma of grey
-# The planes of `measure_cells`. Texture is the typical step between neighbours.
-SEEN, KNOWN, SEEN_TEXTURE, KNOWN_TEXTURE, MISFIT, BLUE, RED = range(7)
+# The planes of `measure_cells`: mean grey levels, texture (the root mean square gradient), and
+# the misfit (the same of the frame less the model at the cell's gain). Then the change in chroma.
+FRAME, MODEL, FRAME_TEXTURE, MODEL_TEXTURE, MISFIT, BLUE, RED = range(7)
 CELL_PLANES = 7
-# The planes of `spread_light`: the range of gains, the shifts of colour, and a grey's weight.
+# The planes of `local_gains`: the range of gains, the shifts of chroma, and a change's weight.
 LOW, HIGH, BLUE_SHIFT, RED_SHIFT, WEIGHT = range(5)
-LIGHT_PLANES = 5
+GAIN_PLANES = 5
 
 
 @loop
-def measure_cells(seen: Array, known: Array, pedestal: float, rows: Array, out: Array) -> None:
-    """Fill the planes of `out` up to MISFIT: the steps that the cell's gain does not explain.
+def measure_cells(frame: Array, model: Array, pedestal: float, rows: Array, out: Array) -> None:
+    """Fill the planes of `out` up to MISFIT. The mean grey levels include the `pedestal`.
 
     `rows` is work space: eleven rows, as wide as the cells together, that start as zeros.
     """
-    height, width = seen.shape
+    height, width = frame.shape
     sums, steps = rows[:5], rows[5:]
     for row in range(out.shape[1]):
         bottom = min((row + 1) * CELL, height)
         for y in range(row * CELL, bottom):
-            _steps_of(seen[y], seen[min(y + 1, height - 1)], steps[:3])
-            _steps_of(known[y], known[min(y + 1, height - 1)], steps[3:])
+            _steps_of(frame[y], frame[min(y + 1, height - 1)], steps[:3])
+            _steps_of(model[y], model[min(y + 1, height - 1)], steps[3:])
             now, a, b, then, c, d = steps[0], steps[1], steps[2], steps[3], steps[4], steps[5]
             _add(sums[0], now)
             _add(sums[1], then)
@@ -48,9 +46,9 @@ def measure_cells(seen: Array, known: Array, pedestal: float, rows: Array, out: 
             own, theirs = _take_cell(sums[2], column) * share, _take_cell(sums[3], column) * share
             gain, shared = intensities / earlier, _take_cell(sums[4], column) * share
             misfit = max(own - gain * (shared + shared - gain * theirs), float32(0))
-            out[SEEN, row, column], out[KNOWN, row, column] = intensities, earlier
-            out[SEEN_TEXTURE, row, column] = sqrt(own)
-            out[KNOWN_TEXTURE, row, column] = gain * sqrt(theirs)
+            out[FRAME, row, column], out[MODEL, row, column] = intensities, earlier
+            out[FRAME_TEXTURE, row, column] = sqrt(own)
+            out[MODEL_TEXTURE, row, column] = gain * sqrt(theirs)
             out[MISFIT, row, column] = sqrt(misfit)
 
 
@@ -106,18 +104,18 @@ def measure_colours(plane: Array, out: Array) -> None:
 
 @loop
 def measure_rows(
-    seen: Array, known: Array, pedestal: float, widest: float, gains: Array, out: Array
+    frame: Array, model: Array, pedestal: float, widest: float, gains: Array, out: Array
 ) -> bool:
     """Fill `out` with each row's median gain, from ROW_PROBES `gains`, which is work space.
 
     It is 0 where the quartiles differ by over the share `widest`. Returns whether the rows do.
     """
     count, least, most = ROW_PROBES, float32(1e9), float32(0)
-    step = (seen.shape[1] << 16) // count
-    for y in range(len(seen)):
+    step = (frame.shape[1] << 16) // count
+    for y in range(len(frame)):
         for probe in range(count):
             x = uint64(probe * step >> 16)
-            gains[probe] = float32(seen[y, x] + pedestal) / float32(known[y, x] + pedestal)
+            gains[probe] = float32(frame[y, x] + pedestal) / float32(model[y, x] + pedestal)
         low = middle = high = float32(0)
         for probe in range(count):
             gain, rank = gains[probe], int32(0)
@@ -133,18 +131,18 @@ def measure_rows(
 
 
 @loop
-def spread_light(
-    cells: Array, ground: Array, overall: tuple[float, float, float], middle: float, out: Array
+def local_gains(
+    cells: Array, background: Array, overall: tuple[float, float, float], middle: float, out: Array
 ) -> None:
-    """Give each cell the light of the background around it, or else the `overall` gain and colour.
+    """Give each cell the gain and chroma of the background around it, or else the `overall` ones.
 
-    A range of gains lets the sharp edge of a lamp's light run through a cell. A grey weighs more
-    where the scene is darker than `middle`.
+    A range of gains lets the sharp edge of a lamp's light run through a cell. A change weighs more
+    where the model is darker than `middle`.
     """
-    for row in range(ground.shape[0]):
-        for column in range(ground.shape[1]):
-            reach = 1 if ground[row, column] else 2
-            count, low, high, mean, blue, red = _around(cells, ground, row, column, reach)
+    for row in range(background.shape[0]):
+        for column in range(background.shape[1]):
+            reach = 1 if background[row, column] else 2
+            count, low, high, mean, blue, red = _around(cells, background, row, column, reach)
             if count == 0:
                 count, (mean, blue, red) = 1, overall
                 low = high = mean
@@ -152,20 +150,20 @@ def spread_light(
             out[BLUE_SHIFT, row, column] = blue / count
             out[RED_SHIFT, row, column] = red / count
             out[WEIGHT, row, column] = (
-                2 * middle / (middle + mean / count * cells[KNOWN, row, column])
+                2 * middle / (middle + mean / count * cells[MODEL, row, column])
             )
 
 
 @inlined
 def _around(
-    cells: Array, ground: Array, row: int, column: int, reach: int
+    cells: Array, background: Array, row: int, column: int, reach: int
 ) -> tuple[int, float, float, float, float, float]:
     """Of the background nearby: its cells, their range of gains, and sums of gain and colour."""
     count, low, high, gains, blue, red = 0, 1e9, 0.0, 0.0, 0.0, 0.0
-    for y in range(max(row - reach, 0), min(row + reach + 1, ground.shape[0])):
-        for x in range(max(column - reach, 0), min(column + reach + 1, ground.shape[1])):
-            if ground[y, x]:
-                gain = cells[SEEN, y, x] / cells[KNOWN, y, x]
+    for y in range(max(row - reach, 0), min(row + reach + 1, background.shape[0])):
+        for x in range(max(column - reach, 0), min(column + reach + 1, background.shape[1])):
+            if background[y, x]:
+                gain = cells[FRAME, y, x] / cells[MODEL, y, x]
                 count, low, high, gains = count + 1, min(low, gain), max(high, gain), gains + gain
                 blue, red = blue + cells[BLUE, y, x], red + cells[RED, y, x]
     return count, low, high, gains, blue, red

@@ -1,4 +1,4 @@
-"""Matches a scene's edges to a frame, to find how far the camera has moved."""
+"""Matches a model's edges to a frame, to find how far the camera has moved."""
 
 from math import sqrt
 
@@ -49,14 +49,20 @@ def find_edges(image: Array, side: int, stride: int, out: Array) -> None:
 
 @loop
 def match_edges(
-    edges: Array, image: Array, pose: Array, gain: float, unit: float, steps: int, misses: Array
+    edges: Array,
+    image: Array,
+    transform: Array,
+    gain: float,
+    unit: float,
+    steps: int,
+    misses: Array,
 ) -> None:
-    """Improve a pose, and fill in how many pixels each edge is then off.
+    """Improve a transform, and fill in how many pixels each edge is then off.
 
-    The first row of `pose` has the TERMS, and TERMS more rows are work space. It takes at most
-    `steps` Gauss-Newton steps. `unit` is the offset of the grey levels that counts as one pixel.
+    The first row of `transform` has the TERMS, and TERMS more rows are work space. It takes at
+    most `steps` Gauss-Newton steps. An offset of `unit` grey levels counts as a shift of one pixel.
     """
-    terms, sums, scale, side = pose[0], pose[1:], 1.0, float(len(image))
+    terms, sums, scale, side = transform[0], transform[1:], 1.0, float(len(image))
     lengths = 1.0, 1.0, side, side, 1 / unit
     for step in range(steps + 1):
         _add_equations(edges, image, terms, gain, scale * (step < steps), misses, sums)
@@ -78,7 +84,13 @@ def match_edges(
 
 @inlined
 def _add_equations(
-    edges: Array, image: Array, pose: Array, gain: float, scale: float, misses: Array, sums: Array
+    edges: Array,
+    image: Array,
+    transform: Array,
+    gain: float,
+    scale: float,
+    misses: Array,
+    sums: Array,
 ) -> None:
     """Make `sums` a step's normal equations, with the right side last, unless `scale` is 0.
 
@@ -91,12 +103,12 @@ def _add_equations(
     for number in range(len(edges)):
         edge = edges[number]
         x, y = edge[X] - (width - 1) / 2, edge[Y] - (height - 1) / 2
-        u = edge[X] + pose[0] - pose[2] * y + pose[3] * x
-        v = edge[Y] + pose[1] + pose[2] * x + pose[3] * y
+        u = edge[X] + transform[0] - transform[2] * y + transform[3] * x
+        v = edge[Y] + transform[1] + transform[2] * x + transform[3] * y
         if not (0 <= u < width - 1 and 0 <= v < height - 1):
             misses[number] = width
             continue
-        error = edge[GREY] + pose[4] - _grey_at(image, u, v) / gain
+        error = edge[GREY] + transform[4] - _grey_at(image, u, v) / gain
         miss = misses[number] = abs(error) / edge[SLOPE]
         if scale == 0:
             continue

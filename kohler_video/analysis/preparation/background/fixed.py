@@ -1,0 +1,83 @@
+"""Backgrounds that are fixed before the first frame: a given image, and an estimate from a clip."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Protocol
+
+from kohler_video._errors import SettingsError
+from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.preparation.background.camera_motion import Transform
+from kohler_video.analysis.preparation.background.comparison import Comparison, compare
+from kohler_video.analysis.preparation.background.estimation import estimate_model
+from kohler_video.analysis.preparation.background.model import BackgroundModel
+from kohler_video.analysis.preparation.background.planes import Planes
+from kohler_video.analysis.preparation.background.shots import Sample, sort_into_shots
+
+
+class Background(Protocol):
+    """A deterministic background subtractor. It handles scene cuts by itself."""
+
+    def compare(
+        self, frame: Planes, index: int, time: float, mask: Mask | None = None
+    ) -> Comparison | None:
+        """Return None for a frame that cannot be judged. `mask` is True where pixels count.
+
+        A second call with the same `index` learns nothing again.
+        """
+
+    def reset(self) -> None:
+        """Forget the earlier frames, as after a seek."""
+
+
+class FixedBackground:
+    """Compares each frame with one image."""
+
+    def __init__(self, image: Planes) -> None:
+        self._model = BackgroundModel(image)
+
+    def compare(
+        self, frame: Planes, index: int, time: float, mask: Mask | None = None
+    ) -> Comparison | None:
+        if not frame.fits(self._model.planes):
+            given, own = _describe(self._model.planes.grey), _describe(frame.grey)
+            raise SettingsError(f"the background is {given}, but the frame is {own}")
+        if comparison := compare(frame, self._model, Transform(), mask):
+            comparison.shown = comparison.real  # what was taken away is a change too
+        return comparison
+
+    def reset(self) -> None:
+        """Nothing is carried from one frame to the next."""
+
+
+class ClipBackground:
+    """Compares a frame with the model of the nearest sample, and failing that with the others.
+
+    Its result for a frame does not depend on which frames came before, so threads can share it.
+    """
+
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self._views: dict[int, tuple[BackgroundModel, Transform]] = {}
+        for first, members in sort_into_shots(samples):
+            model = estimate_model(first, members)
+            self._views |= {sample.number: (model, sample.transform) for sample in members}
+        self._numbers = sorted(self._views)
+
+    def compare(
+        self, frame: Planes, index: int, time: float, mask: Mask | None = None
+    ) -> Comparison | None:
+        after = bisect_left(self._numbers, index)
+        around = sorted(self._numbers[max(after - 1, 0) : after + 1], key=lambda n: abs(n - index))
+        tried = set()
+        for number in around + self._numbers:
+            model, transform = self._views[number]
+            if model not in tried and (comparison := compare(frame, model, transform, mask)):
+                return comparison
+            tried.add(model)
+        return None
+
+    def reset(self) -> None:
+        """Nothing is carried from one frame to the next."""
+
+
+def _describe(image: Array) -> str:
+    return f"{image.shape[1]}x{image.shape[0]} with {8 * image.itemsize} bits"
