@@ -20,6 +20,15 @@ def neighbours(position, neighbourhood):
             yield (y + d, x + 1 if y % 2 else x - 1)
 
 
+def pair_contrast(lo, hi, t, levels, contrast):
+    if contrast == "lip":
+        return levels * np.minimum((t - lo) / (t + 1), (hi - t) / (hi + 1))
+    if contrast == "lip-multiplicative":
+        of_lo, of_t, of_hi = (np.log((levels + 1) / (grey + 1)) for grey in (lo, t, hi))
+        return np.minimum(of_lo / of_t, of_t / of_hi) - 1
+    return np.minimum(hi - t, t - lo)
+
+
 def reference_curve(image, mask=None, neighbourhood=4, contrast="absolute"):
     """Returns (sums, counts) for a uint8 or uint16 image or volume."""
     levels = 256**image.itemsize
@@ -30,15 +39,11 @@ def reference_curve(image, mask=None, neighbourhood=4, contrast="absolute"):
         for q in neighbours(p, neighbourhood)
         if q in intensities and lo < intensities[q]
     )
-    sums = np.zeros(levels, np.float64 if contrast == "lip" else np.int64)
+    sums = np.zeros(levels, np.int64 if contrast == "absolute" else np.float64)
     counts = np.zeros(levels, np.int64)
     for (lo, hi), number in pairs.items():
-        t = np.arange(lo, hi)
         counts[lo:hi] += number
-        if contrast == "lip":
-            sums[lo:hi] += number * levels * np.minimum((t - lo) / (t + 1), (hi - t) / (hi + 1))
-        else:
-            sums[lo:hi] += number * np.minimum(hi - t, t - lo)
+        sums[lo:hi] += number * pair_contrast(lo, hi, np.arange(lo, hi), levels, contrast)
     return sums, counts
 
 
@@ -51,6 +56,5 @@ def reference_object_contrast(image, inside, counted, t, neighbourhood=4, contra
                 continue
             lo, hi = sorted((int(image[p]), int(image[q])))
             if counted[q] and not inside[q] and lo <= t < hi:
-                logarithmic = 256**image.itemsize * min((t - lo) / (t + 1), (hi - t) / (hi + 1))
-                contrasts.append(logarithmic if contrast == "lip" else min(t - lo, hi - t))
+                contrasts.append(pair_contrast(lo, hi, t, 256**image.itemsize, contrast))
     return np.mean(contrasts) if contrasts else np.nan

@@ -43,8 +43,9 @@ def contrast_curve(
         Of the image's shape. A pair counts only if both of its pixels are true.
     neighbourhood : {4, 8, 6}
         Which pixels touch. 6 is a hexagonal grid with odd rows shifted right.
-    contrast : {"absolute", "lip"}
-        Plain differences of grey, or the logarithmic additive contrast.
+    contrast : {"absolute", "lip", "lip-multiplicative"}
+        Differences of grey levels; the logarithmic additive contrast, which does not change with
+        the exposure; or the multiplicative one, which does not change with a specimen's thickness.
 
     Returns
     -------

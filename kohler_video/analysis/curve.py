@@ -58,8 +58,7 @@ class ContrastCurve:
     def _heights(self) -> Array:
         """`values` in level numbers, which is what selection works on."""
         if self._means is None:
-            sums, counts, _ = self._boundaries
-            self._means = _quotients(sums, counts)
+            self._means = _quotients(self._boundaries.sums, self.counts)
         return self._means
 
     @property
@@ -99,5 +98,6 @@ def add_curves(total: ContrastCurve, curve: ContrastCurve) -> ContrastCurve:
         total._boundaries.sums + curve._boundaries.sums,
         total.counts + curve.counts,
         total._histogram + curve._histogram,
+        total._boundaries.unit,
     )
     return ContrastCurve(summed, total._scale, total._neighbours)

@@ -31,6 +31,8 @@ def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | No
 def both_scores(curve: ContrastCurve, used: slice) -> tuple[Array, int]:
     """Return the `used` levels' contrast and sharpness scores as rows, and the row that decides."""
     sums, counts, histogram = curve._boundaries.sums[used], curve.counts[used], curve._histogram
+    if (unit := curve._boundaries.unit) != 1:  # the scores' constants are in grey levels
+        sums = sums * unit
     scores = np.zeros((2, len(counts)))
     intensities, table = np.empty(len(counts), np.int64), np.empty((len(counts), TABLE_COLUMNS))
     deciding = score_levels(

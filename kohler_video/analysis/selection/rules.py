@@ -44,14 +44,14 @@ def companions(curve: ContrastCurve, main: int, classes: int) -> list[int]:
     # Imported here so that two classes, the default, never pay for loading this kernel.
     from kohler_video.kernels.selection.maxima import significant_maxima
 
-    sums, counts, _ = curve._boundaries
+    sums, counts = curve._boundaries[:2]
     levels = significant_maxima(sums, counts, curve._histogram, main, classes - 1)
     return [level for level in levels.tolist() if level != main]
 
 
 def _highest_level(curve: ContrastCurve) -> int | None:
     """Return the level of the highest value among those with a boundary; the lowest on a tie."""
-    sums, counts, _ = curve._boundaries
+    sums, counts = curve._boundaries[:2]
     if sums.dtype.kind != "f":
         level = highest_level(sums, counts)
         return None if level < 0 else level

@@ -1,6 +1,9 @@
 """The length and the summed contrast of every threshold's boundary, by any of the methods."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video.kernels.curve import lip
@@ -24,6 +27,7 @@ class Boundaries(NamedTuple):
     sums: Array
     counts: Array
     histogram: Array | None
+    unit: float = 1  # a contrast times this is roughly in grey levels
 
 
 def count_boundaries(
@@ -67,7 +71,7 @@ def new_job(
         raise SettingsError(f"the image has {image.size:,} pixels; the limit is {MAX_PIXELS:,}")
     inside = NO_MASK if mask is None else as_volume(mask)
     steps = half_neighbourhood(neighbourhood, image.ndim)
-    return Job(as_volume(image), inside, steps, contrast == "lip", threads, cancel.flag)
+    return Job(as_volume(image), inside, steps, contrast, threads, cancel.flag)
 
 
 def boundaries_of(
@@ -76,5 +80,10 @@ def boundaries_of(
     """Finish a method's terms. `histogram` spares a pass, if the method found it on the way."""
     if with_histogram and histogram is None:
         histogram = count_levels(job.image, mask=job.mask, threads=job.threads)
-    sums = lip.contrast_sums(terms) if job.lip else terms[SUMS]
-    return Boundaries(sums, terms[COUNTS], histogram)
+    if job.contrast == "absolute":
+        return Boundaries(terms[SUMS], terms[COUNTS], histogram)
+    levels = terms.shape[1]
+    sums, tables = np.empty(levels), lip.tables_of(job.contrast, levels)
+    lip.contrast_sums(terms, tables, sums)
+    # A ratio of densities changes most slowly at the grey level M / e, by e / M a level.
+    return Boundaries(sums, terms[COUNTS], histogram, levels / math.e if tables[0] else 1)

@@ -1,6 +1,5 @@
 """The paper's baseline: one pass over the image, on one thread, for every threshold."""
 
-import numpy as np
 from numba import int64, uint64
 
 from kohler_video.kernels.curve import lip
@@ -25,7 +24,8 @@ class DirectScans:
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.terms = np.zeros((lip.TERMS if job.lip else 2, level_count(job.image)), np.int64)
+        self._tables = lip.tables_of(job.contrast, level_count(job.image))
+        self.terms = lip.zero_terms(job.contrast, level_count(job.image))
         self._steps = full_neighbourhood(job.steps)
         self._next = self._lowest = int(job.image.min())
         self._highest = int(job.image.max())
@@ -38,7 +38,8 @@ class DirectScans:
     def advance(self, passes: int) -> None:
         job, start = self.job, self._next
         self._next = stop = min(start + passes, self._highest)
-        _scan(job.image, job.mask, self._steps, job.lip, start, stop, job.cancelled, self.terms)
+        steps, tables = self._steps, self._tables
+        _scan(job.image, job.mask, steps, tables, start, stop, job.cancelled, self.terms)
 
 
 @loop
@@ -46,7 +47,7 @@ def _scan(
     image: Array,
     mask: Array,
     steps: Array,
-    logarithmic: bool,
+    tables: lip.Tables,
     start: int,
     stop: int,
     cancelled: Array,
@@ -54,6 +55,7 @@ def _scan(
 ) -> None:
     planes, height, width = image.shape
     intensities, inside = image.flat, mask.flat
+    logarithmic = tables[1].size > 0
     for t in range(start, stop):
         for row in range(planes * height):
             if fetch(cancelled, 0):
@@ -73,7 +75,7 @@ def _scan(
                             if hi <= t or (mask.size and not inside[pixel] & inside[neighbour]):
                                 continue
                             if logarithmic:
-                                lip.add_pair(terms, t, lo, hi)
+                                lip.add_pair(terms, tables, t, lo, hi)
                             else:
                                 count += 1
                                 total += min(hi - t, t - lo)

@@ -23,12 +23,13 @@ _SCRATCH = {
 
 
 def count_fast(job: Job) -> Array:
-    image = job.image
+    image, levels = job.image, level_count(job.image)
+    tables = lip.tables_of(job.contrast, levels)
 
     def work(bands: Bands) -> Array:
-        terms = np.zeros((lip.TERMS if job.lip else 2, level_count(image)), np.int64)
+        terms = lip.zero_terms(job.contrast, levels)
         keys, narrow = _SCRATCH[image.itemsize]()
-        _add_rows(image, job.mask, job.steps, job.lip, bands, keys, narrow, terms)
+        _add_rows(image, job.mask, job.steps, tables, bands, keys, narrow, terms)
         return terms
 
     return share(work, image, job.threads, _LEAST_SHARE, job.cancelled)
@@ -39,13 +40,13 @@ def _add_rows(
     image: Array,
     mask: Array,
     steps: Array,
-    logarithmic: bool,
+    tables: lip.Tables,
     bands: Bands,
     keys: Array,
     narrow: Array,
     terms: Array,
 ) -> None:
-    bits = 8 * image.itemsize
+    bits, logarithmic = 8 * image.itemsize, tables[1].size > 0
     pending = 0
     start, stop = claim_band(bands)
     while start < stop:
@@ -57,7 +58,7 @@ def _add_rows(
                 hi = int64(keys[i]) >> bits
                 if logarithmic:
                     for t in range(lo, hi):
-                        lip.add_pair(terms, t, lo, hi)
+                        lip.add_pair(terms, tables, t, lo, hi)
                 else:
                     # Aligned groups, as a load that straddles two recent stores has to wait.
                     t, copy = lo & -LANES, narrow[uint64(i & (len(narrow) - 1))]

@@ -22,34 +22,42 @@ _NO_TERMS = np.empty((0, 0), np.int64)
 _square_scratch = per_thread(square_scratch)
 _keys = per_thread(lambda: key_buffer(itemsize=1, spare=BATCH))
 _tables = per_thread(lambda: [aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS)])
+_lip_pairs = per_thread(lambda: aligned_zeros((_PAIR_KEYS,), np.uint32))
 
 
 def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
     """Return the terms, and the histogram if it is wanted and was found on the way."""
-    image, mask, steps, logarithmic, threads, cancelled = job
+    image, mask, steps, contrast, threads, cancelled = job
     in_squares = steps.shape[1] == 2
-    with_flat = with_histogram and in_squares and not logarithmic
+    with_flat = with_histogram and in_squares
 
-    def work(bands: Bands) -> Array:
-        pairs, marks = _tables()
-        if logarithmic:  # its fold is compiled apart, and is given the pairs themselves
-            pairs, terms = np.zeros_like(pairs), _NO_TERMS
-        else:
-            terms = np.empty((ENDS + 1, 256), np.int64)
+    def count(bands: Bands, pairs: Array, marks: Array, terms: Array) -> None:
         if in_squares:
             _count_in_squares(
                 image, mask, with_flat, bands, *_square_scratch(), pairs, marks, terms
             )
         else:
             _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
-        return pairs if logarithmic else terms
 
-    counted = share(work, image, threads, _LEAST_SHARE, cancelled)
-    if not logarithmic:
-        return counted, counted[ENDS] >> 2 if with_flat else None
-    lip_marks = np.zeros((lip.TERMS, 256), np.int64)
-    _fold_lip(counted, lip_marks)
-    return lip.terms_from_marks(lip_marks), None
+    def work(bands: Bands) -> Array:
+        terms = np.empty((ENDS + 1, 256), np.int64)
+        count(bands, *_tables(), terms)
+        return terms
+
+    def work_lip(bands: Bands) -> Array:
+        # Its fold is compiled apart. Ctrl-C can come between the two, so it has its own table.
+        pairs, marks = _lip_pairs(), np.zeros((lip.MARKS + 1, 256), np.int64)
+        pairs.fill(0)
+        count(bands, pairs, _tables()[1], _NO_TERMS)
+        _fold_lip(pairs, lip.turns_of(contrast), lip.tables_of(contrast, 256)[2], marks)
+        return marks
+
+    terms = share(
+        work if contrast == "absolute" else work_lip, image, threads, _LEAST_SHARE, cancelled
+    )
+    if contrast != "absolute":
+        lip.integrate(terms, lip.tables_of(contrast, 256)[2])
+    return terms, terms[-1] >> 2 if with_flat else None
 
 
 @loop
@@ -121,8 +129,12 @@ def _fold(pairs: Array, marks: Array, terms: Array) -> None:
 
 
 @loop
-def _fold_lip(pairs: Array, marks: Array) -> None:
+def _fold_lip(pairs: Array, turns: Array, weights: Array, marks: Array) -> None:
+    """Mark the pairs, and count the ends of pairs at each grey level in the last row."""
     for hi in range(256):
-        for lo in range(hi):
-            if pairs[256 * hi + lo]:
-                lip.mark_pairs(marks, lo, hi, int64(pairs[256 * hi + lo]))
+        for lo in range(hi + 1):
+            key = uint64(256 * hi + lo)
+            if pairs[key]:
+                lip.mark_pairs(marks, weights, lo, turns[key], hi, int64(pairs[key]))
+    for t in range(256):
+        marks[-1, t] = marks[lip.LOWS, t] + marks[lip.HIGHS, t] + pairs[256 * OUTSIDE + t]

@@ -50,8 +50,8 @@ def _scratch() -> tuple[Array, Array, Array, Array, Array]:
 
 def count_linear_16_bit(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
     """Return the terms, and the histogram if it is wanted and was found on the way."""
-    image, mask, steps, logarithmic, threads, cancelled = job
-    if logarithmic:
+    image, mask, steps, contrast, threads, cancelled = job
+    if contrast != "absolute":
         return _count_lip(job), None
     is_usual = steps.shape[1] == 2 and not mask.size
     around = _NO_STEPS if is_usual else full_neighbourhood(steps)
@@ -69,12 +69,16 @@ def count_linear_16_bit(job: Job, with_histogram: bool) -> tuple[Array, Array | 
 
 
 def _count_lip(job: Job) -> Array:
+    tables = lip.tables_of(job.contrast, _LEVELS)
+
     def work(bands: Bands) -> Array:
-        marks = np.zeros((lip.TERMS, _LEVELS), np.int64)
-        _mark_lip(job.image, job.mask, job.steps, bands, key_buffer(itemsize=2), marks)
+        marks = np.zeros((lip.MARKS, _LEVELS), np.int64)
+        _mark_lip(job.image, job.mask, job.steps, tables, bands, key_buffer(itemsize=2), marks)
         return marks
 
-    return lip.terms_from_marks(share(work, job.image, job.threads, _LEAST_SHARE, job.cancelled))
+    marks = share(work, job.image, job.threads, _LEAST_SHARE, job.cancelled)
+    lip.integrate(marks, tables[2])
+    return marks
 
 
 @loop
@@ -188,11 +192,18 @@ def _integrate(ends: Array, middles: Array, terms: Array) -> tuple[int, int]:
 
 @loop
 def _mark_lip(
-    image: Array, mask: Array, steps: Array, bands: Bands, keys: Array, marks: Array
+    image: Array,
+    mask: Array,
+    steps: Array,
+    tables: lip.Tables,
+    bands: Bands,
+    keys: Array,
+    marks: Array,
 ) -> None:
     start, stop = claim_band(bands)
     while start < stop:
         for piece in range(start, stop):
             for key in keys[: list_pairs(image, mask, steps, piece, keys, 0)]:
-                lip.mark_pairs(marks, int64(key) & 0xFFFF, int64(key) >> 16, 1)
+                lo, hi = int64(key) & 0xFFFF, int64(key) >> 16
+                lip.mark_pairs(marks, tables[2], lo, lip.turn(tables, lo, hi), hi, 1)
         start, stop = claim_band(bands)

@@ -133,3 +133,37 @@ def test_every_region_of_a_noisy_step_image_is_recovered(
 def test_thresholds_spread_beyond_the_highest_hump():
     thresholds = kv.threshold_multikohler(data.coins(), classes=7)
     assert len(thresholds) == 6 and np.ptp(thresholds) > 80
+
+
+def specimen(thickness, dtype=np.uint8):
+    """Optical densities 0.2, 0.6 and 1.0 side by side, all multiplied by `thickness`."""
+    top = np.iinfo(dtype).max + 2
+    densities = thickness * np.repeat([[0.2, 0.6, 1.0]], 4, axis=1)
+    return np.rint(top * np.exp(-densities) - 1).astype(dtype)
+
+
+@pytest.mark.parametrize("method", ["direct", "fast", "linear"])
+def test_the_multiplicative_contrast_is_a_ratio_of_densities(method):
+    result = kv.segment(halves(100, 150), contrast="lip-multiplicative", method=method)
+    assert result.thresholds.tolist() == [126]
+    assert result.contrasts[0] == pytest.approx(np.log(257 / 101) / np.log(257 / 127) - 1)
+    assert kv.threshold_kohler(halves(7, 8), contrast="lip-multiplicative", method=method) == 7
+
+
+@pytest.mark.parametrize("thickness", [0.3, 1, 3])
+def test_the_multiplicative_contrast_does_not_change_with_thickness(thickness):
+    result = kv.segment(specimen(thickness, np.uint16), contrast="lip-multiplicative", classes=3)
+    assert result.contrasts == pytest.approx(np.sqrt([1 / 0.6, 0.6 / 0.2]) - 1, rel=1e-3)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("select", ["paper", "robust"])
+def test_the_multiplicative_contrast_over_a_clip(select, dtype):
+    image = np.repeat(specimen(1, dtype), 8, axis=0)
+    options = {"contrast": "lip-multiplicative", "select": select}
+    alone = kv.threshold_kohler(image, **options)
+    assert image[0, 4] <= alone < image[0, 0]
+    assert kv.threshold_clip([image] * 3, **options).tolist() == [alone]
+    stabiliser = kv.Stabiliser()
+    for _ in range(3):
+        assert kv.segment(image, stabiliser=stabiliser, **options).thresholds.tolist() == [alone]

@@ -13,6 +13,7 @@ from kohler_video.kernels.runtime import thread_pool
 from tests.reference import reference_curve
 
 METHODS = ["direct", "fast", "linear"]
+CONTRASTS = ["absolute", "lip", "lip-multiplicative"]
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
@@ -26,6 +27,8 @@ def check(image, method, threads=None, **options):
         np.testing.assert_array_equal(found.counts, counts)
         if options.get("contrast") == "lip":
             np.testing.assert_allclose(found.sums, sums, rtol=1e-8)
+        elif options.get("contrast") == "lip-multiplicative":  # the reference's `log` is rounded
+            np.testing.assert_allclose(found.sums, sums, rtol=1e-8, atol=1e-14)
         else:
             np.testing.assert_array_equal(found.sums, sums, strict=True)
     np.testing.assert_array_equal(found.histogram, np.bincount(inside.ravel(), minlength=len(sums)))
@@ -63,7 +66,7 @@ def cases(draw):
     return image, {
         "mask": draw(st.none() | arrays.arrays(bool, shape, fill=st.just(True))),
         "neighbourhood": 4 if len(shape) == 3 else draw(st.sampled_from([4, 6, 8])),
-        "contrast": draw(st.sampled_from(["absolute", "lip"])),
+        "contrast": draw(st.sampled_from(CONTRASTS)),
     }
 
 
@@ -94,7 +97,7 @@ def test_rows_longer_than_a_piece(method, dtype, width):
 
 @pytest.mark.parametrize("shape", [(1, 900_000), (3, 300_000), (900_000, 1), (950, 950)])
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
-@pytest.mark.parametrize("contrast", ["absolute", "lip"])
+@pytest.mark.parametrize("contrast", CONTRASTS)
 def test_every_method_and_thread_count_gives_the_same_bits(monkeypatch, shape, dtype, contrast):
     monkeypatch.setattr(thread_pool, "AVAILABLE_THREADS", 7)
     image = np.random.default_rng(1).integers(240, 248, shape).astype(dtype)
@@ -127,7 +130,7 @@ def test_squares_at_the_edges_of_the_picture_and_of_a_mask(width, height):
 
 @pytest.mark.parametrize("width", [1, 2, 3, 34, 35, 2049, 2050])
 @pytest.mark.parametrize("height", [1, 2, 3, 6])
-def test_deep_pixels_at_the_edges_with_and_without_a_mask(width, height):
+def test_16_bit_pixels_at_the_edges_with_and_without_a_mask(width, height):
     intensities = np.array([0, 1, 32767, 32768, 65534, 65535], np.uint16)
     image = np.random.default_rng(width).choice(intensities, (height, width))
     check(image, "linear")
@@ -149,7 +152,7 @@ def test_any_nonzero_byte_of_a_mask_is_true():
     for pixels in image, image * np.uint16(200):
         found = count_boundaries(pixels, mask=flags.view(bool), with_histogram=True)
         expected = count_boundaries(pixels, mask=flags > 0, with_histogram=True)
-        assert np.array_equal(found, expected)
+        assert np.array_equal(found[:3], expected[:3])
 
 
 def test_histogram_inside_a_mask():
@@ -172,7 +175,7 @@ def test_any_division_of_the_rows_among_threads(monkeypatch, neighbourhood, dtyp
         order = reversed(range(rows))
         return [work((np.array([row]), cancelled, 1, 1, rows, row + 1)) for row in order]
 
-    for module in ("runtime.team", "curve.linear_16_bit"):
+    for module in ("runtime.thread_pool", "curve.linear_16_bit"):
         monkeypatch.setattr(f"kohler_video.kernels.{module}.run_shared", row_by_row)
     for _ in range(2):  # the second finds what the first left in the tables
         found = count_boundaries(image, neighbourhood=neighbourhood)
