@@ -1,0 +1,142 @@
+"""The scorecard's tables: which method and which score each column shows."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from benchmarks.background_rules import RULES
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    method: str
+    score: str | None = None  # None is the score with the best mean, as if picked by hand
+    style: str = ".3f"
+    best: float | None = 1  # a figure fell if it is further from this; None is not judged
+    median: bool = False  # pools a row's cases, in place of their mean
+    peer: bool = False  # runs with the last release, and so only once
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    part: str  # the module of this package that has `cases` and `measure`
+    heading: str
+    columns: tuple[Column, ...]
+    rows: str = ".*"  # a regular expression
+    summed_up: bool = True  # ends with the mean and the worst
+    routine: bool = True  # or else it is scored only if it is named
+
+
+_share = partial(Column, style=".0%")
+_error = partial(Column, style=".1%", best=0, median=True)
+_peer = partial(Column, peer=True)
+_said = partial(Column, "hints and warnings", score="said", style=".0f", best=None)
+
+_GLOBAL = (
+    Column("`robust`", "robust"),
+    Column("`paper`", "paper"),
+    _peer("Otsu", "otsu"),
+    _peer("Li", "li"),
+)
+_UNALTERED = "[^,]*"
+
+TABLES = (
+    Table(
+        "motion",
+        "motion",
+        "scene",
+        (
+            Column("`clip`", "clip"),
+            Column("`clip`, grey", "clip-grey"),
+            Column("`running`", "running"),
+            Column("`running`, grey", "running-grey"),
+            *(_peer(name, name) for name in ("KNN", "MOG2", "median")),
+        ),
+    ),
+    Table(
+        "counts",
+        "counts",
+        "images",
+        (
+            Column("F1", "particles", "F1"),
+            _error("count error", "particles", "count"),
+            _error("diameter error", "particles", "diameter"),
+            _peer("plain: F1", "plain", "F1"),
+            _peer("watershed: F1", "watershed", "F1"),
+            _error("count error", "watershed", "count", peer=True),
+            _error("diameter error", "watershed", "diameter", peer=True),
+        ),
+    ),
+    Table(
+        "animals",
+        "clips",
+        "clip",
+        (
+            _share("frames with the true count", "colour", "right"),
+            Column("objects for each true one", "colour", "ratio", ".2f"),
+            _said("colour"),
+        ),
+        rows=r".*_\d.*",
+        summed_up=False,
+    ),
+    Table(
+        "people",
+        "clips",
+        "clip",
+        (
+            Column("objects for each person", "colour", "ratio", ".2f"),
+            _share("frames with the true count", "colour", "right"),
+            Column("grey: objects for each person", "grey", "ratio", ".2f"),
+            _share("grey: frames with the true count", "grey", "right"),
+            _said("colour"),
+        ),
+        rows="pets",
+    ),
+    Table(
+        "lossless",
+        "clips",
+        "clip",
+        (_share("frames whose count differs", "lossless", "differ", best=0),),
+        rows="pets|highway|zebrafish_14",
+    ),
+    Table(
+        "everyday",
+        "everyday",
+        "scene",
+        (
+            _share("right frames", "colour", "right"),
+            _share("or the right hint", "colour", "answered"),
+            Column("objects a frame", "colour", "objects", ".1f", best=None),
+            _said("colour"),
+        ),
+    ),
+    Table(
+        "faults", "faults", "scene", (_share("right frames", "colour", "right"), _said("colour"))
+    ),
+    Table(
+        "masks",
+        "masks",
+        "images",
+        (
+            *_GLOBAL,
+            Column("`flatten`", "flatten"),
+            _peer("top-hat", "hat"),
+            _peer("doxapy", "doxapy"),
+            _peer("`adaptiveThreshold`", "adaptive"),
+        ),
+        rows=_UNALTERED,
+    ),
+    Table("altered", "masks", "images", _GLOBAL, rows=".*,.*", routine=False),
+    Table(
+        "rules",
+        "motion",
+        "scene",
+        tuple(
+            Column(method, method)
+            for kind in ("clip", "running")
+            for method in (kind, *(f"{kind} without {rule}" for rule in RULES))
+        ),
+        routine=False,
+    ),
+)
