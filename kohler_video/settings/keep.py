@@ -4,6 +4,10 @@ import math
 from typing import NamedTuple
 
 from kohler_video._errors import SettingsError
+from kohler_video.settings.columns import EXTRA_COLUMNS, OBJECT_COLUMNS, UNITS
+
+# An object's number is no measurement: it changes with what is kept.
+MEASUREMENTS = tuple(c for c in OBJECT_COLUMNS + EXTRA_COLUMNS if c not in ("object", "file"))
 
 
 class Limit(NamedTuple):
@@ -23,11 +27,18 @@ def parse_limit(text: str) -> Limit:
     column, _, ends = (part.strip() for part in text.lower().partition("="))
     least, dots, most = (part.strip() for part in ends.partition(".."))
     try:
-        if not (least or most):
+        if not (least or most) or "nan" in ends or "..." in ends:
             raise ValueError
         limit = Limit(column, float(least or "-inf"), float((most or "inf") if dots else least))
     except ValueError:
         raise SettingsError(f"keep {text!r}: write COLUMN=MIN..MAX, as circularity=0.8..") from None
-    if not limit.least <= limit.most:
+    if column not in MEASUREMENTS and column not in UNITS:
+        raise SettingsError(
+            f"keep {text!r}: {column!r} is no measurement of an object; choose from "
+            f"{', '.join(MEASUREMENTS)}, or with a scale one such as area_um2"
+        )
+    if limit.least == math.inf or limit.most == -math.inf:
+        raise SettingsError(f"keep {text!r}: no measurement is infinite")
+    if limit.least > limit.most:
         raise SettingsError(f"keep {text!r}: the range is reversed; the lower end comes first")
     return limit

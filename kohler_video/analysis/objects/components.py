@@ -110,6 +110,14 @@ class Objects:
         runs[:, LABEL] = firsts.argsort().argsort()[labels] + 1
         return Objects(self.size, runs, len(firsts)), olds[firsts.argsort()] - len(self) - 1
 
+    def sums_of(self, image: Array) -> Array:
+        """Return the sum of an image's values under each object."""
+        if image.dtype not in (np.uint8, np.uint16):  # each type would be compiled separately
+            image = image.astype(np.float64, copy=False)
+        totals = np.zeros(len(self))
+        sums.add_values(self.runs, as_volume(image)[0], totals)
+        return totals
+
     def number_at(self, x: int, y: int) -> int:
         """Return the number of the object that holds a pixel, or 0."""
         runs = self.runs[slice(*self.runs[:, ROW].searchsorted([y, y + 1]))]

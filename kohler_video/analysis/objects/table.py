@@ -1,19 +1,25 @@
-"""The measurements of each object, as columns. Positions and axes are scikit-image's."""
+"""The measurements of each object, as columns. Their definitions are scikit-image's."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from kohler_video.analysis.levels import Array, PreparedImage
+from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects
 from kohler_video.analysis.objects.membership import regions_of
+from kohler_video.kernels.curve import lip
 from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, half_neighbourhood
 from kohler_video.kernels.objects import sums
 from kohler_video.kernels.objects.hulls import measure_hulls
 from kohler_video.kernels.objects.runs import LABEL
 from kohler_video.kernels.runtime.arrays import NO_MASK, as_volume
-from kohler_video.settings.scale import scaled_columns
+from kohler_video.settings.columns import OBJECT_COLUMNS, UNITS, check_scale
+from kohler_video.settings.keep import parse_limit
+from kohler_video.settings.scale import NANOMETRES, PixelSize, scaled_columns
 from kohler_video.settings.value import Settings
+
+_PIXEL = PixelSize(1.0, 1.0, "")
 
 
 def measure_objects(
@@ -21,99 +27,124 @@ def measure_objects(
     prepared: PreparedImage,
     threshold_level: int,
     settings: Settings,
-    extra: tuple[str, ...],
+    extra: Sequence[str],
 ) -> dict[str, Array]:
     """Return `OBJECT_COLUMNS`, those of a scale and the `extra` ones, with an entry an object."""
-    x, y = objects.centres.T
-    intensities, contrasts = _intensities(objects, prepared, threshold_level, settings)
-    areas = objects.areas
-    table = {
-        "object": np.arange(1, len(objects) + 1),
-        "region": regions_of(objects, prepared.regions),
-        "x": x,
-        "y": y,
-        "area": areas,
-        **_boxes(objects),
-        **_ellipses(objects.shapes),
-        "mean": intensities / areas,
-        "contrast": contrasts,
-    }
+    (numbers, areas, *box), (x, y, *ellipse) = _describe(objects, _PIXEL)
+    totals = objects.sums_of(_source_intensities(prepared))
+    contrasts = _contrasts(objects, prepared, threshold_level, settings)
+    region = regions_of(objects, prepared.regions)
+    columns = numbers, region, x, y, areas, *box, *ellipse, totals / areas, contrasts
+    table = dict(zip(OBJECT_COLUMNS, columns, strict=True))
     if (size := prepared.pixel_size) is not None:
-        major, minor, _ = _ellipses(objects.shapes, size.width, size.height).values()
-        values = x * size.width, y * size.height, areas * size.width * size.height, major, minor
-        table |= zip(scaled_columns(size.unit), values, strict=True)
-    if not extra:
-        return table
-    further = {"total": intensities, "file": np.full(len(objects), prepared.file_name)}
-    if {"perimeter", "circularity"} & set(extra):
-        further |= _perimeters(objects)
-    if {"solidity", "feret"} & set(extra):
-        further |= _hulls(objects)
-    return table | {name: further[name] for name in extra}
+        table |= _scaled(objects, size)
+    check_scale(extra, size)
+    for name in extra:
+        if name not in table:
+            table[name] = totals if name == "total" else _further(name, objects, prepared)
+    return table
 
 
-def _boxes(objects: Objects) -> dict[str, Array]:
-    left, top, right, bottom = objects.boxes.T
-    return {"left": left, "top": top, "width": right - left, "height": bottom - top}
+def kept_objects(
+    objects: Objects, prepared: PreparedImage, threshold_level: int, settings: Settings
+) -> Objects:
+    """Return the objects whose measurements lie in all the ranges of `keep`."""
+    limits, kept = list(map(parse_limit, settings.keep)), np.ones(len(objects), np.bool_)
+    names = [limit.column for limit in limits]
+    table = measure_objects(objects, prepared, threshold_level, settings, names)
+    for name, least, most in limits:
+        # A change of unit must not put an object that is exactly at a limit outside it.
+        slack = 1e-12 * abs(table[name])
+        kept &= (least <= table[name] + slack) & (table[name] - slack <= most)
+    return objects.only(kept)
 
 
-def _ellipses(shapes: Array, width: float = 1, height: float = 1) -> dict[str, Array]:
-    """The ellipse with each object's second moments, for pixels of this size."""
-    area, x, y = shapes[:, sums.AREA], shapes[:, sums.X], shapes[:, sums.Y]
-    # The variances times the area squared are whole numbers, so symmetric shapes tie exactly.
-    across = (area * shapes[:, sums.XX] - x * x) * (width * width)
-    down = (area * shapes[:, sums.YY] - y * y) * (height * height)
-    both = (area * shapes[:, sums.XY] - x * y) * (width * height)
-    middle, spread = (across + down) / 2, np.hypot((across - down) / 2, both)
-    # The last digit of NumPy's arctan2 depends on the processor's vector instructions.
-    angle = np.array([*map(math.atan2, (2 * both).tolist(), (down - across).tolist())]) / 2
-    return {
-        "major_axis": 4 * np.sqrt(middle + spread) / area,
-        "minor_axis": 4 * np.sqrt(np.maximum(middle - spread, 0)) / area,
-        "angle": np.where(spread == 0, -np.pi / 4, angle),
-    }
+def is_cut(objects: Objects, inside: Mask | None = None) -> Mask:
+    """Whether each object touches the image's edge, or a pixel that is not `inside`."""
+    height, width = objects.size
+    cut: Mask = (objects.boxes == (0, 0, width, height)).any(axis=1)
+    if inside is not None:
+        sums.find_cut(objects.runs, as_volume(inside)[0], cut)
+    return cut
 
 
-def _perimeters(objects: Objects) -> dict[str, Array]:
-    """Crofton's formula, which counts how often lines in four directions enter an object."""
-    rows, columns, owners = objects.pixels
-    labels = np.pad(objects.labels, 1)
-    entries = np.zeros(len(objects))
-    for down, across in ((0, 1), (1, 0), (1, 1), (1, -1)):
-        enters = labels[rows + 1 - down, columns + 1 - across] != owners + 1
-        entries += np.bincount(owners[enters], minlength=len(objects)) / math.hypot(down, across)
-    perimeter = entries * (math.pi / 4)
-    return {"perimeter": perimeter, "circularity": 4 * math.pi * objects.areas / perimeter**2}
+def _describe(objects: Objects, size: PixelSize) -> tuple[Array, Array]:
+    whole, real = np.empty((6, len(objects)), np.int64), np.empty((5, len(objects)))
+    sums.describe_shapes(objects.shapes, size.width, size.height, whole, real)
+    return whole, real
 
 
-def _hulls(objects: Objects) -> dict[str, Array]:
+def _scaled(objects: Objects, size: PixelSize) -> dict[str, Array]:
+    x, y, major, minor, _ = _describe(objects, size)[1]
+    values = x, y, objects.areas * size.width * size.height, major, minor
+    return dict(zip(scaled_columns(size.unit), values, strict=True))
+
+
+def _further(name: str, objects: Objects, prepared: PreparedImage) -> Array:
+    size = _PIXEL
+    if (unit := UNITS.get(name)) and (own := prepared.pixel_size):
+        ratio = NANOMETRES[own.unit] / NANOMETRES[unit]
+        size = PixelSize(own.width * ratio, own.height * ratio, unit)
+    areas, aspect = objects.areas, size.width / size.height
+    match name.removesuffix(f"_{unit}"):
+        case "file":
+            return np.full(len(objects), prepared.file_name)
+        case "cut":
+            return is_cut(objects, prepared.inside).astype(np.int64)
+        case "diameter":
+            column = np.sqrt(areas * (4 / math.pi * aspect))
+        case "perimeter":
+            column = _perimeters(objects, aspect)
+        case "circularity":
+            column = 4 * math.pi * areas / _perimeters(objects, aspect) ** 2
+        case "solidity":
+            column = areas / _hulls(objects, aspect)[:, 0]
+        case "feret":
+            column = _hulls(objects, aspect)[:, 1]
+        case _:
+            return _scaled(objects, size)[name]
+    scaled: Array = column * size.height
+    return scaled
+
+
+def _perimeters(objects: Objects, aspect: float) -> Array:
+    """Crofton's formula, which counts how often lines in four directions enter an object.
+
+    Each direction is weighted by the spacing of its lines and by the angle that it stands for.
+    """
+    joins = np.zeros((len(objects), 4), np.int64)
+    sums.count_joins(objects.runs, joins)
+    across, down, falling, rising = objects.areas - joins.T
+    share, diagonal = math.atan2(1, aspect) / (math.pi / 4), math.hypot(1, 1 / aspect)
+    entries = across * share + down * aspect * (2 - share) + falling / diagonal + rising / diagonal
+    perimeters: Array = entries * (math.pi / 4)
+    return perimeters
+
+
+def _hulls(objects: Objects, aspect: float) -> Array:
     runs = objects.runs[objects.runs[:, LABEL].argsort(kind="stable")]
     room = 2 * int(np.diff(objects.boxes[:, 1::2]).max(initial=0)) + 1
     hulls = np.empty((len(objects), 2))
-    measure_hulls(runs, np.empty((2, room), np.int64), np.empty(room, np.int64), hulls)
-    return {"solidity": objects.areas / hulls[:, 0], "feret": hulls[:, 1]}
+    measure_hulls(runs, aspect, np.empty((2, room), np.int64), np.empty(room, np.int64), hulls)
+    return hulls
 
 
-def _intensities(
+def _contrasts(
     objects: Objects, prepared: PreparedImage, threshold_level: int, settings: Settings
-) -> tuple[Array, Array]:
-    """Each object's sum of grey levels in the source, and its mean contrast."""
-    counted, lip = prepared.inside, settings.contrast == "lip"
-    totals = np.zeros((len(objects), sums.CONTRAST_COLUMNS))
-    sums.add_contrasts(
+) -> Array:
+    """Köhler's mean contrast along each object's own boundary."""
+    counted, scale = prepared.inside, prepared.scale
+    means = np.zeros((len(objects), 2))
+    sums.mean_contrasts(
         objects.runs,
-        as_volume(_source_intensities(prepared))[0],
         as_volume(prepared.codes)[0],
-        as_volume(objects.mask)[0],
         (NO_MASK if counted is None else as_volume(counted))[0],
         full_neighbourhood(half_neighbourhood(settings.neighbourhood, 2)),
         threshold_level,
-        lip,
-        totals,
+        lip.tables_of(settings.contrast, len(scale.levels)),
+        means,
     )
-    intensities, contrasts, pairs = totals.T
-    unit = len(prepared.scale.levels) if lip else prepared.scale.step
-    return intensities, unit * contrasts / np.where(pairs > 0, pairs, np.nan)
+    return scale.step * means[:, 0]
 
 
 def _source_intensities(prepared: PreparedImage) -> Array:
@@ -122,9 +153,4 @@ def _source_intensities(prepared: PreparedImage) -> Array:
         import cv2  # slow to import
 
         return cv2.cvtColor(intensities, cv2.COLOR_RGB2GRAY)
-    # Every other type would be compiled for separately.
-    return (
-        intensities
-        if intensities.dtype in (np.uint8, np.uint16)
-        else intensities.astype(np.float64)
-    )
+    return intensities

@@ -10,11 +10,11 @@ _NOTHING = 1 << 60
 
 
 @loop
-def measure_hulls(runs: Array, sides: Array, corners: Array, out: Array) -> None:
+def measure_hulls(runs: Array, aspect: float, sides: Array, corners: Array, out: Array) -> None:
     """Give each object a row of `out`: the pixels in its hull, and their greatest diameter.
 
-    The runs are sorted by label. `sides` and `corners` are work space for each half row. The right
-    side is negated, so that both sides are the least of their values.
+    The runs are sorted by label, and a pixel is 1 high and `aspect` wide. `sides` and `corners` are
+    work space for each half row. The right side is negated, so that both sides are minima.
     """
     first = 0
     while first < len(runs):
@@ -31,14 +31,15 @@ def measure_hulls(runs: Array, sides: Array, corners: Array, out: Array) -> None
                 sides[1, half] = min(sides[1, half], 2 - 2 * runs[run, STOP] - step % 2)
         _make_convex(sides[0], 2 * rows + 1, corners)
         _make_convex(sides[1], 2 * rows + 1, corners)
-        area = longest = 0
+        area, longest = 0, 0.0
         for one in range(1, 2 * rows, 2):
             area += max(1 - sides[0, one] - sides[1, one], 0)
             for other in range(1, 2 * rows, 2):
                 across, down = -2 * (sides[0, one] + sides[1, other]), abs(one - other)
                 # Each end lies half a pixel beyond a centre, either across or down.
                 for beyond in range(3):
-                    longest = max(longest, (across + beyond) ** 2 + (down + 2 - beyond) ** 2)
+                    wide, high = (across + beyond) * aspect, down + 2 - beyond
+                    longest = max(longest, wide * wide + high * high)
         out[runs[first, LABEL] - 1, 0], out[runs[first, LABEL] - 1, 1] = area, sqrt(longest) / 2
         first = end
 

@@ -1,16 +1,18 @@
-"""Add up the pixels of labelled objects, in one pass however many objects there are."""
+"""Measures labelled objects, in one pass over their runs however many objects there are."""
 
+from math import atan2, hypot, nan, pi, sqrt
+
+from numpy import uint64
+
+from kohler_video.kernels.curve import lip
 from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
-from kohler_video.kernels.runtime.jit import loop
+from kohler_video.kernels.runtime.jit import inlined, loop
 
 # The columns of `add_shapes`. X and Y are measured from an object's first pixel, so that their
 # squares stay small and exact.
 AREA, FIRST_X, TOP, LEFT, RIGHT, BOTTOM, X, Y, XX, XY, YY = range(11)
 SHAPE_COLUMNS = 11
-# The columns of `add_contrasts`.
-GREY, CONTRAST, PAIRS = range(3)
-CONTRAST_COLUMNS = 3
 
 
 @loop
@@ -37,36 +39,119 @@ def add_shapes(runs: Array, out: Array) -> None:
 
 
 @loop
-def add_contrasts(
+def describe_shapes(shapes: Array, width: float, height: float, whole: Array, real: Array) -> None:
+    """Fill a column of `whole` and of `real` for each object, whose pixels are of this size.
+
+    The rows of `whole` are its number, area, left, top, width and height. Those of `real` are its
+    x, y, major axis, minor axis and angle, by the second moments.
+    """
+    for n in range(len(shapes)):
+        sums = shapes[n]
+        area, x, y, left, top = sums[AREA], sums[X], sums[Y], sums[LEFT], sums[TOP]
+        whole[0, n], whole[1, n], whole[2, n], whole[3, n] = n + 1, area, left, top
+        whole[4, n], whole[5, n] = sums[RIGHT] - left, sums[BOTTOM] - top
+        real[0, n], real[1, n] = (sums[FIRST_X] + x / area) * width, (top + y / area) * height
+        # The variances times the area squared are whole numbers, so symmetric shapes tie exactly.
+        across = (area * sums[XX] - x * x) * (width * width)
+        down = (area * sums[YY] - y * y) * (height * height)
+        both = (area * sums[XY] - x * y) * (width * height)
+        middle, half_gap = (across + down) / 2, hypot((across - down) / 2, both)
+        real[2, n] = 4 * sqrt(middle + half_gap) / area
+        real[3, n] = 4 * sqrt(max(middle - half_gap, 0.0)) / area
+        real[4, n] = atan2(2 * both, down - across) / 2 if half_gap else -pi / 4
+
+
+@inlined
+def _label_at(runs: Array, x: int, y: int) -> int:
+    """Return the label of the run that holds a pixel, or 0, by bisection."""
+    low, high = 0, len(runs)
+    while low < high:
+        run = (low + high) >> 1
+        if runs[run, ROW] < y or (runs[run, ROW] == y and runs[run, STOP] <= x):
+            low = run + 1
+        else:
+            high = run
+    return (
+        runs[low, LABEL] if low < len(runs) and runs[low, ROW] == y and runs[low, START] <= x else 0
+    )
+
+
+@loop
+def find_owners(parts: Array, wholes: Array, out: Array) -> None:
+    """Store, for each label of the runs `parts`, the index of the label in `wholes` around it."""
+    for run in range(len(parts)):
+        out[parts[run, LABEL] - 1] = _label_at(wholes, parts[run, START], parts[run, ROW]) - 1
+
+
+@loop
+def add_values(runs: Array, image: Array, out: Array) -> None:
+    """Add each run's pixels of `image` to the entry of `out` for its label less 1."""
+    for run in range(len(runs)):
+        pixels, total = image[runs[run, ROW], runs[run, START] : runs[run, STOP]], 0
+        for x in range(len(pixels)):
+            total += pixels[x]
+        out[runs[run, LABEL] - 1] += total
+
+
+@loop
+def mean_contrasts(
     runs: Array,
-    intensities: Array,
     levels: Array,
-    objects: Array,
     counted: Array,
     steps: Array,
     threshold: int,
-    lip: bool,
+    tables: lip.Tables,
     out: Array,
 ) -> None:
-    """Add each label's `intensities`, and the contrast in `levels` of the pairs along its boundary.
+    """Give each label's row of `out`, which starts as zeros, its mean contrast and its pairs.
 
-    A pair is a labelled pixel and a neighbour outside the mask of all `objects`, with the threshold
-    between them. The neighbour must be `counted`, unless that mask is empty.
+    A pair is a labelled pixel and a neighbour in no run, with the threshold between their `levels`.
+    The neighbour must be `counted`, unless that mask is empty.
     """
     height, width = levels.shape
     for run in range(len(runs)):
         y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
-        for x in range(runs[run, START], runs[run, STOP]):
-            sums[GREY] += intensities[y, x]
-            for step in range(steps.shape[1]):
-                v, u = y + steps[y & 1, step, 1], x + steps[y & 1, step, 2]
-                if not (0 <= v < height and 0 <= u < width) or objects[v, u]:
+        for step in range(steps.shape[1]):
+            v, across = y + steps[y & 1, step, 1], steps[y & 1, step, 2]
+            first, stop = max(runs[run, START], -across), min(runs[run, STOP], width - across)
+            for x in range(first, stop if 0 <= v < height else first):
+                one, other = levels[y, uint64(x)], levels[v, uint64(x + across)]
+                if (one > threshold) == (other > threshold) or _label_at(runs, x + across, v):
                     continue
-                lo = float(min(levels[y, x], levels[v, u]))
-                hi = float(max(levels[y, x], levels[v, u]))
-                if lo <= threshold < hi and (len(counted) == 0 or counted[v, u]):
-                    below, above = threshold - lo, hi - threshold
-                    if lip:
-                        below, above = below / (threshold + 1), above / (hi + 1)
-                    sums[CONTRAST] += min(below, above)
-                    sums[PAIRS] += 1
+                if len(counted) == 0 or counted[v, x + across]:
+                    lo, hi = int(min(one, other)), int(max(one, other))
+                    sums[0] += lip.pair_contrast(tables, lo, hi, threshold)
+                    sums[1] += 1
+    for n in range(len(out)):
+        out[n, 0] = out[n, 0] / out[n, 1] if out[n, 1] else nan
+
+
+@loop
+def count_joins(runs: Array, out: Array) -> None:
+    """Count each label's pairs of neighbours: across, down, and along each of the diagonals."""
+    other = 0
+    for run in range(len(runs)):
+        y, start, stop, label = runs[run, ROW], runs[run, START], runs[run, STOP], runs[run, LABEL]
+        goes_on = run > 0 and runs[run - 1, ROW] == y and runs[run - 1, STOP] == start
+        out[label - 1, 0] += stop - start - 1 + (goes_on and runs[run - 1, LABEL] == label)
+        while runs[other, ROW] < y - 1 or (runs[other, ROW] < y and runs[other, STOP] < start):
+            other += 1
+        above = other
+        while runs[above, ROW] == y - 1 and runs[above, START] <= stop:
+            for way in range(1, 4 if runs[above, LABEL] == label else 0):
+                shift = (way == 2) - (way == 3)
+                first = max(start, runs[above, START] + shift)
+                out[label - 1, way] += max(min(stop, runs[above, STOP] + shift) - first, 0)
+            above += 1
+
+
+@loop
+def find_cut(runs: Array, inside: Array, out: Array) -> None:
+    """Set `out` for each label with a pixel beside one that is not `inside`."""
+    height, width = inside.shape
+    for run in range(len(runs)):
+        y, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]
+        is_whole = inside[y, max(start - 1, 0)] and inside[y, min(stop, width - 1)]
+        for x in range(start, stop):
+            is_whole &= inside[max(y - 1, 0), x] and inside[min(y + 1, height - 1), x]
+        out[runs[run, LABEL] - 1] |= not is_whole

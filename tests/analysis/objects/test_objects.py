@@ -91,6 +91,7 @@ def test_the_angles_of_symmetric_shapes_are_scikit_images_too(shape):
         ("lip", 1, "dark"),
         ("absolute", 257, "dark"),
         ("lip", 257, "light"),
+        ("lip-multiplicative", 1, "light"),
     ],
 )
 def test_contrast_is_along_each_objects_own_boundary(neighbourhood, contrast, depth, objects):
