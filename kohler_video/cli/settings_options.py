@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Collection
 from typing import Any
 
+from kohler_video.cli.help import add_help_all
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.declaration import Step
 from kohler_video.settings.file import load_settings
@@ -17,6 +18,7 @@ def add_settings_arguments(parser: argparse.ArgumentParser, hidden: Collection[s
 
     The `hidden` ones are left out of the help, for a command that refuses them with a reason.
     """
+    add_help_all(parser)
     add = parser.add_argument_group("starting point").add_argument
     add(
         "--preset",

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Source
 
 SOURCE_HELP = (
-    "a video, a still, a folder of stills, a pattern such as frame_%%04d.png, a camera number, "
-    "a stream URL, or - for standard input"
+    "a video, a still, a folder of stills or a camera; also a pattern such as frame_%%04d.png, "
+    "a stream URL, or - for standard input. A camera is given by its number"
 )
 
 

@@ -11,7 +11,7 @@ def add_columns_argument(group: argparse._ArgumentGroup) -> None:
         "--columns",
         metavar="NAME[,NAME...]",
         action="append",
-        help=f"add these to the table of objects: {', '.join(EXTRA_COLUMNS)}",
+        help=f"add to the table of objects; there are {', '.join(EXTRA_COLUMNS)}",
     )
 
 

@@ -39,8 +39,8 @@ def test_help_ends_with_two_examples_that_parse(command, capsys):
 
 
 @pytest.mark.parametrize("command", ["segment", "curve", "batch"])
-def test_help_groups_the_flags_in_the_order_of_the_steps(command, capsys):
-    main([command, "--help"])
+def test_help_all_groups_the_flags_in_the_order_of_the_steps(command, capsys):
+    main([command, "--help-all"])
     headings = re.findall(r"^([a-z ]+):$", capsys.readouterr().out, re.MULTILINE)
     expected = ["source", *(step.value for step in Step), "outputs"]
     assert [heading for heading in headings if heading in expected] == expected

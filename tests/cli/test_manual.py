@@ -25,8 +25,10 @@ def flags_in(text):
 
 
 def test_the_manual_and_the_help_have_the_same_flags(capsys):
-    for command in ([], ["segment"], ["curve"], ["batch"], ["cameras"]):
-        main([*command, "--help"])
+    for words in ("", "cameras"):
+        main([*words.split(), "--help"])
+    for command in ("segment", "curve", "batch"):
+        main([command, "--help-all"])
     assert flags_in(MANUAL) == flags_in(capsys.readouterr().out)
 
 
