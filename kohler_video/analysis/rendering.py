@@ -23,6 +23,10 @@ _PALETTE = np.array(
     ],
     np.uint8,
 )
+_STEPS = np.arange(256)
+_SHADES = _STEPS * 97 % 256, 200 - _STEPS % 2 * 60, (255 - _STEPS % 3 * 15) * (_STEPS > 0)
+# Black, and then colours for numbered things. All of these are light enough for dark text.
+NUMBER_COLOURS = cv2.cvtColor(np.dstack(_SHADES).astype(np.uint8), cv2.COLOR_HSV2RGB_FULL)[0]
 
 
 def class_colours(classes: int) -> Array:
@@ -68,6 +72,11 @@ def numbers_as_image(labels: Array) -> Array:
     return labels.astype(np.uint16)
 
 
+def numbers_in_colours(labels: Array) -> Array:
+    """Return objects' numbers as RGB to look at: black, and hues unlike those just before."""
+    return look_up(NUMBER_COLOURS, np.where(labels, (labels - 1) % 255 + 1, 0).astype(np.uint8))
+
+
 def _class_entries(result: Classes, style: str, objects: str) -> Array:
     """Return what each class looks like in "colours" or in a "mask"."""
     classes = len(result.thresholds) + 1
@@ -88,8 +97,12 @@ def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) 
         )
     if original is result.filtered and mask is None:
         return look_up(_overlay_table(result, objects), original)
-    tints, marked = (render(result, style, objects, None, mask) for style in ("colours", "mask"))
-    return _tint(_as_rgb(original), tints, marked)
+    # A filled hole lies on the background's side, so it takes the nearest class of the objects.
+    tints = class_colours(len(result.thresholds) + 1)
+    if len(tints) > 1:
+        tints[0 if objects == "light" else -1] = tints[1 if objects == "light" else -2]
+    marked = render(result, "mask", objects, None, mask)
+    return _tint(_as_rgb(original), result.paint(tints), marked)
 
 
 def _overlay_table(result: Classes, objects: str) -> Array:
@@ -98,6 +111,17 @@ def _overlay_table(result: Classes, objects: str) -> Array:
     tints = result.per_level(_class_entries(result, "colours", objects))
     marked = result.per_level(_class_entries(result, "mask", objects))
     return _tint(intensities, tints[None], marked[None]).reshape(-1, 3)
+
+
+def as_visible_rgb(image: Array) -> Array:
+    """Return a new 8-bit RGB image. A deeper one is stretched, as 12 bits in 16 look black."""
+    if image.dtype != np.uint8:
+        values = image[..., :3] if image.ndim == 3 else image
+        if image.dtype != np.uint16:
+            finite = np.isfinite(values)
+            values = np.where(finite, values, values[finite].min(initial=0)).astype(np.float64)
+        image = cv2.normalize(values, None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)  # type: ignore[call-overload]
+    return _as_rgb(image)
 
 
 def _as_rgb(image: Array) -> Array:
