@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 
+from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.overlays import objects, places
 from kohler_video.analysis.overlays.canvas import Canvas, Result, track_colours
@@ -33,8 +34,13 @@ def draw_overlays(canvas: Canvas, result: Result, names: Collection[str] = OVERL
 
 def outlined(result: Result, original: Array) -> Array:
     """Return the rendering "outlines": 8-bit RGB, as large as the grey or RGB `original`."""
+    height, width = size = result.objects.size
+    if original.shape not in (size, (*size, 3), (*size, 4)):
+        raise SettingsError(
+            f"outlines needs a grey or RGB original as large as the result {size}, "
+            f"not {original.shape}"
+        )
     pixels = as_visible_rgb(original)
-    height, width = pixels.shape[:2]
     scale = max(1, (width * height / _PLAIN_AREA) ** 0.5)
     draw_overlays(Canvas(pixels, (0, 0, width, height), scale), result, RENDERED)
     return pixels
