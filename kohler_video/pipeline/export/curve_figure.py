@@ -74,7 +74,7 @@ def _draw_curve(axes: Axes, result: FrameRecord, settings: Settings) -> None:
         top = axes.secondary_xaxis("top")
         top.set_xticks(thresholds, [str(threshold) for threshold in thresholds])
         top.tick_params(colors=_THRESHOLD_COLOUR, labelrotation=90 if len(thresholds) > 3 else 0)
-    kind = "logarithmic " if settings.contrast == "lip" else ""
+    kind = "" if settings.contrast == "absolute" else "logarithmic "
     axes.set(xlabel="Threshold (grey level)", ylabel=f"Mean {kind}boundary contrast")
     axes.set(xlim=(min(ends), max(ends)), ylim=(0, None))
     axes.grid(alpha=0.3)
