@@ -115,7 +115,7 @@ def test_a_region_is_a_mask_in_every_neighbourhood(image):
             sums, counts = reference_curve(image, counted, neighbourhood)
             assert np.array_equal(result.curve.sums, sums)
             assert np.array_equal(result.curve.counts, counts)
-            assert result._histogram.sum() == counted.sum()
+            assert result._record.histogram.sum() == counted.sum()
 
 
 def test_volumes_have_face_neighbours():

@@ -55,7 +55,7 @@ def test_space_plays_and_never_edits_a_field(viewer, clip, ending):
     assert (
         session.settings.scale == "2mm"
         and session.options.playing
-        and any(session.options.frame_range)
+        and session.options.frame_range.first is not None
     )
     viewer.click(viewer.panel.sections["Threshold"].heading)
     for field in (start.scale, viewer.panel.classes):

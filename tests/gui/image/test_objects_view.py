@@ -104,7 +104,7 @@ def test_many_specks_are_measured_only_while_paused_and_only_once(monkeypatch):
 
     image = np.zeros((500, 800), np.uint8)
     image[::2, ::2] = 200
-    result, reader, calls = kv.segment(image), ObjectReader(), []
+    result, reader, calls = kv.segment(image)._record, ObjectReader(), []
     measure = FrameRecord.measure
     monkeypatch.setattr(FrameRecord, "measure", lambda self: calls.append(1) or measure(self))
     figures = reader.figures_at(result, QPoint(798, 498), 0, playing=True)

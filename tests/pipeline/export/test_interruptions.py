@@ -56,7 +56,7 @@ def test_what_a_kill_would_leave_can_be_opened_and_the_next_run_names_it(name, l
     killed, unfinished = tmp_path / "killed", name.replace("a", "a-unfinished")
 
     def record(folder, **options):
-        where = Destinations(folder / name, folder / "t.tsv", folder / "m.xlsx")
+        where = Destinations(folder / name, folder / "t.tsv", measure=folder / "m.xlsx")
         source = ScriptedSource(numbered(20), live=True)
         return export(source, kv.Settings(), where, frame_range=FrameRange(duration=0.5), **options)
 

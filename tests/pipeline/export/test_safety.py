@@ -7,6 +7,7 @@ import pytest
 
 import kohler_video as kv
 from kohler_video._errors import OutputError, SettingsError, SourceError
+from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.pipeline import range_reader
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.run import export
@@ -222,6 +223,6 @@ def test_pushed_frames_make_a_video_that_starts_at_zero(tmp_path):
     source = ScriptedSource(numbered(3), times=[50.0, 50.1, 50.3])
     with ExportWriter(source, Settings(), Destinations(output=tmp_path / "a.mp4")) as writer:
         for frame in source:
-            writer.write(kv.segment(frame.grey)._record)
+            writer.write(Analyser(Settings()).process(frame))
         assert not (tmp_path / "a.mp4").exists()
     assert read_video(tmp_path / "a.mp4")[0] == pytest.approx([0, 0.1, 0.3])

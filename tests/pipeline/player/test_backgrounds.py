@@ -48,16 +48,16 @@ def scans(monkeypatch):
     class Scans(list):
         go, error = threading.Event(), None
 
-    def make_first_pass(source, settings, **options):
+    def set_up(source, settings, **options):
         scans.append(settings)
         assert scans.go.wait(60)
         if scans.error:
             raise scans.error
         return real(source, settings, **options)
 
-    scans, real = Scans(), scanning.make_first_pass
+    scans, real = Scans(), scanning.set_up
     scans.go.set()
-    monkeypatch.setattr(scanning, "make_first_pass", make_first_pass)
+    monkeypatch.setattr(scanning, "set_up", set_up)
     return scans
 
 
@@ -106,7 +106,7 @@ def test_changes_and_pauses_keep_a_running_background(clip):
 
 def test_objects_are_found_before_the_frame_is_painted(clip):
     with playing(clip, kv.Settings(min_area=50), objects=True, playing=False) as (_, updates):
-        assert "_objects" in vars(next(updates()).analysis.result)
+        assert "clean_up" in vars(next(updates()).analysis.result)
 
 
 def test_a_clip_is_scanned_once_through_seeks_and_other_changes(clip, scans):
