@@ -8,7 +8,7 @@ from typing import Any
 
 from kohler_video._errors import SettingsError
 from kohler_video.settings.changes import check_classes
-from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.choices import AUTO, BACKGROUNDS
 from kohler_video.settings.shapes import IMAGE, parse_shape
 from kohler_video.settings.tracking import Zone
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
@@ -17,7 +17,8 @@ VERSION = 1
 _MAX_BYTES = 1 << 20  # so that a video given by mistake is not read whole
 # Raise this when `robust` comes to choose other thresholds, and batches will redo their results.
 _ROBUST_RULE = 3
-_BACKGROUND_MODEL = 2  # likewise
+_BACKGROUND_MODEL = 3  # likewise
+_SIZE_RULES = 2  # likewise, for all that follows from the sizes of the objects
 
 
 def settings_to_dict(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
@@ -64,6 +65,13 @@ def result_identity(settings: Settings) -> dict[str, Any]:
         values["robust_rule"] = _ROBUST_RULE
     if settings.background is not None:
         values["background_model"] = _BACKGROUND_MODEL
+    if (
+        settings.split
+        or settings.expect
+        or settings.min_area == AUTO
+        or "flatten" in settings.filters
+    ):
+        values["size_rules"] = _SIZE_RULES
     return values
 
 

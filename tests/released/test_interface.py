@@ -6,14 +6,16 @@ from pathlib import Path
 from unittest.mock import Mock
 
 import numpy as np
+import pandas
 import pytest
 
 import kohler_video as kv
 from kohler_video.cli.main import main
 from tests.released.interface import describe
+from tests.released.test_stored_files import COUNTED
 
 STORED = Path(__file__).parent / "stored"
-FOLDERS = {"0.1.0": STORED, "0.2.0": STORED / "0.2.0"}
+FOLDERS = {"0.1.0": STORED, "0.2.0": STORED / "0.2.0", "0.3.0": STORED / "0.3.0"}
 TODAY = describe()
 
 
@@ -89,6 +91,17 @@ def test_the_object_table_is_the_same_to_the_byte(tmp_path, monkeypatch):
     table = tmp_path / "objects.csv"
     assert main(["segment", "inputs/shapes.tif", *flags.split(), "--measure", str(table)]) == 0
     assert table.read_bytes() == Path("objects.csv").read_bytes()
+
+
+def test_the_counts_and_the_joined_tables_are_the_same(tmp_path):
+    stored = FOLDERS["0.3.0"]
+    assert main(["batch", str(stored / "inputs"), "-o", str(tmp_path), "--jobs=1", *COUNTED]) == 0
+    for name in ("shapes.tif.counts.csv", "summary.counts.csv", "summary.csv"):
+        assert (tmp_path / name).read_bytes() == (stored / "counted" / name).read_bytes()
+    found, released = (
+        pandas.read_csv(folder / "summary.objects.csv") for folder in (tmp_path, stored / "counted")
+    )
+    pandas.testing.assert_frame_equal(found, released, rtol=1e-12, atol=1e-12)
 
 
 def test_the_library_measures_what_the_released_table_holds(monkeypatch):

@@ -1,7 +1,7 @@
 """What a release wrote opens whole.
 
-The files in `stored` are 0.1.0's own, and those in `stored/0.2.0` that release's: never write them
-again.
+The files in `stored` are 0.1.0's own, and those in a folder with a version's name that release's:
+never write them again.
 """
 
 import json
@@ -15,7 +15,11 @@ from kohler_video.cli.main import main
 from kohler_video.gui.platform.preferences import load_preferences
 
 STORED = Path(__file__).parent / "stored"
-SECOND = STORED / "0.2.0"
+SECOND, THIRD = STORED / "0.2.0", STORED / "0.3.0"
+COUNTED = [
+    *("--measure", "--counts", "--columns", "perimeter,feret"),
+    *("--scale", "0.5mm", "--fill-holes", "--min-area", "4"),
+]
 SETTINGS = kv.Settings(
     classes=3,
     method="fast",
@@ -71,6 +75,22 @@ def test_a_settings_file_with_objects_and_pictures(tmp_path):
     assert (tmp_path / "again.json").read_text() == path.read_text()
 
 
+def test_a_settings_file_for_counting(tmp_path):
+    settings = kv.load_settings(THIRD / "settings.json")
+    assert settings == kv.Settings(
+        select="robust",
+        filters=("gaussian:1", "flatten"),
+        region="grid:2x3:ellipse:0,0,96,48",
+        fill_holes=True,
+        drop_edge=True,
+        render="objects",
+        **COUNTING,
+    )
+    kv.save_settings(settings, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (THIRD / "settings.json").read_text()
+
+
+COUNTING = {"split": True, "min_area": "auto", "expect": 2, "scale": "0.5mm"}
 MOVING = {"background": "clip", "select": "robust", "fill_holes": True, "min_area": 30}
 
 
@@ -79,6 +99,7 @@ MOVING = {"background": "clip", "select": "robust", "fill_holes": True, "min_are
     [
         (STORED, SETTINGS),
         (SECOND, kv.Settings(**MOVING, region="ellipse:2,4,30,20", render="overlay")),
+        (THIRD, kv.Settings(**COUNTING)),
     ],
 )
 def test_the_viewer_preferences(tmp_path, folder, settings):
@@ -103,6 +124,22 @@ def test_a_finished_batch_with_object_tables_is_not_run_again(tmp_path, capsys):
     assert "1 skipped as finished earlier" in capsys.readouterr().err
     for name in ("measured/summary.csv", "measured/shapes.tif.objects.csv"):
         assert (tmp_path / name).read_bytes() == (SECOND / name).read_bytes()
+
+
+def test_a_finished_batch_with_joined_tables_is_not_run_again(tmp_path, capsys):
+    assert main([*restore_batch("counted", tmp_path, THIRD), *COUNTED]) == 0
+    assert "2 skipped as finished earlier" in capsys.readouterr().err
+    for name in ("summary.csv", "summary.objects.csv", "summary.counts.csv"):
+        found, released = (folder / "counted" / name for folder in (tmp_path, THIRD))
+        assert found.read_bytes() == released.read_bytes()
+
+
+def test_results_of_the_first_rules_for_sizes_are_redone(tmp_path, capsys):
+    words = [*restore_batch("particles", tmp_path, THIRD), "--counts", "--split", "--min-area=auto"]
+    assert main(words) == 0
+    assert "skipped" not in capsys.readouterr().err
+    assert main(words) == 0
+    assert "2 skipped" in capsys.readouterr().err
 
 
 def test_results_of_the_first_background_model_are_redone(tmp_path, capsys):
