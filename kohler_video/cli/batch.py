@@ -162,6 +162,8 @@ def _conclude(batch: Batch) -> int:
     for cause, names in batch.plan.unsupported.items():
         more = f" and {len(names) - 1} more like it" if names[1:] else ""
         status.say(f"note: passed over {names[0]}{more}: {cause}")
+    for note in batch.notes:
+        status.say(f"note: {note}")
     counts = Counter(outcome.status for outcome in outcomes)
     noted = sum(outcome.status == DONE and bool(outcome.message) for outcome in outcomes)
     parts = [f"{counts[kind]} {kind}" for kind in (DONE, DAMAGED, FAILED)]

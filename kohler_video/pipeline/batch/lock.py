@@ -2,6 +2,7 @@
 
 The lock is the system's own, on an open file, so it ends with the process however that ends.
 A file that a kill leaves is locked by nobody, and the next batch takes it over.
+The filelock package would leave its file among the results, and fails on NFS without locks.
 """
 
 import os

@@ -8,13 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
-from typing import Any
-
-from natsort import natsort_key, natsorted
 
 from kohler_video._errors import OutputError
 from kohler_video.io.addresses import STANDARD_INPUT
 from kohler_video.io.kinds import is_ome_companion, looks_like_media
+from kohler_video.io.name_order import in_natural_order
 from kohler_video.io.sequences import files_matching, has_counter, is_sequence
 from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.writers.staging import identity
@@ -106,7 +104,7 @@ def _expanded(given: str) -> list[str]:
         # Brackets are more often part of a folder's name than a set of letters.
         patterns = (given.replace("[", "[[]"), given)
         names = next(filter(None, (glob.glob(text, recursive=True) for text in patterns)), [])  # noqa: PTH207
-    return natsorted(sorted(names)) or [given]
+    return list(map(str, in_natural_order(map(Path, names)))) or [given]
 
 
 class _Search:
@@ -142,7 +140,7 @@ class _Search:
             return
         try:
             with os.scandir(folder) as listing:
-                entries = sorted(listing, key=_natural_order)
+                entries = in_natural_order(Path(entry.path) for entry in listing)
         except OSError as error:
             self.unreadable[str(folder)] = str(error.strerror)
             return
@@ -151,18 +149,14 @@ class _Search:
         for entry in entries:
             if entry.name.startswith("."):
                 continue
-            if os.path.isdir(entry.path):  # noqa: PTH112 (this one never raises)
-                self._walk(Path(entry.path), above | {here})
-            elif looks_like_media(Path(entry.path)):
-                self.files[entry.path] = None
+            if os.path.isdir(entry):  # noqa: PTH112 (this one never raises)
+                self._walk(entry, above | {here})
+            elif looks_like_media(entry):
+                self.files[str(entry)] = None
             elif cause := refusal_by_name(Path(entry.name)):
                 self.unsupported.setdefault(cause, []).append(entry.name)
             else:
                 self.passed_over += 1
-
-
-def _natural_order(entry: os.DirEntry[str]) -> tuple[Any, str]:
-    return natsort_key(entry.name), entry.name  # "01" and "1" must not tie
 
 
 def _absolute(path: Path) -> Path:

@@ -40,6 +40,7 @@ class Batch:
         outcomes: By input's name, for those that are settled.
         pending: The inputs that had to be segmented when the batch was entered.
         skipped: How many an earlier run had finished.
+        notes: What became of the summaries, one line each.
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class Batch:
         }
         self.pending: list[Item] = []
         self.skipped = 0
+        self.notes: list[str] = []
 
     def __enter__(self) -> Self:
         self._prepare_folder()
@@ -182,12 +184,17 @@ class Batch:
             path = self._folder / name
             if suffix not in self._recipe.table_suffixes and not is_joined_table(path):
                 continue
-            having = (task for task in finished if suffix in self._journal.results(task))
-            if tables := {task.item.name: Path(task.file(suffix)) for task in having}:
-                join_tables(path, tables)
-            else:
-                with writing(path):
-                    path.unlink(missing_ok=True)
+            lacking = sum(suffix not in self._journal.results(task) for task in finished)
+            if finished and not lacking:
+                join_tables(path, {task.item.name: Path(task.file(suffix)) for task in finished})
+                continue
+            if lacking:
+                self.notes.append(
+                    f"{name} was removed, since {lacking} of the inputs have no such table: "
+                    "ask for it again to have it for all"
+                )
+            with writing(path):
+                path.unlink(missing_ok=True)
 
     def _remove_leftovers(self) -> None:
         names = {"": [SUMMARY_NAME, JOURNAL_NAME, *JOINED_NAMES.values()]}

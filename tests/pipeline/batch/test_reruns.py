@@ -131,3 +131,22 @@ def test_a_journal_cannot_name_other_files_as_results(clip, out):
     (out / JOURNAL_NAME).write_text(f"{header}\n{altered}\n")
     run_batch([clip], out, overwrite=True)
     assert (out / "v.mkv.txt").read_text() == "mine"
+
+
+def test_a_joined_table_never_lacks_an_input(clip, out):
+    run_batch([clip.parent], out, tables=("measure", "counts"))
+    write_video(clip.with_name("new.mkv"), numbered(2))
+    [note] = run_batch([clip.parent], out, tables=("counts",)).notes
+    assert note.startswith("summary.objects.csv was removed, since 1 of the inputs")
+    assert not (out / "summary.objects.csv").exists() and (out / "v.mkv.objects.csv").exists()
+    assert run_batch([clip.parent], out, tables=("measure", "counts")).skipped == 1
+    assert {row["input"] for row in read_table(out / "summary.objects.csv")} == {"new.mkv", "v.mkv"}
+
+
+@pytest.mark.parametrize("pattern", ["", "*.png"])
+def test_a_batch_has_the_order_of_a_folder(pattern, tmp_path, out):
+    names = ["t_0.125.png", "t_0.25.png", "t_0.5.png", "T_2.png", "t_10.png"]
+    for name in names:
+        write_image(tmp_path / "in" / name, halves(0, 9))
+    run_batch([tmp_path / "in" / pattern], out)
+    assert [row["input"] for row in read_table(out / "summary.csv")] == names
