@@ -70,6 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kohler_video.io.source import is_pipe
     from kohler_video.pipeline.export.recording import prepare_kernels
     from kohler_video.pipeline.export.run import export
 
@@ -89,8 +90,8 @@ def run(args: argparse.Namespace) -> int:
         source_from_arguments(
             args, on_status=lambda text: progress.say(text or "recovered")
         ) as source,
-        # A file can be exported again; a recording cannot.
-        stop_on_interrupt(also_on_termination=source.live) as stop,
+        # A file can be exported again; a recording or a pipe cannot.
+        stop_on_interrupt(also_on_termination=source.live or is_pipe(source)) as stop,
         progress,
     ):
         expected = frame_range.expected_frames(source.frame_count, source.rate)

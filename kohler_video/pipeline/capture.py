@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
+
+from kohler_video.io.source import arrival_time
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
@@ -21,7 +25,15 @@ class Capture:
     The thread sleeps while `capacity` frames wait, or fewer if they are large. Leaving the context
     joins it; a file stays open, and can be sought and captured again. A live source starts at its
     newest frame, and from then on skips frames only if its own backlog is full too.
+
+    Attributes:
+        until: The moment, on `perf_counter`, after which a live source's frames are not wanted.
+        reading_since: When the thread began to wait for the source; infinite if it does not.
+        time_offset: What turns such a moment into a time of the live source's frames.
     """
+
+    until = reading_since = math.inf
+    time_offset = 0.0
 
     def __init__(self, source: Source, *, capacity: int = 4) -> None:
         self._source = source
@@ -72,9 +84,13 @@ class Capture:
 
     def _run(self) -> None:
         try:
+            self.reading_since = time.perf_counter()
             for frame in self._source:
-                if not self._put(frame):
+                self.reading_since, arrived = math.inf, arrival_time(self._source)
+                self.time_offset = frame.time - arrived
+                if arrived > self.until or not self._put(frame):
                     break
+                self.reading_since = time.perf_counter()
         except BaseException as error:
             self._error = error
         finally:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -25,19 +25,23 @@ _READ_AHEAD = 64
 _STOP_POLL_SECONDS = 0.05
 # A timed recording ends on a frame's timestamp; this much later if the camera has stalled.
 _STALL_GRACE_SECONDS = 2.0
+# After a stop, the analysis has this long to catch up. A source that is silent has no backlog.
+_CATCH_UP_SECONDS, _SILENT_SECONDS = 20.0, 0.3
 _TIME_ROUNDING_SECONDS = 5e-7
 
 
 class RangeReader:
     """The `frame_range` of a newly opened source.
 
-    Setting `stop` ends any reading with `Cancelled`.
+    Setting `stop` ends any reading with `Cancelled`. A live source first gives the frames that it
+    has captured by then, since they cannot be read again.
 
     Attributes:
         cancel: Is cancelled with `stop`, for the kernels that work on the frames.
         reached_end: Whether the latest pass read the source to its end.
         at_beginning: Whether the source's next frame is its first, so that it need not be sought.
         next_index: The number of the frame that ended the latest pass by being too late, if any.
+        stopped_at: The time, in a live source's frames, at which it was stopped.
     """
 
     def __init__(
@@ -50,6 +54,7 @@ class RangeReader:
         self.cancel = CancelToken()
         self.reached_end = False
         self.next_index: int | None = None
+        self.stopped_at: float | None = None
         self._start = start or 0.0
         self._duration = duration or math.inf
         self._stop = stop
@@ -68,7 +73,7 @@ class RangeReader:
         elif not self.at_beginning:
             self.source.seek(0)
         self.at_beginning = False
-        with Capture(self.source, capacity=_READ_AHEAD) as capture, self.watched(capture.stop):
+        with Capture(self.source, capacity=_READ_AHEAD) as capture, self.watched(capture):
             yield self._within_limits(chain(already_read, capture), capture)
 
     def no_frame_error(self) -> SourceError:
@@ -85,7 +90,7 @@ class RangeReader:
         end = self._start + self._duration if self._start else None
         self._waiting_since = time.monotonic()
         for frame in frames:
-            if self.stopped:
+            if self.stopped and (capture.stopped or not self.source.live):
                 break
             if end is None:
                 end = frame.time + self._duration
@@ -96,20 +101,19 @@ class RangeReader:
             yield frame
             self._waiting_since = time.monotonic()
         else:
-            self.reached_end = not capture.stopped
+            is_cut_off = self.stopped and self.source.live
+            self.reached_end = not (capture.stopped or is_cut_off)
         if self.stopped and not self.reached_end:
             raise Cancelled
 
     @contextmanager
-    def watched(self, end_reading: Callable[[], None]) -> Iterator[None]:
+    def watched(self, capture: Capture | None = None) -> Iterator[None]:
         """Act on a request to stop even while waiting for a stalled camera or a slow kernel."""
         if self._stop is None and not self.source.live:
             yield
             return
         over = threading.Event()
-        watcher = threading.Thread(
-            target=self._watch, args=(end_reading, over), name="export-watch"
-        )
+        watcher = threading.Thread(target=self._watch, args=(capture, over), name="export-watch")
         watcher.start()
         try:
             yield
@@ -117,13 +121,24 @@ class RangeReader:
             over.set()
             watcher.join()  # it sees `over` at once
 
-    def _watch(self, end_reading: Callable[[], None], over: threading.Event) -> None:
+    def _watch(self, capture: Capture | None, over: threading.Event) -> None:
         due = time.monotonic() + self._duration
         while not over.wait(_STOP_POLL_SECONDS):
             # An analysis that is behind is not waiting, and may finish the frames that it has.
             overdue = time.monotonic() > max(due, self._waiting_since) + _STALL_GRACE_SECONDS
             if self.stopped:
-                self.cancel.cancel()
-                end_reading()
+                self._end_reading(capture)
             elif overdue and self.source.live:
                 self.source.interrupt()
+
+    def _end_reading(self, capture: Capture | None) -> None:
+        now = time.perf_counter()
+        if capture is not None and self.source.live:
+            capture.until = min(capture.until, now)
+            self.stopped_at = capture.until + capture.time_offset
+            if now > capture.reading_since + _SILENT_SECONDS:
+                self.source.interrupt()
+            if now < capture.until + _CATCH_UP_SECONDS:
+                return
+        self.cancel.cancel()
+        (self.source.interrupt if capture is None else capture.stop)()

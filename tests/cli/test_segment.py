@@ -140,6 +140,29 @@ def test_ctrl_c_leaves_a_playable_file_and_matching_rows(long_clip, tmp_path):
     assert names_in(tmp_path) == ["a.csv", "a.mp4"]
 
 
+@posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_request_to_terminate_keeps_what_was_made_from_a_pipe(name, tmp_path):
+    frames = b"".join(b"FRAME\n" + image.tobytes() for image in numbered(100, (256, 256)))
+    words = [sys.executable, "-m", "kohler_video", "segment", "-", "--csv", "-", "-o", "a.mkv"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(words, cwd=tmp_path, **pipes) as process:
+        process.stdin.write(b"YUV4MPEG2 W256 H256 F25:1 Cmono\n" + frames)
+        process.stdin.flush()
+        rows = process.stdout.readline() + process.stdout.readline()
+        process.send_signal(getattr(signal, name))
+        rows += process.stdout.read()
+        assert process.wait(60) == 130
+    assert 0 < len(read_video(tmp_path / "a.mkv")[1]) == len(thresholds(rows.decode()))
+
+
+@pytest.mark.parametrize(("flag", "status"), [("--duration", 0), ("--start", 1)])
+def test_a_time_beyond_any_clip_gives_no_traceback(flag, status, tmp_path, capsys):
+    clip = write_video(tmp_path / "a.mkv", numbered(3))
+    assert main(["segment", str(clip), flag, "1e308"]) == status
+    assert "unexpected" not in capsys.readouterr().err
+
+
 def test_a_stream_is_recorded_for_a_set_time(tmp_path, capsys):
     with serve(login="me:hunter2") as (_, url):
         address = url.replace("//", "//me:hunter2@") + "/video"

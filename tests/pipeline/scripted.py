@@ -2,6 +2,7 @@
 
 import csv
 import threading
+import time
 from bisect import bisect_left
 
 import av
@@ -55,6 +56,7 @@ class ScriptedSource(Source):
             if isinstance(image, Exception):
                 raise image
             if image is not None:
+                self._arrived_at = time.perf_counter()
                 colour = np.dstack([image] * 3) if self._colour else None
                 return Frame(index, self._times[index], image, colour)
         self.drained.set()

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _UNKNOWN_PERIOD_SECONDS = 0.04
 _TOLERATED_FRAMES = 3  # at the end of a timed recording, since frames come unevenly
+_TOLERATED_AT_STOP_SECONDS = 0.5
 
 
 def prepare_kernels(settings: Settings, like: Frame | None = None, *, measure: bool) -> None:
@@ -96,3 +97,11 @@ class RecordedSpan:
             return []
         length = seconds + period
         return [f"the recording ends after {length:.1f} s of the {duration:g} s asked for"]
+
+    def lost_at_stop(self, stopped_at: float) -> list[str]:
+        """A line if its last frame is well before the time at which it was stopped."""
+        period = 1 / self._source.rate if self._source.rate else _UNKNOWN_PERIOD_SECONDS
+        lost = stopped_at - self._last[1]
+        if not self._frames or lost < max(_TOLERATED_FRAMES * period, _TOLERATED_AT_STOP_SECONDS):
+            return []
+        return [f"the recording lacks its last {lost:.1f} s: the analysis had not caught up"]

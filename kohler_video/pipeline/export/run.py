@@ -96,7 +96,7 @@ def export(
                 writer.leave_out_colour()
             first: list[Frame] = []
             if source.live:
-                with reader.watched(source.interrupt):
+                with reader.watched():
                     if is_snapshot:
                         first = settle_exposure(source)
                     else:
@@ -137,7 +137,9 @@ def export(
             writer.close(complete=reader.reached_end)
     if source.live:
         faults += writer.faults + span.missed_frames()
-        if duration and not stopped:
+        if stopped and reader.stopped_at is not None and not source.damage:
+            faults += span.lost_at_stop(reader.stopped_at)
+        elif duration and not stopped:
             faults += span.shortfall(duration, reader.next_index)
     notes = findings.notes + writer.notes
     if is_snapshot and is_timed:

@@ -149,3 +149,30 @@ def test_it_can_be_stopped_while_the_first_frame_is_awaited(name, tmp_path):
     summary = export(source, kv.Settings(), Destinations(output=tmp_path / name), stop=stop)
     stopper.join()
     assert (summary.stopped, summary.frames, names_in(tmp_path)) == (True, 0, [])
+
+
+def record_slowly(tmp_path, delay):
+    """Stop comes at the first frame, when three seconds have been captured."""
+    source, stop = ScriptedSource(numbered(60), live=True, rate=20), threading.Event()
+
+    def lag(record):
+        assert source.drained.wait(60)
+        stop.set()
+        threading.Event().wait(delay)
+
+    where = Destinations(csv=tmp_path / "a.csv")
+    return export(source, kv.Settings(), where, on_frame=lag, stop=stop)
+
+
+def test_stop_keeps_what_the_analysis_had_not_caught_up_with(tmp_path):
+    assert record_slowly(tmp_path, 0.005).stopped
+    assert len(read_table(tmp_path / "a.csv")) == 60
+
+
+def test_what_cannot_be_caught_up_with_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(range_reader, "_CATCH_UP_SECONDS", 0)
+    summary = record_slowly(tmp_path, 0.3)
+    assert summary.frames == len(read_table(tmp_path / "a.csv")) < 60
+    [fault] = summary.damage
+    lost = float(fault.removeprefix("the recording lacks its last ").split()[0])
+    assert lost >= (59 - summary.frames) / 20
