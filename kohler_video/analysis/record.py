@@ -34,15 +34,18 @@ class FrameRecord(Classes):
         valid: The pixels that hold data and that the caller wants counted; None stands for all.
         judged: False where a background could not tell what has changed.
         flatten_width: Where `flatten` chose it.
+        measurements: The objects that were measured, the further columns, and the table.
     """
 
+    skipped = 0
     regions: Regions | None = None
     judged = True
     flatten_width: int | None = None
+    measurements: tuple[Objects, tuple[str, ...], dict[str, Array]] | None = None
     _resampled_from: tuple[FrameRecord, Callable[[Array], Array]] | None = None
 
-    def __init__(self, frame: Frame, settings: Settings, skipped: int = 0) -> None:
-        self.frame, self.settings, self.skipped = frame, settings, skipped
+    def __init__(self, frame: Frame, settings: Settings) -> None:
+        self.frame, self.settings = frame, settings
         self.filtered, self.valid = frame.grey, frame.mask
 
     @property
@@ -94,6 +97,8 @@ class FrameRecord(Classes):
         """Return the table of objects from `object` on, with these further columns."""
         from kohler_video.analysis.objects.table import measure_objects
 
+        if self.measurements and self.measurements[:2] == (self.objects, columns):
+            return dict(self.measurements[2])
         levels = self.threshold_levels.tolist() or [-1]
         level = levels[0 if self.side == "light" else -1]
         return measure_objects(

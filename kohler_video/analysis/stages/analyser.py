@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from kohler_video.analysis.levels import both
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.record import FrameRecord
 from kohler_video.analysis.stages.background import SubtractBackground
+from kohler_video.analysis.stages.measurements import MeasureObjects
 from kohler_video.analysis.stages.objects import FindObjects
 from kohler_video.analysis.stages.preparation import (
     ApplyFilters,
@@ -35,6 +38,7 @@ STAGES: tuple[type[Stage], ...] = (
     CountCurve,
     ChooseThresholds,
     FindObjects,
+    MeasureObjects,
 )
 
 
@@ -69,6 +73,10 @@ class Analyser:
             stages[kind] = self._stages[kind] if is_valid else kind(settings, known)
         self.settings, self._stages, self._needs, self._learnt = settings, stages, wanted, learnt
 
+    def use_threads(self, count: int) -> None:
+        """Give each frame's curve at most so many."""
+        self.settings = replace(self.settings, threads=count)
+
     @property
     def needs_earlier_frames(self) -> bool:
         """Whether a frame's result depends on the frames before it."""
@@ -79,18 +87,28 @@ class Analyser:
         """Whether it must see each frame once and in order, through `process` or `skip`."""
         return any(needs.every_frame for needs in self._needs.values())
 
+    @property
+    def independent_stages(self) -> list[type[Stage]]:
+        """The stages before the first that needs earlier frames. `begin` runs them."""
+        stages = self._stages
+        return list(takewhile(lambda kind: not stages[kind].needs_earlier_frames, stages))
+
     def process(
         self, frame: Frame, *, cancel: CancelToken | None = None, last: type[Stage] | None = None
     ) -> FrameRecord:
         """Take the next frame through all stages, or up to `last`. Twice in a row counts once."""
         record = self._new_record(frame)
-        context = self.context if cancel is None else self.context._replace(cancel=cancel)
-        for kind, stage in self._stages.items():
-            stage.process(record, context)
-            if kind is last:
-                break
-        self._latest_index = frame.index
-        return record
+        record.skipped = self._skipped_before(frame)
+        return self._run(self._stages, record, cancel, last)
+
+    def begin(self, frame: Frame, cancel: CancelToken | None = None) -> FrameRecord:
+        """Run the independent stages. Any thread may, for frames in any order."""
+        return self._run(self.independent_stages, self._new_record(frame), cancel)
+
+    def finish(self, record: FrameRecord, cancel: CancelToken | None = None) -> FrameRecord:
+        """Run the other stages on what `begin` returned for the next frame."""
+        record.skipped = self._skipped_before(record.frame)
+        return self._run(list(self._stages)[len(self.independent_stages) :], record, cancel)
 
     def skip(self, frame: Frame) -> None:
         """Pass over the next frame, but show it to the stages that need every one."""
@@ -116,9 +134,26 @@ class Analyser:
         for stage in self._stages.values():
             stage.reset()
 
+    def _run(
+        self,
+        kinds: Iterable[type[Stage]],
+        record: FrameRecord,
+        cancel: CancelToken | None,
+        last: type[Stage] | None = None,
+    ) -> FrameRecord:
+        context = self.context if cancel is None else self.context._replace(cancel=cancel)
+        for kind in kinds:
+            self._stages[kind].process(record, context)
+            if kind is last:
+                break
+        return record
+
+    def _skipped_before(self, frame: Frame) -> int:
+        latest, self._latest_index = self._latest_index, frame.index
+        return 0 if latest is None else max(0, frame.index - latest - 1)
+
     def _new_record(self, frame: Frame) -> FrameRecord:
-        skipped = 0 if self._latest_index is None else max(0, frame.index - self._latest_index - 1)
-        record = FrameRecord(frame, self.settings, skipped)
+        record = FrameRecord(frame, self.settings)
         if self.context.mask is not None:
             record.valid = both(record.valid, self.context.mask)
         return record

@@ -40,12 +40,14 @@ class FrameContext(NamedTuple):
     Attributes:
         mask: The pixels that count, in every frame.
         find_objects, paint_mask: Whether to do this at once, so that another thread only reads.
+        columns: The further ones of the table of objects, if that is wanted.
         count_boundaries: Stands in for the kernel, where the viewer times it.
     """
 
     mask: Mask | None = None
     find_objects: bool = False
     paint_mask: bool = False
+    columns: tuple[str, ...] | None = None
     count_boundaries: Callable[..., Boundaries] = count_boundaries
     cancel: CancelToken | None = None
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -105,16 +106,17 @@ def export(
                         )
                 if reader.stopped:
                     raise Cancelled
-            with reader.frames(first) as frames:
+            with reader.frames(first) as frames, ExitStack() as analysis:
+                if source.live and render == "original" and in_colour:
+                    frames = map(with_grey_of_its_colour, frames)
                 # Only now, so that Numba loads while the first frames are decoded.
-                run.settings = _leaving_cores_to_decode(source, run.settings)
-                analyser = run.analyser
-                for frame in frames:
-                    if source.live and render == "original" and in_colour:
-                        frame = with_grey_of_its_colour(frame)
-                    record = analyser.process(frame, cancel=reader.cancel)
+                from kohler_video.pipeline.frame_loop import analyse_frames
+
+                _ask_for_objects(run.analyser, destinations)
+                records = analyse_frames(source, frames, run.analyser, reader.cancel)
+                for record in analysis.enter_context(closing(records)):
                     writer.write(record)
-                    span.add(frame)
+                    span.add(record.frame)
                     findings.add(record)
                     if on_frame is not None:
                         on_frame(record)
@@ -122,7 +124,7 @@ def export(
                         duration = None  # ending early is then no fault
                         break
         except Cancelled:
-            pass
+            reader.reached_end = False  # it may have, while the last frames were still at work
         except Exception as error:
             if not (source.live and writer.frames):
                 raise
@@ -148,13 +150,7 @@ def export(
     return ExportSummary(writer.frames, stopped, damage, tuple(notes), tuple(findings.warnings))
 
 
-def _leaving_cores_to_decode(source: Source, settings: Settings) -> Settings:
-    """Decoding costs several times the linear kernel.
-
-    Leaving it half the cores made a 1080p clip on two cores about a tenth faster.
-    """
-    from kohler_video.kernels.runtime.thread_pool import AVAILABLE_THREADS
-
-    if settings.threads or settings.method != "linear" or source.still:
-        return settings
-    return replace(settings, threads=max(1, AVAILABLE_THREADS // 2))
+def _ask_for_objects(analyser: Analyser, destinations: Destinations) -> None:
+    if destinations.needs_objects:
+        columns = destinations.columns if "measure" in destinations.files else None
+        analyser.context = analyser.context._replace(find_objects=True, columns=columns)
