@@ -44,7 +44,12 @@ def list_cameras() -> list[CameraInfo]:
         CameraInfo(camera.index, camera.name or "camera", getattr(camera, "path", None))
         for camera in enumerate_cameras(backend())
     )
-    return _in_macos_order(found) if sys.platform == "darwin" else _without_metadata_nodes(found)
+    if sys.platform == "darwin":
+        return _in_macos_order(found)
+    for node in v4l2.device_path(0).parent.glob("video*"):  # the library omits multi-planar ones
+        if node.name[5:].isdecimal() and (name := v4l2.multi_planar_name(int(node.name[5:]))):
+            found.append(CameraInfo(int(node.name[5:]), name, str(node)))
+    return _without_metadata_nodes(sorted(found))
 
 
 def _in_macos_order(found: list[CameraInfo]) -> list[CameraInfo]:

@@ -80,6 +80,8 @@ static int answer(int fd, unsigned request, void *arg) {
         if (format->type != V4L2_BUF_TYPE_VIDEO_CAPTURE) return EINVAL;
         if (request == VIDIOC_S_FMT) {
             if (taken || buffer_count) return EBUSY;
+            const char *refused = getenv("FAKE_CAMERA_REFUSE");
+            if (refused && strstr(refused, nearest_mode(&format->fmt.pix)->format)) return EIO;
             owner = fd, mode = nearest_mode(&format->fmt.pix), rate = mode->rates[0];
         }
         format->fmt.pix = layout(request == VIDIOC_TRY_FMT ? nearest_mode(&format->fmt.pix) : mode);

@@ -44,6 +44,21 @@ def test_a_thermal_camera_keeps_every_bit(watch, formats, size):
     )
 
 
+@pytest.mark.parametrize(
+    ("faults", "request_", "granted"),
+    [
+        ("--refuse YUYV", {}, "640x480, 30 fps, MJPG"),
+        ("--refuse MJPG", {"size": (1280, 720)}, "1280x720, 10 fps, YUYV"),
+        ("--formats NV12", {}, "1280x720, 60 fps, NV12"),
+        ("--formats NV12", {"rate": 30}, "1280x720, 30 fps, NV12"),
+    ],
+)
+def test_a_refused_format_is_passed_over_and_no_rate_is_asked_unbidden(
+    watch, faults, request_, granted
+):
+    assert watch(faults, **request_)["description"] == granted
+
+
 @pytest.mark.parametrize("faults", ["--formats MJPG --corrupt 3", "--torn 3", "--io-error 3"])
 def test_torn_frames_are_dropped_and_counted(watch, faults):
     seen = watch(faults, frames=12, size=(320, 240))

@@ -121,7 +121,7 @@ class CameraFeed:
         try:
             self._reader = reader = (
                 V4l2Reader(index, size, rate, formats)
-                if formats
+                if formats and not v4l2.multi_planar_name(index)
                 else OpenCvReader(index, size, rate)
             )
         except OSError:

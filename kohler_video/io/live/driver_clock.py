@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 _LONGEST_TRANSFER_S = 2.0  # a first frame that seems older is stamped on another clock
 _FIRST_INTERVALS = 2  # the driver's buffers cannot have run out yet, so these show the true rate
-_LATE = 0.75  # periods beyond the shortest delay
+_LONGEST_JITTER_S = 0.05  # by which a busy system may stamp a frame late
 # In dim light a camera halves its rate unasked, and goes on reporting the old one.
 _LONGEST_SLOWDOWN = 2.5
 
@@ -27,6 +27,8 @@ class DriverClock:
         self._period = self._shortest_period = 1 / rate
         self._intervals: deque[float] = deque(maxlen=5)  # those that no late read can have widened
         self._late_reads: deque[bool] = deque(maxlen=buffers + 1)
+        # A read is late if it is so many periods behind that the driver may have had no buffer.
+        self._spare_periods = max(0.75, buffers - 2)
         self._last_stamp: float | None = None
         self._epoch = 0.0
         self._shortest_age = math.inf
@@ -40,7 +42,7 @@ class DriverClock:
             self._epoch = now - stamp
         age = now - stamp - self._epoch
         self._shortest_age = min(self._shortest_age, age)
-        self._late_reads.append(age - self._shortest_age > _LATE * self._period)
+        self._late_reads.append(age - self._shortest_age > self._spare_periods * self._period)
         lost = self._lost_in(stamp - last) if last else 0
         return CaptureTiming(age, self._period, lost)
 
@@ -53,6 +55,7 @@ class DriverClock:
             # A reported rate is seldom far too low, but a driver may deliver in bursts.
             usual = statistics.median_low(self._intervals)
             self._period = max(usual, self._shortest_period * 0.9)
-        if starting or not (late or periods > _LONGEST_SLOWDOWN):
+        is_pause = periods > max(_LONGEST_SLOWDOWN, 1 + _LONGEST_JITTER_S / self._period)
+        if starting or not (late or is_pause):
             return 0
         return max(0, round(periods) - 1)

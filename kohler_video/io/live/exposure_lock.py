@@ -58,6 +58,11 @@ class ExposureLock:
             if controls is not None and controls is self._controls:
                 for control, value in self._before.items():
                     controls.write(control, value)
+                # DirectShow resets a value when its switch is written, even to manual.
+                for switch, off, values in controls.automatics.values():
+                    for control in values if self._before.get(switch) in off else ():
+                        if control in self._before:
+                            controls.write(control, self._before[control])
                 self._controls = None
 
     def end(self) -> None:

@@ -13,7 +13,7 @@ from kohler_video.io.images import Planes, planes_of
 from kohler_video.io.live import v4l2
 from kohler_video.io.live.controls import Controls, DirectShowControls
 from kohler_video.io.live.feed import RawFrame
-from kohler_video.io.live.negotiation import USUAL_RATE, negotiate
+from kohler_video.io.live.negotiation import negotiate
 
 _READ_ATTEMPTS, _READ_PAUSE_S = 10, 0.02  # cameras fail a read now and then, most when starting
 
@@ -66,7 +66,8 @@ class OpenCvReader:
             sides = cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT
             for side, length in zip(sides, size or (), strict=False):
                 capture.set(side, length)
-            capture.set(cv2.CAP_PROP_FPS, rate or USUAL_RATE)
+            if rate:
+                capture.set(cv2.CAP_PROP_FPS, rate)
             width, height = (int(capture.get(side)) for side in sides)
             return width, height, capture.get(cv2.CAP_PROP_FPS)
 

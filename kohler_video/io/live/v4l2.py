@@ -5,7 +5,7 @@ import itertools
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from ctypes import c_int32, c_long, c_uint32, c_ulong, c_void_p
 from pathlib import Path
 from typing import TypeVar
@@ -26,10 +26,11 @@ READABLE_FORMATS = (*OWN_FORMATS, "S910")  # only OpenCV decompresses that one
 Mode = tuple[int, int, float]  # width, height and rate
 
 # The requests' numbers, without the prefix VIDIOC_.
-ENUM_FMT, S_FMT, REQBUFS, QUERYBUF, QBUF, DQBUF, STREAMON = 2, 5, 8, 9, 15, 17, 18
+QUERYCAP, ENUM_FMT, S_FMT, REQBUFS, QUERYBUF, QBUF, DQBUF, STREAMON = 0, 2, 5, 8, 9, 15, 17, 18
 G_PARM, S_PARM, G_CTRL, S_CTRL, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS = 21, 22, 27, 28, 74, 75
 VIDEO_CAPTURE = MEMORY_MAPPED = _DISCRETE = 1
-_WRITE, _READ_WRITE = 1, 3
+_VIDEO_CAPTURE_MPLANE, _CAP_VIDEO_CAPTURE, _CAP_VIDEO_CAPTURE_MPLANE = 9, 0x1, 0x1000
+_WRITE, _READ, _READ_WRITE = 1, 2, 3
 _BIG_ENDIAN = 1 << 31  # in a format's code
 
 
@@ -94,7 +95,7 @@ def ask(device: int, request: int, record: _Record) -> _Record:
         raise OSError
     import fcntl
 
-    direction = _WRITE if request == STREAMON else _READ_WRITE
+    direction = {STREAMON: _WRITE, QUERYCAP: _READ}.get(request, _READ_WRITE)
     code = direction << 30 | ctypes.sizeof(record) << 16 | ord("V") << 8 | request
     fcntl.ioctl(device, code, record)
     return record
@@ -127,6 +128,20 @@ def format_code(name: str) -> int:
     return int.from_bytes(letters.ljust(4).encode(), "little") | _BIG_ENDIAN * (letters != name)
 
 
+def multi_planar_name(index: int) -> str | None:
+    """The name of a camera that has only the multi-planar interface; None for any other device."""
+    with suppress(OSError), opened(index) as device:
+        record = ask(device, QUERYCAP, (c_uint32 * 26)())  # v4l2_capability
+        card, device_caps = bytes(record)[16:48], record[22]
+        if device_caps & _CAP_VIDEO_CAPTURE_MPLANE and not device_caps & _CAP_VIDEO_CAPTURE:
+            return card.partition(b"\0")[0].decode(errors="replace") or "camera"
+    return None
+
+
+def _buffer_type(index: int) -> int:
+    return _VIDEO_CAPTURE_MPLANE if multi_planar_name(index) else VIDEO_CAPTURE
+
+
 def modes(index: int) -> dict[str, set[Mode]]:
     """The modes of each pixel format; of a continuous range, the best.
 
@@ -134,7 +149,7 @@ def modes(index: int) -> dict[str, set[Mode]]:
     """
     try:
         with opened(index) as device:
-            codes = [record[11] for record in _enumerate(device, ENUM_FMT, 16, VIDEO_CAPTURE)]
+            codes = [record[11] for record in _enumerate(device, ENUM_FMT, 16, _buffer_type(index))]
             return {format_name(code): set(_modes_of(device, code)) for code in codes}
     except OSError:
         return {}
@@ -144,8 +159,8 @@ def streaming_error(index: int) -> OSError | None:
     """Start the camera for a moment in its present mode, and return the driver's refusal."""
     try:
         with opened(index) as device:
-            ask(device, REQBUFS, BufferRequest(2, VIDEO_CAPTURE, MEMORY_MAPPED))
-            ask(device, STREAMON, c_uint32(VIDEO_CAPTURE))
+            ask(device, REQBUFS, BufferRequest(2, _buffer_type(index), MEMORY_MAPPED))
+            ask(device, STREAMON, c_uint32(_buffer_type(index)))
     except OSError as error:
         return error
     return None

@@ -89,12 +89,13 @@ class V4l2Reader:
         v4l2.ask(self._device, v4l2.S_FMT, layout)
         self._layout, self.size = layout, (layout.width, layout.height)
         self.format = v4l2.format_name(layout.pixelformat)
-        period = Fraction(1 / (rate or USUAL_RATE)).limit_denominator(1_000_000)
-        wanted = v4l2.Timing(v4l2.VIDEO_CAPTURE, 0, 0, period.numerator, period.denominator)
         granted = v4l2.Timing(v4l2.VIDEO_CAPTURE)
-        for request, timing in ((v4l2.S_PARM, wanted), (v4l2.G_PARM, granted)):
-            with suppress(OSError):  # a driver need offer neither
-                v4l2.ask(self._device, request, timing)
+        if rate:  # never unasked: a virtual camera takes any rate as a label, and keeps its pace
+            period = Fraction(1 / rate).limit_denominator(1_000_000).as_integer_ratio()
+            with suppress(OSError):  # a driver need offer neither request
+                v4l2.ask(self._device, v4l2.S_PARM, v4l2.Timing(v4l2.VIDEO_CAPTURE, 0, 0, *period))
+        with suppress(OSError):
+            v4l2.ask(self._device, v4l2.G_PARM, granted)
         self.rate = (granted.numerator and granted.denominator / granted.numerator) or None
         return *self.size, self.rate or 0
 

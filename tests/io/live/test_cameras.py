@@ -1,9 +1,11 @@
 """Choosing a mode, explaining a failure, and listing. No real camera takes part."""
 
+import errno
 import os
 import struct
 import sys
 import threading
+from functools import partial
 from types import SimpleNamespace
 
 import cv2
@@ -98,12 +100,19 @@ def test_macos_is_asked_on_the_main_thread_only(camera, monkeypatch, answer):
     assert asked == ["video"]
 
 
-def driver(device, request, record):
-    """Answers VIDIOC_ENUM_FMT, _FRAMESIZES and _FRAMEINTERVALS as videodev2.h lays them out."""
+def driver(device, request, record, capabilities=0x1):
+    """Answers VIDIOC_QUERYCAP, and the lists of formats, sizes and rates, as in videodev2.h."""
     rates = {YUYV: {(640, 480): [30, 15], (1920, 1080): [5]}, MJPG: {(1920, 1080): [30]}}
+    buffer_type = 1 if capabilities & 0x1 else 9
     position, form, *size = struct.unpack_from("4I", record)
     try:
-        if request == 0xC0405602:
+        if request == 0x80685600:
+            struct.pack_into("32s40xI", record, 16, b"Board camera", capabilities)
+        elif request == 0xC0145608:  # VIDIOC_REQBUFS
+            raise OSError(errno.EBUSY if form == buffer_type else errno.EINVAL, "")
+        elif request == 0xC0405602:
+            if form != buffer_type:
+                raise OSError
             struct.pack_into("I", record, 44, list(rates)[position])
         elif request == 0xC02C564A:
             struct.pack_into("3I", record, 8, 1, *list(rates[form])[position])
@@ -123,6 +132,20 @@ def test_the_command_lists_names_and_modes_without_starting_a_camera(camera, mon
         "640x480 at 30, 15 fps",
     ]
     assert (camera.connections, cameras.camera_modes(5)) == (0, [])
+
+
+def test_a_multi_planar_camera_is_listed_read_and_found_busy(camera, monkeypatch, capsys):
+    plug_in(monkeypatch)
+    monkeypatch.setattr("fcntl.ioctl", partial(driver, capabilities=0x4000))  # a video decoder
+    assert cameras.list_cameras() == []
+    monkeypatch.setattr("fcntl.ioctl", partial(driver, capabilities=0x1000))
+    assert main(["cameras"]) == 0
+    assert " ".join(capsys.readouterr().out.split()).startswith("2 Board camera 1920x1080 at 30")
+    with open_source(2) as source:
+        assert source.description == "128x80, 30 fps, YUYV"
+    camera.accepting = False
+    with pytest.raises(SourceError, match="camera 2: it is busy"):
+        open_source(2)
 
 
 def test_the_command_says_when_there_is_no_camera(monkeypatch, capsys):

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+import pytest
 
 from kohler_video.io.live.controls import DirectShowControls
 from kohler_video.io.live.exposure_lock import ExposureLock
@@ -29,8 +30,10 @@ class Capture:
         return True
 
 
-def test_directshow_is_held_at_its_settled_values_and_restored():
+@pytest.mark.parametrize("automatic_white_balance", [1, 0])
+def test_directshow_is_held_at_its_settled_values_and_restored(automatic_white_balance):
     capture, lock = Capture(), ExposureLock()
+    capture.state[cv2.CAP_PROP_AUTO_WB] = automatic_white_balance
     before = dict(capture.state)
     lock.attach(DirectShowControls(capture))
     source = ScriptedSource([np.full((8, 8), 90, np.uint8)] * 50)

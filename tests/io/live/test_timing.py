@@ -39,6 +39,15 @@ def test_a_camera_that_is_merely_slow_or_uneven_loses_nothing(ticks):
     assert not any(losses(ticks))
 
 
+@pytest.mark.parametrize("rate", [30, 60, 120])
+@pytest.mark.parametrize("read_delay", [0, 0.03])
+def test_a_timestamp_that_is_20_ms_late_is_no_lost_frame(rate, read_delay):
+    clock, stamps = DriverClock(rate, buffers=10), 100 + np.arange(30) / rate
+    stamps[12:] = np.maximum(stamps[12:], stamps[12] + 0.02 + np.arange(18) * 1e-4)
+    reads = np.maximum.accumulate(stamps + 0.002 + read_delay * (np.arange(30) == 10))
+    assert not any(clock.follow(*times).lost for times in zip(stamps, reads, strict=True))
+
+
 def test_a_pause_is_counted_at_the_rate_that_was_measured():
     assert losses([0, 2, 4, 6, 8, 28, 30]) == [0, 0, 0, 0, 0, 9, 0]
 
