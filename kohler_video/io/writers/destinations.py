@@ -11,6 +11,7 @@ from kohler_video.io.source import Source, files_read
 from kohler_video.io.writers.base import ImageWriter
 from kohler_video.io.writers.images import FolderWriter, StillWriter, frames_in, is_frame_name
 from kohler_video.io.writers.pipes import STANDARD_OUTPUT, is_standard_output, is_stream
+from kohler_video.io.writers.recorded import reserved_names
 from kohler_video.io.writers.staging import identity, real_path, writing
 from kohler_video.io.writers.y4m import Y4mWriter
 
@@ -91,6 +92,8 @@ def check_destinations(
             if not name:
                 raise OutputError(f"the name for {role} is empty")
             checker.check_unshared(role, name)
+            if source.live:
+                reserved_names.add(real_path(name).name.casefold())
             if role == "the images" and output_kind(name) == FOLDER:
                 checker.check_folder(name)
             elif role == "the images" and is_standard_output(name):

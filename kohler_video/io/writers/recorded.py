@@ -9,16 +9,20 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+from kohler_video.io.writers import staging
 from kohler_video.io.writers.staging import StagedFile, free_name, part_path, real_path, remove
 
 _LABEL = "unfinished"
 _SYNC_SECONDS = 1.0
 _LONGEST_NAME_BYTES = 255
 
+# Recordings' final names, case-folded. No output may grow under the name that another will take.
+reserved_names: set[str] = set()
+
 
 def unfinished_path(final: Path, folder: Path, suffix: str) -> Path:
     """A free name in `folder` for a recording that is to become `final`."""
-    name = free_name(folder, final.name, _LABEL, suffix)
+    name = free_name(folder, final.name, _LABEL, suffix, reserved_names)
     if len(os.fsencode(name)) > _LONGEST_NAME_BYTES:
         name = f"{part_path(final, folder).stem[1:]}-{_LABEL}{suffix}"
     return folder / name
@@ -56,16 +60,8 @@ class DiskSync:
         while not is_last:
             is_last = self._stopped.wait(_SYNC_SECONDS)
             for _ in range(len(self._changed)):
-                sync_to_disk(self._changed.pop())
-
-
-def sync_to_disk(path: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and some file systems cannot sync
-        file = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-        try:
-            os.fsync(file)
-        finally:
-            os.close(file)
+                with suppress(OSError):  # Windows cannot open a folder, and some disks cannot sync
+                    staging.sync_to_disk(self._changed.pop())
 
 
 class RecordedFile(StagedFile):

@@ -3,9 +3,10 @@
 import os
 import secrets
 import shutil
+import sys
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -91,11 +92,26 @@ def rename(part: Path, final: Path) -> None:
     part.replace(final)
 
 
-def free_name(folder: Path, name: str, label: str, suffix: str) -> str:
-    """The first of NAME-LABEL, NAME-LABEL-2 and so on that is not in `folder`."""
+def sync_to_disk(path: Path) -> None:
+    # In text mode, Windows cuts a final 0x1A byte off a file that is opened to read and write.
+    flags = (os.O_RDONLY if path.is_dir() else os.O_RDWR) | getattr(os, "O_BINARY", 0)
+    file = os.open(path, flags)
+    try:
+        os.fsync(file)
+        if sys.platform == "darwin":  # where fsync leaves the data in the drive's cache
+            import fcntl
+
+            with suppress(OSError):  # not on every file system
+                fcntl.fcntl(file, fcntl.F_FULLFSYNC)
+    finally:
+        os.close(file)
+
+
+def free_name(folder: Path, name: str, label: str, suffix: str, taken: Container[str] = ()) -> str:
+    """The first of NAME-LABEL, NAME-LABEL-2 and so on that is neither in `folder` nor `taken`."""
     start = f"{name.removesuffix(suffix)}-{label}"
     names = (f"{start}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
-    return next(name for name in names if not os.path.lexists(folder / name))
+    return next(n for n in names if n.casefold() not in taken and not os.path.lexists(folder / n))
 
 
 def keep_aside(part: Path, final: Path) -> Path:
@@ -177,8 +193,8 @@ class StagedFile:
 
     def _prepare_to_replace(self) -> None:
         # The earlier file goes only once its successor is on the disk.
-        with writing(self.name), suppress(PermissionError), self.part.open("rb+") as file:
-            os.fsync(file.fileno())
+        with writing(self.name), suppress(PermissionError):
+            sync_to_disk(self.part)
         with suppress(OSError):
             shutil.copymode(self._final, self.part)
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kohler_video.io.writers.recorded import sync_to_disk
+from kohler_video.io.writers.staging import sync_to_disk
 from kohler_video.io.writers.text_table import TextTable, text_cell
 
 if TYPE_CHECKING:
@@ -87,7 +87,8 @@ class TableWriter:
         if self._workbook is not None:
             self._workbook.commit()
             if self._text is not None:
-                sync_to_disk(Path(self._target))  # before its stand-in goes
+                with suppress(OSError):
+                    sync_to_disk(Path(self._target))  # before its stand-in goes
                 self._text.delete()
         elif self._text is not None:
             self._text.commit()
