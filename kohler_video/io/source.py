@@ -14,7 +14,7 @@ MAX_FRAME_PIXELS = 260_000_000  # just under the most that FFmpeg decodes
 SIZE_LIMIT = f"the limit of {MAX_FRAME_PIXELS // 1_000_000} megapixels a frame"
 CUT_OFF = "the file is cut off; it was read as far as it goes"
 
-_TIME_ROUNDING_S = 1e-6  # a time copied from a table, which has six decimals, finds its frame
+_TABLE_PRECISION_S = 1e-6  # a table's times have six decimals
 
 
 class Source(ABC):
@@ -190,7 +190,14 @@ def seek_to_time(source: Source, seconds: float) -> None:
         SourceError: The source is live.
     """
     source._require_open()
-    source._seek_time(seconds - _TIME_ROUNDING_S)
+    source._seek_time(seconds - time_tolerance(source))
+
+
+def time_tolerance(source: Source) -> float:
+    """Return the seconds within which a given time is a frame's: one copied from a table is."""
+    period = 1 / (source.rate or 1)
+    # A table cannot tell faster frames apart, so only floating-point error is allowed for.
+    return min(_TABLE_PRECISION_S, period / 2) if period > _TABLE_PRECISION_S else period / 1000
 
 
 @contextmanager

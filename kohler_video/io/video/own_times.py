@@ -17,6 +17,7 @@ Times = NDArray[np.float64]
 _CAPTURE_RATE = re.compile(r"capture[._ -]?(fps|frame[._ -]?rate)$", re.IGNORECASE)
 _MILLISECOND = Fraction(1, 1000)  # the tick of Matroska, WebM, FLV and WMV
 _PACKETS_TO_TRY = 32
+_SAME_RATE = 1.05  # the largest ratio between two rates that jitter explains
 _CINE_TIMES = 1002  # the type of the block that holds them
 
 
@@ -37,6 +38,21 @@ def taken_rate(reader: PacketReader) -> float | None:
     return None
 
 
+def playing_rate(reader: PacketReader, location: Location, name: str) -> float | None:
+    """Return the usual frames per second, which pauses and late frames do not change.
+
+    FFmpeg guesses the lowest rate on whose ticks all stamps lie: 120 for 30 with one late frame.
+    """
+    guessed, mean = nominal_rate(reader.stream), float(reader.stream.average_rate or 0)
+    can_look = mean or isinstance(location, Path)  # a live pipe would keep us waiting
+    if guessed is None or mean > guessed / _SAME_RATE or not can_look:
+        return guessed
+    steps = np.diff(np.unique(_stamps(location, name, _PACKETS_TO_TRY)))
+    usual = max(mean, 1 / float(np.median(steps) * reader.tick)) if len(steps) else guessed
+    exact = guessed / max(1, round(guessed / usual))  # free of the stamps' jitter
+    return exact if usual / _SAME_RATE < exact < usual * _SAME_RATE else min(usual, guessed)
+
+
 def crowded_stamps(reader: PacketReader, location: Location, name: str) -> Times | None:
     """Return the sorted stamps of a video with about a frame for each tick, or more than one.
 
@@ -44,13 +60,16 @@ def crowded_stamps(reader: PacketReader, location: Location, name: str) -> Times
     """
     if reader.tick != _MILLISECOND or (nominal_rate(reader.stream) or np.inf) < 500:
         return None
-    with closing(PacketReader(location, name)) as again:
-        packets = iter(again.read, None)
-        stamps = (packet.pts for packet in packets if again.is_shown(packet))
-        first = sorted(islice(stamps, _PACKETS_TO_TRY))
-        if len(first) < 3 or np.median(np.diff(first)) > 1:
-            return None
-        return np.sort(np.array([*first, *(stamps if isinstance(location, Path) else ())], float))
+    first = _stamps(location, name, _PACKETS_TO_TRY)
+    if len(first) < 3 or np.median(np.diff(first)) > 1:
+        return None
+    return _stamps(location, name, None) if isinstance(location, Path) else first
+
+
+def _stamps(location: Location, name: str, count: int | None) -> Times:
+    with closing(PacketReader(location, name)) as reader:
+        stamps = (packet.pts for packet in iter(reader.read, None) if reader.is_shown(packet))
+        return np.sort(np.fromiter(islice(stamps, count), float))
 
 
 def times_between_ticks(stamps: Times) -> Times | None:

@@ -16,7 +16,7 @@ from kohler_video.io.source import SIZE_LIMIT, describe
 from kohler_video.io.video import own_times
 from kohler_video.io.video.checks import Checks, choose_checks
 from kohler_video.io.video.nal_units import UnitChecker
-from kohler_video.io.video.packets import Location, PacketReader, nominal_rate
+from kohler_video.io.video.packets import Location, PacketReader
 from kohler_video.io.video.pixels import is_float, orientation_of
 
 _OPENCV_LUMA_FORMATS = re.compile(r"yuvj?4(20|22|44)p")
@@ -83,7 +83,9 @@ def probe(location: Location, name: str) -> Video:
             tick=reader.tick,
             orientation=orientation,
             pixel_aspect=pixel_aspect(stream, orientation),
-            rate=nominal_rate(stream) if times is None else (len(times) - 1) / float(times[-1]),
+            rate=own_times.playing_rate(reader, location, name)
+            if times is None
+            else (len(times) - 1) / float(times[-1]),
             rate_is_assumed=own_times.is_rate_assumed(reader),
             taken_rate=own_times.taken_rate(reader),
             times=times,

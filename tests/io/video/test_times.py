@@ -193,3 +193,26 @@ def test_interlaced_video_is_noted_with_a_command(tmp_path):
     (note,) = read_all(path)[1].notes
     assert "interlaced" in note
     assert shlex.split(note.partition(": ")[2])[:3] == ["ffmpeg", "-i", str(path)]
+
+
+@pytest.mark.parametrize("pause", [0, 9])
+@pytest.mark.parametrize(("taken", "noted"), [(30, False), (120, True)])
+def test_a_late_frame_does_not_change_the_playing_rate(tmp_path, taken, noted, pause):
+    def tag(stream):
+        stream.container.metadata["com.android.capture.fps"] = f"{taken:f}"
+
+    slots = np.arange(60) * 4 + (np.arange(60) >= 13) + 120 * pause * (np.arange(60) >= 50)
+    options = {"prepare": tag, "muxing": {"movflags": "use_metadata_tags"}}
+    path = write_clip(tmp_path / "a.mp4", range(60), rate=120, slots=slots.tolist(), **options)
+    found, notes = times(path)
+    assert found == pytest.approx(slots / 120) and read_all(path)[1].rate == 30
+    assert ["--rate recorded" in note for note in notes] == [True] * noted
+    assert times(path, rate="recorded") == (pytest.approx(slots / 4 / taken), [])
+
+
+@pytest.mark.parametrize("rate", [300_000, 10**6, 10**7, 10**9])
+def test_a_seek_by_time_is_exact_at_any_rate(tmp_path, rate):
+    with open_source(write_clip(tmp_path / "a.mp4"), rate=rate) as source:
+        for periods, expected in (5, 5), (7.4, 8), (3, 3):
+            seek_to_time(source, periods / rate)
+            assert next(source).index == expected
