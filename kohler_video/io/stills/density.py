@@ -1,5 +1,7 @@
 """How large a still says that its pixels are, and whether they are square."""
 
+import math
+import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,7 +11,8 @@ from kohler_video.io.stills.exif import Exif
 UNITS_PER_INCH = {"nm": 25.4e6, "um": 25_400.0, "mm": 25.4, "cm": 2.54, "m": 0.0254, "inch": 1.0}
 
 _MOST_OBLONG = 100  # a pixel's width over its height; beyond it, the tag is rubbish
-_X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
+_DESCRIPTION, _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 270, 282, 283, 296
+_PIXEL_SIZE = re.compile(r"pixel size: (\S+) x (\S+) ([numc]?m)")
 _TIFF_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 _SCREEN_RESOLUTIONS = (72, 96, 144)  # programs write these where they know no better
 _FINEST_PRINT = 600  # cameras write 180, 300 or 350 pixels per inch, as advice to a printer
@@ -56,7 +59,7 @@ class Density(NamedTuple):
 def density_of(pair: Any, unit: str | None) -> Density | None:
     """Interpret a calibration in pixels per unit, across and down; None for rubbish."""
     try:
-        x, y = (float(n[0] / n[1] if isinstance(n, tuple) else n) for n in pair)
+        x, y = (n[0] / float(n[1]) if isinstance(n, tuple) else float(n) for n in pair)
         is_plausible = x > 0 and 1 / _MOST_OBLONG <= y / x <= _MOST_OBLONG
     except (TypeError, ValueError, IndexError, ZeroDivisionError):
         return None
@@ -77,11 +80,31 @@ def print_density(pair: Any, unit: str | None, is_photograph: bool = False) -> D
     return density._replace(measured=not (is_default and density.across == density.down))
 
 
-def density_of_tags(exif: Exif) -> Density | None:
-    """Read the tags that TIFF and EXIF share."""
+def density_of_tags(exif: Exif, unit: str | None = None) -> Density | None:
+    """Read the tags that TIFF and EXIF share. `unit` overrules theirs."""
     pair = exif.shared.get(_X_RESOLUTION), exif.shared.get(_Y_RESOLUTION)
-    unit = _TIFF_UNITS.get(exif.shared.get(_RESOLUTION_UNIT, 2))
-    return print_density(pair, unit, exif.is_photograph)
+    unit = unit or _TIFF_UNITS.get(exif.shared.get(_RESOLUTION_UNIT, 2))
+    return as_described(
+        print_density(pair, unit, exif.is_photograph), exif.shared.get(_DESCRIPTION)
+    )
+
+
+def describe_pixel(height: Length, aspect: Fraction) -> str:
+    """A still's description. Its resolution alone is rounded, and may pass for a screen's."""
+    return f"pixel size: {height.value * aspect:.15g} x {height.value:.15g} {height.unit}"
+
+
+def as_described(stated: Density | None, description: object) -> Density | None:
+    """Follow `describe_pixel`, unless another program has since changed the resolution."""
+    size = _PIXEL_SIZE.fullmatch(str(description))
+    exact = size and density_of([(1, side) for side in size.group(1, 2)], size[3])
+    if exact and stated and stated.resolution and exact.resolution:
+        return (
+            exact
+            if math.isclose(stated.resolution[1], exact.resolution[1], rel_tol=0.01)
+            else stated
+        )
+    return exact or stated
 
 
 def _rounded(per_inch: float) -> float:

@@ -59,7 +59,7 @@ def read_exif(holder: Image.Image | bytes | None) -> Exif:
 
 def exif_of_page(header: Any) -> Exif:
     """Read the same from tifffile's page."""
-    codes = (282, 283, 296, DATE_TIME)
+    codes = (270, 282, 283, 296, DATE_TIME)
     own = header.tags.valueof("ExifTag")
     return Exif(
         {code: header.tags.valueof(code) for code in codes if code in header.tags},

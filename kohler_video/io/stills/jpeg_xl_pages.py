@@ -28,7 +28,7 @@ class JpegXlPages(Pages):
             raise Unreadable("JPEG XL with extra channels cannot be read; save it as TIFF")
         self._frames = decoded.reshape(-1, *first.shape)
         self.count = len(self._frames)
-        self.untimed = "the times of a JPEG XL animation are not read"
+        self.times_note = "the times of a JPEG XL animation are not read"
 
     def read(self, page: int, colour: bool) -> Raster:
         pixels = self._frames[page].copy()  # a frame's owner may change it

@@ -46,7 +46,7 @@ class Pages(ABC):
         fault: Why pages are missing, if they are.
         rate: Pages per second, for an animation.
         times: Each page's seconds since the first, for a stack that has times.
-        untimed: Why it has none, where the file does hold some.
+        times_note: Why they are in doubt, or why it has none although the file holds some.
         time_points: Each page's number in time, where several pages share one.
         channels: The names of its channels, if it has several. It has then chosen among them.
         other_files: Those that hold some of its pages, or were opened to find them.
@@ -58,7 +58,7 @@ class Pages(ABC):
     fault: str | None = None
     rate: float | None = None
     times: Sequence[float] | None = None
-    untimed: str | None = None
+    times_note: str | None = None
     time_points: Sequence[int] | None = None
     channels: tuple[str, ...] = ()
     other_files: Sequence[Path] = ()

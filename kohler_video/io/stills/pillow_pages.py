@@ -15,7 +15,7 @@ from PIL.ImageFile import ImageFile
 from kohler_video._frame import Image
 from kohler_video.io.images import UPRIGHT, Orientation, exif_orientation
 from kohler_video.io.source import CUT_OFF, check_size
-from kohler_video.io.stills.density import Density, density_of_tags, print_density
+from kohler_video.io.stills.density import Density, as_described, density_of_tags, print_density
 from kohler_video.io.stills.exif import Exif, read_exif
 from kohler_video.io.stills.pages import Pages, Raster, Unreadable
 from kohler_video.io.stills.palettes import DISPLAY_TABLE_NOTE, is_tint
@@ -159,6 +159,10 @@ def _orientation(image: ImageFile) -> Orientation:
 
 
 def _density(image: ImageFile) -> Density | None:
+    return as_described(_resolution(image), image.info.get("Description"))
+
+
+def _resolution(image: ImageFile) -> Density | None:
     said = image.info
     exif = read_exif(said.get("exif"))
     if image.format != "JPEG" and "dpi" in said:

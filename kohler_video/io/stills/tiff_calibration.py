@@ -55,8 +55,8 @@ def density_of_metres(width: float, height: float) -> Density | None:
 
 def _imagej(header: Any) -> Density | None:
     said = header.parent.imagej_metadata
-    if said["unit"] == "inch":
-        return None  # ImageJ keeps the resolution of any image that it opens, a default too
+    if said["unit"] == "inch":  # ImageJ keeps any opened image's resolution, even a default
+        return density_of_tags(exif_of_page(header), "inch")
     sizes = (below / above for above, below in map(header.tags.valueof, (282, 283)))
     return density_of_size(next(sizes), next(sizes), said["unit"], said.get("yunit", ""))
 

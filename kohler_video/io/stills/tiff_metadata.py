@@ -35,12 +35,14 @@ class StackFacts(NamedTuple):
         interval: Seconds between time points.
         time_of: A plane's own time in seconds, from its position and page. It may raise.
         density: The size of its pixels.
+        times_note: Why the interval may not be the true one.
     """
 
     channels: Sequence[str] = ()
     interval: float | None = None
     time_of: Callable[[Position, Any], float] | None = None
     density: Density | None = None
+    times_note: str | None = None
 
 
 def facts_of(file: Any, kind: str) -> Iterator[StackFacts]:
@@ -76,7 +78,10 @@ def _imagej(file: Any) -> StackFacts:
     names = labels if len(labels) == count else ()  # otherwise they name planes
     if said.get("finterval"):
         return StackFacts(names, said["finterval"] * _SECONDS[said.get("tunit", "s").lower()])
-    return StackFacts(names, 1 / said["fps"] if said.get("fps") else None)
+    if not (fps := said.get("fps")):
+        return StackFacts(names)
+    note = f"its {fps:g} fps may be only ImageJ's playback speed; if so, give the true --rate"
+    return StackFacts(names, 1 / fps, times_note=note)
 
 
 def _ome(pixels: ElementTree.Element) -> StackFacts:

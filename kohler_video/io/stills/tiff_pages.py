@@ -101,9 +101,10 @@ class TiffPages(Pages):
             self._note(f"it is part of a set, and planes are read from {len(others)} more file(s)")
         if self.count > 1:
             self.times = tiff_frames.times_of(stack, planes)
+            self.times_note = stack.facts_about(planes[0]).times_note if self.times else None
             self.time_points = tiff_frames.time_points_of(planes)
             if not self.times and tiff_frames.has_times(stack, planes):
-                self.untimed = "its times run backwards in this order"
+                self.times_note = "its times run backwards in this order"
 
     def _samples(self, plane: Plane, loaded: Any) -> Image:
         header = loaded.keyframe

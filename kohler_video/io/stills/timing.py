@@ -41,14 +41,14 @@ def choose_timing(images: ImageFiles, asked: Rate | None, name: str) -> Timing |
             _listed([float(point / asked) for point in points], asked) if points else Timing(asked)
         )
     if stack and stack.times:
-        return _listed(stack.times)
+        return _listed(stack.times)._replace(note=stack.times_note)
     if asked == RECORDED:
         return _as_taken(images, name)
     if stack and stack.rate:
         return None
     if points and not points[-1]:
         return ASSUMED  # the channels of one image, about which there is a note already
-    note = assumed_rate_note(stack.untimed if stack else None)
+    note = assumed_rate_note(stack.times_note if stack else None)
     if not stack and _taken_at(images, 0):
         note += f", or --rate {RECORDED} for the times at which the images were taken"
     return ASSUMED._replace(note=note)

@@ -25,27 +25,32 @@ def can_store(resolution: Resolution, suffix: str) -> bool:
     return all(1 / _LARGEST_FIGURE <= figure <= _LARGEST_FIGURE for figure in resolution)
 
 
-def encode_still(image: Image, suffix: str, resolution: Resolution | None) -> bytes:
+def encode_still(
+    image: Image, suffix: str, resolution: Resolution | None, description: str | None
+) -> bytes:
     """Return a file's content. The image is grey of 8 or 16 bits, or RGB of 8."""
     if suffix != ".png":
-        return _encode_tiff(image, resolution)
+        return _encode_tiff(image, resolution, description)
     if image.ndim == 3:
         image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR)
     done, encoded = cv2.imencode(suffix, image)
     if not done:
         raise OSError(f"a {image.shape[1]}x{image.shape[0]} image does not fit this format")
-    chunk = b"" if resolution is None else _png_resolution_chunk(resolution)
-    return b"".join([encoded.data[:_PNG_HEADER_BYTES], chunk, encoded.data[_PNG_HEADER_BYTES:]])
+    parts: list[bytes | memoryview] = [encoded.data[:_PNG_HEADER_BYTES]]
+    if resolution is not None:
+        across, down = (round(figure / _METRES_PER_INCH) for figure in resolution)
+        parts.append(_png_chunk(struct.pack(">4sIIB", b"pHYs", across, down, 1)))
+    if description is not None:
+        parts.append(_png_chunk(b"tEXtDescription\0" + description.encode()))
+    return b"".join([*parts, encoded.data[_PNG_HEADER_BYTES:]])
 
 
-def _png_resolution_chunk(resolution: Resolution) -> bytes:
-    """OpenCV cannot write it, and Pillow, which can, encodes several times slower."""
-    across, down = (round(figure / _METRES_PER_INCH) for figure in resolution)
-    content = struct.pack(">4sIIB", b"pHYs", across, down, 1)
+def _png_chunk(content: bytes) -> bytes:
+    """OpenCV cannot write these, and Pillow, which can, encodes several times slower."""
     return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
 
 
-def _encode_tiff(image: Image, resolution: Resolution | None) -> bytes:
+def _encode_tiff(image: Image, resolution: Resolution | None, description: str | None) -> bytes:
     import tifffile
 
     encoded = BytesIO()
@@ -57,6 +62,7 @@ def _encode_tiff(image: Image, resolution: Resolution | None) -> bytes:
         predictor=True,
         resolution=resolution,
         resolutionunit="inch" if resolution else "none",
+        description=description,
         metadata=None,
     )
     return encoded.getvalue()

@@ -6,7 +6,7 @@ from pathlib import Path
 from kohler_video._errors import OutputError
 from kohler_video._frame import Frame, Image, Length, origin_of
 from kohler_video.io.source import Source, resolution_of
-from kohler_video.io.stills.density import UNITS_PER_INCH
+from kohler_video.io.stills.density import UNITS_PER_INCH, describe_pixel
 from kohler_video.io.writers.base import ImageWriter
 from kohler_video.io.writers.encoding import can_store, encode_still
 from kohler_video.io.writers.recorded import DiskSync, unfinished_path
@@ -50,19 +50,19 @@ class _StillsWriter(ImageWriter):
         """Every image is already on the disk."""
 
     def _encode(self, image: Image, frame: Frame, suffix: str) -> bytes:
-        resolution, aspect = (
-            resolution_of(self._source, frame),
-            origin_of(frame).pixel_aspect,
-        )
+        origin, resolution = origin_of(frame), resolution_of(self._source, frame)
+        height, aspect = self._pixel_height or origin.pixel_height, origin.pixel_aspect
         if self._pixel_height is not None:
             down = UNITS_PER_INCH[self._pixel_height.unit] / self._pixel_height.value
             resolution = down / aspect, down
         if resolution is not None and not can_store(resolution, suffix):
-            self._note(f"the resolution is beyond what {suffix} can hold, and was left out")
+            self._note(
+                f"the resolution is beyond what {suffix} can hold, so other programs see none"
+            )
             resolution = None
-        if resolution is None:
+        if resolution is None and height is None:
             image = self._with_square_pixels(image, aspect)
-        return encode_still(image, suffix, resolution)
+        return encode_still(image, suffix, resolution, height and describe_pixel(height, aspect))
 
 
 class StillWriter(_StillsWriter):
@@ -73,18 +73,20 @@ class StillWriter(_StillsWriter):
     ) -> None:
         super().__init__(source, pixel_height)
         self.file = StagedFile(path, overwrite=overwrite)
-        self._written = False
+        self._time: float | None = None  # of the frame that was written
 
     def write(self, image: Image, frame: Frame) -> None:
         name = self.file.name
-        if self._written:
+        if self._time is not None:
+            gap = frame.time - self._time  # 0 between the planes of one time point
+            flags = f"--start {self._time:.12g} " * bool(self._time) + f"--duration {gap / 2:.1g}"
             raise OutputError(
-                f"{name} holds one image, but {self._source.name} has more: "
-                "write to .mp4, .mkv, .tif or a folder"
+                f"{name} holds one image, but {self._source.name} has more: write to .mp4, .mkv, "
+                ".tif or a folder" + f"; {flags} gives one frame" * (gap > 0)
             )
         with writing(name):
             self.file.part.write_bytes(self._encode(image, frame, name.suffix.lower()))
-        self._written = True
+        self._time = frame.time
 
     def commit(self) -> None:
         self.file.commit()

@@ -16,6 +16,9 @@ from kohler_video.io.writers.images import StillWriter
 from kohler_video.io.writers.staging import writing
 from kohler_video.io.writers.times import FrameTimes
 
+# The final description must fit where the first one was: an offset past 4 GB cannot be stored.
+_ROOM_FOR_DESCRIPTION = {"spare": " " * 200}
+
 
 class _PlainFile(io.BufferedRandom):
     """Given a descriptor, NumPy would write to it directly, and not say why that failed."""
@@ -103,6 +106,7 @@ class TiffWriter(ClipWriter):
                 photometric="rgb" if page.ndim == 3 else "minisblack",
                 resolution=self._resolution,
                 contiguous=True,
+                metadata=_ROOM_FOR_DESCRIPTION,
             )
 
     def _scale_of(self, frame: Frame) -> tuple[Length | None, float]:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import tifffile
 from PIL import ExifTags, Image
@@ -37,6 +38,8 @@ def calibration(path):
         (imagej(2, 4, "micron", extratags=[TURNED]), (0.5, "um"), Fraction(1, 2)),
         (imagej(2, 2, "\\u00C5"), (0.05, "nm"), 1),
         (imagej(2, 2, "pixel"), None, 1),
+        (imagej(200, 200, "inch"), (0.127, "mm"), 1),
+        (imagej(72, 72, "inch"), None, 1),
         (imagej(72, 72, "inch", resolutionunit="inch"), None, 1),
         ({"ome": True, "metadata": {"PhysicalSizeX": 0.6, "PhysicalSizeY": 0.3}}, (0.3, "um"), 2),
         ({"ome": True, "metadata": {"PhysicalSizeX": 4, "PhysicalSizeXUnit": "nm"}}, (4, "nm"), 1),
@@ -75,3 +78,18 @@ def test_each_frame_knows_its_file(tmp_path):
     for path, names in ((tmp_path, ["a.tif", "a.tif", "b.png"]), (clip, ["c.mp4"] * 2)):
         frames, _ = read_all(path)
         assert [origin_of(frame).file_name for frame in frames] == names
+
+
+@pytest.mark.parametrize(
+    ("fields", "rate", "time", "noted"),
+    [({}, None, 0.1, True), ({"finterval": 2}, None, 2, False), ({}, 4, 0.25, False)],
+)
+def test_imagej_s_playback_speed_gives_times_with_a_note(tmp_path, fields, rate, time, noted):
+    images, metadata = (
+        np.array([scene.grey(0), scene.grey(1)]),
+        {"axes": "TYX", "fps": 10, **fields},
+    )
+    tifffile.imwrite(tmp_path / "a.tif", images, imagej=True, metadata=metadata)
+    frames, source = read_all(tmp_path / "a.tif", rate=rate)
+    assert frames[1].time == time
+    assert ["10 fps" in note and "--rate" in note for note in source.notes] == [True] * noted

@@ -1,11 +1,14 @@
 """A clip as one TIFF stack, with ImageJ's frame interval and scale."""
 
+import re
+import sys
 import tracemalloc
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import tifffile
+from PIL import Image, PngImagePlugin
 
 import kohler_video as kv
 from kohler_video._frame import Frame, Length, Origin, origin_of
@@ -98,3 +101,76 @@ def test_memory_does_not_grow_with_the_clip(tmp_path):
     finally:
         tracemalloc.stop()
     assert peak < (tmp_path / "a.tif").stat().st_size / 5
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows would write the 4 GB hole to the disk")
+def test_a_stack_over_4_gb_keeps_its_frames_and_its_longest_description(tmp_path):
+    images = np.random.default_rng(0).integers(0, 65535, (120, 5, 7, 3), "u2")
+    source, path, scale = ScriptedSource([], rate=60), tmp_path / "a.tif", Length(0.3, "mm")
+    writer = open_writer(str(path), source, overwrite=False, threads=None, pixel_height=scale)
+    for n, image in enumerate(images):
+        writer.write(image, Frame(n, n / 60, image))
+    file = writer._stack.filehandle
+    file.seek(2**32)  # the hole stands for larger frames
+    file.write(b"\0")
+    writer.finish(complete=True)
+    writer.commit()
+    assert "over 4 GB" in writer.notes[-1]
+    with kv.open_source(path, channel=2) as again:
+        frames = list(again)
+    np.testing.assert_array_equal([frame.grey for frame in frames], images[..., 2])
+    assert (frames[60].time, origin_of(frames[60]).pixel_height, again.damage) == (1, scale, [])
+    path.unlink()
+
+
+def scale_of(path):
+    with kv.open_source(path) as source:
+        frame = next(source)
+    return origin_of(frame).pixel_height, origin_of(frame).pixel_aspect, frame.grey.shape
+
+
+@pytest.mark.parametrize("aspect", [1, Fraction(2, 3)])
+@pytest.mark.parametrize(
+    "scale",
+    # PNG rounds the first two, the next two are a screen's, and PNG cannot hold the last two.
+    [(0.3, "mm"), (0.7312, "um"), (0.35, "mm"), (0.0265, "cm"), (0.2, "nm"), (1.5, "m")],
+)
+def test_a_scale_reads_back_exactly_from_every_format_and_its_copies(scale, aspect, tmp_path):
+    expected = Length(*scale), aspect, numbered(1)[0].shape
+    for name, count in ("a.png", 1), ("a.tif", 1), ("stack.tif", 2), ("folder", 2):
+        write(tmp_path / name, numbered(count), aspect=aspect, pixel_height=Length(*scale))
+        assert scale_of(tmp_path / name) == expected
+    for given, copy in ("a.png", "b.tif"), ("b.tif", "b.png"), ("folder", "c.tif"):
+        assert main(["segment", str(tmp_path / given), "-o", str(tmp_path / copy)]) == 0
+        assert scale_of(tmp_path / copy) == expected
+
+
+def test_a_stack_in_inches_keeps_its_scale(tmp_path):
+    given, result = tmp_path / "in.tif", tmp_path / "out.tif"
+    metadata = {"axes": "TYX", "unit": "inch"}
+    images = np.array(numbered(2))
+    tifffile.imwrite(given, images, imagej=True, resolution=(200, 200), metadata=metadata)
+    assert main(["segment", str(given), "-o", str(result)]) == 0
+    assert scale_of(given)[0] == scale_of(result)[0] == Length(0.127, "mm")
+
+
+@pytest.mark.parametrize("size", ["0.3 x 0.3 mm", "0 x 0 mm", "nan x nan mm", "a x b mm"])
+def test_a_description_that_is_stale_or_rubbish_yields_to_the_resolution(size, tmp_path):
+    text = PngImagePlugin.PngInfo()
+    text.add_text("Description", f"pixel size: {size}")
+    Image.fromarray(halves(0, 9)).save(tmp_path / "a.png", dpi=(254, 254), pnginfo=text)
+    assert scale_of(tmp_path / "a.png")[0] == Length(0.1, "mm")
+
+
+@pytest.mark.parametrize(
+    ("rate", "start", "frame"),
+    [("30", "0", 0), ("15", "0.1", 2), ("1/3600", "1", 1)],
+)
+def test_the_flags_that_a_png_advises_give_one_frame(rate, start, frame, tmp_path, capsys):
+    np.save(tmp_path / "a.npy", numbered(5))
+    command = ["segment", str(tmp_path / "a.npy"), "--rate", rate, "-o", str(tmp_path / "a.png")]
+    assert main([*command, "--start", start]) == 1
+    advised = re.search(r"; ([^;]*--duration \S+) gives one frame", capsys.readouterr().err)[1]
+    assert main([*command, "--render", "original", *advised.split()]) == 0
+    with kv.open_source(tmp_path / "a.png") as source:
+        np.testing.assert_array_equal(next(source).grey, numbered(5)[frame])
