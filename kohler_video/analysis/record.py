@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from copy import copy
 from typing import TYPE_CHECKING
@@ -85,13 +84,7 @@ class FrameRecord(Classes):
         """Find the objects on one side. Without a `history`, the frame's own sizes are used."""
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
-
-        def intensities() -> tuple[float, float]:
-            end = 0 if side == "light" else -1
-            threshold, background = self.thresholds.item(end), self.means.item(end)
-            return threshold if math.isnan(background) else background, threshold
-
-        return clean_up(self.foreground(side), self.prepared, self.settings, intensities, history)
+        return clean_up(self.foreground(side), self, side, history)
 
     def measure(self, columns: Iterable[str] = ()) -> dict[str, Array]:
         """Return the table of objects from `object` on, with these further columns."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from kohler_video._errors import SettingsError
 from kohler_video.settings import checks, choices
+from kohler_video.settings.columns import check_scale
 from kohler_video.settings.declaration import Declaration, Step, area, declare, numbers
 from kohler_video.settings.keep import parse_limit
 from kohler_video.settings.shapes import GRAMMAR
@@ -319,6 +320,7 @@ class Settings:
             raise SettingsError(f"{' and '.join(chosen)} cannot be combined: choose one")
         if self.change != "any" and self.background is None:
             raise SettingsError(f"change {self.change} needs a background to differ from")
+        check_scale((parse_limit(text).column for text in self.keep), self.scale)
         if isinstance(self.min_area, int) and self.min_area > (self.max_area or self.min_area):
             raise SettingsError(f"min_area {self.min_area} is above max_area {self.max_area}")
 

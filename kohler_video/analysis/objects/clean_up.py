@@ -1,16 +1,17 @@
 """From the foreground mask to the final objects."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from kohler_video.analysis.classes import Classes
 from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects, find_objects
 from kohler_video.analysis.objects.holes import fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
 from kohler_video.analysis.objects.sizes import SizeHistory, Sizes, least_area, sizes_of
+from kohler_video.analysis.objects.table import is_cut, kept_objects
 from kohler_video.settings.choices import AUTO
 from kohler_video.settings.value import Settings
 
@@ -36,7 +37,9 @@ class CleanUp(NamedTuple):
 def is_cleaned(settings: Settings) -> bool:
     """Whether the objects can differ from the blobs of the foreground mask."""
     limited = settings.min_area not in (None, 0, 1) or settings.max_area or settings.drop_edge
-    return bool(settings.fill_holes or limited or settings.expect or settings.split)
+    return bool(
+        settings.fill_holes or limited or settings.keep or settings.expect or settings.split
+    )
 
 
 def needs_sizes(settings: Settings) -> bool:
@@ -45,13 +48,16 @@ def needs_sizes(settings: Settings) -> bool:
 
 
 def clean_up(
-    foreground: Mask,
-    prepared: PreparedImage,
-    settings: Settings,
-    intensities: Callable[[], tuple[float, float]],
-    history: SizeHistory | None = None,
+    foreground: Mask, classes: Classes, side: str, history: SizeHistory | None = None
 ) -> CleanUp:
-    """`intensities` gives the background's mean and the threshold. `history` is that of a clip."""
+    """`foreground` is the "light" or "dark" `side` of the `classes`. `history` is a clip's."""
+    prepared, settings, end = classes.prepared, classes.settings, 0 if side == "light" else -1
+    level = (classes.threshold_levels.tolist() or [-1])[end]
+
+    def intensities() -> tuple[float, float]:
+        threshold, background = classes.thresholds.item(end), classes.means.item(end)
+        return threshold if math.isnan(background) else background, threshold
+
     # A background's image is black in a hole as in a gap, so it cannot tell them apart.
     if settings.fill_holes and settings.split and not settings.background and foreground.any():
         objects = fill_own_holes(foreground, prepared.inside, prepared.values, *intensities())
@@ -74,7 +80,9 @@ def clean_up(
     if (least > 1 and sizes.weighted_median) or settings.max_area or settings.drop_edge:
         areas = objects.areas
         kept = (areas >= least) & (areas <= (settings.max_area or math.inf))
-        objects = objects.only(kept & ~_cut_by_edge(objects) if settings.drop_edge else kept)
+        objects = objects.only(kept & ~is_cut(objects) if settings.drop_edge else kept)
+    if settings.keep:
+        objects = kept_objects(objects, prepared, level, settings)
     if settings.expect and len(objects):
         from kohler_video.analysis.objects.dividing import divide_objects, share_out
 
@@ -105,9 +113,3 @@ def _split(
     sizes = sizes_of(objects.areas, elongation)
     history.add(sizes._replace(elongation=earlier.elongation) if is_known else sizes)
     return divide_objects(objects, count_by_area(objects.areas, elongation, history.sizes))
-
-
-def _cut_by_edge(objects: Objects) -> Mask:
-    height, width = objects.size
-    cut: Mask = (objects.boxes == (0, 0, width, height)).any(axis=1)
-    return cut
