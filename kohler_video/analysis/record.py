@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from copy import copy
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class FrameRecord(Classes):
     skipped = 0
     regions: Regions | None = None
     judged = True
+    tracks: Any = None
     flatten_width: int | None = None
     measurements: tuple[Objects, tuple[str, ...], dict[str, Array]] | None = None
     _resampled_from: tuple[FrameRecord, Callable[[Array], Array]] | None = None
@@ -109,6 +110,13 @@ class FrameRecord(Classes):
         side = self.side if objects is None or self.settings.background is not None else objects
         if style == "objects":
             return rendering.numbers_as_image(self._objects_on(side).labels)
+        if style == "outlines":
+            from kohler_video.analysis.overlays import outlined
+
+            shown = self if side == self.side else copy(self)
+            if side != self.side:
+                shown.clean_up, shown.tracks = self.cleaned_up(side), None
+            return outlined(shown, self.render("original", original=original))
         mask = None
         if style in SHOWING_OBJECTS and (is_cleaned(self.settings) or self.regions):
             mask = self.mask if side == self.side else self._mask_of(side)

@@ -22,7 +22,7 @@ RENDERINGS = (
     "inverse-mask",
     "outlines",
 )
-SHOWING_OBJECTS = ("mask", "inverse-mask", "overlay", "objects")  # the renderings that do
+SHOWING_OBJECTS = ("mask", "inverse-mask", "overlay", "objects", "outlines")  # those that do
 OBJECTS = ("light", "dark")
 BACKGROUNDS = ("clip", "running")
 CHANGES = ("any", "darker", "lighter")

@@ -187,7 +187,8 @@ class Settings:
     render: str = _released(
         "means",
         Step.RENDERING,
-        "what the segmented image shows (default: means)",
+        "what the segmented image shows (default: means); outlines is for checking a result; "
+        "labels and objects hold numbers for other programs, and look black except in an .mp4",
         choices=choices.RENDERINGS,
     )
     objects: str = _released(

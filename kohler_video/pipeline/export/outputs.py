@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.export.tables import Table
     from kohler_video.settings.value import Settings
 
+_NUMBERS = "labels", "objects"  # the renderings whose pixels are numbers
+
 
 class Output(StagedOutput):
     """One destination of an export: it is written, finished, and then committed or discarded."""
@@ -49,8 +51,11 @@ class Images(Output):
         self._writer = open_writer(
             name, source, overwrite=overwrite, threads=settings.threads, pixel_height=pixel_height
         )
-        if settings.render in ("labels", "objects") and output_kind(name) == ".mp4":
-            self._writer.notes.append("H.264 is lossy: labels read back only from .mkv or PNG")
+        # Such small numbers look black, and H.264 would not keep them either.
+        self._colours_numbers = settings.render in _NUMBERS and output_kind(name) == ".mp4"
+        if self._colours_numbers:
+            note = "H.264 is lossy, so it shows colours: labels read back only from .mkv or PNG"
+            self._writer.notes.append(note)
 
     @property
     def notes(self) -> list[str]:
@@ -63,7 +68,12 @@ class Images(Output):
     def write(self, record: FrameRecord) -> None:
         frame = record.frame
         original = frame.colour if self.in_colour and frame.colour is not None else frame.grey
-        image = record.render(original=original)
+        if self._colours_numbers and record.settings.render == "objects":
+            from kohler_video.analysis.rendering import numbers_in_colours  # imports Numba
+
+            image = numbers_in_colours(record.objects.labels)
+        else:
+            image = record.render("colours" if self._colours_numbers else None, original=original)
         if record.settings.render == "original" and image.ndim == 3:
             image = colour_with_its_grey(image, frame.grey)
         self._writer.write(image, frame)

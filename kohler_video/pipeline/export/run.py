@@ -89,7 +89,7 @@ def export(
         try:
             run = set_up(reader, settings, known=first_pass, analyser=analyser, on_frame=on_scan)
             render = settings.render if output is not None else None
-            in_colour = render == "overlay" or (
+            in_colour = render in ("overlay", "outlines") or (
                 render == "original" and is_in_colour(source, reader)
             )
             run.set_colours(colour=in_colour)
