@@ -1,53 +1,65 @@
-"""What the commands tell about the analysis itself at the end of a run: notes and warnings."""
+"""What is told about the analysis itself at the end of a run: doubts and notes."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from kohler_video.analysis.doubts import Doubt, Doubts, has_objects
+from kohler_video.settings.choices import AUTO
+
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
 
-UNJUDGED = "the background does not show that scene, or has only just begun to learn it"
-_MOST_SPANS = 20
+# What `auto` drops could matter from this area in pixels, and this share of the objects kept.
+_LEAST_AREA, _LEAST_SHARE = 10, 0.05
 
 
 class Findings:
-    """Collects the widths that `flatten` chose by itself, and the frames that were not judged."""
+    """Takes each frame after its objects, if they are wanted, have been read."""
 
     def __init__(self) -> None:
+        self._doubts = Doubts()
         self._widths: set[int] = set()
-        self._unjudged = 0
-        self._spans: list[list[int]] = []  # the first and the last of each run of such frames
+        self._limits: set[int] = set()
+        self._kept = self._dropped = self._sizeable = 0
 
     def add(self, record: FrameRecord) -> None:
-        frame = record.frame
+        self._doubts.add(record)
         if width := record.flatten_width:
             self._widths.add(width)
-        if not record.judged:
-            self._unjudged += 1
-            if self._spans and self._spans[-1][1] == frame.index - 1:
-                self._spans[-1][1] = frame.index
-            elif len(self._spans) <= _MOST_SPANS:
-                self._spans.append([frame.index] * 2)
+        if record.settings.min_area == AUTO and has_objects(record):
+            areas, limit = record.clean_up.unlimited_areas, record.clean_up.least_area
+            self._kept += len(record.objects)
+            if len(dropped := areas[areas < limit]):
+                self._limits.add(limit)
+                self._dropped += len(dropped)
+                self._sizeable += int((dropped >= _LEAST_AREA).sum())
 
     @property
-    def notes(self) -> list[str]:
-        """One line, or none if no width was chosen."""
-        if not self._widths:
-            return []
-        least, most = min(self._widths), max(self._widths)
-        widths = f"a width of {least}" if least == most else f"widths from {least} to {most}"
-        return [f"flatten chose {widths} pixels"]
+    def doubts(self) -> list[Doubt]:
+        return self._doubts.found()
 
     @property
     def warnings(self) -> list[str]:
-        """One line, or none if every frame was judged."""
-        if not self._unjudged:
+        return [doubt.text for doubt in self.doubts]
+
+    @property
+    def notes(self) -> list[str]:
+        """What `--min-area auto` dropped, unless that was only specks, or few beside the rest."""
+        if self._sizeable <= _LEAST_SHARE * self._kept:
             return []
-        spans = [f"{a} to {b}" if a < b else str(a) for a, b in self._spans[:_MOST_SPANS]]
-        if self._spans[_MOST_SPANS:]:
-            spans.append(f"and more ({self._unjudged} in all; --counts lists them)")
-        frames, have = ("frames", "have") if self._unjudged > 1 else ("frame", "has")
+        objects = f"{self._dropped} object{'s' * (self._dropped > 1)}"
         return [
-            f"{frames} {', '.join(spans)} could not be judged, and {have} no objects: {UNJUDGED}"
+            f"--min-area auto dropped {objects} under {_range(self._limits)} pixels, and kept "
+            f"{self._kept}; give a number of pixels if smaller ones matter"
         ]
+
+    @property
+    def routine(self) -> list[str]:
+        """The width that `flatten` chose, which is no sign of a fault."""
+        widths = "widths from" if len(self._widths) > 1 else "a width of"
+        return [f"flatten chose {widths} {_range(self._widths)} pixels"] if self._widths else []
+
+
+def _range(values: set[int]) -> str:
+    return f"{min(values)} to {max(values)}" if len(values) > 1 else str(*values)
