@@ -37,12 +37,13 @@ class Part(NamedTuple):
 
 
 class Overlaps(NamedTuple):
-    """Which regions hold each pixel, in a form whose size does not grow with their number."""
+    """Several regions, which may overlap. They are counted from 0."""
 
-    sets: Array  # for each pixel, the number n of the set of regions that hold it
-    members: Array  # the regions of set n are members[starts[n] : starts[n + 1]], from 0
-    starts: Array
+    runs: Array  # of them all, in reading order, labelled by region: see `kernels.objects.runs`
+    row_starts: Array  # those of row y are runs[row_starts[y] : row_starts[y + 1]]
     areas: Array  # of each region
+    groups: Array  # for each region, the first one that it overlaps, however indirectly
+    sets: Array  # an image whose value changes at each region's edge
 
 
 class Regions(NamedTuple):

@@ -123,10 +123,9 @@ class Objects:
         runs = self.runs[slice(*self.runs[:, ROW].searchsorted([y, y + 1]))]
         return int(runs[(runs[:, START] <= x) & (x < runs[:, STOP]), LABEL].sum())
 
-    def cut_by(self, values: Array) -> tuple[Array, Array]:
-        """Return the runs, cut where an image's `values` change, and the value of each."""
-        runs = _collected(partial(kernels.cut_runs, self.runs, as_volume(values)[0]))
-        return runs, values[runs[:, ROW], runs[:, START]]
+    def sorted_runs(self) -> Array:
+        """Return the runs of the first object, then those of the second, and so on."""
+        return self.runs.take(self.runs[:, LABEL].argsort(kind="stable"), axis=0)
 
 
 def find_objects(

@@ -12,7 +12,6 @@ from kohler_video.kernels.curve import lip
 from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, half_neighbourhood
 from kohler_video.kernels.objects import sums
 from kohler_video.kernels.objects.hulls import measure_hulls
-from kohler_video.kernels.objects.runs import LABEL
 from kohler_video.kernels.runtime.arrays import NO_MASK, as_volume
 from kohler_video.settings.columns import OBJECT_COLUMNS, UNITS, check_scale
 from kohler_video.settings.keep import parse_limit
@@ -122,7 +121,7 @@ def _perimeters(objects: Objects, aspect: float) -> Array:
 
 
 def _hulls(objects: Objects, aspect: float) -> Array:
-    runs = objects.runs[objects.runs[:, LABEL].argsort(kind="stable")]
+    runs = objects.sorted_runs()
     room = 2 * int(np.diff(objects.boxes[:, 1::2]).max(initial=0)) + 1
     hulls = np.empty((len(objects), 2))
     measure_hulls(runs, aspect, np.empty((2, room), np.int64), np.empty(room, np.int64), hulls)

@@ -1,14 +1,17 @@
 """The pixels that `region` and `exclude` leave."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, count
+from itertools import count
 
 import numpy as np
 
 from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Mask, Overlaps, Part, Regions, Roi
+from kohler_video.analysis.objects.components import find_objects
 from kohler_video.analysis.preparation.borders import Bars
 from kohler_video.analysis.preparation.shapes import draw_shape
+from kohler_video.kernels.objects.regions import group_regions
+from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.settings.shapes import BORDERS, IMAGE, Shape, cells_of, parse_shape
 
 # Gives a mask image's pixels, or the names and shapes in a file of selections.
@@ -56,19 +59,20 @@ def _regions_of(inside: Mask, parts: tuple[Part, ...], overlaps: Overlaps | None
 
 
 def _overlaps(parts: tuple[Part, ...], size: tuple[int, int]) -> Overlaps:
-    sets = np.zeros(size, np.int32)
-    members: list[tuple[int, ...]] = [()]
+    sets, listed = np.zeros(size, np.int32), []
     for region, part in enumerate(parts):
-        earlier = sets[part.box][part.pixels]
-        if earlier.any():
-            met, places = np.unique(earlier, return_inverse=True)
-        else:
-            met, places = earlier[:1], np.zeros(1, np.intp)
-        sets[part.box][part.pixels] = len(members) + places
-        members += [(*members[number], region) for number in met.tolist()]
-    starts = np.cumsum([0, *map(len, members)])
-    areas = np.array([np.count_nonzero(part.pixels) for part in parts])
-    return Overlaps(sets, np.fromiter(chain(*members), np.intp), starts, areas)
+        own = find_objects(part.pixels).runs + np.array(
+            [part.top, part.left, part.left, 0], np.int32
+        )
+        own[:, LABEL] = region
+        listed.append(own)
+        sets[part.box] += part.pixels * np.int32(region + 1)
+    runs = np.concatenate(listed)
+    runs = runs[np.lexsort((runs[:, START], runs[:, ROW]))]
+    areas = np.bincount(runs[:, LABEL], runs[:, STOP] - runs[:, START], len(parts))
+    groups = np.arange(len(parts))
+    group_regions(runs, groups)
+    return Overlaps(runs, runs[:, ROW].searchsorted(np.arange(size[0] + 1)), areas, groups, sets)
 
 
 def _parts(setting: str, text: str, size: tuple[int, int], read_file: ReadFile) -> list[Part]:

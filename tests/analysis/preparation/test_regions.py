@@ -129,3 +129,18 @@ def test_shapes_that_do_not_fit_are_refused(options, words, tmp_path, monkeypatc
     cv2.imwritemulti("pages.tif", [np.ones(SIZE, np.uint8)] * 2)
     with pytest.raises(kv.SettingsError, match=words):
         pixels(**options)
+
+
+def test_many_overlapping_regions_each_keep_their_objects():
+    rng = np.random.default_rng(0)
+    boxes = np.column_stack([rng.integers(0, 60, (300, 2)), rng.integers(3, 60, (300, 2))])
+    shapes = [f"rect:{x},{y},{w},{h}" for x, y, w, h in boxes] + ["rect:120,0,8,8"]
+    result = kv.segment(np.uint8(rng.random((128, 128)) > 0.7), thresholds=[0], region=shapes)
+    masks = np.zeros((len(shapes), 128, 128), bool)
+    for mask, (x, y, w, h) in zip(masks, [*boxes, (120, 0, 8, 8)], strict=True):
+        mask[y : y + h, x : x + w] = True
+    table, labels = result.measure(), result.object_labels
+    held = np.array([np.bincount(labels[mask], minlength=labels.max() + 1)[1:] for mask in masks])
+    ranks = np.where(2 * held > table["area"], 10**6 - masks.sum(axis=(1, 2))[:, None], held)
+    assert np.array_equal(table["region"], ranks.argmax(axis=0) + 1)
+    assert result._record.regions.overlaps.groups.tolist() == [0] * 300 + [300]
