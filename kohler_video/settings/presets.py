@@ -1,5 +1,6 @@
 """Ordinary settings to start from, for each kind of scene. Files store the values, not the name."""
 
+from collections.abc import Collection
 from typing import Any
 
 from kohler_video.settings.changes import for_live_source, settings_from_values
@@ -38,11 +39,13 @@ def preset_values(name: str, *, live: bool = False) -> dict[str, Any]:
     return values | (for_live_source(Settings(**values)) if live else {})
 
 
-def with_preset(name: str, given: Settings | None, *, live: bool = False) -> Settings:
-    """Return `given` with the preset's values wherever it has the defaults."""
+def with_preset(
+    name: str, given: Settings | None, *, live: bool = False, stated: Collection[str] = ()
+) -> Settings:
+    """Return `given` with the preset's values for its defaults, unless a file `stated` those."""
     given = given or Settings()
     values = preset_values(name, live=live)
     if given.thresholds is not None:
         del values["select"]
-    unset = {key: value for key, value in values.items() if getattr(given, key) == DEFAULTS[key]}
-    return settings_from_values(unset, given)
+    unset = [key for key in values if key not in stated and getattr(given, key) == DEFAULTS[key]]
+    return settings_from_values({key: values[key] for key in unset}, given)
