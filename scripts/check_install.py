@@ -20,7 +20,7 @@ from pathlib import Path
 from checkout import ROOT
 from outcome import exit_with
 from system_packages import provide_qt_libraries
-from virtual_environment import create, pip
+from virtual_environment import INSTALL, create, pip
 
 from kohler_video._errors import KohlerError
 from kohler_video.gui.platform.system_libraries import is_root, needed_libraries
@@ -148,7 +148,7 @@ def new_user() -> Iterator[User]:
 def check_wheel() -> None:
     with new_user() as user:
         pip(user.python, "wheel", "-q", "--no-deps", "--wheel-dir", str(user.folder), str(ROOT))
-        pip(user.python, "install", "-q", str(next(user.folder.glob("*.whl"))))
+        pip(user.python, *INSTALL, "-q", str(next(user.folder.glob("*.whl"))))
         check_read_only(user)
         check_without_qt(user, check_bench(user))
 
@@ -158,7 +158,7 @@ def check_git() -> None:
         # pip cannot clone a file URL with escaped characters, such as a space.
         link = user.folder / "checkout"
         link.symlink_to(ROOT)
-        pip(user.python, "install", "-q", f"git+{link.as_uri()}")
+        pip(user.python, *INSTALL, "-q", f"git+{link.as_uri()}")
         check_without_a_display(user)
         check_segment(user, check_bench(user))
         check_viewer(user)

@@ -15,6 +15,9 @@ from system_packages import install, run_aside
 from kohler_video._errors import KohlerError
 from kohler_video.cli.status import say
 
+# The newest OpenCV, Numba or Qt may have no wheel for a system where an earlier one has.
+INSTALL = "install", "--prefer-binary"
+
 _RECORD = "kohler-video-installed.txt"  # one line for each finished install
 _UNFINISHED = "kohler-video-unfinished.txt"  # there until a new environment's first install ends
 
@@ -54,7 +57,7 @@ def _bring_up_to_date(folder: Path, extra: str | None) -> None:
         unfinished.touch()
     say("installing the project and its dependencies; this takes a minute, once")
     (folder / _RECORD).unlink(missing_ok=True)
-    pip(python, "install", "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT))
+    pip(python, *INSTALL, "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT))
     # As pip does for an ordinary install, which starts a tenth sooner for it.
     _succeeds(python, "-m", "compileall", "-q", str(ROOT / "kohler_video"))
     say("compiling the kernels for this processor; this takes up to half a minute, once")

@@ -33,6 +33,13 @@ def checkout(script, tmp_path, monkeypatch):
     )
 
 
+def test_pip_prefers_an_older_wheel_to_a_newer_source_archive(checkout, monkeypatch):
+    asked = []
+    monkeypatch.setattr(checkout.module, "pip", lambda python, *words: asked.extend(words))
+    checkout.prepare()
+    assert asked[:2] == ["install", "--prefer-binary"]
+
+
 def test_an_install_is_repeated_only_for_an_extra_or_new_dependencies(checkout, tmp_path):
     assert checkout.prepare().is_file()
     (checkout.folder / "mine").touch()
