@@ -1,8 +1,26 @@
 import os
+import sys
 
+import pytest
 from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Each mark, whether this system has what it stands for, and why a test is skipped if not.
+NEEDS = {
+    "linux_names": (sys.platform == "linux", "only Linux allows this file name"),
+}
+
+
+def pytest_configure(config):
+    for mark, (_, reason) in NEEDS.items():
+        config.addinivalue_line("markers", f"{mark}: may be skipped, because {reason}")
+
+
+def pytest_runtest_setup(item):
+    for mark, (is_met, reason) in NEEDS.items():
+        if not is_met and item.get_closest_marker(mark):
+            pytest.skip(reason)

@@ -1,7 +1,6 @@
 """CSV, TSV and workbooks hold the same cells."""
 
 import csv
-import os
 
 import numpy as np
 import openpyxl
@@ -51,7 +50,7 @@ def test_each_format_has_the_numbers_of_the_csv_exactly(words, tmp_path):
 @pytest.mark.parametrize("dtype", [str, object])
 @pytest.mark.parametrize("name", ["a.csv", "a.tsv", "a.xlsx"])
 def test_a_column_of_text_stays_text(name, dtype, tmp_path):
-    names = np.array([*NAMES, os.fsdecode(b"caf\xe9")], dtype)
+    names = np.array([*NAMES, "caf\udce9"], dtype)
     written(tmp_path / name, ["frame", "x", "file"], np.full(len(names), np.nan), names)
     expected = [*NAMES, "caf\\udce9"]
     if name == "a.xlsx":
