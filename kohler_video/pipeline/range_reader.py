@@ -11,7 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled, SettingsError, SourceError
-from kohler_video.io.source import seek_to_time
+from kohler_video.io.source import seek_to_time, time_tolerance
 from kohler_video.kernels.runtime.cancel import CancelToken
 from kohler_video.pipeline.capture import Capture
 from kohler_video.pipeline.frame_range import WHOLE, FrameRange
@@ -27,7 +27,6 @@ _STOP_POLL_SECONDS = 0.05
 _STALL_GRACE_SECONDS = 2.0
 # After a stop, the analysis has this long to catch up. A source that is silent has no backlog.
 _CATCH_UP_SECONDS, _SILENT_SECONDS = 20.0, 0.3
-_TIME_ROUNDING_SECONDS = 5e-7
 
 
 class RangeReader:
@@ -94,7 +93,7 @@ class RangeReader:
                 break
             if end is None:
                 end = frame.time + self._duration
-            elif frame.time >= end - _TIME_ROUNDING_SECONDS:
+            elif frame.time >= end - time_tolerance(self.source):
                 self.next_index = frame.index
                 break
             self._waiting_since = math.inf
