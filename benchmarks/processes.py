@@ -1,5 +1,6 @@
 """Time whole processes and watch their memory, for the export and batch benchmarks."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -18,12 +19,13 @@ _SAMPLE_SECONDS = 0.1
 class Run(NamedTuple):
     seconds: float
     peak_mb: float  # resident, summed over the process and its children
+    processor_seconds: float  # of all its threads; 0 on Windows
 
 
 def run(command: Sequence[object]) -> Run:
     """Run a command to its end, which must be a success."""
     with tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
+        start, earlier = time.perf_counter(), sum(os.times()[2:4])
         process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
         peak = 0
         while not _ends_soon(process):
@@ -32,7 +34,7 @@ def run(command: Sequence[object]) -> Run:
         if process.returncode:
             errors.seek(0)
             sys.exit(f"exit status {process.returncode}:\n{errors.read()}")
-    return Run(seconds, peak / 1e6)
+    return Run(seconds, peak / 1e6, sum(os.times()[2:4]) - earlier)
 
 
 def median_seconds(runs: Sequence[Run]) -> float:

@@ -21,7 +21,7 @@ PARTS = {
     "paper": paper.measure,
     "baseline": baseline.measure,
     "real": against_otsu.real_frames,
-    "deep": against_otsu.frames_16_bit,
+    "16-bit": against_otsu.frames_16_bit,
     "content": against_otsu.sizes_and_content,
     "tools": against_otsu.other_tools,
     "flatten": steps.flatten,
