@@ -164,7 +164,7 @@ def test_a_description_that_is_stale_or_rubbish_yields_to_the_resolution(size, t
 
 @pytest.mark.parametrize(
     ("rate", "start", "frame"),
-    [("30", "0", 0), ("15", "0.1", 2), ("1/3600", "1", 1)],
+    [("30", "0", 0), ("15", "0.1", 2), ("1/3600", "1", 1), ("1e7", "2e-7", 2)],
 )
 def test_the_flags_that_a_png_advises_give_one_frame(rate, start, frame, tmp_path, capsys):
     np.save(tmp_path / "a.npy", numbered(5))
