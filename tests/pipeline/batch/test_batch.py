@@ -1,5 +1,4 @@
 import json
-import os
 from functools import partial
 from itertools import islice
 
@@ -79,7 +78,7 @@ def test_no_two_inputs_share_a_result(tmp_path, out):
         *((f"a{gap}=2+2;.png", f"a{gap}'=2+2;.png") for gap in ";\t\r\n"),
         ('a;"=2+2";.png', 'a;\'"=2+2";.png'),
         ("a;'b; -1.png", "a;''b;' -1.png"),
-        (os.fsdecode(b"caf\xe9.png"), r"caf\udce9.png"),
+        pytest.param("caf\udce9.png", r"caf\udce9.png", marks=pytest.mark.linux_names),
     ],
     ids=range(17),
 )

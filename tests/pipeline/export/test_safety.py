@@ -1,6 +1,5 @@
 """An export destroys nothing, and ends cleanly however it ends."""
 
-import os
 import threading
 
 import pytest
@@ -132,7 +131,14 @@ def test_a_file_that_appears_meanwhile_is_kept_and_so_is_the_export(tmp_path):
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".png", ""])
 @pytest.mark.parametrize(
     "stem",
-    ["50%d", "pipe:1", "-x", "vidéo 日本語", "n" * 250, os.fsdecode(b"caf\xe9")],
+    [
+        "50%d",
+        "pipe:1",
+        "-x",
+        "vidéo 日本語",
+        "n" * 250,
+        pytest.param("caf\udce9", marks=pytest.mark.linux_names),
+    ],
     ids=range(6),
 )
 def test_any_name_can_be_written(stem, suffix, tmp_path, monkeypatch):
