@@ -100,10 +100,15 @@ def load_settings(path: str | PathLike[str]) -> Settings:
     >>> load_settings("three.json").classes
     3
     """
+    return read_settings(path)[0]
+
+
+def read_settings(path: str | PathLike[str]) -> tuple[Settings, list[str]]:
+    """As `load_settings`, with the names of the settings that the file states."""
     try:
         with Path(path).open("rb") as file:
             stored = _parse(file.read(_MAX_BYTES + 1))
-        return settings_from_dict(stored, Path(path).absolute().parent)
+        return settings_from_dict(stored, Path(path).absolute().parent), list(stored)
     except OSError as error:
         raise SettingsError(f"cannot read settings from {path}: {error.strerror}") from error
     except SettingsError as error:
@@ -129,7 +134,7 @@ def _with_paths(values: dict[str, Any], change: Callable[[str], str]) -> dict[st
     }
 
 
-def _parse(data: bytes) -> object:
+def _parse(data: bytes) -> Any:
     if len(data) > _MAX_BYTES:
         raise SettingsError("it is too large to be a settings file")
     try:
