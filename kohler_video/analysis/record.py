@@ -32,6 +32,7 @@ class FrameRecord(Classes):
         filtered: The image that the next stage works on, and in the end the thresholded one.
         valid: The pixels that hold data and that the caller wants counted; None stands for all.
         judged: False where a background could not tell what has changed.
+        camera_lost: Whether the camera has moved in a way that a background could not follow.
         flatten_width: Where `flatten` chose it.
         measurements: The objects that were measured, the further columns, and the table.
     """
@@ -39,6 +40,7 @@ class FrameRecord(Classes):
     skipped = 0
     regions: Regions | None = None
     judged = True
+    camera_lost = False
     tracks: Any = None
     flatten_width: int | None = None
     measurements: tuple[Objects, tuple[str, ...], dict[str, Array]] | None = None

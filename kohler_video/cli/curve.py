@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
         status.say(f"hint: {hints.hint}")
     messages.tell_all(source)
     findings.add(result)
-    for note in findings.notes:
+    for note in findings.routine:
         status.say(f"note: {note}")
     for warning in findings.warnings:
         status.say(f"warning: {warning}")

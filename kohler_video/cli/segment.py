@@ -112,7 +112,7 @@ def run(args: argparse.Namespace) -> int:
         )
         if not (summary.stopped or (source.live and summary.damage)):
             progress.complete()
-    reporter.conclude(summary)
+    reporter.conclude(summary, routine=args.verbose or args.preset is None)
     if summary.stopped:
         return status.INTERRUPTED
     return status.DAMAGED if summary.damage else status.DONE
@@ -150,11 +150,11 @@ class _Reporter:
         self._messages.tell_new(self._source)
         progress.advance()
 
-    def conclude(self, summary: ExportSummary) -> None:
+    def conclude(self, summary: ExportSummary, *, routine: bool) -> None:
         self._messages.tell_all(self._source, summary.damage)
         for warning in summary.warnings:
             status.say(f"warning: {self._source.name}: {warning}")
-        for note in summary.notes:
+        for note in summary.routine * routine + summary.notes:
             status.say(f"note: {note}")
         if summary.stopped:
             status.say(f"interrupted; frames written: {summary.frames}")

@@ -22,6 +22,7 @@ from kohler_video.pipeline.set_up.run import set_up
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
+    from kohler_video.analysis.doubts import Doubt
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
@@ -39,14 +40,20 @@ class ExportSummary:
         stopped: Whether it was asked to stop before the end.
         damage: The source's faults, and what a recording lacks, one line each.
         notes: What was chosen, or could not be kept as it was, one line each.
-        warnings: Which frames could not be judged.
+        doubts: The reasons not to trust some of the results.
+        routine: Notes that are no sign of a fault.
     """
 
     frames: int
     stopped: bool
     damage: tuple[str, ...]
     notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    routine: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(doubt.text for doubt in self.doubts)
 
 
 def export(
@@ -147,7 +154,8 @@ def export(
     if is_snapshot and is_timed:
         notes.append(f"{output} takes one image of a live source; .mkv or a folder records it")
     damage = *source.damage, *faults
-    return ExportSummary(writer.frames, stopped, damage, tuple(notes), tuple(findings.warnings))
+    doubts, routine = tuple(findings.doubts), tuple(findings.routine)
+    return ExportSummary(writer.frames, stopped, damage, tuple(notes), doubts, routine)
 
 
 def _ask_for_objects(analyser: Analyser, destinations: Destinations) -> None:
