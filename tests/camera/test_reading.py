@@ -24,7 +24,7 @@ def from_first(values):
         ("MJPG", "", (320, 240)),
     ],
 )
-def test_greys_are_full_range_and_times_are_the_drivers(watch, form, flags, size):
+def test_grey_levels_are_full_range_and_times_are_the_drivers(watch, form, flags, size):
     seen = watch(f"--formats {form} {flags}", frames=4, size=size)
     assert seen["top"] == seen["bottom"]
     assert seen["description"].endswith(form)

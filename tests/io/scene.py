@@ -23,7 +23,7 @@ def grey(number):
     return np.ascontiguousarray(image(number)[..., 1])
 
 
-def deep(number):
+def grey_16_bit(number):
     """uint16, with a ramp in the last row that 8 bits cannot hold."""
     levels = grey(number).astype(np.uint16) * 257
     levels[-1] = 30_000 + np.arange(WIDTH)
@@ -46,3 +46,6 @@ def number_of(image):
 
 def numbers(frames):
     return [number_of(frame.grey) for frame in frames]
+
+
+deep = grey_16_bit

@@ -57,7 +57,7 @@ def test_a_real_file_of_that_name_wins(folder, name):
     ("pattern", "cause"),
     [("h_%04d.png", "no file fits"), ("none/%d.png", "no such"), ("*.mp4", "use `batch`")],
 )
-def test_a_pattern_that_fits_no_pictures(folder, pattern, cause):
+def test_a_pattern_that_fits_no_images(folder, pattern, cause):
     (folder / "a.mp4").touch()
     with pytest.raises(SourceError, match=cause):
         open_source(folder / pattern)

@@ -54,7 +54,10 @@ def piped(monkeypatch):
     ("name", "options"),
     [
         ("a.y4m", Y4M),
-        ("a.y4m", {**Y4M, "pix_fmt": "gray16le", "draw": scene.deep, "muxing": {"strict": "-1"}}),
+        (
+            "a.y4m",
+            {**Y4M, "pix_fmt": "gray16le", "draw": scene.grey_16_bit, "muxing": {"strict": "-1"}},
+        ),
         ("a.mkv", {"times": [n * n / 100 for n in range(20)]}),
         ("a.ts", {"codec": "libx265"}),
         ("a.mp4", {"muxing": FAST_START}),

@@ -1,4 +1,4 @@
-"""Tells the masks whose marked pixels are shown as black."""
+"""Tells the masks whose foreground pixels are shown as black."""
 
 import warnings
 from pathlib import Path

@@ -177,9 +177,9 @@ def _samples(image: ImageFile) -> tuple[Image, Image | None]:
     """Return grey or RGB samples, and alpha if there is any."""
     image.load()
     if image.mode.startswith("I"):
-        deep = np.array(image).astype(np.uint16, copy=False)
+        samples = np.array(image).astype(np.uint16, copy=False)
         key = image.info.get("transparency")
-        return deep, None if key is None else deep != key
+        return samples, None if key is None else samples != key
     if image.has_transparency_data:
         rgba = np.array(image.convert("RGBA"))
         return rgba[..., :3], rgba[..., 3]

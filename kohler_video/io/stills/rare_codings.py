@@ -30,9 +30,9 @@ def decode_in_full(path: Path, form: str) -> tuple[Image, Image | None]:
     if form == "JPEG":
         if data.rfind(b"\xff\xd9") < data.rfind(b"\xff\xda"):  # the decoder would fill in grey
             raise Unreadable(_DAMAGED)
-        if (deep := imagecodecs.jpeg8_decode(data))[0, 0].size not in (1, 3):
+        if (samples := imagecodecs.jpeg8_decode(data))[0, 0].size not in (1, 3):
             raise Unreadable("a 16-bit JPEG is read only if it is grey or RGB; save it as TIFF")
-        return split_alpha(deep)
+        return split_alpha(samples)
     if form == "JPEG 2000" and (signed := imagecodecs.jpeg2k_decode(data)).dtype.kind == "i":
         return split_alpha(signed)  # OpenCV refuses signed samples
     raise Unreadable(_DAMAGED)

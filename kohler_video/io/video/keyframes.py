@@ -89,7 +89,7 @@ class _Scan:
         self._video = video
         self._order = StampOrder(self.reader)
         self._stamps: list[int] = []
-        self._marks: list[Bookmark] = []
+        self._bookmarks: list[Bookmark] = []
 
     def advance(self, number: int, check_interrupt: Callable[[], None]) -> list[Keyframe]:
         """Read past frame `number`, and return the keyframes whose rank is newly certain."""
@@ -97,8 +97,8 @@ class _Scan:
             pass
         if not self._order.is_display_order:
             return []
-        ranked = [Keyframe(bisect_left(self._stamps, m.stamp), m.stamp, m) for m in self._marks]
-        self._marks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
+        ranked = [Keyframe(bisect_left(self._stamps, m.stamp), m.stamp, m) for m in self._bookmarks]
+        self._bookmarks = [keyframe.mark for keyframe in ranked if keyframe.number > number]
         return [key for key in ranked if key.number <= number and self._is_alone(key)]
 
     def count_before(
@@ -127,7 +127,7 @@ class _Scan:
             if packet.pts >= self._video.origin:
                 insort(self._stamps, packet.pts)
                 if packet.is_keyframe:
-                    self._marks.append(self.reader.bookmark(packet))
+                    self._bookmarks.append(self.reader.bookmark(packet))
         return packet is not None
 
     def _is_alone(self, keyframe: Keyframe) -> bool:

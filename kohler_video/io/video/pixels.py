@@ -141,8 +141,9 @@ class Converter:
         )
 
     def _rgb(self, frame: VideoFrame, channels: int) -> Image:
-        shallow, deep = ("rgb24", "rgb48le") if channels == 3 else ("rgba", "rgba64le")
-        return plane(self._convert(frame, shallow if _bits(frame) <= 8 else deep), 0, channels)
+        in_8_bits, in_16_bits = ("rgb24", "rgb48le") if channels == 3 else ("rgba", "rgba64le")
+        form = in_8_bits if _bits(frame) <= 8 else in_16_bits
+        return plane(self._convert(frame, form), 0, channels)
 
     def _convert(self, frame: VideoFrame, layout: str) -> VideoFrame:
         if layout not in self._scalers:

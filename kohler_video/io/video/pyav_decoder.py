@@ -104,7 +104,7 @@ class PyAvDecoder:
 
     def _start(self, number: int, stamp: int, packet: Packet | None) -> None:
         self._numbering = Numbering(self._video, self._reader, number, stamp)
-        self._marks: dict[int | None, Bookmark] = {}
+        self._bookmarks: dict[int | None, Bookmark] = {}
         self._corrupt: set[int | None] = set()  # stamps of frames that decode, but wrongly
         self._failed: set[int | None] = set()  # stamps of packets that raised an error
         self._checksum_failed = False
@@ -128,7 +128,7 @@ class PyAvDecoder:
     def _expect(self, packet: Packet) -> None:
         self._numbering.expect(packet.pts)
         if packet.is_keyframe:
-            self._marks[packet.pts] = self._reader.bookmark(packet)
+            self._bookmarks[packet.pts] = self._reader.bookmark(packet)
         cut_short = packet.is_corrupt and not self._reader.broadcast
         if self._video.checks.checksums:  # FFV1 repeats an old slice until the next keyframe
             inherited = self._checksum_failed and not packet.is_keyframe
@@ -164,7 +164,7 @@ class PyAvDecoder:
             self._report(f"a damaged frame before frame {self.next_number} was skipped")
             return None
         number, stamp = self._numbering.place(frame.pts)
-        mark = self._marks.pop(frame.pts, None)
+        mark = self._bookmarks.pop(frame.pts, None)
         if self._is_damaged(frame):
             self._numbering.lost.append(number)
             return None

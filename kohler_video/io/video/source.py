@@ -135,9 +135,9 @@ class VideoSource(Source):
     def _next_decoded(self) -> Decoded | None:
         seconds = self._wanted_time
         if seconds is None:
-            return self._recall() or self._decode()
+            return self._from_history() or self._decode()
         self._go_to(self._keyframes.count_before(seconds, self._clock.seconds))
-        while decoded := self._recall() or self._decode():
+        while decoded := self._from_history() or self._decode():
             if self._clock.seconds(decoded.number, decoded.stamp) >= seconds:
                 break
             self._wanted = decoded.number + 1
@@ -145,7 +145,7 @@ class VideoSource(Source):
         self._wanted_time = None
         return decoded
 
-    def _recall(self) -> Decoded | None:
+    def _from_history(self) -> Decoded | None:
         if self._history and self._history[0].number <= self._wanted <= self._history[-1].number:
             return next(past for past in self._history if past.number >= self._wanted)
         return None

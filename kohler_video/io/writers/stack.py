@@ -87,7 +87,7 @@ class TiffWriter(ClipWriter):
         if not can_store(self._resolution, ".tif"):
             self._note("the scale is beyond what .tif can hold, and was left out")
             self._resolution, self._unit = (1 / aspect, 1.0), None
-        # ImageJ's RGB has 8 bits. It holds deeper colour as three channels.
+        # ImageJ's RGB has 8 bits. It holds 16-bit colour as three channels.
         self._has_channels = image.ndim == 3 and image.itemsize == 2
         if self._has_channels:
             self._note("ImageJ keeps 16-bit colour as three channels, so each frame is three pages")

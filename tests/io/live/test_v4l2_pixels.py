@@ -7,7 +7,7 @@ from kohler_video.io.live import v4l2
 from kohler_video.io.live.v4l2_pixels import unpack
 
 WIDTH, HEIGHT = 16, 8
-# Four patches, which no format's shared chroma cuts across.
+# Four blocks, which no format's shared chroma cuts across.
 RGB = np.array([[[200, 60, 30], [20, 180, 90]], [[40, 70, 220], [250, 250, 250]]], np.uint8)
 RGB = RGB.repeat(HEIGHT // 2, 0).repeat(WIDTH // 2, 1)
 UNCOMPRESSED = [name for name in v4l2.OWN_FORMATS if name not in v4l2.JPEG_FORMATS]
@@ -61,7 +61,7 @@ def frame(name, padding=0, samples=None, **fields):
 
 @pytest.mark.parametrize("padding", [0, 8])
 @pytest.mark.parametrize("name", UNCOMPRESSED)
-def test_each_format_gives_the_picture_whatever_the_length_of_its_rows(name, padding):
+def test_each_format_gives_the_image_whatever_the_length_of_its_rows(name, padding):
     convert = unpack(*frame(name, padding))
     grey, colour, *_ = convert(True)
     np.testing.assert_array_equal(convert(False).grey, grey)

@@ -11,7 +11,7 @@ from tests.io import scene
 
 def planes(*shape):
     """An array of that many planes, numbered in C order."""
-    numbered = [scene.deep(number) for number in range(np.prod(shape))]
+    numbered = [scene.grey_16_bit(number) for number in range(np.prod(shape))]
     return np.reshape(numbered, (*shape, scene.HEIGHT, scene.WIDTH))
 
 
@@ -73,7 +73,7 @@ def write_ome_series(folder, described_in):
         is_described = described_in == "each" or path == holder
         body = image if is_described else f'<BinaryOnly MetadataFile="{holder.name}" UUID="urn:"/>'
         tifffile.imwrite(
-            path, scene.deep(number), description=root.format(number, body), metadata=None
+            path, scene.grey_16_bit(number), description=root.format(number, body), metadata=None
         )
     return paths
 
@@ -85,7 +85,7 @@ def write_micro_manager(path, places, summary):
     data, index = bytearray(40) + said, b""
     first = len(data)
     for order, (*place, number, elapsed) in enumerate(places):
-        pixels = scene.deep(number).tobytes()
+        pixels = scene.grey_16_bit(number).tobytes()
         own = json.dumps({"ElapsedTime-ms": elapsed}).encode().ljust(39) + b"\0"
         start = len(data) + 162  # the format puts the pixels right after 13 tags
         tags = [

@@ -34,13 +34,15 @@ def test_a_grey_avif_is_brought_to_the_full_range(tmp_path, is_full):
         (scene.grey(3), {"bitspersample": 16, "lossless": True}),
     ],
 )
-def test_a_deep_jpeg_keeps_its_values_and_its_tags(tmp_path, image, options):
-    deep, path, exif = image * np.uint16(16), tmp_path / "a.jpg", Image.Exif()
+def test_a_12_or_16_bit_jpeg_keeps_its_values_and_its_tags(tmp_path, image, options):
+    samples, path, exif = image * np.uint16(16), tmp_path / "a.jpg", Image.Exif()
     exif[274] = 3  # upside down
-    tags, data = exif.tobytes(), imagecodecs.jpeg8_encode(deep[::-1, ::-1].copy(), **options)
+    tags, data = exif.tobytes(), imagecodecs.jpeg8_encode(samples[::-1, ::-1].copy(), **options)
     path.write_bytes(data[:2] + b"\xff\xe1" + (len(tags) + 2).to_bytes(2) + tags + data[2:])
     frame = only_frame(path)
-    assert np.abs((frame.colour if deep.ndim == 3 else frame.grey) - deep.astype(int)).max() <= 4
+    assert (
+        np.abs((frame.colour if samples.ndim == 3 else frame.grey) - samples.astype(int)).max() <= 4
+    )
     path.write_bytes(data[:-200])
     with pytest.raises(SourceError, match="cut off"):
         open_source(path)
@@ -56,14 +58,14 @@ def test_a_signed_jpeg_2000_is_shifted(tmp_path, kind):
 
 def test_imagej_s_signed_values_are_noted(tmp_path):
     signed = "ImageJ=1.54f\ncf=0\nc0=-32768.0\nc1=1.0\n"
-    tifffile.imwrite(tmp_path / "a.tif", scene.deep(3), description=signed, metadata=None)
+    tifffile.imwrite(tmp_path / "a.tif", scene.grey_16_bit(3), description=signed, metadata=None)
     (frame,), source = read_all(tmp_path / "a.tif")
-    assert np.array_equal(frame.grey, scene.deep(3)) and "value = -32768" in source.notes[0]
+    assert np.array_equal(frame.grey, scene.grey_16_bit(3)) and "value = -32768" in source.notes[0]
 
 
 @pytest.mark.parametrize("layout", ["yuv420p", "yuv422p", "yuv440p", "yuv410p", "yuv444p"])
 @pytest.mark.parametrize("compression", ["packbits", "lzw", "deflate"])
-def test_ffmpeg_s_tiff_has_the_greys_of_its_video(tmp_path, layout, compression):
+def test_ffmpeg_s_tiff_has_the_grey_levels_of_its_video(tmp_path, layout, compression):
     image = scene.image(3)[:77, :125]
     codec = av.CodecContext.create("tiff", "w")
     codec.height, codec.width, codec.pix_fmt = *image.shape[:2], layout

@@ -26,7 +26,7 @@ from tests.io.stills.test_stills import ALPHA, HOLE, only_frame, save
     [
         (scene.grey(3), [3]),
         (scene.image(3), [3]),
-        (scene.deep(3).astype(">u2")[..., None], [3]),
+        (scene.grey_16_bit(3).astype(">u2")[..., None], [3]),
         (planes(5), [0, 1, 2, 3, 4]),
         (np.asfortranarray(planes(2)), [0, 1]),
         (planes(2, 1).astype(np.int64), [0, 1]),
@@ -59,7 +59,7 @@ def test_an_array_of_booleans_or_of_two_channels(tmp_path):
         (np.ones((2, 2, 8, 8)), "save it as"),
     ],
 )
-def test_an_array_that_is_no_picture_is_refused(tmp_path, array, cause):
+def test_an_array_that_is_no_image_is_refused(tmp_path, array, cause):
     np.save(tmp_path / "a.npy", array)
     with pytest.raises(SourceError, match=cause):
         open_source(tmp_path / "a.npy")
@@ -72,7 +72,7 @@ def test_an_array_that_is_cut_off_is_read_as_far_as_it_goes(tmp_path):
     assert scene.numbers(frames) == [0, 1, 2] and "cut off" in source.damage[0]
 
 
-def test_arrays_beside_pictures_are_not_taken_for_frames(tmp_path):
+def test_arrays_beside_images_are_not_taken_for_frames(tmp_path):
     np.save(tmp_path / "1_labels.npy", scene.grey(9))
     np.save(tmp_path / "1_settings.npy", np.array({"diameter": 30}))
     assert scene.numbers(read_all(tmp_path)[0]) == [9]
@@ -84,7 +84,7 @@ def test_arrays_beside_pictures_are_not_taken_for_frames(tmp_path):
 
 @pytest.mark.parametrize("container", [False, True])
 @pytest.mark.parametrize(
-    "image", [scene.grey(4), scene.deep(4)[1:], scene.image(4), scene.grey(4)[:72]]
+    "image", [scene.grey(4), scene.grey_16_bit(4)[1:], scene.image(4), scene.grey(4)[:72]]
 )
 def test_jpeg_xl_is_exact(tmp_path, image, container):
     path = tmp_path / "a.jxl"
@@ -189,7 +189,7 @@ def test_a_no_data_value_is_left_out_and_spoils_no_scale(tmp_path, kind, filler,
     assert np.array_equal(frame.grey[~HOLE], scene.grey(0)[~HOLE])
 
 
-def test_a_note_gives_the_way_back_from_greys_to_values(tmp_path):
+def test_a_note_gives_the_way_back_from_grey_levels_to_values(tmp_path):
     values = (scene.grey(0) / 300 - 0.2).astype(np.float32)
     tifffile.imwrite(tmp_path / "a.tif", values)
     (frame,), source = read_all(tmp_path / "a.tif")
@@ -221,7 +221,7 @@ def test_a_tiff_s_units_of_resolution(tmp_path, options, resolution, aspect):
     assert (source.resolution, source.pixel_aspect) == (resolution, aspect)
 
 
-def test_each_picture_of_a_folder_has_its_own_resolution(tmp_path):
+def test_each_image_of_a_folder_has_its_own_resolution(tmp_path):
     plain, stated = Image.Exif(), Image.Exif()
     plain[0x0112] = 1
     stated.update({282: 600, 283: 300, 296: 2})

@@ -119,7 +119,7 @@ def test_a_rate_replaces_an_animation_s_delays(tmp_path):
     assert read(path, rate=4)[1] == [0, 0.25, 0.5]
 
 
-@pytest.mark.parametrize("other", [scene.grey(0)[::2, ::2], scene.deep(0), scene.image(0)])
+@pytest.mark.parametrize("other", [scene.grey(0)[::2, ::2], scene.grey_16_bit(0), scene.image(0)])
 @pytest.mark.parametrize("in_one_file", [True, False])
 def test_frames_of_another_size_or_kind_get_one_note(tmp_path, other, in_one_file):
     for number, image in enumerate([scene.grey(0), scene.grey(1), other, other]):
@@ -153,7 +153,7 @@ def test_a_pattern_gives_only_its_own_files_of_a_set(tmp_path):
     assert read(tmp_path / "*_C1*")[:2] == ([1, 3, 5], [0, 2, 4])
 
 
-def test_a_set_comes_once_beside_other_pictures(tmp_path):
+def test_a_set_comes_once_beside_other_images(tmp_path):
     write_ome_series(tmp_path, "each")
     Image.fromarray(np.uint8(scene.grey(4))).save(tmp_path / "view.png")
     numbers, _, source = read(tmp_path)

@@ -102,7 +102,7 @@ def test_a_channel_that_is_not_there_is_refused(path, channel):
         open_source(path, channel=channel)
 
 
-def test_only_a_grey_picture_is_its_own_channel_0(path, tmp_path):
+def test_only_a_grey_image_is_its_own_channel_0(path, tmp_path):
     tifffile.imwrite(path, scene.grey(3))
     assert read(path, channel=0)[0] == [3]
     Image.fromarray(scene.image(0)).save(tmp_path / "a.jpg")
@@ -225,7 +225,7 @@ def test_imagej_s_inverted_table_is_not_data(path):
 
 
 @pytest.mark.parametrize("options", [{}, {"imagej": True}])
-def test_a_true_palette_picture_keeps_its_colours(path, options):
+def test_a_true_palette_image_keeps_its_colours(path, options):
     image = Image.fromarray(data.astronaut()[:256, 128:384]).quantize(256)
     colormap = np.reshape(image.getpalette(), (256, 3)).T.astype(np.uint16) * 257
     tifffile.imwrite(path, np.array(image), colormap=colormap, **options)

@@ -58,7 +58,7 @@ def test_the_content_decides_and_not_the_suffix(tmp_path):
 @pytest.mark.parametrize("suffix", ["png", "tif", "pgm", "jp2"])
 @pytest.mark.parametrize("channels", [1, 3])
 def test_sixteen_bits_are_exact(tmp_path, suffix, channels):
-    twelve_bits = scene.deep(1) >> 4
+    twelve_bits = scene.grey_16_bit(1) >> 4
     stored = np.dstack([twelve_bits + 1000 * channel for channel in range(channels)])
     path = tmp_path / f"a.{'ppm' if suffix == 'pgm' and channels == 3 else suffix}"
     lossless = [cv2.IMWRITE_JPEG2000_COMPRESSION_X1000, 1000] if suffix == "jp2" else []
@@ -112,10 +112,10 @@ def test_only_fully_transparent_pixels_are_masked(tmp_path, name, pixels, option
 
 @pytest.mark.parametrize("channels", [1, 3])
 def test_sixteen_bits_with_alpha(tmp_path, channels):
-    stored = np.dstack([*[scene.deep(0)] * channels, ALPHA])
+    stored = np.dstack([*[scene.grey_16_bit(0)] * channels, ALPHA])
     (tmp_path / "a.png").write_bytes(imagecodecs.png_encode(stored))
     frame = only_frame(tmp_path / "a.png")
-    assert np.array_equal(frame.grey, scene.deep(0)) and np.array_equal(frame.mask, ~HOLE)
+    assert np.array_equal(frame.grey, scene.grey_16_bit(0)) and np.array_equal(frame.mask, ~HOLE)
 
 
 def test_an_opaque_alpha_channel_gives_no_mask(tmp_path):
@@ -135,7 +135,7 @@ def test_an_opaque_alpha_channel_gives_no_mask(tmp_path):
     ],
 )
 def test_a_tiff_page_is_a_frame(tmp_path, options):
-    stack = np.stack([scene.deep(number) for number in range(6)])
+    stack = np.stack([scene.grey_16_bit(number) for number in range(6)])
     tifffile.imwrite(tmp_path / "stack.tif", stack, **options)
     frames, source = read_all(tmp_path / "stack.tif")
     assert np.array_equal([frame.grey for frame in frames], stack)
@@ -147,8 +147,8 @@ def test_tiff_layouts(tmp_path):
     path, rgb = tmp_path / "a.tif", scene.image(2) * np.uint16(257)
     tifffile.imwrite(path, np.moveaxis(rgb, 2, 0), photometric="rgb", planarconfig="separate")
     assert np.array_equal(only_frame(path, colour=True).colour, rgb)
-    tifffile.imwrite(path, ~scene.deep(2), photometric="miniswhite")
-    assert np.array_equal(only_frame(path).grey, scene.deep(2))
+    tifffile.imwrite(path, ~scene.grey_16_bit(2), photometric="miniswhite")
+    assert np.array_equal(only_frame(path).grey, scene.grey_16_bit(2))
     tifffile.imwrite(path, scene.image(2), compression="jpeg")
     assert scene.number_of(only_frame(path).grey) == 2
     with tifffile.TiffWriter(path) as writer:
@@ -174,7 +174,7 @@ def test_a_tiff_that_would_be_misread_is_refused(tmp_path, options, cause):
     ("kind", "offset"), [(np.int16, -2000), (np.int32, 0), (np.uint32, 10**6), (np.float32, 0)]
 )
 def test_whole_numbers_keep_their_differences(tmp_path, kind, offset):
-    levels = scene.deep(0) >> 2
+    levels = scene.grey_16_bit(0) >> 2
     tifffile.imwrite(tmp_path / "a.tif", (levels.astype(np.int64) + offset).astype(kind))
     (frame,), source = read_all(tmp_path / "a.tif")
     assert frame.grey.dtype == np.uint16 and np.array_equal(frame.grey, levels)
@@ -215,7 +215,7 @@ def test_animations_keep_their_own_times(tmp_path, suffix):
     assert_seeks_match(path, frames)
 
 
-def test_a_phone_s_jpeg_with_a_second_picture_is_one_still(tmp_path):
+def test_a_phone_s_jpeg_with_a_second_image_is_one_still(tmp_path):
     extra = {"format": "MPO", "save_all": True, "append_images": [Image.new("RGB", (8, 8))]}
     assert scene.number_of(only_frame(save(tmp_path / "a.jpg", scene.image(4), **extra)).grey) == 4
 
@@ -286,7 +286,7 @@ def test_a_folder_is_read_in_natural_order_without_its_strays(tmp_path):
 
 def test_a_folder_may_mix_sizes_depths_and_stacks(tmp_path):
     save(tmp_path / "1.png", scene.image(0)[::2, ::2])
-    tifffile.imwrite(tmp_path / "2.tif", np.stack([scene.deep(1), scene.deep(2)]))
+    tifffile.imwrite(tmp_path / "2.tif", np.stack([scene.grey_16_bit(1), scene.grey_16_bit(2)]))
     save(tmp_path / "3.png", scene.grey(3))
     frames, source = read_all(tmp_path)
     assert (scene.numbers(frames), source.frame_count) == ([0, 1, 2, 3], 4)

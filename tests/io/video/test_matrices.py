@@ -57,7 +57,7 @@ def test_colours_come_back(matrix, transfer, encode):
 
 
 @pytest.mark.parametrize("matrix", [8, 10, 11, 12, 14])
-def test_any_tagged_file_gives_colour_with_the_same_greys(tmp_path, matrix):
+def test_any_tagged_file_gives_colour_with_the_same_grey_levels(tmp_path, matrix):
     def tag(stream):
         stream.codec_context.colorspace = matrix
 

@@ -88,7 +88,7 @@ def test_sampling_gives_the_same_frames_as_reading_them_all(tmp_path, name):
     + [("rawvideo", layout, "nut") for layout in ("gbrp12le", "yuv420p10be", "rgb48be", "gbrp10le")]
     + [("libx264rgb", "rgb24", "mkv"), ("prores", "yuv422p10le", "mov")],
 )
-def test_pixel_formats_give_the_same_greys_and_colours(tmp_path, codec, pix_fmt, suffix):
+def test_pixel_formats_give_the_same_grey_levels_and_colours(tmp_path, codec, pix_fmt, suffix):
     path = write_clip(tmp_path / f"clip.{suffix}", range(3), codec=codec, pix_fmt=pix_fmt)
     frames, coloured = read_all(path)[0], read_all(path, colour=True)[0]
     is_16_bit = av.VideoFormat(pix_fmt).components[0].bits > 8
@@ -106,8 +106,8 @@ def test_pixel_formats_give_the_same_greys_and_colours(tmp_path, codec, pix_fmt,
     ("codec", "pix_fmt", "draw"),
     [
         ("ffv1", "gray", scene.grey),
-        ("ffv1", "gray16le", scene.deep),
-        ("png", "gray16be", scene.deep),
+        ("ffv1", "gray16le", scene.grey_16_bit),
+        ("png", "gray16be", scene.grey_16_bit),
         ("png", "pal8", scene.grey),
     ],
 )
@@ -176,7 +176,7 @@ def test_all_eight_orientations_come_out_upright(tmp_path, quarters, mirrored):
 
 
 @pytest.mark.parametrize(("degrees", "aspect"), [(0, Fraction(4, 3)), (90, Fraction(3, 4))])
-def test_pixel_aspect_is_that_of_the_upright_picture(tmp_path, degrees, aspect):
+def test_pixel_aspect_is_that_of_the_upright_image(tmp_path, degrees, aspect):
     def tag(stream):
         stream.codec_context.sample_aspect_ratio = Fraction(4, 3)
         stream.set_display_rotation(degrees)

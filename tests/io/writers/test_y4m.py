@@ -18,7 +18,7 @@ from tests.pipeline.scripted import ScriptedSource, names_in, numbered, read_tab
 
 
 @pytest.mark.parametrize(("render", "dtype"), [("means", "u1"), ("means", "u2"), ("colours", "u1")])
-def test_pictures_rate_and_pixel_shape_read_back(render, dtype, capsysbinary):
+def test_images_rate_and_pixel_shape_read_back(render, dtype, capsysbinary):
     images = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (3, 9, 11), dtype)
     source = ScriptedSource(list(images), rate=30000 / 1001)
     source.pixel_aspect = Fraction(4, 3)
