@@ -24,7 +24,7 @@ EXAMPLES = (
 )
 _READING_SECONDS = 2.0
 # Only the curve is timed, on frames that are spread over the source and so have no background.
-_STEPS_LEFT_OUT = Step.BACKGROUND, Step.THRESHOLDS, Step.OBJECTS, Step.RENDERING
+_STEPS_LEFT_OUT = Step.BACKGROUND, Step.THRESHOLDS, Step.OBJECTS, Step.TRACKS, Step.RENDERING
 _SETTINGS_LEFT_OUT = [name for name, rules in DECLARATIONS.items() if rules.step in _STEPS_LEFT_OUT]
 
 
