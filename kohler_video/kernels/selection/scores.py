@@ -61,8 +61,9 @@ def score_levels(
     noise, certainty = _measure_noise(sums, counts, neighbours, intensities, table, last)
     background = _measure_steepness(counts, intensities, table, last)
     pixels, grey_sum = table[last, _PIXELS], table[last, _GREY_SUM]
-    # For the best level by each score: that score, and the sharpness there.
-    best_contrast = first_sharpness = best_sharpness = second_sharpness = 0.0
+    # For the best level by each score: that score, and the sharpness and the curve's value there.
+    best_contrast = first_sharpness = first_value = 0.0
+    best_sharpness = second_sharpness = second_value = 0.0
     first_level = first_row = second_row = 0
     for row in range(last):
         start, end = intensities[row], intensities[row + 1]
@@ -87,15 +88,18 @@ def score_levels(
             scores[BY_CONTRAST, level] = score if score > 0 else 0.0
             if score > best_contrast:
                 best_contrast, first_level, first_sharpness = score, level, sharpness
-                first_row = row
+                first_row, first_value = row, contrast
             # Across unused grey levels, this follows the contrast, which is highest about half-way.
             excess = contrast + _ROUNDED_AWAY - _NOISE_MARGIN * noise * certainty
             score = excess * sharpness_factor
             scores[BY_SHARPNESS, level] = score if score > 0 else 0.0
             if score > best_sharpness:
                 best_sharpness, second_sharpness, second_row = score, sharpness, row
+                second_value = contrast
     # The contrast score rests on the measured noise, so it is trusted as far as that is certain.
     enough = (1 - _TOLERANCE * certainty * certainty) * best_sharpness
+    if first_value < (1 - _TOLERANCE) * second_value:
+        enough = best_sharpness  # it leads by the length of faint outlines, as of dirt or texture
     is_shading = _TIMES_SHARPER * second_sharpness < first_sharpness
     deciding, best_row = BY_SHARPNESS, second_row
     if best_contrast == 0:

@@ -158,3 +158,14 @@ def test_noise_has_no_objects_until_one_arrives(filters, sigma, grain, objects):
     assert not kv.segment(image, stabiliser=kv.Stabiliser(), **options).mask.any()
     image[60:80, 90:110] = 200 if objects == "light" else 40
     assert kv.segment(image, min_area=9, **options).mask.sum() == pytest.approx(400, rel=0.15)
+
+
+def test_faint_dirt_does_not_win_by_the_length_of_its_outlines():
+    """The contrast score prefers the dirt, and the sharpness score only just prefers the discs."""
+    discs, dirt = np.zeros((2, 300, 400), np.float32)
+    for n in range(6):
+        cv2.circle(discs, (40 + 60 * n, 30), 7, 80, -1)
+    for n in range(30):
+        cv2.circle(dirt, (20 + 30 * (n % 12), 80 + 25 * (n // 12)), 7, 20, -1)
+    image = noisy(200 - cv2.GaussianBlur(discs + dirt, (0, 0), 1.5), 1.5)
+    assert dice(image <= robust(image), discs > 0) > 0.9
