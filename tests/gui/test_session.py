@@ -107,7 +107,7 @@ def test_a_taken_background_outlives_the_folder_that_holds_it(
         assert np.ptp(cv2.imread(path)[40, 10]) > 100
 
 
-@pytest.mark.parametrize("image", [scene.deep(3), scene.image(3)])
+@pytest.mark.parametrize("image", [scene.grey_16_bit(3), scene.image(3)])
 def test_a_stored_background_keeps_every_bit(image):
     with open_source(background_store.store_background(image), colour=True) as source:
         frame = next(source)
