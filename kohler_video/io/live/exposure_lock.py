@@ -56,13 +56,11 @@ class ExposureLock:
         """Restore a connection's controls. After this they are not touched, and can be closed."""
         with self._guard:
             if controls is not None and controls is self._controls:
-                for control, value in self._before.items():
-                    controls.write(control, value)
-                # DirectShow resets a value when its switch is written, even to manual.
-                for switch, off, values in controls.automatics.values():
-                    for control in values if self._before.get(switch) in off else ():
-                        if control in self._before:
-                            controls.write(control, self._before[control])
+                # DirectShow resets a value when its switch is written, so manual ones come again.
+                automatics, before = controls.automatics.values(), self._before
+                manual = [c for a in automatics if before.get(a.switch) in a.off for c in a.values]
+                for control in [*before, *(c for c in manual if c in before)]:
+                    controls.write(control, before[control])
                 self._controls = None
 
     def end(self) -> None:

@@ -1,6 +1,5 @@
 """How large a still says that its pixels are, and whether they are square."""
 
-import math
 import re
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -84,9 +83,8 @@ def density_of_tags(exif: Exif, unit: str | None = None) -> Density | None:
     """Read the tags that TIFF and EXIF share. `unit` overrules theirs."""
     pair = exif.shared.get(_X_RESOLUTION), exif.shared.get(_Y_RESOLUTION)
     unit = unit or _TIFF_UNITS.get(exif.shared.get(_RESOLUTION_UNIT, 2))
-    return as_described(
-        print_density(pair, unit, exif.is_photograph), exif.shared.get(_DESCRIPTION)
-    )
+    stated = print_density(pair, unit, exif.is_photograph)
+    return as_described(stated, exif.shared.get(_DESCRIPTION))
 
 
 def describe_pixel(height: Length, aspect: Fraction) -> str:
@@ -99,11 +97,7 @@ def as_described(stated: Density | None, description: object) -> Density | None:
     size = _PIXEL_SIZE.fullmatch(str(description))
     exact = size and density_of([(1, side) for side in size.group(1, 2)], size[3])
     if exact and stated and stated.resolution and exact.resolution:
-        return (
-            exact
-            if math.isclose(stated.resolution[1], exact.resolution[1], rel_tol=0.01)
-            else stated
-        )
+        return exact if 0.99 < stated.resolution[1] / exact.resolution[1] < 1.01 else stated
     return exact or stated
 
 

@@ -159,14 +159,12 @@ def _orientation(image: ImageFile) -> Orientation:
 
 
 def _density(image: ImageFile) -> Density | None:
-    return as_described(_resolution(image), image.info.get("Description"))
-
-
-def _resolution(image: ImageFile) -> Density | None:
     said = image.info
     exif = read_exif(said.get("exif"))
-    if image.format != "JPEG" and "dpi" in said:
-        return print_density(said["dpi"], "inch", exif.is_photograph)
+    if image.format != "JPEG" and said.keys() & {"dpi", "Description"}:
+        stated = print_density(said.get("dpi"), "inch", exif.is_photograph)
+        if density := as_described(stated, said.get("Description")):
+            return density
     # Not Pillow's "dpi" for JPEG, which is 72 where the file says nothing, and drops one axis.
     unit = {1: "inch", 2: "cm"}.get(said.get("jfif_unit", 0))
     own = print_density(said.get("jfif_density", said.get("aspect")), unit, exif.is_photograph)

@@ -16,6 +16,7 @@ from kohler_video.io.source import SIZE_LIMIT, describe
 from kohler_video.io.video import own_times
 from kohler_video.io.video.checks import Checks, choose_checks
 from kohler_video.io.video.nal_units import UnitChecker
+from kohler_video.io.video.own_times import playing_rate
 from kohler_video.io.video.packets import Location, PacketReader
 from kohler_video.io.video.pixels import is_float, orientation_of
 
@@ -74,6 +75,10 @@ def probe(location: Location, name: str) -> Video:
             raise SourceError(f"{name}: floating point is read only from TIFF and grey PFM")
         orientation = orientation_of(first)
         times, shares_stamps = _listed_times(reader, location, name, origin)
+        if times is None:
+            rate, count = playing_rate(reader, location, name), _likely_frame_count(reader)
+        else:
+            rate, count = (len(times) - 1) / float(times[-1]), len(times)
         return Video(
             location=location,
             name=name,
@@ -83,18 +88,12 @@ def probe(location: Location, name: str) -> Video:
             tick=reader.tick,
             orientation=orientation,
             pixel_aspect=pixel_aspect(stream, orientation),
-            rate=own_times.playing_rate(reader, location, name)
-            if times is None
-            else (len(times) - 1) / float(times[-1]),
+            rate=rate,
             rate_is_assumed=own_times.is_rate_assumed(reader),
             taken_rate=own_times.taken_rate(reader),
             times=times,
             shares_stamps=shares_stamps,
-            frame_count=1
-            if still
-            else _likely_frame_count(reader)
-            if times is None
-            else len(times),
+            frame_count=1 if still else count,
             still=still,
             interlaced=interlaced,
             form=_form(stream, first),

@@ -56,9 +56,7 @@ class _StillsWriter(ImageWriter):
             down = UNITS_PER_INCH[self._pixel_height.unit] / self._pixel_height.value
             resolution = down / aspect, down
         if resolution is not None and not can_store(resolution, suffix):
-            self._note(
-                f"the resolution is beyond what {suffix} can hold, so other programs see none"
-            )
+            self._note(f"{suffix} cannot hold such a resolution, so other programs will see none")
             resolution = None
         if resolution is None and height is None:
             image = self._with_square_pixels(image, aspect)
