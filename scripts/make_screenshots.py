@@ -18,10 +18,11 @@ from PyQt6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PyQt6.QtGui import QImage, QMouseEvent, QPainter, QPolygon
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS, Preferences
+from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.window import Window
 from kohler_video.io.demo import arena_demo_path, demo_path
+from kohler_video.pipeline.player.fitting import VIEWER_DEFAULTS
 from kohler_video.pipeline.player.options import PlaybackOptions
 
 MEDIA = Path(__file__).resolve().parents[1] / "media"

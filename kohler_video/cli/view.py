@@ -77,6 +77,7 @@ def run(args: argparse.Namespace) -> int:
         start=args.start,
         race=args.race,
         outlines=bool(args.preset) and args.render is None and flagged.render == "overlay",
+        demo=args.source is None,
         quit_after=args.quit_after,
         say=status.say,
     )

@@ -22,7 +22,7 @@ from kohler_video.gui.widgets import theme
 from kohler_video.gui.window import TITLE, Window
 from kohler_video.pipeline.failures import explain
 from kohler_video.pipeline.player.channel import PlayerEvent
-from kohler_video.pipeline.player.fitting import values_tied_to_scene, without_scene
+from kohler_video.pipeline.player.fitting import carried_over
 from kohler_video.pipeline.player.meters import PaintStatistics
 from kohler_video.pipeline.player.options import PlaybackOptions, Scene, SourceRequest
 from kohler_video.pipeline.signals import TERMINATIONS, handled
@@ -57,12 +57,14 @@ def run_viewer(
     start: float | None,
     race: bool,
     outlines: bool,
+    demo: bool = False,
     quit_after: float | None,
     say: Callable[[str], None],
 ) -> ViewerReport:
     """`choose_settings` lays this run's flags over the settings that were last used.
 
-    With `outlines` it starts in the Objects view, whichever was last used.
+    With `outlines` it starts in the Objects view, and as the `demo` side by side, whichever view
+    was last used.
     """
     application: QCoreApplication = QApplication.instance() or QApplication(["kohler-video"])
     QApplication.setStyle("Fusion")
@@ -71,22 +73,22 @@ def run_viewer(
     preferences, complaint = load_preferences(preferences_path())
     if complaint:
         say(f"warning: {complaint}")
-    remembered, set_aside = preferences.settings, {}
-    if preferences.scene != request.scene:
-        remembered, set_aside = without_scene(remembered), values_tied_to_scene(remembered)
-    settings = choose_settings(remembered)
     options = PlaybackOptions(
-        settings,
+        preferences.settings,
         held=True,
         loop=preferences.loop,
         race=race,
-        scene=Scene(request.scene),
-        set_aside=set_aside,
+        scene=Scene(preferences.scene),
+        scenes=preferences.scenes,
     )
-    if outlines:
-        preferences = replace(preferences, objects_view=True, side_by_side=False)
-    elif is_first_launch:
-        preferences = replace(preferences, side_by_side=settings.render != "overlay")
+    options = replace(options, **carried_over(Scene(request.scene), options))
+    remembered, settings = options.settings, choose_settings(options.settings)
+    options, is_new_user = replace(options, settings=settings), is_first_launch or demo
+    if outlines or is_new_user:
+        side_by_side = not outlines and settings.render != "overlay"
+        preferences = replace(preferences, objects_view=outlines, side_by_side=side_by_side)
+    if demo and not outlines:
+        preferences = replace(preferences, results=False)  # which would bring the Objects view
     session = Session(options)
     window = Window(session, preferences)
     report = ViewerReport(session.statistics)
@@ -102,14 +104,14 @@ def run_viewer(
 
     session.player_event.connect(log)
     window.show()
-    if is_first_launch and settings == remembered:
-        window.welcome.greet()
     # What a flag asks for is refused aloud; what was only remembered gives way.
     needs = [(each.background, each.whole_clip, each.scale) for each in (settings, remembered)]
     # A closing terminal sends more than one signal, and none may cut short a recording's end.
     with _quit_on_signals(report):
         session.open(request, start=start, adapt=needs[0] == needs[1])
         first_player = session.player
+        if is_new_user and settings == remembered:
+            window.welcome.greet(demo=demo)
         if complaint:
             window.saving.banner.say(complaint, theme.THRESHOLD)
         with _errors_shown(session):
@@ -124,9 +126,12 @@ def run_viewer(
             restore_cameras()
     report.dropped = session.dropped_in_all
     # Flags are for one run: they are remembered only if the user went on from them.
-    last = window.preferences()
-    if session.settings != settings:
-        last = replace(last, settings=session.settings, scene=session.options.scene.name)
+    last, scene = (
+        replace(window.preferences(), scenes=session.options.scenes),
+        session.options.scene,
+    )
+    if (session.settings, scene.name) != (settings, request.scene):
+        last = replace(last, settings=session.settings, scene=scene.name)
     try:
         save_preferences(last, preferences_path())
     except OSError as error:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from PyQt6.QtCore import QObject, Qt
 
 from kohler_video._errors import SettingsError
-from kohler_video.gui.platform.preferences import VIEWER_DEFAULTS
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.addresses import resolve
 from kohler_video.io.cameras import ask_permission
 from kohler_video.pipeline.frame_range import WHOLE
 from kohler_video.pipeline.player.channel import PlayerEvent, Update
+from kohler_video.pipeline.player.fitting import VIEWER_DEFAULTS
 from kohler_video.pipeline.player.meters import PaintStatistics
 from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
 from kohler_video.pipeline.player.player import Player
@@ -157,7 +157,7 @@ class Session(QObject):
         self.set_options(settings=VIEWER_DEFAULTS)
 
     def background_image(self) -> Image | None:
-        """Return the static scene at the latest frame that was analysed, if there is one."""
+        """Return the background at the latest frame that was analysed, if there is one."""
         return self.player.background_image() if self.player and self.result else None
 
     def seek(self, index: int) -> None:

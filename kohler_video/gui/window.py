@@ -22,13 +22,19 @@ from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.image.pane import Tool
 from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.panels.counters import Counters
-from kohler_video.gui.panels.exposure_offer import ExposureOffer
-from kohler_video.gui.panels.notices import RecordingNotice, SetAsideOffer, Welcome
+from kohler_video.gui.panels.notices import (
+    ExposureOffer,
+    HintBanner,
+    RecordingNotice,
+    SetAsideOffer,
+    Welcome,
+)
 from kohler_video.gui.panels.side_panel import SidePanel
 from kohler_video.gui.panels.transport import Transport
 from kohler_video.gui.platform.preferences import Preferences
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.banner import BannerStack
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.pipeline.player.channel import PlayerEvent
 from kohler_video.settings.columns import EXTRA_COLUMNS
@@ -61,10 +67,11 @@ class Window(QMainWindow):
         self.set_aside = SetAsideOffer(session)
         self.recording = RecordingNotice(session, actions)
         self.exposure_offer = ExposureOffer(session, actions)
+        self.hint = HintBanner(session)
         self.transport = Transport(session, actions)
         self.side = SidePanel(session, actions, self.stage.selection)
         self.counters = Counters(session)
-        self.tools = build_tool_bar(actions, self.sources, self.views.rendering)
+        self.tools = build_tool_bar(actions, self.sources, self.views.rendering_entry)
         self._menus = build_menu_bar(actions, self.sources)
         self._lay_out()
         self._connect()
@@ -76,8 +83,11 @@ class Window(QMainWindow):
         column = QVBoxLayout(main)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        notices = self.welcome, self.recording, self.messages, self.set_aside, self.exposure_offer
-        for part in (*notices, self.saving.banner, self.stage, self.transport):
+        offers = self.welcome, self.set_aside, self.exposure_offer
+        self.banners = BannerStack(
+            self.messages, self.saving.banner, self.recording, self.hint, *offers
+        )
+        for part in (self.banners, self.stage, self.transport):
             column.addWidget(part, stretch=int(part is self.stage))
         self._columns = QSplitter()
         self._columns.setChildrenCollapsible(False)
@@ -157,8 +167,10 @@ class Window(QMainWindow):
         parts = ["Recording" if options.recording else "", name.replace("[*]", "[*][*]"), TITLE]
         self.setWindowTitle(" \N{EN DASH} ".join(filter(None, parts)))
         self.side.setVisible(self.commands.side_panel.isChecked() and not options.race)
-        for bar in (self.transport, self.counters):
-            bar.setVisible(not options.race)  # each method has its own place and rate
+        self.counters.setVisible(not options.race)  # each method has its own place and rate
+        if source is not None:
+            has_use = not source.still or bool(source.channels)
+            self.transport.setVisible(has_use and not options.race)
         self.commands.full_screen.setChecked(self.isFullScreen())
         for menus in (self._menus, self.tools):
             menus.setVisible(not self.isFullScreen())

@@ -127,6 +127,7 @@ def test_half_of_a_laptops_screen_cuts_off_no_control(viewer, clip, page):
         contrast="lip",
         method="fast",
         threads=1,
+        line=["0,9,99,9"],
     )
     viewer.open(clip)
     for section in viewer.panel.sections.values():
@@ -137,7 +138,8 @@ def test_half_of_a_laptops_screen_cuts_off_no_control(viewer, clip, page):
     viewer.until(lambda: window.tools.toolButtonStyle() == Qt.ToolButtonStyle.ToolButtonIconOnly)
     viewer.qtbot.wait(50)
     assert window.width() == 790 and window.transport.slider.width() >= 160
-    assert all(window.tools.widgetForAction(entry).isVisible() for entry in window.tools.actions())
+    entries = [entry for entry in window.tools.actions() if entry.isVisible()]
+    assert len(entries) > 12 and all(window.tools.widgetForAction(e).isVisible() for e in entries)
     controls = [
         c for c in window.findChildren((QAbstractButton, QComboBox, QLineEdit)) if c.isVisible()
     ]
@@ -183,7 +185,7 @@ def test_from_a_folder_to_a_workbook_in_square_micrometres(viewer, folder, save_
         entry for entry in viewer.results().menu.actions() if entry.text() == "File name"
     ).trigger()
     workbook = save_as("dishes.xlsx", "Object table as a workbook")
-    viewer.finish(viewer.commands.export_objects)
+    viewer.finish(viewer.commands.export)
     header, *rows = openpyxl.load_workbook(workbook).active.values
     assert [row[header.index("area_um2")] for row in rows] == areas
     assert [row[-1] for row in rows] == ["<b>a.png"] * 2 + ["b.png"] * 3

@@ -40,6 +40,8 @@ def test_a_background_picture_and_a_scale_stay_with_their_source(viewer, clip, b
     viewer.open(shutil.copy(clip, tmp_path / "alike.mp4"))
     assert session.settings == replace(for_the_clip, background=None, scale=None)
     assert "without the background image and the scale" in offer.text.text()
+    viewer.open(clip)
+    assert session.settings == for_the_clip and not offer.isVisible()
     viewer.open(bands)
     assert session.settings == kv.Settings(exclude=["borders"], min_area=3)
     viewer.click(offer.offer)

@@ -149,10 +149,10 @@ def test_specks_bring_a_hint_that_selects_robustly(viewer, tmp_path):
     image[50:150, 50:150], image[10, 10] = 70, 255
     cv2.imwrite(str(tmp_path / "speck.png"), image)
     viewer.open(tmp_path / "speck.png")
-    viewer.until(viewer.window.side.hint.isVisible)
-    viewer.redrawn(lambda: viewer.click(viewer.window.side.hint.offer))
+    viewer.until(viewer.window.hint.isVisible)
+    viewer.redrawn(lambda: viewer.click(viewer.window.hint.offer))
     assert 30 <= viewer.thresholds[0] < 70
-    assert not viewer.window.side.hint.isVisible()
+    assert not viewer.window.hint.isVisible()
 
 
 def test_objects_that_differ_only_in_colour_bring_a_hint_in_a_grey_view(viewer, tmp_path):
@@ -160,9 +160,9 @@ def test_objects_that_differ_only_in_colour_bring_a_hint_in_a_grey_view(viewer, 
     cv2.circle(image, (80, 60), 15, (60, 130, 42), -1)  # of the same grey
     cv2.imwrite(str(tmp_path / "leaf.png"), image)
     viewer.open(tmp_path / "leaf.png")
-    viewer.until(viewer.window.side.hint.isVisible)
+    viewer.until(viewer.window.hint.isVisible)
     assert viewer.session.update.frame.colour is None
-    viewer.redrawn(lambda: viewer.click(viewer.window.side.hint.offer))
+    viewer.redrawn(lambda: viewer.click(viewer.window.hint.offer))
     assert viewer.session.result.measure()["x"].tolist() == [80]
 
 
@@ -173,8 +173,8 @@ def test_the_wrong_side_brings_a_hint_where_objects_are_counted(viewer, tmp_path
     cv2.imwrite(str(tmp_path / "fish.png"), image)
     viewer.open(tmp_path / "fish.png")
     viewer.press(Key.Key_4)
-    viewer.until(viewer.window.side.hint.isVisible)
-    viewer.click(viewer.window.side.hint.offer)
+    viewer.until(viewer.window.hint.isVisible)
+    viewer.click(viewer.window.hint.offer)
     viewer.until(lambda: viewer.pane.heading == "5 objects")
 
 

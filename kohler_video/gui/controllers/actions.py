@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 from kohler_video._frame import origin_of
 from kohler_video.gui.controllers.presets import STARTS
 from kohler_video.gui.controllers.save_dialog import TABLE_FORMATS
-from kohler_video.gui.image.regions.entries import GRID
+from kohler_video.gui.image.regions.entries import GRID, LINE
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon
 from kohler_video.gui.widgets.theme import THEMES
@@ -45,20 +45,20 @@ class Actions:
         self.set_rate = new("Set the fra&me rate…", "Give the rate at which this file was taken")
         self.open_url = new("Open &stream…", "Play a stream URL", "Ctrl+U")
         self.open_demo = new("Open the &demo", "Play the demo clip")
-        self.open_arena_demo = new("Open the &arena demo", "Play a clip of four beetles")
+        self.open_arena_demo = new(
+            "Open the &arena demo", "Follow four beetles, and count their crossings"
+        )
         self.save_frame = new("Save f&rame…", "Save this segmented frame", "Ctrl+S")
         self.save_curve = new("Save c&urve…", "Save this frame's curve", "Ctrl+Shift+S")
-        self.save_background = new("Save &background…", "Save the static scene as an image")
-        self.export = new("&Export…", "Segment the whole file", "Ctrl+E", icon="export")
-        self.export_objects = new(
-            "Export object &table…",
-            "Write each frame's objects, or their counts",
-            "Ctrl+T",
-            icon="table",
+        self.save_background = new("Save &background…", "Save the background as an image")
+        self.export = new(
+            "&Export…", "Write the whole file's tables or images", "Ctrl+E", icon="export"
         )
-        self.export_objects.setIconText("Object table")
         self.save_background.setIconText("Save…")
-        self.record = switch("Re&cord…", "Record the segmented stream", "Ctrl+R", icon="record")
+        self.record = switch(
+            "Re&cord…", "Record the stream, or its tables", "Ctrl+R", icon="record"
+        )
+        self.record.setVisible(False)
         self.table_formats = self._group(
             **{end: switch(end, f"Write the tables as {end} files") for end in TABLE_FORMATS}
         )
@@ -72,22 +72,23 @@ class Actions:
             name: new(name.capitalize(), tip, f"Ctrl+{number}")
             for number, (name, tip) in enumerate(STARTS.items(), 1)
         }
+        self.track = switch("Trac&k", "Follow each object from frame to frame", "Ctrl+K")
         self.draw_scale = switch("Set the scale by a li&ne", "Drag a line of known length", "S")
         self.draw_scale.setIconText("Draw a line")
         self.file_scale = new("Use the file's calibration", "Measure in the file's own units")
         self.file_scale.setIconText("From file")
         self.backgrounds = self._group(
             none=switch("&None", "Analyse the image itself"),
-            clip=switch("&Whole clip", "Estimate the static scene from the whole file"),
-            running=switch("&Running", "Estimate the static scene from the frames so far"),
-            image=switch("A &image…", "Use an image of the empty scene"),
+            clip=switch("&Whole clip", "Estimate the background from the whole file"),
+            running=switch("&Running", "Estimate the background from the frames so far"),
+            image=switch("A f&ile…", "Use an image or a clip of the empty scene"),
         )
         self.lock_exposure = switch(
             "Lock e&xposure",
             "Let the camera's exposure, gain and white balance settle, and hold them",
         )
         self.take_background = new("&Use this frame", "Take this frame as the background", "K")
-        self.show_background = switch("Show the back&ground", "Look at the static scene", "5")
+        self.show_background = switch("Show the back&ground", "Look at the background", "5")
         self.show_background.setIconText("Show")
         self.copy_command = new(
             "&Copy as command", "Copy the command line that gives this result", "Ctrl+Shift+C"
@@ -112,9 +113,16 @@ class Actions:
                 self.shapes[setting, GRID] = new("&Grid…", "A region for each well or tube", "W")
             tip = f"{effect} what is not black in an image, or ImageJ's selections"
             self.shapes[setting, IMAGE] = new("&Mask or ImageJ selections…", tip)
+        for kind, text in _SHAPES.items():
+            keys = ["Z"] * (kind == "rect")
+            self.shapes["zone", kind] = new(text, "Count each track's time in what you draw", *keys)
+        tip = "Count the tracks that cross what you draw"
+        self.draw_line = self.shapes["line", LINE] = new("Counting &line", tip, "C")
         self.shapes["exclude", BORDERS] = new("&Bars at the edges", "Find them and leave them out")
         tip = "Drag the rectangle that decides the thresholds"
-        self.draw_roi = self.shapes["roi", "rect"] = self._switch("Draw RO&I", tip, "D")
+        self.draw_roi = self.shapes["roi", "rect"] = self._switch(
+            "Draw the threshold rectangle", tip, "D"
+        )
         self.draw_roi.setIconText("Draw")
         self.duplicate_shape = new("D&uplicate shape", "Copy the selected shape", "Ctrl+D")
         self.delete_shape = new("&Delete shape", "Remove the selected shape", "Del", "Backspace")
@@ -126,6 +134,11 @@ class Actions:
         self.back = new("Pre&vious frame", "One frame back", "Left", ",", icon="back")
         self.forward = new("&Next frame", "One frame on", "Right", ".", icon="forward")
         self.rewind = new("&First frame", "Go to the start", "Home")
+        self.to_end = new("L&ast frame", "Go to the end", "End")
+        self.jumps = {
+            -1: new("Jump &back", "Go back by a tenth of the clip", "PgUp"),
+            1: new("&Jump on", "Go on by a tenth of the clip", "PgDown"),
+        }
         self.loop = switch("&Loop", "Start again at the end", "L", icon="loop")
         self.in_point = new("Set &in point", "Start exports at this frame", "I")
         self.out_point = new("Set &out point", "End exports with this frame", "O")
@@ -185,9 +198,12 @@ class Actions:
         self.export.setEnabled(source is not None and not source.live)
         self.record.setEnabled(source is not None and source.live and not options.race)
         self.automatic.setEnabled(options.settings.thresholds is not None and not recording)
-        self.export_objects.setEnabled(source is not None and not recording)
+        if source is not None:  # one takes the place of the other
+            self.export.setVisible(not source.live)
+            self.record.setVisible(source.live)
         points = self.in_point, self.out_point, self.clear_points
-        for action in (self.back, self.forward, self.rewind, self.loop, *points):
+        moves = self.back, self.forward, self.rewind, self.to_end, *self.jumps.values()
+        for action in (*moves, self.loop, *points):
             action.setEnabled(session.seekable and not options.race)
         is_file = session.player and isinstance(resolve(session.player.request.address), Path)
         self.set_rate.setEnabled(bool(is_file) and not (source and source.still))
@@ -203,6 +219,10 @@ class Actions:
         for action in (*changes, self.race, *self.views.values(), *self.starts.values()):
             action.setEnabled(free)
         is_clip = source is None or not source.still
+        self.track.setChecked(options.settings.track)
+        self.track.setEnabled(free and is_clip)
+        for (setting, _), action in self.shapes.items():
+            action.setEnabled(action.isEnabled() and (is_clip or setting not in ("line", "zone")))
         possible = {"clip": is_clip and not (source and source.live), "running": is_clip}
         for kind, action in self.backgrounds.items():
             action.setEnabled(free and possible.get(kind, True))

@@ -13,7 +13,7 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.job import Job
 from kohler_video.settings.choices import MAX_CLASSES
 
-_ASK_FOR_BACKGROUND = "Choose an image of the empty scene"
+_ASK_FOR_BACKGROUND = "Choose an image or a clip of the empty scene"
 
 
 class AnalysisController:
@@ -33,6 +33,7 @@ class AnalysisController:
             action.triggered.connect(partial(self._start_from, name))
         for kind, action in actions.backgrounds.items():
             action.triggered.connect(partial(self._choose_background, kind))
+        actions.track.triggered.connect(self._track)
         actions.take_background.triggered.connect(self._take_background)
         actions.more_classes.triggered.connect(lambda: self._add_classes(1))
         actions.fewer_classes.triggered.connect(lambda: self._add_classes(-1))
@@ -47,7 +48,16 @@ class AnalysisController:
                 return
             values["background"] = image
         self._session.adjust(**values)
-        self._views.show_view("objects" if values["render"] == "overlay" else "segmented")
+        self._views.show_view(
+            "objects"
+            if values["render"] == "overlay" or self._session.settings.track
+            else "segmented"
+        )
+
+    def _track(self, track: bool) -> None:
+        self._session.adjust(track=track)
+        if track:
+            self._views.show_view("objects")
 
     def _choose_background(self, kind: str, _checked: bool = False) -> None:
         background = self._dialog.ask(_ASK_FOR_BACKGROUND) if kind == "image" else kind

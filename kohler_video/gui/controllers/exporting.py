@@ -61,8 +61,7 @@ class Exporting:
         self._window, self._session, self._actions = window, session, actions
         self._task, self._ask = task, ask
         self._chosen: dict[bool, FileKind] = {}  # by whether the objects were shown
-        actions.export.triggered.connect(lambda: self._write(objects_only=False))
-        actions.export_objects.triggered.connect(lambda: self._write(objects_only=True))
+        actions.export.triggered.connect(self._write)
         actions.record.triggered.connect(self._toggle_recording)
         actions.copy_command.triggered.connect(self._copy_command)
 
@@ -96,22 +95,19 @@ class Exporting:
     def _toggle_recording(self, start: bool) -> None:
         session = self._session
         if start:
-            self._write(objects_only=False)
+            self._write()
         else:
             if session.player is not None and not session.player.channel.writing:
                 session.player_event.emit(PlayerEvent.WARNING, NOTHING_RECORDED)
             session.set_options(recording=None)
         self._actions.show_state()
 
-    def _write(self, *, objects_only: bool) -> None:
+    def _write(self) -> None:
         session = self._session
         player, source = session.player, session.source
         if player is None or source is None:
             return
-        kinds = self._kinds(source)
-        if objects_only:
-            kinds = sorted(_OBJECTS, key=lambda kind: kind.suffix != self._actions.table_format)
-        title = ("Record" if source.live else "Export") + " object table" * objects_only
+        kinds, title = self._kinds(source), "Record" if source.live else "Export"
         answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
         if answer is None:
             return

@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from kohler_video.gui.session import Session
-from kohler_video.io.kinds import SELECTION_SUFFIXES, STILL_SUFFIXES
+from kohler_video.io.kinds import SELECTION_SUFFIXES, STILL_SUFFIXES, VIDEO_SUFFIXES
 
 
 class ImageDialog:
@@ -22,7 +22,7 @@ class ImageDialog:
         if selections:
             kind, suffixes = "Images and ImageJ selections", STILL_SUFFIXES | SELECTION_SUFFIXES
         else:
-            kind, suffixes = "Images", STILL_SUFFIXES
+            kind, suffixes = "Images and videos", STILL_SUFFIXES | VIDEO_SUFFIXES
         return ask_file(self._window, title, folder, kind, suffixes)
 
 

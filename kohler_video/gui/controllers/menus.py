@@ -29,16 +29,16 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
             *(a.open, a.open_folder, sources.recent, sources.cameras, a.open_url),
             *(a.open_demo, a.open_arena_demo, a.set_rate, None),
             *(a.save_frame, a.save_curve, a.save_background, None),
-            *(a.export, a.export_objects, a.record, formats, None, a.quit),
+            *(a.export, a.record, formats, None, a.quit),
         ],
         "&Analysis": [
-            *(a.undo, a.redo, None, starts, backgrounds, _region_menu(bar, a), None),
+            *(a.undo, a.redo, None, starts, a.track, backgrounds, _region_menu(bar, a), None),
             *(a.draw_scale, a.file_scale, None),
             *(a.more_classes, a.fewer_classes, a.automatic, a.pick_colour, None),
             *(a.copy_command, a.load_settings, a.save_settings, a.reset_settings),
         ],
         "&Playback": [
-            *(a.play, a.back, a.forward, a.rewind, a.loop, None),
+            *(a.play, a.back, a.forward, *a.jumps.values(), a.rewind, a.to_end, a.loop, None),
             *(a.in_point, a.out_point, a.clear_points),
         ],
         "&View": [
@@ -68,7 +68,7 @@ class _ToolBar(QToolBar):
         )
 
 
-def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar:
+def build_tool_bar(a: Actions, sources: Sources, rendering: QAction) -> QToolBar:
     """From left to right, in the order of the work: open, set up, look, keep."""
     bar = _ToolBar("Tools")
     bar.setMovable(False)
@@ -79,16 +79,18 @@ def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar
     regions = _region_menu(bar, a).menuAction()
     assert regions is not None
     a.adorn(regions, "region")
-    regions.setToolTip("Choose which part of the image is analysed")
+    regions.setToolTip("Choose which part of the image is analysed, or draw a line or a zone")
     for entry in (
         *(a.open, a.open_folder, sources.cameras.menuAction(), None, regions, None),
-        *(rendering, *a.views.values(), None, a.race),
-        *(gap, a.record, a.export, a.export_objects),
+        *(*a.views.values(), rendering, None, a.race),
+        *(gap, a.record, a.export),
     ):
         if entry is None:
             bar.addSeparator()
         elif isinstance(entry, QWidget):
             bar.addWidget(entry)
+        elif entry is rendering:
+            bar.addAction(entry)
         else:
             bar.addAction(entry)
             tool = bar.widgetForAction(entry)
@@ -100,8 +102,8 @@ def build_tool_bar(a: Actions, sources: Sources, rendering: QWidget) -> QToolBar
 
 
 def shape_menu(parent: QWidget, a: Actions, setting: str) -> QMenu:
-    """The ways to add a shape to `region` or to `exclude`."""
-    title = "Add a &region" if setting == "region" else "&Exclude"
+    """The ways to add a shape to `region`, `exclude` or `zone`."""
+    title = {"region": "Add a &region", "exclude": "E&xclude", "zone": "&Zone"}[setting]
     return _menu(parent, title, _shape_commands(a, setting))
 
 
@@ -110,8 +112,8 @@ def _shape_commands(a: Actions, setting: str) -> list[Entry]:
 
 
 def _region_menu(parent: QWidget, a: Actions) -> QMenu:
-    exclude = _menu(parent, "E&xclude", _shape_commands(a, "exclude"))
-    rest = exclude, a.draw_roi, None, a.duplicate_shape, a.delete_shape, a.clear_shapes
+    others = shape_menu(parent, a, "exclude"), None, a.draw_line, shape_menu(parent, a, "zone")
+    rest = *others, None, a.duplicate_shape, a.delete_shape, a.clear_shapes
     return _menu(parent, "&Region", [*_shape_commands(a, "region"), None, *rest])
 
 

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtWidgets import QComboBox, QMenu, QSpinBox
+from PyQt6.QtWidgets import QComboBox, QLineEdit, QMenu, QSpinBox
 
+from kohler_video._errors import SettingsError
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.controllers.menus import shape_menu
 from kohler_video.gui.image.pane import Pane, Tool
 from kohler_video.gui.image.regions import geometry
-from kohler_video.gui.image.regions.entries import GRID, Entry, next_place, removing
+from kohler_video.gui.image.regions.entries import GRID, LINE, LISTS, Entry, next_place, removing
 from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.question import Question
@@ -39,7 +40,7 @@ class RegionController:
         actions.delete_shape.triggered.connect(lambda: self._editor.delete())
         actions.duplicate_shape.triggered.connect(self._duplicate)
         actions.clear_shapes.triggered.connect(
-            lambda: session.adjust(region=(), exclude=(), roi=None)
+            lambda: session.adjust(**dict.fromkeys(LISTS, ()), roi=None)
         )
         for pane in (stage.original, stage.segmented):
             pane.menu_wanted.connect(partial(self._show_menu, pane))
@@ -50,7 +51,9 @@ class RegionController:
     def _add(self, setting: str, kind: str, _checked: bool = False) -> None:
         if self._editor.wanted == (setting, kind):
             self._stage.use(Tool.PAN)
-        elif kind in GEOMETRIC:
+        elif kind in (*GEOMETRIC, LINE):
+            if setting in ("line", "zone"):
+                self._actions.views["objects"].trigger()  # where their totals and names are
             self._stage.draw_shape(setting, kind)
         elif kind == GRID:
             self._ask_cells(self._cells, partial(self._stage.draw_shape, setting, GRID))
@@ -83,6 +86,17 @@ class RegionController:
         shape = parse_shape(str(cells._replace(numbers=entry.shape.numbers)))
         self._editor.store(entry._replace(shape=shape))
 
+    def _ask_name(self, zone: Entry) -> None:
+        name = QLineEdit(zone.name)
+
+        def answered() -> None:
+            if "=" in name.text():
+                raise SettingsError("A name cannot hold an equals sign.")
+            self._editor.store(zone._replace(name=name.text().strip()))
+
+        text = "The name heads the zone's columns in the table of tracks."
+        Question(self._stage, "Name the zone", text, {"Name": name}, answered)
+
     def _duplicate(self) -> None:
         if (entry := self._editor.selected) is not None:
             shape = geometry.copy_beside(entry.shape, self._stage.segmented.placement.size)
@@ -101,8 +115,9 @@ class RegionController:
             self._editor.select(self._editor.entry_at(QPointF(at), pane.placement, inside=True))
         if (entry := self._editor.selected) is not None:
             self._offer_edits(menu, entry, corner)
-        for setting in _OPPOSITES:
+        for setting in (*_OPPOSITES, "zone"):
             menu.addMenu(shape_menu(menu, self._actions, setting))
+        menu.addAction(self._actions.draw_line)
         menu.popup(pane.mapToGlobal(at))
 
     def _offer_area_limits(self, menu: QMenu, area: int) -> None:
@@ -122,8 +137,11 @@ class RegionController:
         if entry.shape.grid is not None:
             change = partial(self._change_cells, entry)
             menu.addAction("Rows and c&olumns…", lambda: self._ask_cells(entry.shape, change))
-        if entry.setting in _OPPOSITES:
+        if entry.setting == "zone":
+            menu.addAction("&Name…", lambda: self._ask_name(entry))
+        if entry.setting in LISTS:
             menu.addAction(self._actions.duplicate_shape)
+        if entry.setting in _OPPOSITES:
             menu.addAction(_OPPOSITES[entry.setting][1], lambda: self._turn_round(entry))
         menu.addAction(self._actions.delete_shape)
         menu.addSeparator()

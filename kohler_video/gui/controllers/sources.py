@@ -44,8 +44,8 @@ class Sources:
         actions.open.triggered.connect(self._choose_file)
         actions.open_folder.triggered.connect(self._choose_folder)
         actions.open_url.triggered.connect(self._ask_url)
-        actions.open_demo.triggered.connect(lambda: self.open(str(demo_path())))
-        actions.open_arena_demo.triggered.connect(lambda: self.open(str(arena_demo_path())))
+        actions.open_demo.triggered.connect(lambda: self._open_demo(demo_path(), objects=False))
+        actions.open_arena_demo.triggered.connect(lambda: self._open_demo(arena_demo_path()))
         actions.lock_exposure.triggered.connect(self._lock_exposure)
         actions.set_rate.triggered.connect(self._ask_rate)
         session.player_event.connect(self._remember)
@@ -59,6 +59,12 @@ class Sources:
         """Where a file dialog starts."""
         paths = (Path(address).parent for address in self.addresses if Path(address).is_absolute())
         return next(paths, Path.cwd())
+
+    def _open_demo(self, path: Path, *, objects: bool = True) -> None:
+        self.open(str(path))
+        self._session.set_options(objects=objects, race=False)
+        if objects:
+            self._actions.views["objects"].trigger()
 
     def _lock_exposure(self, lock: bool) -> None:
         if request := self._session.camera_request:

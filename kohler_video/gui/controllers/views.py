@@ -1,6 +1,7 @@
 """Connects the commands that change what is seen: views, zoom and playback."""
 
 from PyQt6.QtCore import QPointF
+from PyQt6.QtWidgets import QWidgetAction
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.image.pane import Tool
@@ -14,6 +15,7 @@ _RENDERINGS = {
     "inverse-mask": "Inverse mask",
     "colours": "Colours",
     "labels": "Labels",
+    "outlines": "Outlines",
     "objects": "Object labels",
     "original": "Original",
 }
@@ -29,6 +31,8 @@ class ViewController:
         self._rendering = "means"  # what to go back to after the overlay
         self.rendering = Choice("Rendering", "What the segmented image shows", _RENDERINGS)
         self.rendering.chosen.connect(lambda style: session.adjust(render=style))
+        self.rendering_entry = QWidgetAction(stage)  # a tool bar hides a widget only through this
+        self.rendering_entry.setDefaultWidget(self.rendering)
         for view, action in actions.views.items():
             action.triggered.connect(lambda _, view=view: self.show_view(view))
         actions.show_background.triggered.connect(stage.show_background)
@@ -80,6 +84,7 @@ class ViewController:
         view = "objects" if options.objects else view
         self._actions.views[view].setChecked(True)
         self.rendering.show_value(self._rendering)
-        self.rendering.setEnabled(view not in ("overlay", "objects") and not options.recording)
+        self.rendering_entry.setVisible(view not in ("overlay", "objects"))
+        self.rendering.setEnabled(not options.recording)
         self._actions.pick_colour.setChecked(stage.tool is Tool.COLOUR)
         self._actions.show_background.setChecked(stage.background_shown)

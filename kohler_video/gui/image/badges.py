@@ -13,6 +13,7 @@ _COLOURS = {  # of the plate and of the text
     "object": (_PLATE, theme.ON_STAGE),
     "selected": (theme.SELECTED, theme.STAGE),
     "count": (_PLATE, theme.OUTLINE),
+    "unexpected": (theme.BAD, theme.ON_STAGE),
     "region": (theme.REGION, theme.STAGE),
     "roi": (theme.THRESHOLD, theme.STAGE),
 }

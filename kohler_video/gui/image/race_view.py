@@ -26,6 +26,8 @@ _TITLES = {
     "fast": "Fast: the paper's algorithm",
     "linear": "Linear: one pass in all",
 }
+PAUSED = "Paused: press Space to go on"
+BUSY = "The machine is busy, so the gains are unreliable"
 _Align = Qt.AlignmentFlag
 
 
@@ -144,6 +146,7 @@ class RaceView(QWidget):
         self._session = session
         self._standings: Standings | None = None
         self._throttle = Throttle(self, _INTERVAL_MS, self._show_figures)
+        session.changed.connect(self._throttle.request)
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.Window, theme.STAGE)
         self.setPalette(palette)
@@ -172,16 +175,18 @@ class RaceView(QWidget):
                 view.show_image(standings.lanes[method], standings.frames)
         if standings is None:
             self.verdict.clear()
-            self.clock.clear()
-        else:
-            self._throttle.request()
+        self._throttle.request()
 
     def _show_figures(self) -> None:
-        if (standings := self._standings) is None:
+        standings, paused = self._standings, not self._session.options.playing
+        text = f"They take turns, and each has had {standings.seconds:.1f} s" if standings else ""
+        is_busy = standings is not None and standings.busy
+        self.clock.setText(PAUSED if paused else BUSY if is_busy else text)
+        theme.tint(self.clock, theme.SELECTED if paused or is_busy else theme.MUTED)
+        if standings is None:
             return
         for method, view in self.lanes.items():
             view.show_figures(standings.lanes[method], standings.lanes["direct"], standings.frames)
-        self.clock.setText(f"They take turns, and each has had {standings.seconds:.1f} s")
         frames = f"{standings.compared:,} frame{'s' * (standings.compared != 1)}"
         if standings.unequal:
             text = f"\N{BALLOT X} The curves differed on {standings.unequal:,} of {frames}"

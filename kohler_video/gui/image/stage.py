@@ -24,13 +24,15 @@ if TYPE_CHECKING:
     from kohler_video.settings.shapes import Shape
 
 _NOTICE_DELAY_MS = 400  # what is over sooner is not worth a flash of text
+NOT_ANALYSED = "Not analysed yet"
 _INVITATION = "Open a file or a camera, or drop a file here."
 _INSTRUCTIONS = {
     "rect": "Drag a rectangle. Shift makes it square, Esc cancels.",
     "ellipse": "Drag from corner to corner. Shift makes a circle, Esc cancels.",
     "polygon": "Click each corner, and double-click the last. Esc cancels.",
     "grid": "Drag a box around all the cells. Esc cancels.",
-    "line": "Drag along something of known length. Shift keeps it level, Esc cancels.",
+    "line": "Drag the line to count across. Shift keeps it level or upright, Esc cancels.",
+    "scale": "Drag along something of known length. Shift keeps it level, Esc cancels.",
 }
 
 
@@ -143,9 +145,12 @@ class Stage(QStackedWidget):
 
     def _caption(self) -> str:
         if self.editor.wanted is not None:
-            return _INSTRUCTIONS[self.editor.wanted[1]]
+            setting, kind = self.editor.wanted
+            return _INSTRUCTIONS.get(setting) or _INSTRUCTIONS[kind]
         if self.tool is Tool.COLOUR:
             return "Click a colour. Esc cancels."
+        if self.segmented.frame is not None and self.segmented.result is None:
+            return NOT_ANALYSED
         return "Background" if self.background_shown else "Segmented" if self.side_by_side else ""
 
     def _shows_colour(self) -> bool:
@@ -163,6 +168,7 @@ class Stage(QStackedWidget):
         frame = update.frame if update else None
         self.original.show_frame(frame, None)
         self.segmented.show_frame(frame, session.result)
+        self.segmented.caption = self._caption()
         self.segmented.file_name = origin_of(frame).file_name if frame and session.is_folder else ""
         self.selection.move_to(session.result if session.options.objects else None)
         self.original.layer.regions = self.segmented.layer.regions = self._analysed_regions()

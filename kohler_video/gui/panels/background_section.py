@@ -7,8 +7,8 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, Section, button, row_of
 
 _TIP = (
-    "Analyse only what differs from the static scene. Whole clip samples the file,\n"
-    "Running learns from the frames so far, and an image is used as it is."
+    "Analyse only what differs from the background. Whole clip samples the file,\n"
+    "Running learns from the frames so far, and a file shows the empty scene."
 )
 
 
@@ -36,7 +36,7 @@ class BackgroundSection(Section):
         is_image = background not in self._kinds
         for kind, action in self._kinds.items():
             self.kind.allow(kind, action.isEnabled())
-        self.kind.rename("image", Path(background).name if is_image else "An image…")
+        self.kind.rename("image", Path(background).name if is_image else "A file…")
         self.kind.show_value("image" if is_image else background)
-        summary = "an image" if is_image else self.kind.currentText().lower()
+        summary = "a file" if is_image else self.kind.currentText().lower()
         self.summarise("" if background == "none" else summary)

@@ -75,4 +75,6 @@ class Counters(QStatusBar):
             self.counters[name].setText(f"{name} {rate_text(rate)} fps")
         dropped = session.player.channel.dropped if session.player else 0
         self.counters["Dropped"].setText(f"Dropped {dropped:,}")
+        for counter in self.counters.values() if session.source else ():
+            counter.setHidden(bool(session.source and session.source.still))
         self.show_pixel(self._pixel)

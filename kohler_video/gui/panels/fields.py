@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QLineEdit, QSpinBox, QWidget
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import named
 from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.settings.value import DECLARATIONS
 
 ANY = "any"
 
@@ -17,7 +18,7 @@ ANY = "any"
 class _PlaybackKeys(QObject):
     """Enter leaves a field. So does Space, which then plays, unless it is part of the typing."""
 
-    def __init__(self, field: QWidget, line: QLineEdit, *, has_spaces: bool) -> None:
+    def __init__(self, field: QWidget, line: QLineEdit, has_spaces: Callable[[], bool]) -> None:
         super().__init__(field)  # type: ignore[arg-type]
         self._field, self._line, self._has_spaces = field, line, has_spaces
         line.returnPressed.connect(self._leave)
@@ -26,7 +27,7 @@ class _PlaybackKeys(QObject):
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if not isinstance(event, QKeyEvent) or event.key() != Qt.Key.Key_Space:
             return False
-        if self._has_spaces and self._line.isModified():
+        if self._has_spaces() and self._line.isModified():
             return False
         self._leave()
         event.ignore()  # a field that accepted it would keep the shortcut from firing
@@ -55,10 +56,13 @@ class Field(QLineEdit):
         self.setPlaceholderText(placeholder)
         self.setMaxLength(1 << 20)  # a polygon can be long, and must not be cut
         self.editingFinished.connect(self._finish)
-        _PlaybackKeys(self, self, has_spaces=has_spaces)
+        self.has_spaces = has_spaces
+        _PlaybackKeys(self, self, lambda: self.has_spaces)
 
     def show_value(self, value: object) -> None:
         self._in_force = "" if value is None else str(value)
+        if isinstance(value, float):
+            self._in_force = self._in_force.removesuffix(".0")
         if not self.isModified() and self.text() != self._in_force:
             self.setText(self._in_force)
             self.setCursorPosition(0)
@@ -70,13 +74,25 @@ class Field(QLineEdit):
             self.show_value(self._in_force)
 
 
+def whole_or_word(text: str, unset: str = ANY) -> int | str | None:
+    """`Settings` refuses by name a word that it does not know."""
+    value = int(text) if re.fullmatch("[0-9]{1,18}", text) else text.lower()
+    return None if value in ("", 0, unset) else value
+
+
+def _number_or_word(text: str, unset: str) -> float | str | None:
+    try:
+        return float(text)
+    except ValueError:
+        return whole_or_word(text, unset)
+
+
 def number_field(session: Session, setting: str, name: str, tip: str, unset: str = ANY) -> Field:
-    """A setting that is a whole number or None. `Settings` refuses any other word by name."""
+    """A setting that is a number or None."""
+    read = _number_or_word if DECLARATIONS[setting].parse is float else whole_or_word
 
     def entered(text: str) -> None:
-        word = text.lower()
-        value = int(word) if re.fullmatch("[0-9]{1,18}", word) else word
-        session.adjust(**{setting: None if value in ("", 0, unset) else value})
+        session.adjust(**{setting: read(text, unset)})
 
     field = Field(name, tip, unset, entered, has_spaces=False)
     session.changed.connect(lambda: field.show_value(getattr(session.settings, setting)))
@@ -118,7 +134,7 @@ class NumberBox(QSpinBox):
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         if line := self.lineEdit():
-            _PlaybackKeys(self, line, has_spaces=False)
+            _PlaybackKeys(self, line, lambda: False)
 
     def show_number(self, number: int) -> None:
         if number != self.value():

@@ -9,6 +9,7 @@ from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import (
     Section,
     button,
+    counted,
     label,
     menu_button,
     remove_button,
@@ -61,5 +62,5 @@ class RegionList(Section):
         self.form.setRowVisible(self.regions, bool(settings.region))
         self.form.setRowVisible(self.exclusions, bool(settings.exclude))
         counts = {"shape": len(settings.region), "exclusion": len(settings.exclude)}
-        parts = [f"{count} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
+        parts = [counted(count, noun) for noun, count in counts.items() if count]
         self.summarise(", ".join(parts + ["ROI"] * (settings.roi is not None)))

@@ -7,9 +7,10 @@ from PyQt6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.panels.background_section import BackgroundSection
-from kohler_video.gui.panels.fields import NumberBox, NumberLine, number_field
+from kohler_video.gui.panels.fields import Field, NumberBox, NumberLine, number_field
 from kohler_video.gui.panels.filter_list import FilterList
 from kohler_video.gui.panels.region_list import RegionList
+from kohler_video.gui.panels.track_section import TrackSection
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, Section, check_box
 from kohler_video.settings.changes import selection_rule
@@ -35,8 +36,13 @@ _CHOICES: dict[str, tuple[str, str, Mapping[Any, str]]] = {
     ),
     "contrast": (
         "Contrast",
-        "Logarithmic contrast weighs differences in the dark more",
-        {"absolute": "Absolute", "lip": "Logarithmic (LIP)"},
+        "Logarithmic contrast weighs differences in the dark more.\n"
+        "The multiplicative one does not change with a specimen's thickness or stain.",
+        {
+            "absolute": "Absolute",
+            "lip": "Logarithmic (LIP)",
+            "lip-multiplicative": "Multiplicative (LIP)",
+        },
     ),
 }
 # Each setting's value when its box is checked, the box's text, a word for the heading, and a tip.
@@ -56,6 +62,10 @@ _CLEAN_UP = {
         "Those that the image's edge cuts",
     ),
 }
+_KEEP_TIP = (
+    "Keep only objects whose measurements are in these ranges. Name any column of the table,\n"
+    "and separate the ranges by commas: circularity=0.8.., area_um2=10..500, cut=0"
+)
 _OVER_TIME = {
     "alone": "Each frame alone",
     "stabilise": "Stabilised",
@@ -78,8 +88,11 @@ class SettingsPanel(QWidget):
         clean_up = Section("Clean-up")
         for check in self.checks.values():
             clean_up.form.addRow(check)
+        self.keep = Field("Keep only", _KEEP_TIP, "such as circularity=0.8..", self._set_keep)
+        clean_up.form.addRow(self.keep.accessibleName(), self.keep)
+        self.tracks = TrackSection(session, actions)
         sections = self.background, self.filters, self.regions, self._threshold(), clean_up
-        self.sections = {section.title: section for section in (*sections, self._advanced())}
+        self.sections = {each.title: each for each in (*sections, self.tracks, self._advanced())}
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 4)
         column.setSpacing(0)
@@ -121,6 +134,9 @@ class SettingsPanel(QWidget):
         choice.chosen.connect(lambda value: self._session.adjust(**{field: value}))
         return choice
 
+    def _set_keep(self, text: str) -> None:
+        self._session.adjust(keep=[limit for limit in text.split(",") if limit.strip()])
+
     def _set_thresholds(self, numbers: list[int]) -> None:
         if numbers:
             self._session.fix_thresholds(numbers)
@@ -149,6 +165,8 @@ class SettingsPanel(QWidget):
             check.setChecked(getattr(settings, field) == _CLEAN_UP[field][0])
         self.classes.show_number(settings.classes)
         self.thresholds.show_numbers(settings.thresholds)
+        self.keep.show_value(", ".join(settings.keep))
+        self.tracks.setVisible(settings.track)
         self._summarise(settings)
 
     def _summarise(self, settings: Settings) -> None:
@@ -159,12 +177,11 @@ class SettingsPanel(QWidget):
                 f"{settings.classes} classes": settings.classes != 2,
                 self.over_time.currentText().lower(): _over_time(settings) != "alone",
             },
-            "Clean-up": {
-                _CLEAN_UP[field][2]: box.isChecked() for field, box in self.checks.items()
-            },
+            "Clean-up": {_CLEAN_UP[field][2]: box.isChecked() for field, box in self.checks.items()}
+            | dict.fromkeys(settings.keep, True),
             "Advanced": {
                 f"{settings.neighbourhood} neighbours": settings.neighbourhood != 4,
-                "logarithmic": settings.contrast == "lip",
+                self.choices["contrast"].currentText().lower(): settings.contrast != "absolute",
                 settings.method: settings.method != "linear",
                 f"threads {settings.threads}": settings.threads is not None,
             },

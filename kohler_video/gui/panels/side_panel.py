@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
-from kohler_video.gui.panels.hint_banner import HintBanner
 from kohler_video.gui.panels.settings_panel import SettingsPanel
 from kohler_video.gui.panels.start_panel import StartPanel
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.controls import Choice, Section, button, label, named, row_of
 
 if TYPE_CHECKING:
-    from PyQt6.QtWidgets import QHBoxLayout
+    from PyQt6.QtWidgets import QHBoxLayout, QLabel
 
     from kohler_video.gui.controllers.actions import Actions
     from kohler_video.gui.image.selection import ObjectSelection
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.results.panel import ResultsPanel
     from kohler_video.gui.session import Session
 
+_CURVE = "Contrast curve"
 _BACKDROPS = {"histogram": "Histogram", "boundary": "Boundary length", "nothing": "Curve only"}
 _QUANTITIES = {"count": "Object count", "area": "Total area", "thresholds": "Thresholds"}
 
@@ -61,8 +61,8 @@ class SidePanel(QWidget):
         self.quantities = Choice("Plotted over time", "What the lower plot shows", _QUANTITIES)
         self.quantities.chosen.connect(self.show_quantity)
         self.automatic = button(actions.automatic, text=True)
+        self.curve_title = label(_CURVE)
         self.start = StartPanel(session, actions)
-        self.hint = HintBanner(session)
         self.settings = SettingsPanel(session, actions)
         self._scroller = _UprightScroller(self._settings_page())
         self._results_page = QWidget()
@@ -80,7 +80,7 @@ class SidePanel(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (self.start, self.hint, self.tabs):
+        for part in (self.start, self.tabs):
             column.addWidget(part, stretch=int(part is self.tabs))
         for section in self.settings.sections.values():
             section.heading.clicked.connect(partial(self._reveal, section))
@@ -94,10 +94,10 @@ class SidePanel(QWidget):
             column.setSpacing(2)
             column.setContentsMargins(margin, margin // 2, margin, 0)
         self._plots.addWidget(self.settings)
-        self._plots.addLayout(_heading("Contrast curve", self.automatic, self.backdrops))
+        self._plots.addLayout(_heading(self.curve_title, self.automatic, self.backdrops))
         self._plots.addStretch(5)
         self._plots.addWidget(self._over_time, stretch=4)
-        self._lower_plot.addLayout(_heading("The last 10 seconds", self.quantities))
+        self._lower_plot.addLayout(_heading(label("The last 10 seconds"), self.quantities))
         self._lower_plot.addStretch(1)
         return page
 
@@ -107,6 +107,7 @@ class SidePanel(QWidget):
         from kohler_video.gui.plots.timeline import TimelinePlot
 
         self.curve = CurvePlot(self._session)
+        self.curve.pointed.connect(lambda text: self.curve_title.setText(text or _CURVE))
         self.timeline = TimelinePlot(self._session, self.curve)
         places = (self._plots, 2, self.curve, 120), (self._lower_plot, 1, self.timeline, 64)
         for column, place, plot, least_height in places:
@@ -151,13 +152,13 @@ class SidePanel(QWidget):
         if source is not None:
             self._over_time.setVisible(not (source.still or self._session.is_folder))
         quantity = self.quantity if options.objects else "thresholds"
-        self.quantities.setEnabled(options.objects)
+        self.quantities.setVisible(options.objects)
         self.quantities.show_value(quantity)
         if self.timeline is not None:
             self.timeline.show_quantity(quantity)
 
 
-def _heading(text: str, *controls: QWidget) -> QHBoxLayout:
-    title = label(text)
+def _heading(title: QLabel, *controls: QWidget) -> QHBoxLayout:
+    title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
     theme.enlarge(title, 1)
     return row_of(title, *controls)

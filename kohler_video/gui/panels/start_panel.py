@@ -4,9 +4,10 @@ from PyQt6.QtWidgets import QFormLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.presets import start_of
+from kohler_video.gui.panels.area_limits import AreaLimits
 from kohler_video.gui.panels.fields import Field, number_field
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import GAP, button, label, row_of
+from kohler_video.gui.widgets.controls import GAP, button, check_box, label, row_of
 from kohler_video.gui.widgets.switch import Switch
 from kohler_video.settings.changes import counted_change
 
@@ -23,7 +24,6 @@ _EXPECT_TIP = (
     "How many objects there are in each region, or in the image if it has none.\n"
     "Extra specks go and clumps are divided, but none is invented."
 )
-_LEAST_TIP = "Drop objects of fewer pixels. Write auto to drop what is far smaller than the others."
 _SCALE_TIP = "The height of a pixel, such as 0.5um or 0.05mm, or file for the file's calibration"
 
 
@@ -36,14 +36,14 @@ class StartPanel(QWidget):
         entries = actions.starts.items()
         self.starts = Switch({name: (entry.iconText(), entry.toolTip()) for name, entry in entries})
         self.starts.chosen.connect(lambda name: actions.starts[name].trigger())
+        self.track = check_box("Track", actions.track.toolTip())
+        self.track.clicked.connect(actions.track.trigger)
         self.objects, self.change = Switch(_SIDES), Switch(_CHANGES)
         self.objects.chosen.connect(lambda side: session.adjust(objects=side))
         self.change.chosen.connect(lambda change: session.adjust(change=change, objects="light"))
         self.expect = number_field(session, "expect", "Expected number", _EXPECT_TIP)
-        self.min_area = number_field(session, "min_area", "Least area", _LEAST_TIP)
-        self.max_area = number_field(
-            session, "max_area", "Greatest area", "Drop objects of more pixels than this"
-        )
+        self.areas = AreaLimits(session)
+        self.min_area, self.max_area = self.areas.fields.values()
         self.scale = Field(
             "Scale", _SCALE_TIP, "pixels", lambda text: session.adjust(scale=text or None)
         )
@@ -56,19 +56,21 @@ class StartPanel(QWidget):
         form.setHorizontalSpacing(GAP + 2)
         sides = row_of(self.objects, self.change)
         sides.setStretchFactor(self.change, 1)
-        form.addRow("Start from", self.starts)
+        form.addRow("Start from", row_of(self.starts, self.track))
         form.addRow("Objects", sides)
         form.addRow("Expect", row_of(self.expect, self._per_region))
-        form.addRow("Area", row_of(self.min_area, label("to"), self.max_area, label("pixels")))
+        form.addRow("Area", self.areas.row)
         form.addRow("Scale", row_of(self.scale, self.from_file, self.draw_scale))
         actions.file_scale.changed.connect(self._show_state)
         session.changed.connect(self._show_state)
         self._show_state()
 
     def _show_state(self) -> None:
-        settings = self._session.settings
+        settings, source = self._session.settings, self._session.source
         self.setEnabled(not self._session.options.recording)
         self.starts.show_value(start_of(settings))
+        self.track.setChecked(settings.track)
+        self.track.setEnabled(not (source and source.still))
         self.objects.show_value(settings.objects)
         self.change.show_value(counted_change(settings))
         shown, hidden = self.change, self.objects

@@ -14,13 +14,13 @@ from kohler_video.pipeline.player.options import Pace
 
 _INTERVAL_MS = 100
 _LEAST_SLIDER_WIDTH = 160
-_SLIDER_TIP = "Go to a frame. I and O mark the part to play and to export."
+_SLIDER_TIP = "Go to a frame. I and O set the in and out points, for playing and exports."
 _SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4)}
 _PACES = {Pace.REAL_TIME: "Real time", Pace.EVERY_FRAME: "Every frame", Pace.UNPACED: "Unpaced"}
 
 
 class Transport(QWidget):
-    """Shows the place in the source, and connects the commands that mark a part of it."""
+    """Shows the place in the source, and connects the commands that move in it."""
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
@@ -44,6 +44,9 @@ class Transport(QWidget):
         self.channel.setMaximumWidth(180)
         self.channel.activated.connect(self._choose_channel)
         self._channels: tuple[str, ...] = ()
+        actions.to_end.triggered.connect(lambda: session.seek(self.slider.maximum()))
+        for way, action in actions.jumps.items():
+            action.triggered.connect(lambda _, way=way: self._jump(way))
         actions.in_point.triggered.connect(lambda: session.set_point(out=False))
         actions.out_point.triggered.connect(lambda: session.set_point(out=True))
         actions.clear_points.triggered.connect(lambda: session.set_options(frame_range=WHOLE))
@@ -71,6 +74,9 @@ class Transport(QWidget):
         ways = QBoxLayout.Direction
         self._rows.setDirection(ways.LeftToRight if fits else ways.TopToBottom)
         self.setMinimumWidth(self._rest.minimumSize().width() + 12)
+
+    def _jump(self, way: int) -> None:
+        self.slider.setValue(self.slider.value() + way * self.slider.pageStep())
 
     def _request(self) -> None:
         update = self._session.update

@@ -10,11 +10,11 @@ from PyQt6.QtCore import QStandardPaths
 
 from kohler_video._errors import SettingsError
 from kohler_video.io.writers.staging import write_text
+from kohler_video.pipeline.player.fitting import VIEWER_DEFAULTS
 from kohler_video.settings.file import settings_from_dict, settings_to_dict
 from kohler_video.settings.value import Settings
 
 VERSION = 1
-VIEWER_DEFAULTS = Settings(stabilise=True)
 
 
 @dataclass
@@ -35,6 +35,7 @@ class Preferences:
     table_columns: list[str] = field(default_factory=list)
     table_format: str = ".csv"
     scene: str = ""  # the source that the regions, the scale and a background image are for
+    scenes: dict[str, Settings] = field(default_factory=dict)  # those of earlier sources
     # Qt's own records, in hexadecimal.
     geometry: str = ""
     columns: str = ""
@@ -65,6 +66,7 @@ def load_preferences(path: Path) -> tuple[Preferences, str]:
 def save_preferences(preferences: Preferences, path: Path) -> None:
     stored = {"version": VERSION, **vars(preferences)}
     stored["settings"] = settings_to_dict(preferences.settings)
+    stored["scenes"] = {name: settings_to_dict(each) for name, each in preferences.scenes.items()}
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, json.dumps(stored, indent=2) + "\n")
 
@@ -75,6 +77,8 @@ def _from_dict(stored: Any) -> Preferences:
     preferences = Preferences()
     for name in stored.keys() & {entry.name for entry in fields(Preferences)}:
         value = settings_from_dict(stored[name]) if name == "settings" else stored[name]
+        if name == "scenes" and isinstance(value, dict):
+            value = {scene: settings_from_dict(each) for scene, each in value.items()}
         odd_items = isinstance(value, list) and not all(isinstance(item, str) for item in value)
         if type(value) is not type(getattr(preferences, name)) or odd_items:
             raise SettingsError(f"{name} has the wrong type")

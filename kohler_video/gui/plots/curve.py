@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF
+from PyQt6.QtCore import QEvent, QPointF, QRectF
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QGraphicsRectItem
 
 from kohler_video.gui.plots.plot import Plot
 from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.controls import figure_text
+from kohler_video.gui.widgets.signals import Signal
 from kohler_video.gui.widgets.throttle import Throttle
 
 if TYPE_CHECKING:
@@ -29,11 +31,15 @@ _LABEL_ROWS = (0.89, 0.74, 0.59)  # neighbours take turns, so that their values 
 class CurvePlot(Plot):
     """Plots the present frame's curve. Dragging a threshold fixes it."""
 
+    pointed = Signal(str)  # the curve's value under the pointer, in words
+
     def __init__(self, session: Session) -> None:
         super().__init__("Contrast curve", "Threshold (grey level)", "Contrast")
         self.setToolTip(
             "Mean contrast along each threshold's boundary. Drag a threshold to fix it."
         )
+        self._pointed: float | None = None  # the grey level under the pointer
+        self.scene().sigMouseMoved.connect(self._point_at)
         self.backdrop = "histogram"
         self.intensities = (0, 255)
         self.markers: list[Any] = []
@@ -59,8 +65,24 @@ class CurvePlot(Plot):
         if not self._session.options.race:
             self._throttle.request(at_once=update is None or update.due is None)
 
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self._pointed = None
+        self.pointed.emit("")
+
+    def _point_at(self, point: QPointF) -> None:
+        self._pointed = self.getViewBox().mapSceneToView(point).x()
+        self._describe()
+
+    def _describe(self) -> None:
+        if self._pointed is not None and (result := self._session.result) is not None:
+            level = min(max(round(self._pointed), self.intensities[0]), self.intensities[1])
+            value = result.curve.values[min(level, len(result.curve.values) - 1)]
+            self.pointed.emit(f"Contrast {figure_text(value)} at {level}")
+
     def _draw(self) -> None:
         result = self._session.result
+        self._describe()
         if result is None:
             self.curve.clear()
             self.behind.clear()

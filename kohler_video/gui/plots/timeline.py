@@ -12,6 +12,7 @@ import pyqtgraph as pg
 from kohler_video.gui.plots.plot import Plot
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.throttle import Throttle
+from kohler_video.pipeline.player.options import same_results
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
@@ -45,7 +46,7 @@ class TimelinePlot(Plot):
         self._session, self._curve = session, curve
         self._history: deque[_Sample] = deque(maxlen=_MOST_FRAMES)
         self._now = self._frame_time = 0.0
-        self._frame_index = 0
+        self._frame_index, self._settings = 0, session.settings
         self._quantity, self._range = "thresholds", curve.intensities
         self.trace = self.line(theme.THRESHOLD)
         self.span("bottom", -_SECONDS, 0, ticks=6)
@@ -69,9 +70,11 @@ class TimelinePlot(Plot):
             self._history.clear()
         else:
             advance = update.frame.time - self._frame_time
-            if advance < 0 and update.due is None:  # a seek back; a loop just goes on
+            earlier, self._settings = self._settings, result.settings
+            went_back = advance < 0 and update.due is None  # by a seek; a loop just goes on
+            if went_back or not same_results(earlier, result.settings):
                 self._history.clear()
-            elif advance == 0 and self._history:  # the same frame, with other settings
+            elif advance == 0 and self._history:  # the same frame, in another view
                 self._history.pop()
             elif update.due is None and update.frame.index > self._frame_index + 1:
                 self._history.append(_Sample(self._now, {}))  # a seek forward leaves a gap

@@ -64,14 +64,10 @@ class ResultsPanel(QWidget):
         QShortcut(QKeySequence.StandardKey.Copy, self.table, self._copy).setContext(
             Qt.ShortcutContext.WidgetShortcut
         )
-        self._export = actions.export_objects
-        self.export = text_button(
-            "Export all frames…", self._export.toolTip(), self._export.trigger
-        )
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
-        column.addLayout(row_of(self._chooser, self.copy, None, self.export))
+        column.addLayout(row_of(self._chooser, self.copy, None))
         column.addWidget(self.table, stretch=2)
         column.addWidget(self.summary)
         column.addWidget(self.sizes, stretch=1)
@@ -134,10 +130,6 @@ class ResultsPanel(QWidget):
         for name, entry in self._entries.items():
             entry.setChecked(name in session.columns)
         self._chooser.setEnabled(not session.options.recording)
-        self.export.setEnabled(self._export.isEnabled())
-        source = session.source
-        verb = "Record…" if source and source.live else "Export all frames…"
-        self.export.setText("Export…" if source and source.still else verb)
         if session.columns != self._columns:
             self._columns = session.columns
             self._throttle.request(at_once=True)

@@ -1,19 +1,29 @@
-"""Messages inside the window. None of them blocks it."""
+"""Messages inside the window. None of them blocks it, and one is seen at a time."""
 
 from collections.abc import Callable
+from itertools import count
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
-from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
 from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.controls import label, named, remove_button, text_button
+from kohler_video.gui.widgets.signals import Signal
 
 _BRIEF_MS = 6000
+_TURNS = count()
 
 
 class Banner(QWidget):
-    """A coloured strip with a text, and perhaps a button and a progress bar."""
+    """A coloured strip with a text, and perhaps a button and a progress bar.
+
+    Attributes:
+        rank: Errors and work come before news, news before blue offers, and else the latest first.
+    """
+
+    toggled = Signal()
+    rank = (0, 0)
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -45,6 +55,9 @@ class Banner(QWidget):
         brief: bool = False,
         working: bool = False,
     ) -> None:
+        if self.isHidden() or text != self.text.text():
+            is_urgent = working or brief or colour == theme.BAD
+            self.rank = 2 if is_urgent else colour != theme.CURVE, next(_TURNS)
         self.text.setText(text)
         self._colour = colour
         self.offer.setVisible(offer is not None)
@@ -58,7 +71,35 @@ class Banner(QWidget):
         self.show()
         self.update()
 
+    def setVisible(self, visible: bool) -> None:
+        super().setVisible(visible)
+        self.toggled.emit()
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.faded(self._colour, 45))
             painter.fillRect(0, 0, 4, self.height(), self._colour)
+
+
+class BannerStack(QWidget):
+    """Shows the banner that ranks highest. The others wait, and its button says how many."""
+
+    def __init__(self, *banners: Banner) -> None:
+        super().__init__()
+        self._holders = {banner: QWidget() for banner in banners}
+        layouts = QVBoxLayout(self), *map(QVBoxLayout, self._holders.values())
+        for layout in layouts:
+            layout.setContentsMargins(0, 0, 0, 0)
+        for (banner, holder), layout in zip(self._holders.items(), layouts[1:], strict=True):
+            layout.addWidget(banner)
+            layouts[0].addWidget(holder)
+            banner.toggled.connect(self._choose)
+        self._choose()
+
+    def _choose(self) -> None:
+        waiting = sorted((b for b in self._holders if not b.isHidden()), key=lambda b: b.rank)
+        for banner, holder in self._holders.items():
+            holder.setVisible([banner] == waiting[-1:])
+        if waiting:
+            more = f"{len(waiting) - 1} more  " * (len(waiting) > 1)
+            waiting[-1].dismiss.setText(f"{more}\N{MULTIPLICATION X}")

@@ -180,6 +180,10 @@ class Section(QWidget):
         self._body.setVisible(opened)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def unit_text(unit: str) -> str:
     """Spell a unit of the tables, such as um2, for the screen."""
     return unit.replace("um", "\N{MICRO SIGN}m").replace("2", "\N{SUPERSCRIPT TWO}")

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from kohler_video._errors import SettingsError
+from kohler_video._errors import SettingsError, SourceError
 from kohler_video._frame import origin_of
+from kohler_video.io.demo import arena_demo_path, demo_path
+from kohler_video.pipeline.player.options import PlaybackOptions, Scene
 from kohler_video.settings.changes import for_live_source
 from kohler_video.settings.choices import BACKGROUNDS
-from kohler_video.settings.scale import FROM_FILE
+from kohler_video.settings.presets import PRESETS
+from kohler_video.settings.scale import FROM_FILE, NANOMETRES
 from kohler_video.settings.shapes import BORDERS
+from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.player.options import PlaybackOptions, Scene
-    from kohler_video.settings.value import Settings
 
+VIEWER_DEFAULTS = Settings(stabilise=True)
+_BEETLES = Settings(**PRESETS["moving"], line=("360,25,360,515",))
+_NO_TRACKS = {"track": False, "line": (), "zone": ()}
+_REAL_UNIT = re.compile(f"_({'|'.join(NANOMETRES)})2?=")
+_MOST_SCENES = 100
 _NO_BACKGROUND = {"background": None, "change": "any"}
 
 
@@ -44,23 +54,55 @@ def without_scene(settings: Settings, *, same_size: bool = False) -> Settings:
     if settings.background not in BACKGROUNDS:
         settings = replace(settings, background=None, change="any")
     if settings.scale != FROM_FILE:
-        settings = replace(settings, scale=None)
+        in_pixels = (text for text in settings.keep if not _REAL_UNIT.search(text))
+        settings = replace(settings, scale=None, keep=tuple(in_pixels))
     if same_size:
         return settings
     borders = (BORDERS,) * (BORDERS in settings.exclude)
-    return replace(settings, region=(), exclude=borders, roi=None, expect=None)
+    return replace(settings, region=(), exclude=borders, roi=None, expect=None, line=(), zone=())
 
 
 def moved_to(scene: Scene, options: PlaybackOptions) -> dict[str, Any]:
-    """Return the changes of `options` that set aside what was made for another scene."""
+    """Return the changes of `options` for a source that is opened in the same window."""
     if options.scene.name in ("", scene.name):
         return {"scene": scene}
-    settings, same_size = options.settings, options.scene.size == scene.size
-    return {
-        "scene": scene,
+    return carried_over(scene, options)
+
+
+def carried_over(scene: Scene, options: PlaybackOptions) -> dict[str, Any]:
+    """Return the changes that give a scene its own values back, or set aside another's.
+
+    A demo starts from its own settings. If they stay as they are, the user's come back after it.
+    """
+    left, settings, scenes = options.scene, options.settings, dict(options.scenes)
+    if settings != _demo_settings(left.name):
+        scenes.pop(left.name, None)
+        scenes = dict([*scenes.items(), (left.name, settings)][-_MOST_SCENES:])
+    elif scenes:
+        name, settings = next(reversed(scenes.items()))
+        left = Scene(name)
+    changes = {"scene": scene, "scenes": scenes, "set_aside": {}}
+    if demo := _demo_settings(scene.name):
+        return changes | {"settings": demo}
+    if settings.background == "running" and _is_live(left) and not _is_live(scene):
+        settings = replace(settings, background="clip")  # a live source had no choice
+    if own := values_tied_to_scene(scenes.get(scene.name, VIEWER_DEFAULTS)):
+        return changes | {"settings": replace(without_scene(settings), **own)}
+    same_size = scene.size is not None and left.size == scene.size
+    return changes | {
         "settings": without_scene(settings, same_size=same_size),
-        "set_aside": options.set_aside | values_tied_to_scene(settings, same_size=same_size),
+        "set_aside": values_tied_to_scene(settings, same_size=same_size),
     }
+
+
+def _demo_settings(name: str) -> Settings | None:
+    with suppress(SourceError):  # an installation without the demos
+        return {str(demo_path()): VIEWER_DEFAULTS, str(arena_demo_path()): _BEETLES}.get(name)
+    return None
+
+
+def _is_live(scene: Scene) -> bool:
+    return bool(scene.name) and not Path(scene.name).is_absolute()
 
 
 def remedy_for_kind(settings: Settings, source: Source, frame: Frame) -> Remedy | None:
@@ -71,6 +113,8 @@ def remedy_for_kind(settings: Settings, source: Source, frame: Frame) -> Remedy 
     if source.still and settings.background in BACKGROUNDS:
         reason = "A single image has no background to find, so none is removed."
         return Remedy("Use no background", _NO_BACKGROUND, reason)
+    if source.still and settings.track:
+        return Remedy("Do not track", _NO_TRACKS, "A single image has no tracks.")
     changes = for_live_source(settings) if source.live else {}
     if "background" in changes:
         reason = "A live source has no whole clip, so the background is a running one."
@@ -91,14 +135,17 @@ def find_remedy(settings: Settings, source: Source, frame: Frame) -> Remedy | No
         settings = replace(settings, background=None, change="any")
         if _fits(settings, frame):
             return no_background
-    no_shapes = {"region": (), "exclude": (), "roi": None}
+    no_shapes = {"region": (), "exclude": (), "roi": None, "line": (), "zone": ()}
     for remedy in (
         no_background,
         Remedy("Remove the threshold rectangle", {"roi": None}),
         Remedy("Remove the excluded areas", {"exclude": ()}),
         Remedy("Remove the regions", {"region": ()}),
-        Remedy("Remove all regions", no_shapes),
-        Remedy("Remove regions and background", no_shapes | _NO_BACKGROUND),
+        Remedy("Remove the lines", {"line": ()}),
+        Remedy("Remove the zones", {"zone": ()}),
+        Remedy("Remove the limits", {"keep": ()}),
+        Remedy("Remove all shapes", no_shapes),
+        Remedy("Remove shapes and background", no_shapes | _NO_BACKGROUND),
     ):
         if (fewer := replace(settings, **remedy.changes)) != settings and _fits(fewer, frame):
             return remedy
@@ -110,7 +157,7 @@ def _fits(settings: Settings, frame: Frame) -> bool:
     from kohler_video.pipeline.set_up.setting_files import read_files
 
     try:
-        Analyser(settings, read_files(settings)).prepare(frame)
+        Analyser(settings, read_files(settings)).process(frame).objects  # noqa: B018
     except SettingsError:
         return False
     return True

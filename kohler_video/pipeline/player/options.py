@@ -14,6 +14,8 @@ from kohler_video.io.addresses import redact, resolve
 from kohler_video.io.opening import open_for_playback, open_source
 from kohler_video.io.sequences import is_sequence
 from kohler_video.pipeline.frame_range import WHOLE, FrameRange
+from kohler_video.settings.declaration import Step
+from kohler_video.settings.value import DECLARATIONS
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame, Image
@@ -94,7 +96,8 @@ class PlaybackOptions:
 
     Attributes:
         scene: What the settings were made for. The player moves it on to its own source.
-        set_aside: The values that were taken out of the settings, as made for another scene.
+        scenes: The last settings of earlier scenes by name, the latest last.
+        set_aside: The values that were taken out of the settings, as made for the scene before.
     """
 
     settings: Settings
@@ -109,6 +112,7 @@ class PlaybackOptions:
     race: bool = False
     recording: Destinations | None = None
     scene: Scene = Scene()  # noqa: RUF009
+    scenes: dict[str, Settings] = field(default_factory=dict)
     set_aside: dict[str, Any] = field(default_factory=dict)
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
@@ -117,3 +121,13 @@ class PlaybackOptions:
             "frame_range"
         ] * self.settings.whole_clip
         return all(getattr(self, name) == getattr(other, name) for name in names)
+
+
+def same_results(one: Settings, other: Settings) -> bool:
+    """Whether two settings differ at most in speed and in how the results are rendered."""
+    return one is other or all(
+        rules.only_speed
+        or rules.step is Step.RENDERING
+        or getattr(one, name) == getattr(other, name)
+        for name, rules in DECLARATIONS.items()
+    )

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _PIXELS_PER_CALL = 1 << 20  # on a small image, a call for each threshold would slow `direct`
 _LEAST_TO_ESTIMATE_SECONDS = 0.1
+_BUSY_SLOWING = 1.15  # of `direct` on the clock, over its processor time
 
 
 class RaceFrame(NamedTuple):
@@ -97,6 +98,12 @@ class _DirectRunner(_Runner):
     """
 
     _begun: tuple[RaceFrame, DirectScans] | None = None
+    _on_clock = 0.0
+
+    @property
+    def was_slowed(self) -> bool:
+        """Whether it often waited for a core. So did the others, which are timed on the clock."""
+        return self._on_clock > _BUSY_SLOWING * self.seconds + _LEAST_TO_ESTIMATE_SECONDS
 
     @property
     def progress(self) -> float:
@@ -105,6 +112,7 @@ class _DirectRunner(_Runner):
     def run(self, frames: Sequence[RaceFrame], until: float) -> None:
         start, settings = time.thread_time() - self.seconds, self.settings
         options = settings.neighbourhood, settings.contrast, settings.threads, self._cancel
+        began = time.perf_counter()
         while self.seconds < until:
             if self._begun is None:
                 entry = frames[self.done % len(frames)]
@@ -116,16 +124,18 @@ class _DirectRunner(_Runner):
                 self.finished = entry, boundaries_of(scans.job, scans.terms, with_histogram=False)
                 self.done, self._begun = self.done + 1, None
             self.seconds = time.thread_time() - start
+        self._on_clock += time.perf_counter() - began
 
 
 class Race:
     """Gives the methods their turns, and compares their curves."""
 
     def __init__(self, settings: Settings, cancel: CancelToken) -> None:
+        self._direct = _DirectRunner(replace(settings, method="direct"), cancel)
         self._runners = {
-            name: (_DirectRunner if name == "direct" else _Runner)(
-                replace(settings, method=name), cancel
-            )
+            name: self._direct
+            if name == "direct"
+            else _Runner(replace(settings, method=name), cancel)
             for name in METHODS
         }
         self._lanes: dict[str, Lane] = {}
@@ -137,7 +147,7 @@ class Race:
         self._seconds += seconds
         for runner in self._runners.values():
             runner.run(frames, self._seconds)
-        if (finished := self._runners["direct"].finished) is not None:
+        if (finished := self._direct.finished) is not None:
             self._compare(*finished)
         for name, runner in self._runners.items():
             lane = self._lanes.get(name) or Lane(frames[0].record.frame)
@@ -147,9 +157,8 @@ class Race:
             is_known = runner.done or runner.seconds > _LEAST_TO_ESTIMATE_SECONDS
             rate = runner.progress / runner.seconds if is_known else None
             self._lanes[name] = lane._replace(progress=runner.progress, rate=rate)
-        return Standings(
-            dict(self._lanes), len(frames), self._seconds, self._compared, self._unequal
-        )
+        tallies = self._compared, self._unequal, self._direct.was_slowed
+        return Standings(dict(self._lanes), len(frames), self._seconds, *tallies)
 
     def _compare(self, entry: RaceFrame, direct: Boundaries) -> None:
         others = [self._runners[name].count(entry) for name in ("fast", "linear")]

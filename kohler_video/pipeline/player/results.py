@@ -26,6 +26,7 @@ class Standings(NamedTuple):
     seconds: float  # that each method has had
     compared: int  # frames whose three curves were compared
     unequal: int
+    busy: bool = False  # whether other programs took much of the methods' time
 
 
 class FrameResult(NamedTuple):

@@ -46,8 +46,8 @@ def test_export_and_the_copied_command_follow_the_marks_and_the_table(
     assert len(read_all(tmp_path / "clip-segmented.mkv")[0]) == 9
 
     viewer.press(Key.Key_X)
-    alone = save_as("all.csv")
-    viewer.finish(viewer.commands.export_objects)
+    alone = save_as("all.csv", "Object table")
+    viewer.finish(viewer.commands.export)
     assert frames_in(alone) == [*range(60)]
     viewer.commands.copy_command.trigger()
     assert "--measure clip-objects.csv --background" in qapp.clipboard().text()
@@ -82,7 +82,7 @@ def test_chosen_columns_and_the_table_format_reach_the_files_and_the_command(
     assert "--counts clip-counts.tsv --columns solidity" in qapp.clipboard().text()
 
     counts = save_as("typed.xlsx", "Table of counts")
-    viewer.finish(viewer.commands.export_objects)
+    viewer.finish(viewer.commands.export)
     assert next(openpyxl.load_workbook(counts).active.values)[2:] == ("count", "area")
     viewer.commands.copy_command.trigger()
     assert qapp.clipboard().text().endswith("--counts clip-counts.xlsx")
@@ -104,8 +104,8 @@ def test_a_recording_that_loses_its_camera_is_kept_and_says_so(viewer, save_as, 
     viewer.open(0, paused=False)
     viewer.until(lambda: viewer.index > 10)
     with_video = name.endswith(".mkv")
-    path = save_as(name, "Lossless video with objects and counts" if with_video else None)
-    (viewer.commands.record if with_video else viewer.commands.export_objects).trigger()
+    path = save_as(name, "Lossless video with objects and counts" if with_video else "Object table")
+    viewer.commands.record.trigger()
     viewer.until(lambda: session.update.analysis.kernel_rate is None and viewer.index > 5)
     camera.accepting = False
     camera.drop()

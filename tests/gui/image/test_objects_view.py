@@ -179,7 +179,7 @@ def test_start_from_is_the_table_of_presets_and_keeps_what_is_of_the_scene(viewe
     viewer.click(viewer.start.expect)
     QTest.keyClicks(viewer.start.expect, "3")  # and no Enter
     kept["expect"] = 3
-    for name, values in (*PRESETS.items(), ("plain", {})):
+    for name, values in (*PRESETS.items(), ("plain", {"stabilise": True})):
         viewer.redrawn(lambda name=name: viewer.click(buttons[name]))
         assert session.settings == Settings(**values, **kept) and not viewer.message
         assert [each for each, button in buttons.items() if button.isChecked()] == [name]
@@ -212,4 +212,4 @@ def test_a_frame_that_cannot_be_judged_says_so_and_is_no_count_of_0(viewer, clip
     results = viewer.results()
     assert results.summary.text() == "Cannot be judged" and not results.copy.isEnabled()
     save_as("counts.csv", "Table of counts")
-    assert "could not be judged" in viewer.finish(viewer.commands.export_objects)
+    assert "could not be judged" in viewer.finish(viewer.commands.export)

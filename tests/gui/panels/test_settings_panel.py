@@ -13,7 +13,8 @@ def test_every_setting_has_a_control_that_sets_and_shows_it(viewer):
     panel, start, session = viewer.panel, viewer.start, viewer.session
     lists = {"filters": panel.filters.list, "region": panel.regions.regions}
     lists["exclude"] = panel.regions.exclusions
-    choices = panel.choices
+    lists |= {"line": panel.tracks.lines, "zone": panel.tracks.zones}
+    choices, limits = panel.choices, panel.tracks.limits
     controls = {
         "classes": (panel.classes, "3", 3),
         "method": (choices["method"], "Fast", "fast"),
@@ -37,11 +38,20 @@ def test_every_setting_has_a_control_that_sets_and_shows_it(viewer):
         "max_area": (start.max_area, "500", 500),
         "expect": (start.expect, "14", 14),
         "scale": (start.scale, "0.50 um", "0.5um"),
+        "keep": (panel.keep, "Circularity=.8.. , cut=0", ("circularity=0.8..", "cut=0")),
+        "track": (start.track, None, True),
+        "max_step": (limits["max_step"], "12.5", 12.5),
+        "max_gap": (limits["max_gap"], "0", 0),
+        "smooth": (limits["smooth"], "0.2", 0.2),
+        "line": (None, "1,2,3,4", ("1,2,3,4",)),
+        "zone": (None, "a b=rect:1,2,3,4", ("a b=rect:1,2,3,4",)),
     }
     assert controls.keys() == DECLARATIONS.keys()
     listed = Settings(filters=["invert"], region=["rect:0,0,9,9"], exclude=["rect:0,0,1,1"])
     for name, (control, text, value) in controls.items():
         base = replace(listed, background="clip" if name == "change" else None)
+        if name in ("line", "zone"):
+            base = replace(base, line=["0,0,9,9"], zone=["rect:0,0,9,9"])
         session.set_options(settings=base)
         control = control or lists[name].lines[0]
         assert value != DEFAULTS[name]

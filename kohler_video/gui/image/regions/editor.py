@@ -14,6 +14,7 @@ from PyQt6.QtGui import QPainterPathStroker
 
 from kohler_video.gui.image.regions import geometry
 from kohler_video.gui.image.regions.entries import (
+    LINE,
     SCALE_LINE,
     Entry,
     entries_of,
@@ -127,7 +128,7 @@ class RegionEditor(QObject):
 
     def cursor_at(self, point: QPointF, placement: Placement) -> Qt.CursorShape:
         if self.selected is not None and (handle := self.handle_at(point, placement)) is not None:
-            is_box = self.selected.shape.kind != "polygon"
+            is_box = self.selected.shape.kind not in geometry.BY_CORNERS
             return _BOX_CURSORS[handle] if is_box else Cursor.CrossCursor
         near = self.entry_at(point, placement, inside=False)
         return Cursor.ArrowCursor if near is None else Cursor.SizeAllCursor
@@ -162,13 +163,13 @@ class RegionEditor(QObject):
             return
         elif self.wanted is not None and self._corners:
             first = self._corners[0]
-            is_line = self.wanted == SCALE_LINE
+            is_line = self.wanted[1] == LINE
             if square:
                 straighten = geometry.levelled if is_line else geometry.squared
                 point = straighten(placement.transform.map(first), point)
             last = self._new_corner(point, placement)
             box = geometry.box_between(self._like, first, last)
-            self._show_new(geometry.polygon_through([first, last]) if is_line else box)
+            self._show_new(geometry.polygon_through([first, last], LINE) if is_line else box)
         elif self._reshape is not None and self.selected is not None:
             self.draft = self.selected._replace(shape=self._reshape(point))
             self.changed.emit()
@@ -197,7 +198,8 @@ class RegionEditor(QObject):
         """Only an ellipse needs room outside the image, for an arena that the frame cuts."""
         kind = self.wanted and self.wanted[1]
         point = point if kind == "ellipse" else placement.nearest_inside(point)
-        return placement.corner_near(point) if kind == "polygon" else placement.to_image(point)
+        snaps = kind in geometry.BY_CORNERS and self.wanted != SCALE_LINE
+        return placement.corner_near(point) if snaps else placement.to_image(point)
 
     def _show_new(self, shape: Shape | None) -> None:
         if self.wanted is not None:

@@ -1,4 +1,4 @@
-"""The shapes of `region`, `exclude` and `roi` as one list, and the settings that change one."""
+"""The shapes of all settings as one list, and the settings that change one."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -7,23 +7,27 @@ from typing import Any, NamedTuple
 from kohler_video._errors import SettingsError
 from kohler_video.io.kinds import SELECTION_SUFFIXES
 from kohler_video.settings.shapes import GEOMETRIC, Shape, parse_shape
+from kohler_video.settings.tracking import Line, Zone, parse_line, parse_zone
 from kohler_video.settings.value import Settings
 
 GRID = "grid"
-SCALE_LINE = "scale", "line"  # drawn like a shape, as a polygon of two corners, but never stored
+LINE = "line"  # a kind of shape in the window only; its numbers are those of its two ends
+SCALE_LINE = "scale", LINE  # drawn like a shape, but never stored
+LISTS = "region", "exclude", "zone", "line"
 _LARGEST = 1 << 29  # Qt cannot draw a rectangle much larger, and `roi` has no limit
 
 
 class Entry(NamedTuple):
     """A shape, with the setting that holds it and its place there."""
 
-    setting: str  # "region", "exclude" or "roi"
+    setting: str  # one of LISTS, or "roi"
     place: int
     shape: Shape
+    name: str = ""  # a zone's
 
     @property
     def is_geometric(self) -> bool:
-        return self.shape.kind in GEOMETRIC
+        return self.shape.kind in (*GEOMETRIC, LINE)
 
 
 def entries_of(settings: Settings) -> tuple[Entry, ...]:
@@ -32,6 +36,10 @@ def entries_of(settings: Settings) -> tuple[Entry, ...]:
         for setting in ("region", "exclude")
         for place, text in enumerate(getattr(settings, setting))
     ]
+    for place, zone in enumerate(map(parse_zone, settings.zone)):
+        entries.append(Entry("zone", place, parse_shape(zone.shape), zone.name))
+    for place, line in enumerate(map(parse_line, settings.line)):
+        entries.append(Entry("line", place, Shape(LINE, tuple(line))))
     if settings.roi is not None:
         sides = tuple(min(side, _LARGEST) for side in settings.roi)
         entries.append(Entry("roi", 0, Shape("rect", sides)))
@@ -58,13 +66,15 @@ def _regions_in(shape: Shape) -> int:
 
 def next_place(settings: Settings, setting: str) -> int:
     """Where a new shape goes. There is only one `roi`, so a new one replaces it."""
-    return len(getattr(settings, setting)) if setting in ("region", "exclude") else 0
+    return len(getattr(settings, setting)) if setting in LISTS else 0
 
 
 def storing(settings: Settings, entry: Entry) -> dict[str, Any]:
     """Return the change of settings that puts the entry's shape in its place."""
     if entry.setting != "roi":
-        return replacing(settings, entry.setting, entry.place, str(entry.shape))
+        shape = entry.shape
+        text = str(Line(*shape.numbers) if shape.kind == LINE else shape)
+        return replacing(settings, entry.setting, entry.place, str(Zone(entry.name, text)))
     left, top, width, height = map(round, entry.shape.numbers)
     x, y = max(0, left), max(0, top)
     return {"roi": (x, y, max(1, left + width - x), max(1, top + height - y))}

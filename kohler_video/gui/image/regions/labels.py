@@ -38,7 +38,12 @@ class RegionLabels:
         return list(map(str, np.bincount(numbers, minlength=total + 1)[1:].tolist()))
 
     def paint(
-        self, painter: QPainter, placement: Placement, room: QRectF, counts: list[str]
+        self,
+        painter: QPainter,
+        placement: Placement,
+        room: QRectF,
+        counts: list[str],
+        expect: int | None,
     ) -> None:
         """A region that is too narrow for both shows only its count, until one zooms in."""
         move, device = placement.transform, painter.device()
@@ -53,9 +58,11 @@ class RegionLabels:
         ).tolist():
             x, y, left, top, right, bottom = places[index].tolist()
             plates = [badge(str(index + 1), "region", ratio)]
-            plates += [badge(f"n={counts[index]}", "count", ratio)] if counts else []
+            is_odd = counts and expect and counts[index] not in (str(expect), UNKNOWN_COUNT)
+            kind = "unexpected" if is_odd else "count"
+            plates += [badge(f"n={counts[index]}", kind, ratio)] if counts else []
             if counts and not is_alone and sum(p.width() for p in plates) / ratio > right - left:
-                plates = [badge(counts[index], "count", ratio)]
+                plates = [badge(counts[index], kind, ratio)]
             width, height = sum(p.width() for p in plates) / ratio, plates[0].height() / ratio
             if not counts and width > right - left and not is_alone:
                 continue

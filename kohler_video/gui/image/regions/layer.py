@@ -28,7 +28,10 @@ _COLOURS = {
     "exclude": theme.BAD,
     "roi": theme.THRESHOLD,
     "scale": theme.SELECTED,
+    "line": theme.SELECTED,
+    "zone": theme.ZONE,
 }
+_DIMMING = "region", "exclude"
 _LEFT_OUT = QColor(34, 39, 48, 95)  # not black, so that it shows on a mask too
 _BEYOND_ROI = QColor(0, 0, 0, 45)  # lighter, since the thresholds still apply there
 _LEAST_CELL = 4  # on the screen; a grid of smaller cells is drawn as its box
@@ -66,11 +69,17 @@ class RegionLayer:
         hurried: bool,
     ) -> None:
         editor, pane = self._editor, self._pane
-        if not (entries := editor.entries):
-            return
-        regions = self.regions if editor.draft is None or editor.draft.setting == "scale" else None
         active = editor.draft or editor.selected
-        wanted = entries, active, placement, pane.size(), pane.devicePixelRatioF()
+        # The overlays draw a result's lines and zones, with their names and totals.
+        drawn = ("line", "zone") if counted is not None and counted.settings.track else ()
+        entries = tuple(e for e in editor.entries if e.setting not in drawn or e == active)
+        if not entries:
+            return
+        regions = (
+            self.regions if editor.draft is None or editor.draft.setting not in _DIMMING else None
+        )
+        expect = counted.settings.expect if counted else None
+        wanted = entries, active, expect, placement, pane.size(), pane.devicePixelRatioF()
         is_new = wanted != self._drawn_for or regions is not self._regions
         if is_new:
             self._drawn_for, self._regions = wanted, regions
@@ -79,7 +88,7 @@ class RegionLayer:
         counts = self._count(counted, is_new=is_new, may_lag=may_lag)
         if is_new or counts != self.counts:
             self.counts = counts
-            self._add_labels(active, placement)
+            self._add_labels(active, placement, expect)
         painter.drawImage(0, 0, self._image)
 
     def _count(self, result: FrameRecord | None, *, is_new: bool, may_lag: bool) -> list[str]:
@@ -129,11 +138,13 @@ class RegionLayer:
         shade.setDevicePixelRatio(self._pane.devicePixelRatioF())
         painter.drawImage(corner, shade)
 
-    def _add_labels(self, active: Entry | None, placement: Placement) -> None:
+    def _add_labels(self, active: Entry | None, placement: Placement, expect: int | None) -> None:
         self._image = self._shapes.copy()
         with QPainter(self._image) as painter:
             if self._labels is not None and self._regions is not None:
-                self._labels.paint(painter, placement, QRectF(self._pane.rect()), self.counts)
+                self._labels.paint(
+                    painter, placement, QRectF(self._pane.rect()), self.counts, expect
+                )
             if active is not None and active.setting != "scale":
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 _draw_handles(painter, active, placement)
