@@ -19,6 +19,7 @@ from PyQt6.QtGui import QImage, QMouseEvent, QPainter, QPolygon
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from kohler_video.gui.platform.preferences import Preferences
+from kohler_video.gui.results.objects import ObjectsTab
 from kohler_video.gui.session import Session
 from kohler_video.gui.window import Window
 from kohler_video.io.demo import arena_demo_path, demo_path
@@ -131,8 +132,9 @@ def draw_objects(path: Path) -> None:
         window.commands.results.trigger()
         play_to(window, 10.2)
         window.commands.play.trigger()
-        results, stage = window.side.results, window.stage
-        assert results is not None
+        assert window.side.results is not None
+        results, stage = window.side.results.tabs["Objects"], window.stage
+        assert isinstance(results, ObjectsTab)
         pause(500)
         wait_for(lambda: results.measured and results.measured.result is window.session.result)
         point_at_object(window)

@@ -198,7 +198,11 @@ class Window(QMainWindow):
     def _escape(self) -> None:
         if self.stage.tool is not Tool.PAN:
             self.stage.use(Tool.PAN)
-        elif self.stage.editor.selected is not None or self.stage.selection.numbers:
+        elif (
+            self.stage.editor.selected is not None
+            or self.stage.selection.numbers
+            or self.stage.selection.tracks
+        ):
             self.stage.editor.cancel()
             self.stage.selection.clear()
         elif self.stage.background_shown:

@@ -153,7 +153,8 @@ class Driver:
         """Open the Results page, and wait until it shows the frame on the screen."""
         if not self.commands.results.isChecked():
             self.press(Qt.Key.Key_T)
-        panel = self.window.side.results
+        panel = self.window.side.results.tabs["Objects"]
+        self.window.side.results.setCurrentWidget(panel)
         self.until(lambda: panel.measured and panel.measured.result is self.session.result)
         return panel
 

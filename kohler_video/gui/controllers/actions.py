@@ -48,7 +48,7 @@ class Actions:
         self.open_arena_demo = new(
             "Open the &arena demo", "Follow four beetles, and count their crossings"
         )
-        self.save_frame = new("Save f&rame…", "Save this segmented frame", "Ctrl+S")
+        self.save_frame = new("Save f&rame…", "Save this frame as it is shown", "Ctrl+S")
         self.save_curve = new("Save c&urve…", "Save this frame's curve", "Ctrl+Shift+S")
         self.save_background = new("Save &background…", "Save the background as an image")
         self.export = new(
@@ -152,7 +152,7 @@ class Actions:
             overlay=switch("&Overlay", "The objects tinted on the original", "3"),
             objects=switch("Ob&jects", "Outline and count the objects", "4"),
         )
-        self.results = switch("Resul&ts", "List this frame's objects", "T")
+        self.results = switch("Resul&ts", "List this frame's objects, and the tracks", "T")
         self.race = switch("&Race", "Race the three methods on this source", "R", icon="race")
         self.zoom_in = new("Zoom &in", "Also with the mouse wheel", "+", "=", "Ctrl++")
         self.zoom_out = new("Zoom o&ut", "Also with the mouse wheel", "-", "Ctrl+-")

@@ -148,7 +148,7 @@ class Exporting:
         with request.open() as source:
             summary = export(
                 source,
-                options.settings,
+                options.settings_for(destinations),
                 destinations,
                 overwrite=True,
                 frame_range=options.frame_range,
@@ -171,9 +171,10 @@ class Exporting:
             request, kind = session.player.request, self._kinds(session.source)[0]
             name = _proposed_name(request, kind) + (kind.suffix or "/")
             destinations = self._destinations(name, kind)
-            keep_for_good(session.settings)
+            options = session.options
+            keep_for_good(options.settings)
             command = segment_command(
-                request, session.settings, destinations, session.options.frame_range
+                request, options.settings_for(destinations), destinations, options.frame_range
             )
             clipboard.setText(command)
             session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")

@@ -1,4 +1,4 @@
-"""The entries of "Start from": the commands' presets, and the paper's defaults."""
+"""The window's presets: those of the commands, and the paper's defaults."""
 
 from typing import Any
 

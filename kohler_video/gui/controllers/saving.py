@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -97,11 +98,17 @@ class SaveController:
         if source is None or update is None or result is None:
             return
         result = copy(result)
+        if session.options.objects and not curve:
+            result.settings = settings = replace(settings, render="outlines")
+        assert session.player is not None
+        request = session.player.request
         result.frame = frame = update.frame  # which may have been read again, with its colour
 
         def write_frame(path: str) -> None:
             from kohler_video.pipeline.export.writer import ExportWriter
 
+            if settings.render == "outlines" and not source.live:  # a fast source is shown in grey
+                result.frame = replace(frame, colour=request.colour_of(frame))
             with ExportWriter(source, settings, Destinations(path), overwrite=True) as writer:
                 writer.write(result)
 

@@ -10,8 +10,6 @@ from kohler_video.gui.widgets import theme
 
 _PLATE = theme.faded(theme.STAGE, 190)
 _COLOURS = {  # of the plate and of the text
-    "object": (_PLATE, theme.ON_STAGE),
-    "selected": (theme.SELECTED, theme.STAGE),
     "count": (_PLATE, theme.OUTLINE),
     "unexpected": (theme.BAD, theme.ON_STAGE),
     "region": (theme.REGION, theme.STAGE),

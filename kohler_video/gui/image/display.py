@@ -13,6 +13,8 @@ import numpy as np
 from PyQt6.QtCore import QRect, QSize
 from PyQt6.QtGui import QColor, QImage, qPremultiply
 
+from kohler_video.analysis.rendering import NUMBER_COLOURS
+
 if TYPE_CHECKING:
     from kohler_video._frame import Image
     from kohler_video.analysis.levels import Mask
@@ -20,17 +22,7 @@ if TYPE_CHECKING:
     from kohler_video.settings.value import Settings
 
 _CRISP_MAGNIFICATION = 2  # from here on, pixels are drawn as squares
-
-
-def _object_colours() -> Image:
-    """Black for the background, and then hues of which none is like those just before it."""
-    steps = np.arange(256)
-    hues, saturations, values = steps * 97 % 256, 230 - steps % 2 * 90, 255 - steps % 3 * 35
-    shades = np.dstack([hues, saturations, values * (steps > 0)]).astype(np.uint8)
-    return cv2.cvtColor(shades, cv2.COLOR_HSV2RGB_FULL).reshape(256, 1, 3)
-
-
-_OBJECT_COLOURS = _object_colours()
+_OBJECT_COLOURS = NUMBER_COLOURS.reshape(-1, 1, 3)
 
 
 class FrameRenderer:
@@ -48,7 +40,7 @@ class FrameRenderer:
     def segmented(
         self, result: FrameRecord, original: Image, settings: Settings, part: QRect, size: QSize
     ) -> QImage:
-        if settings.render == "original":
+        if settings.render in ("original", "outlines"):
             return self.original(original, part, size, blend=True)
         if settings.render == "objects":
             objects = result.objects

@@ -53,7 +53,10 @@ class ObjectReader:
             self._table = result.measure()
         row = {name: float(column[number - 1]) for name, column in self._table.items()}
         centre = QPointF(row["x"] + 0.5, row["y"] + 0.5)
-        return ObjectFigures(number, int(row["area"]), centre, _in_words(row))
+        words = _in_words(row)
+        if (tracks := result.tracks) is not None:
+            words = {"Track": str(tracks.ids[number - 1] or "none yet")} | words
+        return ObjectFigures(number, int(row["area"]), centre, words)
 
     def _nearest(self, pixel: QPoint, reach: float) -> int:
         squares = (self._table["x"] - pixel.x()) ** 2 + (self._table["y"] - pixel.y()) ** 2

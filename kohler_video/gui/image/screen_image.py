@@ -20,7 +20,7 @@ class Look(NamedTuple):
     """All that decides an image, apart from the image that it is made from."""
 
     rendered: FrameRecord | None  # shown in place of the image
-    outlined: FrameRecord | None  # marked on the image
+    outlined: FrameRecord | None  # whose overlays are drawn on it
     numbered: bool
     selected: tuple[int, ...]
     settings: Settings
@@ -51,12 +51,22 @@ class ScreenImage:
         else:
             image = renderer.segmented(look.rendered, pixels, look.settings, look.part, look.size)
         image.setDevicePixelRatio(look.pixel_ratio)
-        if look.outlined is not None:
-            from kohler_video.gui.image.outlines import draw_numbers, draw_outlines
-
-            objects = look.outlined.objects
-            draw_outlines(image, objects, look.part, look.selected)
-            if look.numbered:
-                most = _MOST_NUMBERS_HURRIED if look.hurried else _MOST_NUMBERS
-                draw_numbers(image, objects, look.part, look.selected, most)
+        if look.outlined is not None or (look.rendered and look.settings.render == "outlines"):
+            _draw_overlays(image, look)
         return image
+
+
+def _draw_overlays(image: QImage, look: Look) -> None:
+    from kohler_video.analysis.overlays import OVERLAYS, RENDERED, Canvas, draw_overlays
+    from kohler_video.gui.image.display import pixels_of
+
+    pixels, part = pixels_of(image)[..., None].view("u1"), look.part
+    box = part.left(), part.top(), part.width(), part.height()
+    most = _MOST_NUMBERS_HURRIED if look.hurried else _MOST_NUMBERS
+    names = set(OVERLAYS if look.outlined else RENDERED) if look.numbered else {"outlines"}
+    canvas, record = (
+        Canvas(pixels, box, look.pixel_ratio, look.selected, most),
+        look.outlined or look.rendered,
+    )
+    assert record is not None
+    draw_overlays(canvas, record, names - {"regions"})  # the region layer draws those

@@ -19,7 +19,8 @@ class ObjectSelection(QObject):
     """Some objects of one result.
 
     Every result numbers its objects anew, so in another one a number would be a stranger's. There
-    the selection stands for the objects that are nearest to its own.
+    the selection stands for the objects that are nearest to its own. Tracks stay selected, also
+    while they are unseen, for as long as they keep their numbers.
     """
 
     changed = Signal()  # by the user
@@ -27,26 +28,43 @@ class ObjectSelection(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.numbers: tuple[int, ...] = ()
+        self.tracks: tuple[int, ...] = ()
         self._result: FrameRecord | None = None
+        self._numbering: object = None
 
     def select(self, result: FrameRecord | None, numbers: Iterable[int]) -> None:
-        self.numbers = tuple(numbers)
-        self._result = result if self.numbers else None
+        self.numbers, self._result = tuple(numbers), result
+        self.tracks = self._own_tracks()
+        self.changed.emit()
+
+    def select_tracks(self, result: FrameRecord | None, tracks: Iterable[int]) -> None:
+        self.tracks, self.numbers, self._result = tuple(tracks), (), None
+        self.move_to(result, self._numbering)
         self.changed.emit()
 
     def clear(self) -> None:
-        if self.numbers:
+        if self.numbers or self.tracks:
             self.select(None, ())
 
-    def move_to(self, result: FrameRecord | None) -> None:
+    def move_to(self, result: FrameRecord | None, numbering: object) -> None:
         """Go on to the result that is now on the screen."""
-        self.numbers = self.numbers_in(result)
-        self._result = result if self.numbers else None
+        if result is None or numbering is not self._numbering:
+            self.tracks, self._numbering = (), numbering
+        self.numbers, self._result = self.numbers_in(result), result
+        self.tracks = self.tracks or self._own_tracks()
+
+    def _own_tracks(self) -> tuple[int, ...]:
+        if self._result is None or (tracks := self._result.tracks) is None:
+            return ()
+        return tuple(filter(None, (tracks.ids.item(number - 1) for number in self.numbers)))
 
     def numbers_in(self, result: FrameRecord | None) -> tuple[int, ...]:
         if result is self._result:
             return self.numbers
-        if result is None or self._result is None or len(self.numbers) > _MOST_FOLLOWED:
+        if self.tracks and result is not None and result.tracks is not None:
+            chosen, ids = set(self.tracks), result.tracks.ids.tolist()
+            return tuple(number for number, track in enumerate(ids, 1) if track in chosen)
+        if result is None or self._result is None or not 0 < len(self.numbers) <= _MOST_FOLLOWED:
             return ()
         if result.prepared.file_name != self._result.prepared.file_name:
             return ()  # the images of a folder may have nothing in common

@@ -158,7 +158,7 @@ class Stage(QStackedWidget):
         options = self._session.options
         if options.race or self.tool is Tool.COLOUR:
             return not options.race
-        if not options.objects and options.settings.render in ("overlay", "original"):
+        if not options.objects and options.settings.render in ("overlay", "original", "outlines"):
             return True
         return (options.objects or self.side_by_side) and not self.segmented.is_fast
 
@@ -170,7 +170,8 @@ class Stage(QStackedWidget):
         self.segmented.show_frame(frame, session.result)
         self.segmented.caption = self._caption()
         self.segmented.file_name = origin_of(frame).file_name if frame and session.is_folder else ""
-        self.selection.move_to(session.result if session.options.objects else None)
+        numbering = update.analysis.numbering if update and update.analysis else None
+        self.selection.move_to(session.result if session.options.objects else None, numbering)
         self.original.layer.regions = self.segmented.layer.regions = self._analysed_regions()
         # Not sooner: the worker finds the objects only of the frames that follow the request.
         self.segmented.outlined = session.options.objects

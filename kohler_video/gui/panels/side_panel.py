@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.image.selection import ObjectSelection
     from kohler_video.gui.plots.curve import CurvePlot
     from kohler_video.gui.plots.timeline import TimelinePlot
-    from kohler_video.gui.results.panel import ResultsPanel
+    from kohler_video.gui.results.page import ResultsPage
     from kohler_video.gui.session import Session
 
 _CURVE = "Contrast curve"
@@ -54,7 +54,7 @@ class SidePanel(QWidget):
         self._session, self._actions, self._selection = session, actions, selection
         self.curve: CurvePlot | None = None
         self.timeline: TimelinePlot | None = None
-        self.results: ResultsPanel | None = None
+        self.results: ResultsPage | None = None
         self.backdrop, self.quantity = "histogram", "count"
         self.backdrops = Choice("Behind the curve", "Drawn on a square-root scale", _BACKDROPS)
         self.backdrops.chosen.connect(self.show_backdrop)
@@ -67,13 +67,13 @@ class SidePanel(QWidget):
         self._scroller = _UprightScroller(self._settings_page())
         self._results_page = QWidget()
         self._results_column = QVBoxLayout(self._results_page)
-        self._results_column.setContentsMargins(6, 6, 6, 0)
+        self._results_column.setContentsMargins(0, 0, 0, 0)
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.addTab(self._scroller, "Settings and curve")
         self.tabs.addTab(self._results_page, "Results")
         if bar := self.tabs.tabBar():
-            named(bar, "Pages", "The settings with the curve, or this frame's objects (T)")
+            named(bar, "Pages", "The settings with the curve, or the tables of results (T)")
             bar.setExpanding(True)
         self.tabs.currentChanged.connect(lambda page: actions.results.setChecked(bool(page)))
         actions.results.toggled.connect(self._show_page)
@@ -132,9 +132,9 @@ class SidePanel(QWidget):
 
     def _show_page(self, results: bool) -> None:
         if results and self.results is None and self.curve is not None:
-            from kohler_video.gui.results.panel import ResultsPanel  # Numba is slow to import
+            from kohler_video.gui.results.page import ResultsPage  # Numba is slow to import
 
-            self.results = ResultsPanel(self._session, self._actions, self._selection)
+            self.results = ResultsPage(self._session, self._selection)
             self._results_column.addWidget(self.results)
         self.tabs.setCurrentIndex(int(results))
 

@@ -56,7 +56,7 @@ class StartPanel(QWidget):
         form.setHorizontalSpacing(GAP + 2)
         sides = row_of(self.objects, self.change)
         sides.setStretchFactor(self.change, 1)
-        form.addRow("Start from", row_of(self.starts, self.track))
+        form.addRow("Preset", row_of(self.starts, self.track))
         form.addRow("Objects", sides)
         form.addRow("Expect", row_of(self.expect, self._per_region))
         form.addRow("Area", self.areas.row)

@@ -119,7 +119,7 @@ class CurvePlot(Plot):
     def _fit_height(self, highest: float) -> None:
         """The axis moves only when it must: a scale that changes each frame cannot be read."""
         if not 0.3 * self._top < highest <= 0.9 * self._top:
-            top = max(1.0, math.ceil(highest * 1.5))
+            top = math.ceil(highest * 1.5) if highest > 0.5 else 1.5 * highest or 1.0
             if top != self._top:
                 self._top = top
                 self.span("left", 0, top, ticks=5)

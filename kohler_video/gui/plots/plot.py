@@ -60,10 +60,10 @@ class Plot(pg.PlotWidget):
 
     def span(self, side: str, low: float, high: float, *, ticks: int) -> None:
         """Set an axis's range, with at most so many round ticks. A negative range counts back."""
-        least = max(1, (high - low) / (ticks - 0.5))
+        least = max(1 if high > 1 else 0, (high - low) / (ticks - 0.5))
         decade = 10 ** math.floor(math.log10(least))
         step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
-        values = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
+        values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
         self.getAxis(side).setTicks([[(value, _short(abs(value))) for value in values]])
         (self.setXRange if side == "bottom" else self.setYRange)(low, high, padding=0.01)
 
@@ -84,8 +84,8 @@ class Plot(pg.PlotWidget):
             self.getAxis(side).setTextPen(ink)
 
 
-def _short(tick: int) -> str:
+def _short(tick: float) -> str:
     """Five digits fit beside an axis. A larger tick is a round number of pixels."""
     if tick < 100_000:
-        return str(tick)
+        return f"{tick:g}"
     return f"{tick / 1e3:g}k" if tick < 1_000_000 else f"{tick / 1e6:g}M"

@@ -31,8 +31,10 @@ class Measured(NamedTuple):
     unit: str
 
 
-def measure(result: FrameRecord, settings: Settings, columns: tuple[str, ...]) -> Measured:
-    image, table = result.prepared, result.measure(columns)
+def measure(result: FrameRecord, columns: tuple[str, ...]) -> Measured:
+    image, settings, table = result.prepared, result.settings, result.measure(columns)
+    if result.tracks is not None:
+        table["track"] = result.tracks.ids.copy()
     if np.isnan(table["region"]).all() and not settings.region:
         del table["region"]
     size, first = image.pixel_size, ["area", "major_axis", "minor_axis", "x", "y"]
@@ -40,7 +42,7 @@ def measure(result: FrameRecord, settings: Settings, columns: tuple[str, ...]) -
         scaled = list(scaled_columns(size.unit))
         first = scaled[2:] + scaled[:2]
     chosen = [name for name in columns if name != "file"]
-    order = ["object", "region", first[0], *chosen, *first[1:], *table]
+    order = ["object", "track", "region", first[0], *chosen, *first[1:], *table]
     table = {name: table[name] for name in order if name in table}
     area, unit = (1, "px") if size is None else (size.width * size.height, f"{size.unit}2")
     return Measured(result, settings, table, result.clean_up.unlimited_areas, area, unit)

@@ -1,10 +1,11 @@
-"""The table of objects. It reads NumPy's columns, so only the rows in view cost anything."""
+"""A table of results. It reads NumPy's columns, so only the rows in view cost anything."""
 
 from __future__ import annotations
 
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -23,12 +24,13 @@ from PyQt6.QtWidgets import QApplication, QTableView
 from kohler_video.gui.widgets.controls import named, unit_text
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.io.writers.text_table import text_cell
-from kohler_video.settings.scale import scaled_columns, unit_of
+from kohler_video.settings.scale import NANOMETRES
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
 
 _Role = Qt.ItemDataRole
+_WITH_UNIT = re.compile(f"(.+)_((?:{'|'.join(NANOMETRES)})2?)(_s)?")
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -64,6 +66,11 @@ class _Model(QAbstractTableModel):
         if after:
             self.dataChanged.emit(self.index(0, 0), self.index(after - 1, len(columns) - 1))
 
+    @property
+    def numbers(self) -> Array:
+        """The first cell of each row."""
+        return self.columns[self.names[0]][self.order] if self.names else self.order
+
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
 
@@ -81,10 +88,8 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, way: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if role != _Role.DisplayRole or way != Qt.Orientation.Horizontal:
             return None
-        name, unit = self.names[section], unit_of(self.names)
-        if unit is not None and name in scaled_columns(unit):
-            quantity, _, power = name.rpartition("_")
-            name = f"{quantity} {unit_text(power)}"
+        if match := _WITH_UNIT.fullmatch(name := self.names[section]):
+            name = f"{match[1]} {unit_text(match[2])}" + "/s" * bool(match[3])
         return name.replace("_", " ")
 
 
@@ -96,16 +101,16 @@ def _decimals_for(column: Array) -> int:
     return max(1, 3 - math.floor(math.log10(sizes.mean())))
 
 
-class ObjectTable(QTableView):
-    """A click on a heading sorts by it. `picked` gives the numbers that the user selects."""
+class ResultTable(QTableView):
+    """A click on a heading sorts by it. `picked` gives the first column of the selected rows."""
 
     picked = Signal(list)
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
-        named(self, "Objects", "Click a heading to sort, and a row to see its object")
+        named(self, name, "Click a heading to sort, and a row to see its object")
         self._model = _Model()
-        self._sorted_by, self._is_showing = "object", False
+        self._sorted_by, self._is_showing = "", False
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -142,7 +147,7 @@ class ObjectTable(QTableView):
         is_new = list(columns) != self._model.names
         was_empty = not len(self._model.order)
         if is_new and self._sorted_by not in columns:
-            self._sorted_by = "object"
+            self._sorted_by = next(iter(columns), "")
             self._header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         elif is_new:
             place = list(columns).index(self._sorted_by)
@@ -158,7 +163,7 @@ class ObjectTable(QTableView):
 
     def show_selected(self, numbers: Iterable[int], *, reveal: bool = False) -> None:
         model, selection = self._model, QItemSelection()
-        rows = np.flatnonzero(np.isin(model.order + 1, list(numbers)))
+        rows = np.flatnonzero(np.isin(model.numbers, list(numbers)))
         for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else ():
             selection.select(model.index(run[0], 0), model.index(run[-1], len(model.names) - 1))
         self._is_showing = True
@@ -198,10 +203,10 @@ class ObjectTable(QTableView):
             super().keyPressEvent(event)
 
     def _sort(self, column: int) -> None:
-        selected = (self._model.order[self.selected_rows] + 1).tolist()
+        selected = self._model.numbers[self.selected_rows].tolist()
         self._sorted_by = self._model.names[column]
         self.show_columns(self._model.columns, selected)
 
     def _report(self) -> None:
         if not self._is_showing:
-            self.picked.emit(sorted((self._model.order[self.selected_rows] + 1).tolist()))
+            self.picked.emit(sorted(self._model.numbers[self.selected_rows].tolist()))

@@ -11,7 +11,7 @@ ON_STAGE = QColor("#e8eaed")
 MUTED = QColor("#868b93")
 CURVE = QColor("#2f86d6")
 THRESHOLD = QColor("#e0701a")
-REGION, ZONE = QColor("#5cb8ff"), QColor("#c9a0ff")
+REGION, ZONE, LINE = QColor("#5cb8ff"), QColor("#ffaa3c"), QColor("#ff5a5a")
 # Green and magenta show on both light and dark, and differ in the common colour blindnesses.
 OUTLINE, CENTRE = QColor("#12e65f"), QColor("#ff3ccf")
 SELECTED = QColor("#ffe14a")

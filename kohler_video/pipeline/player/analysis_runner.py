@@ -12,6 +12,7 @@ from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.analysis.stages.stage import FrameContext
 from kohler_video.analysis.stages.warm_up import warm_up
 from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
+from kohler_video.pipeline.player.options import same_results
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
 from kohler_video.pipeline.range_reader import RangeReader
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.scanning import Scanner
     from kohler_video.settings.value import Settings
+
+_OF_OBJECTS = "objects", "outlines"  # the renderings that show each one
 
 
 class AnalysisRunner:
@@ -43,6 +46,7 @@ class AnalysisRunner:
         self.latest: Frame | None = None
         self._count = TimedCount()
         self._warm_for: object = None
+        self._numbering = object()
         self._learnt: FirstPass | None = None
 
     @property
@@ -68,6 +72,8 @@ class AnalysisRunner:
         self.analyser, self._learnt = run.analyser, run.first_pass
         self._count = TimedCount()
         self.analyser.context = context_for(options)._replace(count_boundaries=self._count)
+        if self.in_force is None or not same_results(self.in_force.settings, options.settings):
+            self._numbering = object()
         self.in_force = options
 
     def process(self, request: WorkRequest, frame: Frame) -> FrameResult:
@@ -77,7 +83,7 @@ class AnalysisRunner:
             frame = latest  # so that the stabiliser does not count it twice
         self.latest = frame
         result = self.analyser.process(frame, cancel=request.cancel)
-        return FrameResult(result, self._count.meter.rate)
+        return FrameResult(result, self._count.meter.rate, numbering=self._numbering)
 
     def skip(self, frame: Frame) -> None:
         """Pass over a frame that is late."""
@@ -87,21 +93,21 @@ class AnalysisRunner:
 
     def reset(self) -> None:
         """Forget the earlier frames."""
-        self.latest = None
+        self.latest, self._numbering = None, object()
         if self.analyser is not None:
             self.analyser.reset()
 
     def _warm_up(self, settings: Settings, options: PlaybackOptions, frame: Frame) -> None:
         """Dragging a region, a threshold or an area limit needs no other kernel."""
         limited = bool(settings.min_area or settings.max_area)
-        dragged = ("region", "exclude", "roi", "thresholds", "min_area", "max_area")
+        dragged = ("region", "exclude", "roi", "thresholds", "min_area", "max_area", "line", "zone")
         others = [value for name, value in vars(settings).items() if name not in dragged]
         needs = others, limited, settings.thresholds is None, options.race, options.objects
         if needs != self._warm_for:
             self._channel.tell(PlayerEvent.LOADING)
             for method in METHODS if options.race else [settings.method]:
                 result = warm_up(replace(settings, method=method), frame, measure=options.objects)
-            if options.objects or options.race or settings.render == "objects":
+            if options.objects or options.race or settings.render in _OF_OBJECTS:
                 objects = result.objects
                 objects.painted(np.zeros(len(objects) + 1, np.uint16))  # as the window draws them
             self._warm_for = needs
@@ -109,14 +115,16 @@ class AnalysisRunner:
 
 
 def analysed_settings(options: PlaybackOptions) -> Settings:
-    """A race's frames are prepared by the quickest method."""
-    return replace(options.settings, method="linear") if options.race else options.settings
+    """A race's frames are prepared by the quickest method, and have no tracks to show."""
+    if options.race:
+        return replace(options.settings, method="linear", track=False, line=(), zone=())
+    return options.settings
 
 
 def context_for(options: PlaybackOptions) -> FrameContext:
     """Have the worker find what will be painted, so that the window's thread only reads it."""
     settings = options.settings
-    if options.objects or settings.render == "objects":
+    if options.objects or settings.render in _OF_OBJECTS:
         return FrameContext(find_objects=True)
     is_limited = is_cleaned(settings) or bool(settings.region or settings.exclude)
     return FrameContext(paint_mask=is_limited and settings.render in SHOWING_OBJECTS)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import enum
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -114,6 +114,14 @@ class PlaybackOptions:
     scene: Scene = Scene()  # noqa: RUF009
     scenes: dict[str, Settings] = field(default_factory=dict)
     set_aside: dict[str, Any] = field(default_factory=dict)
+
+    clip = None
+
+    def settings_for(self, destinations: Destinations) -> Settings:
+        """The Objects view writes its outlines, unless a rendering was chosen for its values."""
+        is_plain = self.objects and self.settings.render in ("means", "overlay")
+        outlines = is_plain and "output" in destinations.files
+        return replace(self.settings, render="outlines") if outlines else self.settings
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
         """Whether a result that was made for `other` is right for these options too."""

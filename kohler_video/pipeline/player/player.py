@@ -64,7 +64,7 @@ class Player:
     def close(self) -> None:
         self.records = self.channel.options.recording is not None or self.channel.writing
         self.channel.close()
-        if self.reader is not None:
+        if self.reader is not None and not self.channel.writing:  # it has frames to finish
             self.reader.source.interrupt()
 
     def join(self, timeout: float | None = None) -> bool:

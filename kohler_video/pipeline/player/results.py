@@ -30,8 +30,13 @@ class Standings(NamedTuple):
 
 
 class FrameResult(NamedTuple):
-    """A frame's segmentation, with the speed of the kernel that made it."""
+    """A frame's segmentation, with the speed of the kernel that made it.
+
+    Attributes:
+        numbering: The same object for all results in which a track has the same number.
+    """
 
     result: FrameRecord
     kernel_rate: float | None
     race: Standings | None = None
+    numbering: object = None

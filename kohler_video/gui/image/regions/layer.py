@@ -28,7 +28,7 @@ _COLOURS = {
     "exclude": theme.BAD,
     "roi": theme.THRESHOLD,
     "scale": theme.SELECTED,
-    "line": theme.SELECTED,
+    "line": theme.LINE,
     "zone": theme.ZONE,
 }
 _DIMMING = "region", "exclude"

@@ -23,11 +23,13 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
     from kohler_video.pipeline.export.recording import prepare_kernels
     from kohler_video.pipeline.export.run import export
 
-    channel, settings = head.channel, request.options.settings
+    channel, settings = head.channel, request.options.settings_for(destinations)
 
     def show(result: FrameRecord) -> None:
         head.frame = frame = result.frame
         head.reader.meter.tick()
+        if request.stop_recording.is_set():
+            channel.tell(PlayerEvent.BUSY, "Finishing the recording…")
         if (analyser := head.runner.analyser) is not None:
             analyser.context = context_for(channel.options)  # the view may change meanwhile
         update = Update(frame, FrameResult(result, None), arrival_time(source), follows=True)
