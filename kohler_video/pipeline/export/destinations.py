@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from kohler_video.pipeline.export.tables import TABLES
+from kohler_video._errors import SettingsError
+from kohler_video.pipeline.export.tables import TABLES, CrossingTable
+
+if TYPE_CHECKING:
+    from kohler_video.settings.value import Settings
 
 # The name of each output, with its flag of `segment`.
 FLAGS = {"output": "-o"} | {name: f"--{name.replace('_', '-')}" for name in TABLES}
@@ -45,3 +51,11 @@ class Destinations:
 
     def __str__(self) -> str:
         return " and ".join(self.files.values())
+
+
+def settings_for(names: Collection[str], settings: Settings) -> Settings:
+    """Return the settings with what the outputs of these names imply."""
+    if CrossingTable.name in names and not settings.line:
+        raise SettingsError("the table of crossings needs a line to cross: give --line X1,Y1,X2,Y2")
+    needs_tracks = any(TABLES[name].needs_tracks for name in names if name in TABLES)
+    return replace(settings, track=True) if needs_tracks and not settings.track else settings

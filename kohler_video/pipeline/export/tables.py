@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import heapq
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 from kohler_video._errors import OutputError
+from kohler_video.analysis.tracking.frame_tracks import FrameTracks, Waiting
 from kohler_video.settings.scale import conversions, unit_of
 
 if TYPE_CHECKING:
@@ -35,7 +37,8 @@ class Table:
         title: What dialogs call it. `role` is the same for messages.
         word: Ends the names of its files.
         suffix: That of its files in a batch.
-        needs_objects: Whether it is made from each frame's objects.
+        needs_objects, needs_tracks: Whether it is made from each frame's objects, or its tracks.
+        draft: For a live source, takes rows that stand at the end only until others are written.
     """
 
     name: ClassVar[str]
@@ -45,10 +48,13 @@ class Table:
     word: ClassVar[str]
     suffix: ClassVar[str]
     needs_objects: ClassVar[bool] = True
+    needs_tracks: ClassVar[bool] = False
+    draft: Callable[[Sequence[Array]], None] | None = None
 
     def __init__(self, rows: Rows, settings: Settings, columns: tuple[str, ...] = ()) -> None:
         """`columns` are the further ones of the table of objects."""
         self._rows, self._settings, self._columns = rows, settings, columns
+        self._waiting: Waiting[tuple[Any, ...]] = Waiting()
 
     @property
     def notes(self) -> list[str]:
@@ -64,13 +70,28 @@ class Table:
 
     def finish(self) -> None:
         """Write the rows that waited for the end."""
+        for waited in self._waiting.finish():
+            self._write(*waited)
+
+    def _when_final(self, tracks: FrameTracks | None, *rest: object) -> None:
+        """Call `_write` with these, once later frames can no longer revise the tracks."""
+        for waited in self._waiting.add(tracks, (tracks, *rest)):
+            self._write(*waited)
+
+    def _write(self, tracks: Any, /, *rest: Any) -> None:
+        raise NotImplementedError
 
 
 _FRAME_COLUMNS = ["frame", "time_s"]
+_DRAFT_EVERY_S = 0.5
 
 
 def _frame_cells(record: FrameRecord) -> list[object]:
-    return [record.frame.index, Decimal(f"{record.frame.time:.6f}")]
+    return [record.frame.index, _seconds(record.frame.time)]
+
+
+def _seconds(time: float) -> Decimal:
+    return Decimal(f"{time:.6f}")
 
 
 class ThresholdTable(Table):
@@ -120,7 +141,7 @@ class ObjectTable(Table):
     def header(self, first: FrameRecord) -> list[str]:
         columns = first.measure(self._columns)
         self._unit = unit_of(columns)
-        return [*_FRAME_COLUMNS, *columns]
+        return [*_FRAME_COLUMNS, *columns, *_track_columns(first.tracks)]
 
     def add(self, record: FrameRecord) -> None:
         from kohler_video._frame import origin_of  # NumPy is slow to import
@@ -131,7 +152,18 @@ class ObjectTable(Table):
                 columns[name] = columns[name] * factor
         if (aspect := origin_of(record.frame).pixel_aspect) != 1:
             self._aspect = aspect
-        self._rows.write_numbers(_frame_cells(record), list(columns.values()))
+        self._when_final(record.tracks, _frame_cells(record), columns)
+
+    def _write(self, tracks: FrameTracks | None, /, *rest: Any) -> None:
+        cells, columns = rest
+        self._rows.write_numbers(cells, list((columns | _track_columns(tracks)).values()))
+
+
+def _track_columns(tracks: FrameTracks | None) -> dict[str, Array]:
+    if tracks is None:
+        return {}
+    real = {f"speed_{tracks.unit}_s": tracks.real_speeds} if tracks.unit else {}
+    return {"track": tracks.ids, "speed": tracks.speeds, **real}
 
 
 class CountTable(Table):
@@ -148,7 +180,71 @@ class CountTable(Table):
         self._rows.write([*_frame_cells(record), *cells])
 
 
-TABLES = {table.name: table for table in (ThresholdTable, ObjectTable, CountTable)}
+class TrackTable(Table):
+    """A file's rows are in the order of their numbers. A live source's come as the tracks end."""
+
+    name, word, suffix = "track_summary", "tracks", ".tracks.csv"
+    title, role = "Table of tracks", "the table of tracks"
+    help = "distance, speeds and time in each zone, of each track; implies --track"
+    needs_tracks = True
+
+    def __init__(self, rows: Rows, settings: Settings, columns: tuple[str, ...] = ()) -> None:
+        super().__init__(rows, settings, columns)
+        self._ended: list[tuple[Any, ...]] = []  # a heap of rows that wait for an older track's
+        self._latest: FrameTracks | None = None
+        self._drafted_at = -math.inf
+
+    def header(self, first: FrameRecord) -> list[str]:
+        return list(first.tracks.summary()) if first.tracks else []
+
+    def add(self, record: FrameRecord) -> None:
+        self._when_final(record.tracks, record.frame.time)
+
+    def finish(self) -> None:
+        super().finish()
+        if self._latest is not None:
+            self._end(self._latest.summary(), math.inf)
+
+    def _write(self, tracks: FrameTracks, /, *rest: Any) -> None:
+        self._latest, (time,) = tracks, rest
+        if tracks.ended is not None:
+            self._end(tracks.ended, math.inf if self.draft else tracks.oldest)
+        if self.draft and (tracks.ended is not None or time >= self._drafted_at + _DRAFT_EVERY_S):
+            self._drafted_at = time
+            self.draft(list(tracks.summary().values()))
+
+    def _end(self, summary: dict[str, Array], oldest: float) -> None:
+        for row in zip(*(column.tolist() for column in summary.values()), strict=True):
+            heapq.heappush(self._ended, row)
+        while self._ended and self._ended[0][0] < oldest:
+            self._rows.write(_cells(heapq.heappop(self._ended), 0))
+
+
+class CrossingTable(Table):
+    name, word, suffix = "crossings", "crossings", ".crossings.csv"
+    title, role = "Table of crossings", "the table of crossings"
+    help = "each time that a track crosses a --line, with its direction"
+    needs_tracks = True
+
+    def __init__(self, rows: Rows, settings: Settings, columns: tuple[str, ...] = ()) -> None:
+        super().__init__(rows, settings, columns)
+        self._waiting = Waiting(speeds=False)
+
+    def header(self, first: FrameRecord) -> list[str]:
+        return [*_FRAME_COLUMNS, "line", "track", "direction"]
+
+    def add(self, record: FrameRecord) -> None:
+        self._when_final(record.tracks)
+
+    def _write(self, tracks: FrameTracks, /, *rest: Any) -> None:
+        for frame, time, *others in tracks.crossings:
+            self._rows.write([frame, _seconds(time), *others])
+
+
+TABLES = {
+    table.name: table
+    for table in (ThresholdTable, ObjectTable, CountTable, TrackTable, CrossingTable)
+}
 
 
 def _cells(values: Iterable[float], count: int) -> list[object]:

@@ -1,0 +1,1 @@
+"""Kernels that link objects between frames, and follow their paths."""
