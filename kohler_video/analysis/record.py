@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from copy import copy
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from kohler_video._frame import Frame
     from kohler_video.analysis.objects.components import Objects
     from kohler_video.analysis.objects.sizes import SizeHistory
+    from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.settings.value import Settings
 
 
@@ -39,9 +40,9 @@ class FrameRecord(Classes):
 
     skipped = 0
     regions: Regions | None = None
+    tracks: FrameTracks | None = None
     judged = True
     camera_lost = False
-    tracks: Any = None
     flatten_width: int | None = None
     measurements: tuple[Objects, tuple[str, ...], dict[str, Array]] | None = None
     _resampled_from: tuple[FrameRecord, Callable[[Array], Array]] | None = None

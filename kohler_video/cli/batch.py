@@ -20,7 +20,7 @@ from kohler_video.cli.source_options import (
 )
 from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
 from kohler_video.io.rates import assumed_rate_note
-from kohler_video.pipeline.export.destinations import FLAGS
+from kohler_video.pipeline.export.destinations import FLAGS, settings_for
 from kohler_video.pipeline.export.tables import TABLES, ThresholdTable
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
         args.inputs,
         args.output,
         Recipe(
-            settings,
+            settings_for(tables, settings),
             f".{args.video_format}",
             tables,
             args.channel,

@@ -20,7 +20,7 @@ from kohler_video.cli.source_options import (
     source_from_arguments,
 )
 from kohler_video.cli.table_options import add_columns_argument, columns_from_arguments
-from kohler_video.pipeline.export.destinations import FLAGS, Destinations
+from kohler_video.pipeline.export.destinations import FLAGS, Destinations, settings_for
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.frame_range import FrameRange
 from kohler_video.pipeline.hint_finder import HintFinder
@@ -80,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
     )
     if not destinations.files:
         destinations = Destinations(csv="-")
+    settings = settings_for(destinations.files, settings)
     frame_range = FrameRange(args.start, args.duration)
     if runs_once_opened(args):  # a camera or a stream must not run while Numba compiles
         prepare_kernels(settings, measure=destinations.needs_objects)

@@ -10,7 +10,7 @@ from kohler_video.settings.columns import check_scale
 from kohler_video.settings.declaration import Declaration, Step, area, declare, numbers
 from kohler_video.settings.keep import parse_limit
 from kohler_video.settings.shapes import GRAMMAR
-from kohler_video.settings.tracking import parse_line, parse_zone
+from kohler_video.settings.tracking import parse_line, parse_zone, zones_of
 
 _FILTERS = ", ".join(str(choices.Filter(*usual)) for usual in choices.FILTERS.items())
 _released = partial(declare, always_stored=True)
@@ -312,6 +312,8 @@ class Settings:
         self._check_combinations()
 
     def _check_combinations(self) -> None:
+        if self.zone:
+            zones_of(self.zone)
         over_time = {
             "stabilise": self.stabilise,
             "whole_clip": self.whole_clip,

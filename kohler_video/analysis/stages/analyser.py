@@ -22,6 +22,7 @@ from kohler_video.analysis.stages.preparation import (
 )
 from kohler_video.analysis.stages.stage import FrameContext, Learnt, Needs, Stage
 from kohler_video.analysis.stages.thresholding import ChooseThresholds, CountCurve
+from kohler_video.analysis.stages.tracking import LinkTracks
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
@@ -39,6 +40,7 @@ STAGES: tuple[type[Stage], ...] = (
     ChooseThresholds,
     FindObjects,
     MeasureObjects,
+    LinkTracks,
 )
 
 

@@ -26,6 +26,8 @@ def warm_up(settings: Settings, like: Frame | None = None, *, measure: bool = Fa
         "exclude": (),
         "filters": filters,
         "scale": None,
+        "line": (),
+        "zone": (),
     }
     small = settings_from_values({**of_any_source, "background": None}, settings)
     trials = []

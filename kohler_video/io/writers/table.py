@@ -58,6 +58,16 @@ class TableWriter:
         for table in self._tables:
             table.write(row)
 
+    def write_header(self, names: Sequence[str]) -> None:
+        """Add the first row. A name may be a user's text, and is never taken for a formula."""
+        for table in self._tables:
+            table.write(names if table is self._workbook else [*map(text_cell, names)])
+
+    def draft(self, columns: Sequence[NDArray[Any]]) -> None:
+        """End a live file with these rows until anything else is written, in case of a kill."""
+        if self._text is not None:
+            self._text.draft(columns)
+
     def write_numbers(self, first_cells: list[object], columns: Sequence[NDArray[Any]]) -> None:
         """Add a row for each entry of the columns, after cells that all the rows share.
 

@@ -44,7 +44,7 @@ class TextTable:
     """
 
     def __init__(self, target: str, separator: str, *, overwrite: bool, live: bool) -> None:
-        self.closed = False
+        self.closed = self._has_draft = False
         self._separator, self._live = separator, live
         self._is_standard_output = is_standard_output(target)
         self._name = "standard output" if self._is_standard_output else target
@@ -77,6 +77,14 @@ class TextTable:
                 texts = [self._cells(column[first : first + _ROWS_AT_ONCE]) for column in columns]
                 rows = map(self._separator.join, zip(*texts, strict=True))
                 self._text.write(shared + f"\n{shared}".join(rows) + "\n")
+
+    def draft(self, columns: Sequence[NDArray[Any]]) -> None:
+        if self._file is not None:
+            with writing(self._name):
+                end = self._text.tell()
+                self.write_columns([], columns)
+                self._text.seek(end)
+            self._has_draft = True
 
     def finish(self) -> None:
         if not self._is_standard_output:
@@ -119,6 +127,9 @@ class TextTable:
     def _sending(self) -> Iterator[None]:
         with writing(self._name):
             if self._file is not None:
+                if self._has_draft:
+                    self._has_draft = False
+                    self._text.truncate()
                 yield
                 if self._live:
                     self._text.flush()

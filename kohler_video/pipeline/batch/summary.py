@@ -11,6 +11,7 @@ from kohler_video.io.writers.table import TableWriter, text_cell
 from kohler_video.pipeline.batch.plan import THRESHOLDS_SUFFIX, Item
 from kohler_video.pipeline.batch.task import TaskOutcome
 from kohler_video.settings.scale import conversions, unit_of
+from kohler_video.settings.tracking import summary_unit, track_conversions
 
 
 def write_summary(path: Path, outcomes: Iterable[tuple[Item, TaskOutcome]], classes: int) -> None:
@@ -53,15 +54,19 @@ def join_tables(path: Path, tables: Mapping[str, Path]) -> None:
             ):
                 rows = csv.reader(file)
                 header = next(rows, [])
+                own = summary_unit(header) or unit_of(header)
                 if number == 0:
                     joined.write(["input", *header])
-                    unit = unit_of(header)
-                own = unit_of(header)
-                factors = conversions(own, unit) if own and unit and own != unit else {}
-                places = {header.index(column): factor for column, factor in factors.items()}
+                    unit = own
+                factors = {}
+                if own and unit and own != unit:
+                    factors = conversions(own, unit) | track_conversions(own, unit)
+                places = {
+                    n: factors[column] for n, column in enumerate(header) if column in factors
+                }
                 for row in rows:
                     for place, factor in places.items():
-                        row[place] = repr(float(row[place]) * factor)
+                        row[place] = row[place] and repr(float(row[place]) * factor)
                     joined.write([text_cell(name), *row])
         joined.finish()
         joined.commit()
@@ -72,5 +77,6 @@ def join_tables(path: Path, tables: Mapping[str, Path]) -> None:
 def is_joined_table(path: Path) -> bool:
     """Whether a batch wrote this file. Earlier releases left its name free for the user."""
     with suppress(OSError), path.open("rb") as file:
-        return file.readline(100).removeprefix(codecs.BOM_UTF8).startswith(b"input,frame,time_s,")
+        header = file.readline(100).removeprefix(codecs.BOM_UTF8)
+        return header.startswith((b"input,frame,time_s,", b"input,track,region,first_frame,"))
     return False

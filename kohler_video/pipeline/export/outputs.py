@@ -106,6 +106,7 @@ class TableFile(Output):
     ) -> None:
         self._file = TableWriter(name, overwrite=overwrite, live=source.live)
         self._table = kind(self._file, settings, columns)
+        self._table.draft = self._file.draft if source.live else None
         self._has_header = False
 
     @property
@@ -119,7 +120,7 @@ class TableFile(Output):
     def write(self, record: FrameRecord) -> None:
         # The header waits for a frame, so that a refused export prints nothing.
         if not self._has_header:
-            self._file.write(self._table.header(record))
+            self._file.write_header(self._table.header(record))
             self._has_header = True
         if self.has_reader:
             self._table.add(record)

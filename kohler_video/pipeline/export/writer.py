@@ -17,6 +17,7 @@ from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
+    from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
     from kohler_video.settings.value import Settings
@@ -62,6 +63,7 @@ class ExportWriter:
             f"{path} is left from a recording that was cut short" for path in sorted(left)
         ]
         self._open = True
+        self._tracks: FrameTracks | None = None
         self._outputs: list[Output] = []
         with ExitStack() as undo:
             for opened in _open_outputs(source, settings, destinations, overwrite):
@@ -71,8 +73,9 @@ class ExportWriter:
 
     @property
     def notes(self) -> list[str]:
-        """What could not be kept as it was, one line each."""
-        return self._notes + [note for output in self._outputs for note in output.notes]
+        """What could not be kept as it was, and then each counting line's totals."""
+        notes = self._notes + [note for output in self._outputs for note in output.notes]
+        return notes + (self._tracks.notes if self._tracks else [])
 
     @property
     def has_reader(self) -> bool:
@@ -93,7 +96,7 @@ class ExportWriter:
             except OutputError:
                 self._failed = output
                 raise
-        self.frames += 1
+        self.frames, self._tracks = self.frames + 1, record.tracks
 
     def close(self, *, complete: bool = False) -> None:
         """Finish and name the outputs. With `complete`, audio may outlast the last frame."""
@@ -101,6 +104,8 @@ class ExportWriter:
             if not self.frames or not self._open:
                 return
             self._open = False
+            if self._tracks is not None:
+                self._tracks.finish()
             # Everything that needs disk space comes before the first renaming.
             for output in self._outputs:
                 if output is self._failed or not self._finish(output, complete):

@@ -68,6 +68,8 @@ def check_source(source: Source, settings: Settings) -> None:
         raise SettingsError("whole-clip thresholds need a file: a live source cannot be read twice")
     if settings.background == "clip" and source.live:
         raise SettingsError("background clip needs a file: use running for a camera or a stream")
+    if settings.track and source.still:
+        raise SettingsError(f"tracking needs a clip, but {source.name} is one image")
     if settings.background in BACKGROUNDS and source.still:
         raise SettingsError(
             f"background {settings.background} needs a clip, but {source.name} is one image: "

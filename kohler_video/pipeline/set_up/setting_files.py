@@ -13,8 +13,10 @@ from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.stages.background import SubtractBackground
 from kohler_video.analysis.stages.preparation import FindRegions, ShapeFiles
 from kohler_video.analysis.stages.stage import Learnt, Stage
+from kohler_video.analysis.stages.tracking import LinkTracks
 from kohler_video.io.kinds import SELECTION_SUFFIXES
 from kohler_video.settings.choices import BACKGROUNDS
+from kohler_video.settings.tracking import parse_zone
 
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
@@ -27,6 +29,8 @@ def read_files(settings: Settings, given: Learnt | None = None) -> dict[type[Sta
     learnt = dict(given or {})
     if paths := _files_among(settings.region + settings.exclude):
         learnt[FindRegions] = _shape_files(paths, tuple(map(_state, paths)))
+    if paths := _files_among(tuple(parse_zone(text).shape for text in settings.zone)):
+        learnt[LinkTracks] = _shape_files(paths, tuple(map(_state, paths)))
     path = settings.background
     if path is not None and path not in BACKGROUNDS and SubtractBackground not in learnt:
         learnt[SubtractBackground] = _background(path, settings.needs_colour, _state(path))
