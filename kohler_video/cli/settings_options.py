@@ -7,7 +7,7 @@ from typing import Any
 from kohler_video.cli.help import add_help_all
 from kohler_video.settings.changes import settings_from_values
 from kohler_video.settings.declaration import Step
-from kohler_video.settings.file import load_settings
+from kohler_video.settings.file import read_settings
 from kohler_video.settings.flags import flag_of, repeats
 from kohler_video.settings.presets import PRESETS, with_preset
 from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
@@ -35,10 +35,12 @@ def add_settings_arguments(parser: argparse.ArgumentParser, hidden: Collection[s
 
 def settings_from_arguments(args: argparse.Namespace, base: Settings | None = None) -> Settings:
     """Return the flags laid over the ``--settings`` file and the preset, or else over `base`."""
+    stated: list[str] = []
     if args.settings is not None or args.preset is not None:
-        base = None if args.settings is None else load_settings(args.settings)
+        base, stated = (None, []) if args.settings is None else read_settings(args.settings)
     if args.preset is not None:
-        base = with_preset(args.preset, base, live=_is_read_once(getattr(args, "source", None)))
+        live = _is_read_once(getattr(args, "source", None))
+        base = with_preset(args.preset, base, live=live, stated=stated)
     flags = {name: getattr(args, name) for name in DECLARATIONS}
     given = {name: value for name, value in flags.items() if value is not None}
     return settings_from_values(given, base)
