@@ -52,31 +52,26 @@ def count_squares(
         for piece in range(start, stop):
             # A piece has the squares whose upper left corner is in it, or just outside the image.
             y, left, right = piece_position(image, piece)
-            x = left + (y & 1)
+            x, end = left + (y & 1), min(right, width - 1)
             if x == 1:
-                _count_square(image, mask, y, left - 1, pairs)
-            while x < min(right, width - 1) and y + 1 < height and width > _COLUMNS:
-                # A row's last block moves left, over squares that are already counted.
-                repeated = max(x + _COLUMNS - width + 1, 0) >> 1
-                x -= 2 * repeated
-                corner, wanted = y * width + x, WHOLE_BLOCK >> repeated << repeated
-                if mask.size:
-                    inside, touched = keys.masked_squares(mask, corner)
-                    cut, wanted = wanted & touched & ~inside, wanted & inside
-                    while cut:
-                        _count_square(image, mask, y, x + 2 * trailing_zeros(cut), pairs)
-                        cut &= cut - 1
-                if wanted == WHOLE_BLOCK and keys.is_flat(image, corner):
-                    squares[image.flat[corner]] += SQUARES
-                elif wanted:
-                    ends = narrow, wide
-                    narrow, wide = keys.list_squares(image, corner, wanted, with_flat, lists, ends)
-                x += _COLUMNS
-            for rest in range(x, right, 2):
-                _count_square(image, mask, y, rest, pairs)
+                _count_edge(image, mask, y, left, 1, 0, pairs)
+            if y + 1 == height:
+                for column in range(x, right, 2):
+                    _count_edge(image, mask, y, column, 0, 1, pairs)
+            else:
+                if x < end and width > _COLUMNS:
+                    span, ends = (y, x, end), (narrow, wide)
+                    narrow, wide = _list_row(
+                        image, mask, with_flat, span, lists, ends, squares, pairs
+                    )
+                    x += (end - x + 1) & -2
+                for column in range(x, end, 2):
+                    _count_square(image, mask, y, column, pairs)
+                if right == width and (width + y) & 1:
+                    _count_edge(image, mask, y, width - 1, 1, 0, pairs)
             if y == 0:
-                for above in range(left - 1, right - (right < width), 2):
-                    _count_square(image, mask, y - 1, above, pairs)
+                for column in range(left - 1, right - (right < width), 2):
+                    _count_edge(image, mask, y, column, 0, 1, pairs)
             narrow = tally_batches(lists, narrow, squares)
             if 4 * wide >= BATCH:
                 _count_wide(lists, wide, pairs)
@@ -84,6 +79,52 @@ def count_squares(
         start, stop = claim_band(bands)
     tally_rest(lists, narrow, squares)
     _count_wide(lists, wide, pairs)
+
+
+@inlined
+def _list_row(
+    image: Array,
+    mask: Array,
+    with_flat: bool,
+    span: tuple[int, int, int],
+    lists: Array,
+    ends: tuple[int, int],
+    squares: Array,
+    pairs: Array,
+) -> tuple[int, int]:
+    """List the squares of row y from column x to `end`, and return the lists' new lengths."""
+    y, x, end = span
+    origin, blocks = y * image.shape[2], (end - x + 1) // _COLUMNS
+    corner, last = origin + x, origin + x + blocks * _COLUMNS
+    # The usual blocks have a loop of their own, in which all that it needs stays in registers.
+    while corner < last and not mask.size:
+        grey, first = image.flat[uint64(corner)], corner
+        while corner < last and keys.is_flat(image, corner, grey):
+            corner += _COLUMNS
+        squares[grey] += (corner - first) >> 1
+        # In video, testing each block costs more in mispredicted branches than it saves.
+        for corner in range(corner, min(corner + 4 * _COLUMNS, last), _COLUMNS):
+            ends = keys.list_squares(image, corner, WHOLE_BLOCK, with_flat, lists, ends, squares)
+            corner += _COLUMNS
+    x = corner - origin
+    while x < end:
+        # A row's last block moves left, over squares that are already counted.
+        repeated = max(x + _COLUMNS - end, 0) >> 1
+        x -= 2 * repeated
+        corner, wanted = origin + x, WHOLE_BLOCK >> repeated << repeated
+        if mask.size:
+            inside, touched = keys.masked_squares(mask, corner)
+            cut, wanted = wanted & touched & ~inside, wanted & inside
+            while cut:
+                _count_square(image, mask, y, x + 2 * trailing_zeros(cut), pairs)
+                cut &= cut - 1
+        grey = image.flat[uint64(corner)]
+        if wanted == WHOLE_BLOCK and keys.is_flat(image, corner, grey):
+            squares[grey] += SQUARES
+        elif wanted:
+            ends = keys.list_squares(image, corner, wanted, with_flat, lists, ends, squares)
+        x += _COLUMNS
+    return ends
 
 
 @inlined
@@ -102,6 +143,14 @@ def _count_square(image: Array, mask: Array, y: int, x: int, pairs: Array) -> No
     d, c = _grey(image, mask, y + 1, x), _grey(image, mask, y + 1, x + 1)
     for one, other in (a, b), (b, c), (c, d), (d, a):
         pairs[uint64(256 * max(one, other) + min(one, other))] += 1
+
+
+@inlined
+def _count_edge(image: Array, mask: Array, y: int, x: int, dy: int, dx: int, pairs: Array) -> None:
+    """Count a square of which only the side from (y, x) to (y + dy, x + dx) can be in the image."""
+    a, b = _grey(image, mask, y, x), _grey(image, mask, y + dy, x + dx)
+    for key in 256 * max(a, b) + min(a, b), 256 * OUTSIDE + a, 256 * OUTSIDE + b:
+        pairs[uint64(key)] += 1
 
 
 @inlined

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from kohler_video.kernels.curve.vector.lanes import Lanes
-from kohler_video.kernels.curve.vector.operations import I64, Value, address, store_kept
+from kohler_video.kernels.curve.vector.operations import I32, I64, Value, address, splat, store_kept
 from kohler_video.kernels.curve.vector.tally import BATCH
 from kohler_video.kernels.runtime.pieces import PIECE
 
@@ -58,15 +58,15 @@ def _rows(context: Any, builder: Any, kind: Any, array: Value, start: Value) -> 
 
 
 @intrinsic
-def is_flat(_typing: Any, image: Any, start: Any) -> Any:
-    """Whether the block of squares at the flat index `start` has only one grey."""
+def is_flat(_typing: Any, image: Any, start: Any, grey: Any) -> Any:
+    """Whether the block of squares at the flat index `start` has only this grey level."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: list[Value]) -> Value:
-        upper, lower = (row.regrouped(8) for row in _rows(context, builder, image, *values))
-        first = upper.pick([0] * 2 * SQUARES)
-        return cgutils.is_null(builder, (upper ^ first | lower ^ first).differs(0).bits())
+        upper, lower = (row.regrouped(8) for row in _rows(context, builder, image, *values[:2]))
+        level = Lanes(builder, splat(builder, values[2], 2 * SQUARES))
+        return cgutils.is_null(builder, (upper ^ level | lower ^ level).differs(0).bits())
 
-    return types.boolean(image, types.int64), emit
+    return types.boolean(image, types.int64, types.uint8), emit
 
 
 @intrinsic
@@ -85,7 +85,14 @@ def masked_squares(_typing: Any, mask: Any, start: Any) -> Any:
 
 @intrinsic
 def list_squares(
-    _typing: Any, image: Any, start: Any, wanted: Any, with_flat: Any, lists: Any, ends: Any
+    _typing: Any,
+    image: Any,
+    start: Any,
+    wanted: Any,
+    with_flat: Any,
+    lists: Any,
+    ends: Any,
+    squares: Any,
 ) -> Any:
     """Append the squares of a block whose bit is set in `wanted`, and return the new lengths.
 
@@ -94,15 +101,30 @@ def list_squares(
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: list[Value]) -> Value:
-        pixels, first, bits, flat_wanted, array, lengths = values
+        pixels, first, bits, flat_wanted, array, lengths, table = values
         narrow_end, wide_end = cgutils.unpack_tuple(builder, lengths)
         start = address(context, builder, lists, array, I64(0))
         key_place = builder.gep(start, [builder.add(I64(NARROW), narrow_end)])
         row_place = builder.gep(start, [builder.add(I64(ROWS), builder.add(wide_end, wide_end))])
         upper, lower = _rows(context, builder, image, pixels, first)
         keys, fitting = _narrow_keys(upper, lower)
-        worth_listing = builder.select(flat_wanted, bits, (keys > 255).bits())
-        narrow_bits = builder.and_(builder.and_(bits, fitting.bits()), worth_listing)
+        listed = cgutils.alloca_once(builder, I64)
+        narrow_bits = builder.and_(bits, fitting.bits())
+        builder.store(builder.and_(narrow_bits, (keys > 255).bits()), listed)
+        with builder.if_then(flat_wanted):
+            # Most flat squares have the grey level of one end of their block.
+            for column in 0, 2 * SQUARES - 1:
+                corner = builder.add(first, I64(column))
+                grey = builder.load(address(context, builder, image, pixels, corner))
+                others = keys.differs(Lanes(builder, splat(builder, grey, SQUARES)).widened(16))
+                alike = builder.ctpop(builder.and_(narrow_bits, builder.not_(others.bits())))
+                counter = address(context, builder, squares, table, builder.zext(grey, I64))
+                builder.store(
+                    builder.add(builder.load(counter), builder.trunc(alike, I32)), counter
+                )
+                narrow_bits = builder.and_(narrow_bits, others.bits())
+            builder.store(narrow_bits, listed)
+        narrow_bits = builder.load(listed)
         wide_bits = builder.and_(bits, builder.not_(fitting.bits()))
         all_narrow = builder.icmp_unsigned("==", narrow_bits, I64(WHOLE_BLOCK))
         with builder.if_else(all_narrow) as (keep_all, keep_some):
@@ -118,7 +140,7 @@ def list_squares(
         return context.make_tuple(builder, signature.return_type, new_ends)
 
     two = types.UniTuple(types.int64, 2)
-    return two(image, types.int64, types.int64, types.boolean, lists, two), emit
+    return two(image, types.int64, types.int64, types.boolean, lists, two, squares), emit
 
 
 @intrinsic
