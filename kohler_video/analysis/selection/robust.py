@@ -8,7 +8,7 @@ import numpy as np
 
 from kohler_video.analysis.curve import ContrastCurve
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.selection.used_levels import used_levels
+from kohler_video.analysis.selection.used_levels import ALL_BYTES, used_levels
 from kohler_video.kernels.selection.scores import NEITHER, NOTHING, TABLE_COLUMNS, score_levels
 
 
@@ -22,6 +22,8 @@ def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | No
     both, deciding = both_scores(curve, used)
     if deciding == NEITHER:
         return None
+    if deciding != NOTHING and used is ALL_BYTES:
+        return both[deciding]  # type: ignore[no-any-return]
     scores = np.zeros(len(curve.counts))
     if deciding != NOTHING:
         scores[used] = both[deciding]
@@ -30,12 +32,13 @@ def robust_scores(curve: ContrastCurve, used: slice | None = None) -> Array | No
 
 def both_scores(curve: ContrastCurve, used: slice) -> tuple[Array, int]:
     """Return the `used` levels' contrast and sharpness scores as rows, and the row that decides."""
-    sums, counts, histogram = curve._boundaries.sums[used], curve.counts[used], curve._histogram
-    if (unit := curve._boundaries.unit) != 1:  # the scores' constants are in grey levels
+    sums, counts, _, unit = curve._boundaries
+    histogram = curve._histogram
+    if used is not ALL_BYTES:
+        sums, counts, histogram = sums[used], counts[used], histogram[used]
+    if unit != 1:  # the scores' constants are in grey levels
         sums = sums * unit
     scores = np.zeros((2, len(counts)))
     intensities, table = np.empty(len(counts), np.int64), np.empty((len(counts), TABLE_COLUMNS))
-    deciding = score_levels(
-        sums, counts, histogram[used], curve._neighbours, intensities, table, scores
-    )
+    deciding = score_levels(sums, counts, histogram, curve._neighbours, intensities, table, scores)
     return scores, deciding

@@ -13,7 +13,7 @@ from kohler_video.analysis.levels import Array
 from kohler_video.analysis.selection.follower import Follower
 from kohler_video.analysis.selection.rules import best_level, companions, level_scores
 from kohler_video.analysis.selection.scene_cuts import SceneCutDetector
-from kohler_video.analysis.selection.used_levels import nonzero_part, used_levels
+from kohler_video.analysis.selection.used_levels import used_levels
 from kohler_video.kernels.selection.history import blend_merits
 
 _NEWEST_SHARE = 0.12  # of one frame in the running means: a memory of about eight frames
@@ -40,14 +40,12 @@ class SteadyLevels:
         if best is None:
             self.reset()
             return []
-        with_boundary = nonzero_part(curve.counts[used])
-        span = with_boundary.stop - with_boundary.start
-        if not scores[best]:
+        if not scores.item(best):
             scores = (curve.counts > 0).astype(np.float64)
-        if self._cuts.is_cut(curve, span, used) or self._scene is None:
+        if self._cuts.is_cut(curve, used) or self._scene is None:
             self._scene = _Scene(curve, scores, best, self._classes, used)
         else:
-            self._scene.advance(curve, scores, best, span, used)
+            self._scene.advance(curve, scores, best, self._cuts.span, used)
         return self._scene.thresholds()
 
 

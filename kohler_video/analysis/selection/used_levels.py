@@ -2,7 +2,7 @@
 
 from kohler_video.analysis.levels import Array
 
-_ALL_BYTES = slice(0, 256)
+ALL_BYTES = slice(0, 256)
 
 
 def nonzero_part(values: Array) -> slice:
@@ -13,4 +13,4 @@ def nonzero_part(values: Array) -> slice:
 
 def used_levels(histogram: Array) -> slice:
     """Return a slice outside which an image has no pixel, and so no boundary."""
-    return _ALL_BYTES if len(histogram) == 256 else nonzero_part(histogram)
+    return ALL_BYTES if len(histogram) == 256 else nonzero_part(histogram)

@@ -1,5 +1,7 @@
 """The O(N) method for 8 bits: count each kind of pair once, then fold the counts into the curve."""
 
+from functools import partial
+
 import numpy as np
 from numba import int64, uint32, uint64
 
@@ -17,47 +19,51 @@ _LEAST_SHARE = 80_000
 _PAIR_KEYS = 256 * (OUTSIDE + 2)  # `hi << 8 | lo`, where both may be OUTSIDE
 # Where each kind of mark starts in one array. Middles are indexed by lo + hi.
 _LOWS, _HIGHS, _MIDDLES, _MARKS = 0, 256, 512, 1024
-_NO_TERMS = np.empty((0, 0), np.int64)
 
-_square_scratch = per_thread(square_scratch)
 _keys = per_thread(lambda: key_buffer(itemsize=1, spare=BATCH))
-_tables = per_thread(lambda: [aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS)])
 _lip_pairs = per_thread(lambda: aligned_zeros((_PAIR_KEYS,), np.uint32))
+
+
+@per_thread
+def _scratch() -> tuple[Array, ...]:
+    """The arguments of `_count_in_squares` from `lists` to `marks`."""
+    return *square_scratch(), *(aligned_zeros((size,), np.uint32) for size in (_PAIR_KEYS, _MARKS))
 
 
 def count_linear(job: Job, with_histogram: bool) -> tuple[Array, Array | None]:
     """Return the terms, and the histogram if it is wanted and was found on the way."""
-    image, mask, steps, contrast, threads, cancelled = job
-    in_squares = steps.shape[1] == 2
-    with_flat = with_histogram and in_squares
-
-    def count(bands: Bands, pairs: Array, marks: Array, terms: Array) -> None:
-        if in_squares:
-            _count_in_squares(
-                image, mask, with_flat, bands, *_square_scratch(), pairs, marks, terms
-            )
-        else:
-            _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
-
-    def work(bands: Bands) -> Array:
-        terms = np.empty((ENDS + 1, 256), np.int64)
-        count(bands, *_tables(), terms)
-        return terms
-
-    def work_lip(bands: Bands) -> Array:
-        # Its fold is compiled apart. Ctrl-C can come between the two, so it has its own table.
-        pairs, marks = _lip_pairs(), np.zeros((lip.MARKS + 1, 256), np.int64)
-        pairs.fill(0)
-        count(bands, pairs, _tables()[1], _NO_TERMS)
-        _fold_lip(pairs, lip.turns_of(contrast), lip.tables_of(contrast, 256)[2], marks)
-        return marks
-
-    terms = share(
-        work if contrast == "absolute" else work_lip, image, threads, _LEAST_SHARE, cancelled
-    )
-    if contrast != "absolute":
-        lip.integrate(terms, lip.tables_of(contrast, 256)[2])
+    with_flat = with_histogram and job.steps.shape[1] == 2
+    is_absolute = job.contrast == "absolute"
+    work = partial(_count if is_absolute else _count_lip, job, with_flat)
+    terms = share(work, job.image, job.threads, _LEAST_SHARE, job.cancelled)
+    if not is_absolute:
+        lip.integrate(terms, lip.tables_of(job.contrast, 256)[2])
     return terms, terms[-1] >> 2 if with_flat else None
+
+
+def _count(job: Job, with_flat: bool, bands: Bands, lip_pairs: Array | None = None) -> Array:
+    """One thread's terms. With `lip_pairs` it stops short, and leaves its pairs in that table."""
+    lists, squares, sides, by_step, pairs, marks = _scratch()
+    image, mask, steps = job[:3]
+    terms = np.empty((ENDS + 1, 256), np.int64)
+    if lip_pairs is not None:
+        pairs, terms = lip_pairs, terms[:0]
+    if steps.shape[1] == 2:
+        _count_in_squares(
+            image, mask, with_flat, bands, lists, squares, sides, by_step, pairs, marks, terms
+        )
+    else:
+        _count_in_pairs(image, mask, steps, bands, _keys(), pairs, marks, terms)
+    return terms
+
+
+def _count_lip(job: Job, with_flat: bool, bands: Bands) -> Array:
+    # Its fold is compiled apart. Ctrl-C can come between the two, so the table is emptied first.
+    pairs, marks = _lip_pairs(), np.zeros((lip.MARKS + 1, 256), np.int64)
+    pairs.fill(0)
+    _count(job, with_flat, bands, pairs)
+    _fold_lip(pairs, lip.turns_of(job.contrast), lip.tables_of(job.contrast, 256)[2], marks)
+    return marks
 
 
 @loop

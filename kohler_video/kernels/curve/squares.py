@@ -24,6 +24,7 @@ from kohler_video.kernels.runtime.thread_pool import Bands, claim_band
 
 OUTSIDE = 256  # the grey of a pixel outside the image or the mask
 _COLUMNS = 2 * SQUARES  # of a block
+_UNTESTED_BLOCKS = 4
 _STEP_ROW = 256 + SIDE_STEPS
 
 
@@ -102,8 +103,9 @@ def _list_row(
         while corner < last and keys.is_flat(image, corner, grey):
             corner += _COLUMNS
         squares[grey] += (corner - first) >> 1
-        # In video, testing each block costs more in mispredicted branches than it saves.
-        for corner in range(corner, min(corner + 4 * _COLUMNS, last), _COLUMNS):
+        # In video, testing every block costs more in mispredicted branches than it saves.
+        next_test = min(corner + _UNTESTED_BLOCKS * _COLUMNS, last)
+        while corner < next_test:
             ends = keys.list_squares(image, corner, WHOLE_BLOCK, with_flat, lists, ends, squares)
             corner += _COLUMNS
     x = corner - origin

@@ -10,6 +10,7 @@ import math
 import threading
 from collections.abc import Callable
 from functools import lru_cache, partial
+from time import perf_counter
 from typing import TypeVar
 
 import numpy as np
@@ -30,9 +31,12 @@ _WIDEST_BAND_PIXELS = 1 << 16  # a cancelled pass still finishes its band
 # Workers leave the last bands to the caller. They then hand in their counts while it still
 # works, and it never has to sleep and be woken, which costs as much as a small frame.
 _BANDS_LEFT_TO_CALLER = 2
+# A second thread slows a short pass if its core is busy, or slow to wake. After so many short
+# passes in a row that it did not shorten, the workers are left asleep for the next few.
+_SHORT_SECONDS, _FAILURES, _PASSES_ALONE = 0.002, 3, 24
 
-# The shared count of pieces taken, the cancel flag, the pieces in the narrowest and the widest
-# band and in the image, and the count at which this thread stops.
+# The shared counts of the pieces taken by all threads and by the workers; the cancel flag; the
+# pieces in the narrowest band, the widest and the image; and the count at which this thread stops.
 Bands = tuple[Array, Array, int, int, int, int]
 
 _workers = Workers()
@@ -48,7 +52,10 @@ def claim_band(bands: Bands) -> tuple[int, int]:
     # Each claim moves a cache line between cores, so bands narrow only toward the end.
     band = max(narrowest, min((pieces - next_free) // 8, widest))
     start = fetch_and_add(taken, 0, band)
-    return start, min(start + band, pieces)
+    stop = min(start + band, pieces)
+    if limit < pieces and start < stop:
+        fetch_and_add(taken, 1, stop - start)
+    return start, stop
 
 
 def share(
@@ -76,23 +83,40 @@ def run_shared(
 
     `least_share` is the number of pixels that pays for waking one more thread.
     """
-    narrowest, widest, pieces = _band_sizes(image.shape, least_share)
-    taken = np.zeros(1, np.int64)
-    own = taken, cancelled, narrowest, widest, pieces, pieces
+    plan = _plan(image.shape, least_share)
+    taken, pieces = np.zeros(2, np.int64), plan.pieces
+    own = taken, cancelled, plan.narrowest, plan.widest, pieces, pieces
     workers = min(threads or AVAILABLE_THREADS, AVAILABLE_THREADS, image.size // least_share) - 1
     if workers < 1:
         return [work(own)]
-    limit = pieces - _BANDS_LEFT_TO_CALLER * narrowest
+    if plan.failures >= _FAILURES:
+        plan.failures = (plan.failures + 1) % (_FAILURES + _PASSES_ALONE)
+        return [work(own)]
+    called = perf_counter()
+    limit = pieces - _BANDS_LEFT_TO_CALLER * plan.narrowest
     offer = _workers.offer(partial(work, (*own[:-1], limit)), workers)
-    return [work(own), *_workers.results(offer, workers)]
+    began = perf_counter()
+    result = work(own)
+    worked = perf_counter() - began
+    results = [result, *_workers.results(offer, workers)]
+    # Only about half of the workers' share is saved, since each thread has tables to add up.
+    lost, theirs = perf_counter() - called - worked, taken.item(1)
+    failed = worked < _SHORT_SECONDS and worked * theirs < 2 * lost * (pieces - theirs)
+    plan.failures = plan.failures + 1 if failed else 0
+    return results
 
 
-@lru_cache(maxsize=16)
-def _band_sizes(shape: tuple[int, int, int], least_share: int) -> tuple[int, int, int]:
-    """The pieces in the narrowest band, in the widest, and in the image."""
-    pieces, pixels = piece_count(shape), math.prod(shape)
-    narrowest = max(1, least_share * pieces // (pixels * _BANDS_PER_SHARE))
-    return narrowest, _WIDEST_BAND_PIXELS * pieces // pixels, pieces
+class _Plan:
+    """How images of one shape are shared. Sizes are in pieces."""
+
+    def __init__(self, shape: tuple[int, int, int], least_share: int) -> None:
+        self.pieces, pixels = piece_count(shape), math.prod(shape)
+        self.narrowest = max(1, least_share * self.pieces // (pixels * _BANDS_PER_SHARE))
+        self.widest = _WIDEST_BAND_PIXELS * self.pieces // pixels
+        self.failures = 0  # in a row, and then the passes made alone as well
+
+
+_plan = lru_cache(maxsize=16)(_Plan)
 
 
 def per_thread(make: Callable[[], Scratch]) -> Callable[[], Scratch]:

@@ -1,15 +1,32 @@
 """The stabiliser's passes over all levels, compiled because they run on every frame."""
 
 from kohler_video.kernels.runtime.arrays import Array
-from kohler_video.kernels.runtime.jit import loop
+from kohler_video.kernels.runtime.jit import inlined, loop
 
 
 @loop
-def move_quantiles(weights: Array, first: int, end: int, quantiles: Array) -> int:
-    """Replace `quantiles` by the levels that cut `weights` evenly, and return their total move.
+def compare_frame(
+    histogram: Array, sums: Array, counts: Array, first: int, end: int, quantiles: Array
+) -> tuple[int, int]:
+    """Replace the two rows of `quantiles` by those of `histogram` and of `sums`.
 
-    The weights are 0 outside ``range(first, end)``.
+    Returns the larger of the rows' total moves, and how many levels the boundaries span. All three
+    arrays are 0 outside ``range(first, end)``.
     """
+    move = max(
+        _move_quantiles(histogram, first, end, quantiles[0]),
+        _move_quantiles(sums, first, end, quantiles[1]),
+    )
+    lowest, highest = first, end - 1
+    while lowest < end and not counts[lowest]:
+        lowest += 1
+    while highest >= lowest and not counts[highest]:
+        highest -= 1
+    return move, highest + 1 - lowest
+
+
+@inlined
+def _move_quantiles(weights: Array, first: int, end: int, quantiles: Array) -> int:
     total = below = weights[0] - weights[0]  # of the weights' own type
     for level in range(first, end):
         total += weights[level]

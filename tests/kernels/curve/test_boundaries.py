@@ -173,7 +173,7 @@ def test_any_division_of_the_rows_among_threads(monkeypatch, neighbourhood, dtyp
     def row_by_row(work, image, threads, least_share, cancelled):
         rows = image.shape[1]
         order = reversed(range(rows))
-        return [work((np.array([row]), cancelled, 1, 1, rows, row + 1)) for row in order]
+        return [work((np.array([row, 0]), cancelled, 1, 1, rows, row + 1)) for row in order]
 
     for module in ("runtime.thread_pool", "curve.linear_16_bit"):
         monkeypatch.setattr(f"kohler_video.kernels.{module}.run_shared", row_by_row)

@@ -1,5 +1,6 @@
 """Threads, processes, caches and processors."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -107,7 +108,7 @@ def test_a_running_pass_releases_the_gil_and_can_be_cancelled():
     canceller.join()
 
 
-def test_an_error_in_a_helper_reaches_the_caller(monkeypatch):
+def test_an_error_in_a_worker_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(thread_pool, "AVAILABLE_THREADS", 2)
     caller, worker_arrived = threading.current_thread(), threading.Event()
 
@@ -120,3 +121,20 @@ def test_an_error_in_a_helper_reaches_the_caller(monkeypatch):
 
     with pytest.raises(MemoryError, match="in the worker"):
         thread_pool.share(work, as_volume(np.zeros((9, 9), np.uint8)), 2, 1, NEVER_CANCELLED.flag)
+
+
+def test_workers_that_do_not_help_are_left_asleep_and_later_tried_again(monkeypatch):
+    class Busy:
+        def offer(self, work, workers):
+            invited.append(number)
+
+        def results(self, offer, workers):
+            return []
+
+    invited, image = [], as_volume(np.zeros((7, 11), np.uint8))
+    monkeypatch.setattr(thread_pool, "AVAILABLE_THREADS", 2)
+    monkeypatch.setattr(thread_pool, "_workers", Busy())
+    monkeypatch.setattr(thread_pool, "perf_counter", itertools.count(step=1e-5).__next__)
+    for number in range(31):
+        assert thread_pool.run_shared(id, image, 2, 1, NEVER_CANCELLED.flag), number
+    assert invited == [0, 1, 2, 27, 28, 29]

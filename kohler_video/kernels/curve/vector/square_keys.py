@@ -1,4 +1,4 @@
-"""The 16-bit keys of 2x2 squares, made and read back many at a time. See `kernels.squares`.
+"""The 16-bit keys of 2x2 squares, made and read back many at a time. See `squares.py`.
 
 A narrow square's key is its darkest grey, plus ROW times a code for three steps up from that grey:
 to the opposite corner, and to the lower and the higher of the two corners beside it.
@@ -97,7 +97,7 @@ def list_squares(
     """Append the squares of a block whose bit is set in `wanted`, and return the new lengths.
 
     `ends` are the numbers of narrow and of wide squares in the lists. Squares of one grey are on
-    no boundary, and are listed only `with_flat`.
+    no boundary, and are wanted only `with_flat`. Most are then counted at once, in `squares`.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: list[Value]) -> Value:
