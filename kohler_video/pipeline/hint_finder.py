@@ -28,23 +28,32 @@ class HintFinder:
 
     Args:
         open_again: Opens the file, to read the colour of a frame that came without.
+        recording: Leaves out the hints for a background, whose trials could make frames be lost.
     """
 
-    def __init__(self, open_again: Callable[[], Source] | None, *, viewer: bool = False) -> None:
-        self._open_again, self._viewer = open_again, viewer
+    def __init__(
+        self,
+        open_again: Callable[[], Source] | None,
+        *,
+        viewer: bool = False,
+        recording: bool = False,
+    ) -> None:
+        self._open_again, self._viewer, self._recording = open_again, viewer, recording
         self.reset()
 
     @classmethod
     def of(cls, source: Source) -> HintFinder:
         from kohler_video.io.opening import open_source
 
-        return cls(None if source.path is None else partial(open_source, source.path))
+        open_again = None if source.path is None else partial(open_source, source.path)
+        return cls(open_again, recording=source.live)
 
     def reset(self) -> None:
         """Start afresh, as when the settings have changed."""
         self.hint: Hint | None = None
         self._frames = self._looks_left = self._colour_reads = 0
         self._next_look = 0.0
+        self._earlier: FrameRecord | None = None  # the frame that was last looked at
 
     def add(self, record: FrameRecord, *, counting: bool) -> bool:
         """Take one frame of many, and return whether the hint has changed.
@@ -76,7 +85,10 @@ class HintFinder:
             frame = record.frame
             return self._read_colour(frame) if frame.colour is None and may_read else frame.colour
 
-        return find_hint(record, counting=counting, colour=colour)
+        earlier, self._earlier = self._earlier, record if record.settings.background else None
+        if self._recording or (earlier and earlier.frame.index == record.frame.index):
+            earlier = None
+        return find_hint(record, counting=counting, colour=colour, earlier=earlier)
 
     def _read_colour(self, frame: Frame) -> Image | None:
         if self._open_again is None:

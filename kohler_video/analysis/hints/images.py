@@ -13,21 +13,24 @@ from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import count_boundaries
 from kohler_video.settings.choices import CHANNELS
 
-_MOSAIC = 2  # times more that neighbours differ than pixels two apart
-_FAINT, _CLEAR = 12, 30  # 255ths of the range, between the mean grey levels of two classes
+_MOSAIC = 2  # in a Bayer mosaic, neighbours differ this many times more than pixels two apart
+_FAINT, _CLEAR = 12, 30  # distances between the two classes' means, in 8-bit grey levels
 
 
-def hint_on_image(result: FrameRecord, colour: Callable[[], Array | None]) -> Hint | None:
-    settings, image = result.settings, result.prepared
-    grey = result.filtered if image.unfiltered is None else image.unfiltered
+def hint_on_image(record: FrameRecord, colour: Callable[[], Array | None]) -> Hint | None:
+    settings, image = record.settings, record.prepared
+    grey = record.filtered if image.unfiltered is None else image.unfiltered
     if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16) or min(grey.shape) < 16:
         return None
     is_raw = all(text.startswith(("flatten", "invert")) for text in settings.filters)
     if is_raw and _is_mosaic(grey):
         problem = "the image is a colour sensor's mosaic, or a halftone"
-        return _filter_first(result, problem, "gaussian:1", "Smooth it")
-    is_faint = _separation(result.curve)[0] < _FAINT
-    if is_faint and not settings.needs_colour and (rgb := colour()) is not None:
+        return _filter_first(record, problem, "gaussian:1", "Smooth it")
+    # The record's curve may be that of a small `roi`, or of filters that removed the objects.
+    is_faint = not settings.needs_colour and (
+        _separation(record.curve)[0] < _FAINT > _separation(_curve(grey, image.inside))[0]
+    )
+    if is_faint and (rgb := colour()) is not None:
         found = {
             name: _separation(_curve(rgb[..., n], image.inside)) for n, name in enumerate(CHANNELS)
         }
@@ -39,12 +42,12 @@ def hint_on_image(result: FrameRecord, colour: Callable[[], Array | None]) -> Hi
         if ranks:
             name = max(ranks, key=ranks.__getitem__)
             problem = "the objects differ from the background only in colour"
-            return _filter_first(result, problem, f"channel:{name}", f"Use {name}", found[name][1])
-    if is_raw and settings.select == "robust" and not len(result.thresholds):
+            return _filter_first(record, problem, f"channel:{name}", f"Use {name}", found[name][1])
+    if is_raw and settings.select == "robust" and not len(record.thresholds):
         gap, side = _separation(_curve(cv2.GaussianBlur(grey, (0, 0), 2), image.inside))
         if gap:
             return _filter_first(
-                result, "noise may hide faint objects", "gaussian:2", "Smooth it", side
+                record, "noise may hide faint objects", "gaussian:2", "Smooth it", side
             )
     return None
 
@@ -72,9 +75,9 @@ def _separation(curve: ContrastCurve) -> tuple[float, str]:
 
 
 def _filter_first(
-    result: FrameRecord, problem: str, text: str, action: str, side: str | None = None
+    record: FrameRecord, problem: str, text: str, action: str, side: str | None = None
 ) -> Hint:
-    settings = result.settings
+    settings = record.settings
     filters = text, *settings.filters
     flags, side = " ".join(f"--filter {name}" for name in filters), side or settings.objects
     if side != settings.objects:
