@@ -57,7 +57,7 @@ class Doubts:
         # Numba is slow to import, and is left to load while the first frames are decoded.
         from kohler_video.analysis.stages.preparation import separate_file
 
-        if getattr(record, "camera_lost", False):
+        if record.camera_lost:
             self._frames["camera"].add(record.frame.index, record)
         if not record.judged:
             self._frames["unjudged"].add(record.frame.index, record)
