@@ -6,6 +6,7 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from kohler_video._errors import SettingsError, SourceError
     from kohler_video._frame import Frame
+    from kohler_video._library.analysis import analyse
     from kohler_video._library.segmentation import Segmentation
     from kohler_video._library.segmenting import segment, segment_source, threshold_clip
     from kohler_video._library.stabiliser import Stabiliser
@@ -33,6 +34,7 @@ else:
         "Source": "io.source",
         "SourceError": "_errors",
         "Stabiliser": "_library.stabiliser",
+        "analyse": "_library.analysis",
         "contrast_curve": "_library.thresholds",
         "load_settings": "settings.file",
         "open_source": "io.opening",
@@ -66,6 +68,7 @@ __all__ = [
     "Source",
     "SourceError",
     "Stabiliser",
+    "analyse",
     "contrast_curve",
     "load_settings",
     "open_source",

@@ -53,7 +53,7 @@ def learnt_without_source(settings: Settings, background: ArrayLike | None) -> L
     """Return what the stages are given where there is no clip to learn from."""
     if settings.background in BACKGROUNDS:
         raise SettingsError(
-            f"background {settings.background} needs a whole clip: use segment_source"
+            f"background {settings.background} needs a whole clip: use segment_source or analyse"
         )
     return read_files(settings, given_background(settings, background))
 

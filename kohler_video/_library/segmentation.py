@@ -90,7 +90,8 @@ class Segmentation:
         ----------
         columns : sequence of str, optional
             Further columns: any of ``perimeter``, ``circularity``, ``solidity``, ``feret``,
-            ``total`` and ``file``.
+            ``total``, ``file``, ``diameter`` and ``cut``; with a `scale`, also a length in a unit,
+            such as ``feret_um``.
 
         Returns
         -------
@@ -98,8 +99,8 @@ class Segmentation:
             The columns of ``kohler-video segment --measure`` from ``object`` on, with an entry
             for each object: ``object``, ``region``, ``x``, ``y``, ``area``, ``left``, ``top``,
             ``width``, ``height``, ``major_axis``, ``minor_axis``, ``angle``, ``mean`` and
-            ``contrast``, then those of a `scale`, and then `columns`. NaN stands for an empty cell.
-            `pandas.DataFrame` takes it as it is.
+            ``contrast``, then those of a `scale`, `columns`, and those of `track`. NaN stands for
+            an empty cell. `pandas.DataFrame` takes it as it is.
 
         Examples
         --------
@@ -108,7 +109,8 @@ class Segmentation:
         >>> table["x"].tolist(), table["area"].tolist()
         ([1.0, 3.5], [1, 2])
         """
-        return self._record.measure(columns)
+        tracks = self._record.tracks
+        return self._record.measure(columns) | (tracks.columns if tracks else {})
 
     def render(
         self, style: str | None = None, *, objects: str | None = None, original: Array | None = None

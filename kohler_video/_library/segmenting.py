@@ -21,6 +21,7 @@ from kohler_video._library.segmentation import Segmentation
 from kohler_video.analysis.levels import Mask, as_mask, has_channels
 from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.analysis.stages.thresholding import ChooseThresholds
+from kohler_video.analysis.tracking.frame_tracks import Waiting
 from kohler_video.io.source import gives_colour, is_pipe
 from kohler_video.pipeline.range_reader import RangeReader
 from kohler_video.pipeline.set_up.first_pass import (
@@ -69,7 +70,7 @@ def segment(
         Pass the same one with each frame of a clip, to stop flicker.
     **options
         Any parameter of `Settings` for which one image is enough. `background` is an image's
-        path or an array; for "clip" and "running", use `segment_source`.
+        path or an array; for "clip", "running" and tracks, use `analyse` or `segment_source`.
 
     Returns
     -------
@@ -83,6 +84,8 @@ def segment(
     ([110], [[15, 15, 205, 205]])
     """
     settings, background = read_options(settings, preset, options)
+    if settings.track:
+        raise SettingsError("tracking needs a clip, not one image: pass the frames to analyse")
     if stabiliser is None and settings.stabilise:
         raise SettingsError("stabilise needs earlier frames: pass one stabiliser= with each frame")
     if stabiliser is not None and settings.thresholds is not None:
@@ -122,7 +125,8 @@ def segment_source(
     Returns
     -------
     iterator of (Frame, Segmentation)
-        Each frame with its result.
+        Each frame with its result. With `track`, each comes a few frames after it was read, once
+        the ``track`` and ``speed`` that `Segmentation.measure` then gives are final.
 
     Examples
     --------
@@ -135,7 +139,10 @@ def segment_source(
     2 [600]
     """
     if not hasattr(source, "set_colour"):
-        raise TypeError(f"source must come from open_source, not be a {type(source).__name__}")
+        raise TypeError(
+            f"source must come from open_source, not be a {type(source).__name__}; "
+            "open_source and analyse take paths, arrays and iterables"
+        )
     settings, background = read_options(
         settings, preset, options, live=source.live or is_pipe(source)
     )
@@ -208,6 +215,9 @@ def _results(
     if first is not None:
         source.seek(first.index)
     run.set_colours(colour=colour)
+    waiting: Waiting[tuple[Frame, Segmentation]] = Waiting()
     for frame in source:
-        result = Segmentation(run.analyser.process(frame))
-        yield frame if colour or frame.colour is None else replace(frame, colour=None), result
+        record = run.analyser.process(frame)
+        shown = frame if colour or frame.colour is None else replace(frame, colour=None)
+        yield from waiting.add(record.tracks, (shown, Segmentation(record)))
+    yield from waiting.finish()

@@ -1,10 +1,12 @@
 """Opens whatever the user names. Each kind of source imports its decoders only when needed."""
 
+import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from kohler_video._errors import SettingsError, SourceError
 from kohler_video.io.addresses import STANDARD_INPUT, Address, redact, resolve
@@ -25,7 +27,7 @@ __all__ = [
 
 
 def open_source(
-    source: Address,
+    source: Address | Iterable[Any],
     *,
     colour: bool = False,
     size: tuple[int, int] | None = None,
@@ -35,14 +37,15 @@ def open_source(
     self_signed: bool = False,
     lock_exposure: bool = False,
 ) -> Source:
-    """Open a video, a still, a folder of stills, a camera or a stream, to iterate over its frames.
+    """Open a video, a still, a folder, a camera, a stream or an array, to iterate over frames.
 
     Parameters
     ----------
-    source : str, path or int
+    source : str, path, int, ndarray or iterable
         A path, a URL, a camera's number, or a pattern such as "frame_%04d.png" or "*.png".
         A file or folder of that very name wins over a number or a pattern. The text "-" is
-        standard input, which is read once and seeks only forwards.
+        standard input, which is read once and seeks only forwards. An array or a list holds frames
+        of one size and type, each grey or RGB. Any other iterable of them is read only once.
     colour : bool
         Give each frame its RGB image as well as its grey one.
     size : (int, int), optional
@@ -105,7 +108,7 @@ def open_for_playback(
 
 
 def _open(
-    source: Address,
+    source: Address | Iterable[Any],
     colour: bool,
     size: tuple[int, int] | None,
     asked_rate: float | Fraction | str | None,
@@ -115,7 +118,14 @@ def _open(
     lock_exposure: bool,
     playback: bool,
 ) -> Source:
-    target = resolve(source)
+    if isinstance(source, Iterable) and not isinstance(source, str | bytes | os.PathLike):
+        from kohler_video.io.arrays import ArraySource
+
+        if size is not None or lock_exposure or channel is not None:
+            raise SettingsError("size, lock_exposure and channel do not apply to arrays of frames")
+        rate = None if asked_rate is None else parse_rate(asked_rate)
+        return ArraySource(source, rate, colour=colour)
+    target = resolve(source)  # type: ignore[arg-type]  # it refuses bytes
     if source == "":  # as a path, it would be the working folder
         raise SourceError("no source was named")
     is_number = isinstance(channel, Integral) and not isinstance(channel, bool)

@@ -60,6 +60,12 @@ class FrameTracks:
         self.ids, self.centres = ids, centres
         self.speeds = self.real_speeds = speeds
 
+    @property
+    def columns(self) -> dict[str, Array]:
+        """Those that the table of objects gains."""
+        real = {f"speed_{self.unit}_s": self.real_speeds} if self.unit else {}
+        return {"track": self.ids, "speed": self.speeds, **real}
+
     def describe_totals(self) -> list[str]:
         """Return a text for each line, such as "3 left, 5 right"."""
         return [", ".join(f"{count} {way}" for way, count in ways.items()) for ways in self.totals]

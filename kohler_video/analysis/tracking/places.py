@@ -64,7 +64,7 @@ class LineCounter:
 def holds(zone: Part, points: Array) -> Array:
     """Return whether each x and y lies in a zone."""
     pixels = np.floor(points + 0.5).astype(np.intp) - (zone.left, zone.top)
-    inside: Array = ((pixels >= 0) & (pixels < zone.pixels.shape[::-1])).all(axis=1)
+    inside = np.asarray(((pixels >= 0) & (pixels < zone.pixels.shape[::-1])).all(axis=1))
     inside[inside] = zone.pixels[pixels[inside, 1], pixels[inside, 0]]
     return inside
 

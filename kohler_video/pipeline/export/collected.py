@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.settings.value import Settings
 
-_USUAL = "measure", "counts", "track_summary", "crossings"
+ALL = "measure", "counts", "track_summary", "crossings"
 _MOST_PARTS = 256  # since a small array takes far more memory than its numbers
 
 
@@ -23,7 +23,7 @@ class Collected:
     """Makes the `TABLES` of these names. Those that need tracks stay empty if there are none."""
 
     def __init__(
-        self, settings: Settings, names: Iterable[str] = _USUAL, columns: tuple[str, ...] = ()
+        self, settings: Settings, names: Iterable[str] = ALL, columns: tuple[str, ...] = ()
     ) -> None:
         self._rows = {name: _Columns() for name in names}
         self._tables: dict[str, Table] = {

@@ -26,10 +26,12 @@ class Destinations:
     Attributes:
         files: Those that are asked for, by their names in `FLAGS`, and in that order.
         columns: The further columns of the table of objects.
+        in_memory: Whether the caller collects the tables itself.
     """
 
     files: dict[str, str]
     columns: tuple[str, ...]
+    in_memory: bool = False
 
     def __init__(
         self,
@@ -47,7 +49,7 @@ class Destinations:
     @property
     def needs_objects(self) -> bool:
         """Whether a table is made from each frame's objects."""
-        return any(TABLES[name].needs_objects for name in self.files if name in TABLES)
+        return self.in_memory or any(TABLES[n].needs_objects for n in self.files if n in TABLES)
 
     def __str__(self) -> str:
         return " and ".join(self.files.values())

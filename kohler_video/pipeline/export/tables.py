@@ -141,7 +141,7 @@ class ObjectTable(Table):
     def header(self, first: FrameRecord) -> list[str]:
         columns = first.measure(self._columns)
         self._unit = unit_of(columns)
-        return [*_FRAME_COLUMNS, *columns, *_track_columns(first.tracks)]
+        return [*_FRAME_COLUMNS, *columns, *(first.tracks.columns if first.tracks else ())]
 
     def add(self, record: FrameRecord) -> None:
         from kohler_video._frame import origin_of  # NumPy is slow to import
@@ -156,14 +156,7 @@ class ObjectTable(Table):
 
     def _write(self, tracks: FrameTracks | None, /, *rest: Any) -> None:
         cells, columns = rest
-        self._rows.write_numbers(cells, list((columns | _track_columns(tracks)).values()))
-
-
-def _track_columns(tracks: FrameTracks | None) -> dict[str, Array]:
-    if tracks is None:
-        return {}
-    real = {f"speed_{tracks.unit}_s": tracks.real_speeds} if tracks.unit else {}
-    return {"track": tracks.ids, "speed": tracks.speeds, **real}
+        self._rows.write_numbers(cells, [*(columns | (tracks.columns if tracks else {})).values()])
 
 
 class CountTable(Table):
