@@ -159,6 +159,7 @@ def export(
 
 
 def _ask_for_objects(analyser: Analyser, destinations: Destinations) -> None:
-    if destinations.needs_objects:
-        columns = destinations.columns if "measure" in destinations.files else None
+    if destinations.needs_objects or analyser.settings.track:
+        is_measured = destinations.in_memory or "measure" in destinations.files
+        columns = destinations.columns if is_measured else None
         analyser.context = analyser.context._replace(find_objects=True, columns=columns)
