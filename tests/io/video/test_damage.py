@@ -231,7 +231,7 @@ def test_misuse_is_refused(tmp_path):
     with pytest.raises(SettingsError, match="only be asked of a camera"):
         open_source(path, size=(64, 48))
     with pytest.raises(TypeError, match="a path, a URL or a camera number"):
-        open_source(scene.grey(0))
+        open_source(1.5)
     with open_source(path) as source, pytest.raises(ValueError, match="no frame -1"):
         source.seek(-1)
     with pytest.raises(SourceError, match="closed"):
