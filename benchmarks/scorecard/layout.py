@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from statistics import fmean, median
+from statistics import fmean
 
 from benchmarks.scorecard.common import Case, Scores
 from benchmarks.scorecard.tables import Column, Table
@@ -41,11 +41,10 @@ def _row(table: Table, cases: list[Case], scores: Lookup) -> list[float]:
 
 
 def _pooled(column: Column, scores: list[Scores]) -> float:
-    pool = median if column.median else fmean
     names = set(scores[0]).intersection(*scores)
     if column.score is not None:
         names &= {column.score}
-    return max((pool([one[name] for one in scores]) for name in names), default=math.nan)
+    return max((column.pool([one[name] for one in scores]) for name in names), default=math.nan)
 
 
 def _worst(column: Column, values: Iterable[float]) -> float:

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 import kohler_video as kv
-from benchmarks.alterations import ALTERATIONS, SMOOTHINGS, Sample
+from benchmarks.scorecard.alterations import ALTERATIONS, SMOOTHINGS, Sample
 from benchmarks.scorecard.common import Array, Case, Scores
 
 _WIDTHS = (13, 17, 25, 31, 51, 75, 101, 151, 255)

@@ -1,7 +1,9 @@
 """The scorecard's tables: which method and which score each column shows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from statistics import fmean, median
 
 from benchmarks.background_rules import RULES
 
@@ -13,7 +15,7 @@ class Column:
     score: str | None = None  # None is the score with the best mean, as if picked by hand
     style: str = ".3f"
     best: float | None = 1  # a figure fell if it is further from this; None is not judged
-    median: bool = False  # pools a row's cases, in place of their mean
+    pool: Callable[[list[float]], float] = fmean  # makes one figure of a row's cases
     peer: bool = False  # runs with the last release, and so only once
 
 
@@ -29,7 +31,7 @@ class Table:
 
 
 _share = partial(Column, style=".0%")
-_error = partial(Column, style=".1%", best=0, median=True)
+_error = partial(Column, style=".1%", best=0, pool=median)
 _peer = partial(Column, peer=True)
 _said = partial(Column, "hints and warnings", score="said", style=".0f", best=None)
 
@@ -126,6 +128,40 @@ TABLES = (
             _peer("`adaptiveThreshold`", "adaptive"),
         ),
         rows=_UNALTERED,
+    ),
+    Table(
+        "classes",
+        "classes",
+        "images, classes",
+        (
+            Column("`paper`", "psnr", "paper", ".1f", best=100),
+            Column("highest maxima", "psnr", "highest", ".1f", best=None),
+            Column("multi-Otsu", "psnr", "multi-Otsu", ".1f", best=None),
+            Column("worst shortfall", "psnr", "shortfall", ".1f", best=0, pool=max),
+        ),
+        summed_up=False,
+    ),
+    Table(
+        "flicker",
+        "flicker",
+        "clip, selection, classes",
+        (
+            Column("jumps", "jumps", "jumps", ".0f", best=0),
+            Column("stabilised", "jumps", "stabilised", ".0f", best=0),
+            _share("contrast kept", "jumps", "kept"),
+        ),
+        summed_up=False,
+    ),
+    Table(
+        "positions",
+        "positions",
+        "recipe",
+        (
+            _share("small spider found", "colour", "found 2"),
+            Column("median distance", "colour", "distance 2", ".1f", best=0),
+            _share("large spider found", "colour", "found 1"),
+        ),
+        summed_up=False,
     ),
     Table("altered", "masks", "images", _GLOBAL, rows=".*,.*", routine=False),
     Table(

@@ -1,5 +1,7 @@
 """Notices when the wrong things are counted: the background, a rim, or parts of a crowd."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -104,7 +106,7 @@ def missed_crowd(record: FrameRecord, earlier: FrameRecord) -> Hint | None:
     if np.mean(cv2.absdiff(now, before) > int(np.ptp(now)) // 5) < _LEAST_CROWD:
         return None
     for side in ("dark", "light"):  # a droplet is whole only with its dark rim
-        changes = preset_values("particles") | {"objects": side}
+        changes: dict[str, Any] = preset_values("particles") | {"objects": side}
         found = _tried(frames[0], settings := Settings(**changes)).objects
         whole = found.only(~(found.boxes == (0, 0, *now.shape[::-1])).any(axis=1))
         if not _FEWEST_ALIKE <= len(whole) <= _MOST_ALIKE:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from kohler_video.analysis.preparation.filters import apply_filters
+import kohler_video as kv
 
 Array = NDArray[Any]
 Generator = np.random.Generator
@@ -104,7 +104,9 @@ def _rescaled(factor: float) -> Alteration:
 
 
 def _filtered(text: str) -> Alteration:
-    return lambda sample, _: replace(sample, image=apply_filters(sample.image, [text]).image)
+    return lambda sample, _: replace(
+        sample, image=kv.segment(sample.image, filters=[text]).filtered
+    )
 
 
 def compressed(sample: Sample, random: Generator) -> Sample:
