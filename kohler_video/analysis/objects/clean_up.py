@@ -6,40 +6,43 @@ from typing import NamedTuple
 import numpy as np
 
 from kohler_video.analysis.classes import Classes
-from kohler_video.analysis.levels import Array, Mask, PreparedImage
+from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects, find_objects
+from kohler_video.analysis.objects.dividing import divide_by_area, divide_objects, share_out
 from kohler_video.analysis.objects.holes import fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
-from kohler_video.analysis.objects.sizes import SizeHistory, Sizes, least_area, sizes_of
+from kohler_video.analysis.objects.sizes import Sample, Sizes, least_area, shows_others, sizes_of
+from kohler_video.analysis.objects.splitting import (
+    Relief,
+    elongations_of,
+    find_clumps,
+    split_clumps,
+    split_objects,
+)
 from kohler_video.analysis.objects.table import is_cut, kept_objects
 from kohler_video.settings.choices import AUTO
 from kohler_video.settings.value import Settings
 
-_SETTLED = 10  # frames, after which the size of what moves is known
-_CLUMP = 1.3  # times that size, from which something may be several
-
-# Splitting and dividing are imported where they are used, since OpenCV is slow to import.
-
 
 class CleanUp(NamedTuple):
-    """A frame's final objects, and what the limits on their area did.
+    """A frame's final objects, and what the limits did.
 
     Attributes:
         unlimited_areas: Those of the blobs before any limit, and before an expected number.
         least_area: The lower limit that was applied, in pixels.
+        sizes: Those of the usual object, if the settings needed them.
     """
 
     objects: Objects
     unlimited_areas: Array
     least_area: int
+    sizes: Sizes = Sizes()
 
 
 def is_cleaned(settings: Settings) -> bool:
     """Whether the objects can differ from the blobs of the foreground mask."""
     limited = settings.min_area not in (None, 0, 1) or settings.max_area or settings.drop_edge
-    return bool(
-        settings.fill_holes or limited or settings.keep or settings.expect or settings.split
-    )
+    return bool(settings.fill_holes or limited or settings.keep or needs_sizes(settings))
 
 
 def needs_sizes(settings: Settings) -> bool:
@@ -47,69 +50,112 @@ def needs_sizes(settings: Settings) -> bool:
     return bool(settings.min_area == AUTO or settings.expect or settings.split)
 
 
-def clean_up(
-    foreground: Mask, classes: Classes, side: str, history: SizeHistory | None = None
-) -> CleanUp:
-    """`foreground` is the "light" or "dark" `side` of the `classes`. `history` is a clip's."""
-    prepared, settings, end = classes.prepared, classes.settings, 0 if side == "light" else -1
-    level = (classes.threshold_levels.tolist() or [-1])[end]
+def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None = None) -> CleanUp:
+    """Find the objects in the `foreground`, which is the "light" or "dark" `side` of the `classes`.
 
-    def intensities() -> tuple[float, float]:
-        threshold, background = classes.thresholds.item(end), classes.means.item(end)
-        return threshold if math.isnan(background) else background, threshold
+    The `known` sizes are those of a clip. Without them, this is a single image.
+    """
+    settings, sizes = classes.settings, known or Sizes()
+    objects, too_small = _find_blobs(foreground, classes, side)
+    noise = sizes.noise if settings.min_area == AUTO and not sizes.usual else 0
+    if needs_sizes(settings) and len(objects):
+        if known is not None and _cuts_only_clumps(settings):
+            if not sizes.usual or shows_others(objects.areas, sizes):
+                own = _sample(objects.only(objects.areas >= noise), classes, side)
+                sizes = sizes_of([own])
+            if settings.split and (chosen := find_clumps(objects, sizes)).any():
+                pieces = split_clumps(objects, chosen, sizes, _relief(classes, side))
+                objects = divide_by_area(*pieces, sizes, moving=True)
+        else:
+            objects, sample = _split_all(objects, classes, side)
+            if not sizes.usual or shows_others(sample.areas, sizes):
+                sizes = sizes_of([sample])
+            if settings.split:
+                objects = divide_by_area(objects, sample.elongations, sizes, moving=False)
+    unlimited_areas = np.concatenate([objects.areas, too_small])
+    least = settings.min_area if isinstance(settings.min_area, int) else 0
+    if settings.min_area == AUTO:
+        least = math.ceil(max(least_area(sizes), noise))
+    objects = _limited(objects, least, classes, side)
+    if settings.expect and len(objects):
+        objects = _expected(objects, settings.expect, sizes.usual, least, classes, side)
+    return CleanUp(objects, unlimited_areas, least, sizes)
 
+
+def sample_of(foreground: Mask, classes: Classes, side: str) -> Sample:
+    """Return what a frame of a clip shows of its objects' sizes."""
+    blobs = _find_blobs(foreground, classes, side)[0]
+    if _cuts_only_clumps(classes.settings):
+        return _sample(blobs, classes, side)
+    return _split_all(blobs, classes, side)[1]
+
+
+def _cuts_only_clumps(settings: Settings) -> bool:
+    """Whether a clip shows things of any shape that are mostly apart, and not a heap of grains."""
+    return bool(settings.background or settings.expect)
+
+
+def _find_blobs(foreground: Mask, classes: Classes, side: str) -> tuple[Objects, Array]:
+    """Also return the areas of those that a fixed limit drops."""
+    settings, inside = classes.settings, classes.prepared.inside
     # A background's image is black in a hole as in a gap, so it cannot tell them apart.
     if settings.fill_holes and settings.split and not settings.background and foreground.any():
-        objects = fill_own_holes(foreground, prepared.inside, prepared.values, *intensities())
+        blobs = fill_own_holes(foreground, inside, _relief(classes, side))
     else:
-        objects = find_objects(foreground, fill_holes=settings.fill_holes, counted=prepared.inside)
-    least = settings.min_area if isinstance(settings.min_area, int) else 0
-    too_small = objects.areas[objects.areas < least]
-    if least > 1:
-        objects = objects.only(objects.areas >= least)
-    sizes, history = Sizes(), SizeHistory() if history is None else history
-    if needs_sizes(settings) and len(objects):
-        if settings.split:
-            objects = _split(objects, prepared, settings, intensities(), history)
-        else:
-            history.add(sizes_of(objects.areas))
-        sizes = history.sizes
-    unlimited_areas = np.concatenate([objects.areas, too_small])
-    if settings.min_area == AUTO:
-        least = math.ceil(least_area(sizes))
-    if (least > 1 and sizes.weighted_median) or settings.max_area or settings.drop_edge:
+        blobs = find_objects(foreground, fill_holes=settings.fill_holes, counted=inside)
+    if not isinstance(settings.min_area, int):
+        return blobs, blobs.areas[:0]
+    kept = blobs.areas >= settings.min_area
+    return blobs.only(kept), blobs.areas[~kept]
+
+
+def _sample(blobs: Objects, classes: Classes, side: str) -> Sample:
+    if not (classes.settings.split and len(blobs)):
+        return Sample(blobs.areas, np.zeros(len(blobs)))
+    return Sample(blobs.areas, elongations_of(blobs, _relief(classes, side)))
+
+
+def _split_all(blobs: Objects, classes: Classes, side: str) -> tuple[Objects, Sample]:
+    if not (classes.settings.split and len(blobs)):
+        return blobs, _sample(blobs, classes, side)
+    objects, elongations = split_objects(blobs, _relief(classes, side))
+    return objects, Sample(objects.areas, elongations)
+
+
+def _level(classes: Classes, side: str) -> int:
+    return int((classes.threshold_levels.tolist() or [-1])[0 if side == "light" else -1])
+
+
+def _relief(classes: Classes, side: str) -> Relief:
+    level, histogram = _level(classes, side), classes.histogram
+    first, end = (0, level + 1) if side == "light" else (level + 1, len(histogram))
+    total = int(histogram[first:end].sum())
+    mean = int(histogram[first:end] @ np.arange(first, end)) / total if total else float(level)
+    return Relief(classes.prepared.codes, mean, float(level))
+
+
+def _limited(objects: Objects, least: int, classes: Classes, side: str) -> Objects:
+    settings = classes.settings
+    if least > 1 or settings.max_area:
         areas = objects.areas
-        kept = (areas >= least) & (areas <= (settings.max_area or math.inf))
-        objects = objects.only(kept & ~is_cut(objects) if settings.drop_edge else kept)
+        objects = objects.only((areas >= least) & (areas <= (settings.max_area or math.inf)))
+    if settings.drop_edge:
+        objects = objects.only(~is_cut(objects))
     if settings.keep:
-        objects = kept_objects(objects, prepared, level, settings)
-    if settings.expect and len(objects):
-        from kohler_video.analysis.objects.dividing import divide_objects, share_out
-
-        regions = np.nan_to_num(regions_of(objects, prepared.regions))
-        counts = share_out(objects, regions, settings.expect, sizes.usual, history.earlier_centres)
-        objects = divide_objects(objects, counts)
-        history.centres = objects.centres
-    return CleanUp(objects, unlimited_areas, least)
+        objects = kept_objects(objects, classes.prepared, _level(classes, side), settings)
+    return objects
 
 
-def _split(
-    objects: Objects,
-    prepared: PreparedImage,
-    settings: Settings,
-    intensities: tuple[float, float],
-    history: SizeHistory,
+def _expected(
+    blobs: Objects, expected: int, usual: float, least: int, classes: Classes, side: str
 ) -> Objects:
-    from kohler_video.analysis.objects.dividing import count_by_area, divide_objects
-    from kohler_video.analysis.objects.splitting import split_objects
+    def count(objects: Objects, usual: float, least: int) -> Array:
+        regions = regions_of(objects, classes.prepared.regions)
+        return share_out(objects, np.fmax(regions, 0), expected, usual, least)
 
-    earlier, chosen = history.sizes, np.ones(len(objects), np.bool_)
-    is_known = settings.background is not None and len(history) >= _SETTLED
-    if is_known:  # an animal of the usual size keeps its head and its tail
-        chosen = objects.areas > _CLUMP * earlier.usual
-    elongation = np.zeros(len(objects))
-    if chosen.any():
-        objects, elongation = split_objects(objects, chosen, prepared.values, *intensities)
-    sizes = sizes_of(objects.areas, elongation)
-    history.add(sizes._replace(elongation=earlier.elongation) if is_known else sizes)
-    return divide_objects(objects, count_by_area(objects.areas, elongation, history.sizes))
+    objects = divide_objects(blobs, counts := count(blobs, usual, least))
+    if counts.max() <= 1:
+        return objects
+    # A part may be under a limit, or lie in the next region, where it is one too many.
+    objects = _limited(objects, least, classes, side)
+    return objects.only(count(objects, 0, math.prod(objects.size)) > 0)

@@ -14,6 +14,7 @@ from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.kernels.objects import runs as kernels
 from kohler_video.kernels.objects import sums
+from kohler_video.kernels.objects.parts import cut_pieces
 from kohler_video.kernels.objects.runs import LABEL, ROW, RUN_COLUMNS, START, STOP
 from kohler_video.kernels.runtime.arrays import as_volume
 
@@ -27,6 +28,7 @@ class Objects:
         size: The image's rows and columns.
         runs: See `kernels.objects.runs`. A run's label is its object's number.
         shapes: A row of `kernels.objects.sums.add_shapes` for each object.
+        areas: In pixels.
     """
 
     def __init__(
@@ -36,13 +38,14 @@ class Objects:
             shapes = np.zeros((count, sums.SHAPE_COLUMNS))
             sums.add_shapes(runs, shapes)
         self.size, self.runs, self.shapes = size, runs, shapes
+        self.areas = shapes[:, sums.AREA].astype(np.int64)
 
     def __len__(self) -> int:
         return len(self.shapes)
 
     def only(self, kept: Mask) -> Objects:
         """Return the objects for which `kept` is true, numbered anew."""
-        if kept.all():
+        if np.count_nonzero(kept) == len(kept):
             return self
         shapes, runs = self.shapes[kept], np.empty_like(self.runs)
         numbers = np.zeros(len(self) + 1, np.int32)
@@ -63,10 +66,6 @@ class Objects:
         image = np.zeros(self.size, values.dtype)
         kernels.paint_runs(self.runs, values, image)
         return image
-
-    @property
-    def areas(self) -> Array:
-        return self.shapes[:, sums.AREA].astype(np.int64)
 
     @property
     def centres(self) -> Array:
@@ -95,20 +94,11 @@ class Objects:
 
         Also returns each new object's piece, which is negative if it was not chosen.
         """
-        is_chosen = chosen[self.runs[:, LABEL] - 1]
-        whole = self.runs[is_chosen]
-        ends = (whole[:, STOP] - whole[:, START]).cumsum()
-        stops = np.union1d(ends, np.flatnonzero(pieces[1:] != pieces[:-1]) + 1)
-        origins = ends.searchsorted(stops)
-        cut = whole[origins]
-        cut[:, STOP] += stops - ends[origins]
-        cut[:, START] = cut[:, STOP] - np.diff(stops, prepend=0)
-        cut[:, LABEL] = len(self) + 1 + pieces[stops - 1]
-        runs = np.concatenate([self.runs[~is_chosen], cut])
-        runs = runs[np.lexsort((runs[:, START], runs[:, ROW]))]
-        olds, firsts, labels = np.unique(runs[:, LABEL], return_index=True, return_inverse=True)
-        runs[:, LABEL] = firsts.argsort().argsort()[labels] + 1
-        return Objects(self.size, runs, len(firsts)), olds[firsts.argsort()] - len(self) - 1
+        numbers = np.empty(len(self) + int(pieces.max(initial=0)) + 1, np.int32)
+        pieces = pieces.astype(np.int32, copy=False)
+        runs = _collected(partial(cut_pieces, self.runs, chosen, pieces, numbers))
+        origins = numbers.argsort()[len(numbers) - np.count_nonzero(numbers) :] - len(self)
+        return Objects(self.size, runs, len(origins)), origins
 
     def sums_of(self, image: Array) -> Array:
         """Return the sum of an image's values under each object."""

@@ -4,15 +4,14 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects, find_objects
-from kohler_video.kernels.objects.runs import LABEL, ROW, START
+from kohler_video.analysis.objects.splitting import Relief
+from kohler_video.kernels.objects.sums import find_owners
 
 _RING = 0.2  # the least share of an object that its open middle takes
 _FEWEST_ENCLOSED = 3
 
 
-def fill_own_holes(
-    foreground: Mask, counted: Mask | None, intensities: Array, background: float, threshold: float
-) -> Objects:
+def fill_own_holes(foreground: Mask, counted: Mask | None, relief: Relief) -> Objects:
     """Return the objects with their holes filled, but not the gaps between touching ones.
 
     A gap is small and nearer in grey to the `background` than to the `threshold`. The rim of a dish
@@ -22,11 +21,9 @@ def fill_own_holes(
     holes = find_objects(filled.mask > foreground)
     if not len(holes):
         return filled
-    rows, columns, numbers = holes.pixels
-    means = np.bincount(numbers, intensities[rows, columns]) / holes.areas
-    is_background = (means - background) * np.sign(threshold - background) < abs(
-        threshold - background
-    ) / 2
+    levels, background, threshold = relief
+    rise = (holes.sums_of(levels) / holes.areas - background) * np.sign(threshold - background)
+    is_background = rise < abs(threshold - background) / 2
     owners = owners_of(holes, filled)
     is_middle = holes.areas > _RING * filled.areas[owners]
     if (is_background & is_middle).any():
@@ -34,9 +31,7 @@ def fill_own_holes(
         rims = find_rims(parts, filled)
         rims &= np.isin(owners_of(parts, filled), owners[is_background & is_middle])
         if rims.any():
-            return fill_own_holes(
-                parts.only(~rims).mask, counted, intensities, background, threshold
-            )
+            return fill_own_holes(parts.only(~rims).mask, counted, relief)
     return find_objects(foreground | holes.only(is_middle | ~is_background).mask)
 
 
@@ -54,5 +49,5 @@ def find_rims(parts: Objects, filled: Objects) -> Mask:
 def owners_of(parts: Objects, wholes: Objects) -> Array:
     """Return the index among `wholes` of the object that holds each part."""
     owners = np.empty(len(parts), np.intp)
-    owners[parts.runs[:, LABEL] - 1] = wholes.labels[parts.runs[:, ROW], parts.runs[:, START]] - 1
+    find_owners(parts.runs, wholes.runs, owners)
     return owners

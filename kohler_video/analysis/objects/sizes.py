@@ -1,8 +1,11 @@
-"""How large an image's, or a clip's, own objects are."""
+"""How large an image's, or a clip's, own objects are. Areas are in pixels."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right
 from collections import deque
-from typing import NamedTuple, Self
+from collections.abc import Sequence
+from itertools import accumulate
+from statistics import median_high
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,51 +13,130 @@ from kohler_video.analysis.levels import Array
 
 SPECK = 0.05  # of the area of the objects
 ALIKE = 0.7  # the share of the objects from which they count as all of one size
+FEWEST = 5  # objects in a frame, of which one can say that they are alike
 _FRAGMENT = 0.3  # of that size
-_SMALLEST = 10  # pixels: less is a speck, unless the objects are about that small
-_FEWEST = 5  # objects, of which one can say that they are alike
-_NEAR = 0.25  # how far an area may be from the usual one, as a share of it
-_FRAMES = 500  # with objects, that are remembered
+_SMALLEST = 10  # less is a speck, unless the objects are about that small
+_NEAR, _ROUGHLY = 0.25, 0.4  # how far an area may be from another, as a share of it
+_VISITOR = 4  # times the area of the usual objects
+_CLEAR = 30  # the area from which a change is no noise, even if it is seen only once
+_ABOVE_NOISE = 8  # times the noise's area-weighted median, which hardly any of its blobs reach
+_MOST_SAMPLES, _LONGEST_STEP = 32, 16  # so that a live source's sizes follow its last 500 frames
+
+
+class Sample(NamedTuple):
+    """One frame's blobs. An elongation is an area over that of the largest inscribed disc."""
+
+    areas: Array
+    elongations: Array
 
 
 class Sizes(NamedTuple):
-    """Areas in pixels, which are 0 where there is no object.
+    """All are 0 where there is no object.
 
     Attributes:
-        weighted_median: The area-weighted median area, which specks hardly move.
-        usual: The median area, without specks.
-        alike: The share of the objects that have about the usual area; 0 if they are too few.
-        elongation: Their median area over that of their inscribed disc, if that was measured.
+        main: The area-weighted median area, which specks hardly move; without large visitors.
+        usual, elongation: The medians, without specks.
+        alike: The share of the objects that have about the usual area.
+        number: How many objects of roughly that area a well-filled frame has.
+        noise: The area that noise or leaves reach, if there are frames with nothing else.
     """
 
-    weighted_median: float = 0
+    main: float = 0
     usual: float = 0
-    alike: float = 0
     elongation: float = 0
+    alike: float = 0
+    number: int = 0
+    noise: float = 0
 
 
 def least_area(sizes: Sizes) -> float:
-    """Return the area under which an object is a speck or a fragment."""
-    if sizes.alike >= ALIKE:
-        return _FRAGMENT * sizes.usual
-    return max(SPECK * sizes.weighted_median, min(_SMALLEST, sizes.usual / 2))
+    """Return the area under which a blob is a speck or a fragment."""
+    fragment = _FRAGMENT * sizes.usual
+    if sizes.alike >= ALIKE and sizes.number >= FEWEST:
+        return fragment
+    return max(SPECK * sizes.main, min(_SMALLEST, sizes.usual / 2), min(sizes.noise, fragment))
 
 
-def weighted_median_of(areas: Array) -> float:
-    areas = np.sort(areas)
-    pixels = areas.cumsum()
-    return float(areas[pixels.searchsorted(pixels[-1] / 2)])
+def weighted_median(areas: Sequence[float]) -> float:
+    """Return the area up to which blobs hold half of the pixels. The `areas` are sorted."""
+    pixels = list(accumulate(areas))
+    return areas[bisect_left(pixels, pixels[-1] / 2)]
 
 
-def sizes_of(areas: Array, elongation: Array | None = None) -> Sizes:
-    if not len(areas):
-        return Sizes()
-    weighted_median = weighted_median_of(areas)
-    counted = areas >= SPECK * weighted_median
-    areas, usual = areas[counted], _median(areas[counted])
-    alike = np.count_nonzero(abs(areas - usual) < _NEAR * usual) / len(areas)
-    elongated = 0 if elongation is None else _median(elongation[counted])
-    return Sizes(weighted_median, usual, float(alike) * (len(areas) >= _FEWEST), elongated)
+def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
+    """`noisy` frames are differences from a background, which may hold nothing but noise."""
+    frames = [sample for sample in samples if len(sample.areas)]
+    listed = [sorted(frame.areas.tolist()) for frame in frames]
+    mains = np.array([_main_area(areas) for areas in listed])
+    is_real = _find_real(listed, mains, len(samples)) if noisy else mains > 0
+    noise = 0 if is_real.all() else _ABOVE_NOISE * _median(mains[~is_real])
+    if not is_real.any():
+        return Sizes(noise=max(noise, _SMALLEST * noisy))
+    main = _median(mains[is_real])
+    # If some frames have only far smaller objects, and most have those too, the rest are visitors.
+    if (without := mains[is_real & (_VISITOR * mains < main)]).size > 1:
+        smaller = _median(without)
+        if sum(_count_near(areas, smaller) > 0 for areas in listed) > ALIKE * len(listed):
+            main = smaller
+    areas, elongations = map(np.concatenate, zip(*frames, strict=True))
+    counted = (areas >= max(SPECK * main, min(noise, main / 2))) & (areas <= _VISITOR * main)
+    usual = _median(areas[counted])
+    alike = float(np.mean(abs(areas[counted] - usual) < _NEAR * usual))
+    number = sorted(_count_near(areas, usual) for areas in listed)[4 * len(listed) // 5]
+    return Sizes(main, usual, _median(elongations[counted]), alike, number, noise)
+
+
+def shows_others(areas: Array, sizes: Sizes) -> bool:
+    """Whether a frame is full of objects of another size than the clip's, as when colonies grow."""
+    if len(areas) < FEWEST:
+        return False
+    listed = sorted(areas.tolist())
+    main = weighted_median(listed)
+    return not sizes.usual / 2 <= main <= 2 * sizes.main and _is_group(listed, main, FEWEST)
+
+
+def _main_area(areas: list[int]) -> float:
+    """A few large visitors do not count among a group of objects that are alike."""
+    main = weighted_median(areas)
+    if rest := areas[: bisect_left(areas, main / _VISITOR)]:
+        other = weighted_median(rest)
+        if other >= 2 * _SMALLEST and _is_group(rest, other, max(3, len(areas) - len(rest) + 1)):
+            return other
+    return main
+
+
+def _is_group(areas: list[int], area: float, fewest: int) -> bool:
+    """Whether enough blobs have roughly this area, and stand apart from the smaller ones."""
+    near, others = _count_near(areas, area), len(areas) - bisect_left(areas, area / 4)
+    return near >= max(fewest, ALIKE * others) and area > _SMALLEST / 2
+
+
+def _find_real(frames: list[list[int]], mains: Array, total: int) -> Array:
+    """Whether each frame shows objects. Small ones must come in a group, or keep their size."""
+    is_real, is_small = np.zeros((2, len(frames)), np.bool_)
+    for index, (areas, main) in enumerate(zip(frames, mains.tolist(), strict=True)):
+        # Noise and leaves make blobs of every size, the smaller the more, with no gap among them.
+        low, high, middle = (
+            bisect_left(areas, main / 4),
+            bisect_left(areas, main),
+            median_high(areas),
+        )
+        has_gap = high - low <= 2 * (len(areas) - high) or high - low < FEWEST
+        is_graded = not has_gap and middle < _SMALLEST and main < _SMALLEST**2
+        is_real[index] = (main >= _CLEAR and not is_graded) or _is_group(areas, main, FEWEST)
+        is_small[index] = not (is_real[index] or is_graded)
+    if (is_noise := ~(is_real | is_small)).any():
+        is_real &= mains > 2 * _median(mains[is_noise])
+    if small := sorted(mains[is_small].tolist()):
+        area = median_high(small)
+        fewest = max(len(small) / 2, total * (0.25 if area >= _SMALLEST else 0.75))
+        if _count_near(small, area) >= fewest and (area >= _SMALLEST or total >= FEWEST):
+            is_real |= is_small
+    return is_real
+
+
+def _count_near(areas: list[int], area: float) -> int:
+    return bisect_right(areas, (1 + _ROUGHLY) * area) - bisect_left(areas, (1 - _ROUGHLY) * area)
 
 
 def _median(values: Array) -> float:
@@ -62,48 +144,23 @@ def _median(values: Array) -> float:
 
 
 class SizeHistory:
-    """The median of each size over the latest frames that had objects.
+    """The sizes of a live source, from a sample of its latest frames."""
 
-    Attributes:
-        centres: Those of the present frame's objects, where they are noted.
-        earlier_centres: The same for the frame before.
-    """
+    def __init__(self, noisy: bool) -> None:
+        self._noisy, self._frames, self._due = noisy, 0, 0
+        self._samples = deque[Sample](maxlen=_MOST_SAMPLES)
+        self.sizes: Sizes | None = None
 
-    def __init__(self) -> None:
-        self._frames: deque[Sizes] = deque()
-        self._sorted: list[list[float]] = [[] for _ in Sizes._fields]
-        self._latest: object = None
-        self._present: object = None
-        self.centres: Array | None = None
-        self.earlier_centres: Array | None = None
+    def advance(self) -> bool:
+        """Count a frame, and return whether to `add` it. The first ones are sampled more often."""
+        self._frames += 1
+        return self._frames > self._due
 
-    def __len__(self) -> int:
-        return len(self._frames)
-
-    @property
-    def sizes(self) -> Sizes:
-        return Sizes(*(values[len(values) // 2] for values in self._sorted if values))
-
-    def begin(self, frame: object) -> Self:
-        """Start on a frame. If it was the latest one, it is forgotten, so as to count once."""
-        if frame is self._latest:
-            self._remove(self._frames.pop())
-        if frame is not self._present:
-            self.earlier_centres, self.centres = self.centres, None
-        self._latest, self._present = None, frame
-        return self
-
-    def add(self, sizes: Sizes) -> None:
-        """Take the present frame's sizes."""
-        if not sizes.usual:
-            return
-        self._latest = self._present
-        self._frames.append(sizes)
-        for values, value in zip(self._sorted, sizes, strict=True):
-            insort(values, value)
-        if len(self._frames) > _FRAMES:
-            self._remove(self._frames.popleft())
-
-    def _remove(self, sizes: Sizes) -> None:
-        for values, value in zip(self._sorted, sizes, strict=True):
-            del values[bisect_left(values, value)]
+    def add(self, sample: Sample) -> None:
+        self._due = self._frames + min(self._frames // FEWEST, _LONGEST_STEP - 1)
+        self._samples.append(sample)
+        sizes = sizes_of(self._samples, noisy=self._noisy)
+        # An arena that has been empty for long still knows its animals.
+        self.sizes = (
+            sizes if sizes.usual or not self.sizes else self.sizes._replace(noise=sizes.noise)
+        )

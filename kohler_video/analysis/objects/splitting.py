@@ -1,115 +1,123 @@
 """Separates objects that touch, where their outline narrows or their grey levels dip."""
 
 import math
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects
-from kohler_video.analysis.objects.sizes import weighted_median_of
-from kohler_video.kernels.objects import basins
-from kohler_video.kernels.objects.runs import LABEL, ROW, STOP
+from kohler_video.analysis.objects.sizes import Sizes, weighted_median
+from kohler_video.kernels.objects.basins import BLOB, RADIUS, SIZE, find_basins, merge_basins
+from kohler_video.kernels.objects.parts import read_contrasts
+from kohler_video.kernels.runtime.arrays import as_volume
 
 # Two peaks are two objects if the saddle between them is under this share of the lower one. The
 # share rises if together they are too large for one object.
 _SADDLE, _SADDLE_GAIN, _TOO_LARGE = 0.85, 0.15, 1.4
-_CONTRAST_POWER = 0.4
-_SMOOTHING = 1.25  # pixels
+_NECK = 0.8  # that share, where the objects' size does not come into it
 _WORM = 2.5  # times the area of their inscribed discs, from which pieces are lengths of a worm
-_GAP = 5  # pixels around an object, which the smoothing does not cross
+# In units of the usual object: the area from which a blob may be several, and the most that each
+# of them adds; then the least area and elongation of a piece, and its greatest radius.
+_CLUMP, _MOST_EACH = 1.3, 1.25
+_LEAST_AREA, _LEAST_ELONGATION, THICKEST = 0.4, 0.7, 1.5
 
 
-def split_objects(
-    every: Objects, chosen: Mask, intensities: Array, background: float, threshold: float
-) -> tuple[Objects, Array]:
-    """Cut objects by a watershed on their distance transform, weighted by their contrast.
+class Relief(NamedTuple):
+    """The thresholded image, with its background's mean and its threshold, all as level numbers."""
+
+    levels: Array
+    background: float
+    threshold: float
+
+
+def split_objects(blobs: Objects, relief: Relief) -> tuple[Objects, Array]:
+    """Cut all blobs by a watershed on their distance transform, weighted by their contrast.
 
     Parameters
     ----------
-    every : Objects
-    chosen : ndarray of bool
-        The objects to examine.
-    intensities : ndarray
-        The image that was thresholded.
-    background, threshold : float
-        The background's mean and the threshold, in that image's grey levels.
+    blobs : Objects
+        At least one.
+    relief : Relief
+        The image in which they were found.
 
     Returns
     -------
     objects : Objects
         The same pixels, numbered anew.
-    elongation : ndarray
-        Each one's area over that of its inscribed disc; 0 if it was not examined.
+    elongations : ndarray
+        Each object's area over that of its largest inscribed disc: about 1 for a disc.
+
+    Notes
+    -----
+    Basins are merged by the depth of the saddle between them [2]_, so no markers are needed. The
+    distance transform is exact [3]_, and the cost is linear in the blobs' pixels.
 
     References
     ----------
     .. [1] Vincent and Soille, "Watersheds in digital spaces", IEEE TPAMI 13(6), 1991.
     .. [2] Grimaud, "A new measure of contrast: the dynamics", Proc. SPIE 1769, 1992.
+    .. [3] Felzenszwalb and Huttenlocher, "Distance transforms of sampled functions", Theory of
+       Computing 8, 2012.
     """
-    objects = every.only(chosen)
-    rows, columns, owners = objects.pixels
-    size, shifts = _side_by_side(objects)
-    runs = objects.runs.copy()
-    runs[:, ROW : STOP + 1] += shifts[runs[:, LABEL] - 1][:, (1, 0, 0)]
-    places = rows * size[1] + columns + (shifts[:, 1] * np.intp(size[1]) + shifts[:, 0])[owners]
-    mask = Objects(size, runs, len(objects), objects.shapes).mask.view(np.uint8)
-    heights = cv2.distanceTransform(mask, cv2.DIST_L2, cv2.DIST_MASK_PRECISE).ravel()
-    depths = heights[places]
-    contrasts = np.abs(intensities[rows, columns].astype(np.float32) - np.float32(background))
-    means = (np.bincount(owners, contrasts) / objects.areas + 1e-30).astype(np.float32)
-    # A filled hole is no dip, or a ring would be cut around it.
-    contrasts = np.where(contrasts < abs(threshold - background), means[owners], contrasts)
-    heights[places] = depths * (contrasts / means[owners] + np.float32(0.01)) ** _CONTRAST_POWER
-    smooth = cv2.GaussianBlur(heights.reshape(size), (2 * _GAP - 1,) * 2, _SMOOTHING) * mask
-    pieces = _watershed(runs, smooth, places)
-
-    radii = np.zeros(pieces.max() + 1 + len(objects), np.float32)
-    np.maximum.at(radii, pieces, depths)
-    owner_of = np.zeros(len(radii), np.intp)
-    owner_of[pieces] = owners
+    labels, basins, saddles = _flood(blobs, relief)
+    roots, trial = np.empty(basins.shape[1], np.int32), basins.copy()
+    merge_basins(saddles, trial, _NECK, 0.0, 1.0, 0.0, roots)  # tells how large one object is
+    large = _TOO_LARGE * weighted_median(np.sort(trial[SIZE, trial[SIZE] > 0]).tolist())
+    merge_basins(saddles, basins, _SADDLE, _SADDLE_GAIN, large, 0.0, roots)
     # A worm narrows and widens along its length, where a clump consists of round things.
-    is_worm = objects.areas > _WORM * np.bincount(owner_of, math.pi * radii**2, len(objects))
-    whole = len(radii) - len(objects) + owner_of
-    final = np.where(is_worm[owner_of], whole, np.arange(len(radii)))
-    np.maximum.at(radii, final, radii.copy())
-    divided, origins = every.divided(chosen, final[pieces])
-    return divided, (origins >= 0) * divided.areas / (math.pi * radii[origins.clip(0)] ** 2 + 1e-9)
+    discs = np.bincount(basins[BLOB].astype(np.intp), math.pi * basins[RADIUS] ** 2)
+    every = np.ones(len(blobs), np.bool_)
+    return _cut(blobs, every, labels, basins, roots, blobs.areas > _WORM * discs)
 
 
-def _side_by_side(objects: Objects) -> tuple[tuple[int, int], Array]:
-    """Return the size of an image that holds the objects apart, and the shift of each.
+def find_clumps(blobs: Objects, sizes: Sizes) -> Mask:
+    """Whether each blob has the area of several usual objects, but not of more than there are."""
+    areas = blobs.areas
+    return (areas > _CLUMP * sizes.usual) & (areas < _MOST_EACH * sizes.number * sizes.usual)
 
-    A few objects in a large frame are put in one row, so that the empty space costs nothing.
+
+def split_clumps(
+    blobs: Objects, chosen: Mask, sizes: Sizes, relief: Relief
+) -> tuple[Objects, Array]:
+    """As `split_objects`, but cut a `chosen` blob only if each piece is like the usual object.
+
+    The pieces of one large object are too thick, or too stubby. The others' elongations are 0.
     """
-    boxes = objects.boxes
-    widths, heights = (boxes[:, 2:] - boxes[:, :2] + _GAP).T
-    corner = boxes[:, :2].min(axis=0)
-    width, height = boxes[:, 2:].max(axis=0) - corner + 2 * _GAP
-    shifts = np.tile(_GAP - corner, (len(boxes), 1))
-    if widths.sum() * heights.max() < width * height:
-        width, height = widths.sum() + _GAP, heights.max() + _GAP
-        shifts = _GAP - boxes[:, :2]
-        shifts[:, 0] += widths.cumsum() - widths
-    return (int(height), int(width)), shifts.astype(np.int32)
+    labels, basins, saddles = _flood(blobs.only(chosen), relief)
+    roots = np.empty(basins.shape[1], np.int32)
+    merge_basins(saddles, basins, _NECK, 0.0, 1.0, _LEAST_AREA * sizes.usual, roots)
+    discs = (math.pi * sizes.elongation) * basins[RADIUS] ** 2  # usual objects as thick as these
+    is_unlike = (basins[SIZE] < _LEAST_ELONGATION * discs) | (discs > THICKEST**2 * sizes.usual)
+    is_whole = np.bincount(basins[BLOB].astype(np.intp), is_unlike) > 0
+    return _cut(blobs, chosen, labels, basins, roots, is_whole)
 
 
-def _watershed(runs: Array, image: Array, places: Array) -> Array:
-    """Return the piece of each pixel at the flat `places`."""
-    heights, width = image.ravel(), image.shape[1]
-    labels, peaks = np.empty(len(heights), np.int32), np.empty(len(places), np.float32)
-    peaks = peaks[: basins.climb(runs, heights, width, labels, peaks)]
-    count, room = len(places), -1
-    while count > room:
-        room = count
-        sides, levels = np.empty((room, 2), np.int32), np.empty(room, np.float32)
-        count = basins.find_saddles(runs, heights, width, labels, sides, levels)
-    order, basin_of = np.argsort(-levels[:count], kind="stable"), ~labels[places]
-    saddles, areas = (sides[order], levels[order], peaks), np.bincount(basin_of).astype(np.float64)
-    # A first try tells how large one object is.
-    pieces = np.empty(len(peaks), np.int32)
-    basins.merge_basins(*saddles, areas.copy(), _SADDLE - 0.05, 0.0, pieces)
-    sizes = areas / (_TOO_LARGE * weighted_median_of(np.bincount(pieces, areas)))
-    basins.merge_basins(*saddles, sizes, _SADDLE, _SADDLE_GAIN, pieces)
-    of_pixels: Array = pieces[basin_of]
-    return of_pixels
+def elongations_of(blobs: Objects, relief: Relief) -> Array:
+    """Return each blob's area over that of its largest inscribed disc."""
+    elongations: Array = blobs.areas / _largest_discs(_flood(blobs, relief)[1], len(blobs))
+    return elongations
+
+
+def _flood(blobs: Objects, relief: Relief) -> tuple[Array, Array, Array]:
+    """As `find_basins`, with the highest saddle first."""
+    contrasts, faintest = np.empty(blobs.areas.sum()), abs(relief.threshold - relief.background)
+    read_contrasts(blobs.runs, as_volume(relief.levels)[0], relief.background, contrasts)
+    labels, basins, saddles = find_basins(blobs.runs, blobs.shapes, contrasts, faintest)
+    return labels, basins, saddles.take((-saddles[:, 2]).argsort(kind="stable"), axis=0)
+
+
+def _largest_discs(basins: Array, count: int) -> Array:
+    discs = np.zeros(count)
+    np.maximum.at(discs, basins[BLOB].astype(np.intp), math.pi * basins[RADIUS] ** 2)
+    return discs
+
+
+def _cut(
+    blobs: Objects, chosen: Mask, labels: Array, basins: Array, roots: Array, is_whole: Mask
+) -> tuple[Objects, Array]:
+    owners = basins[BLOB].astype(np.int32)
+    pieces = np.where(is_whole[owners], len(roots) + owners, roots)
+    objects, origins = blobs.divided(chosen, pieces.take(labels))
+    discs = [math.pi * basins[RADIUS] ** 2, _largest_discs(basins, len(is_whole)), [np.inf]]
+    return objects, objects.areas / np.concatenate(discs)[np.maximum(origins, -1)]
