@@ -20,7 +20,7 @@ from kohler_video.settings.columns import check_columns
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
     from kohler_video.analysis.objects.components import Objects
-    from kohler_video.analysis.objects.sizes import SizeHistory
+    from kohler_video.analysis.objects.sizes import Sizes
     from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.settings.value import Settings
 
@@ -84,11 +84,11 @@ class FrameRecord(Classes):
             mask &= inside
         return mask
 
-    def cleaned_up(self, side: str, history: SizeHistory | None = None) -> CleanUp:
-        """Find the objects on one side. Without a `history`, the frame's own sizes are used."""
+    def cleaned_up(self, side: str, known: Sizes | None = None) -> CleanUp:
+        """Find the objects on one side. Without a clip's `known` sizes, it uses the frame's own."""
         if self.filtered.ndim != 2:
             raise SettingsError("objects are cleaned and measured in 2-D images, not in volumes")
-        return clean_up(self.foreground(side), self, side, history)
+        return clean_up(self.foreground(side), self, side, known)
 
     def measure(self, columns: Iterable[str] = ()) -> dict[str, Array]:
         """Return the table of objects from `object` on, with these further columns."""
