@@ -13,6 +13,9 @@ from kohler_video.io.rates import Rate, parse_rate
 
 if TYPE_CHECKING:
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.export.destinations import Destinations
+    from kohler_video.pipeline.frame_range import FrameRange
+    from kohler_video.settings.value import Settings
 
 SOURCE_HELP = (
     "a video, a still, a folder of stills or a camera; also a pattern such as frame_%%04d.png, "
@@ -85,6 +88,17 @@ def source_from_arguments(
         self_signed=args.self_signed,
         lock_exposure=args.lock_exposure,
     )
+
+
+def command_from_arguments(
+    args: argparse.Namespace, settings: Settings, destinations: Destinations, frames: FrameRange
+) -> str:
+    """Return the command in a form that works from any folder, and shows no password."""
+    from kohler_video.pipeline.command_line import segment_command
+    from kohler_video.pipeline.player.options import SourceRequest
+
+    request = SourceRequest(args.source, *(getattr(args, n) for n in SourceRequest._fields[1:]))
+    return segment_command(request, settings, destinations, frames)
 
 
 def positive_number(text: str) -> float:

@@ -1,10 +1,11 @@
-"""The `segment` command that reproduces a run."""
+"""The command that repeats a run."""
 
 from __future__ import annotations
 
 import os
 import re
 import shlex
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,10 @@ from kohler_video.settings.flags import settings_to_flags
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
+    from kohler_video.pipeline.batch.task import Recipe
     from kohler_video.pipeline.player.options import SourceRequest
+
+_MOST_INPUTS = 100
 
 
 def source_stem(address: str | int) -> str:
@@ -43,6 +47,25 @@ def segment_command(
     }
     words = ["kohler-video", "segment", request.name, *["--self-signed"] * request.self_signed]
     words += ["--lock-exposure"] * request.lock_exposure
+    return _joined(words, values, settings)
+
+
+def batch_command(inputs: Sequence[str], folder: Path, recipe: Recipe) -> str:
+    """The same for a batch. Of many inputs, as from a shell's pattern, it names the first few."""
+    names = [str(Path(name).absolute()) for name in inputs[:_MOST_INPUTS]]
+    words = ["kohler-video", "batch", *names, *["..."] * (len(inputs) > _MOST_INPUTS)]
+    values = {
+        "-o": folder.absolute(),
+        "--video-format": None if recipe.video_suffix == ".mkv" else recipe.video_suffix[1:],
+        "--rate": recipe.rate and rate_text(recipe.rate),
+        "--channel": recipe.channel,
+        "--start": _seconds(recipe.start),
+        "--columns": ",".join(recipe.columns) or None,
+    }
+    return _joined(words + [FLAGS[name] for name in recipe.tables], values, recipe.settings)
+
+
+def _joined(words: list[str], values: Mapping[str, object], settings: Settings) -> str:
     for flag, value in values.items():
         words += [] if value is None else [flag, str(value)]
     words += settings_to_flags(settings)

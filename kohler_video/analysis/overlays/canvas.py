@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from kohler_video.analysis.levels import Array, Regions, Roi
     from kohler_video.analysis.objects.components import Objects
+    from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.settings.value import Settings
 
 # Green and magenta show on both light and dark, and differ in the common colour blindnesses.
@@ -31,7 +32,7 @@ class Result(Protocol):
 
     settings: Settings
     regions: Regions | None
-    tracks: Any
+    tracks: FrameTracks | None
 
     @property
     def objects(self) -> Objects: ...

@@ -50,16 +50,16 @@ def draw_lines(canvas: Canvas, result: Result) -> None:
         return
     for number, (line, totals) in enumerate(zip(tracks.lines, tracks.totals, strict=True), 1):
         ends = canvas.place(np.reshape(line, (2, 2))).clip(-1e9, 1e9).round().astype(int).tolist()
-        is_seen, *ends = cv2.clipLine((0, 0, canvas.width, canvas.height), *ends)
+        is_seen, start, end = cv2.clipLine((0, 0, canvas.width, canvas.height), *ends)
         if not is_seen:
             continue
         for colour, width in ((colours.DARK, 2 * canvas.pen + 2), (colours.LINE, 2 * canvas.pen)):
             ink = canvas.inks(colour)[0].tolist()
-            cv2.line(canvas.pixels, *ends, ink, width, cv2.LINE_AA)
+            cv2.line(canvas.pixels, start, end, ink, width, cv2.LINE_AA)
         words = [f"{_ARROWS[direction]} {total:,}" for direction, total in totals.items()]
         text = f"line {number}:  " * (len(tracks.lines) > 1) + "   ".join(words)
         label = canvas.label(text, colours.LINE, enlarged=1.3)
-        x, y = min(ends, key=sum)
+        x, y = min(start, end, key=sum)
         _put(canvas, label, x - label.size[0] / 2, y - label.size[1], always=True)
 
 
