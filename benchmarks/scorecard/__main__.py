@@ -76,15 +76,14 @@ def main() -> None:
     release = checkout_of(args.release)
 
     def job(table: Table, checkout: Path, case: Case, column: Column) -> Job:
-        return Job(release if column.peer else checkout, table.part, case, column.method)
+        return Job(
+            release if column.peer and table.released else checkout, table.part, case, column.method
+        )
 
     def look_up(table: Table, checkout: Path, case: Case, column: Column) -> Scores:
         return scores[job(table, checkout, case, column)]
 
-    # A rule is switched off through this checkout's own constants.
-    checkouts = {
-        t: [HERE] if args.alone or t.name == "rules" else [HERE, release] for t, _ in chosen
-    }
+    checkouts = {t: [HERE, release] if t.released and not args.alone else [HERE] for t, _ in chosen}
     jobs = (
         job(table, checkout, case, column)
         for table, cases in chosen
@@ -93,6 +92,7 @@ def main() -> None:
         for column in table.columns
     )
     scores, fallen = scores_of(jobs, args.jobs), 0
+    page = _PAGE.read_text("utf-8") if args.write else ""
     for table, cases in chosen:
         sets = [
             layout.figures(table, cases, partial(look_up, table, checkout), each=args.each)
@@ -101,8 +101,11 @@ def main() -> None:
         text = layout.markdown(table, sets[0], sets[-1])
         print(f"## {table.name}\n\n{text}\n")
         fallen += text.count(layout.FELL)
-        if args.write:
-            _PAGE.write_text(layout.rewritten(_PAGE.read_text("utf-8"), table.name, text), "utf-8")
+        page = page and layout.rewritten(page, table, sets[0])
+    if page and not all(scores.values()):
+        raise SystemExit(f"{_PAGE} is left as it was, since some scores are missing")
+    if page:
+        _PAGE.write_text(page, "utf-8")
     if not args.alone:
         print(f"Figures that fell, marked {layout.FELL}: {fallen}")
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from statistics import fmean
 
 from benchmarks.scorecard.common import Case, Scores
@@ -70,7 +71,17 @@ def _cell(column: Column, now: float, before: float) -> str:
     return f"{new or 'none'} ({old}){FELL * fell}"
 
 
-def rewritten(page: str, name: str, table: str) -> str:
-    """Replace the table that follows the comment `<!-- scorecard: NAME -->`, if there is one."""
-    pattern = rf"(<!-- scorecard: {name} -->\n)\n?(?:\|.*\n)*"
-    return re.sub(pattern, lambda found: f"{found[1]}\n{table}\n", page)
+def rewritten(page: str, table: Table, now: Figures) -> str:
+    """Replace the table that follows the comment `<!-- scorecard:NAME -->`, if there is one.
+
+    The manual describes one release, and has no use for what is there to find a cause.
+    """
+    shown = [n for n, column in enumerate(table.columns) if column.in_manual]
+    rows = {
+        row: [values[n] for n in shown]
+        for row, values in now.items()
+        if re.fullmatch(table.in_manual, row)
+    }
+    text = markdown(replace(table, columns=tuple(table.columns[n] for n in shown)), rows, rows)
+    pattern = rf"(<!-- scorecard:{table.name} -->\n)\n?(?:\|.*\n)*"
+    return re.sub(pattern, lambda found: f"{found[1]}\n{text}\n", page)

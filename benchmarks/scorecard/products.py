@@ -19,6 +19,10 @@ from pathlib import Path
 from benchmarks.scorecard.common import CACHE, Case, Refused, Scores
 
 HERE = Path(__file__).parents[2]
+_ALSO_SCORING = {
+    "masks": ("scorecard/alterations",),
+    "tracks": ("tracks/__init__", "tracks/peers", "tracks/scores"),
+}
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class Job:
     def file(self) -> Path:
         """Where its scores are kept. Any change to the product, scoring or data gives another."""
         data = self.case.path.resolve()
-        key = _scoring(self.part), self.case.row, self.case.flags, self.method
+        scoring = _scoring(self.part, " without " in self.method)
+        key = scoring, self.case.row, self.case.flags, self.method
         name = _digest([repr((key, str(data), data.stat().st_mtime_ns)).encode()])
         return CACHE / _product(self.checkout) / f"{name}.json"
 
@@ -92,9 +97,11 @@ def _product(checkout: Path) -> str:
 
 
 @cache
-def _scoring(part: str) -> str:
+def _scoring(part: str, without_rule: bool) -> str:
     """Comments and layout do not count."""
-    texts = (Path(__file__).with_name(f"{n}.py").read_text("utf-8") for n in (part, "common"))
+    names = [f"scorecard/{part}", "scorecard/common", *_ALSO_SCORING.get(part, ())]
+    names += ["background_rules"] * without_rule
+    texts = ((HERE / f"benchmarks/{name}.py").read_text("utf-8") for name in names)
     return _digest(ast.dump(ast.parse(text)).encode() for text in texts)
 
 

@@ -17,6 +17,7 @@ class Column:
     best: float | None = 1  # a figure fell if it is further from this; None is not judged
     pool: Callable[[list[float]], float] = fmean  # makes one figure of a row's cases
     peer: bool = False  # runs with the last release, and so only once
+    in_manual: bool = True
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,14 @@ class Table:
     rows: str = ".*"  # a regular expression
     summed_up: bool = True  # ends with the mean and the worst
     routine: bool = True  # or else it is scored only if it is named
+    released: bool = True  # or else the last release cannot run it, and peers use this checkout
+    in_manual: str = ".*"  # the rows that the manual shows, as a regular expression
 
 
 _share = partial(Column, style=".0%")
 _error = partial(Column, style=".1%", best=0, pool=median)
 _peer = partial(Column, peer=True)
-_said = partial(Column, "hints and warnings", score="said", style=".0f", best=None)
+_said = partial(Column, "hints and warnings", score="said", style=".0f", best=None, in_manual=False)
 
 _GLOBAL = (
     Column("`robust`", "robust"),
@@ -69,6 +72,7 @@ TABLES = (
             _error("count error", "watershed", "count", peer=True),
             _error("diameter error", "watershed", "diameter", peer=True),
         ),
+        in_manual=r"[^,]*|\*.*",
     ),
     Table(
         "animals",
@@ -109,12 +113,30 @@ TABLES = (
         (
             _share("right frames", "colour", "right"),
             _share("or the right hint", "colour", "answered"),
-            Column("objects a frame", "colour", "objects", ".1f", best=None),
+            Column("objects a frame", "colour", "objects", ".1f", best=None, in_manual=False),
             _said("colour"),
         ),
     ),
     Table(
-        "faults", "faults", "scene", (_share("right frames", "colour", "right"), _said("colour"))
+        "faults",
+        "faults",
+        "scene",
+        (_share("right frames", "colour", "right"), _said("colour")),
+        in_manual=r"\*.*",
+    ),
+    Table(
+        "tracks",
+        "tracks",
+        "clip",
+        (
+            Column("IDF1", "ours", "IDF1"),
+            Column("switches", "ours", "switches", ".0f", best=0),
+            Column("wrong crossings", "ours", "wrong crossings", ".0f", best=0),
+            Column("true crossings", "ours", "crossings", ".0f", best=None),
+            _peer("trackpy", "trackpy, tuned", "IDF1"),
+            _peer("norfair", "norfair, tuned", "IDF1"),
+        ),
+        released=False,
     ),
     Table(
         "masks",
@@ -174,5 +196,6 @@ TABLES = (
             for method in (kind, *(f"{kind} without {rule}" for rule in RULES))
         ),
         routine=False,
+        released=False,  # a rule is switched off through this checkout's own constants
     ),
 )
