@@ -8,7 +8,12 @@ import numpy as np
 from kohler_video.analysis.classes import Classes
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects, find_objects
-from kohler_video.analysis.objects.dividing import divide_by_area, divide_objects, share_out
+from kohler_video.analysis.objects.dividing import (
+    divide_by_area,
+    divide_objects,
+    join_scraps,
+    share_out,
+)
 from kohler_video.analysis.objects.holes import fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
 from kohler_video.analysis.objects.sizes import Sample, Sizes, least_area, shows_others, sizes_of
@@ -76,6 +81,8 @@ def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None 
     least = settings.min_area if isinstance(settings.min_area, int) else 0
     if settings.min_area == AUTO:
         least = math.ceil(max(least_area(sizes), noise))
+        if settings.background and known is not None:
+            objects = join_scraps(objects.only(objects.areas >= least), sizes)
     objects = _limited(objects, least, classes, side)
     if settings.expect and len(objects):
         objects = _expected(objects, settings.expect, sizes.usual, least, classes, side)

@@ -100,6 +100,13 @@ class Objects:
         origins = numbers.argsort()[len(numbers) - np.count_nonzero(numbers) :] - len(self)
         return Objects(self.size, runs, len(origins)), origins
 
+    def joined(self, hosts: Array) -> Objects:
+        """Give each object's pixels to the one at the index in `hosts`, which keeps its own."""
+        _, firsts, groups = np.unique(hosts, return_index=True, return_inverse=True)
+        runs = self.runs.copy()
+        runs[:, LABEL] = (firsts.argsort().argsort()[groups] + 1)[runs[:, LABEL] - 1]
+        return Objects(self.size, runs, len(firsts))
+
     def sums_of(self, image: Array) -> Array:
         """Return the sum of an image's values under each object."""
         if image.dtype not in (np.uint8, np.uint16):  # each type would be compiled separately

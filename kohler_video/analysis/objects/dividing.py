@@ -1,4 +1,4 @@
-"""Divides clumps by their area, where it is known how large one object is."""
+"""Divides clumps and joins scraps by their area, where it is known how large one object is."""
 
 import heapq
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.objects.components import Objects
-from kohler_video.analysis.objects.sizes import ALIKE, FEWEST, SPECK, Sizes
+from kohler_video.analysis.objects.sizes import ALIKE, FEWEST, SPECK, VISITOR, Sizes
 from kohler_video.analysis.objects.splitting import THICKEST, find_clumps
 from kohler_video.kernels.objects.parts import cluster_pixels
+from kohler_video.kernels.objects.sums import find_hosts
 
 _SMALLEST_SHARE = 0.65  # of the usual area, that each object of a clump still shows
 _OVERLAP = 0.5  # of the usual area, that the objects of a clump may hide of each other
+_SCRAP = 0.35  # of the usual area, and of the area of the object that it belongs to
 _ELONGATED, _MORE_ELONGATED = 3, 1.1
 _ALIKE_IF_STILL, _ALIKE_IF_MOVING = 0.3, 0.6  # perspective makes a near person as large as two
 
@@ -33,6 +35,24 @@ def divide_by_area(objects: Objects, elongations: Array, sizes: Sizes, moving: b
     is_clump = (stretch > _MORE_ELONGATED) & (multiples < (THICKEST * 1.2) ** 2 * stretch)
     counts = np.where(is_clump & find_clumps(objects, sizes), multiples + _OVERLAP, 1)
     return divide_objects(objects, counts.astype(np.intp))
+
+
+def join_scraps(objects: Objects, sizes: Sizes) -> Objects:
+    """Join a fragment to the object that it all but touches, and anything to a large visitor.
+
+    Such a gap is where a part of the object matches the background.
+    """
+    visitor = sizes.usual * max(2 * sizes.number, VISITOR)
+    while len(objects) > 1:
+        areas, own = objects.areas, np.arange(len(objects))
+        needed = np.where(areas < _SCRAP * sizes.usual, 0, visitor)
+        needed = np.maximum(needed, areas / _SCRAP)
+        needed[needed > (largest := areas.max())] = 0
+        find_hosts(objects.runs, areas, needed, 3 + int(largest**0.5 / 50), hosts := own.copy())
+        if (hosts == own).all():
+            break
+        objects = objects.joined(np.where(hosts[hosts] == hosts, hosts, own))
+    return objects
 
 
 def share_out(objects: Objects, regions: Array, expected: int, usual: float, least: int) -> Array:

@@ -17,7 +17,7 @@ FEWEST = 5  # objects in a frame, of which one can say that they are alike
 _FRAGMENT = 0.3  # of that size
 _SMALLEST = 10  # less is a speck, unless the objects are about that small
 _NEAR, _ROUGHLY = 0.25, 0.4  # how far an area may be from another, as a share of it
-_VISITOR = 4  # times the area of the usual objects
+VISITOR = 4  # times the area of the usual objects
 _CLEAR = 30  # the area from which a change is no noise, even if it is seen only once
 _ABOVE_NOISE = 8  # times the noise's area-weighted median, which hardly any of its blobs reach
 _MOST_SAMPLES, _LONGEST_STEP = 32, 16  # so that a live source's sizes follow its last 500 frames
@@ -74,12 +74,12 @@ def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
         return Sizes(noise=max(noise, _SMALLEST * noisy))
     main = _median(mains[is_real])
     # If some frames have only far smaller objects, and most have those too, the rest are visitors.
-    if (without := mains[is_real & (_VISITOR * mains < main)]).size > 1:
+    if (without := mains[is_real & (VISITOR * mains < main)]).size > 1:
         smaller = _median(without)
         if sum(_count_near(areas, smaller) > 0 for areas in listed) > ALIKE * len(listed):
             main = smaller
     areas, elongations = map(np.concatenate, zip(*frames, strict=True))
-    counted = (areas >= max(SPECK * main, min(noise, main / 2))) & (areas <= _VISITOR * main)
+    counted = (areas >= max(SPECK * main, min(noise, main / 2))) & (areas <= VISITOR * main)
     usual = _median(areas[counted])
     alike = float(np.mean(abs(areas[counted] - usual) < _NEAR * usual))
     number = sorted(_count_near(areas, usual) for areas in listed)[4 * len(listed) // 5]
@@ -98,7 +98,7 @@ def shows_others(areas: Array, sizes: Sizes) -> bool:
 def _main_area(areas: list[int]) -> float:
     """A few large visitors do not count among a group of objects that are alike."""
     main = weighted_median(areas)
-    if rest := areas[: bisect_left(areas, main / _VISITOR)]:
+    if rest := areas[: bisect_left(areas, main / VISITOR)]:
         other = weighted_median(rest)
         if other >= 2 * _SMALLEST and _is_group(rest, other, max(3, len(areas) - len(rest) + 1)):
             return other

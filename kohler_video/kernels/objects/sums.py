@@ -62,8 +62,8 @@ def describe_shapes(shapes: Array, width: float, height: float, whole: Array, re
 
 
 @inlined
-def _label_at(runs: Array, x: int, y: int) -> int:
-    """Return the label of the run that holds a pixel, or 0, by bisection."""
+def _run_from(runs: Array, x: int, y: int) -> int:
+    """Return the first run that holds a pixel or comes after it, by bisection."""
     low, high = 0, len(runs)
     while low < high:
         run = (low + high) >> 1
@@ -71,9 +71,32 @@ def _label_at(runs: Array, x: int, y: int) -> int:
             low = run + 1
         else:
             high = run
-    return (
-        runs[low, LABEL] if low < len(runs) and runs[low, ROW] == y and runs[low, START] <= x else 0
-    )
+    return low
+
+
+@inlined
+def _label_at(runs: Array, x: int, y: int) -> int:
+    run = _run_from(runs, x, y)
+    is_held = run < len(runs) and runs[run, ROW] == y and runs[run, START] <= x
+    return runs[run, LABEL] if is_held else 0
+
+
+@loop
+def find_hosts(runs: Array, areas: Array, needed: Array, reach: int, out: Array) -> None:
+    """Store the index of each blob's largest neighbour within `reach` that has the area `needed`.
+
+    `out` starts as each blob's own index. A blob that needs an area of 0 is passed over.
+    """
+    for run in range(len(runs)):
+        blob, stop = runs[run, LABEL] - 1, runs[run, STOP] + reach
+        for y in range(
+            runs[run, ROW] - reach, runs[run, ROW] + reach + 1 if needed[blob] else -reach
+        ):
+            near = _run_from(runs, runs[run, START] - reach, y)
+            while near < len(runs) and runs[near, ROW] == y and runs[near, START] < stop:
+                other, near = runs[near, LABEL] - 1, near + 1
+                if areas[other] >= needed[blob] and areas[other] > areas[out[blob]]:
+                    out[blob] = other
 
 
 @loop
