@@ -23,9 +23,11 @@ _PALETTE = np.array(
     ],
     np.uint8,
 )
+# Black, and then colours for numbered things. Each hue is far from the few before it, none is the
+# yellow of a selection, and the blues are paler, so that dark text can be read on all of them.
 _STEPS = np.arange(256)
-_SHADES = _STEPS * 97 % 256, 200 - _STEPS % 2 * 60, (255 - _STEPS % 3 * 15) * (_STEPS > 0)
-# Black, and then colours for numbered things. All of these are light enough for dark text.
+_HUES = (_STEPS * 85 % 222 + 60) % 256
+_SHADES = _HUES, np.where(abs(_HUES - 180) < 35, 130, 200 - _STEPS % 2 * 40), 255 * (_STEPS > 0)
 NUMBER_COLOURS = cv2.cvtColor(np.dstack(_SHADES).astype(np.uint8), cv2.COLOR_HSV2RGB_FULL)[0]
 
 

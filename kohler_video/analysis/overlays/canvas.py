@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Green and magenta show on both light and dark, and differ in the common colour blindnesses.
 OUTLINE, CENTRE, SELECTED = (18, 230, 95), (255, 60, 207), (255, 225, 74)
 REGION, ZONE, LINE = (92, 184, 255), (255, 170, 60), (255, 90, 90)
-DARK, LIGHT, UNTRACKED = (23, 25, 28), (240, 241, 243), (160, 160, 160)
+DARK, LIGHT = (23, 25, 28), (240, 241, 243)
 
 _FONT_SIZE = 11
 _CELL = 4  # pixels of the map of the room that labels have taken

@@ -33,7 +33,7 @@ def draw_outlines(canvas: Canvas, result: Result) -> None:
     inks = np.full((highest + 1, 3), colours.OUTLINE, np.uint8)
     if result.tracks is not None:
         ids = result.tracks.ids
-        inks[values[1:]] = np.where(ids[:, None] > 0, track_colours(ids), colours.UNTRACKED)
+        inks[values[1:]] = np.where(ids[:, None] > 0, track_colours(ids), colours.OUTLINE)
     values[0], values[list(canvas.selected)], inks[highest] = 0, highest, colours.SELECTED
     labels = _labels_at(objects, values, rows, columns)
     grown = cv2.dilate(labels, np.ones((2 * width + 1,) * 2, np.uint8))
