@@ -61,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="mkv",
         help="mkv is lossless (default), mp4 plays anywhere; stills become PNG",
     )
+    add("--report", action="store_true", help="also write report.html, one page for all inputs")
     for name, table in TABLES.items():
         if table is not ThresholdTable:  # which is always written
             files = f"NAME{table.suffix} for each input, and summary{table.suffix} for all"
@@ -85,21 +86,24 @@ def run(args: argparse.Namespace) -> int:
     from kohler_video.pipeline.batch.plan import OPTIONAL_TABLES
     from kohler_video.pipeline.batch.run import Batch
     from kohler_video.pipeline.batch.task import Recipe
+    from kohler_video.pipeline.command_line import batch_command
 
     settings = settings_from_arguments(args)
     tables = tuple(field for field in OPTIONAL_TABLES if getattr(args, field))
+    recipe = Recipe(
+        settings_for(tables, settings),
+        f".{args.video_format}",
+        tables,
+        args.channel,
+        args.rate,
+        args.start,
+        columns_from_arguments(args),
+    )
     batch = Batch(
         args.inputs,
         args.output,
-        Recipe(
-            settings_for(tables, settings),
-            f".{args.video_format}",
-            tables,
-            args.channel,
-            args.rate,
-            args.start,
-            columns_from_arguments(args),
-        ),
+        recipe,
+        command=batch_command(args.inputs, args.output, recipe),
         overwrite=args.overwrite,
         also_read=[] if args.settings is None else [Path(args.settings)],
     )

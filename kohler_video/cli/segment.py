@@ -15,6 +15,7 @@ from kohler_video.cli.source_options import (
     SOURCE_HELP,
     add_source_arguments,
     add_start_argument,
+    command_from_arguments,
     positive_number,
     runs_once_opened,
     source_from_arguments,
@@ -38,8 +39,8 @@ EXAMPLES = (
         "segment page.png -o ink.png --filter flatten --select robust --objects dark --render mask",
     ),
     (
-        "Measure what moves in a clip",
-        "segment clip.mp4 --background clip --select robust --min-area 30 --measure objects.csv",
+        "Follow what moves in a clip, and report on it",
+        "segment clip.mp4 --preset moving --track --measure objects.csv --report report.html",
     ),
 )
 
@@ -63,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".mp4 (H.264), .mkv (lossless), .tif (a stack for ImageJ), a folder (PNGs), .png for "
         "a still, or - for Y4M on standard output",
     )
+    add("--report", metavar="FILE.html", help="one page with the answer, and frames to check it by")
     for name, table in TABLES.items():
         add(FLAGS[name], metavar="FILE|-", help=table.help)
     add_columns_argument(outputs)
@@ -82,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
         destinations = Destinations(csv="-")
     settings = settings_for(destinations.files, settings)
     frame_range = FrameRange(args.start, args.duration)
+    if args.report is not None:
+        destinations.command = command_from_arguments(args, settings, destinations, frame_range)
     if runs_once_opened(args):  # a camera or a stream must not run while Numba compiles
         prepare_kernels(settings, measure=destinations.needs_objects)
     # Rows on the same terminal are progress enough, and a bar would garble them.

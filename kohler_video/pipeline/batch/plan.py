@@ -16,14 +16,16 @@ from kohler_video.io.name_order import in_natural_order
 from kohler_video.io.sequences import files_matching, has_counter, is_sequence
 from kohler_video.io.unsupported import refusal_by_name
 from kohler_video.io.writers.staging import identity
+from kohler_video.pipeline.export.destinations import REPORT_ENTRY
 from kohler_video.pipeline.export.tables import TABLES, ThresholdTable
 
-SUMMARY_NAME = "summary.csv"
+SUMMARY_NAME, REPORT_NAME = "summary.csv", "report.html"
 JOURNAL_NAME = ".kohler-batch.jsonl"
 THRESHOLDS_SUFFIX, STILL_SUFFIX = ThresholdTable.suffix, ".png"
 # The suffixes of the tables that a batch writes only if asked.
 OPTIONAL_TABLES = {name: t.suffix for name, t in TABLES.items() if t is not ThresholdTable}
 JOINED_NAMES = {suffix: f"summary{suffix}" for suffix in OPTIONAL_TABLES.values()}
+OPTIONAL_TABLES["report"] = REPORT_ENTRY  # kept like a table, but joined into REPORT_NAME
 RESULT_SUFFIXES = (THRESHOLDS_SUFFIX, *OPTIONAL_TABLES.values(), STILL_SUFFIX, ".mkv", ".mp4")
 # File systems allow 255 bytes, and a result's name is longer than its input's.
 _LONGEST_NAME = 230

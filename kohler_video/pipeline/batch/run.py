@@ -17,6 +17,7 @@ from kohler_video.pipeline.batch.plan import (
     JOINED_NAMES,
     JOURNAL_NAME,
     OPTIONAL_TABLES,
+    REPORT_NAME,
     RESULT_SUFFIXES,
     SUMMARY_NAME,
     Item,
@@ -24,6 +25,7 @@ from kohler_video.pipeline.batch.plan import (
 )
 from kohler_video.pipeline.batch.summary import is_joined_table, join_tables, write_summary
 from kohler_video.pipeline.batch.task import FAILED, PENDING, Recipe, Task, TaskOutcome, written_by
+from kohler_video.pipeline.report.batch import Input, is_batch_report, write_batch_report
 from kohler_video.settings.changes import files_named
 
 Runner = Callable[[Iterator[Task]], Generator[tuple[Task, TaskOutcome], None, None]]
@@ -51,9 +53,10 @@ class Batch:
         *,
         overwrite: bool = False,
         also_read: Iterable[Path] = (),
+        command: str = "",
     ) -> None:
         self._folder = real_path(folder)
-        self._recipe = recipe
+        self._recipe, self._command = recipe, command
         self._overwrite = overwrite
         self._also_read = [*also_read, *files_named(recipe.settings)]
         self.plan = plan = plan_batch(inputs, self._folder)
@@ -79,14 +82,15 @@ class Batch:
 
     def __exit__(self, *exception: object) -> None:
         unreadable = [Item(name, name, "") for name in self.plan.unreadable]
-        outcomes = (
+        outcomes = [
             (item, self.outcomes.get(item.name, TaskOutcome(PENDING)))
             for item in self.plan.items + unreadable
-        )
+        ]
         with self._held:
             self._remove_leftovers()
             write_summary(self._folder / SUMMARY_NAME, outcomes, self._recipe.settings.classes)
             self._join_tables()
+            self._write_report(outcomes)
 
     def run(
         self, runner: Runner, *, threads: int | None, on_outcome: Callable[[str, TaskOutcome], None]
@@ -121,6 +125,11 @@ class Batch:
                 joined = folder / JOINED_NAMES[suffix]
                 if joined.exists() and not (self._overwrite or is_joined_table(joined)):
                     raise OutputError(f"{joined} exists: move it, or pass --overwrite")
+            if "report" in self._recipe.tables and (report := folder / REPORT_NAME).exists():
+                if identity(report) in self._files_read:
+                    raise OutputError(f"cannot write {report}: that would overwrite an input")
+                if not (self._overwrite or is_batch_report(report)):
+                    raise OutputError(f"{report} exists: move it, or pass --overwrite")
             folder.mkdir(parents=True, exist_ok=True)
 
     def _sort_inputs(self) -> None:
@@ -196,8 +205,21 @@ class Batch:
             with writing(path):
                 path.unlink(missing_ok=True)
 
+    def _write_report(self, outcomes: list[tuple[Item, TaskOutcome]]) -> None:
+        """An earlier run's report is renewed too, so that it is never stale."""
+        path, suffix, inputs = self._folder / REPORT_NAME, OPTIONAL_TABLES["report"], []
+        if "report" not in self._recipe.tables and not is_batch_report(path):
+            return
+        for item, outcome in outcomes:
+            task = Task(item, str(self._folder), self._recipe)
+            has_entry = outcome.suffix and suffix in self._journal.results(task)
+            faults = {FAILED: f"failed: {outcome.message}", PENDING: "not analysed yet"}
+            doubt = faults.get(outcome.status, outcome.hint)
+            inputs.append(Input(item.name, doubt, Path(task.file(suffix)) if has_entry else None))
+        write_batch_report(path, inputs, self._recipe.settings, self._command)
+
     def _remove_leftovers(self) -> None:
-        names = {"": [SUMMARY_NAME, JOURNAL_NAME, *JOINED_NAMES.values()]}
+        names = {"": [SUMMARY_NAME, REPORT_NAME, JOURNAL_NAME, *JOINED_NAMES.values()]}
         for item in self.pending:
             inner, _, stem = item.stem.rpartition("/")
             names.setdefault(inner, []).extend(stem + suffix for suffix in RESULT_SUFFIXES)

@@ -14,23 +14,26 @@ if TYPE_CHECKING:
     from kohler_video.settings.value import Settings
 
 # The name of each output, with its flag of `segment`.
-FLAGS = {"output": "-o"} | {name: f"--{name.replace('_', '-')}" for name in TABLES}
+FLAGS = {"output": "-o"} | {name: f"--{name.replace('_', '-')}" for name in (*TABLES, "report")}
+REPORT_ENTRY = ".report.json"  # ends the name of an input's part of a batch's report
 
 Destination = str | os.PathLike[str] | None
 
 
 @dataclass(init=False)
 class Destinations:
-    """Where the images and each of the `TABLES` go. None leaves one out; "-" is standard output.
+    """Where the images, the `TABLES` and the report go. None leaves one out; "-" is stdout.
 
     Attributes:
         files: Those that are asked for, by their names in `FLAGS`, and in that order.
         columns: The further columns of the table of objects.
+        command: The one that repeats the run, for the report.
         in_memory: Whether the caller collects the tables itself.
     """
 
     files: dict[str, str]
     columns: tuple[str, ...]
+    command: str
     in_memory: bool = False
 
     def __init__(
@@ -39,17 +42,19 @@ class Destinations:
         csv: Destination = None,
         *,
         columns: tuple[str, ...] = (),
+        command: str = "",
         **others: Destination,
     ) -> None:
         given = {"output": output, "csv": csv, **others}
         named = ((name, given[name]) for name in sorted(given, key=list(FLAGS).index))
         self.files = {name: os.fspath(path) for name, path in named if path is not None}
-        self.columns = columns
+        self.columns, self.command = columns, command
 
     @property
     def needs_objects(self) -> bool:
-        """Whether a table is made from each frame's objects."""
-        return self.in_memory or any(TABLES[n].needs_objects for n in self.files if n in TABLES)
+        """Whether a table or a report is made from each frame's objects."""
+        tables = (TABLES[name] for name in self.files if name in TABLES)
+        return self.in_memory or "report" in self.files or any(t.needs_objects for t in tables)
 
     def __str__(self) -> str:
         return " and ".join(self.files.values())

@@ -6,6 +6,7 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING
 
 from kohler_video._frame import Length
+from kohler_video.analysis.tracking.frame_tracks import Waiting
 from kohler_video.io.writers.base import StagedOutput
 from kohler_video.io.writers.destinations import open_writer, output_kind
 from kohler_video.io.writers.table import TableWriter
@@ -14,6 +15,7 @@ from kohler_video.settings.scale import parse_scale
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
+    from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.tables import Table
     from kohler_video.settings.value import Settings
@@ -34,6 +36,9 @@ class Output(StagedOutput):
         """False once it goes to a pipe whose reader has left."""
         return True
 
+    def begin(self, analyser: Analyser) -> None:
+        """Learn what analyses the frames, before the first of them."""
+
     @abstractmethod
     def write(self, record: FrameRecord) -> None:
         """Add a frame."""
@@ -51,6 +56,7 @@ class Images(Output):
         self._writer = open_writer(
             name, source, overwrite=overwrite, threads=settings.threads, pixel_height=pixel_height
         )
+        self._waiting: Waiting[FrameRecord] = Waiting(speeds=False)
         # Such small numbers look black, and H.264 would not keep them either.
         self._colours_numbers = settings.render in _NUMBERS and output_kind(name) == ".mp4"
         if self._colours_numbers:
@@ -66,6 +72,12 @@ class Images(Output):
         return self._writer.has_reader
 
     def write(self, record: FrameRecord) -> None:
+        # A new track gets its number some frames after it began, and the table has it from then.
+        tracks = record.tracks if record.settings.render == "outlines" else None
+        for ready in self._waiting.add(tracks, record):
+            self._write(ready)
+
+    def _write(self, record: FrameRecord) -> None:
         frame = record.frame
         original = frame.colour if self.in_colour and frame.colour is not None else frame.grey
         if self._colours_numbers and record.settings.render == "objects":
@@ -79,6 +91,8 @@ class Images(Output):
         self._writer.write(image, frame)
 
     def finish(self, *, complete: bool) -> None:
+        for ready in self._waiting.finish():
+            self._write(ready)
         self._writer.finish(complete=complete)
 
     def cut_back(self) -> None:

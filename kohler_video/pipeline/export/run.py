@@ -99,7 +99,9 @@ def export(
             in_colour = render in ("overlay", "outlines") or (
                 render == "original" and is_in_colour(source, reader)
             )
-            run.set_colours(colour=in_colour)
+            run.set_colours(
+                colour=in_colour, chroma="report" in destinations.files and not source.live
+            )
             if not in_colour:
                 writer.leave_out_colour()
             first: list[Frame] = []
@@ -120,6 +122,7 @@ def export(
                 from kohler_video.pipeline.frame_loop import analyse_frames
 
                 _ask_for_objects(run.analyser, destinations)
+                writer.begin(run.analyser)
                 records = analyse_frames(source, frames, run.analyser, reader.cancel)
                 for record in analysis.enter_context(closing(records)):
                     writer.write(record)

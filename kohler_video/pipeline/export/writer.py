@@ -17,6 +17,7 @@ from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
+    from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
@@ -49,7 +50,8 @@ class ExportWriter:
         check_destinations(
             source,
             images=files.get("output"),
-            tables={table.role: files.get(field) for field, table in TABLES.items()},
+            tables={table.role: files.get(field) for field, table in TABLES.items()}
+            | {"the report": files.get("report")},
             also_read=[*also_read, *files_named(settings)],
             overwrite=overwrite,
         )
@@ -87,6 +89,10 @@ class ExportWriter:
         for output in self._outputs:
             if isinstance(output, Images):
                 output.in_colour = False
+
+    def begin(self, analyser: Analyser) -> None:
+        for output in self._outputs:
+            output.begin(analyser)
 
     def write(self, record: FrameRecord) -> None:
         """Add a frame. After an OutputError, only a live source's export can still be closed."""
@@ -145,5 +151,9 @@ def _open_outputs(
         if field in TABLES:
             columns = destinations.columns
             yield TableFile(name, TABLES[field], source, settings, columns, overwrite=overwrite)
+        elif field == "report":
+            from kohler_video.pipeline.report.page import Report  # imports Numba
+
+            yield Report(name, source, settings, destinations.command, overwrite=overwrite)
         else:
             yield Images(name, source, settings, overwrite=overwrite)

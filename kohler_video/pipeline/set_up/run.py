@@ -69,14 +69,14 @@ class Run:
         self.settings, self.first_pass = settings, first_pass
         self._source, self._earlier, self._mask = source, analyser, mask
 
-    def set_colours(self, *, colour: bool = False) -> None:
-        """Have the source read the colours that the analysis needs, and RGB too if `colour`."""
-        rgb, chroma = colour or self.settings.needs_colour, False
+    def set_colours(self, *, colour: bool = False, chroma: bool = False) -> None:
+        """Have the source read the colours that the analysis needs, and RGB or chroma if asked."""
+        rgb, needs_chroma = colour or self.settings.needs_colour, False
         if self.first_pass is not None:
             from kohler_video.pipeline.set_up.clip import colours_needed
 
-            rgb, chroma = colours_needed(self.settings, self.first_pass.learnt, colour=colour)
-        set_reading(self._source, colour=rgb, chroma=chroma)
+            rgb, needs_chroma = colours_needed(self.settings, self.first_pass.learnt, colour=colour)
+        set_reading(self._source, colour=rgb, chroma=chroma or needs_chroma)
 
     @cached_property
     def analyser(self) -> Analyser:

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 import kohler_video as kv
+from kohler_video.analysis.overlays import track_colours
 from kohler_video.analysis.overlays.canvas import OUTLINE
 from kohler_video.cli.main import main
+from tests.pipeline.scripted import read_image, read_table, two_squares, write_video
 
 
 def rings():
@@ -57,3 +59,15 @@ def test_numbers_are_colours_in_an_mp4_and_stay_numbers_where_nothing_is_lost(tm
     assert (exact[5, 5], exact[48, 16], exact[48, 80]) == (0, 1, 2)
     classes = segmented(tmp_path, rings(), "labels.mp4", "--render", "labels").colour.astype(int)
     assert np.abs(classes[48, 16] - classes[5, 5]).max() > 100
+
+
+def test_every_frame_is_outlined_with_the_tracks_of_the_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_video(tmp_path / "in.mkv", [np.full((40, 64), 40, np.uint8), *two_squares(8)])
+    flags = "--track --render outlines -o frames --measure o.csv"
+    assert main(["segment", "in.mkv", *flags.split()]) == 0
+    rows = read_table(tmp_path / "o.csv")
+    assert len(rows) == 16 and {row["track"] for row in rows} == {"1", "2"}
+    for row in rows:
+        pixels = read_image(tmp_path / "frames" / f"frame_{int(row['frame']):06}.png")
+        assert (pixels == track_colours(int(row["track"]))).all(axis=2).sum() >= 5

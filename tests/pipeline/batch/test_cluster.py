@@ -53,6 +53,16 @@ def test_the_command_gives_the_local_results(address, inputs, tmp_path, monkeypa
     assert results_in(tmp_path / "cluster") == results_in(tmp_path / "local")
 
 
+def test_the_report_is_the_local_one(address, inputs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    some = ["in/0.png", "in/clips", "in/bad.png", "--report"]
+    assert main(["batch", *some, "-o", "cluster", "--scheduler", address]) == 1
+    assert main(["batch", *some, "-o", "local", "--jobs", "1"]) == 1
+    pages = [(tmp_path / name / "report.html").read_text("utf-8") for name in ("cluster", "local")]
+    assert pages[0].count("image/jpeg") == 2
+    assert pages[0].partition("<pre")[0] == pages[1].partition("<pre")[0]
+
+
 def test_a_worker_killed_midway_changes_nothing(address, inputs, tmp_path):
     runner = partial(run_on_cluster, address=address, work=dies_once_midway)
     run_batch([inputs], tmp_path / "cluster", runner)
