@@ -26,6 +26,13 @@ def store(builder: Any, vector: Value, pointer: Value) -> None:
     builder.store(vector, builder.bitcast(pointer, vector.type.as_pointer()), align=1)
 
 
+def prefetch(builder: Any, pointer: Value) -> None:
+    """Start to load a cache line of bytes. The address need not be valid."""
+    signature = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
+    function = builder.module.declare_intrinsic("llvm.prefetch", [pointer.type], signature)
+    builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # to read, into every level, as data
+
+
 def pick(builder: Any, vector: Value, lanes: list[int], following: Value = None) -> Value:
     """The given lanes of `vector`, which `following` continues."""
     second = vector if following is None else following

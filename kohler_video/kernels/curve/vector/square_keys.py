@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from kohler_video.kernels.curve.vector.lanes import Lanes
-from kohler_video.kernels.curve.vector.operations import I32, I64, Value, address, splat, store_kept
+from kohler_video.kernels.curve.vector.operations import I32, I64, Value, address, prefetch, splat, store_kept
 from kohler_video.kernels.curve.vector.tally import BATCH
 from kohler_video.kernels.runtime.pieces import PIECE
 
@@ -21,6 +21,8 @@ OPPOSITE_STEPS, SIDE_STEPS = 7, 8  # the smallest steps that do not fit in a key
 _SIDES = [(low, high) for high in range(SIDE_STEPS) for low in range(high + 1)]
 # Rows of exactly 256 counters would share a few cache sets, and noise would be counted slower.
 _ROW = 260
+# Bytes. The image then arrives while keys are counted, which saves a fifth if it is not cached.
+_AHEAD = 8192
 
 # One array holds three lists, which start at these places: the keys of narrow squares, the two
 # rows of each wide square, and its two columns.
@@ -54,6 +56,7 @@ def _rows(context: Any, builder: Any, kind: Any, array: Value, start: Value) -> 
     width = builder.extract_value(context.make_array(kind)(context, builder, array).shape, 2)
     upper = address(context, builder, kind, array, start)
     rows = upper, builder.gep(upper, [width])
+    prefetch(builder, builder.gep(rows[1], [I64(_AHEAD)]))
     return [Lanes.load(builder, row, 2 * SQUARES).regrouped(16) for row in rows]
 
 
