@@ -22,7 +22,7 @@ def kohler(image: Array, threads: int | None = None) -> Array:
     return image > kv.threshold_kohler(image, threads=threads)
 
 
-def robust_and_steady() -> Callable[[Array], Array]:
+def robust_and_stabilised() -> Callable[[Array], Array]:
     """What a viewer or an export does with each frame of one clip."""
     stabiliser = kv.Stabiliser()
     return lambda image: kv.segment(image, select="robust", stabiliser=stabiliser).labels
@@ -34,11 +34,11 @@ def real_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> No
         # Each has its own run against Otsu, or it would find its tables in the processor's cache.
         ours, theirs = _with_otsu(kohler, frames, seconds / 2)
         plain[label] = ours.median / theirs.median
-        steady, again = _with_otsu(robust_and_steady(), frames, seconds / 2)
-        robust[label] = steady.median / again.median
+        stabilised, again = _with_otsu(robust_and_stabilised(), frames, seconds / 2)
+        robust[label] = stabilised.median / again.median
         times = ours.milliseconds(), theirs.milliseconds()
         rows.append([label, *times, figure(plain[label]), figure(robust[label])])
-    print_table("Real frames", [*_HEADINGS, "robust and steady, with labels / Otsu"], rows)
+    print_table("Real frames", [*_HEADINGS, "robust and stabilised, with labels / Otsu"], rows)
     findings.against_otsu |= plain
     if rows:
         mean = f"against Otsu, geometric mean of {len(rows)}"
@@ -47,9 +47,9 @@ def real_frames(clips: Sequence[Clip], seconds: float, findings: Findings) -> No
         )
         findings.at_most("threshold and mask against Otsu, the worst", max(plain.values()), 2)
         findings.at_most(
-            f"robust and steady {mean}", statistics.geometric_mean(robust.values()), 1.25
+            f"robust and stabilised {mean}", statistics.geometric_mean(robust.values()), 1.1
         )
-        findings.at_most("robust and steady against Otsu, the worst", max(robust.values()), 2)
+        findings.at_most("robust and stabilised against Otsu, the worst", max(robust.values()), 2)
 
 
 def frames_16_bit(clips: Sequence[Clip], seconds: float, findings: Findings) -> None:

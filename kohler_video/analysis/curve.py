@@ -6,6 +6,8 @@ from kohler_video._errors import SettingsError
 from kohler_video.analysis.levels import Array, Scale
 from kohler_video.kernels.curve.boundaries import Boundaries
 
+ALL_8_BIT = slice(0, 256)
+
 
 class ContrastCurve:
     """Köhler's curve. Its four arrays have one entry for each level.
@@ -74,14 +76,24 @@ class ContrastCurve:
         return f"<ContrastCurve of {len(self.levels)} levels>"
 
 
+def used_levels(curve: ContrastCurve) -> slice:
+    """Return a slice outside which the image has no pixel. At 16 bits it is often narrow."""
+    histogram = curve._histogram
+    return ALL_8_BIT if len(histogram) == 256 else _nonzero_part(histogram)
+
+
+def _nonzero_part(values: Array) -> slice:
+    """Return the slice from the first value that is not 0 to the last; empty if there is none."""
+    flags = (values != 0).tobytes()
+    return slice(max(flags.find(1), 0), flags.rfind(1) + 1)
+
+
 def _quotients(sums: Array, counts: Array) -> Array:
     quotients: Array
     if len(counts) <= 256:
         quotients = sums / np.maximum(counts, 1)
         return quotients
-    # 16-bit images often use few of their levels, and dividing all takes a tenth of the time.
-    has_boundary = (counts > 0).tobytes()
-    used = slice(max(has_boundary.find(1), 0), has_boundary.rfind(1) + 1)
+    used = _nonzero_part(counts)  # dividing all 65,536 would take a tenth of the time
     quotients = np.zeros(len(counts))
     np.divide(sums[used], np.maximum(counts[used], 1), out=quotients[used])
     return quotients

@@ -7,11 +7,11 @@ from kohler_video.analysis.levels import Array
 from kohler_video.kernels.selection.history import compare_frame
 
 _QUANTILES = 64
-# As shares of the range of grey levels. Between the two, a cut is what stands out from recent
-# moves.
+# Mean moves of the quantiles, as shares of the span of the grey levels. A move between the two is
+# a cut if it is `_TIMES_USUAL` the moving average of the recent ones.
 _NEVER_A_CUT, _ALWAYS_A_CUT = 0.035, 0.1
 _TIMES_USUAL = 3
-_NEWEST_SHARE = 0.25
+_ALPHA = 0.25  # a frame's weight in that average
 
 
 class SceneCutDetector:
@@ -46,5 +46,5 @@ class SceneCutDetector:
             distances = np.abs(levels[self._quantiles] - before.astype(np.float64))
             move = float(distances.mean(axis=1).max()) / curve._scale.step
         limit = min(max(_TIMES_USUAL * self._usual_move, _NEVER_A_CUT * span), _ALWAYS_A_CUT * span)
-        self._usual_move += _NEWEST_SHARE * (min(move, limit) - self._usual_move)
+        self._usual_move += _ALPHA * (min(move, limit) - self._usual_move)
         return move > limit

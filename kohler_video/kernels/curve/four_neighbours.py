@@ -5,12 +5,28 @@ all the additions, with no list of middles between.
 """
 
 import numpy as np
-from numba import uint16, uint64
+from numba import int64, uint16, uint64
 
-from kohler_video.kernels.curve.pixel_roles import HI, LO, amount, take_amounts
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined
 from kohler_video.kernels.runtime.pieces import piece_position
+
+# A pixel's *role* counts the pairs whose lo it is (low byte) and whose hi it is (high byte).
+LO, HI = np.uint16(1), np.uint16(256)
+
+
+@inlined
+def _amount(role: int | np.uint16) -> int:
+    """What a pixel adds to its level's counter: lows in the low half, and highs in the other."""
+    widened: int = (int64(role) & 255) | (int64(role) >> 8 << 32)
+    return widened
+
+
+@inlined
+def take_amounts(roles: Array, length: int, amounts: Array) -> None:
+    """Empty `roles`. Widening in a vector pass of its own leaves the scalar loop one addition."""
+    for x in range(length):
+        amounts[x], roles[x] = _amount(roles[x]), 0
 
 
 @inlined
@@ -63,12 +79,12 @@ def _mark_pixel(image: Array, y: int, x: int, ends: Array, middles: Array) -> No
         if row < uint64(image.shape[1]) and column < uint64(image.shape[2]):
             other, is_later = uint64(image[0, row, column]), dy + dx > 0
             is_lo = (own < other) | (is_later & (own == other))
-            ends[own] += uint64(amount(LO if is_lo else HI))
+            ends[own] += uint64(_amount(LO if is_lo else HI))
             middles[own + other] += is_later
 
 
 def histogram_from_ends(image: Array, ends: Array) -> Array:
-    """Turn the number of ends of pairs at each grey into the number of pixels, in place."""
+    """Turn the number of ends of pairs at each level into the number of pixels, in place."""
     # A pixel ends four pairs, less one for each edge of the image that it lies on.
     np.add.at(ends, np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]]), 1)
     ends >>= 2

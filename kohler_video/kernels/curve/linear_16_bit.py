@@ -9,11 +9,16 @@ import numpy as np
 from numba import int64, uint32, uint64
 
 from kohler_video.kernels.curve import lip
-from kohler_video.kernels.curve.four_neighbours import histogram_from_ends, mark_piece
+from kohler_video.kernels.curve.four_neighbours import (
+    HI,
+    LO,
+    histogram_from_ends,
+    mark_piece,
+    take_amounts,
+)
 from kohler_video.kernels.curve.job import ENDS, Job
 from kohler_video.kernels.curve.marks import START, add_level
 from kohler_video.kernels.curve.neighbourhoods import full_neighbourhood, pair_span
-from kohler_video.kernels.curve.pixel_roles import HI, LO, take_amounts
 from kohler_video.kernels.curve.vector.pairs import key_buffer, list_pairs
 from kohler_video.kernels.curve.vector.tally import BATCH, tally_batches, tally_rest
 from kohler_video.kernels.runtime.arrays import Array, aligned_zeros
@@ -172,8 +177,7 @@ def _integrate(ends: Array, middles: Array, terms: Array) -> tuple[int, int]:
         found = uint64(0)
         for i in range(256):
             found |= ends[uint64(first + i)]
-        # A pair's middle can lie beyond all of this thread's grey levels, if another thread has its
-        # end.
+        # A pair's middle can lie beyond this thread's levels, if another thread has its end.
         for i in range(512 if running == START and not found else 0):
             found |= uint64(middles[uint64(2 * first + i)])
         if running == START and not found:

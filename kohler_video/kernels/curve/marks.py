@@ -1,7 +1,7 @@
 """From marks to the curve: the step that makes the method linear.
 
 A pair's contrast is a tent over t, whose second difference is +1 at lo and at hi, and -1 at each
-of floor((lo + hi) / 2) and ceil((lo + hi) / 2). So it is enough to know, for every grey, how many
+of floor((lo + hi) / 2) and ceil((lo + hi) / 2). So it is enough to know, for every level, how many
 pairs have their lo, their hi and their middle there.
 """
 

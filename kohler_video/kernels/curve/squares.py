@@ -7,7 +7,7 @@ even with sensor noise. A *wide* square is counted as four pairs.
 
 Equal pairs are counted too, and so are the missing neighbours at the edge of the image or mask.
 Each pixel is then met exactly four times, which gives the histogram without another pass. The curve
-alone does not need the *flat* squares, of one grey, which can be nine in ten in compressed video.
+alone does not need the *flat* squares, of one level, which can be nine in ten in compressed video.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ from kohler_video.kernels.runtime.jit import inlined
 from kohler_video.kernels.runtime.pieces import piece_position
 from kohler_video.kernels.runtime.thread_pool import Bands, claim_band
 
-OUTSIDE = 256  # the grey of a pixel outside the image or the mask
+OUTSIDE = 256  # the grey level of a pixel outside the image or the mask
 _COLUMNS = 2 * SQUARES  # of a block
 _UNTESTED_BLOCKS = 4
 _STEP_ROW = 256 + SIDE_STEPS

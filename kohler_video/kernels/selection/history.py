@@ -43,7 +43,7 @@ def _move_quantiles(weights: Array, first: int, end: int, quantiles: Array) -> i
 
 
 @loop
-def blend_merits(
+def update_mean_scores(
     scores: Array, best: float, share: float, counts: Array, first: int, end: int, means: Array
 ) -> int:
     """Move `means` a `share` of the way to ``scores / best``, in ``range(first, end)``.

@@ -9,8 +9,9 @@ from math import sqrt
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
-# The columns of the work table. It has a row for each grey that the image uses, which also
-# stands for the thresholds from that grey up to the next: they all split the image alike.
+# The columns of the work table. It has a row for each grey level that the image uses, which also
+# stands for the thresholds from that level up to the next: they all split the image alike. A row
+# has the number and the sum of the pixels up to its level, and the range that rounds to that level.
 _PIXELS, _GREY_SUM, _FROM, _TO, _BALANCE, _SCATTER, _STEEPNESS = range(7)
 TABLE_COLUMNS = 7
 NOTHING, NEITHER, BY_CONTRAST, BY_SHARPNESS = -2, -1, 0, 1
@@ -26,11 +27,10 @@ _BAND = 0.25  # steepness is taken over this many pixels on each side, for each 
 _BACKGROUND_SHARE = 0.7  # of the background's steepness, which an edge must exceed
 _SIZE_POWER = 0.6
 _TOLERANCE = 0.2  # of the best sharpness score, which the best contrast score may give up
-_TIMES_SHARPER = 8  # than shading, at least, are the edges of objects
-_FEWEST_ROWS = 512
-_LEAST_MOVE = 1 / 32  # of a boundary, in pixels, that is worth a row beyond those
-# A gap between used grey levels that is wider than this share of their range is no effect of
-# rounding.
+_TIMES_SHARPER = 8  # the edges of objects are at least this much sharper than shading
+_FEWEST_ROWS = 512  # into which close 16-bit levels are merged
+_LEAST_MOVE = 1 / 32  # pixels that a boundary must move to get a row beyond that number
+# A gap between used levels that is over this share of their range is not due to rounding.
 _WIDEST_ROUNDING = 1 / 16
 # What tells an image of nothing but noise, or of a faint grain. Fewer pixels tell nothing.
 _FEWEST_PIXELS = 1000
@@ -138,7 +138,7 @@ def _is_noise(intensities: Array, table: Array, last: int, best: int, background
 
 @inlined
 def _list_intensities(histogram: Array, counts: Array, intensities: Array, table: Array) -> int:
-    """Give each used grey a row, with the pixels up to it. Return the last row."""
+    """Give each used grey level a row, with the pixels up to it. Return the last row."""
     row, pixels, grey_sum = -1, 0.0, 0.0
     for level in range(len(histogram)):
         here = histogram[level]
@@ -202,13 +202,13 @@ def _measure_noise(
 
 @inlined
 def _measure_steepness(counts: Array, intensities: Array, table: Array, last: int) -> float:
-    """Find how fast the grey changes across each boundary, and return the same for the background.
+    """Find the gradient across each boundary, and return that of the background.
 
-    The pixels next to a boundary are those nearest to its threshold in grey, so the histogram
+    The pixels next to a boundary are those nearest to its threshold in level, so the histogram
     says how far apart they are. Unlike a pair's contrast, this still works on a slope of less
     than one level a pixel. On a steeper slope the two are about equal.
     """
-    # Undo the rounding: spread the pixels of each grey evenly over the range that became that grey.
+    # Undo the rounding: spread the pixels of each level evenly over the range that rounds to it.
     widest = _WIDEST_ROUNDING * (intensities[last] - intensities[0])
     widest = widest if widest > 1 else 1.0
     down = 1.0 * (intensities[1] - intensities[0])
@@ -236,7 +236,7 @@ def _measure_steepness(counts: Array, intensities: Array, table: Array, last: in
 
 @inlined
 def _grey_of_rank(table: Array, rank: float, row: int) -> tuple[float, int]:
-    """Return the grey that has `rank` pixels below it, and its row, searching from `row`."""
+    """Return the grey level with `rank` pixels below it, and its row, searching from `row`."""
     while table[row, _PIXELS] < rank:
         row += 1
     while row > 0 and table[row - 1, _PIXELS] >= rank:

@@ -6,7 +6,7 @@ from skimage import data
 from skimage.filters import threshold_otsu
 
 import kohler_video as kv
-from kohler_video.analysis.selection.robust import both_scores
+from kohler_video.analysis.selection.rules import both_scores
 from tests.analysis.images import dice, halves, noisy, small_images, square
 
 

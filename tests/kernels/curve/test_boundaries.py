@@ -80,7 +80,7 @@ def test_any_small_image_matches_the_definition(method, case):
 
 @every_method
 @pytest.mark.parametrize("pixels", [data.coins, data.text])
-def test_real_pictures_match_the_definition(method, pixels):
+def test_real_images_match_the_definition(method, pixels):
     check(pixels()[20:170, 10:300:2], method)
 
 
@@ -121,7 +121,7 @@ def test_every_narrow_square_and_the_wide_ones_next_to_them(darkest):
 
 @pytest.mark.parametrize("width", [64, 65, 66, 67, 127, 128, 129, 130, 2050, 2051, 2113])
 @pytest.mark.parametrize("height", [1, 2, 5])
-def test_squares_at_the_edges_of_the_picture_and_of_a_mask(width, height):
+def test_squares_at_the_edges_of_the_image_and_of_a_mask(width, height):
     random = np.random.default_rng(width)
     image = random.integers(244, 256, (height, width)).astype(np.uint8)
     check(image, "linear")

@@ -1,6 +1,6 @@
 """The 16-bit keys of 2x2 squares, made and read back many at a time. See `squares.py`.
 
-A narrow square's key is its darkest grey, plus ROW times a code for three steps up from that grey:
+A narrow square's key is its lowest grey level, plus ROW times a code for three steps up from it:
 to the opposite corner, and to the lower and the higher of the two corners beside it.
 """
 
@@ -11,7 +11,15 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from kohler_video.kernels.curve.vector.lanes import Lanes
-from kohler_video.kernels.curve.vector.operations import I32, I64, Value, address, prefetch, splat, store_kept
+from kohler_video.kernels.curve.vector.operations import (
+    I32,
+    I64,
+    Value,
+    address,
+    prefetch,
+    splat,
+    store_kept,
+)
 from kohler_video.kernels.curve.vector.tally import BATCH
 from kohler_video.kernels.runtime.pieces import PIECE
 
@@ -99,7 +107,7 @@ def list_squares(
 ) -> Any:
     """Append the squares of a block whose bit is set in `wanted`, and return the new lengths.
 
-    `ends` are the numbers of narrow and of wide squares in the lists. Squares of one grey are on
+    `ends` are the numbers of narrow and of wide squares in the lists. Flat squares are on
     no boundary, and are wanted only `with_flat`. Most are then counted at once, in `squares`.
     """
 
