@@ -25,7 +25,7 @@ def warm_up(settings: Settings, like: Frame | None = None, *, measure: bool = Fa
         "region": (),
         "exclude": (),
         "filters": filters,
-        "scale": None,
+        "scale": settings.scale and "1mm",  # `keep` may name a column in real units
         "line": (),
         "zone": (),
     }
