@@ -5,21 +5,15 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-
 from kohler_video._library.arguments import prepare_image
-from kohler_video.analysis.curve import ContrastCurve
-from kohler_video.analysis.levels import quantise
 from kohler_video.analysis.selection.rules import needs_histogram, select_levels
 from kohler_video.analysis.stages.thresholding import count_curve
-from kohler_video.kernels.curve.boundaries import MAX_PIXELS, count_boundaries
 from kohler_video.settings.value import Settings
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-_BYTES = np.dtype(np.uint8)
-_BYTE_LEVELS = quantise(np.zeros((1, 1), _BYTES), None).scale
+    from kohler_video.analysis.curve import ContrastCurve
 
 
 def contrast_curve(
@@ -70,7 +64,7 @@ def contrast_curve(
     ([0, 1, 2, 1], [1, 1, 1, 1])
     """
     settings = _settings(2, "paper", method, threads, neighbourhood, contrast)
-    return _count_curve(image, mask, settings, with_histogram=False)
+    return count_curve(prepare_image(image, mask, settings), settings, with_histogram=False)
 
 
 def threshold_kohler(
@@ -106,10 +100,10 @@ def threshold_kohler(
     125
     """
     settings = _settings(2, select, method, threads, neighbourhood, contrast)
-    curve = _count_curve(image, mask, settings, with_histogram=needs_histogram(2, select))
+    prepared = prepare_image(image, mask, settings)
+    curve = count_curve(prepared, settings, with_histogram=needs_histogram(2, select))
     if chosen := select_levels(curve, 2, select):
         return cast(float, curve.levels.item(chosen[0]))
-    prepared = prepare_image(image, mask, settings)
     counted = prepared.values if prepared.mask is None else prepared.values[prepared.mask]
     if counted.size == 0:
         raise ValueError("no pixel to threshold: all are outside the mask or not finite")
@@ -152,31 +146,9 @@ def threshold_multikohler(
     [50, 130]
     """
     settings = _settings(classes, select, method, threads, neighbourhood, contrast)
-    curve = _count_curve(image, mask, settings, with_histogram=needs_histogram(classes, select))
+    prepared = prepare_image(image, mask, settings)
+    curve = count_curve(prepared, settings, with_histogram=needs_histogram(classes, select))
     return curve.levels.take(select_levels(curve, settings.classes, select))
-
-
-def _count_curve(
-    image: ArrayLike, mask: ArrayLike | None, settings: Settings, *, with_histogram: bool
-) -> ContrastCurve:
-    if (
-        type(image) is not np.ndarray
-        or image.dtype is not _BYTES
-        or mask is not None
-        or not (image.ndim == 2 and 0 < image.size <= MAX_PIXELS)
-    ):
-        prepared = prepare_image(image, mask, settings)
-        return count_curve(prepared, settings, with_histogram=with_histogram)
-    # It needs no preparing, which would take a twentieth of the time on a small frame.
-    boundaries = count_boundaries(
-        image,
-        method=settings.method,
-        threads=settings.threads,
-        neighbourhood=settings.neighbourhood,
-        contrast=settings.contrast,
-        with_histogram=with_histogram,
-    )
-    return ContrastCurve(boundaries, _BYTE_LEVELS, settings.neighbourhood)
 
 
 # Checking the options afresh on each call would cost as much as all the other work in Python.
