@@ -1,6 +1,7 @@
 from fractions import Fraction
 from itertools import combinations, groupby
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,7 +12,7 @@ import kohler_video as kv
 from kohler_video.analysis.levels import Scale
 from kohler_video.analysis.selection.rules import select_levels
 from kohler_video.kernels.curve.boundaries import Boundaries
-from tests.analysis.images import halves, noisy, small_images, stripes
+from tests.analysis.images import dice, halves, noisy, small_images, stripes
 from tests.reference import reference_curve
 
 
@@ -167,3 +168,17 @@ def test_the_multiplicative_contrast_over_a_clip(select, dtype):
     stabiliser = kv.Stabiliser()
     for _ in range(3):
         assert kv.segment(image, stabiliser=stabiliser, **options).thresholds.tolist() == [alone]
+
+
+@pytest.mark.parametrize("thickness", [0.5, 1, 2, 4])
+def test_the_manuals_specimen_shows_what_it_says(thickness):
+    densities = np.full((60, 60), 0.2, np.float32)
+    nucleus = cv2.circle(densities, (30, 30), 20, 0.6, -1) > 0.5
+    nucleolus = cv2.circle(densities, (30, 30), 8, 1.4, -1) > 1
+    image = noisy(cv2.GaussianBlur(257 * np.exp(-thickness * densities) - 1, (0, 0), 1), 1)
+    for contrast, outlined in [
+        ("absolute", nucleolus if thickness < 1 else nucleus),
+        ("lip", nucleolus),
+        ("lip-multiplicative", nucleus),
+    ]:
+        assert dice(image <= kv.threshold_kohler(image, contrast=contrast), outlined) > 0.7
