@@ -101,7 +101,9 @@ class Session(QObject):
             ask_permission(camera)
         earlier, self.is_folder = self._close_player(), request.is_folder
         playing = self.options.race or not self.is_folder
-        self.options = replace(self.options, playing=playing, recording=None, frame_range=WHOLE)
+        self.options = replace(
+            self.options, playing=playing, recording=None, frame_range=WHOLE, analysed=None
+        )
         self.player = Player(
             request, self.options, self._notified.emit, after=earlier, start=start, adapt=adapt
         )

@@ -54,6 +54,11 @@ class Actions:
         self.export = new(
             "&Export…", "Write the whole file's tables or images", "Ctrl+E", icon="export"
         )
+        tip = "Go through every frame, for the tracks, the totals, the doubts and the report"
+        self.analyse = new("Analyse the &whole clip", tip, "Ctrl+T", icon="plot")
+        self.analyse.setIconText("Analyse clip")
+        self.report = new("Open the re&port", "Show the analysis in a browser", icon="plot")
+        self.report.setIconText("Report")
         self.save_background.setIconText("Save…")
         self.record = switch(
             "Re&cord…", "Record the stream, or its tables", "Ctrl+R", icon="record"
@@ -74,7 +79,7 @@ class Actions:
         }
         self.track = switch("Trac&k", "Follow each object from frame to frame", "Ctrl+K")
         self.draw_scale = switch("Set the scale by a li&ne", "Drag a line of known length", "S")
-        self.draw_scale.setIconText("Draw a line")
+        self.draw_scale.setIconText("Calibrate")
         self.file_scale = new("Use the file's calibration", "Measure in the file's own units")
         self.file_scale.setIconText("From file")
         self.backgrounds = self._group(
@@ -139,6 +144,7 @@ class Actions:
             -1: new("Jump &back", "Go back by a tenth of the clip", "PgUp"),
             1: new("&Jump on", "Go on by a tenth of the clip", "PgDown"),
         }
+        self.next_doubt = new("Next &doubtful frame", "Go to one that the analysis doubts", "N")
         self.loop = switch("&Loop", "Start again at the end", "L", icon="loop")
         self.in_point = new("Set &in point", "Start exports at this frame", "I")
         self.out_point = new("Set &out point", "End exports with this frame", "O")
@@ -198,6 +204,11 @@ class Actions:
         self.export.setEnabled(source is not None and not source.live)
         self.record.setEnabled(source is not None and source.live and not options.race)
         self.automatic.setEnabled(options.settings.thresholds is not None and not recording)
+        clip = options.clip
+        self.analyse.setEnabled(session.seekable)
+        self.analyse.setVisible(clip is None and (source is None or session.seekable))
+        self.report.setVisible(clip is not None)
+        self.next_doubt.setEnabled(bool(clip and clip.next_doubt(0)) and not options.race)
         if source is not None:  # one takes the place of the other
             self.export.setVisible(not source.live)
             self.record.setVisible(source.live)

@@ -16,40 +16,37 @@ from kohler_video.gui.controllers.save_dialog import (
     may_replace,
     table_kinds,
 )
+from kohler_video.gui.controllers.save_task import Outcome, SaveTask
 from kohler_video.gui.platform.background_store import keep_for_good
 from kohler_video.gui.widgets import theme
+from kohler_video.gui.widgets.controls import counted
+from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.pipeline.command_line import segment_command, source_stem
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
-from kohler_video.pipeline.player.options import PlaybackOptions, SourceRequest
+from kohler_video.pipeline.player.options import SourceRequest
+from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
-    from PyQt6.QtGui import QColor
-
     from kohler_video._frame import Frame
+    from kohler_video.analysis.record import FrameRecord
     from kohler_video.gui.controllers.actions import Actions
-    from kohler_video.gui.controllers.save_task import SaveTask
     from kohler_video.gui.session import Session
     from kohler_video.io.source import Source
-    from kohler_video.pipeline.set_up.first_pass import FirstPass
+    from kohler_video.pipeline.export.run import ExportSummary
+    from kohler_video.settings.value import Settings
 
 _VIDEOS = FileKind(".mp4", "H.264 video"), FileKind(".mkv", "Lossless video")
 _FOLDER = FileKind("", "Folder of PNG images")
 _STACK = FileKind(".tif", "TIFF stack for ImageJ")
-_OBJECTS, _THRESHOLDS = (
-    [
-        kind
-        for name, table in TABLES.items()
-        if table.needs_objects == of_objects
-        for kind in table_kinds(table.title, name)
-    ]
-    for of_objects in (True, False)
-)
+_REPORT = FileKind(".html", "Report", ("report",))
 _MOST_FAULTS_NAMED = 3
 
 # Takes a dialog's title, the name to propose and the kinds to offer.
 Ask = Callable[[str, str, Sequence[FileKind]], tuple[str, FileKind] | None]
+Collect = Callable[["FrameRecord"], None]
+Export = Callable[[Destinations, Collect | None], "ExportSummary"]
 
 
 class Exporting:
@@ -73,24 +70,44 @@ class Exporting:
             plain.reverse()  # these are read back, and H.264 would change their values
         is_file_clip = not (source.still or source.live)
         plain += [_STACK] * is_file_clip
-        both = [
-            FileKind(kind.suffix, f"{kind.title} with objects and counts", ("measure", "counts"))
-            for kind in plain
-        ]
+        tables = tables_for(options.settings)
+        beside = "with its tables" if options.settings.track else "with objects and counts"
+        both = [FileKind(kind.suffix, f"{kind.title} {beside}", tables) for kind in plain]
         plain += [_FOLDER] * is_file_clip
-        kinds = [*both, *_OBJECTS, *plain] if options.objects else [*plain, *both, *_OBJECTS]
-        chosen = self._chosen.get(options.objects)
-        return sorted([*kinds, *_THRESHOLDS], key=lambda kind: kind != chosen)
+        results = [FileKind(self._actions.table_format, "All tables", tables), _REPORT]
+        results += [kind for name in tables for kind in table_kinds(TABLES[name].title, name)]
+        kinds = [*both, *results, *plain] if options.objects else [*plain, *both, *results]
+        if options.clip or (options.objects and self._session.is_folder):
+            kinds = [*results, *both, *plain]
+        kinds += table_kinds(TABLES["csv"].title, "csv")
+        return sorted(kinds, key=lambda kind: kind != self._chosen.get(options.objects))
 
-    def _destinations(self, path: str, kind: FileKind) -> Destinations:
-        """The typed name decides between a table and images, whatever kind was listed."""
-        files: dict[str, Any] = {(*kind.tables, "csv")[0]: path}
-        if not is_table(path):
-            stem, files = Path(path).stem.removesuffix("-segmented"), {"output": path}
-            for table in set(kind.tables) - {"csv"}:
-                name = f"{stem}-{TABLES[table].word}{self._actions.table_format}"
-                files[table] = str(Path(path).with_name(name))
-        return Destinations(**files, columns=self._session.columns if "measure" in files else ())
+    def destinations(self, path: str, kind: FileKind) -> Destinations:
+        """The typed name decides between a table, a report and images, whatever kind was listed."""
+        file, tables = Path(path), [name for name in kind.tables if name in TABLES]
+        files: dict[str, Any] = {"report": path}
+        if is_table(path):
+            first, *others = tables or ["csv"]
+            files, suffix = {first: path}, file.suffix
+            stem, tables = file.stem.removesuffix(f"-{TABLES[first].word}"), others
+            tables *= is_table(kind.suffix)
+        elif file.suffix.lower() == _REPORT.suffix:
+            tables = []
+        else:
+            files, suffix = {"output": path}, self._actions.table_format
+            stem, tables = file.stem.removesuffix("-segmented"), [t for t in tables if t != "csv"]
+        for table in tables:
+            files[table] = str(file.with_name(f"{stem}-{TABLES[table].word}{suffix}"))
+        return self.with_command(files)
+
+    def with_command(self, files: dict[str, Any]) -> Destinations:
+        """A report gives the command that repeats it."""
+        files.pop("report", None)  # TEMP
+        columns = self._session.columns if "measure" in files else ()
+        destinations = Destinations(**files, columns=columns)
+        if "report" in files:
+            destinations.command = self._command(destinations)
+        return destinations
 
     def _toggle_recording(self, start: bool) -> None:
         session = self._session
@@ -108,11 +125,11 @@ class Exporting:
         if player is None or source is None:
             return
         kinds, title = self._kinds(source), "Record" if source.live else "Export"
-        answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
+        answer = self._ask(title, proposed_name(player.request, kinds[0]), kinds)
         if answer is None:
             return
         path, kind = answer
-        destinations = self._destinations(path, kind)
+        destinations = self.destinations(path, kind)
         beside = (Path(name) for name in destinations.files.values() if name != path)
         if not all(may_replace(self._window, table) for table in beside):
             return
@@ -122,66 +139,107 @@ class Exporting:
             self._actions.table_formats[suffix].setChecked(True)
             written = suffix, tuple(destinations.files)
             self._chosen[session.options.objects] = next(
-                kind for kind in _OBJECTS + _THRESHOLDS if (kind.suffix, kind.tables) == written
+                (kind for kind in self._kinds(source) if (kind.suffix, kind.tables) == written),
+                kind,
             )
         if source.live:
             session.set_options(recording=destinations, playing=True, race=False)
             return
-        options = session.options
-        first_pass = player.known_first_pass(options)
-        work = partial(self._export, player.request, options, first_pass, destinations)
-        frames = len(options.frame_range.expected_frames(source.frame_count, source.rate) or ())
-        self._task.start(f"Exporting to {destinations}", work, frames)
+        clip = session.options.clip
 
-    def _export(
-        self,
-        request: SourceRequest,
-        options: PlaybackOptions,
-        first_pass: FirstPass | None,
-        destinations: Destinations,
-    ) -> tuple[str, QColor]:
-        from kohler_video.pipeline.export.run import export
+        def copy_from_clip() -> Outcome:
+            assert clip is not None
+            names, read = destinations.files, files_named(clip.settings)
+            check_destinations(source, tables=dict(names), also_read=read, overwrite=True)
+            clip.copy_to(destinations)
+            return report(clip.summary)
+
+        def report(summary: ExportSummary) -> Outcome:
+            if summary.stopped:
+                return Outcome("The export was cancelled, and nothing was written.")
+            return outcome_of(
+                f"Exported {counted(summary.frames, 'frame')} to {destinations}", summary
+            )
+
+        activity = f"Exporting to {destinations}"
+        if clip is not None and clip.holds(destinations):
+            self._task.start(activity, copy_from_clip)
+        else:
+            self.start(activity, lambda export: report(export(destinations, None)))
+
+    def start(self, activity: str, work: Callable[[Export], Outcome]) -> None:
+        """Hand `work`, on the task's thread, the means to export the file that is shown now."""
+        player, source, options = self._session.player, self._session.source, self._session.options
+        assert player is not None and source is not None
+        first_pass, part = player.known_first_pass(options), options.frame_range
 
         def advance(frame: Frame) -> None:
-            self._task.advanced.emit(frame.index + 1 - (options.frame_range.first or 0))
+            self._task.advanced.emit(frame.index + 1 - (part.first or 0))
 
-        with request.open() as source:
-            summary = export(
-                source,
-                options.settings_for(destinations),
-                destinations,
-                overwrite=True,
-                frame_range=options.frame_range,
-                first_pass=first_pass,
-                on_frame=lambda record: advance(record.frame),
-                on_scan=advance,
-                stop=self._task.stop,
-                keep_if_stopped=False,
-            )
-        if summary.stopped:
-            return "The export was cancelled, and nothing was written.", theme.GOOD
-        faults = [f"damaged input: {fault}" for fault in summary.damage[:_MOST_FAULTS_NAMED]]
-        faults += summary.warnings
-        done = f"Exported {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
-        return "; ".join([done, *summary.notes, *faults]), theme.THRESHOLD if faults else theme.GOOD
+        def run(destinations: Destinations, collect: Collect | None) -> ExportSummary:
+            from kohler_video.pipeline.export.run import export
+
+            def on_frame(record: FrameRecord) -> None:
+                advance(record.frame)
+                if collect is not None:
+                    collect(record)
+
+            with player.request.open() as opened:
+                return export(
+                    opened,
+                    options.settings_for(destinations),
+                    destinations,
+                    overwrite=True,
+                    frame_range=part,
+                    first_pass=first_pass,
+                    on_frame=on_frame,
+                    on_scan=advance,
+                    stop=self._task.stop,
+                    keep_if_stopped=False,
+                )
+
+        frames = len(part.expected_frames(source.frame_count, source.rate) or ())
+        self._task.start(activity, partial(work, run), frames)
+
+    def _command(self, destinations: Destinations) -> str:
+        player, options = self._session.player, self._session.options
+        assert player is not None
+        keep_for_good(options.settings)
+        settings = options.settings_for(destinations)
+        return segment_command(player.request, settings, destinations, options.frame_range)
 
     def _copy_command(self) -> None:
         session, clipboard = self._session, QApplication.clipboard()
         if session.player and session.source and clipboard:
-            request, kind = session.player.request, self._kinds(session.source)[0]
-            name = _proposed_name(request, kind) + (kind.suffix or "/")
-            destinations = self._destinations(name, kind)
-            options = session.options
-            keep_for_good(options.settings)
-            command = segment_command(
-                request, options.settings_for(destinations), destinations, options.frame_range
-            )
-            clipboard.setText(command)
+            kind = self._kinds(session.source)[0]
+            name = proposed_name(session.player.request, kind) + (kind.suffix or "/")
+            clipboard.setText(command := self._command(self.destinations(name, kind)))
             session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
 
 
-def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
+def tables_for(settings: Settings) -> tuple[str, ...]:
+    """Return the names of the tables about objects that these settings can fill."""
+    return tuple(
+        name
+        for name, table in TABLES.items()
+        if table.needs_objects
+        and (settings.track or not table.needs_tracks)
+        and (settings.line or name != "crossings")
+    )
+
+
+def outcome_of(done: str, summary: ExportSummary) -> Outcome:
+    faults = [f"damaged input: {fault}" for fault in summary.damage[:_MOST_FAULTS_NAMED]]
+    faults += summary.warnings
+    totals_first = sorted(summary.notes, key=lambda note: not note.startswith("line "))
+    text = "; ".join([done, *totals_first, *faults])
+    return Outcome(text, theme.THRESHOLD if faults else theme.GOOD)
+
+
+def proposed_name(request: SourceRequest, kind: FileKind) -> str:
     stem = source_stem(request.address)
     if is_table(kind.suffix):
         return f"{stem or 'recording'}-{TABLES[kind.tables[0]].word}"
+    if kind == _REPORT:
+        return f"{stem or 'recording'}-report"
     return f"{stem}-segmented" if stem else "recording"

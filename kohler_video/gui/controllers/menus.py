@@ -32,13 +32,35 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
             *(a.export, a.record, formats, None, a.quit),
         ],
         "&Analysis": [
-            *(a.undo, a.redo, None, starts, a.track, backgrounds, _region_menu(bar, a), None),
+            *(
+                a.analyse,
+                a.report,
+                None,
+                a.undo,
+                a.redo,
+                None,
+                starts,
+                a.track,
+                backgrounds,
+                _region_menu(bar, a),
+                None,
+            ),
             *(a.draw_scale, a.file_scale, None),
             *(a.more_classes, a.fewer_classes, a.automatic, a.pick_colour, None),
             *(a.copy_command, a.load_settings, a.save_settings, a.reset_settings),
         ],
         "&Playback": [
-            *(a.play, a.back, a.forward, *a.jumps.values(), a.rewind, a.to_end, a.loop, None),
+            *(
+                a.play,
+                a.back,
+                a.forward,
+                *a.jumps.values(),
+                a.rewind,
+                a.to_end,
+                a.next_doubt,
+                a.loop,
+                None,
+            ),
             *(a.in_point, a.out_point, a.clear_points),
         ],
         "&View": [
@@ -83,7 +105,7 @@ def build_tool_bar(a: Actions, sources: Sources, rendering: QAction) -> QToolBar
     for entry in (
         *(a.open, a.open_folder, sources.cameras.menuAction(), None, regions, None),
         *(*a.views.values(), rendering, None, a.race),
-        *(gap, a.record, a.export),
+        *(gap, a.analyse, a.report, a.record, a.export),
     ):
         if entry is None:
             bar.addSeparator()

@@ -50,8 +50,8 @@ class Messages(Banner):
             if event is PlayerEvent.WARNING:
                 text = self._after_earlier_notes(text)
             self._say_with_remedy(text, theme.THRESHOLD)
-        elif event is PlayerEvent.NOTE and not self._scanning:
-            self.say(text, theme.GOOD, brief=True)
+        elif event in (PlayerEvent.NOTE, PlayerEvent.DOUBT) and not self._scanning:
+            self.say(text, theme.GOOD if event is PlayerEvent.NOTE else theme.THRESHOLD, brief=True)
         else:
             return
         about_settings = event in (PlayerEvent.UNFIT, PlayerEvent.REFUSED)

@@ -86,7 +86,7 @@ class RegionController:
         shape = parse_shape(str(cells._replace(numbers=entry.shape.numbers)))
         self._editor.store(entry._replace(shape=shape))
 
-    def _ask_name(self, zone: Entry) -> None:
+    def ask_name(self, zone: Entry) -> None:
         name = QLineEdit(zone.name)
 
         def answered() -> None:
@@ -138,7 +138,7 @@ class RegionController:
             change = partial(self._change_cells, entry)
             menu.addAction("Rows and c&olumns…", lambda: self._ask_cells(entry.shape, change))
         if entry.setting == "zone":
-            menu.addAction("&Name…", lambda: self._ask_name(entry))
+            menu.addAction("&Name…", lambda: self.ask_name(entry))
         if entry.setting in LISTS:
             menu.addAction(self._actions.duplicate_shape)
         if entry.setting in _OPPOSITES:

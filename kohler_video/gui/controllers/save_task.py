@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 from PyQt6.QtCore import QObject
 from PyQt6.QtGui import QColor
@@ -11,15 +12,20 @@ from kohler_video.gui.widgets.banner import Banner
 from kohler_video.gui.widgets.signals import Signal
 from kohler_video.pipeline.failures import explain
 
-# Runs on the thread, and returns what to tell the user, and in which colour.
-Work = Callable[[], tuple[str, QColor]]
+
+class Outcome(NamedTuple):
+    """What to tell the user. With no text, nothing is said."""
+
+    text: str = ""
+    colour: QColor = theme.GOOD
+    offer: tuple[str, Callable[[], object]] | None = None
 
 
 class SaveTask(QObject):
     """Runs one piece of work at a time, and shows its progress and its end on a banner."""
 
     advanced = Signal(int)  # the frames that are done; the work emits it
-    _finished = Signal(str, QColor)
+    _finished = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -33,14 +39,14 @@ class SaveTask(QObject):
     def busy(self) -> bool:
         return self._thread is not None
 
-    def start(self, activity: str, work: Work, frames: int | None = None) -> None:
+    def start(self, activity: str, work: Callable[[], Outcome], frames: int | None = None) -> None:
         """Work that has a number of `frames`, or 0 for an unknown one, must watch `stop`."""
 
         def run() -> None:
             try:
-                self._finished.emit(*work())
+                self._finished.emit(work())
             except Exception as error:
-                self._finished.emit(explain(error), theme.BAD)
+                self._finished.emit(Outcome(explain(error), theme.BAD))
 
         self.stop = threading.Event()
         self.banner.progress.setRange(0, frames or 0)
@@ -55,7 +61,8 @@ class SaveTask(QObject):
         if self._thread is not None:
             self._thread.join()
 
-    def _show_end(self, message: str, colour: QColor) -> None:
+    def _show_end(self, outcome: Outcome) -> None:
         self.close()
         self._thread = None
-        self.banner.say(message, colour)
+        self.banner.say(outcome.text, outcome.colour, offer=outcome.offer)
+        self.banner.setVisible(bool(outcome.text))

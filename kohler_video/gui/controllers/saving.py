@@ -18,9 +18,9 @@ from kohler_video.gui.controllers.save_dialog import (
     is_table,
     table_kinds,
 )
-from kohler_video.gui.controllers.save_task import SaveTask
+from kohler_video.gui.controllers.save_task import Outcome, SaveTask
+from kohler_video.gui.controllers.whole_clip import WholeClip
 from kohler_video.gui.platform.background_store import with_background_in, write_image
-from kohler_video.gui.widgets import theme
 from kohler_video.io.writers.settings import save_settings
 from kohler_video.pipeline.command_line import source_stem
 from kohler_video.pipeline.export.destinations import Destinations
@@ -29,8 +29,6 @@ from kohler_video.settings.changes import files_named
 from kohler_video.settings.file import load_settings
 
 if TYPE_CHECKING:
-    from PyQt6.QtGui import QColor
-
     from kohler_video.gui.controllers.actions import Actions
     from kohler_video.gui.controllers.sources import Sources
     from kohler_video.gui.session import Session
@@ -48,8 +46,9 @@ class SaveController:
         self.task = SaveTask()
         self.banner = self.task.banner
         self._window, self._session, self._sources = window, session, sources
-        self._exporting = Exporting(window, session, actions, self.task, self._ask)
-        self._player = session.player
+        exporting = Exporting(window, session, actions, self.task, self._ask)
+        self._whole_clip = WholeClip(session, actions, self.task, exporting)
+        self._shown: object = None
         session.changed.connect(self._retract)
         actions.save_frame.triggered.connect(lambda: self._save_result(curve=False))
         actions.save_curve.triggered.connect(lambda: self._save_result(curve=True))
@@ -65,9 +64,9 @@ class SaveController:
         self.task.close()
 
     def _retract(self) -> None:
-        """What was saved from one source is not said over another."""
-        if self._session.player is not self._player:
-            self._player = self._session.player
+        """What was made from one source, or with some settings, is not said over others."""
+        if (shown := (self._session.player, self._session.settings)) != self._shown:
+            self._shown = shown
             self.banner.setVisible(self.busy)
 
     def _ask(self, title: str, name: str, kinds: Sequence[FileKind]) -> tuple[str, FileKind] | None:
@@ -85,9 +84,9 @@ class SaveController:
             return
         path = answer[0]
 
-        def work() -> tuple[str, QColor]:
+        def work() -> Outcome:
             write(path)
-            return f"Saved {path}", theme.GOOD
+            return Outcome(f"Saved {path}")
 
         self.task.start(f"Saving {path}", work)
 

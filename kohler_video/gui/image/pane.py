@@ -138,7 +138,11 @@ class Pane(QWidget):
         if self._is_unjudged and self.tool is Tool.PAN:
             return UNJUDGED
         result = self._counted_result
-        return self.caption or ("" if result is None else describe_count(result))
+        if self.caption or result is None:
+            return self.caption
+        is_untracked = result.tracks and len(result.objects) and not result.tracks.ids.any()
+        waits = is_untracked and not self._is_playing and not self._session.options.clip
+        return describe_count(result) + "; play to track" * bool(waits)
 
     def magnify(self, factor: float, about: QPointF | None = None) -> None:
         about = QRectF(self.rect()).center() if about is None else about

@@ -1,13 +1,22 @@
-"""The slider that shows the place in a clip, and the part between the in and out points."""
+"""The seek bar: the place in a clip, its in and out points, and its counts and doubts."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
 from PyQt6.QtCore import QRect, Qt
-from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtGui import QPainter, QPaintEvent, QPixmap
 from PyQt6.QtWidgets import QProxyStyle, QSlider, QStyle
 
 from kohler_video.gui.widgets import theme
 from kohler_video.pipeline.frame_range import WHOLE, FrameRange
 
+if TYPE_CHECKING:
+    from kohler_video.pipeline.player.analysed_clip import AnalysedClip
+
 _POINT_WIDTH = 2
+_HEIGHT, _HEIGHT_WITH_COUNTS, _DOUBT_HEIGHT = 22, 40, 5
 
 
 class _JumpToClick(QProxyStyle):
@@ -28,10 +37,12 @@ class PositionSlider(QSlider):
         self._range = WHOLE
         self.setStyle(self._style)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setMinimumHeight(22)
+        self._clip: AnalysedClip | None = None
+        self._chart: tuple[object, QPixmap] = None, QPixmap()
 
-    def show_range(self, frame_range: FrameRange) -> None:
-        self._range = frame_range
+    def show_clip(self, frame_range: FrameRange, clip: AnalysedClip | None) -> None:
+        self._range, self._clip = frame_range, clip
+        self.setFixedHeight(_HEIGHT_WITH_COUNTS if clip else _HEIGHT)
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -46,7 +57,38 @@ class PositionSlider(QSlider):
                 painter.fillRect(part, theme.faded(theme.THRESHOLD, 70))
                 for x in [left - _POINT_WIDTH] * (first is not None) + [right] * (last is not None):
                     painter.fillRect(x, 0, _POINT_WIDTH, self.height(), theme.THRESHOLD)
-        super().paintEvent(event)
+        if self._clip is None:
+            super().paintEvent(event)
+            return
+        if self._chart[0] != (wanted := (self._clip.history, self.size(), self.maximum())):
+            self._chart = wanted, self._draw_chart(self._clip)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._chart[1])
+            painter.fillRect(self._x_of(self.value()) - 1, 0, 3, self.height(), theme.CURVE)
+
+    def _draw_chart(self, clip: AnalysedClip) -> QPixmap:
+        """Each column is solid up to the least count of its frames, and pale up to the greatest."""
+        chart, floor = QPixmap(self.size()), self.height()
+        chart.fill(theme.faded(theme.MUTED, 25))
+        left, right, last = self._x_of(0), self._x_of(self.maximum()), self.maximum()
+        frames, counts = np.array(clip.frames), np.array(clip.counts)
+        heights = (counts * (floor - _DOUBT_HEIGHT - 2) / counts.max(initial=1)).round().astype(int)
+        edges = (np.arange(left, right + 2) - 0.5 - left) * last / max(1, right - left)
+        starts = frames.searchsorted(edges[:-1].round())
+        stops = frames.searchsorted(edges[1:].round(), "right")
+        with QPainter(chart) as painter:
+            for x, (start, stop) in enumerate(zip(starts, stops, strict=True), left):
+                own = heights[start:stop].tolist() or [0]
+                for height in (min(own), max(own)):
+                    painter.fillRect(x, floor - height, 1, height, theme.faded(theme.GOOD, 110))
+            for first, final in (span for doubt in clip.summary.doubts for span in doubt.spans):
+                x = self._x_of(first) - 1
+                painter.fillRect(x, 0, self._x_of(final) + 2 - x, _DOUBT_HEIGHT, theme.THRESHOLD)
+            painter.setPen(self.palette().text().color())
+            painter.drawText(
+                self.rect().adjusted(left + 3, _DOUBT_HEIGHT, 0, 0), 0, f"{counts.max(initial=0):,}"
+            )
+        return chart
 
     def _x_of(self, frame: int) -> int:
         handle = self._style.pixelMetric(QStyle.PixelMetric.PM_SliderLength, None, self)

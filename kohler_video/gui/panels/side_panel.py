@@ -62,6 +62,9 @@ class SidePanel(QWidget):
         self.quantities.chosen.connect(self.show_quantity)
         self.automatic = button(actions.automatic, text=True)
         self.curve_title = label(_CURVE)
+        self.curve_title.setToolTip(
+            "Mean contrast along each threshold's boundary. Drag a threshold to fix it."
+        )
         self.start = StartPanel(session, actions)
         self.settings = SettingsPanel(session, actions)
         self._scroller = _UprightScroller(self._settings_page())

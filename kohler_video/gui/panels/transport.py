@@ -15,6 +15,9 @@ from kohler_video.pipeline.player.options import Pace
 _INTERVAL_MS = 100
 _LEAST_SLIDER_WIDTH = 160
 _SLIDER_TIP = "Go to a frame. I and O set the in and out points, for playing and exports."
+_CHART_TIP = (
+    "\nGreen is the number of objects. Orange marks doubtful frames, and N goes to the next."
+)
 _SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4)}
 _PACES = {Pace.REAL_TIME: "Real time", Pace.EVERY_FRAME: "Every frame", Pace.UNPACED: "Unpaced"}
 
@@ -90,9 +93,10 @@ class Transport(QWidget):
         self.speed.show_value(options.speed)
         self.pace.show_value(options.pace)
         part = options.frame_range
-        self.slider.show_range(part)
+        self.slider.show_clip(part, options.clip)
         tip = f"Frame {part.first or 0} to {'the end' if part.last is None else part.last}"
-        self.slider.setToolTip(_SLIDER_TIP if part == WHOLE else f"{tip}. X clears both points.")
+        tip = _SLIDER_TIP if part == WHOLE else f"{tip}. X clears both points."
+        self.slider.setToolTip(tip + _CHART_TIP * (options.clip is not None))
         self._show_channels()
 
     def _show_channels(self) -> None:

@@ -35,9 +35,6 @@ class CurvePlot(Plot):
 
     def __init__(self, session: Session) -> None:
         super().__init__("Contrast curve", "Threshold (grey level)", "Contrast")
-        self.setToolTip(
-            "Mean contrast along each threshold's boundary. Drag a threshold to fix it."
-        )
         self._pointed: float | None = None  # the grey level under the pointer
         self.scene().sigMouseMoved.connect(self._point_at)
         self.backdrop = "histogram"

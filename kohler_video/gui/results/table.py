@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
 
 _Role = Qt.ItemDataRole
-_WITH_UNIT = re.compile(f"(.+)_((?:{'|'.join(NANOMETRES)})2?)(_s)?")
+WITH_UNIT = re.compile(f"(.+)_((?:{'|'.join(NANOMETRES)})2?)(_s)?")
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -88,7 +88,7 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, way: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if role != _Role.DisplayRole or way != Qt.Orientation.Horizontal:
             return None
-        if match := _WITH_UNIT.fullmatch(name := self.names[section]):
+        if match := WITH_UNIT.fullmatch(name := self.names[section]):
             name = f"{match[1]} {unit_text(match[2])}" + "/s" * bool(match[3])
         return name.replace("_", " ")
 

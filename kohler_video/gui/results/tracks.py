@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kohler_video.gui.results.tab import Tab
+from kohler_video.gui.results.table import WITH_UNIT
 from kohler_video.gui.widgets.controls import counted
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class TracksTab(Tab):
         columns = (
             clip.tracks if clip else result.tracks.summary() if result and result.tracks else {}
         )
-        self.columns = {name: columns[name] for name in sorted(columns, key=_LAST.__contains__)}
+        self.columns = {name: columns[name] for name in sorted(columns, key=_place)}
         self.table.show_columns(self.columns, self.selection.tracks)
         tracks = counted(len(columns.get("track", ())), "track")
         self.summary.setText(f"{tracks} in the clip" if clip else f"{tracks} now, measured so far")
@@ -47,3 +48,8 @@ class TracksTab(Tab):
         self.selection.select_tracks(session.result, tracks)
         if len(tracks) == 1 and not self.selection.numbers and session.options.clip:
             session.seek(int(self.columns["first_frame"][self.columns["track"] == tracks[0]][0]))
+
+
+def _place(column: str) -> int:
+    """The number comes first, and then what is in real units."""
+    return 0 if column == "track" or WITH_UNIT.fullmatch(column) else 1 + (column in _LAST)

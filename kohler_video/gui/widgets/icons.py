@@ -18,6 +18,7 @@ _SHAPES = {
     "race": '<path d="M4 18a9 9 0 1 1 16 0M12 14l5-5"/>',
     "record": '<circle cx="12" cy="12" r="6" fill="#e0483c" stroke="#e0483c"/>',
     "export": '<path d="M12 15V4M8 8l4-4 4 4M5 14v6h14v-6"/>',
+    "plot": '<path d="M4 4v16h16M7 15l4-5 3 3 5-7"/>',
     "region": '<ellipse cx="12" cy="12" rx="9" ry="7" stroke-dasharray="2.6 3.7"/>',
     "app": '<g stroke="none"><rect width="24" height="24" rx="5" fill="#1d2530"/>'
     '<path d="M13 0h6q5 0 5 5v14q0 5-5 5h-6z" fill="#dfe6ee"/></g>'

@@ -23,6 +23,7 @@ from kohler_video.settings.choices import METHODS, SHOWING_OBJECTS
 if TYPE_CHECKING:
     from kohler_video._frame import Frame
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.player.analysed_clip import AnalysedClip
     from kohler_video.pipeline.player.options import PlaybackOptions
     from kohler_video.pipeline.player.scanning import Scanner
     from kohler_video.settings.value import Settings
@@ -46,6 +47,7 @@ class AnalysisRunner:
         self.latest: Frame | None = None
         self._count = TimedCount()
         self._warm_for: object = None
+        self._clip: AnalysedClip | None = None
         self._numbering = object()
         self._learnt: FirstPass | None = None
 
@@ -74,7 +76,7 @@ class AnalysisRunner:
         self.analyser.context = context_for(options)._replace(count_boundaries=self._count)
         if self.in_force is None or not same_results(self.in_force.settings, options.settings):
             self._numbering = object()
-        self.in_force = options
+        self.in_force, self._clip = options, None if options.race else options.clip
 
     def process(self, request: WorkRequest, frame: Frame) -> FrameResult:
         assert self.analyser is not None
@@ -82,8 +84,10 @@ class AnalysisRunner:
         if latest and not self.analyser.settings.needs_colour and _is_read_again(frame, latest):
             frame = latest  # so that the stabiliser does not count it twice
         self.latest = frame
-        result = self.analyser.process(frame, cancel=request.cancel)
-        return FrameResult(result, self._count.meter.rate, numbering=self._numbering)
+        result, numbering = self.analyser.process(frame, cancel=request.cancel), self._numbering
+        if self._clip is not None and self._clip.history.restore(result):
+            numbering = self._clip.history
+        return FrameResult(result, self._count.meter.rate, numbering=numbering)
 
     def skip(self, frame: Frame) -> None:
         """Pass over a frame that is late."""

@@ -63,6 +63,7 @@ class PlayerEvent(enum.Enum):
     SCANNING = enum.auto()  # what a whole file is read for; an empty text when that is over
     NOTE = enum.auto()  # something went well
     WARNING = enum.auto()  # something to know about the source or the settings
+    DOUBT = enum.auto()  # about the frame on the screen
     DAMAGE = enum.auto()
     REFUSED = enum.auto()  # a setting that is wrong in itself, and was not taken
     UNFIT = enum.auto()  # the settings do not fit the source

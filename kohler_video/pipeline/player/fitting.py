@@ -72,10 +72,13 @@ def moved_to(scene: Scene, options: PlaybackOptions) -> dict[str, Any]:
 def carried_over(scene: Scene, options: PlaybackOptions) -> dict[str, Any]:
     """Return the changes that give a scene its own values back, or set aside another's.
 
-    A demo starts from its own settings. If they stay as they are, the user's come back after it.
+    A demo starts from its own settings. The one that plays unasked gives the user's back, unless
+    its own were changed.
     """
     left, settings, scenes = options.scene, options.settings, dict(options.scenes)
-    if settings != _demo_settings(left.name):
+    if (demo := _demo_settings(left.name)) and settings.line == demo.line:
+        settings = replace(settings, line=())  # the user did not draw it
+    if demo != VIEWER_DEFAULTS or settings != demo:
         scenes.pop(left.name, None)
         scenes = dict([*scenes.items(), (left.name, settings)][-_MOST_SCENES:])
     elif scenes:

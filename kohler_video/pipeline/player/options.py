@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from kohler_video._frame import Frame, Image
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
+    from kohler_video.pipeline.player.analysed_clip import AnalysedClip
     from kohler_video.settings.value import Settings
 
 
@@ -111,11 +112,17 @@ class PlaybackOptions:
     objects: bool = False  # whether the objects are shown
     race: bool = False
     recording: Destinations | None = None
+    analysed: AnalysedClip | None = None
     scene: Scene = Scene()  # noqa: RUF009
     scenes: dict[str, Settings] = field(default_factory=dict)
     set_aside: dict[str, Any] = field(default_factory=dict)
 
-    clip = None
+    @property
+    def clip(self) -> AnalysedClip | None:
+        """The `analysed` clip, while its settings and its range of frames are in force."""
+        clip = self.analysed
+        is_valid = clip and clip.frame_range == self.frame_range
+        return clip if clip and is_valid and same_results(clip.settings, self.settings) else None
 
     def settings_for(self, destinations: Destinations) -> Settings:
         """The Objects view writes its outlines, unless a rendering was chosen for its values."""
@@ -125,7 +132,7 @@ class PlaybackOptions:
 
     def shows_the_same_as(self, other: PlaybackOptions) -> bool:
         """Whether a result that was made for `other` is right for these options too."""
-        names = ["settings", "colour", "objects", "race"] + [
+        names = ["settings", "colour", "objects", "race", "clip"] + [
             "frame_range"
         ] * self.settings.whole_clip
         return all(getattr(self, name) == getattr(other, name) for name in names)
