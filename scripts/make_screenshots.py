@@ -10,6 +10,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,8 @@ from kohler_video.pipeline.player.options import PlaybackOptions
 
 MEDIA = Path(__file__).resolve().parents[1] / "media"
 ARENA = "ellipse:115,25,490,490"
+CENTRE = "centre=ellipse:240,150,240,240"
+_TRACKED_FRAME = 330
 _PATIENCE_SECONDS = 120
 _GIF_WIDTH, _GIF_STEP_MS = 1024, 100
 _GIF_NOISE = 6  # a pixel that changes less keeps its colour, which makes the file small
@@ -87,6 +90,12 @@ def in_window(widget: QWidget, at: QPoint) -> QPoint:
     return widget.mapTo(widget.window(), at)
 
 
+def mouse(kind: QMouseEvent.Type, at: QPointF) -> QMouseEvent:
+    buttons = Qt.MouseButton
+    button = buttons.NoButton if kind == QMouseEvent.Type.MouseMove else buttons.LeftButton
+    return QMouseEvent(kind, at, at, button, button, Qt.KeyboardModifier.NoModifier)
+
+
 def point_at_object(window: Window) -> QPoint:
     """Put the pointer on the object nearest the middle, and return where that is in the window."""
     pane, result = window.stage.segmented, window.session.result
@@ -94,8 +103,7 @@ def point_at_object(window: Window) -> QPoint:
     table = result.measure()
     middle = np.hypot(table["x"] - 360, table["y"] - 270).argmin()
     at = pane.placement.transform.map(QPointF(table["x"][middle] + 3, table["y"][middle] + 3))
-    buttons, keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
-    pane.mouseMoveEvent(QMouseEvent(QMouseEvent.Type.MouseMove, at, at, buttons, buttons, keys))
+    pane.mouseMoveEvent(mouse(QMouseEvent.Type.MouseMove, at))
     return in_window(pane, at.toPoint())
 
 
@@ -126,9 +134,8 @@ def draw_race(path: Path) -> None:
 
 def draw_objects(path: Path) -> None:
     with viewer(arena_demo_path()) as window:
-        window.session.adjust(region=[ARENA])
         window.commands.starts["moving"].trigger()
-        window.session.adjust(scale="0.2mm")
+        window.session.adjust(region=[ARENA], scale="0.2mm")
         window.commands.results.trigger()
         play_to(window, 10.2)
         window.commands.play.trigger()
@@ -142,8 +149,23 @@ def draw_objects(path: Path) -> None:
         grab(window, point_at_object(window)).save(path, optimize=True)
 
 
+def draw_tracks(path: Path) -> None:
+    with viewer(demo_path()) as window:
+        session, commands = window.session, window.commands
+        commands.open_arena_demo.trigger()
+        wait_for(lambda: session.result and session.result.tracks)
+        session.adjust(scale="0.2mm", zone=[CENTRE])
+        commands.results.trigger()
+        commands.analyse.trigger()
+        wait_for(lambda: session.options.clip)
+        session.seek(_TRACKED_FRAME)
+        wait_for(lambda: session.update and session.update.frame.index == _TRACKED_FRAME)
+        pause(1000)
+        grab(window).save(path, optimize=True)
+
+
 def draw_animation(path: Path) -> None:
-    """From opening the arena demo, through a preset, to outlines and an object's figures."""
+    """From opening the arena demo, through a preset, to tracks, a line and their table."""
     frames: list[Image.Image] = []
     pointer = QPoint(560, 420)
 
@@ -164,11 +186,24 @@ def draw_animation(path: Path) -> None:
         moving.click()
         film(5, lambda: QPoint(110, 330))
         wait_for(lambda: window.stage.segmented.outlined and window.session.result)
-        film(22)
+        film(10)
+        track = window.side.start.track
+        film(6, lambda: in_window(track, QPoint(8, 10)))
+        track.click()
+        film(15)
+        pane = window.stage.segmented
+        ends = [pane.placement.transform.map(QPointF(360, y)) for y in (25, 515)]
+        window.commands.draw_line.trigger()
+        film(5, lambda: in_window(pane, ends[0].toPoint()))
+        pane.mousePressEvent(mouse(QMouseEvent.Type.MouseButtonPress, ends[0]))
+        for step in range(1, 6):
+            at = ends[0] + (ends[1] - ends[0]) * step / 5
+            pane.mouseMoveEvent(mouse(QMouseEvent.Type.MouseMove, at))
+            film(1, partial(in_window, pane, at.toPoint()), moving=1)
+        pane.mouseReleaseEvent(mouse(QMouseEvent.Type.MouseButtonRelease, ends[1]))
         film(7, lambda: in_window(window.side.tabs, QPoint(280, 14)))
         window.commands.results.trigger()
-        film(10)
-        film(25, lambda: point_at_object(window), moving=2)
+        film(45)
     save_gif(frames, path)
 
 
@@ -190,6 +225,7 @@ IMAGES = {
     "side-by-side.png": draw_side_by_side,
     "race.png": draw_race,
     "objects.png": draw_objects,
+    "tracks.png": draw_tracks,
     "viewer.gif": draw_animation,
 }
 

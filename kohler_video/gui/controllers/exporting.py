@@ -102,7 +102,6 @@ class Exporting:
 
     def with_command(self, files: dict[str, Any]) -> Destinations:
         """A report gives the command that repeats it."""
-        files.pop("report", None)  # TEMP
         columns = self._session.columns if "measure" in files else ()
         destinations = Destinations(**files, columns=columns)
         if "report" in files:

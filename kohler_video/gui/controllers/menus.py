@@ -21,7 +21,7 @@ Entry = QAction | QMenu | QWidget | None  # None is a separator
 def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
     bar = QMenuBar()
     themes = _menu(bar, "&Theme", list(a.themes.values()))
-    formats = _menu(bar, "Tables beside a &video", list(a.table_formats.values()))
+    formats = _menu(bar, "Format of &tables", list(a.table_formats.values()))
     starts = _menu(bar, "Pre&set", list(a.starts.values()))
     backgrounds = _menu(bar, "&Background", [*a.backgrounds.values(), None, a.take_background])
     menus: dict[str, list[Entry]] = {

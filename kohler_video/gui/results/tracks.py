@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from kohler_video.gui.session import Session
     from kohler_video.settings.value import Settings
 
-_LAST = "region", "first_frame", "last_frame", "frames_seen"
+_LAST = "displacement", "region", "first_frame", "last_frame", "frames_seen"
 
 
 class TracksTab(Tab):
@@ -52,4 +52,6 @@ class TracksTab(Tab):
 
 def _place(column: str) -> int:
     """The number comes first, and then what is in real units."""
-    return 0 if column == "track" or WITH_UNIT.fullmatch(column) else 1 + (column in _LAST)
+    if column.startswith(_LAST):
+        return 2
+    return 0 if column == "track" or WITH_UNIT.fullmatch(column) else 1
