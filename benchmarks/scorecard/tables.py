@@ -146,7 +146,7 @@ TABLES = (
             *_GLOBAL,
             Column("`flatten`", "flatten"),
             _peer("top-hat", "hat"),
-            _peer("doxapy", "doxapy"),
+            _peer("doxapy", "doxapy", in_manual=False),  # Python 3.11 has only a weaker version
             _peer("`adaptiveThreshold`", "adaptive"),
         ),
         rows=_UNALTERED,

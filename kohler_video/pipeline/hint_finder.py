@@ -53,7 +53,7 @@ class HintFinder:
         self.hint: Hint | None = None
         self._frames = self._looks_left = self._colour_reads = 0
         self._next_look = 0.0
-        self._earlier: FrameRecord | None = None  # the frame that was last looked at
+        self._seen: list[FrameRecord] = []  # the last two frames that were looked at
 
     def add(self, record: FrameRecord, *, counting: bool) -> bool:
         """Take one frame of many, and return whether the hint has changed.
@@ -85,9 +85,11 @@ class HintFinder:
             frame = record.frame
             return self._read_colour(frame) if frame.colour is None and may_read else frame.colour
 
-        earlier, self._earlier = self._earlier, record if record.settings.background else None
-        if self._recording or (earlier and earlier.frame.index == record.frame.index):
-            earlier = None
+        if record.settings.background is not None and not self._recording:
+            self._seen = [*(r for r in self._seen if r.frame.index != record.frame.index), record][
+                -2:
+            ]
+        earlier = self._seen[0] if len(self._seen) == 2 else None
         return find_hint(record, counting=counting, colour=colour, earlier=earlier)
 
     def _read_colour(self, frame: Frame) -> Image | None:

@@ -37,7 +37,7 @@ def find_hint(
     counting = counting or is_cleaned(settings) or settings.render in ("overlay", "objects")
     counting = counting and record.filtered.ndim == 2
     if settings.background is not None:
-        if not counting or earlier is None or earlier.filtered.shape != record.filtered.shape:
+        if not counting or earlier is None or _format(earlier) != _format(record):
             return None
         return missed_crowd(record, earlier) or counted_caption(record, earlier)
     hint = hint_on_image(record, colour)
@@ -46,3 +46,7 @@ def find_hint(
     if hint is None and counting:
         hint = wrong_side(record) or filled_rim(record) or counted_caption(record)
     return hint
+
+
+def _format(record: FrameRecord) -> object:
+    return record.frame.grey.shape, record.frame.grey.dtype

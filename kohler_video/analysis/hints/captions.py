@@ -8,6 +8,7 @@ import numpy as np
 
 from kohler_video.analysis.hints.hint import Hint
 from kohler_video.analysis.levels import Array, Mask, Roi
+from kohler_video.analysis.objects.components import find_objects
 from kohler_video.analysis.preparation.borders import find_bars
 from kohler_video.analysis.record import FrameRecord
 from kohler_video.settings.shapes import BORDERS, Shape
@@ -84,8 +85,8 @@ def _with_margin(sides: list[int], offset: int, size: tuple[int, ...], share: fl
 
 def _blobs(mask: Mask) -> Array:
     """Return a row of left, top, width and height for each connected component."""
-    stats: Array = cv2.connectedComponentsWithStats(mask.view(np.uint8))[2]
-    return stats[1:, :4]
+    boxes = find_objects(mask).boxes
+    return np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]])
 
 
 def _rows_of_letters(mask: Mask) -> list[list[int]]:

@@ -127,6 +127,7 @@ def missed_crowd(record: FrameRecord, earlier: FrameRecord) -> Hint | None:
 def _share_among(objects: Objects, others: Objects) -> float:
     """Return the share of `objects` that `others`, at any scale, have at their place and size."""
     scale, areas = objects.size[1] / others.size[1], objects.areas[:, None]
+    others = others.only(scale**2 * others.areas > areas.min() / 2)  # there may be many specks
     offsets = objects.centres[:, None] + 0.5 - scale * (others.centres + 0.5)
     is_near = np.linalg.norm(offsets, axis=2) < np.sqrt(areas) / 4
     return float((is_near & (abs(scale**2 * others.areas / areas - 1) < 0.4)).any(axis=1).mean())

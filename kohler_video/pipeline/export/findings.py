@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
 
 # What `auto` drops could matter from this area in pixels, and this share of the objects kept.
-_LEAST_AREA, _LEAST_SHARE = 10, 0.05
+_LEAST_AREA, _LEAST_SHARE = 10, 0.1
 
 
 class Findings:
