@@ -179,9 +179,9 @@ TABLES = (
         "positions",
         "recipe",
         (
-            _share("small spider found", "colour", "found 2"),
-            Column("median distance", "colour", "distance 2", ".1f", best=0),
-            _share("large spider found", "colour", "found 1"),
+            _share("small spider found", "colour", "found 1"),
+            Column("median distance", "colour", "distance 1", ".1f", best=0),
+            _share("large spider found", "colour", "found 2"),
         ),
         summed_up=False,
     ),

@@ -36,13 +36,15 @@ def counted_caption(record: FrameRecord, earlier: FrameRecord | None = None) -> 
         boxes = (each.objects.boxes for each in records)
         return all(((b[:, :2] >= start) & (b[:, 2:] <= stop)).all(axis=1).any() for b in boxes)
 
+    # Two frames with a change at the same place are evidence enough for text on a busy scene.
+    tolerance = 0.02 if earlier is None else 0.1
     found: list[Roi] = []
     for top in (0, height - band):
         strip = grey[top : top + band]
         for mask in _ink_masks(strip, white) if holds_an_object((0, top, width, band)) else ():
             # A background removes a scale bar, which stays as it is.
             bars = [] if record.settings.background else _scale_bars(mask)
-            rows = (sides for sides in _rows_of_letters(mask) if _is_text(mask, sides))
+            rows = (sides for sides in _rows_of_letters(mask) if _is_text(mask, sides, tolerance))
             boxes = [_with_margin(sides, top, grey.shape, 0.1) for sides in bars]
             boxes = boxes or [_with_margin(sides, top, grey.shape) for sides in rows]
             found += filter(holds_an_object, boxes)
@@ -108,13 +110,13 @@ def _rows_of_letters(mask: Mask) -> list[list[int]]:
     return [row[:4] for row in rows if row[4] >= _LEAST_LETTERS]
 
 
-def _is_text(mask: Mask, sides: list[int]) -> bool:
+def _is_text(mask: Mask, sides: list[int], tolerance: float) -> bool:
     """Letters are strokes, unlike particles, with clear space around them, unlike texture."""
     left, top, right, bottom = sides
     third, row = (bottom - top) // 3 + 1, mask[top:bottom, left:right]
     ink, around = row.sum(), mask[max(top - third, 0) : bottom + third, left:right].sum()
     core = cv2.erode(np.pad(row, 1).view(np.uint8), np.ones((third, third), np.uint8)).sum()
-    return bool(max(core, around - ink) < 0.02 * ink and 2 * len(row) < len(mask))
+    return bool(max(core, around - ink) < tolerance * ink and 2 * len(row) < len(mask))
 
 
 def _scale_bars(mask: Mask) -> list[list[int]]:
@@ -135,5 +137,6 @@ def _scale_bars(mask: Mask) -> list[list[int]]:
         np.maximum(left - x - w, x - left - width),
         np.maximum(top - y - h, y - top - height),
     )
-    near = blobs[(height < w) & (gap_x < 2 * height) & (gap_y < 1.5 * height)]
+    is_letter = (height < min(w, len(mask) / 2)) & (width < 2 * w)
+    near = np.vstack([bars, blobs[is_letter & (gap_x < 2 * height) & (gap_y < 1.5 * height)]])
     return [[*near[:, :2].min(axis=0).tolist(), *(near[:, :2] + near[:, 2:]).max(axis=0).tolist()]]
