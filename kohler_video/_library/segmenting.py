@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -95,8 +96,16 @@ def segment(
     learnt = learnt_without_source(settings, background)
     if stabiliser is not None:
         return Segmentation(stabiliser._analyser_for(settings, learnt).process(frame))
+    analyser = (None if learnt else _shared_analyser(settings)) or Analyser(settings, learnt)
     # The objects of an image that stands alone can wait until they are read.
-    return Segmentation(Analyser(settings, learnt).process(frame, last=ChooseThresholds))
+    return Segmentation(analyser.process(frame, last=ChooseThresholds))
+
+
+@lru_cache(maxsize=16)
+def _shared_analyser(settings: Settings) -> Analyser | None:
+    """One that remembers nothing up to the thresholds. A new one costs a tenth of a small frame."""
+    analyser = Analyser(settings)
+    return analyser if ChooseThresholds in analyser.independent_stages else None
 
 
 def segment_source(
