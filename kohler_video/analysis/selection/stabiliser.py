@@ -26,7 +26,7 @@ _DEAD_BAND = 1.5  # the output ignores smaller changes
 _RATE = 0.4  # of the way to the target, each frame. A fade then lags by 3 levels in all.
 
 
-class SteadyLevels:
+class TemporalSmoother:
     """Chooses the thresholds of a clip's frames, in order."""
 
     def __init__(self, classes: int, select: str) -> None:

@@ -13,7 +13,7 @@ from kohler_video.analysis.classes import place_thresholds
 from kohler_video.analysis.curve import ContrastCurve, add_curves
 from kohler_video.analysis.preparation.roi import counted_part
 from kohler_video.analysis.selection.rules import select_levels
-from kohler_video.analysis.selection.stabiliser import SteadyLevels
+from kohler_video.analysis.selection.stabiliser import TemporalSmoother
 from kohler_video.analysis.stages.stage import FrameContext, Needs, Stage
 from kohler_video.settings.changes import deciding_thresholds, selection_rule
 
@@ -66,7 +66,7 @@ class ChooseThresholds(Stage):
     def __init__(self, settings: Settings, learnt: None = None) -> None:
         self.needs_earlier_frames, self._stabiliser = settings.stabilise, None
         if settings.stabilise:
-            self._stabiliser = SteadyLevels(settings.classes, selection_rule(settings))
+            self._stabiliser = TemporalSmoother(settings.classes, selection_rule(settings))
         self._latest: tuple[Frame, list[int]] | None = None
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:
