@@ -14,9 +14,9 @@ from kohler_video.analysis.objects.dividing import (
     join_scraps,
     share_out,
 )
-from kohler_video.analysis.objects.holes import fill_own_holes
+from kohler_video.analysis.objects.holes import close_pores, fill_own_holes
 from kohler_video.analysis.objects.membership import regions_of
-from kohler_video.analysis.objects.sizes import Sample, Sizes, least_area, shows_others, sizes_of
+from kohler_video.analysis.objects.sizes import Sample, Sizes, shows_others, sizes_of
 from kohler_video.analysis.objects.splitting import (
     Relief,
     elongations_of,
@@ -24,9 +24,12 @@ from kohler_video.analysis.objects.splitting import (
     split_clumps,
     split_objects,
 )
-from kohler_video.analysis.objects.table import is_cut, kept_objects
+from kohler_video.analysis.objects.table import ELLIPTIC, ellipses_of, is_cut, kept_objects
 from kohler_video.settings.choices import AUTO
 from kohler_video.settings.value import Settings
+
+_ROUND = 0.6  # a grain's minor axis over its major one
+_CLEAR = 1.25  # its mean contrast over that of the threshold
 
 
 class CleanUp(NamedTuple):
@@ -80,7 +83,7 @@ def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None 
     unlimited_areas = np.concatenate([objects.areas, too_small])
     least = settings.min_area if isinstance(settings.min_area, int) else 0
     if settings.min_area == AUTO:
-        least = math.ceil(max(least_area(sizes), noise))
+        least = math.ceil(max(sizes.least, noise))
         if settings.background and known is not None:
             objects = join_scraps(objects.only(objects.areas >= least), sizes)
     objects = _limited(objects, least, classes, side)
@@ -117,16 +120,29 @@ def _find_blobs(foreground: Mask, classes: Classes, side: str) -> tuple[Objects,
 
 
 def _sample(blobs: Objects, classes: Classes, side: str) -> Sample:
-    if not (classes.settings.split and len(blobs)):
-        return Sample(blobs.areas, np.zeros(len(blobs)))
-    return Sample(blobs.areas, elongations_of(blobs, _relief(classes, side)))
+    """Of what moves, which may have any shape."""
+    elongations = unknown = np.zeros(len(blobs))
+    if classes.settings.split and len(blobs):
+        elongations = elongations_of(blobs, _relief(classes, side))
+    return Sample(blobs.areas, elongations, unknown)
 
 
-def _split_all(blobs: Objects, classes: Classes, side: str) -> tuple[Objects, Sample]:
-    if not (classes.settings.split and len(blobs)):
-        return blobs, _sample(blobs, classes, side)
-    objects, elongations = split_objects(blobs, _relief(classes, side))
-    return objects, Sample(objects.areas, elongations)
+def _split_all(objects: Objects, classes: Classes, side: str) -> tuple[Objects, Sample]:
+    relief, elongations = _relief(classes, side), np.zeros(len(objects))
+    if classes.settings.split and len(objects):
+        objects, elongations = split_objects(objects, relief)
+        if classes.settings.fill_holes and not classes.settings.background:
+            objects, elongations = close_pores(objects, classes.prepared.inside) or (
+                objects,
+                elongations,
+            )
+    (fills, ratios), (levels, background, threshold) = ellipses_of(objects), relief
+    contrasts = abs(objects.sums_of(levels) / objects.areas - background)
+    is_grain = (
+        (fills > ELLIPTIC) & (ratios > _ROUND) & (contrasts > _CLEAR * abs(threshold - background))
+    )
+    grains = np.where(is_cut(objects), 0, 2 * is_grain - 1)
+    return objects, Sample(objects.areas, elongations, grains)
 
 
 def _level(classes: Classes, side: str) -> int:

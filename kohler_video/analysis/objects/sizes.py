@@ -12,6 +12,7 @@ import numpy as np
 from kohler_video.analysis.levels import Array
 
 SPECK = 0.05  # of the area of the objects
+_SPECK_AMONG_GRAINS = 0.1
 ALIKE = 0.7  # the share of the objects from which they count as all of one size
 FEWEST = 5  # objects in a frame, of which one can say that they are alike
 _FRAGMENT = 0.3  # of that size
@@ -24,10 +25,16 @@ _MOST_SAMPLES, _LONGEST_STEP = 32, 16  # so that a live source's sizes follow it
 
 
 class Sample(NamedTuple):
-    """One frame's blobs. An elongation is an area over that of the largest inscribed disc."""
+    """One frame's blobs.
+
+    Attributes:
+        elongations: Each one's area over that of its largest inscribed disc; 0 if not measured.
+        grains: 1 for a round blob of good contrast, -1 for any other, and 0 if there is no telling.
+    """
 
     areas: Array
     elongations: Array
+    grains: Array
 
 
 class Sizes(NamedTuple):
@@ -38,6 +45,7 @@ class Sizes(NamedTuple):
         usual, elongation: The medians, without specks.
         alike: The share of the objects that have about the usual area.
         number: How many objects of roughly that area a well-filled frame has.
+        least: The area under which a blob is a speck or a fragment.
         noise: The area that noise or leaves reach, if there are frames with nothing else.
     """
 
@@ -46,15 +54,8 @@ class Sizes(NamedTuple):
     elongation: float = 0
     alike: float = 0
     number: int = 0
+    least: float = 0
     noise: float = 0
-
-
-def least_area(sizes: Sizes) -> float:
-    """Return the area under which a blob is a speck or a fragment."""
-    fragment = _FRAGMENT * sizes.usual
-    if sizes.alike >= ALIKE and sizes.number >= FEWEST:
-        return fragment
-    return max(SPECK * sizes.main, min(_SMALLEST, sizes.usual / 2), min(sizes.noise, fragment))
 
 
 def weighted_median(areas: Sequence[float]) -> float:
@@ -78,12 +79,30 @@ def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
         smaller = _median(without)
         if sum(_count_near(areas, smaller) > 0 for areas in listed) > ALIKE * len(listed):
             main = smaller
-    areas, elongations = map(np.concatenate, zip(*frames, strict=True))
+    areas, elongations, grains = map(np.concatenate, zip(*frames, strict=True))
     counted = (areas >= max(SPECK * main, min(noise, main / 2))) & (areas <= VISITOR * main)
     usual = _median(areas[counted])
     alike = float(np.mean(abs(areas[counted] - usual) < _NEAR * usual))
     number = sorted(_count_near(areas, usual) for areas in listed)[4 * len(listed) // 5]
-    return Sizes(main, usual, _median(elongations[counted]), alike, number, noise)
+    if alike >= ALIKE and number >= FEWEST:
+        least = _FRAGMENT * usual
+    else:
+        least = max(_least_among(areas, grains, main), min(_SMALLEST, usual / 2))
+    least = max(least, min(noise, _FRAGMENT * usual))
+    return Sizes(main, usual, _median(elongations[counted]), alike, number, least, noise)
+
+
+def _least_among(areas: Array, grains: Array, main: float) -> float:
+    """Among grains of all sizes, the limit goes down while a third of what it adds are grains."""
+    if grains[areas >= main / 2].sum() <= 0:
+        return SPECK * main
+    usual = areas[(areas >= _SPECK_AMONG_GRAINS * main) & (grains > 0)]
+    if np.count_nonzero(usual < _FRAGMENT * main) < max(FEWEST, len(usual) / 10):
+        return _SPECK_AMONG_GRAINS * main
+    small = np.flatnonzero((areas < _SPECK_AMONG_GRAINS * main) & (areas >= 2 * _SMALLEST))
+    small = small[np.argsort(-areas[small], kind="stable")]
+    gains = np.cumsum([0, *(grains[small] + (grains[small] > 0))])
+    return float([_SPECK_AMONG_GRAINS * main, *areas[small]][gains.argmax()])
 
 
 def shows_others(areas: Array, sizes: Sizes) -> bool:
@@ -100,7 +119,7 @@ def _main_area(areas: list[int]) -> float:
     main = weighted_median(areas)
     if rest := areas[: bisect_left(areas, main / VISITOR)]:
         other = weighted_median(rest)
-        if other >= 2 * _SMALLEST and _is_group(rest, other, max(3, len(areas) - len(rest) + 1)):
+        if other >= 2 * _SMALLEST and _is_group(rest, other, 3 * (len(areas) - len(rest))):
             return other
     return main
 

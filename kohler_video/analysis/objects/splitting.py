@@ -14,7 +14,7 @@ from kohler_video.kernels.runtime.arrays import as_volume
 
 # Two peaks are two objects if the saddle between them is under this share of the lower one. The
 # share rises if together they are too large for one object.
-_SADDLE, _SADDLE_GAIN, _TOO_LARGE = 0.85, 0.15, 1.4
+_SADDLE, _SADDLE_GAIN, _TOO_LARGE = 0.85, 0.15, 1.2
 _NECK = 0.8  # that share, where the objects' size does not come into it
 _WORM = 2.5  # times the area of their inscribed discs, from which pieces are lengths of a worm
 # In units of the usual object: the area from which a blob may be several, and the most that each

@@ -18,6 +18,7 @@ from kohler_video.settings.keep import parse_limit
 from kohler_video.settings.scale import NANOMETRES, PixelSize, scaled_columns
 from kohler_video.settings.value import Settings
 
+ELLIPTIC = 0.94  # of its ellipse, that a smooth convex shape fills
 _PIXEL = PixelSize(1.0, 1.0, "")
 
 
@@ -29,7 +30,7 @@ def measure_objects(
     extra: Sequence[str],
 ) -> dict[str, Array]:
     """Return `OBJECT_COLUMNS`, those of a scale and the `extra` ones, with an entry an object."""
-    (numbers, areas, *box), (x, y, *ellipse) = _describe(objects, _PIXEL)
+    (numbers, areas, *box), (x, y, *ellipse) = _describe(objects)
     totals = objects.sums_of(_source_intensities(prepared))
     contrasts = _contrasts(objects, prepared, threshold_level, settings)
     region = regions_of(objects, prepared.regions)
@@ -67,7 +68,13 @@ def is_cut(objects: Objects, inside: Mask | None = None) -> Mask:
     return cut
 
 
-def _describe(objects: Objects, size: PixelSize) -> tuple[Array, Array]:
+def ellipses_of(objects: Objects) -> tuple[Array, Array]:
+    """Return the share that each object fills of its ellipse, and that ellipse's axis ratio."""
+    major, minor = np.sqrt(_describe(objects)[1][2:4] ** 2 + 4 / 3)  # a pixel is a square
+    return objects.areas / (math.pi / 4 * major * minor), minor / major
+
+
+def _describe(objects: Objects, size: PixelSize = _PIXEL) -> tuple[Array, Array]:
     whole, real = np.empty((6, len(objects)), np.int64), np.empty((5, len(objects)))
     sums.describe_shapes(objects.shapes, size.width, size.height, whole, real)
     return whole, real
@@ -89,7 +96,7 @@ def _further(name: str, objects: Objects, prepared: PreparedImage) -> Array:
         case "file":
             return np.full(len(objects), prepared.file_name)
         case "cut":
-            return is_cut(objects, prepared.inside).astype(np.int64)
+            return is_cut(objects, _clear_inside(prepared)).astype(np.int64)
         case "diameter":
             column = np.sqrt(areas * (4 / math.pi * aspect))
         case "perimeter":
@@ -104,6 +111,15 @@ def _further(name: str, objects: Objects, prepared: PreparedImage) -> Array:
             return _scaled(objects, size)[name]
     scaled: Array = column * size.height
     return scaled
+
+
+def _clear_inside(prepared: PreparedImage) -> Mask | None:
+    """Filters blur what is outside into a region's edge, where an object ends a pixel early."""
+    if (inside := prepared.inside) is None or prepared.unfiltered is None:
+        return inside
+    import cv2  # slow to import
+
+    return cv2.erode(as_volume(inside)[0].view(np.uint8), np.ones((3, 3), np.uint8)).view(np.bool_)
 
 
 def _perimeters(objects: Objects, aspect: float) -> Array:

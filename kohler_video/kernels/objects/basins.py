@@ -22,6 +22,7 @@ from kohler_video.kernels.runtime.jit import inlined, kernel, loop
 BLOB, SIZE, RADIUS, PEAK = range(4)
 
 _PIXEL = 1024  # as a height
+_SLIVER = 2.5  # times its radius squared: a piece with less area is the rim of a larger disc
 _LEAST_DROP = 0.3 * _PIXEL  # the steps of a digital outline make smaller dips
 
 
@@ -226,7 +227,10 @@ def merge_basins(
             size = sizes[high] + sizes[low]
             limit = (share + gain * min(max(log2(size / large), -1.0), 0.5)) * peaks[low]
             is_shallow = saddle[2] >= min(limit, peaks[low] - _LEAST_DROP)
-            if min(sizes[high], sizes[low]) < least if by_area else is_shallow:
+            is_small = (
+                min(sizes[high], sizes[low]) < least or sizes[low] < _SLIVER * radii[low] ** 2
+            )
+            if is_small if by_area else is_shallow:
                 out[low], sizes[high], sizes[low] = high, size, 0
                 radii[high], radii[low] = max(radii[high], radii[low]), 0
     for basin in range(len(out)):

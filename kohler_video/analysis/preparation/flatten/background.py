@@ -17,6 +17,7 @@ _REACH = 3  # cells over which the blur and the enlarging spread an opening's re
 _NARROW_SHARE = 2 / 3
 _MOST_TAKEN = 0.4  # of the stronger objects' height
 _NARROW_CELLS = 5  # of two pixels each
+_SQUARE = np.ones((3, 3), np.uint8)
 _SOFT_CELLS = 9  # of eight pixels each
 
 
@@ -32,11 +33,11 @@ def estimate_background(pyramid: Pyramid, width: int) -> tuple[Array, int]:
     if halvings == 1 or not pyramid.dark:
         return wide, halvings
     # One more cell keeps the blurred edge of a page's black margin out of the objects.
-    wide = cv2.dilate(wide, np.ones((3, 3), np.uint8))
+    wide = cv2.dilate(wide, _SQUARE)
     soft = _opened_by_square(pyramid, 1, _NARROW_CELLS)
     wide = large = enlarge(wide, halvings - 1, soft.shape)
     if halvings > 3:
-        large = cv2.dilate(_opened_by_square(pyramid, 3, _SOFT_CELLS), np.ones((3, 3), np.uint8))
+        large = cv2.dilate(_opened_by_square(pyramid, 3, _SOFT_CELLS), _SQUARE)
         large = cv2.max(enlarge(large, 2, soft.shape), wide)
     most = _MOST_TAKEN / _NARROW_SHARE * _object_height(pyramid, wide)
     cv2.threshold(cv2.subtract(soft, large, dst=soft), most, 0, cv2.THRESH_TRUNC, dst=soft)
@@ -94,8 +95,11 @@ def _open(intensities: Array, cells: int, inside: Array | None) -> Array:
         lowest = cv2.erode(extended(intensities), shape)
     else:
         top = intensities.dtype.type(np.iinfo(intensities.dtype).max)
-        lowest = cv2.erode(extended(intensities | (1 - inside) * top), shape)
-        lowest = cv2.multiply(lowest, cv2.dilate(extended(inside), shape).astype(intensities.dtype))
+        values, known = extended(intensities | (1 - inside) * top), extended(inside)
+        for _ in range(reach):  # the same at the edge of the mask, a cell at a time
+            cv2.copyTo(cv2.erode(values, _SQUARE), 1 - known, values)
+            known = cv2.dilate(known, _SQUARE)
+        lowest = cv2.multiply(cv2.erode(values, shape), known.astype(intensities.dtype))
     return cv2.dilate(lowest, shape)[reach:-reach, reach:-reach]
 
 
