@@ -112,6 +112,7 @@ def run(args: argparse.Namespace) -> int:
             also_read=[] if args.settings is None else [Path(args.settings)],
             frame_range=frame_range,
             on_frame=reporter.on_frame,
+            hints=reporter.hints,
             on_scan=lambda frame: progress.advance(),
             stop=stop,
         )
@@ -133,7 +134,7 @@ class _Reporter:
         self._progress = progress
         self._expected_frames = expected_frames
         self._messages = status.source_reporter(progress.say)
-        self._hints, self._counting = HintFinder.of(source), counting
+        self.hints, self._counting = HintFinder.of(source), counting
         self._is_first_frame = True
 
     def begin(self, settings: Settings) -> None:
@@ -150,8 +151,8 @@ class _Reporter:
             progress.begin(self._expected_frames)
             if source.live:
                 progress.say(f"recording {source.name} ({source.description}); Ctrl-C ends it")
-        if self._hints.add(record, counting=self._counting):
-            progress.say(f"hint: frame {record.frame.index}: {self._hints.hint}")
+        if self.hints.add(record, counting=self._counting):
+            progress.say(f"hint: frame {record.frame.index}: {self.hints.hint}")
         self._messages.tell_new(self._source)
         progress.advance()
 

@@ -214,7 +214,7 @@ class Batch:
             task = Task(item, str(self._folder), self._recipe)
             has_entry = outcome.suffix and suffix in self._journal.results(task)
             faults = {FAILED: f"failed: {outcome.message}", PENDING: "not analysed yet"}
-            doubt = faults.get(outcome.status, outcome.hint)
+            doubt = faults.get(outcome.status, "")
             inputs.append(Input(item.name, doubt, Path(task.file(suffix)) if has_entry else None))
         write_batch_report(path, inputs, self._recipe.settings, self._command)
 

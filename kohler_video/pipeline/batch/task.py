@@ -130,6 +130,7 @@ def _segment(task: Task) -> TaskOutcome:
             overwrite=True,
             frame_range=frames,
             on_frame=tally.add,
+            hints=tally.hints,
         )
     untimed = looks_like_still(path) and assumed_rate_note() in source.notes
     notes = [note for note in source.notes if not (untimed and note == assumed_rate_note())]

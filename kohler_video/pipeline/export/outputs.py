@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from kohler_video._frame import Length
 from kohler_video.analysis.tracking.frame_tracks import Waiting
@@ -17,10 +17,20 @@ if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
+    from kohler_video.pipeline.export.findings import Findings
     from kohler_video.pipeline.export.tables import Table
+    from kohler_video.pipeline.hint_finder import HintFinder
     from kohler_video.settings.value import Settings
 
 _NUMBERS = "labels", "objects"  # the renderings whose pixels are numbers
+
+
+class Observers(NamedTuple):
+    """What else sees each frame of an export, and knows things that no record holds."""
+
+    analyser: Analyser
+    findings: Findings
+    hints: HintFinder | None
 
 
 class Output(StagedOutput):
@@ -36,8 +46,8 @@ class Output(StagedOutput):
         """False once it goes to a pipe whose reader has left."""
         return True
 
-    def begin(self, analyser: Analyser) -> None:
-        """Learn what analyses the frames, before the first of them."""
+    def begin(self, observers: Observers) -> None:
+        """Called before the first frame."""
 
     @abstractmethod
     def write(self, record: FrameRecord) -> None:

@@ -13,6 +13,7 @@ from kohler_video._errors import Cancelled, OutputError
 from kohler_video.io.writers.destinations import holds_one_image
 from kohler_video.pipeline.export.findings import Findings
 from kohler_video.pipeline.export.footage import is_in_colour, with_grey_of_its_colour
+from kohler_video.pipeline.export.outputs import Observers
 from kohler_video.pipeline.export.recording import RecordedSpan, begin_recording, settle_exposure
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.pipeline.failures import explain
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
+    from kohler_video.pipeline.hint_finder import HintFinder
     from kohler_video.pipeline.set_up.first_pass import FirstPass
     from kohler_video.settings.value import Settings
 
@@ -67,6 +69,7 @@ def export(
     first_pass: FirstPass | None = None,
     analyser: Analyser | None = None,
     on_frame: Callable[[FrameRecord], None] | None = None,
+    hints: HintFinder | None = None,
     on_scan: Callable[[Frame], None] | None = None,
     stop: threading.Event | None = None,
     keep_if_stopped: bool = True,
@@ -81,6 +84,7 @@ def export(
         first_pass: An earlier first pass of the whole source. What it knows is not read again.
         analyser: One that has seen the live source's frames so far, and keeps what it learnt.
         on_frame: Called for each frame that was written.
+        hints: One that `on_frame` feeds. A report then needs none of its own.
         on_scan: Called for each frame that is read beforehand, for a first pass.
         stop: Setting it ends the export early, with valid files or, without `keep_if_stopped`,
             with none.
@@ -122,7 +126,7 @@ def export(
                 from kohler_video.pipeline.frame_loop import analyse_frames
 
                 _ask_for_objects(run.analyser, destinations)
-                writer.begin(run.analyser)
+                writer.begin(Observers(run.analyser, findings, hints))
                 records = analyse_frames(source, frames, run.analyser, reader.cancel)
                 for record in analysis.enter_context(closing(records)):
                     writer.write(record)

@@ -11,13 +11,12 @@ from kohler_video._errors import OutputError
 from kohler_video.io.writers.destinations import check_destinations
 from kohler_video.io.writers.recorded import left_unfinished
 from kohler_video.io.writers.staging import commit_all
-from kohler_video.pipeline.export.outputs import Images, Output, TableFile
+from kohler_video.pipeline.export.outputs import Images, Observers, Output, TableFile
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
-    from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.analysis.tracking.frame_tracks import FrameTracks
     from kohler_video.io.source import Source
     from kohler_video.pipeline.export.destinations import Destinations
@@ -90,9 +89,9 @@ class ExportWriter:
             if isinstance(output, Images):
                 output.in_colour = False
 
-    def begin(self, analyser: Analyser) -> None:
+    def begin(self, observers: Observers) -> None:
         for output in self._outputs:
-            output.begin(analyser)
+            output.begin(observers)
 
     def write(self, record: FrameRecord) -> None:
         """Add a frame. After an OutputError, only a live source's export can still be closed."""

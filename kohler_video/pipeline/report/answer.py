@@ -34,7 +34,7 @@ def unit_text(unit: str) -> str:
     return unit.replace("um", "\N{MICRO SIGN}m")
 
 
-def key_figures(results: Results, *, images: bool) -> list[tuple[str, str]]:
+def key_figures(results: Results, images: bool) -> list[tuple[str, str]]:
     """Return the answer as names and values. `images` says that the frames are separate ones."""
     counts, tracks, unit = results.counts, results.tracks, unit_text(results.unit)
     figures = []

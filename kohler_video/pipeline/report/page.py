@@ -7,30 +7,24 @@ from base64 import b64encode
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import cv2
-import numpy as np
-
 import kohler_video
 from kohler_video._errors import OutputError
 from kohler_video.analysis.overlays import RENDERED
 from kohler_video.io.writers.staging import StagedFile, writing
 from kohler_video.pipeline.export.destinations import REPORT_ENTRY
-from kohler_video.pipeline.export.outputs import Output
+from kohler_video.pipeline.export.outputs import Observers, Output
 from kohler_video.pipeline.hint_finder import HintFinder
 from kohler_video.pipeline.report import answer
 from kohler_video.pipeline.report.frames import SIDE, KeptFrame, embedded, jpeg, reduced
 from kohler_video.pipeline.report.results import Results
 
 if TYPE_CHECKING:
-    from kohler_video.analysis.levels import Array
     from kohler_video.analysis.record import FrameRecord
-    from kohler_video.analysis.stages.analyser import Analyser
     from kohler_video.io.source import Source
     from kohler_video.settings.value import Settings
 
-_STILL_SIDE, _THUMBNAIL_SIDE = 1600, 640
+_STILL_SIDE, _THUMBNAIL_SIDE = 1600, 480
 _MOST_NUMBERED = 30  # more numbers would hide the outlines in a thumbnail
-_PLACES = "regions", "zones", "lines"
 
 
 class Report(Output):
@@ -44,19 +38,22 @@ class Report(Output):
             raise OutputError(f"cannot write {name}: a report is a web page, so end it with .html")
         self._source, self._command = source, command
         side = _THUMBNAIL_SIDE if self._is_entry else _STILL_SIDE if source.still else SIDE
-        self._results, self._hints = Results(settings, side), HintFinder.of(source)
-        self._hinted: KeptFrame | None = None
+        self._results = Results(settings, side)
+        self._hinted: FrameRecord | None = None
         is_folder = source.path is not None and source.path.is_dir()
         self._images = source.still or (is_folder and not (settings.track or settings.background))
         self._file, self._is_whole = StagedFile(Path(name), overwrite=overwrite), False
 
-    def begin(self, analyser: Analyser) -> None:
-        self._analyser = analyser
+    def begin(self, observers: Observers) -> None:
+        self._analyser, self._findings, hints = observers
+        self._hints, self._feeds_hints = hints or HintFinder.of(self._source), hints is None
 
     def write(self, record: FrameRecord) -> None:
         self._results.add(record)
-        if not self._is_entry and self._hints.add(record, counting=True):  # a batch has its own
-            self._hinted = KeptFrame(record)
+        if self._hints.hint is None:
+            self._hinted = record  # so it stays the frame that gives the first hint
+        if self._feeds_hints:
+            self._hints.add(record, counting=True)
 
     def finish(self, *, complete: bool) -> None:
         self._results.finish()
@@ -74,98 +71,58 @@ class Report(Output):
     def discard(self) -> None:
         self._file.discard()
 
-    def _doubts(self) -> list[tuple[str, KeptFrame | None]]:
-        found = self._results.findings.doubts
-        doubts = [(d.text, KeptFrame(d.example) if d.example else None) for d in found]
+    def _doubts(self, side: int) -> list[tuple[str, KeptFrame | None]]:
+        doubts = [(doubt.text, doubt.example) for doubt in self._findings.doubts]
         doubts += [(str(self._hints.hint), self._hinted)] if self._hints.hint else []
-        return [*((text, None) for text in self._source.damage), *doubts]
+        doubts += [(text, None) for text in self._source.damage]
+        if self._source.live and (missed := self._results.missed):
+            doubts.append((f"the analysis missed {missed} of the source's frames", None))
+        return [(text, KeptFrame(record, side) if record else None) for text, record in doubts]
 
     def _entry(self) -> dict[str, Any]:
-        results, doubts = self._results, self._doubts()
-        shown = [*(frame for _, frame in doubts if frame), results.shown[len(results.shown) // 2]][
-            0
-        ]
+        results, doubts = self._results, self._doubts(_THUMBNAIL_SIDE)
+        shown = next((frame for _, frame in doubts if frame), results.middle)
         overlays = set(RENDERED) - ({"numbers"} if len(shown.objects) > _MOST_NUMBERED else set())
-        thumbnail = shown.drawn(reduced(shown.image, _THUMBNAIL_SIDE), overlays, 1.8)
-        figures, unit = answer.key_figures(results, images=self._images), results.unit
-        for name, cells in (
-            {} if results.settings.track else answer.size_rows(results.sizes).items()
-        ):
-            figures.append(
-                (f"D10, D50, D90 {name}", f"{' / '.join(cells)} {answer.unit_text(unit)}")
-            )
+        figures, unit = answer.key_figures(results, self._images), answer.unit_text(results.unit)
+        if not results.settings.track:
+            for name, cells in answer.size_rows(results.sizes).items():
+                figures.append((f"D10, D50, D90 {name}", f"{' / '.join(cells)} {unit}"))
         return {
             "figures": figures + [("Frame shown", str(shown.index))] * (results.frames > 1),
             "doubts": [text for text, _ in doubts],
-            "notes": [*self._source.notes, *results.findings.notes],
+            "notes": [*self._source.notes, *self._findings.notes],
             "sizes": list(results.sizes.items()),
-            "unit": unit,
+            "unit": results.unit,
             "tracks": results.tracks.count,
-            "smoothing": getattr(results.latest_tracks, "smoothing", 0),
-            "thumbnail": b64encode(jpeg(thumbnail, 75)).decode(),
+            "smoothing": results.smoothing,
+            "thumbnail": b64encode(jpeg(shown.drawn(overlays=overlays, scale=1.4), 75)).decode(),
         }
 
     def _values(self) -> dict[str, Any]:
         from kohler_video.pipeline.report import charts  # a batch's workers do without Matplotlib
 
-        results, source, unit = self._results, self._source, answer.unit_text(self._results.unit)
-        middle, series = results.shown[len(results.shown) // 2], results.series
-        (first, indices, last), (start, times, end) = (
-            series[n].columns() for n in ("frame", "time")
-        )
-        is_timed = not self._images and end[-1] > start[0]
-        xs, along = (
-            (times, "Time (s)") if is_timed else (indices, "Image" if self._images else "Frame")
-        )
-        spans = [span for doubt in results.findings.doubts for span in doubt.spans]
+        results, source, findings = self._results, self._source, self._findings
         background = self._analyser.background_image()
-        under = reduced(middle.image if background is None else background)
-        drawn = {}
+        under = reduced(results.middle.image if background is None else background)
+        spans = [span for doubt in findings.doubts for span in doubt.spans]
         with charts.style():
-            drawn["curve"] = charts.contrast_curve(*middle.curve)
-            if results.sizes:
-                drawn["sizes"] = charts.size_histogram(results.sizes, unit)
-            if results.frames > 1:
-                shaded = [np.interp([a - 0.5, b + 0.5], indices, xs) for a, b in spans]
-                drawn["count"] = charts.over_time(xs, series["count"], (along, "Objects"), shaded)
-            if results.speeds:
-                drawn["speed"] = charts.over_time(xs, series["speed"], (along, f"Speed ({unit}/s)"))
-                drawn["speeds"] = charts.speed_histogram(results.speeds, unit)
-            if results.sizes and not self._images:
-                grey = cv2.cvtColor(under, cv2.COLOR_RGB2GRAY)[..., None].repeat(3, axis=2)
-                weight = (end[-1] - start[0]) / (results.frames - 1) if is_timed else 1
-                heat = results.places, weight, "Time (s)" if is_timed else "Objects"
-                drawn["heat"] = charts.on_image(grey, middle.objects.size, heat)
-                if results.tracks.count:
-                    drawn["paths"] = charts.on_image(self._paths(grey, middle), middle.objects.size)
-        smoothing = getattr(results.latest_tracks, "smoothing", 0)
-        return answer.method_values(results.settings, [smoothing]) | {
+            drawn = charts.charts_of(results, under, spans, images=self._images)
+        return answer.method_values(results.settings, [results.smoothing]) | {
             "title": source.name if source.path is None else source.path.absolute().name,
             "source": source,
             "results": results,
             "images": self._images,
-            "span": (int(first[0]), int(last[-1]), start[0], end[-1]),
-            "figures": answer.key_figures(results, images=self._images),
+            "figures": answer.key_figures(results, self._images),
             "tracks": results.tracks.count and answer.track_table(results),
             "sizes": answer.size_rows(results.sizes),
-            "unit": unit,
-            "doubts": self._doubts(),
-            "notes": [*source.notes, *results.notes],
-            "middle": middle,
+            "unit": answer.unit_text(results.unit),
+            "doubts": self._doubts(SIDE),
+            "notes": [*source.notes, *findings.notes, *findings.routine],
             "shaded": bool(spans),
             "background": background is not None and embedded(under),
             "charts": drawn,
             "command": self._command,
         }
-
-    def _paths(self, under: Array, frame: KeptFrame) -> Array:
-        """The paths on a dimmed image, under the lines with their final totals."""
-        paths = self._results.places.paths
-        under = cv2.resize(under, paths.shape[1::-1])
-        mixed = 0.55 * under * (1 - paths[..., 3:] / 255) + paths[..., :3]
-        own, frame.tracks = frame.tracks, self._results.latest_tracks
-        image, frame.tracks = frame.drawn(mixed.clip(0, 255).astype(np.uint8), _PLACES, 2.4), own
-        return image
 
 
 def write_page(file: StagedFile, template: str, values: dict[str, Any]) -> None:

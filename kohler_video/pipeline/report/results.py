@@ -10,7 +10,6 @@ import numpy as np
 
 from kohler_video.analysis.objects.membership import regions_of
 from kohler_video.analysis.tracking.frame_tracks import Waiting
-from kohler_video.pipeline.export.findings import Findings
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.report.frames import SIDE, KeptFrame
 from kohler_video.pipeline.report.tallies import Distribution, LongestTracks, Places, Series
@@ -31,6 +30,7 @@ class Results:
     """Its memory does not grow with the clip.
 
     Attributes:
+        first, last: The number and the time of those frames.
         counts: How many frames had each number of objects. Those not judged are left out.
         in_regions: The objects of each region, summed over those frames.
         sizes, speeds: The equivalent diameter and the speed of each object in each frame.
@@ -39,8 +39,8 @@ class Results:
 
     def __init__(self, settings: Settings, side: int = SIDE) -> None:
         self.settings, self._side = settings, side
-        self.frames, self.unit = 0, "px"
-        self.findings, self.tracks = Findings(), LongestTracks()
+        self.frames, self.missed, self.unit = 0, 0, "px"
+        self.tracks = LongestTracks()
         self.counts: Counter[int] = Counter()
         self.in_regions: Array = np.zeros(0, np.int64)
         self.sizes, self.speeds = Distribution(), Distribution()
@@ -59,22 +59,25 @@ class Results:
         return [self._kept[(2 * n + 1) * len(self._kept) // (2 * count)] for n in range(count)]
 
     @property
-    def notes(self) -> list[str]:
-        return (
-            self.findings.notes + self.findings.routine + (self._table.notes if self._table else [])
-        )
+    def middle(self) -> KeptFrame:
+        return self.shown[len(self.shown) // 2]
+
+    @property
+    def smoothing(self) -> float:
+        return self.latest_tracks.smoothing if self.latest_tracks else 0
 
     def add(self, record: FrameRecord) -> None:
         objects, frame, pixel = record.objects, record.frame, record.prepared.pixel_size
         if not self.frames:
             self.unit = pixel.unit if pixel else "px"
+            self.first = frame.index, frame.time
             self.places = Places(objects.size, SIDE / max(objects.size))
             self.tracks.header = self._table.header(record) if self._table else []
         if self._table:
             self._table.add(record)
-        self.findings.add(record)
         self._keep(record)
         self.frames, self.latest_tracks = self.frames + 1, record.tracks
+        self.last, self.missed = (frame.index, frame.time), self.missed + record.skipped
         self.series["frame"].add(frame.index)
         self.series["time"].add(frame.time)
         self.series["count"].add(len(objects) if record.judged else math.nan)

@@ -71,7 +71,7 @@ class Places:
     """Where objects have been: a heat map, and the tracks' paths as premultiplied RGBA."""
 
     def __init__(self, size: tuple[int, ...], zoom: float) -> None:
-        self.cell, self._zoom = math.ceil(max(size) / _HEAT_CELLS), zoom
+        self.size, self.cell, self._zoom = size, math.ceil(max(size) / _HEAT_CELLS), zoom
         self.heat = np.zeros([math.ceil(side / self.cell) for side in size], np.int64)
         self.paths = np.zeros((*(max(1, round(side * zoom)) for side in size), 4), np.uint8)
         self._ends: dict[int, Array] = {}

@@ -141,6 +141,17 @@ def test_frames_are_shown_in_colour_and_reading_it_changes_no_table(words, tmp_p
     assert np.abs(Page(Path("r.html")).images[0][-5, -5] - images[0][-1, -1].astype(int)).max() < 25
 
 
+def test_a_hint_is_a_doubt_for_the_command_and_for_any_other_caller(tmp_path, capsys):
+    image = write_image(tmp_path / "a.png", 250 - discs(9, 12, 7, 10, 11))
+    assert main(["segment", str(image), "--report", str(tmp_path / "command.html")]) == 0
+    [advice] = [line.partition("; ")[2] for line in capsys.readouterr().err.splitlines()]
+    with kv.open_source(image) as source:
+        export(source, kv.Settings(), Destinations(report=tmp_path / "caller.html"))
+    for name in ("command.html", "caller.html"):
+        page = Page(tmp_path / name)
+        assert "--objects dark" in advice and advice in page.text and len(page.images) == 2
+
+
 def test_a_run_with_no_objects_says_so(tmp_path):
     source, settings = ScriptedSource([discs()] * 3), kv.Settings(track=True)
     export(source, settings, Destinations(report=tmp_path / "r.html"))
