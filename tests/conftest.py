@@ -1,3 +1,4 @@
+import ctypes
 import os
 import sys
 
@@ -9,9 +10,12 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+_IS_WINE = sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
+
 # Each mark, whether this system has what it stands for, and why a test is skipped if not.
 NEEDS = {
     "linux_names": (sys.platform == "linux", "only Linux allows this file name"),
+    "checked_certificates": (not _IS_WINE, "under Wine, FFmpeg accepts any certificate"),
 }
 
 

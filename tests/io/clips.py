@@ -2,6 +2,7 @@
 
 import io
 from fractions import Fraction
+from pathlib import Path
 
 import av
 import numpy as np
@@ -48,7 +49,8 @@ def write_clip(
     """Encode `draw(number)` for each number. `prepare(stream)` may set tags before writing."""
     numbers = list(numbers)
     slots = slots or range(len(numbers))  # each frame's time in periods of `rate`
-    with av.open(f"file:{path}", "w", container_options=muxing or {}) as container:
+    # FFmpeg puts a playlist's other files beside it only if its path has forward slashes.
+    with av.open(f"file:{Path(path).as_posix()}", "w", container_options=muxing or {}) as container:
         settings = CODEC_OPTIONS.get(codec, {}) | (options or {})
         stream = container.add_stream(codec, rate=rate, options=settings)
         stream.codec_context.height, stream.codec_context.width = draw(numbers[0]).shape[:2]

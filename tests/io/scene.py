@@ -46,6 +46,3 @@ def number_of(image):
 
 def numbers(frames):
     return [number_of(frame.grey) for frame in frames]
-
-
-deep = grey_16_bit

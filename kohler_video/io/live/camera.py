@@ -127,7 +127,7 @@ class CameraFeed:
         except OSError:
             raise self._failure() from None
         self.rate = reader.rate
-        self.is_grey = reader.format in ("GREY", *v4l2.FORMATS_16_BIT)
+        self.is_grey = reader.format in ("GREY", *v4l2.DEEP_FORMATS)
         if lock is not None:
             lock.attach(reader.controls)
 

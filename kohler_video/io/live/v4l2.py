@@ -12,13 +12,13 @@ from typing import TypeVar
 
 # Pixel formats, by their four-character codes.
 JPEG_FORMATS = ("MJPG", "JPEG")
-FORMATS_16_BIT = ("Y16", "Y16-BE", "Y12", "Y10")  # grey, in words of 16 bits
+DEEP_FORMATS = ("Y16", "Y16-BE", "Y12", "Y10")  # grey, in words of 16 bits
 # Those that are read here, in the order of preference, which is OpenCV's.
 OWN_FORMATS = (
     *("BGR3", "RGB3", "YV12", "YU12", "411P", "YUYV", "UYVY", "NV12", "NV21"),
     *("BA81", "GBRG", "GRBG", "RGGB", "XR24", "AR24"),
     *JPEG_FORMATS,
-    *FORMATS_16_BIT,
+    *DEEP_FORMATS,
     "GREY",
 )
 READABLE_FORMATS = (*OWN_FORMATS, "S910")  # only OpenCV decompresses that one

@@ -8,7 +8,7 @@ import numpy as np
 
 from kohler_video._frame import Image
 from kohler_video.io.images import Planes, planes_of
-from kohler_video.io.live.v4l2 import FORMATS_16_BIT, Format, format_name
+from kohler_video.io.live.v4l2 import DEEP_FORMATS, Format, format_name
 from kohler_video.io.video.pixels import stretch
 
 # Bytes a pixel, and OpenCV's conversion to RGB.
@@ -47,7 +47,7 @@ def unpack(data: bytes, layout: Format) -> Callable[[bool], Planes] | None:
     # Whatever the default, cameras send grey and RGB in the full range unless they say otherwise.
     limited = layout.quantization == _LIMITED_RANGE
     try:
-        if name in FORMATS_16_BIT:
+        if name in DEEP_FORMATS:
             words = _first_plane(data, layout, 2).view(">u2" if name.endswith("-BE") else "<u2")
             return lambda colour: planes_of(words.astype(np.uint16), colour)
         if name == "GREY":

@@ -84,7 +84,8 @@ def finished_hls(path: Path, store: Callable[[bytes], Path]) -> bytes:
         member = _hls_member(path, found[0])
         if member is not None and member.is_file() and playlist_format(member) == "hls":
             member = store(finished_hls(member, store))
-        return found[0] if member is None else f"file:{member}"
+        # In a quoted attribute FFmpeg takes Windows' backslashes for escapes.
+        return found[0] if member is None else f"file:{member.as_posix()}"
 
     lines = [_HLS_NAME.sub(absolute, line) for line in _lines(path)]
     return os.fsencode("\n".join([*lines, _HLS_END, ""]))

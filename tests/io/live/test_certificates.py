@@ -4,6 +4,7 @@ import itertools
 import shutil
 import ssl
 import subprocess
+import sys
 import traceback
 from contextlib import ExitStack
 
@@ -29,11 +30,12 @@ LOGIN = "me:hunter2"
 @pytest.fixture(scope="module")
 def certificates(tmp_path_factory):
     folder, contexts = tmp_path_factory.mktemp("certificates"), {}
+    (folder / "own.cnf").write_text("[req]\ndistinguished_name = req\n")  # the system may have none
     for name in ("trusted", "unknown"):
         command = (
             "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 "
             f"-keyout {name}.key -out {name}.pem -subj /CN={name} "
-            "-addext subjectAltName=IP:127.0.0.1"
+            "-config own.cnf -addext basicConstraints=CA:TRUE -addext subjectAltName=IP:127.0.0.1"
         )
         subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
         contexts[name] = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -48,6 +50,8 @@ def showing(certificates, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", str(folder / "trusted.pem"))
 
     def tls(*names):
+        if "trusted" in names and sys.platform != "linux":
+            pytest.skip("only on Linux does FFmpeg trust a file; elsewhere it asks the system")
         turns = itertools.chain(names, itertools.repeat(names[-1]))
         return lambda: contexts[next(turns)]
 
@@ -102,10 +106,12 @@ def test_a_trusted_server_is_sent_the_password(server, showing):
     assert play(server(showing("trusted"), LOGIN)[1]) == []
 
 
+@pytest.mark.checked_certificates
 def test_an_unknown_server_plays_with_a_note_if_there_is_no_secret(server, showing):
     assert play(server(showing("unknown"))[1]) == [UNVERIFIED]
 
 
+@pytest.mark.checked_certificates
 def test_an_unknown_server_is_sent_the_password_only_on_request(server, showing, capfd):
     requests, url = server(showing("unknown"), LOGIN)
     with pytest.raises(SourceError, match=r"\(self.signed certificate\).*--self-signed") as refusal:

@@ -33,7 +33,7 @@ def planes_of(name, y, cb, cr):
     if name in MOSAICS:
         channels = np.tile(np.reshape(list(map(int, MOSAICS[name])), (2, 2)), (4, 8))
         return [(np.choose(channels, [r, g, b]), 1)]
-    if name in v4l2.FORMATS_16_BIT:
+    if name in v4l2.DEEP_FORMATS:
         return [((g * np.uint16(3)).astype(">u2" if "BE" in name else "<u2").view(np.uint8), 1)]
     return {
         "GREY": [(g, 1)],
@@ -66,7 +66,7 @@ def test_each_format_gives_the_image_whatever_the_length_of_its_rows(name, paddi
     grey, colour, *_ = convert(True)
     np.testing.assert_array_equal(convert(False).grey, grey)
     assert grey.flags.writeable and grey.flags.c_contiguous
-    if name == "GREY" or name in v4l2.FORMATS_16_BIT:
+    if name == "GREY" or name in v4l2.DEEP_FORMATS:
         expected = RGB[..., 1] * (np.uint8(1) if name == "GREY" else np.uint16(3))
         np.testing.assert_array_equal(grey, expected, strict=True)
         return

@@ -2,13 +2,15 @@
 
 import dataclasses
 import os
+import subprocess
+import sys
 
 import av
 import cv2
 import numpy as np
 import pytest
 
-from kohler_video.io.opening import open_for_playback, open_source, set_verbose
+from kohler_video.io.opening import open_for_playback, open_source
 from kohler_video.io.video.opencv_decoder import OpenCvDecoder
 from kohler_video.io.video.packets import PacketReader
 from kohler_video.io.video.pixels import stretch
@@ -144,11 +146,11 @@ def test_reading_prints_nothing_and_leaves_the_process_as_it_was(damaged, capfd)
     assert capfd.readouterr() == ("", "")
 
 
-def test_verbose_shows_the_decoder_s_own_words(damaged, capfd):
-    set_verbose(True)
-    try:
-        read_all(damaged)
-    finally:
-        set_verbose(False)
-    out, err = capfd.readouterr()
-    assert "NAL" in err and not out
+def test_verbose_shows_the_decoder_s_own_words(damaged):
+    # On Windows, FFmpeg's C runtime has a standard error of its own, which capfd does not see.
+    program = (
+        "import sys, kohler_video.io.opening as o, kohler_video.io.decoder_logging as log;"
+        "log.set_verbose(True); source = o.open_source(sys.argv[1]); list(source); source.close()"
+    )
+    done = subprocess.run([sys.executable, "-c", program, damaged], capture_output=True, text=True)
+    assert "NAL" in done.stderr and not done.stdout
