@@ -30,7 +30,7 @@ _BANDS_PER_SHARE = 8
 _WIDEST_BAND_PIXELS = 1 << 16  # a cancelled pass still finishes its band
 # Workers leave the last bands to the caller. They then hand in their counts while it still
 # works, and it never has to sleep and be woken, which costs as much as a small frame.
-_BANDS_LEFT_TO_CALLER = 2
+_BANDS_LEFT_TO_CALLER = 4
 # A second thread slows a short pass if its core is busy, or slow to wake. After so many short
 # passes in a row that it did not shorten, the workers are left asleep for the next few.
 _SHORT_SECONDS, _FAILURES, _PASSES_ALONE = 0.002, 3, 24
