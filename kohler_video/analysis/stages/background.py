@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,13 +46,16 @@ class SubtractBackground(Stage):
         if isinstance(learnt, np.ndarray):
             # A video's own chroma may follow another standard than the image's.
             return Colours(rgb=learnt.ndim == 3)
+        if learnt is not None and settings.background not in BACKGROUNDS:
+            empty = learnt.expected(0)
+            return Colours(rgb=empty is not None and empty.planes.is_colourful)
         return Colours(chroma=not settings.needs_colour)
 
     @staticmethod
     def learn(clip: Clip, settings: Settings) -> Background:
         from kohler_video.analysis.preparation.background.fixed import ClipBackground
 
-        return ClipBackground(clip.samples(lambda f: _planes_of(f, grey_of(f, settings), settings)))
+        return ClipBackground(clip.samples(partial(planes_of, settings=settings)))
 
     def __init__(self, settings: Settings, learnt: Background | Array | None = None) -> None:
         """`learnt` may also be the image of the empty scene."""
@@ -60,11 +64,18 @@ class SubtractBackground(Stage):
         self.image: Array | None = None
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:
-        if (comparison := self._compare(record)) is None:
+        """Unless the background is running, threads may call it at once, in any order."""
+        planes, comparison = self._compare(record)
+        if comparison is None:
+            from kohler_video.analysis.preparation.background.camera_motion import is_shifted
+
+            expected = self._model.expected(record.frame.index)
+            record.camera_lost = expected is not None and is_shifted(planes, expected.planes)
             self.image, record.judged = record.filtered, False
             record.filtered = np.zeros_like(record.filtered)
         else:
-            self.image = comparison.model.planes.grey
+            self.image = comparison.fit.model.planes.grey
+            record.camera_lost = comparison.fit.camera_lost
             record.filtered = comparison.difference(counted_change(record.settings))
 
     def skip(self, record: FrameRecord, context: FrameContext) -> None:
@@ -73,15 +84,17 @@ class SubtractBackground(Stage):
     def reset(self) -> None:
         self._model.reset()
 
-    def _compare(self, record: FrameRecord) -> Comparison | None:
+    def _compare(self, record: FrameRecord) -> tuple[Planes, Comparison | None]:
         frame = record.frame
-        planes = _planes_of(frame, record.filtered, record.settings)
-        return self._model.compare(planes, frame.index, frame.time, record.inside)
+        planes = planes_of(frame, record.settings, record.filtered)
+        return planes, self._model.compare(planes, frame.index, frame.time, record.inside)
 
 
-def _planes_of(frame: Frame, grey: Array, settings: Settings) -> Planes:
+def planes_of(frame: Frame, settings: Settings, grey: Array | None = None) -> Planes:
+    """`grey` is what `grey_of` makes of the frame, if that is at hand."""
     from kohler_video.analysis.preparation.background.planes import Planes, chroma_of_rgb
 
+    grey = grey_of(frame, settings) if grey is None else grey
     if grey.ndim != 2 or grey.dtype not in (np.uint8, np.uint16):
         raise SettingsError(
             f"a background needs 2-D uint8 or uint16 images, not {grey.dtype} {grey.shape}"
@@ -105,7 +118,7 @@ def _new_model(settings: Settings, learnt: Background | Array | None) -> Backgro
         return learnt
     frame = frame_of(learnt)
     grey = frame.grey if frame.colour is None else grey_of(frame, settings)
-    return FixedBackground(_planes_of(frame, grey, settings))
+    return FixedBackground(planes_of(frame, settings, grey))
 
 
 def frame_of(image: Array) -> Frame:

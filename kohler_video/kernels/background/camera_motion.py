@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from kohler_video.kernels.background.cells import quantile
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
@@ -9,6 +10,7 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 X, Y, GREY, ACROSS, DOWN, SLOPE = range(6)
 EDGE_COLUMNS = 6
 TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the grey levels
+PROBE_STEP = 16
 IN_PLACE = 0.4  # pixels by which an edge may be off
 
 
@@ -48,6 +50,18 @@ def find_edges(image: Array, side: int, stride: int, out: Array) -> None:
 
 
 @loop
+def median_gain(
+    frame: Array, model: Array, pedestal: float, work: Array, all_of_them: Array
+) -> float:
+    """Return the median ratio of two images, at every PROBE_STEP-th row and column."""
+    count = 0
+    for y in range(0, len(frame), PROBE_STEP):
+        for x in range(0, frame.shape[1], PROBE_STEP):
+            work[count], count = (frame[y, x] + pedestal) / (model[y, x] + pedestal), count + 1
+    return quantile(work, all_of_them, 0.5, work)
+
+
+@loop
 def match_edges(
     edges: Array,
     image: Array,
@@ -56,8 +70,10 @@ def match_edges(
     unit: float,
     steps: int,
     misses: Array,
-) -> None:
-    """Improve a transform, and fill in how many pixels each edge is then off.
+) -> float:
+    """Improve a transform, fill in how many pixels each edge is then off, and return the sharpness.
+
+    That is the ratio of the frame's gradients at the edges to the model's.
 
     The first row of `transform` has the TERMS, and TERMS more rows are work space. It takes at
     most `steps` Gauss-Newton steps. An offset of `unit` grey levels counts as a shift of one pixel.
@@ -65,7 +81,8 @@ def match_edges(
     terms, sums, scale, side = transform[0], transform[1:], 1.0, float(len(image))
     lengths = 1.0, 1.0, side, side, 1 / unit
     for step in range(steps + 1):
-        _add_equations(edges, image, terms, gain, scale * (step < steps), misses, sums)
+        weighed = scale * (step < steps)
+        sharpness = _add_equations(edges, image, terms, gain, weighed, misses, sums)
         if step == steps:
             break
         # Edges that all run one way say nothing of a shift along them, so it is damped.
@@ -80,6 +97,7 @@ def match_edges(
         scale = max(0.6 * scale, IN_PLACE)
         if moved < 0.02:
             break
+    return sharpness
 
 
 @inlined
@@ -91,12 +109,13 @@ def _add_equations(
     scale: float,
     misses: Array,
     sums: Array,
-) -> None:
+) -> float:
     """Make `sums` a step's normal equations, with the right side last, unless `scale` is 0.
 
-    An edge that is off by much more than `scale` hardly counts.
+    An edge that is off by much more than `scale` hardly counts. Returns the sharpness.
     """
     height, width = image.shape
+    shared = own = 1e-9
     for row in range(TERMS):
         for column in range(TERMS + 1):
             sums[row, column] = 0
@@ -110,14 +129,19 @@ def _add_equations(
             continue
         error = edge[GREY] + transform[4] - _grey_at(image, u, v) / gain
         miss = misses[number] = abs(error) / edge[SLOPE]
+        across, down = edge[ACROSS], edge[DOWN]
+        if 1 <= u < width - 2 and 1 <= v < height - 2:
+            shared += across * (_grey_at(image, u + 1, v) - _grey_at(image, u - 1, v))
+            shared += down * (_grey_at(image, u, v + 1) - _grey_at(image, u, v - 1))
+            own += 2 * gain * edge[SLOPE] ** 2
         if scale == 0:
             continue
         weight = 1 / (edge[SLOPE] * (1 + (miss / scale) ** 2)) ** 2
-        across, down = edge[ACROSS], edge[DOWN]
         terms = across, down, down * x - across * y, across * x + down * y, -1.0, error
         for row in range(TERMS):
             for column in range(TERMS + 1):
                 sums[row, column] += weight * terms[row] * terms[column]
+    return shared / own
 
 
 @inlined

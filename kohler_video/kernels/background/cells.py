@@ -10,9 +10,10 @@ from kohler_video.kernels.background.illumination import (
     MODEL,
     MODEL_TEXTURE,
     RED,
+    local_gains,
 )
 from kohler_video.kernels.runtime.arrays import Array
-from kohler_video.kernels.runtime.jit import loop
+from kohler_video.kernels.runtime.jit import inlined, loop
 
 # Flags for each cell. SURVIVES: it has the model's texture. EVEN: that, or it has no texture.
 # PLAIN: even, and of the model's brightness at the overall gain. CHOSEN is work space.
@@ -23,11 +24,44 @@ FLAG_PLANES = 5
 _UNCHANGED = 4  # a cell this near to the model, at the overall gain, is background
 _FAINT_TEXTURE, _STRONG_TEXTURE = 1.5, 8
 
-FEWEST_MATCHES = 0.04  # the share of the model that must be recognised
+_GREATEST_GAIN = 5
+_FEWEST_MATCHES = 0.04  # the share of the model that must be recognised
 
 
 @loop
-def _quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
+def fit_cells(
+    planes: Array,
+    cells: Array,
+    colours: tuple[Array, Array],
+    deviation: Array,
+    limits: tuple[float, float, float, float, float],
+    work: tuple[Array, Array, Array],
+    out: Array,
+) -> tuple[float, float, float]:
+    """Fill `out` by `local_gains`. Return the overall gain, and the two results of `_match_model`.
+
+    The gain is 0 for another scene. `planes` come from `measure_cells`, and `cells` is the same
+    memory with flat planes. `colours` are the frame's and the model's. `fit_illumination` names the
+    `limits`.
+    """
+    (unit, middle, colour_weight, surviving, gentle), (flags, values, queue) = limits, work
+    gain = _find_gain(cells, unit, surviving, flags, values)
+    if not 1 / _GREATEST_GAIN < gain < _GREATEST_GAIN:
+        return 0.0, 0.0, 0.0
+    for plane in range(2 if colour_weight else 0):
+        for cell in range(len(values)):
+            cells[BLUE + plane, cell] = colours[0][plane, cell] - gain * colours[1][plane, cell]
+    blue, red = _find_background(cells, unit, gain, colour_weight, flags, values)
+    match, misfit = _match_model(cells, unit, gain, deviation, flags, values)
+    if match < _FEWEST_MATCHES:
+        return 0.0, 0.0, 0.0
+    _flood_background(cells, planes.shape[2], colour_weight, gentle, flags, queue)
+    local_gains(planes, flags[BACKGROUND], (gain, blue, red), middle, out)
+    return gain, match, misfit
+
+
+@loop
+def quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
     """Quickselect among the `chosen` values, or all if that is empty. `values` may be `work`."""
     count = 0
     for cell in range(len(values)):
@@ -48,8 +82,8 @@ def _quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
     return float(work[0])
 
 
-@loop
-def find_gain(cells: Array, unit: float, surviving: float, flags: Array, work: Array) -> float:
+@inlined
+def _find_gain(cells: Array, unit: float, surviving: float, flags: Array, work: Array) -> float:
     """Flag SURVIVES, and return the overall ratio of the grey levels. All planes are flat.
 
     An object may cover most of the image, so cells that are surely background come first.
@@ -63,15 +97,13 @@ def find_gain(cells: Array, unit: float, surviving: float, flags: Array, work: A
         surviving_count += survives[cell]
         unchanged_count += unchanged[cell]
         work[cell] = frame[cell] / model[cell]
-    if surviving_count > FEWEST_MATCHES * len(frame):
-        return _quantile(work, survives, 0.5, work)
-    return _quantile(
-        work, unchanged[: len(frame) * (unchanged_count > 0.2 * len(frame))], 0.5, work
-    )
+    if surviving_count > _FEWEST_MATCHES * len(frame):
+        return quantile(work, survives, 0.5, work)
+    return quantile(work, unchanged[: len(frame) * (unchanged_count > 0.2 * len(frame))], 0.5, work)
 
 
-@loop
-def find_background(
+@inlined
+def _find_background(
     cells: Array, unit: float, gain: float, colour_weight: float, flags: Array, work: Array
 ) -> tuple[float, float]:
     """Flag BACKGROUND, EVEN and PLAIN, and return the overall shifts of blue and red."""
@@ -84,12 +116,12 @@ def find_background(
         for cell in range(len(frame)):
             usual[cell] = abs(frame[cell] - gain * model[cell]) <= max(least, 2 * near)
         blue, red = (
-            _quantile(cells[BLUE], usual, 0.5, work),
-            _quantile(cells[RED], usual, 0.5, work),
+            quantile(cells[BLUE], usual, 0.5, work),
+            quantile(cells[RED], usual, 0.5, work),
         )
     # The flattest cells show how much misfit is only noise.
-    grain = _quantile(cells[FRAME_TEXTURE], usual[:0], 0.2, work)
-    grain = max(grain, _quantile(cells[MODEL_TEXTURE], usual[:0], 0.2, work))
+    grain = quantile(cells[FRAME_TEXTURE], usual[:0], 0.2, work)
+    grain = max(grain, quantile(cells[MODEL_TEXTURE], usual[:0], 0.2, work))
     for cell in range(len(frame)):
         off, survives = abs(frame[cell] - gain * model[cell]), flags[SURVIVES, cell]
         even = flags[EVEN, cell] = survives | (
@@ -101,8 +133,8 @@ def find_background(
     return blue, red
 
 
-@loop
-def match_model(
+@inlined
+def _match_model(
     cells: Array, unit: float, gain: float, deviation: Array, flags: Array, work: Array
 ) -> tuple[float, float]:
     """Return the share of the model's texture that the frame shows too, and the misfit there."""
@@ -123,11 +155,11 @@ def match_model(
             weight = min(cells[MODEL_TEXTURE, cell], _STRONG_TEXTURE * unit) + unit / 10
             weight /= unit + deviation[row, column] / 4  # waves never match
             matches[cell], matched, total = agrees, matched + agrees * weight, total + weight
-    return matched / total, _quantile(cells[MISFIT], matches, 0.3, work)
+    return matched / total, quantile(cells[MISFIT], matches, 0.3, work)
 
 
-@loop
-def flood_background(
+@inlined
+def _flood_background(
     cells: Array, columns: int, colour_weight: float, gentle: float, flags: Array, queue: Array
 ) -> None:
     """Flood-fill BACKGROUND over EVEN cells, across steps of under `gentle` grey levels."""

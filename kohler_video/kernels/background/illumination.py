@@ -130,7 +130,7 @@ def measure_rows(
     return bool(most - least > widest * least)
 
 
-@loop
+@inlined
 def local_gains(
     cells: Array, background: Array, overall: tuple[float, float, float], middle: float, out: Array
 ) -> None:
@@ -139,9 +139,9 @@ def local_gains(
     A range of gains lets the sharp edge of a lamp's light run through a cell. A change weighs more
     where the model is darker than `middle`.
     """
-    for row in range(background.shape[0]):
-        for column in range(background.shape[1]):
-            reach = 1 if background[row, column] else 2
+    for row in range(out.shape[1]):
+        for column in range(out.shape[2]):
+            reach = 1 if background[row * out.shape[2] + column] else 2
             count, low, high, mean, blue, red = _around(cells, background, row, column, reach)
             if count == 0:
                 count, (mean, blue, red) = 1, overall
@@ -160,10 +160,11 @@ def _around(
 ) -> tuple[int, float, float, float, float, float]:
     """Of the background nearby: its cells, their range of gains, and sums of gain and colour."""
     count, low, high, gains, blue, red = 0, 1e9, 0.0, 0.0, 0.0, 0.0
-    for y in range(max(row - reach, 0), min(row + reach + 1, background.shape[0])):
-        for x in range(max(column - reach, 0), min(column + reach + 1, background.shape[1])):
-            if background[y, x]:
-                gain = cells[FRAME, y, x] / cells[MODEL, y, x]
+    for y in range(max(row - reach, 0), min(row + reach + 1, cells.shape[1])):
+        for x in range(max(column - reach, 0), min(column + reach + 1, cells.shape[2])):
+            if background[uint64(y * cells.shape[2] + x)]:
+                v, u = uint64(y), uint64(x)
+                gain = cells[FRAME, v, u] / cells[MODEL, v, u]
                 count, low, high, gains = count + 1, min(low, gain), max(high, gain), gains + gain
-                blue, red = blue + cells[BLUE, y, x], red + cells[RED, y, x]
+                blue, red = blue + cells[BLUE, v, u], red + cells[RED, v, u]
     return count, low, high, gains, blue, red

@@ -1,5 +1,6 @@
-"""Samples a whole clip, with bounded memory, to estimate its static scene."""
+"""Samples a whole clip, with bounded memory, to estimate its background."""
 
+import math
 from collections.abc import Callable
 from itertools import count
 
@@ -12,7 +13,10 @@ from kohler_video.analysis.preparation.background.shots import Sample, sample_of
 from kohler_video.io.source import Source, keyframe_before
 
 _MOST_SAMPLES, _FEWEST_SAMPLES = 48, 9
-_SAMPLE_BYTES = 200_000_000
+_SAMPLE_BYTES = 128_000_000
+# Up to this many pixels in all, every copy of a clip is sampled at the same frames. Beyond that, a
+# key frame stands in if it is near, as decoding the frames in between delays the start by seconds.
+_MOST_EXACT_PIXELS = 2_000_000_000
 _GOLDEN_RATIO = 0.618034
 
 
@@ -46,7 +50,8 @@ def sample_clip(
         raise SourceError(f"{source.name}: there is no frame to estimate a background from")
     most = min(max(_SAMPLE_BYTES // (2 * first.planes.grey.nbytes), _FEWEST_SAMPLES), _MOST_SAMPLES)
     # A frame count that is only a hint may be missing or wrong, and may change as frames are read.
-    stride = max((source.frame_count or 0) / most, 1)
+    # The stride is rounded up to one of a few, so that slightly different hints agree on it.
+    stride = 2 ** (math.ceil(8 * math.log2(max((source.frame_count or 0) / most, 1))) / 8)
     while True:
         samples, stride = _read_spread(source, read, first, stride, most)
         if stride == 1 or len(samples) >= most // 2:
@@ -67,7 +72,8 @@ def _read_spread(
     for step in count(1):
         # Uneven steps, so that something that moves in cycles is not always met in one place.
         index = max(int(start + stride * (step * _GOLDEN_RATIO % 1)), latest + 1)
-        if (keyframe := keyframe_before(source, index)) > max(index - stride, latest):
+        is_long = stride * most * first.planes.grey.size > _MOST_EXACT_PIXELS
+        if is_long and (keyframe := keyframe_before(source, index)) > max(index - stride, latest):
             index = keyframe
         if (sample := read(index)) is None:
             break

@@ -17,7 +17,7 @@ def folder(tmp_path_factory):
     frames[30:32] = [Footage(texture(seed=seed)).frame(0) for seed in (7, 8)]
     frames[50] = frames[50][::-1, ::-1].copy()
     write_video(folder / "clip.mkv", frames)
-    write_image(folder / "empty.png", np.uint8(footage.background))
+    write_image(folder / "empty.png", np.uint8(footage.floor))
     return folder
 
 

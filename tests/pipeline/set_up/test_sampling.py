@@ -52,6 +52,18 @@ def test_a_short_clip_is_read_whole(length):
     assert [frame.index for frame in read] == list(range(length))
 
 
+def test_every_copy_of_a_clip_is_sampled_at_the_same_frames():
+    class WithKeyFrames(Blank):
+        def _keyframe_before(self, index):
+            return index // 12 * 12
+
+    one, other = (
+        [sample.number for sample in sample_clip(source, grey_of, lambda frame: None)]
+        for source in (Blank(795, 795), WithKeyFrames(795, 794))
+    )
+    assert one == other
+
+
 def test_a_clip_without_frames_is_refused():
     with pytest.raises(kv.SourceError, match="blank: there is no frame"):
         sample_clip(Blank(0, None), grey_of, print)

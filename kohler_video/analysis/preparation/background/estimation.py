@@ -21,27 +21,34 @@ from kohler_video.analysis.preparation.background.illumination import with_gain
 from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import AROUND, Planes, quantile
 from kohler_video.analysis.preparation.background.shots import Sample
+from kohler_video.kernels.background.blobs import AREA, LOST, NEW
 from kohler_video.kernels.background.learning import gather
 
 _QUIETEST = 7  # samples of which a pixel is the median
 _MOTION_REACH = 1 / 5  # of the image's shorter side
-_UNUSUAL, _UNUSUAL_ENERGY = 16, 1  # units of grey
+# In units: the difference from which a pixel is unusual, the motion energy that this adds, that
+# which each sigma of blur adds, and that which even the quietest sample has at a busy place.
+_UNUSUAL, _UNUSUAL_ENERGY, _BLURRED, _BUSY = 16, 1, 10, 1.5
+_BUSY_WEIGHT = 3  # at a busy place, an unusual pixel adds this multiple of the least energy
 _UNUSABLE = 1e6
-_GHOST_VOTES = 2
+# A ghost is removed if so many samples show it, each at least this share as clearly as any.
+_GHOST_VOTES, _WEAKEST_VOTE = 2, 0.4
 _MOST_MOVING = 0.1  # the share of a blob's pixels that may move while it rests
-_DEVIATION_GAIN, _MOST_STRAYED = 2, 6  # the second is in levels of a blob
+# The deviation is this multiple of the mean change, with each change capped at so many levels.
+_DEVIATION_GAIN, _MOST_STRAYED = 2, 6
+_STRIP = 16  # rows
 
 
 class _Ghosts(NamedTuple):
-    """The pixels of a sample's ghosts, as flat indices, each with the area of its ghost."""
+    """The pixels of a sample's ghosts, as flat indices, each with its ghost's lost gradient."""
 
     number: int
     places: Array
-    areas: Array
+    strengths: Array
 
 
 def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> BackgroundModel:
-    """Return the model, aligned with the `first` image and lit as that is."""
+    """Return the model, aligned with the `first` image and lit alike."""
     images, size = [_aligned(sample, first) for sample in samples], first.deviation.shape[::-1]
     energy = _motion_energy(samples, images, first)
     order = np.argsort(energy, kind="stable")[..., :_QUIETEST].astype(np.uint8)
@@ -53,21 +60,25 @@ def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> Backgro
     for number, (sample, image) in enumerate(zip(samples, images, strict=True)):
         if (comparison := compare(image, model, Transform())) is None:
             continue
-        blobs, motion = comparison.blobs, cv2.blur(sample.motion, (3, 3))
-        moves = cv2.resize(motion, size) > quantile(motion[::4, ::4], 0.25) + comparison.level / 2
-        moving = np.bincount(blobs.labels[moves], minlength=len(blobs) + 1)[1:]
-        rests = moving < _MOST_MOVING * blobs.areas
-        background = (~blobs.only(comparison.solid | (comparison.real & rests)).mask).view(np.uint8)
+        sums, motion = comparison.sums, cv2.blur(sample.motion, (3, 3))
+        still = quantile(motion[::4, ::4], 0.25) + comparison.level / 2
+        moves = cv2.resize(motion, size, interpolation=cv2.INTER_LINEAR_EXACT) > still
+        labels = comparison.painted(np.arange(1, len(sums) + 1, dtype=np.int32))
+        moving = np.bincount(labels[moves], minlength=len(sums) + 1)[1:]
+        rests = moving < _MOST_MOVING * sums[:, AREA]
+        objects = comparison.solid | (comparison.real & rests)
+        background = 1 - comparison.painted(objects.view(np.uint8))
         most = min(int(_MOST_STRAYED * comparison.level), model.top)
         cv2.accumulate(comparison.changes.clip(0, most), strayed, background)
         cv2.accumulate(background, counted)
         # An animal at rest is quiet too. Frames without it show its place as a ghost.
         if (comparison.doubtful & rests).any():
-            sizes = np.append(0, blobs.areas * (comparison.doubtful & rests)).astype(np.float32)
-            areas = cv2.dilate(blobs.painted(sizes), AROUND, iterations=2)
+            lost = (sums[:, LOST] - sums[:, NEW]) * (comparison.doubtful & rests)
+            own = comparison.painted(lost.astype(np.float32))
+            strengths = np.maximum(own, cv2.dilate(own, AROUND, iterations=2) / 2)  # with a margin
             usable = cv2.resize(energy[..., number], size) < _UNUSABLE / 100
-            places = np.flatnonzero((areas > 0) & usable)
-            ghosts.append(_Ghosts(number, places, areas.flat[places]))
+            places = np.flatnonzero((strengths > 0) & usable)
+            ghosts.append(_Ghosts(number, places, strengths.flat[places]))
     better = _without_ghosts(np.array(choices), ghosts) if ghosts else None
     planes = model.planes if better is None else _median(images, list(better))
     deviation = model.deviation + _DEVIATION_GAIN * cv2.blur(strayed, (5, 5)) / (
@@ -79,12 +90,12 @@ def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> Backgro
 def _without_ghosts(choices: Array, ghosts: list[_Ghosts]) -> Array | None:
     """Choose the samples that show a ghost, where enough of them do. None if that is nowhere."""
     largest, votes = np.zeros((2, choices[0].size), np.int32)
-    for _, places, areas in ghosts:
-        largest[places] = np.maximum(largest[places], areas)
+    for _, places, strengths in ghosts:
+        largest[places] = np.maximum(largest[places], strengths)
     voters = choices.reshape(len(choices), -1).copy()
-    for number, places, areas in ghosts:
-        # A sample with only a small part of the ghost may still show the rest of the animal.
-        places = places[2 * areas >= largest[places]]
+    for number, places, strengths in ghosts:
+        # A sample with only a part of the ghost's outline still shows the animal near it.
+        places = places[strengths >= _WEAKEST_VOTE * largest[places]]
         votes[places] += 1
         for rank, row in enumerate(voters, 1):  # the voters share the ranks among them
             row[places[rank % votes[places] == 0]] = number
@@ -115,12 +126,21 @@ def _motion_energy(
         nearby = cv2.boxFilter(sample.motion, cv2.CV_32F, (side, side))
         if sample.illumination is not None and sample.illumination.gain > 1.05:
             nearby[small >= 0.98 * first.top] = _UNUSABLE  # burnt out, and so lost
+        nearby += _BLURRED * first.unit * sample.blur  # a blurred frame is quiet too
         if any(sample.transform):
             nearby = warp(nearby, sample.transform, 2 / scale, back=True, fill=_UNUSABLE)
         # Of equally quiet samples, those like the first win, or the model would be a patchwork.
         unusual = cv2.absdiff(images[number].small[0], usual) > _UNUSUAL * first.unit
         share = cv2.boxFilter(unusual.view(np.uint8), cv2.CV_32F, (side, side))
         energy[..., number] = nearby + share * (_UNUSUAL_ENERGY * first.unit)
+    # Where no sample is quiet, as on a full belt, those near the median of all are preferred.
+    noise = np.median([quantile(sample.motion[::4, ::4], 0.6) for sample in samples])
+    least = energy.min(axis=2) - noise
+    if (busy := (least > _BUSY * first.unit) & (least < _UNUSABLE / 100)).any():
+        greys = np.stack([image.small[0][busy] for image in images], axis=1)
+        middle = np.sort(greys, kind="stable")[:, len(images) // 2, None]
+        unusual = np.abs(greys - middle.astype(np.float32)) > _UNUSUAL * first.unit
+        energy[busy] += unusual * _BUSY_WEIGHT * least[busy, None]
     return energy
 
 
@@ -128,15 +148,21 @@ def _median(samples: Sequence[Planes], choices: Sequence[Array]) -> Planes:
     """Return each pixel's median over the samples that `choices`, at half size, name for it."""
 
     def of(images: Sequence[Array], scale: int) -> Array:
-        stack, chosen = np.array(images), [np.empty_like(images[0]) for _ in choices]
-        for choice, out in zip(choices, chosen, strict=True):
-            gather(stack, choice, scale, out)
-        # Sorting whole images against each other is many times quicker than `np.median`.
-        for turn in range(len(chosen)):
-            for n in range(turn % 2, len(chosen) - 1, 2):
-                pair = chosen[n], chosen[n + 1]
-                chosen[n], chosen[n + 1] = np.minimum(*pair), np.maximum(*pair)
-        return chosen[len(chosen) // 2]
+        median = np.empty_like(images[0])
+        # In strips, which stay in the processor's cache and need no second copy of the samples.
+        for top in range(0, len(choices[0]), _STRIP):
+            rows = slice(scale * top, scale * (top + _STRIP))
+            stack = np.array([image[rows] for image in images])
+            chosen = [np.empty_like(stack[0]) for _ in choices]
+            for choice, out in zip(choices, chosen, strict=True):
+                gather(stack, choice[top : top + _STRIP], scale, out)
+            # Sorting whole images against each other is many times quicker than `np.median`.
+            for turn in range(len(chosen)):
+                for n in range(turn % 2, len(chosen) - 1, 2):
+                    pair = chosen[n], chosen[n + 1]
+                    chosen[n], chosen[n + 1] = np.minimum(*pair), np.maximum(*pair)
+            median[rows] = chosen[len(chosen) // 2]
+        return median
 
     grey, colours = of([s.grey for s in samples], 2), [s.chroma for s in samples if s.chroma]
     if len(colours) < len(samples):

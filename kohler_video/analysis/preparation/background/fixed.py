@@ -25,25 +25,34 @@ class Background(Protocol):
         A second call with the same `index` learns nothing again.
         """
 
+    def expected(self, index: int) -> BackgroundModel | None:
+        """Return the model that the frame which could not be judged should have shown."""
+
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""
 
 
 class FixedBackground:
-    """Compares each frame with one image."""
+    """Compares each frame with one image of the empty scene, or with the model of a clip of it."""
 
-    def __init__(self, image: Planes) -> None:
-        self._model = BackgroundModel(image)
+    def __init__(self, empty: Planes | Sequence[Sample]) -> None:
+        if isinstance(empty, Planes):
+            self.model = BackgroundModel(empty)
+        else:
+            self.model = estimate_model(*max(sort_into_shots(empty), key=lambda shot: len(shot[1])))
 
     def compare(
         self, frame: Planes, index: int, time: float, mask: Mask | None = None
     ) -> Comparison | None:
-        if not frame.fits(self._model.planes):
-            given, own = _describe(self._model.planes.grey), _describe(frame.grey)
+        if not frame.fits(self.model.planes):
+            given, own = _describe(self.model.planes.grey), _describe(frame.grey)
             raise SettingsError(f"the background is {given}, but the frame is {own}")
-        if comparison := compare(frame, self._model, Transform(), mask):
+        if comparison := compare(frame, self.model, Transform(), mask):
             comparison.shown = comparison.real  # what was taken away is a change too
         return comparison
+
+    def expected(self, index: int) -> BackgroundModel:
+        return self.model
 
     def reset(self) -> None:
         """Nothing is carried from one frame to the next."""
@@ -74,6 +83,9 @@ class ClipBackground:
                 return comparison
             tried.add(model)
         return None
+
+    def expected(self, index: int) -> BackgroundModel:
+        return self._views[min(self._numbers, key=lambda number: abs(number - index))][0]
 
     def reset(self) -> None:
         """Nothing is carried from one frame to the next."""

@@ -12,8 +12,8 @@ import numpy as np
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import Planes
-from kohler_video.kernels.background import cells as cell_kernels
 from kohler_video.kernels.background import illumination as kernels
+from kohler_video.kernels.background.cells import FLAG_PLANES, fit_cells
 from kohler_video.kernels.background.changes import Grid
 
 # In units.
@@ -21,7 +21,6 @@ _PEDESTAL = 16  # added to grey levels before dividing, as ratios near black are
 _GENTLE_STEP = 8  # illumination changes by less than this from one cell to the next
 
 _SURVIVING = 0.6  # a cell's texture has survived if its misfit is under this share of it
-_GREATEST_GAIN = 5
 _LEAST_BAND = 0.03  # the gain of a flicker band differs from 1 by at least this
 
 
@@ -59,23 +58,18 @@ def fit_illumination(frame: Planes, model: BackgroundModel) -> Illumination | No
     planes = np.zeros((kernels.CELL_PLANES, rows, columns), np.float32)
     lines = np.zeros((11, columns * kernels.CELL), np.float32)
     kernels.measure_cells(small, model.planes.small[0], pedestal, lines, planes)
-    cells, work = planes.reshape(len(planes), -1), np.empty(rows * columns, np.float32)
-    flags = np.empty((cell_kernels.FLAG_PLANES, len(work)), np.bool_)
-    gain = cell_kernels.find_gain(cells, unit, _SURVIVING, flags, work)
-    if not 1 / _GREATEST_GAIN < gain < _GREATEST_GAIN:
-        return None
+    count, gains = rows * columns, np.empty((kernels.GAIN_PLANES, rows, columns), np.float32)
+    cells = planes.reshape(-1, count)
     colour_weight = model.colour_weight if frame.chroma and model.planes.chroma else 0.0
-    if colour_weight:
-        planes[kernels.BLUE :] = frame.cell_colours - gain * model.planes.cell_colours
-    blue, red = cell_kernels.find_background(cells, unit, gain, colour_weight, flags, work)
-    match, misfit = cell_kernels.match_model(cells, unit, gain, model.cell_deviation, flags, work)
-    if match < cell_kernels.FEWEST_MATCHES:
+    colours = (frame.cell_colours, model.planes.cell_colours) if colour_weight else (cells, cells)
+    limits = unit, model.middle, colour_weight, _SURVIVING, _GENTLE_STEP * unit
+    flags = np.empty((FLAG_PLANES, count), np.bool_)
+    work = flags, np.empty(count, np.float32), np.empty(count + 1, np.int32)
+    gain, match, misfit = fit_cells(
+        planes, cells, colours, model.cell_deviation, limits, work, gains
+    )
+    if not gain:
         return None
-    queue = np.empty(len(work) + 1, np.int32)
-    cell_kernels.flood_background(cells, columns, colour_weight, _GENTLE_STEP * unit, flags, queue)
-    gains = np.empty((kernels.GAIN_PLANES, rows, columns), np.float32)
-    is_background = flags[cell_kernels.BACKGROUND].reshape(rows, columns)
-    kernels.local_gains(planes, is_background, (gain, blue, red), model.middle, gains)
     grid = kernels.CELL * scale, pedestal, float(model.top)
     return Illumination(gains, grid, gain, colour_weight, match, misfit * scale / 4)
 

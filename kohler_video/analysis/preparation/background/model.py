@@ -39,7 +39,7 @@ class BackgroundModel:
             self.unit = max(min(high, 4 * (high - low)) / 255, 1.0)
         else:
             self.unit = min(max(high / _BRIGHT, _DIMMEST), 1.0)
-        self.middle = max(128 * self.unit, middle * (self.top > 255))
+        self.middle = float(max(128 * self.unit, middle * (self.top > 255)))
         self.colour_weight = _COLOUR_WEIGHT * self.unit
         self.deviation = (
             np.full_like(planes.half, self._colour_noise()) if deviation is None else deviation
@@ -52,7 +52,10 @@ class BackgroundModel:
 
     @cached_property
     def cell_deviation(self) -> Array:
-        return cv2.resize(self.deviation, self.planes.cells[::-1]).astype(np.float32)
+        size = self.planes.cells[::-1]
+        return cv2.resize(self.deviation, size, interpolation=cv2.INTER_LINEAR_EXACT).astype(
+            np.float32
+        )
 
     def warped(self, transform: Transform) -> BackgroundModel:
         """Return the model as a camera that has moved sees it. What comes into view is ignored."""
@@ -64,6 +67,13 @@ class BackgroundModel:
             deviation = warp(self.deviation, transform, 1, fill=self.top)
             self._warped = latest = transform, BackgroundModel(planes, deviation)
         return latest[1]
+
+    def blurred(self, sigma: float) -> BackgroundModel:
+        """Return the model as a lens that is out of focus sees it."""
+        planes = self.planes.changed(
+            lambda plane: cv2.GaussianBlur(plane, (0, 0), sigma * self.scale_of(plane))
+        )
+        return BackgroundModel(planes, self.deviation)
 
     def _colour_noise(self) -> int:
         """What the noise of chroma adds to a change, as far as one image shows it."""

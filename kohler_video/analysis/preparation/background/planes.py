@@ -32,7 +32,7 @@ class Planes:
     """
 
     def __init__(self, grey: Array, chroma: Chroma | None = None) -> None:
-        self.grey = np.require(grey, requirements=["C", "A", "W"])
+        self.grey = _plain(grey)
         self.half = halve(self.grey)
         self.chroma = chroma and (self._fitted(chroma[0]), self._fitted(chroma[1]))
 
@@ -52,11 +52,16 @@ class Planes:
 
     @cached_property
     def cell_colours(self) -> Array:
-        """About the mean blue and red of each cell. Grey is 0."""
+        """About the mean blue and red of each cell. Grey is 0, and the cells are in one row."""
         colours = np.empty((2, *self.cells), np.float32)
         for plane, means in zip(self.chroma or (), colours, strict=True):
             measure_colours(plane, means)
-        return colours
+        return colours.reshape(2, -1)
+
+    @cached_property
+    def is_colourful(self) -> bool:
+        """Monochrome video is often stored with chroma planes that are flat."""
+        return self.chroma is not None and bool(self.cell_colours.std(axis=1).max() > 1)
 
     def fits(self, other: Planes) -> bool:
         return (self.grey.shape, self.grey.dtype) == (other.grey.shape, other.grey.dtype)
@@ -71,7 +76,12 @@ class Planes:
             return halve(plane)
         if plane.shape != self.half.shape:
             return cv2.resize(plane, self.half.shape[::-1], interpolation=cv2.INTER_AREA)
-        return np.require(plane, requirements=["C", "W"])
+        return _plain(plane)
+
+
+def _plain(image: Array) -> Array:
+    """Contiguous, aligned and writable, so that each kernel is compiled for one layout."""
+    return image if image.flags.carray else image.copy()
 
 
 def halve(image: Array) -> Array:

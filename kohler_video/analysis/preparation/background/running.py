@@ -1,5 +1,7 @@
 """A background that is estimated from the frames so far."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -23,6 +25,11 @@ _UNSURE, _LEAST_STAY = 1.0, 0.15
 _SETTLED_CAMERA = 1  # once the camera has been still this long, the model moves to its new place
 _RESTART = 0.25  # after a cut, objects first have to leave the places that they had then
 
+# In pixels: the most that a drifting stage moves in a frame, and before it is noticed.
+_DRIFT, _MOST_DRIFT = 0.2, 1.5
+# What has moved by this share of the image's shorter side without a pause is a belt, and not the
+# camera. Nothing is followed then, until the share _STILL_CAMERA of the model's edges is in place.
+_FURTHEST, _STILL_CAMERA = 1 / 5, 0.75
 _RESTING = 0.4  # a pixel rests if it changes by under this share of `Comparison.level`
 
 
@@ -36,11 +43,14 @@ class RunningBackground:
         # The second is kept for when the light comes back on, or someone steps away from the lens.
         self._shots: list[_Shot] = []
         self._latest: Comparison | None = None
-        self._index, self._time = -1, 0.0
+        self._index, self._time, self._origin = -1, 0.0, 0.0
 
     def compare(
         self, frame: Planes, index: int, time: float, mask: Mask | None = None
     ) -> Comparison | None:
+        # Whole milliseconds, as a recording has them, so that it gives what it gave live.
+        self._origin = time if self._index < 0 else self._origin
+        time = round((time - self._origin) * 1000) / 1000
         if index == self._index:
             shots = self._shots[:1] if self._latest else []
         else:
@@ -52,7 +62,10 @@ class RunningBackground:
             shots = sorted(self._shots, key=lambda shot: -min(shot.age, _DOUBTFUL_STAY))
         is_new, self._index, self._time, self._latest = index != self._index, index, time, None
         for shot in shots:
-            if comparison := compare(frame, shot.model, shot.transform, mask):
+            if comparison := shot.compare(frame, mask):
+                if is_new and _shift_of(comparison) > _FURTHEST:
+                    self._shots = [_Shot(frame, is_restart=True, follows=False)]
+                    return None
                 self._shots.sort(key=lambda other: other is not shot)
                 self._latest = comparison
                 return None if shot.is_restart and shot.age < _RESTART else comparison
@@ -60,12 +73,15 @@ class RunningBackground:
             self._shots = [_Shot(frame, is_restart=bool(shots)), *shots[:1]]
         return None
 
+    def expected(self, index: int) -> BackgroundModel | None:
+        return self._shots[-1].model if self._shots else None
+
 
 class _Shot:
     """What has been learnt since a cut."""
 
-    def __init__(self, frame: Planes, *, is_restart: bool) -> None:
-        self.is_restart = is_restart
+    def __init__(self, frame: Planes, *, is_restart: bool, follows: bool = True) -> None:
+        self.is_restart, self._follows = is_restart, follows
         self.model = BackgroundModel(frame.changed(np.copy))
         self.transform, self.age = Transform(), 0.0
         self._means = [plane.astype(np.float32) for plane in _planes(frame)]
@@ -73,17 +89,35 @@ class _Shot:
         self._rested, self._confirmed = np.zeros((2, *frame.half.shape), np.float32)
         self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # grey levels and kinds
         self._update_count, self._learnt_at, self._moved_at = 1, 0.0, 0.0
+        self._still_frames = 0
+
+    def compare(self, frame: Planes, mask: Mask | None) -> Comparison | None:
+        """Return None for another scene, and once the focus has changed for good."""
+        drift = min(_DRIFT * self._still_frames, _MOST_DRIFT) if self._follows else None
+        comparison = compare(frame, self.model, self.transform, mask, drift)
+        if comparison and comparison.fit.blur and self.age > self._learnt_at + _DOUBTFUL_STAY:
+            return None
+        return comparison
 
     def learn(self, comparison: Comparison, interval: float) -> None:
-        self.age += interval
-        if comparison.transform != self.transform:
-            self.transform, self._moved_at = comparison.transform, self.age
+        self.age, self._still_frames = self.age + interval, self._still_frames + 1
+        if comparison.fit.transform != self.transform:
+            self.transform, self._moved_at = comparison.fit.transform, self.age
+            self._still_frames = 0
+        self._follows |= self.age > _DOUBTFUL_STAY and comparison.fit.in_place > _STILL_CAMERA
+        if comparison.fit.blur:
+            return
         if (elapsed := self.age - self._learnt_at) < min(_LEARNING_INTERVAL, self.age / 8):
             return
         self._learnt_at, self._update_count = self.age, self._update_count + 1
-        if any(self.transform) and self.age > self._moved_at + _SETTLED_CAMERA:
-            self._adopt_transform(comparison.frame)
-        frame, changes, kinds = comparison.frame, comparison.changes, _kinds_of_pixels(comparison)
+        has_drifted = self._still_frames > 1 and _shift_of(comparison) > _FURTHEST / 2
+        if any(self.transform) and (has_drifted or self.age > self._moved_at + _SETTLED_CAMERA):
+            self._adopt_transform(comparison.fit.frame)
+        frame, changes, kinds = (
+            comparison.fit.frame,
+            comparison.changes,
+            _kinds_of_pixels(comparison),
+        )
         if any(transform := self.transform):
             frame = frame.changed(lambda p: warp(p, transform, self.model.scale_of(p), back=True))
             changes = warp(changes, transform, 1, back=True)
@@ -102,7 +136,7 @@ class _Shot:
             changes, kinds, earlier_kinds, comparison.level, rate, self._deviation
         )
         rate = max(1 / self._update_count, elapsed / _GREY_MEMORY)
-        self._learn_image(frame, comparison.illumination, cv2.dilate(update_mask, AROUND), rate)
+        self._learn_image(frame, comparison.fit.illumination, cv2.dilate(update_mask, AROUND), rate)
 
     def _learn_image(
         self, frame: Planes, illumination: Illumination, update_mask: Array, rate: float
@@ -136,11 +170,15 @@ class _Shot:
         self.model = self.model.warped(transform)
 
 
+def _shift_of(comparison: Comparison) -> float:
+    return math.hypot(*comparison.fit.transform[:2]) / min(comparison.changes.shape)
+
+
 def _kinds_of_pixels(comparison: Comparison) -> Array:
     tests = [~comparison.real, comparison.ghosts, comparison.doubtful, comparison.outlined]
     kinds = [kernels.BACKGROUND, kernels.GHOST, kernels.DOUBTFUL, kernels.OUTLINED]
     of_blobs = np.select(tests, kinds, kernels.UNCLEAR) | kernels.SOLID * comparison.solid
-    return comparison.blobs.painted(np.append(0, of_blobs).astype(np.uint8))
+    return comparison.painted(of_blobs.astype(np.uint8))
 
 
 def _planes(frame: Planes) -> list[Array]:

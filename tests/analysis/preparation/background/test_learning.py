@@ -7,7 +7,9 @@ import kohler_video as kv
 from kohler_video.analysis.preparation.background.running import RunningBackground
 from tests.analysis.preparation.background.footage import (
     Footage,
+    blank,
     circling,
+    disc,
     overlap,
     subtract,
     texture,
@@ -34,6 +36,29 @@ def test_an_animal_that_rests_for_a_minute_stays_an_object(kind):
 def test_an_animal_in_the_first_frames_leaves_no_ghost(kind, indices):
     footage = Footage(count=50, place=lambda index: circling(max(index - 32, 0)))
     assert footage.worst_overlap(kind, indices) > 0.9
+
+
+def test_an_animal_that_leaves_its_place_late_and_slowly_leaves_no_ghost():
+    footage = Footage(count=60, radius=12, place=lambda i: (60 + 22 * (i > 42) + 60 * (i > 48), 75))
+    assert footage.worst_overlap("clip", (0, 45, 55)) > 0.9
+
+
+@both_models
+def test_dust_on_a_drifting_stage_is_no_object(kind):
+    specks = np.random.default_rng(1).uniform((10, 10), (190, 140), (14, 2))
+    floor = blank() - 60 * sum(disc(speck, 2.5) for speck in specks).clip(0, 1)
+    footage = Footage(floor, count=60, noise=1, camera=lambda index: (index / 6, index / 20, 0))
+    assert footage.worst_overlap(kind, (30, 45, 58)) > 0.8
+
+
+def test_running_gives_the_same_with_times_rounded_as_in_a_recording():
+    footage, times = Footage(), np.cumsum(np.random.default_rng(0).normal(0.04, 0.0004, 40))
+    live, again = RunningBackground(), RunningBackground()
+    for index, time in enumerate(times):
+        frame, stored = footage.frame(index), round(time - times[0], 3)
+        difference = subtract(live, frame, index, time)
+        assert np.array_equal(difference, subtract(again, frame, index, stored))
+    assert difference.any()
 
 
 @both_models

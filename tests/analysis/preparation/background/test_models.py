@@ -35,6 +35,10 @@ def moved_at_frame_20(*motion):
     return lambda index: motion if index >= 20 else (0, 0, 0)
 
 
+def out_of_focus(indices):
+    return lambda index, image: cv2.GaussianBlur(image, (0, 0), 2) if index in indices else image
+
+
 def sunlit(index):
     return cv2.GaussianBlur(disc((20 + 4 * index, 60), 45), (0, 0), 10)
 
@@ -58,6 +62,10 @@ EVENTS = {
     "drift": {"exposure": lambda index, image: image * (1 - index / 80)},
     "a jolt": {"camera": moved_at_frame_20(2.4, -1.3, 1)},
     "a far jolt of a plain arena": {"floor": arena(), "camera": moved_at_frame_20(12, 7.5, 0)},
+    "autofocus": {
+        "floor": np.where(COLUMNS % 24 < 4, np.float32(220), texture()),
+        "exposure": out_of_focus(range(18, 25)),
+    },
     "heavy noise": {"floor": blank(), "noise": 12},
     "12 bits": {"depth": (np.uint16, 100, 16), "exposure": from_frame_20(lambda p: p * 0.6)},
     "thermal": {"depth": (np.uint16, 29000, 8), "camera": moved_at_frame_20(3, 2, 0)},
@@ -69,6 +77,7 @@ EVENTS = {
 def test_the_animal_alone_is_outlined_through(event, kind):
     # These two leave so little contrast over the darkest background that it passes for a shadow.
     least = 0.8 if event in ("gamma", "a lamp") else 0.85
+    least = 0.75 if event == "autofocus" else least  # the animal is blurred too
     assert Footage(**EVENTS[event]).worst_overlap(kind, AROUND_THE_EVENT) > least
 
 
@@ -95,8 +104,8 @@ def test_the_image_is_the_scene_without_the_animal(kind):
     model = footage.model(kind)
     for index in range(20):
         comparison = model.compare(Planes(footage.frame(index)), index, index / 10)
-    assert comparison.model.planes.grey.dtype == np.uint8
-    assert np.abs(comparison.model.planes.grey - footage.floor).max() < 20
+    assert comparison.fit.model.planes.grey.dtype == np.uint8
+    assert np.abs(comparison.fit.model.planes.grey - footage.floor).max() < 20
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 40), (3, 2), (9, 300)])
@@ -140,6 +149,39 @@ def test_a_soft_shadow_is_left_out():
     shadow = 1 - 0.2 * cv2.GaussianBlur(disc((105, 80), 16), (0, 0), 5)
     frame = np.uint8(floor * shadow * (1 - cover) + 30 * cover)
     assert overlap(objects(np.uint8(floor), frame), cover > 0.5) > 0.9
+
+
+def test_a_patterned_animal_is_one_object():
+    cover = disc((100, 75), 20)
+    frame = np.uint8(blank() + cover * np.clip(20 * (COLUMNS - 100), -90, 90))
+    found = objects(np.uint8(blank()), frame)
+    assert overlap(found, cover > 0.5) > 0.95
+    assert count(found) == 1
+
+
+def count(mask):
+    return cv2.connectedComponents(mask.view(np.uint8))[0] - 1
+
+
+def test_a_light_and_a_dark_animal_side_by_side_stay_apart():
+    frame = np.uint8(blank() + 90 * (disc((77, 75), 20) - disc((123, 75), 20)))
+    assert count(objects(np.uint8(blank()), frame)) == 2
+
+
+def test_a_part_that_nearly_matches_the_floor_belongs_to_a_patterned_object():
+    frame = np.uint8(blank())
+    frame[40:110, 70:130], frame[40:50, 70:130], frame[70:78, 70:130] = 40, 230, 132
+    frame[70:78, 70:74] = 40
+    assert np.array_equal(objects(np.uint8(blank()), frame), frame != 140)
+
+
+def test_leaves_that_shift_a_little_are_no_objects():
+    floor = np.uint8(texture(grain=1.5, depth=35).clip(0, 255))
+    frame = floor.copy()
+    for x in range(20, 180, 30):
+        frame[20:32, x : x + 12] = floor[20:32, x + 2 : x + 14]
+    cover = disc((100, 100), 6) > 0.5
+    assert overlap(objects(floor, np.where(cover, np.uint8(10), frame)), cover) > 0.9
 
 
 def test_a_wire_that_trembles_is_no_object():
