@@ -63,6 +63,9 @@ class HintFinder:
         seen, earlier, start = self._frames, self.hint, time.perf_counter()
         self._frames += 1
         is_due = seen in _EARLY_LOOKS or seen % _FRAMES_BETWEEN_LOOKS == 0
+        if record.settings.background is not None and not self._viewer:
+            # These looks cost most, so the time between them doubles.
+            is_due = is_due and (seen // _FRAMES_BETWEEN_LOOKS).bit_count() <= 1
         if not is_due or (start < self._next_look if self._viewer else earlier is not None):
             return False
         may_read = not self._viewer and self._colour_reads < _MOST_COLOUR_READS

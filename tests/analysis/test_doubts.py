@@ -100,6 +100,16 @@ def test_what_auto_drops_is_noted_if_it_could_matter(side, noted):
     assert [note in text for text in findings.notes] == [True] * noted
 
 
+@pytest.mark.parametrize(("sides", "noted"), [([5], True), ([0, 5, 0], False)])
+def test_what_auto_drops_from_a_clip_is_noted_unless_it_flickers(sides, noted):
+    findings = Findings()
+    for side in sides * 12:
+        record = kv.segment(grains(side), min_area="auto")._record
+        assert len(record.objects) == 4
+        findings.add(record)
+    assert bool(findings.notes) == noted
+
+
 def test_the_commands_say_nothing_of_a_clean_run_and_warn_of_a_doubtful_one(tmp_path, capsys):
     tifffile.imwrite(path := str(tmp_path / "a.tif"), grains(0))
     words = [path, "--preset", "particles"]

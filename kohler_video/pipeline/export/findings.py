@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import TYPE_CHECKING
 
 from kohler_video.analysis.doubts import Doubt, Doubts, has_objects
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 # What `auto` drops could matter from this area in pixels, and this share of the objects kept.
 _LEAST_AREA, _LEAST_SHARE = 10, 0.1
+# In a clip, their number must also be this steady over so many frames: scraps and noise flicker.
+_STEADY, _STEADY_FRAMES = 0.9, 10
 
 
 class Findings:
@@ -22,18 +25,29 @@ class Findings:
         self._widths: set[int] = set()
         self._limits: set[int] = set()
         self._kept = self._dropped = self._sizeable = 0
+        self._recent: deque[int] = deque(maxlen=_STEADY_FRAMES)
 
     def add(self, record: FrameRecord) -> None:
         self._doubts.add(record)
         if width := record.flatten_width:
             self._widths.add(width)
         if record.settings.min_area == AUTO and has_objects(record):
-            areas, limit = record.clean_up.unlimited_areas, record.clean_up.least_area
-            self._kept += len(record.objects)
-            if len(dropped := areas[areas < limit]):
-                self._limits.add(limit)
-                self._dropped += len(dropped)
-                self._sizeable += int((dropped >= _LEAST_AREA).sum())
+            self._add_dropped(record)
+
+    def _add_dropped(self, record: FrameRecord) -> None:
+        from kohler_video.analysis.stages.preparation import separate_file  # Numba is slow to load
+
+        areas, limit = record.clean_up.unlimited_areas, record.clean_up.least_area
+        dropped, recent = areas[areas < limit], self._recent
+        if separate_file(record):
+            recent.clear()
+        recent.append(int((dropped >= _LEAST_AREA).sum()))
+        if min(recent) >= _STEADY * max(recent):
+            self._sizeable += recent[-1]
+        self._kept += len(record.objects)
+        self._dropped += len(dropped)
+        if len(dropped):
+            self._limits.add(limit)
 
     @property
     def doubts(self) -> list[Doubt]:
