@@ -17,7 +17,7 @@ CONFIRMED_WITHIN_S = 0.5
 _HITS, _HITS_IF_SMALL = 3, 8  # that confirm a track
 _SMALL = 0.3  # of the mean area
 _GAP_FRAMES, _GAP_S = 15, 1.0  # the longer of them is the automatic limit
-_GAP_PER_HIT = 1.0
+_LEAP = 2.0  # sizes a frame, that one of several expected objects may have gone while it was lost
 _NONE = np.empty(0, np.int64)
 
 
@@ -77,13 +77,28 @@ class Linker:
         if len(seen) and len(tracks):
             room = math.prod(objects.size) / len(seen)
             order = seen["y"].argsort()
-            self._assign(seen, order, room, anywhere=False)
+            self._assign(seen, order, room)
             objects, seen = self._corrected(objects, grey, seen, order)
             if expected and seen["track"].min() < 0:
-                self._assign(seen, seen["y"].argsort(), room, anywhere=True)
-        self._start(seen, np.flatnonzero(seen["track"] < 0), arenas)
+                self._assign(seen, seen["y"].argsort(), room, _LEAP if expected > 1 else math.inf)
+        free, extra = np.flatnonzero(seen["track"] < 0), _NONE
+        if expected and len(free):
+            free = free[np.argsort(-seen["area"][free], kind="stable")]
+            own, limit = (
+                seen["arena"][free],
+                expected * (1 if arenas is None else arenas[:, 1].max()),
+            )
+            extra = free[_ranks(own, tracks["arena"][tracks["object"] >= 0]) >= limit]
+            free = free[_ranks(own, tracks["arena"]) < limit]
+        if len(free):
+            self._start(seen, free)
         motion.update(self._tracks, seen, self._crowd, step.judged_s)
-        return objects
+        if not len(extra):
+            return objects
+        kept = np.ones(len(seen), np.bool_)
+        kept[extra] = False
+        self._tracks["object"] = np.append(kept.cumsum() - 1, -1)[self._tracks["object"]]
+        return objects.only(kept)
 
     def labels(self, count: int) -> tuple[Array, Array, Array]:
         """Return the key, the number and the speed of the track of each of the latest objects."""
@@ -114,18 +129,17 @@ class Linker:
     def cut(self) -> list[int]:
         """End all tracks, unless their number is fixed, and return their numbers."""
         if self._settings.expect:
+            self._tracks["unseen"] = 1e6  # so long that they may be anywhere
             return []
         ended: list[int] = self._tracks["number"].tolist()
         self._tracks, self._crowd = self._tracks[:0], np.zeros(1, motion.CROWD)
         return ended
 
-    def _assign(self, seen: Array, order: Array, room: float, *, anywhere: bool) -> None:
+    def _assign(self, seen: Array, order: Array, room: float, leap: float = 0.0) -> None:
         tracks, max_step = self._tracks, float(self._settings.max_step or 0)
         shape = len(tracks), pairs.CANDIDATES
         candidates, scores = np.zeros(shape, np.int64), np.zeros(shape)
-        pairs.find_pairs(
-            tracks, seen, order, self._crowd, room, max_step, anywhere, candidates, scores
-        )
+        pairs.find_pairs(tracks, seen, order, self._crowd, room, max_step, leap, candidates, scores)
         if pairs.link_clear_pairs(tracks, seen, candidates, scores, np.zeros((len(seen), 2))):
             rows, places = scores.nonzero()
             rows, chosen = best_pairs(rows, candidates[rows, places], scores[rows, places])
@@ -136,7 +150,9 @@ class Linker:
     ) -> tuple[Objects, Array]:
         tracks, runs, blobs = self._tracks, objects.runs, np.empty(len(seen), np.int32)
         corrections.find_blobs(runs, blobs)
-        changed = corrections.find_groups(tracks, seen, order, blobs, bool(self._settings.expect))
+        changed = corrections.find_groups(
+            tracks, seen, order, blobs, self._crowd["area"][0], bool(self._settings.expect)
+        )
         if not changed and self._has_kernels:
             return objects, seen
         self._has_kernels = True  # they are loaded at the start, and not during a recording
@@ -150,23 +166,14 @@ class Linker:
         corrections.carry_over(tracks, fitted, earlier, numbers, seen)
         return objects, seen
 
-    def _start(self, seen: Array, free: Array, arenas: Array | None) -> None:
-        if (expected := self._settings.expect) and len(free):
-            own, taken = seen["arena"][free], np.sort(self._tracks["arena"])
-            order = own.argsort(kind="stable")
-            free, own = free[order], own[order]
-            rank = np.arange(len(own)) - own.searchsorted(own)
-            rank += taken.searchsorted(own, "right") - taken.searchsorted(own)
-            free = free[rank < expected * (1 if arenas is None else arenas[:, 1].max())]
-        if not len(free):
-            return
+    def _start(self, seen: Array, free: Array) -> None:
         first = len(self._tracks)
         earlier, self._tracks = self._tracks, np.zeros(first + len(free), motion.TRACK)
         self._tracks[:first], new = earlier, self._tracks[first:]
         new["object"], new["born"] = free, self._frame
         new["key"] = self._latest_key + 1 + np.arange(len(free))
         self._latest_key += len(free)
-        if not expected:
+        if not self._settings.expect:
             corrections.find_mothers(self._tracks, seen, first)
 
     def _lost(self, step: Step | None) -> Array:
@@ -175,7 +182,9 @@ class Linker:
             return np.zeros(len(tracks), np.bool_)
         if limit is None:
             longest = max(_GAP_FRAMES * step.period, _GAP_S)
-            limit = np.minimum(tracks["hits"] * (_GAP_PER_HIT * step.period), longest)
+            # One at the edge has most likely left, and the next there is another.
+            earned = np.where(tracks["at_edge"], 1, tracks["hits"]) * step.period
+            limit = np.minimum(earned, longest)
         is_lost: Array = tracks["gap"] > limit + step.period / 100
         return is_lost
 
@@ -203,6 +212,14 @@ class Linker:
             self.undecided_from = int(waiting[0])
         ended = [old for old, _, _ in divided]
         return Decisions(tracks["key"][new], tracks["number"][new], divided, ended)
+
+
+def _ranks(arenas: Array, taken: Array) -> Array:
+    """Count, for each of `arenas`, how often the same is among `taken` or comes before it."""
+    both = np.concatenate([taken, arenas])
+    order = both.argsort(kind="stable")
+    ranks: Array = order.argsort() - both[order].searchsorted(both)
+    return ranks[len(taken) :]
 
 
 def _described(objects: Objects, grey: Array) -> Array:

@@ -15,41 +15,49 @@ from kohler_video.kernels.tracking.pairs import first_below
 
 _INSIDE = 1.5  # squared radii, within which a track's centre is in an object
 _SHOWING = 0.2  # of its area, that a track must add to a clump
-_FRAGMENT = 1.5  # squared radii, within which an object is a part of a track
+_FRAGMENT = 1.2  # squared radii, within which an object is a part of a track
 _WHOLE = 1.25  # times its area, that a track's fragments may have together
-_LONG = 2.0
-_ROUNDS = 3
+_LARGE = 0.4  # of the usual area, from which two objects are not fragments of one
+_LONG = 2.0  # times as long as wide
+_ROUNDS = 4
+_STIFFNESS = 0.1  # the weight of an ellipse's own direction, against that of its pixels
 _SAMPLES = 150.0  # pixels of each member, that place it well enough
 _ALIKE_DAUGHTERS, _SHRUNK, _COMPACT = 0.5, 0.8, 0.9
 
 
 @loop
-def find_groups(tracks: Array, objects: Array, order: Array, blobs: Array, is_fixed: bool) -> int:
+def find_groups(
+    tracks: Array, objects: Array, order: Array, blobs: Array, usual: float, is_fixed: bool
+) -> int:
     """Form the groups, and return how many objects they change. Only confirmed tracks are members.
 
-    `blobs` gives each object the first of those that it touches. `is_fixed` says that no track
-    begins or ends.
+    `usual` is the objects' mean area. `is_fixed` says that no track begins or ends.
     """
-    reach = 0.0
+    reach, may_stay = 0.0, is_fixed
     for index in range(len(objects)):
         seen = objects[index]
         seen.group, seen.members, seen.pieces, seen.spare = index, -1, 1, seen.area
-        reach = max(reach, seen.xx + seen.yy)
-        if seen.track >= 0 and tracks[seen.track].number:
-            _add_member(seen, tracks, seen.track)
-    for index in range(len(objects)):
-        one, other = objects[index], objects[blobs[index]]
-        are_tracked = index != blobs[index] and min(one.members, other.members) >= 0
-        if are_tracked and one.arena == other.arena and elongation(tracks[one.members]) > _LONG:
-            tracks[one.members].next, other.members = other.members, one.members
-            _add_piece(other, one)
+        seen.blob, seen.blob_group = blobs[index], -1
+        reach, may_stay = max(reach, seen.xx + seen.yy), may_stay and seen.track >= 0
+        if seen.track < 0 or not tracks[seen.track].number:
+            continue
+        _add_member(seen, tracks, seen.track)
+        # Long objects cross and lie side by side, so a clump of them has been cut in wrong places.
+        blob = objects[seen.blob]
+        if elongation(tracks[seen.track]) > _LONG:
+            if blob.blob_group < 0:
+                blob.blob_group = index
+            elif objects[blob.blob_group].arena == seen.arena:
+                group = objects[blob.blob_group]
+                tracks[seen.track].next, group.members = group.members, seen.track
+                _add_piece(group, seen)
     for index in range(len(tracks)):
         track = tracks[index]
-        if track.number and track.object < 0 and (is_fixed or track.credit > 0):
+        if track.number and track.object < 0 and (may_stay or track.credit > 0):
             _find_clump(tracks, index, objects, order, 2 * math.sqrt(_INSIDE * reach))
     for index in range(len(tracks)):
         if tracks[index].number and tracks[index].object >= 0:
-            _find_fragments(tracks[index], objects, order, is_fixed)
+            _find_fragments(tracks[index], objects, order, usual, is_fixed)
     changed = 0
     for index in range(len(objects)):
         group = objects[objects[index].group]
@@ -57,6 +65,7 @@ def find_groups(tracks: Array, objects: Array, order: Array, blobs: Array, is_fi
         changed += is_shared or group.pieces > 1
     for index in range(len(tracks)):
         track = tracks[index]
+        track.shared = 0
         if track.object >= 0:
             group = objects[objects[track.object].group]
             track.shared = track.number > 0 and tracks[group.members].next >= 0
@@ -95,7 +104,9 @@ def _find_clump(tracks: Array, index: int, objects: Array, order: Array, reach: 
 
 
 @inlined
-def _find_fragments(track: Record, objects: Array, order: Array, is_fixed: bool) -> None:
+def _find_fragments(
+    track: Record, objects: Array, order: Array, usual: float, is_fixed: bool
+) -> None:
     """An object with no track may be a part of one that lacks as much area."""
     own = objects[track.object]
     group, reach = objects[own.group], 2 * math.sqrt(_FRAGMENT * track.yy)
@@ -106,7 +117,8 @@ def _find_fragments(track: Record, objects: Array, order: Array, is_fixed: bool)
         is_free = seen.members < 0 and seen.group == order[place] and seen.arena == track.arena
         if is_free and group.spare + seen.area < (_WHOLE - 1) * track.area:
             is_inside = radii_squared(track, seen.x, seen.y) < _FRAGMENT
-            if is_inside and (is_fixed or not _are_daughters(track, own, seen)):
+            are_two = min(own.area, seen.area) > _LARGE * usual or _are_daughters(track, own, seen)
+            if is_inside and (not are_two or (is_fixed and seen.blob == own.blob)):
                 _add_piece(group, seen)
 
 
@@ -186,7 +198,7 @@ def _add_pixel(tracks: Array, member: int, x: int, y: int, sums: Array) -> None:
 def _turn(track: Record, across: float, both: float) -> None:
     """Turn an ellipse towards that with these (xx - yy) / 2 and xy, and keep its axes' lengths."""
     middle, own = (track.xx + track.yy) / 2, (track.xx - track.yy) / 2
-    across, both = across + own, both + track.xy
+    across, both = across + _STIFFNESS * own, both + _STIFFNESS * track.xy
     scale = math.hypot(own, track.xy) / (math.hypot(across, both) + 1e-9)
     track.xx, track.xy, track.yy = middle + scale * across, scale * both, middle - scale * across
 
@@ -233,12 +245,18 @@ def share_pixels(tracks: Array, objects: Array, runs: Array, numbers: Array, out
 
 @loop
 def find_blobs(runs: Array, blobs: Array) -> None:
-    """Give each object the first of those that it touches side by side, directly or not."""
+    """Give each object the first of those that it touches, directly or not."""
     for index in range(len(blobs)):
         blobs[index] = index
-    for run in range(1, len(runs)):
-        if runs[run, START] == runs[run - 1, STOP] and runs[run, ROW] == runs[run - 1, ROW]:
-            join(blobs, runs[run, LABEL] - 1, runs[run - 1, LABEL] - 1)
+    above = 0
+    for run in range(len(runs)):
+        row, start, stop = runs[run, ROW] - 1, runs[run, START], runs[run, STOP]
+        while runs[above, ROW] < row or (runs[above, ROW] == row and runs[above, STOP] < start):
+            above += 1
+        other = above
+        while runs[other, ROW] == row and runs[other, START] <= stop:
+            join(blobs, runs[run, LABEL] - 1, runs[other, LABEL] - 1)
+            other += 1
     for index in range(len(blobs)):
         blobs[index] = root_of(blobs, index)
 

@@ -24,15 +24,17 @@ def _fields(numbers: str, integers: str) -> np.dtype[Any]:
 # xx, xy and yy are the covariance of the pixels. No track leaves its `arena`.
 _SEEN = "x y area xx xy yy grey"
 # `track` is an index into the tracks, or -1. The other integers serve `corrections`.
-OBJECT = _fields(f"{_SEEN} samples spare", "arena track group members pieces")
+OBJECT = _fields(
+    f"{_SEEN} samples spare", "arena at_edge track group members pieces blob blob_group"
+)
 TRACK = _fields(
     f"{_SEEN} vx vy"
     " last_x last_y last_area"  # of its latest object
     " variance"  # of the error of a prediction for one frame, along each axis
     " unseen"  # frames since its latest object
     " gap"  # seconds of those in which it was looked for
-    " credit",  # frames for which it may still be a part of a clump
-    "arena hits"
+    " credit",  # grows while it is alone, and is spent while it is in a clump
+    "arena at_edge hits"
     " object"  # an index into this frame's objects, or -1
     " number"  # 0 until it is confirmed
     " key born mother"  # its serial number, that of its first frame, and its mother's key or 0
@@ -41,13 +43,12 @@ TRACK = _fields(
 # Running means over all tracks, which stand in for what a new track does not know yet.
 CROWD = _fields("vx vy step_variance variance area links", "")
 
-_VELOCITY_GAIN = 0.3
-_SHAPE_GAIN = 0.3
-_ERROR_GAIN = 0.15
-_AREA_JUMP = 0.35  # as a logarithm; at this, a centre is trusted by half
-_CLUMP_TRUST = 0.5
-_COASTING = 0.95  # of its velocity, that an unseen track keeps in each frame
-_MOST_CREDIT = 60.0
+# How far each new object moves what its track remembers.
+_VELOCITY_GAIN, _SHAPE_GAIN, _LOOK_GAIN, _ERROR_GAIN = 0.3, 0.7, 0.15, 0.15
+_IN_CLUMP = 0.35  # of that for the velocity, since a fit in a clump is less sure
+_AREA_JUMP = 0.6  # as a logarithm; at this, an object is trusted by half
+_COASTING = 0.97  # of its velocity, that an unseen track keeps in each frame
+_MOST_CREDIT, _CLUMP_COST = 60.0, 1 / 3  # for a frame alone, a track may spend three in a clump
 _CROWD_MEMORY = 100.0  # links
 
 
@@ -70,6 +71,8 @@ def describe(shapes: Array, runs: Array, grey: Array, objects: Array) -> None:
         seen.xy = shape[sums.XY] / area - x * y
         seen.grey /= seen.samples
         seen.track = -1
+        is_at_end = shape[sums.RIGHT] == grey.shape[1] or shape[sums.BOTTOM] == len(grey)
+        seen.at_edge = is_at_end or min(shape[sums.LEFT], shape[sums.TOP]) == 0
 
 
 @inlined
@@ -97,7 +100,7 @@ def predict(tracks: Array, frames: float) -> None:
         track.x += track.vx * coasted
         track.y += track.vy * coasted
         track.unseen += frames
-        track.object, track.shared = -1, 0
+        track.object = -1
 
 
 @loop
@@ -109,30 +112,36 @@ def update(tracks: Array, objects: Array, crowds: Array, seconds: float) -> None
         if track.object < 0:
             track.gap += seconds
             continue
-        seen = objects[track.object]
+        seen, trust = objects[track.object], 1.0
+        if track.hits >= 3 and not (track.shared or track.at_edge or seen.at_edge):
+            # Where the area has jumped, a part is missing or another's, so the centre has jumped.
+            trust = 1 / (1 + (math.log(seen.area / track.area) / _AREA_JUMP) ** 2)
         if track.hits:
-            _follow(track, seen, crowd)
+            _follow(track, seen, crowd, trust)
         else:
             track.x, track.y, track.vx, track.vy = seen.x, seen.y, crowd.vx, crowd.vy
             track.arena = seen.arena
         track.hits += 1
         track.last_x, track.last_y, track.last_area = seen.x, seen.y, seen.area
         track.unseen = track.gap = 0.0
-        track.credit = min(track.credit + (-1 if track.shared else 1), _MOST_CREDIT)
+        track.credit = min(
+            max(track.credit + (-_CLUMP_COST if track.shared else 1), 0), _MOST_CREDIT
+        )
         if not track.shared:
-            gain = max(_SHAPE_GAIN, 1 / track.hits)
+            gain = max(_LOOK_GAIN * trust, 1 / track.hits)
             track.area += gain * (seen.area - track.area)
             track.grey += gain * (seen.grey - track.grey)
-            track.xx, track.xy, track.yy = seen.xx, seen.xy, seen.yy
+            gain = max(_SHAPE_GAIN * trust, 1 / track.hits)
+            track.xx += gain * (seen.xx - track.xx)
+            track.xy += gain * (seen.xy - track.xy)
+            track.yy += gain * (seen.yy - track.yy)
+        track.at_edge = seen.at_edge
 
 
 @inlined
-def _follow(track: Record, seen: Record, crowd: Record) -> None:
+def _follow(track: Record, seen: Record, crowd: Record, trust: float) -> None:
     dx, dy, frames = seen.x - track.x, seen.y - track.y, max(track.unseen, 1.0)
-    # Where the area has jumped, a part is missing or another's, and the centre has jumped too.
-    trust = 1 / (1 + (math.log(seen.area / track.area) / _AREA_JUMP) ** 2)
-    trust = 1.0 if track.hits < 3 else _CLUMP_TRUST if track.shared else trust
-    gain = trust * max(_VELOCITY_GAIN, 1 / track.hits) / frames
+    gain = (_IN_CLUMP if track.shared else trust) * max(_VELOCITY_GAIN, 1 / track.hits) / frames
     track.x += trust * dx
     track.y += trust * dy
     track.vx += gain * dx

@@ -4,19 +4,17 @@ import math
 
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
-from kohler_video.kernels.tracking.motion import Record, elongation
+from kohler_video.kernels.tracking.motion import Record
 
 CANDIDATES = 6  # that are kept for each track
 MOST_SCORE = 100.0
 
-_BIRTHS = 0.05  # new objects in a frame, for each that is there
-_LEAST_ERROR = 0.08  # of an object's size
-_TURN = 0.2  # of its step
-_DART, _DARTS = 0.6, 0.03  # of its size, in that share of the frames
+_BIRTHS = 0.1  # new objects in a frame, for each that is there
+# Errors of a prediction, as shares of an object's size: at least, in a clump, and when it darts.
+_LEAST_ERROR, _CLUMP_ERROR, _DART = 0.08, 0.4, 0.6
+_DARTS = 0.03  # of the frames
 _FIRST_STEP = 0.1  # of the distance between objects, until steps have been seen
-_MISS = 0.7
-_YOUNG = 1.0
-_AREA, _GREY, _ELONGATION = 0.25, 0.12, 0.3  # usual changes, as logarithms
+_AREA, _GREY = 0.25, 0.12  # usual changes, as logarithms
 _REACH = 8.0  # standard deviations
 
 
@@ -28,15 +26,15 @@ def find_pairs(
     crowds: Array,
     room: float,
     max_step: float,
-    anywhere: bool,
+    leap: float,
     candidates: Array,
     scores: Array,
 ) -> None:
     """Give each track that has no object its best `candidates` among those that have no track.
 
     A score is the log of how much likelier the pair is than a new object. `scores` start as zeros,
-    and only positive ones are kept. All are positive if a track may be `anywhere`, or if there is
-    a `max_step`. `order` sorts the objects by y, and `room` is the pixels for each of them.
+    and only positive ones are kept. With a `max_step` in pixels, or else a `leap` in sizes a frame,
+    all within that are positive. `order` sorts the objects by y, and `room` is the pixels for each.
     """
     crowd = crowds[0]
     for index in range(len(tracks)):
@@ -46,15 +44,15 @@ def find_pairs(
         frames, variance = max(track.unseen, 1.0), track.variance
         if track.hits == 1:
             variance = crowd.step_variance if crowd.links else _FIRST_STEP**2 * room
-        variance += _LEAST_ERROR**2 * track.area + _TURN**2 * (track.vx**2 + track.vy**2) + 0.25
-        variance *= frames
+        variance = (variance + _LEAST_ERROR**2 * track.area + 0.25) * frames
+        variance += track.shared * _CLUMP_ERROR**2 * track.area
         wide = variance + _DART**2 * track.area
-        prior = math.log(room / _BIRTHS) - _MISS * math.log(frames) - _YOUNG * (track.number == 0)
+        # One that was long alone, and was just seen, is the likelier to go on.
+        prior = math.log(room / _BIRTHS * math.sqrt(1 + track.credit) / frames)
         x, y, reach = track.x, track.y, _REACH * math.sqrt(wide)
-        if max_step:
-            x, y, reach = track.last_x, track.last_y, max_step * frames
-        elif anywhere:
-            reach = math.inf
+        if max_step or leap:
+            x, y = track.last_x, track.last_y
+            reach = max_step * frames or max(reach, leap * math.sqrt(track.area) * frames)
         for place in range(first_below(objects, order, y - reach), len(order)):
             seen = objects[order[place]]
             if seen.y > y + reach:
@@ -65,7 +63,7 @@ def find_pairs(
             squared = (seen.x - track.x) ** 2 + (seen.y - track.y) ** 2
             density = _density(squared, variance) + _DARTS * _density(squared, wide)
             score = prior + math.log(density) - _unlikeness(track, seen)
-            if anywhere or max_step:
+            if max_step or leap:
                 score = max(score + MOST_SCORE / 2, 1.0)
             worst = 0
             for other in range(CANDIDATES):
@@ -93,9 +91,8 @@ def _density(squared: float, variance: float) -> float:
 @inlined
 def _unlikeness(track: Record, seen: Record) -> float:
     area = math.log(seen.area / track.area) / _AREA
-    grey = math.log((seen.grey + 16) / (track.grey + 16)) / _GREY
-    shape = math.log(elongation(seen) / elongation(track)) / _ELONGATION
-    return math.log((1 + area * area) * (1 + grey * grey) * (1 + shape * shape))
+    grey = math.log((seen.grey + 16) / (track.grey + 16)) / _GREY  # 16: dark levels are noisy
+    return math.log((1 + area * area) * (1 + grey * grey))
 
 
 @loop
