@@ -8,17 +8,16 @@ from PyQt6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QVBoxLayout, QW
 
 from kohler_video.gui.controllers.actions import Actions
 from kohler_video.gui.controllers.analysis import AnalysisController
+from kohler_video.gui.controllers.dialogs import ImageDialog
 from kohler_video.gui.controllers.help import Help
 from kohler_video.gui.controllers.history import SettingsHistory
-from kohler_video.gui.controllers.image_dialog import ImageDialog
 from kohler_video.gui.controllers.menus import build_menu_bar, build_tool_bar
 from kohler_video.gui.controllers.messages import Messages
-from kohler_video.gui.controllers.objects import ObjectController
 from kohler_video.gui.controllers.regions import RegionController
 from kohler_video.gui.controllers.saving import SaveController
 from kohler_video.gui.controllers.scale import ScaleController
 from kohler_video.gui.controllers.sources import Sources
-from kohler_video.gui.controllers.views import ViewController
+from kohler_video.gui.controllers.views import ObjectController, ViewController
 from kohler_video.gui.image.pane import Tool
 from kohler_video.gui.image.stage import Stage
 from kohler_video.gui.panels.counters import Counters

@@ -6,8 +6,8 @@ from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QWidget
 
 from kohler_video._frame import origin_of
+from kohler_video.gui.controllers.dialogs import TABLE_FORMATS
 from kohler_video.gui.controllers.presets import STARTS
-from kohler_video.gui.controllers.save_dialog import TABLE_FORMATS
 from kohler_video.gui.image.regions.entries import GRID, LINE
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.icons import icon

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtWidgets import QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.image_dialog import ImageDialog
+from kohler_video.gui.controllers.dialogs import ImageDialog
 from kohler_video.gui.controllers.presets import values_for
 from kohler_video.gui.controllers.views import ViewController
 from kohler_video.gui.platform.background_store import store_frame

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from kohler_video.gui.controllers.save_dialog import (
+from kohler_video.gui.controllers.dialogs import (
     IMAGES,
     FileKind,
     is_table,
@@ -25,7 +25,7 @@ from kohler_video.pipeline.command_line import segment_command, source_stem
 from kohler_video.pipeline.export.destinations import Destinations
 from kohler_video.pipeline.export.tables import TABLES
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent
-from kohler_video.pipeline.player.options import SourceRequest
+from kohler_video.pipeline.player.options import SourceRequest, briefly
 from kohler_video.settings.changes import files_named
 
 if TYPE_CHECKING:
@@ -157,10 +157,10 @@ class Exporting:
             if summary.stopped:
                 return Outcome("The export was cancelled, and nothing was written.")
             return outcome_of(
-                f"Exported {counted(summary.frames, 'frame')} to {destinations}", summary
+                f"Exported {counted(summary.frames, 'frame')} to {briefly(destinations)}", summary
             )
 
-        activity = f"Exporting to {destinations}"
+        activity = f"Exporting to {briefly(destinations)}"
         if clip is not None and clip.holds(destinations):
             self._task.start(activity, copy_from_clip)
         else:

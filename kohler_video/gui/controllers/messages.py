@@ -25,7 +25,7 @@ class Messages(Banner):
         super().__init__("Message")
         self._session, self._set_rate = session, actions.set_rate
         self._unfit: Settings | None = None  # what the message is about, if about settings
-        self._player = session.player
+        self._player, self._recording = session.player, session.options.recording
         self._scanning = False
         self._after_scan: tuple[PlayerEvent, str] | None = None  # a message that a scan covered
         self._latest: tuple[PlayerEvent, str] | None = None
@@ -111,6 +111,9 @@ class Messages(Banner):
 
     def _retract(self) -> None:
         session = self._session
-        if session.player is not self._player or self._unfit not in (None, session.settings):
+        has_begun = session.options.recording not in (None, self._recording)
+        self._recording = session.options.recording
+        is_stale = session.player is not self._player or self._unfit not in (None, session.settings)
+        if is_stale or has_begun:
             self._player, self._unfit, self._scanning = session.player, None, False
             self.hide()

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QMenu, QSpinBox
 
 from kohler_video._errors import SettingsError
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.image_dialog import ImageDialog
+from kohler_video.gui.controllers.dialogs import ImageDialog
 from kohler_video.gui.controllers.menus import shape_menu
 from kohler_video.gui.image.pane import Pane, Tool
 from kohler_video.gui.image.regions import geometry

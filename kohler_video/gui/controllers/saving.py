@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from kohler_video.gui.controllers.exporting import Exporting
-from kohler_video.gui.controllers.save_dialog import (
+from kohler_video.gui.controllers.dialogs import (
     IMAGES,
     FileKind,
     ask_destination,
     is_table,
     table_kinds,
 )
+from kohler_video.gui.controllers.exporting import Exporting
 from kohler_video.gui.controllers.save_task import Outcome, SaveTask
 from kohler_video.gui.controllers.whole_clip import WholeClip
 from kohler_video.gui.platform.background_store import with_background_in, write_image

@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QComboBox, QFileDialog, QInputDialog, QLineEdit, QMenu, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.controllers.image_dialog import ask_file
+from kohler_video.gui.controllers.dialogs import ask_file
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.question import Question
 from kohler_video.io import cameras

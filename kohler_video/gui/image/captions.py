@@ -1,13 +1,23 @@
-"""Paints text over an image: captions, notices, and the card with an object's figures."""
+"""Paints text over an image: captions, the card with an object's figures, and badges."""
 
-from PyQt6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from functools import lru_cache
+
+from PyQt6.QtCore import QPoint, QPointF, QRect, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPen
+from PyQt6.QtWidgets import QApplication
 
 from kohler_video.gui.image.readout import ObjectFigures
 from kohler_video.gui.widgets import theme
 
 _Align = Qt.AlignmentFlag
 _CARD_GAP = 26  # between the pointer and the card
+_PLATE = theme.faded(theme.STAGE, 190)
+_COLOURS = {  # of the plate and of the text
+    "count": (_PLATE, theme.OUTLINE),
+    "unexpected": (theme.BAD, theme.ON_STAGE),
+    "region": (theme.REGION, theme.STAGE),
+    "roi": (theme.THRESHOLD, theme.STAGE),
+}
 
 
 def paint_caption(
@@ -50,3 +60,25 @@ def _paint_plate(painter: QPainter, box: QRect) -> None:
     painter.setBrush(theme.faded(theme.STAGE, 215))
     painter.drawRoundedRect(QRectF(box.adjusted(-8, -4, 8, 4)), 4, 4)
     painter.setPen(theme.ON_STAGE)
+
+
+@lru_cache(maxsize=4096)
+def badge(text: str, kind: str, pixel_ratio: float) -> QImage:
+    """Return a text on a plate. Copying this is far quicker than painting the text."""
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * 0.9)
+    metrics = QFontMetrics(font)
+    size = QSize(metrics.horizontalAdvance(text) + 6, metrics.ascent() + 2)
+    image = QImage(size * pixel_ratio, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(pixel_ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    box, (plate, ink) = QRectF(0, 0, size.width(), size.height()), _COLOURS[kind]
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(plate)
+        painter.drawRoundedRect(box, 3, 3)
+        painter.setFont(font)
+        painter.setPen(ink)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    return image

@@ -15,12 +15,11 @@ from kohler_video.gui.image.regions.editor import RegionEditor
 from kohler_video.gui.image.selection import ObjectSelection
 from kohler_video.gui.image.viewport import Viewport
 from kohler_video.gui.widgets.signals import Signal
-from kohler_video.pipeline.player.channel import PlayerEvent
+from kohler_video.pipeline.player.channel import PlayerEvent, Update
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Regions
     from kohler_video.gui.session import Session
-    from kohler_video.pipeline.player.channel import Update
     from kohler_video.settings.shapes import Shape
 
 _NOTICE_DELAY_MS = 400  # what is over sooner is not worth a flash of text
@@ -124,9 +123,11 @@ class Stage(QStackedWidget):
         if session.options.race and self.race is None:
             self.race = RaceView(session, self._new_pane)
             self.addWidget(self.race)
-        if self.race is not None and not session.options.race:
-            self.race.show_update(None)
-        self.setCurrentIndex(int(session.options.race))
+        if self.race is not None and self.currentIndex() != session.options.race:
+            frame = self.segmented.frame if session.options.race else None
+            self.race.show_update(frame and Update(frame, None))
+            self.setCurrentIndex(int(session.options.race))
+            self._notice_timer.start(0)  # it moves to the pane that is now seen
         self.update()
         session.set_options(colour=self._shows_colour())
         self.changed.emit()

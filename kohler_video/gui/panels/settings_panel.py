@@ -6,11 +6,13 @@ from typing import Any
 from PyQt6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from kohler_video.gui.controllers.actions import Actions
-from kohler_video.gui.panels.background_section import BackgroundSection
 from kohler_video.gui.panels.fields import Field, NumberBox, NumberLine, number_field
-from kohler_video.gui.panels.filter_list import FilterList
-from kohler_video.gui.panels.region_list import RegionList
-from kohler_video.gui.panels.track_section import TrackSection
+from kohler_video.gui.panels.sections import (
+    BackgroundSection,
+    FilterSection,
+    RegionSection,
+    TrackSection,
+)
 from kohler_video.gui.session import Session
 from kohler_video.gui.widgets.controls import Choice, Section, check_box
 from kohler_video.settings.changes import selection_rule
@@ -83,8 +85,8 @@ class SettingsPanel(QWidget):
         self.choices = {field: self._choice(field) for field in _CHOICES}
         self.checks = {field: self._check(field) for field in _CLEAN_UP}
         self.background = BackgroundSection(session, actions)
-        self.filters = FilterList(session, actions)
-        self.regions = RegionList(session, actions)
+        self.filters = FilterSection(session, actions)
+        self.regions = RegionSection(session, actions)
         clean_up = Section("Clean-up")
         for check in self.checks.values():
             clean_up.form.addRow(check)

@@ -7,8 +7,7 @@ from kohler_video.gui.controllers.presets import start_of
 from kohler_video.gui.panels.area_limits import AreaLimits
 from kohler_video.gui.panels.fields import Field, number_field
 from kohler_video.gui.session import Session
-from kohler_video.gui.widgets.controls import GAP, button, check_box, label, row_of
-from kohler_video.gui.widgets.switch import Switch
+from kohler_video.gui.widgets.controls import GAP, Switch, button, check_box, label, row_of
 from kohler_video.settings.changes import counted_change
 
 _SIDES = {

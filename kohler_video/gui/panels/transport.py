@@ -56,9 +56,8 @@ class Transport(QWidget):
         steps = row_of(*map(button, (actions.back, actions.play, actions.forward)))
         steps.setStretch(0, 0)
         steps.addWidget(self.slider, stretch=1)
-        self._rest = row_of(
-            self.position, None, button(actions.loop), self.speed, self.pace, self.channel
-        )
+        self._of_files = button(actions.loop), self.speed, self.pace
+        self._rest = row_of(self.position, None, *self._of_files, self.channel)
         self._rows = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
         self._rows.setContentsMargins(6, 4, 6, 4)
         self._rows.addLayout(steps, stretch=1)
@@ -88,8 +87,9 @@ class Transport(QWidget):
     def _show_state(self) -> None:
         options, seekable = self._session.options, self._session.seekable
         self.slider.setEnabled(seekable)
-        self.pace.setEnabled(seekable)
-        self.speed.setEnabled(seekable and options.pace is not Pace.UNPACED)
+        for control in self._of_files if self._session.source else ():
+            control.setVisible(seekable)
+        self.speed.setEnabled(options.pace is not Pace.UNPACED)
         self.speed.show_value(options.speed)
         self.pace.show_value(options.pace)
         part = options.frame_range

@@ -9,8 +9,7 @@ import numpy as np
 from PyQt6.QtWidgets import QMenu, QSizePolicy
 
 from kohler_video.gui.image.readout import describe_count
-from kohler_video.gui.results.measured import Measured, measure
-from kohler_video.gui.results.sizes import SizePlot
+from kohler_video.gui.results.sizes import Measured, SizePlot, measure
 from kohler_video.gui.results.tab import Tab
 from kohler_video.gui.widgets.controls import figure_text, menu_button, unit_text
 from kohler_video.gui.widgets.job import Job

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from PyQt6.QtCore import QEvent, QObject, QSize, Qt
 from PyQt6.QtGui import QAction, QColor, QKeyEvent, QPalette, QStandardItemModel, QWheelEvent
 from PyQt6.QtWidgets import (
+    QApplication,
     QCheckBox,
     QComboBox,
     QFormLayout,
@@ -13,11 +14,13 @@ from PyQt6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from kohler_video.gui.widgets import theme
 from kohler_video.gui.widgets.signals import Signal
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -198,3 +201,38 @@ def rate_text(rate: float | None) -> str:
     if rate is None:
         return "\N{EN DASH}"
     return f"{rate:,.0f}" if rate >= 100 else f"{rate:.1f}" if rate >= 1 else f"{rate:.2g}"
+
+
+class Switch(QWidget):
+    """A button for each value, given with its text and its tip. `chosen` is the user's click."""
+
+    chosen = Signal(str)
+
+    def __init__(self, entries: Mapping[str, tuple[str, str]]) -> None:
+        super().__init__()
+        self.value: str | None = None
+        self.buttons: dict[str, QToolButton] = {}
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(2)
+        for value, (text, tip) in entries.items():
+            self.buttons[value] = button = text_button(text, tip, lambda: None)
+            button.setCheckable(True)
+            button.clicked.connect(lambda _, value=value: self._choose(value))
+            button.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
+            row.addWidget(button)
+
+    def show_value(self, shown: str | None) -> None:
+        self.value, marked = shown, QPalette()
+        for group in (QPalette.ColorGroup.Active, QPalette.ColorGroup.Inactive):
+            marked.setColor(group, QPalette.ColorRole.Button, theme.CURVE)
+            marked.setColor(group, QPalette.ColorRole.ButtonText, QColor("white"))
+        for value, button in self.buttons.items():
+            button.setChecked(value == shown)
+            button.setPalette(marked if value == shown else QPalette())
+
+    def _choose(self, value: str) -> None:
+        if isinstance(QApplication.focusWidget(), QLineEdit) and (window := self.window()):
+            window.setFocus()  # which enters what has been typed: a button takes no focus itself
+        self.chosen.emit(value)
+        self.show_value(self.value)  # the choice may have changed nothing

@@ -146,3 +146,9 @@ def same_results(one: Settings, other: Settings) -> bool:
         or getattr(one, name) == getattr(other, name)
         for name, rules in DECLARATIONS.items()
     )
+
+
+def briefly(destinations: Destinations) -> str:
+    """Name the first file with its folder, and those beside it without."""
+    first, *others = destinations.files.values()
+    return ", ".join([first, *(Path(other).name for other in others)])

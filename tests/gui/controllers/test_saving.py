@@ -10,7 +10,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication
 
 from kohler_video.cli.main import main
-from kohler_video.gui.controllers.save_dialog import FileKind, ask_destination
+from kohler_video.gui.controllers.dialogs import FileKind, ask_destination
 from kohler_video.gui.platform.preferences import Preferences, load_preferences, save_preferences
 from kohler_video.pipeline.export.writer import ExportWriter
 from kohler_video.settings.value import Settings

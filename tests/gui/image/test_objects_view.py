@@ -8,7 +8,7 @@ from PyQt6.QtTest import QTest
 
 import kohler_video as kv
 from kohler_video.analysis.record import FrameRecord
-from kohler_video.gui.controllers.image_dialog import ImageDialog
+from kohler_video.gui.controllers.dialogs import ImageDialog
 from kohler_video.gui.image.readout import ObjectReader
 from kohler_video.gui.widgets import theme
 from kohler_video.io.demo import arena_demo_path

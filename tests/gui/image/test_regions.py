@@ -9,7 +9,7 @@ from PyQt6.QtGui import QContextMenuEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
-from kohler_video.gui.controllers.image_dialog import ImageDialog
+from kohler_video.gui.controllers.dialogs import ImageDialog
 from kohler_video.gui.widgets import theme
 from kohler_video.settings.scale import parse_scale
 from kohler_video.settings.shapes import parse_shape

@@ -8,7 +8,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF
 
 from kohler_video.analysis.objects.membership import regions_of
-from kohler_video.gui.image.badges import badge
+from kohler_video.gui.image.captions import badge
 
 if TYPE_CHECKING:
     from PyQt6.QtGui import QPainter

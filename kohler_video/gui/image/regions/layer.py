@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen
 
-from kohler_video.gui.image.badges import badge
+from kohler_video.gui.image.captions import badge
 from kohler_video.gui.image.regions import geometry
 from kohler_video.gui.widgets import theme
 from kohler_video.settings.shapes import IMAGE, cells_of

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from kohler_video._errors import Cancelled
 from kohler_video.io.source import arrival_time
-from kohler_video.pipeline.player.analysis_runner import context_for
 from kohler_video.pipeline.player.channel import NOTHING_RECORDED, PlayerEvent, Update, WorkRequest
+from kohler_video.pipeline.player.options import briefly
 from kohler_video.pipeline.player.results import FrameResult
 
 if TYPE_CHECKING:
@@ -30,8 +30,6 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
         head.reader.meter.tick()
         if request.stop_recording.is_set():
             channel.tell(PlayerEvent.BUSY, "Finishing the recording…")
-        if (analyser := head.runner.analyser) is not None:
-            analyser.context = context_for(channel.options)  # the view may change meanwhile
         update = Update(frame, FrameResult(result, None), arrival_time(source), follows=True)
         with suppress(Cancelled):  # the viewer has moved on, but the files must still be finished
             channel.publish(request, update, newest_only=True)
@@ -64,7 +62,9 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
     if not summary.frames:
         channel.tell(PlayerEvent.WARNING, NOTHING_RECORDED)
         return
-    done = f"Recorded {summary.frames} frame{'s' * (summary.frames != 1)} to {destinations}"
+    done = (
+        f"Recorded {summary.frames} frame{'s' * (summary.frames != 1)} to {briefly(destinations)}"
+    )
     event = PlayerEvent.WARNING if summary.notes or summary.warnings else PlayerEvent.NOTE
     text = "; ".join([done, *summary.damage, *summary.warnings, *summary.notes])
     channel.tell(PlayerEvent.DAMAGE if summary.damage else event, text)
