@@ -33,7 +33,7 @@ def watch(video: Path, seconds: float, flags: list[str], scratch: Path) -> None:
     while process.poll() is None:
         with suppress(psutil.Error):
             megabytes.append(process.memory_info().rss / 1e6)
-        time.sleep(seconds / 100)
+        time.sleep(min(seconds / 100, 0.1))
     if process.returncode:
         sys.exit(f"the viewer ended with status {process.returncode}")
     figures = json.loads(stats.read_text())
@@ -46,6 +46,7 @@ def watch(video: Path, seconds: float, flags: list[str], scratch: Path) -> None:
         f"| frames painted, and dropped | {figures['frames_shown']}, {figures['frames_dropped']} |"
     )
     print(f"| 95% painted within (ms of when due) | {figures['latency_ms_p95']} |")
+    print(f"| most MB | {max(megabytes):.0f} |")
     print(
         f"| MB in the second fifth, and the last | {early:.0f}, {late:.0f}: {late / early:.2f}x |"
     )

@@ -82,20 +82,18 @@ class Exporting:
         kinds += table_kinds(TABLES["csv"].title, "csv")
         return sorted(kinds, key=lambda kind: kind != self._chosen.get(options.objects))
 
-    def destinations(self, path: str, kind: FileKind) -> Destinations:
+    def _destinations(self, path: str, kind: FileKind) -> Destinations:
         """The typed name decides between a table, a report and images, whatever kind was listed."""
         file, tables = Path(path), [name for name in kind.tables if name in TABLES]
-        files: dict[str, Any] = {"report": path}
+        if file.suffix.lower() == _REPORT.suffix:
+            return self.with_command({"report": path})
         if is_table(path):
-            first, *others = tables or ["csv"]
-            files, suffix = {first: path}, file.suffix
-            stem, tables = file.stem.removesuffix(f"-{TABLES[first].word}"), others
-            tables *= is_table(kind.suffix)
-        elif file.suffix.lower() == _REPORT.suffix:
-            tables = []
+            first, *tables = (tables if is_table(kind.suffix) else tables[:1]) or ["csv"]
+            ending, suffix = TABLES[first].word, file.suffix
         else:
-            files, suffix = {"output": path}, self._actions.table_format
-            stem, tables = file.stem.removesuffix("-segmented"), [t for t in tables if t != "csv"]
+            first, tables = "output", [name for name in tables if name != "csv"]
+            ending, suffix = "segmented", self._actions.table_format
+        files, stem = {first: path}, file.stem.removesuffix(f"-{ending}")
         for table in tables:
             files[table] = str(file.with_name(f"{stem}-{TABLES[table].word}{suffix}"))
         return self.with_command(files)
@@ -124,11 +122,11 @@ class Exporting:
         if player is None or source is None:
             return
         kinds, title = self._kinds(source), "Record" if source.live else "Export"
-        answer = self._ask(title, proposed_name(player.request, kinds[0]), kinds)
+        answer = self._ask(title, _proposed_name(player.request, kinds[0]), kinds)
         if answer is None:
             return
         path, kind = answer
-        destinations = self.destinations(path, kind)
+        destinations = self._destinations(path, kind)
         beside = (Path(name) for name in destinations.files.values() if name != path)
         if not all(may_replace(self._window, table) for table in beside):
             return
@@ -211,8 +209,8 @@ class Exporting:
         session, clipboard = self._session, QApplication.clipboard()
         if session.player and session.source and clipboard:
             kind = self._kinds(session.source)[0]
-            name = proposed_name(session.player.request, kind) + (kind.suffix or "/")
-            clipboard.setText(command := self._command(self.destinations(name, kind)))
+            name = _proposed_name(session.player.request, kind) + (kind.suffix or "/")
+            clipboard.setText(command := self._command(self._destinations(name, kind)))
             session.player_event.emit(PlayerEvent.NOTE, f"Copied: {command}")
 
 
@@ -235,7 +233,7 @@ def outcome_of(done: str, summary: ExportSummary) -> Outcome:
     return Outcome(text, theme.THRESHOLD if faults else theme.GOOD)
 
 
-def proposed_name(request: SourceRequest, kind: FileKind) -> str:
+def _proposed_name(request: SourceRequest, kind: FileKind) -> str:
     stem = source_stem(request.address)
     if is_table(kind.suffix):
         return f"{stem or 'recording'}-{TABLES[kind.tables[0]].word}"
