@@ -159,9 +159,10 @@ def _relief(classes: Classes, side: str) -> Relief:
 
 def _limited(objects: Objects, least: int, classes: Classes, side: str) -> Objects:
     settings = classes.settings
-    if least > 1 or settings.max_area:
-        areas = objects.areas
-        objects = objects.only((areas >= least) & (areas <= (settings.max_area or math.inf)))
+    if least > 1:
+        objects = objects.only(objects.areas >= least)
+    if settings.max_area:
+        objects = objects.only(objects.areas <= settings.max_area)
     if settings.drop_edge:
         objects = objects.only(~is_cut(objects))
     if settings.keep:

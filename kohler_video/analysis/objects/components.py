@@ -14,7 +14,7 @@ from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.kernels.objects import runs as kernels
 from kohler_video.kernels.objects import sums
-from kohler_video.kernels.objects.parts import cut_pieces
+from kohler_video.kernels.objects.parts import cut_pieces, select_blobs
 from kohler_video.kernels.objects.runs import LABEL, ROW, RUN_COLUMNS, START, STOP
 from kohler_video.kernels.runtime.arrays import as_volume
 
@@ -47,10 +47,7 @@ class Objects:
         """Return the objects for which `kept` is true, numbered anew."""
         if np.count_nonzero(kept) == len(kept):
             return self
-        shapes, runs = self.shapes[kept], np.empty_like(self.runs)
-        numbers = np.zeros(len(self) + 1, np.int32)
-        numbers[1:][kept] = np.arange(1, len(shapes) + 1)
-        runs = runs[: kernels.renumber(self.runs, numbers, runs)]
+        runs, shapes = select_blobs(self.runs, self.shapes, kept)
         return Objects(self.size, runs, len(shapes), shapes)
 
     @cached_property
@@ -101,7 +98,7 @@ class Objects:
         return Objects(self.size, runs, len(origins)), origins
 
     def joined(self, hosts: Array) -> Objects:
-        """Give each object's pixels to the one at the index in `hosts`, which keeps its own."""
+        """Return one object for all that have the same number in `hosts`."""
         _, firsts, groups = np.unique(hosts, return_index=True, return_inverse=True)
         runs = self.runs.copy()
         runs[:, LABEL] = (firsts.argsort().argsort()[groups] + 1)[runs[:, LABEL] - 1]
@@ -130,7 +127,8 @@ def find_objects(
 ) -> Objects:
     """Return the 8-connected objects. Of a hole, only the `counted` pixels are filled."""
     flat = as_volume(foreground).reshape(-1).view(np.uint8)
-    words = np.require(flat[: len(flat) // 8 * 8].view(np.int64), requirements="A")
+    words = flat[: len(flat) // 8 * 8].view(np.int64)
+    words = words if words.flags.aligned else words.copy()
     runs = _collected(partial(kernels.find_runs, flat, words, foreground.shape[1]))
     parents = np.empty(len(runs) + 1, np.int32)
     if fill_holes:

@@ -42,17 +42,12 @@ def join_scraps(objects: Objects, sizes: Sizes) -> Objects:
 
     Such a gap is where a part of the object matches the background.
     """
-    visitor = sizes.usual * max(2 * sizes.number, VISITOR)
-    while len(objects) > 1:
-        areas, own = objects.areas, np.arange(len(objects))
-        needed = np.where(areas < _SCRAP * sizes.usual, 0, visitor)
-        needed = np.maximum(needed, areas / _SCRAP)
-        needed[needed > (largest := areas.max())] = 0
-        find_hosts(objects.runs, areas, needed, 3 + int(largest**0.5 / 50), hosts := own.copy())
-        if (hosts == own).all():
-            break
-        objects = objects.joined(np.where(hosts[hosts] == hosts, hosts, own))
-    return objects
+    visitor = float(sizes.usual * max(2 * sizes.number, VISITOR))
+    while True:
+        hosts = np.empty(len(objects), np.intp)
+        if not find_hosts(objects.runs, objects.areas, _SCRAP, float(sizes.usual), visitor, hosts):
+            return objects
+        objects = objects.joined(np.where(hosts[hosts] == hosts, hosts, np.arange(len(hosts))))
 
 
 def share_out(objects: Objects, regions: Array, expected: int, usual: float, least: int) -> Array:

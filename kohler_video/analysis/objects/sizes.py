@@ -88,7 +88,7 @@ def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
         least = _FRAGMENT * usual
     else:
         least = max(_least_among(areas, grains, main), min(_SMALLEST, usual / 2))
-    least = max(least, min(noise, _FRAGMENT * usual))
+    least = max(least, min(noise, _FRAGMENT / 2 * usual))
     return Sizes(main, usual, _median(elongations[counted]), alike, number, least, noise)
 
 

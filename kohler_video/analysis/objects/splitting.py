@@ -8,7 +8,7 @@ import numpy as np
 from kohler_video.analysis.levels import Array, Mask
 from kohler_video.analysis.objects.components import Objects
 from kohler_video.analysis.objects.sizes import Sizes, weighted_median
-from kohler_video.kernels.objects.basins import BLOB, RADIUS, SIZE, find_basins, merge_basins
+from kohler_video.kernels.objects.basins import RADIUS, SIZE, find_basins, judge_blobs, merge_basins
 from kohler_video.kernels.objects.parts import read_contrasts
 from kohler_video.kernels.runtime.arrays import as_volume
 
@@ -21,6 +21,7 @@ _WORM = 2.5  # times the area of their inscribed discs, from which pieces are le
 # of them adds; then the least area and elongation of a piece, and its greatest radius.
 _CLUMP, _MOST_EACH = 1.3, 1.25
 _LEAST_AREA, _LEAST_ELONGATION, THICKEST = 0.4, 0.7, 1.5
+_ANY = 1e9  # elongation
 
 
 class Relief(NamedTuple):
@@ -66,9 +67,7 @@ def split_objects(blobs: Objects, relief: Relief) -> tuple[Objects, Array]:
     large = _TOO_LARGE * weighted_median(np.sort(trial[SIZE, trial[SIZE] > 0]).tolist())
     merge_basins(saddles, basins, _SADDLE, _SADDLE_GAIN, large, 0.0, roots)
     # A worm narrows and widens along its length, where a clump consists of round things.
-    discs = np.bincount(basins[BLOB].astype(np.intp), math.pi * basins[RADIUS] ** 2)
-    every = np.ones(len(blobs), np.bool_)
-    return _cut(blobs, every, labels, basins, roots, blobs.areas > _WORM * discs)
+    return _cut(blobs, np.ones(len(blobs), np.bool_), labels, basins, roots, (0.0, _WORM, math.inf))
 
 
 def find_clumps(blobs: Objects, sizes: Sizes) -> Mask:
@@ -87,16 +86,18 @@ def split_clumps(
     labels, basins, saddles = _flood(blobs.only(chosen), relief)
     roots = np.empty(basins.shape[1], np.int32)
     merge_basins(saddles, basins, _NECK, 0.0, 1.0, _LEAST_AREA * sizes.usual, roots)
-    discs = (math.pi * sizes.elongation) * basins[RADIUS] ** 2  # usual objects as thick as these
-    is_unlike = (basins[SIZE] < _LEAST_ELONGATION * discs) | (discs > THICKEST**2 * sizes.usual)
-    is_whole = np.bincount(basins[BLOB].astype(np.intp), is_unlike) > 0
-    return _cut(blobs, chosen, labels, basins, roots, is_whole)
+    least, most_disc = (
+        _LEAST_ELONGATION * sizes.elongation,
+        THICKEST**2 * sizes.usual / sizes.elongation,
+    )
+    return _cut(blobs, chosen, labels, basins, roots, (least, _ANY, most_disc))
 
 
 def elongations_of(blobs: Objects, relief: Relief) -> Array:
     """Return each blob's area over that of its largest inscribed disc."""
-    elongations: Array = blobs.areas / _largest_discs(_flood(blobs, relief)[1], len(blobs))
-    return elongations
+    labels, basins, _ = _flood(blobs, relief)
+    roots, every = np.empty(basins.shape[1], np.int32), np.ones(len(blobs), np.bool_)
+    return _cut(blobs, every, labels, basins, roots, (0.0, 0.0, 0.0))[1]
 
 
 def _flood(blobs: Objects, relief: Relief) -> tuple[Array, Array, Array]:
@@ -107,17 +108,20 @@ def _flood(blobs: Objects, relief: Relief) -> tuple[Array, Array, Array]:
     return labels, basins, saddles.take((-saddles[:, 2]).argsort(kind="stable"), axis=0)
 
 
-def _largest_discs(basins: Array, count: int) -> Array:
-    discs = np.zeros(count)
-    np.maximum.at(discs, basins[BLOB].astype(np.intp), math.pi * basins[RADIUS] ** 2)
-    return discs
-
-
 def _cut(
-    blobs: Objects, chosen: Mask, labels: Array, basins: Array, roots: Array, is_whole: Mask
+    blobs: Objects,
+    chosen: Mask,
+    labels: Array,
+    basins: Array,
+    roots: Array,
+    limits: tuple[float, float, float],
 ) -> tuple[Objects, Array]:
-    owners = basins[BLOB].astype(np.int32)
-    pieces = np.where(is_whole[owners], len(roots) + owners, roots)
-    objects, origins = blobs.divided(chosen, pieces.take(labels))
-    discs = [math.pi * basins[RADIUS] ** 2, _largest_discs(basins, len(is_whole)), [np.inf]]
-    return objects, objects.areas / np.concatenate(discs)[np.maximum(origins, -1)]
+    """Cut the chosen blobs whose pieces are within the `limits` of `judge_blobs`."""
+    work = np.zeros((np.count_nonzero(chosen), 3))
+    if judge_blobs(basins, roots, *limits, work) > len(work):
+        blobs, origins = blobs.divided(chosen, roots.take(labels))
+        radii = np.where(origins < 0, np.inf, basins[RADIUS].take(origins, mode="clip"))
+    else:
+        radii = np.full(len(blobs), np.inf)
+        radii[chosen] = basins[RADIUS].take(work[:, 2].astype(np.intp))
+    return blobs, blobs.areas / (math.pi * radii * radii)

@@ -8,7 +8,7 @@ The work images are flat, `width` wide, and 0 outside the runs, which begin at `
 belong to pixels are listed in reading order.
 """
 
-from math import log2, sqrt
+from math import log2, pi, sqrt
 
 import numpy as np
 
@@ -235,3 +235,28 @@ def merge_basins(
                 radii[high], radii[low] = max(radii[high], radii[low]), 0
     for basin in range(len(out)):
         out[basin] = root_of(out, basin)
+
+
+@loop
+def judge_blobs(
+    basins: Array, roots: Array, least: float, most: float, most_disc: float, work: Array
+) -> int:
+    """Merge all basins of each blob that is not a clump, and return the number of pieces left.
+
+    In a clump, each piece has an elongation of at `least` this, and an inscribed disc of at most
+    `most_disc` pixels. Their joint elongation is at `most` that. `work` has a row of three zeros
+    for each blob, in which the last becomes one of its roots.
+    """
+    sizes, radii, count = basins[SIZE], basins[RADIUS], 0
+    for basin in range(len(roots)):
+        own, disc = work[int(basins[BLOB, basin])], pi * radii[basin] ** 2
+        own[0] += sizes[basin] - most * disc
+        own[1] += sizes[basin] < least * disc or disc > most_disc
+        own[2] = basin if sizes[basin] else own[2]
+    for basin in range(len(roots)):
+        own = work[int(basins[BLOB, basin])]
+        if own[0] > 0 or own[1]:
+            roots[basin] = root = int(own[2])
+            radii[root] = max(radii[root], radii[basin])
+        count += roots[basin] == basin
+    return count

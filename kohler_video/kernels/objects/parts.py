@@ -1,16 +1,29 @@
-"""Divides objects into parts. Values that belong to pixels are listed in reading order."""
+"""Selects objects, and divides them into parts. Values of pixels are listed in reading order."""
 
 from math import hypot, sqrt
 
 import numpy as np
 
-from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
+from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP, renumber
 from kohler_video.kernels.objects.sums import AREA, FIRST_X, TOP, XX, XY, YY, X, Y
 from kohler_video.kernels.runtime.arrays import Array
-from kohler_video.kernels.runtime.jit import inlined, loop
+from kohler_video.kernels.runtime.jit import inlined, kernel, loop
 
 _ROUNDS = 10
 _POINTS_A_PART = 500  # place its centre well enough
+
+
+@kernel
+def select_blobs(runs: Array, shapes: Array, kept: Array) -> tuple[Array, Array]:
+    """Return the runs, labelled anew, and the shapes of the blobs that are `kept`."""
+    numbers, own, count = np.zeros(len(kept) + 1, np.int32), np.empty(shapes.shape), 0
+    for blob in range(len(kept)):
+        if kept[blob]:
+            for column in range(shapes.shape[1]):
+                own[count, column] = shapes[blob, column]
+            numbers[blob + 1] = count = count + 1
+    out = np.empty(runs.shape, np.int32)
+    return out[: renumber(runs, numbers, out)], own[:count]
 
 
 @loop

@@ -2,8 +2,6 @@
 
 from math import atan2, hypot, nan, pi, sqrt
 
-from numpy import uint64
-
 from kohler_video.kernels.curve import lip
 from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP
 from kohler_video.kernels.runtime.arrays import Array
@@ -13,6 +11,8 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 # squares stay small and exact.
 AREA, FIRST_X, TOP, LEFT, RIGHT, BOTTOM, X, Y, XX, XY, YY = range(11)
 SHAPE_COLUMNS = 11
+# Blobs are close within this many pixels, and one more for so much of the largest blob's width.
+_REACH, _WIDTHS_A_PIXEL = 3, 50
 
 
 @loop
@@ -62,48 +62,56 @@ def describe_shapes(shapes: Array, width: float, height: float, whole: Array, re
 
 
 @inlined
+def _ends_before(runs: Array, run: int, x: int, y: int) -> bool:
+    return bool(runs[run, ROW] < y or (runs[run, ROW] == y and runs[run, STOP] <= x))
+
+
+@inlined
 def _run_from(runs: Array, x: int, y: int) -> int:
     """Return the first run that holds a pixel or comes after it, by bisection."""
     low, high = 0, len(runs)
     while low < high:
         run = (low + high) >> 1
-        if runs[run, ROW] < y or (runs[run, ROW] == y and runs[run, STOP] <= x):
+        if _ends_before(runs, run, x, y):
             low = run + 1
         else:
             high = run
     return low
 
 
-@inlined
-def _label_at(runs: Array, x: int, y: int) -> int:
-    run = _run_from(runs, x, y)
-    is_held = run < len(runs) and runs[run, ROW] == y and runs[run, START] <= x
-    return runs[run, LABEL] if is_held else 0
-
-
 @loop
-def find_hosts(runs: Array, areas: Array, needed: Array, reach: int, out: Array) -> None:
-    """Store the index of each blob's largest neighbour within `reach` that has the area `needed`.
+def find_hosts(
+    runs: Array, areas: Array, share: float, usual: float, huge: float, out: Array
+) -> int:
+    """Store the index of the blob that each belongs to, and return how many belong to another.
 
-    `out` starts as each blob's own index. A blob that needs an area of 0 is passed over.
+    That is its largest close neighbour, of whose area it has less than this `share`. Either it also
+    has less than that share of the `usual` area, or the neighbour is `huge`.
     """
+    largest = count = 0
+    for blob in range(len(out)):
+        out[blob], largest = blob, max(largest, areas[blob])
+    reach = _REACH + int(sqrt(largest) / _WIDTHS_A_PIXEL)
     for run in range(len(runs)):
-        blob, stop = runs[run, LABEL] - 1, runs[run, STOP] + reach
-        for y in range(
-            runs[run, ROW] - reach, runs[run, ROW] + reach + 1 if needed[blob] else -reach
-        ):
+        blob, row, stop = runs[run, LABEL] - 1, runs[run, ROW], runs[run, STOP] + reach
+        needed = max(areas[blob] / share, 0 if areas[blob] < share * usual else huge)
+        if needed > largest:
+            continue
+        for y in range(row - reach, row + reach + 1):
             near = _run_from(runs, runs[run, START] - reach, y)
             while near < len(runs) and runs[near, ROW] == y and runs[near, START] < stop:
                 other, near = runs[near, LABEL] - 1, near + 1
-                if areas[other] >= needed[blob] and areas[other] > areas[out[blob]]:
-                    out[blob] = other
+                if areas[other] >= needed and areas[other] > areas[out[blob]]:
+                    out[blob], count = other, count + (out[blob] == blob)
+    return count
 
 
 @loop
 def find_owners(parts: Array, wholes: Array, out: Array) -> None:
     """Store, for each label of the runs `parts`, the index of the label in `wholes` around it."""
     for run in range(len(parts)):
-        out[parts[run, LABEL] - 1] = _label_at(wholes, parts[run, START], parts[run, ROW]) - 1
+        whole = _run_from(wholes, parts[run, START], parts[run, ROW])
+        out[parts[run, LABEL] - 1] = wholes[min(whole, len(wholes) - 1), LABEL] - 1
 
 
 @loop
@@ -132,19 +140,24 @@ def mean_contrasts(
     The neighbour must be `counted`, unless that mask is empty.
     """
     height, width = levels.shape
-    for run in range(len(runs)):
-        y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
-        for step in range(steps.shape[1]):
+    for step in range(steps.shape[1]):
+        near = 0  # the first run that ends beyond the neighbour
+        for run in range(len(runs)):
+            y, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
             v, across = y + steps[y & 1, step, 1], steps[y & 1, step, 2]
-            first, stop = max(runs[run, START], -across), min(runs[run, STOP], width - across)
-            for x in range(first, stop if 0 <= v < height else first):
-                one, other = levels[y, uint64(x)], levels[v, uint64(x + across)]
-                if (one > threshold) == (other > threshold) or _label_at(runs, x + across, v):
+            u, stop = max(runs[run, START] + across, 0), min(runs[run, STOP] + across, width)
+            while u < stop and 0 <= v < height:
+                while near < len(runs) and _ends_before(runs, near, u, v):
+                    near += 1
+                if near < len(runs) and runs[near, ROW] == v and runs[near, START] <= u:
+                    u = runs[near, STOP]
                     continue
-                if len(counted) == 0 or counted[v, x + across]:
-                    lo, hi = int(min(one, other)), int(max(one, other))
+                one, other = int(levels[y, u - across]), int(levels[v, u])
+                lo, hi = min(one, other), max(one, other)
+                if lo <= threshold < hi and (len(counted) == 0 or counted[v, u]):
                     sums[0] += lip.pair_contrast(tables, lo, hi, threshold)
                     sums[1] += 1
+                u += 1
     for n in range(len(out)):
         out[n, 0] = out[n, 0] / out[n, 1] if out[n, 1] else nan
 
