@@ -4,8 +4,9 @@ from kohler_video.analysis.preparation.flatten.memory import FlattenMemory
 from kohler_video.analysis.preparation.flatten.pyramid import Pyramid
 from kohler_video.analysis.preparation.flatten.width import needed_width, widest
 
-# Too narrow a width hollows objects out, and too wide a one does little harm.
-_SHARE_SERVED = 0.8
+# Too narrow a width hollows objects out, and too wide a one does little harm. So the widest is
+# taken, unless it is far beyond what serves most frames: that is a passing hand.
+_SHARE_SERVED, _FAR_BEYOND = 0.8, 2
 
 
 class ClipWidth(FlattenMemory):
@@ -22,4 +23,6 @@ class ClipWidth(FlattenMemory):
     @property
     def width(self) -> int:
         """0 if no frame has shown an edge."""
-        return sorted(self._needed or [0])[int(_SHARE_SERVED * len(self._needed))]
+        widths = sorted(self._needed or [0])
+        limit = _FAR_BEYOND * widths[int(_SHARE_SERVED * len(widths))]
+        return max(width for width in widths if width <= limit)
