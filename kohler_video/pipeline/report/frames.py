@@ -23,12 +23,14 @@ SIDE = 900  # of an image that fills half of the page's width, with pixels to sp
 class KeptFrame:
     """A record with a reduced image. It is drawn at the end, when its tracks are final."""
 
-    def __init__(self, record: FrameRecord, side: int = SIDE) -> None:
+    def __init__(self, record: FrameRecord, side: int) -> None:
         frame, curve = record.frame, record.curve
         self.index, self.time, self.name = frame.index, frame.time, record.prepared.file_name
         self.settings, self.regions, self.tracks = record.settings, record.regions, record.tracks
         self.objects, self.judged = record.objects, record.judged
         self.curve = curve.levels, curve.values, record.thresholds
+        if side < SIDE:  # a thumbnail, which should cost little beside a small image's analysis
+            side = min(side, max(side // 2, *frame.grey.shape))
         self.image = reduced(frame.grey if frame.colour is None else frame.colour, side)
         if frame.colour is None and (chroma := chroma_of(frame)):
             # The video's own chroma, since making RGB of every frame would slow the run.
@@ -50,10 +52,12 @@ def reduced(image: Array, side: int = SIDE) -> Array:
     """Return 8-bit RGB whose longer side is `side`. A small image is enlarged."""
     zoom = side / max(image.shape[:2])
     size = [max(1, round(length * zoom)) for length in image.shape[1::-1]]
-    method = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
     if image.dtype not in (np.uint8, np.uint16):
         image = as_visible_rgb(image)
-    return as_visible_rgb(cv2.resize(image, size, interpolation=method))
+    # Averaging is several times quicker by a whole factor, so the rest is interpolated.
+    if (factor := min(int(1 / zoom), *image.shape[:2])) > 1:
+        image = cv2.resize(image, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
+    return as_visible_rgb(cv2.resize(image, size))
 
 
 def jpeg(pixels: Array, quality: int = 82) -> bytes:

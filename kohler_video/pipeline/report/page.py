@@ -83,6 +83,7 @@ class Report(Output):
         results, doubts = self._results, self._doubts(_THUMBNAIL_SIDE)
         shown = next((frame for _, frame in doubts if frame), results.middle)
         overlays = set(RENDERED) - ({"numbers"} if len(shown.objects) > _MOST_NUMBERED else set())
+        scale = max(1, 1.4 * max(shown.image.shape) / _THUMBNAIL_SIDE)
         figures, unit = answer.key_figures(results, self._images), answer.unit_text(results.unit)
         if not results.settings.track:
             for name, cells in answer.size_rows(results.sizes).items():
@@ -95,7 +96,7 @@ class Report(Output):
             "unit": results.unit,
             "tracks": results.tracks.count,
             "smoothing": results.smoothing,
-            "thumbnail": b64encode(jpeg(shown.drawn(overlays=overlays, scale=1.4), 75)).decode(),
+            "thumbnail": b64encode(jpeg(shown.drawn(overlays=overlays, scale=scale), 75)).decode(),
         }
 
     def _values(self) -> dict[str, Any]:
