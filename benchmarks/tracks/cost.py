@@ -51,7 +51,9 @@ def peak_bytes(frames: int) -> int:
     settings = kv.Settings(thresholds=(100,), line=("100,0,100,200",), zone=("rect:0,0,90,90",))
     with tempfile.TemporaryDirectory() as folder:
         names = "measure", "track_summary", "crossings"
-        tables = Destinations(**{name: Path(folder, name) for name in names}, columns=())
+        tables = Destinations(
+            **{name: Path(folder, name) for name in names}, columns=(), command=""
+        )
         tracemalloc.start()
         export(kv.open_source(swarm(20, frames), rate=25), settings, tables)
         peak = tracemalloc.get_traced_memory()[1]
