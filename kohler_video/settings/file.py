@@ -16,7 +16,7 @@ from kohler_video.settings.value import DECLARATIONS, DEFAULTS, Settings
 VERSION = 1
 _MAX_BYTES = 1 << 20  # so that a video given by mistake is not read whole
 # Raise this when `robust` comes to choose other thresholds, and batches will redo their results.
-_ROBUST_RULE = 3
+_ROBUST_RULE = 4
 _BACKGROUND_MODEL = 3  # likewise
 _SIZE_RULES = 2  # likewise, for all that follows from the sizes of the objects
 
