@@ -14,4 +14,5 @@ def test_the_timed_call_makes_no_pass_for_the_histogram(monkeypatch, dtype, mask
     expected = boundaries.count_boundaries(image, with_histogram=True, **options)
     monkeypatch.setattr(boundaries, "count_levels", lambda *_, **__: pytest.fail("it was timed"))
     found = TimedCount()(image, method="linear", with_histogram=True, **options)
-    assert np.array_equal(found, expected)
+    for name in ("sums", "counts", "histogram"):
+        assert np.array_equal(getattr(found, name), getattr(expected, name))
