@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--release", default=_LAST_RELEASE, help="a commit or a checkout (default: %(default)s)")
     add("--alone", action="store_true", help="leave out the release's figures")
     add("--jobs", type=int, default=1, help="the number of processes (default: 1)")
-    add("--write", action="store_true", help="rewrite docs/accuracy.md; implies --peers")
+    add("--write", action="store_true", help="rewrite the tables of docs/accuracy.md, with peers")
     return parser
 
 
@@ -50,7 +50,7 @@ def _chosen(table: Table, args: argparse.Namespace) -> tuple[Table, list[Case]]:
         column
         for column in table.columns
         if any(fnmatch(column.method, pattern) for pattern in args.methods or ["*"])
-        and (args.peers or args.write or args.methods or not column.peer)
+        and (args.peers or args.methods or (args.write and column.in_manual) or not column.peer)
     )
     tables = [pattern.partition("/")[0] for pattern in args.only] or ["*"] * table.routine
     if not columns or not any(fnmatch(table.name, pattern) for pattern in tables):
