@@ -21,7 +21,7 @@ OVERLAYS: dict[str, Callable[[Canvas, Result], None]] = {
     "numbers": objects.draw_numbers,
 }
 RENDERED = tuple(name for name in OVERLAYS if name != "centres")
-_PLAIN_AREA = 1280 * 720  # lines and text grow with a larger image, which is seen reduced
+_PLAIN_AREA = 1024 * 576  # lines and text grow with a larger image, which is seen reduced
 
 
 def draw_overlays(canvas: Canvas, result: Result, names: Collection[str] = OVERLAYS) -> None:
