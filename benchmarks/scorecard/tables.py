@@ -44,7 +44,7 @@ _GLOBAL = (
     _peer("Otsu", "otsu"),
     _peer("Li", "li"),
 )
-_UNALTERED = "[^,]*"
+_UNALTERED, _SUMMARY = "[^,]*", r"\*.*"
 
 TABLES = (
     Table(
@@ -72,7 +72,7 @@ TABLES = (
             _error("count error", "watershed", "count", peer=True),
             _error("diameter error", "watershed", "diameter", peer=True),
         ),
-        in_manual=r"[^,]*|\*.*",
+        in_manual=f"[^,]*|{_SUMMARY}",
     ),
     Table(
         "animals",
@@ -105,24 +105,25 @@ TABLES = (
         "clip",
         (_share("frames whose count differs", "lossless", "differ", best=0),),
         rows="pets|highway|zebrafish_14",
+        in_manual=_SUMMARY,
     ),
     Table(
         "everyday",
         "everyday",
         "scene",
         (
-            _share("right frames", "colour", "right"),
-            _share("or the right hint", "colour", "answered"),
+            _share("right frames", "colour", "right", in_manual=False),
+            _share("right frames, or the right hint", "colour", "answered"),
             Column("objects a frame", "colour", "objects", ".1f", best=None, in_manual=False),
             _said("colour"),
         ),
+        in_manual=_SUMMARY,
     ),
     Table(
         "faults",
         "faults",
         "scene",
         (_share("right frames", "colour", "right"), _said("colour")),
-        in_manual=r"\*.*",
     ),
     Table(
         "tracks",
@@ -145,6 +146,7 @@ TABLES = (
         (
             *_GLOBAL,
             Column("`flatten`", "flatten"),
+            Column("its worst image", "flatten", style=".2f", pool=min),
             _peer("top-hat", "hat"),
             _peer("doxapy", "doxapy", in_manual=False),  # Python 3.11 has only a weaker version
             _peer("`adaptiveThreshold`", "adaptive"),
