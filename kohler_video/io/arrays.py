@@ -18,6 +18,7 @@ from kohler_video.io.stills.pages import Raster, split_alpha
 
 _SHAPES = "(rows, columns), with a last axis of 3 for RGB"
 _PARTS = (1,), (3,), (4,)  # of a pixel
+_END = object()  # None would hide a frame that could not be read
 _ASSUMED = Fraction(ASSUMED_RATE)
 
 
@@ -35,7 +36,7 @@ class ArraySource(Source):
         self._is_pipe = not isinstance(frames, np.ndarray | Sequence)
         self._next, self._period = 0, 1 / (rate or _ASSUMED)
         self._coming: Iterator[Any] = iter(frames)
-        if (first := next(self._coming, None)) is None:
+        if (first := next(self._coming, _END)) is _END:
             raise SourceError(f"{self.name}: there is no frame")
         self._coming, self._kind = itertools.chain([first], self._coming), ""
         samples = self._raster(first, 0).samples
@@ -51,12 +52,12 @@ class ArraySource(Source):
             self._note(f"its values were scaled to 16-bit grey levels: {self._scale}")
 
     def _read(self) -> Frame | None:
-        index, image = self._next, None
+        index, image = self._next, _END
         if self._is_pipe:
-            image = None if self._interrupted else next(self._coming, None)
+            image = _END if self._interrupted else next(self._coming, _END)
         elif index < len(self._held):
             image = self._held[index]
-        if image is None:
+        if image is _END:
             return None
         self._next += 1
         raster = self._raster(image, index)

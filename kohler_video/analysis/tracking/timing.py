@@ -1,5 +1,6 @@
 """How much time has passed between two frames, and whether they show the same scene."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -9,8 +10,9 @@ from kohler_video.analysis.levels import Array
 from kohler_video.analysis.tracking.linking import Step
 
 _USUAL_PERIOD = 1 / 25  # until two frames have had different times
-_SAMPLES = 40  # along each side of the image
+_SAMPLES = 32  # along each side of the image
 _JUMP, _TIMES_USUAL = 0.04, 4  # of the mean grey level, and of the recent changes
+_FADING = 0.95
 _ALIKE = 0.5  # the correlation of two images of one scene under any light
 
 
@@ -43,7 +45,7 @@ class CutDetector:
 
     def __init__(self) -> None:
         self._latest: tuple[tuple[int, ...], Array] | None = None
-        self._usual = 0.0
+        self._usual: float | None = None
 
     def is_cut(self, grey: Array) -> bool:
         down, across = (side // _SAMPLES + 1 for side in grey.shape)
@@ -51,11 +53,19 @@ class CutDetector:
         earlier, self._latest = self._latest, (grey.shape, now)
         if earlier is None or earlier[0] != grey.shape:
             return earlier is not None
-        changes = np.abs(now - (before := earlier[1]))
-        changes.partition(middle := len(now) // 2)
-        usual, change = self._usual, float(changes[middle])
-        self._usual = change if not usual else usual + (change - usual) / 4
-        if change <= _TIMES_USUAL * usual or change <= _JUMP * now.mean():
-            return False
-        now, before = now - now.mean(), before - before.mean()
-        return bool(now @ before < _ALIKE * np.linalg.norm(now) * np.linalg.norm(before))
+        before, usual = earlier[1], self._usual
+        change, limit = _median(np.abs(now - before)), math.inf
+        if usual is not None and change > _TIMES_USUAL * usual:
+            limit = max(_TIMES_USUAL * usual, _JUMP * float(now.mean()))
+        if change > limit:
+            now, before = now - _median(now), before - _median(before)
+            is_alike = now @ before >= _ALIKE * np.linalg.norm(now) * np.linalg.norm(before)
+            # A plain floor has only noise to correlate, but changes by the same everywhere.
+            return not is_alike and _median(np.abs(now - before)) > limit
+        self._usual = max(change, _FADING * (usual or 0))  # a mean would fall on repeated frames
+        return False
+
+
+def _median(values: Array) -> float:
+    """Several times quicker than NumPy's."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

@@ -14,10 +14,12 @@ from kohler_video.kernels.tracking.motion import Record, elongation, radii_squar
 from kohler_video.kernels.tracking.pairs import first_below
 
 _INSIDE = 1.5  # squared radii, within which a track's centre is in an object
-_SHOWING = 0.2  # of its area, that a track must add to a clump
+_SHOWING = 0.25  # of its area, that a track must add to a clump
 _FRAGMENT = 1.2  # squared radii, within which an object is a part of a track
 _WHOLE = 1.25  # times its area, that a track's fragments may have together
 _LARGE = 0.4  # of the usual area, from which two objects are not fragments of one
+_LIMBS = 4.5  # times its pixels' RMS distance from its centre, that an animal's legs reach
+_PAIR = 1.8  # times the usual area, from which an animal and a limb are rather two animals
 _LONG = 2.0  # times as long as wide
 _ROUNDS = 4
 _STIFFNESS = 0.1  # the weight of an ellipse's own direction, against that of its pixels
@@ -109,17 +111,25 @@ def _find_fragments(
 ) -> None:
     """An object with no track may be a part of one that lacks as much area."""
     own = objects[track.object]
-    group, reach = objects[own.group], 2 * math.sqrt(_FRAGMENT * track.yy)
+    limbs = is_fixed * _LIMBS * math.sqrt(track.xx + track.yy)
+    group, reach = objects[own.group], max(2 * math.sqrt(_FRAGMENT * track.yy), limbs)
     for place in range(first_below(objects, order, track.y - reach), len(order)):
         seen = objects[order[place]]
         if seen.y > track.y + reach:
             break
         is_free = seen.members < 0 and seen.group == order[place] and seen.arena == track.arena
-        if is_free and group.spare + seen.area < (_WHOLE - 1) * track.area:
-            is_inside = radii_squared(track, seen.x, seen.y) < _FRAGMENT
-            are_two = min(own.area, seen.area) > _LARGE * usual or _are_daughters(track, own, seen)
-            if is_inside and (not are_two or (is_fixed and seen.blob == own.blob)):
-                _add_piece(group, seen)
+        if not is_free:
+            continue
+        fits = group.spare + seen.area < (_WHOLE - 1) * track.area
+        are_two = min(own.area, seen.area) > _LARGE * usual or _are_daughters(track, own, seen)
+        is_part = fits and not are_two and radii_squared(track, seen.x, seen.y) < _FRAGMENT
+        # Where a number is expected and an animal is missing, a piece of another stands in.
+        is_limb = (
+            seen.area + own.area < _PAIR * usual
+            and math.hypot(seen.x - own.x, seen.y - own.y) < limbs
+        )
+        if is_part or (is_fixed and (seen.blob == own.blob or is_limb)):
+            _add_piece(group, seen)
 
 
 @inlined
