@@ -232,9 +232,8 @@ def best_pairs(rows: Array, columns: Array, scores: Array) -> tuple[Array, Array
     """Return the pairs with the highest total score, of which no two share a row or a column."""
     import lap
 
-    (row_names, rows), (column_names, columns) = (
-        np.unique(names, return_inverse=True) for names in (rows, columns)
-    )
+    row_names, column_names = np.bincount(rows).nonzero()[0], np.bincount(columns).nonzero()[0]
+    rows, columns = row_names.searchsorted(rows), column_names.searchsorted(columns)
     # Each row and column gets a stand-in, as in Jaqaman et al. 2008, so that it may stay single.
     height, width = len(row_names), len(column_names)
     down, across = np.arange(height), np.arange(width)

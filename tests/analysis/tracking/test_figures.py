@@ -44,8 +44,8 @@ def test_real_lengths_allow_for_pixels_that_are_not_square():
 
 
 def test_a_motionless_animal_travels_nowhere():
-    jitter = np.random.default_rng(0).normal(0, 0.5, (200, 2))
-    found = row(analyse(discs(place, radius=12) for place in (100, 60) + jitter))
+    places = np.random.default_rng(0).normal((100, 60), 0.5, (200, 2))
+    found = row(analyse(discs(place, radius=12) for place in places))
     names = "distance", "displacement", "mean_speed", "max_speed", "moving_s"
     assert [found[name] for name in names] == [0] * 5
 
