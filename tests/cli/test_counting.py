@@ -87,6 +87,7 @@ def test_a_scale_reaches_the_pictures_and_columns_need_a_table():
 def test_what_is_given_wins_over_a_preset():
     given = with_preset("page", kv.Settings(render="mask", thresholds=[9]))
     assert (given.render, given.thresholds, given.objects) == ("mask", (9,), "dark")
+    assert with_preset("page", kv.Settings(), stated=["objects"]).objects == "light"
     assert preset_values("moving", live=True)["background"] == "running"
     result = kv.segment(SQUARE, preset="page", objects="light", thresholds=[99])
     assert np.array_equal(result.render(), 255 * (SQUARE == 0))

@@ -39,12 +39,14 @@ class CleanUp(NamedTuple):
         unlimited_areas: Those of the blobs before any limit, and before an expected number.
         least_area: The lower limit that was applied, in pixels.
         sizes: Those of the usual object, if the settings needed them.
+        specks: The areas of the blobs that the automatic limit dropped.
     """
 
     objects: Objects
     unlimited_areas: Array
     least_area: int
-    sizes: Sizes = Sizes()
+    sizes: Sizes
+    specks: Array
 
 
 def is_cleaned(settings: Settings) -> bool:
@@ -81,15 +83,20 @@ def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None 
             if settings.split:
                 objects = divide_by_area(objects, sample.elongations, sizes, moving=False)
     unlimited_areas = np.concatenate([objects.areas, too_small])
-    least = settings.min_area if isinstance(settings.min_area, int) else 0
+    least = fixed = settings.min_area if isinstance(settings.min_area, int) else 0
+    specks = too_small[:0]
     if settings.min_area == AUTO:
-        least = math.ceil(max(sizes.least, noise))
-        if settings.background and known is not None:
-            objects = join_scraps(objects.only(objects.areas >= least), sizes)
-    objects = _limited(objects, least, classes, side)
+        least, is_moving = (
+            math.ceil(max(sizes.least, noise)),
+            settings.background and known is not None,
+        )
+        is_kept = (_whole_areas(objects) if is_moving and not noise else objects.areas) >= least
+        objects, specks = objects.only(is_kept), objects.areas[~is_kept]
+        objects = join_scraps(objects, sizes) if is_moving else objects
+    objects = _limited(objects, fixed, classes, side)
     if settings.expect and len(objects):
-        objects = _expected(objects, settings.expect, sizes.usual, least, classes, side)
-    return CleanUp(objects, unlimited_areas, least, sizes)
+        objects = _expected(objects, settings.expect, sizes.usual, fixed, classes, side)
+    return CleanUp(objects, unlimited_areas, least, sizes, specks)
 
 
 def sample_of(foreground: Mask, classes: Classes, side: str) -> Sample:
@@ -143,6 +150,15 @@ def _split_all(objects: Objects, classes: Classes, side: str) -> tuple[Objects, 
     )
     grains = np.where(is_cut(objects), 0, 2 * is_grain - 1)
     return objects, Sample(objects.areas, elongations, grains)
+
+
+def _whole_areas(objects: Objects) -> Array:
+    """What enters at the image's edge is taken to reach a quarter as far as it is long there."""
+    corners, ends = objects.boxes.T.reshape(2, 2, -1)
+    touches = (corners == 0) | (ends == np.array(objects.size)[::-1, None])
+    lengths = ((ends - corners) * touches[::-1]).max(axis=0)
+    areas: Array = np.maximum(objects.areas, lengths * lengths // 4)
+    return areas
 
 
 def _level(classes: Classes, side: str) -> int:

@@ -140,15 +140,15 @@ def _find_real(frames: list[list[int]], mains: Array, total: int) -> Array:
             bisect_left(areas, main),
             median_high(areas),
         )
-        has_gap = high - low <= 2 * (len(areas) - high) or high - low < FEWEST
+        has_gap = high - low <= 1.5 * (len(areas) - high) or high - low < FEWEST
         is_graded = not has_gap and middle < _SMALLEST and main < _SMALLEST**2
         is_real[index] = (main >= _CLEAR and not is_graded) or _is_group(areas, main, FEWEST)
         is_small[index] = not (is_real[index] or is_graded)
     if (is_noise := ~(is_real | is_small)).any():
-        is_real &= mains > 2 * _median(mains[is_noise])
+        is_real &= mains > 3 * _median(mains[is_noise])
     if small := sorted(mains[is_small].tolist()):
         area = median_high(small)
-        fewest = max(len(small) / 2, total * (0.25 if area >= _SMALLEST else 0.75))
+        fewest = max(np.count_nonzero(~is_real) / 2, total * (0.25 if area >= _SMALLEST else 0.75))
         if _count_near(small, area) >= fewest and (area >= _SMALLEST or total >= FEWEST):
             is_real |= is_small
     return is_real

@@ -3,11 +3,13 @@
 import cv2
 import numpy as np
 import pytest
+from scipy import ndimage
 from skimage import data
 
 import kohler_video as kv
 from kohler_video.analysis.objects.components import find_objects
 from kohler_video.analysis.objects.dividing import divide_objects
+from kohler_video.analysis.objects.splitting import Relief, elongations_of
 
 
 def discs(centres, radius=14, size=(200, 300), background=40, grey=200):
@@ -113,3 +115,58 @@ def test_a_large_clump_is_divided_evenly():
     objects = find_objects(image > 0)
     parts = divide_objects(objects, np.array([4]))
     assert parts.areas.tolist() == pytest.approx([40_000] * 4, rel=0.02)
+
+
+def blobs(seed, size=(90, 120)):
+    return cv2.GaussianBlur(np.random.default_rng(seed).normal(size=size), (0, 0), 3) > 0.03
+
+
+@pytest.mark.parametrize("every", [1, 7])
+def test_the_distance_transform_is_scipys(every):
+    """A few blobs are laid in a row for it, and many stay in their places."""
+    objects = find_objects(blobs(0))
+    objects = objects.only(np.arange(len(objects)) % every == 0)
+    depths = ndimage.distance_transform_edt(np.pad(objects.mask, 1))[1:-1, 1:-1]
+    radii = ndimage.maximum(depths, objects.labels, range(1, len(objects) + 1))
+    found = elongations_of(objects, Relief(objects.mask.view(np.uint8), 0.0, 0.5))
+    assert found == pytest.approx(objects.areas / (np.pi * np.square(radii)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_limits_hold_for_the_parts_of_clumps(seed):
+    grid = ["grid:2x3:rect:0,0,120,90"]
+    found = table(blobs(seed), expect=3, min_area=60, region=grid, keep="width=7..")
+    assert found["area"].min() >= 60 and found["width"].min() >= 7
+    assert np.bincount(found["region"]).max() <= 3
+
+
+def test_rings_that_touch_are_filled():
+    centres = [(40 + 41 * n, 100) for n in range(6)]
+    image = discs(centres, 20)
+    for centre in centres:
+        cv2.circle(image, centre, 12, 40, -1)
+    found = kv.segment(image, split=True, fill_holes=True)
+    assert found.object_labels[100, 40::41][:6].tolist() == [1, 2, 3, 4, 5, 6]
+
+
+def test_porous_particles_are_whole_but_a_heap_of_grains_is_counted():
+    particles = discs([(150, 150), (450, 150)], 130, (300, 600), 0)
+    pores = cv2.GaussianBlur(np.random.default_rng(0).normal(size=(300, 600)), (0, 0), 1.3) > 0.03
+    options = {"split": True, "fill_holes": True, "min_area": "auto"}
+    assert table(particles * pores, **options)["area"] == pytest.approx([53_000] * 2, rel=0.05)
+    places = [(x, y) for x in range(0, 600, 9) for y in range(0, 300, 9) if particles[y, x]]
+    assert len(table(discs(places, 3, (300, 600)), **options)["x"]) == len(places)
+
+
+def test_the_fine_grains_of_a_powder_are_kept_and_its_scratches_are_not():
+    image, radii = discs([], size=(400, 900)), np.geomspace(4, 40, 30).astype(int).tolist()
+    for number, radius in enumerate(radii):
+        cv2.circle(image, (45 + 90 * (number % 10), 45 + 90 * (number // 10)), radius, 200, -1)
+    image[350:380, 20:800:100] = 200
+    assert len(table(image, min_area="auto")["x"]) == len(radii)
+
+
+def test_an_object_that_a_regions_edge_cuts_is_not_flattened_away():
+    image = discs([(150, 100), (150, 14), (211, 161)], 12, background=200, grey=60)
+    found = table(image, preset="particles", objects="dark", region="ellipse:60,10,180,180")
+    assert found["area"] == pytest.approx([330, 440, 330], rel=0.2)
