@@ -1,6 +1,8 @@
 import ctypes
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -15,6 +17,8 @@ _IS_WINE = sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_vers
 # Each mark, whether this system has what it stands for, and why a test is skipped if not.
 NEEDS = {
     "linux_names": (sys.platform == "linux", "only Linux allows this file name"),
+    "posix_shell": (os.name != "nt", "on Windows a command is quoted for cmd.exe"),
+    "posix_names": (os.name != "nt", "Windows does not allow this file name"),
     "checked_certificates": (not _IS_WINE, "under Wine, FFmpeg accepts any certificate"),
 }
 
@@ -28,3 +32,16 @@ def pytest_runtest_setup(item):
     for mark, (is_met, reason) in NEEDS.items():
         if not is_met and item.get_closest_marker(mark):
             pytest.skip(reason)
+
+
+@pytest.fixture(autouse=sys.platform == "win32")
+def skip_without_symbolic_links(monkeypatch):
+    """Windows may lack the privilege, and Wine makes no link without saying so."""
+
+    def symlink_to(path, target, make=Path.symlink_to):
+        with suppress(OSError):
+            make(path, target, (path.parent / target).is_dir())
+        if not path.is_symlink():
+            pytest.skip("symbolic links cannot be made here")
+
+    monkeypatch.setattr(Path, "symlink_to", symlink_to)

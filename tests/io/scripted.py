@@ -92,7 +92,7 @@ class _Capture:
             cv2.CAP_PROP_FRAME_WIDTH: mode[1],
             cv2.CAP_PROP_FRAME_HEIGHT: mode[2],
             cv2.CAP_PROP_FPS: min(self._asked[cv2.CAP_PROP_FPS], self._camera.modes[mode]),
-        }[name]
+        }.get(name, -1)  # as OpenCV answers for a control that is not there
 
     def read(self):
         image = self._camera.next_image(self._connection)
