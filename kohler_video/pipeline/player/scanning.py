@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 from collections import deque
 from dataclasses import replace
 from functools import partial
@@ -60,6 +62,7 @@ class Scanner:
         except Exception as error:
             raise ScanAbandoned(explain(error)) from error
         finally:
+            _release_free_memory()
             self._channel.tell(PlayerEvent.SCANNING)
         if source.damage:
             self._channel.tell(PlayerEvent.DAMAGE, f"{source.name}: {source.damage[0]}")
@@ -113,3 +116,9 @@ class Scanner:
             return now.settings.whole_clip and planned.serves(now.settings, now.frame_range)
         sampling = replace(now.settings, whole_clip=False)
         return self._needed(sampling) and planned.serves(sampling)
+
+
+def _release_free_memory() -> None:
+    """glibc would otherwise keep what the samples took, which is 150 MB at 1080p."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
