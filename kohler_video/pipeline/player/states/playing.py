@@ -19,6 +19,7 @@ class Playing:
     def __init__(self, head: Playhead) -> None:
         self._head = head
         self._work = 0.0  # seconds that the last analysis took
+        self._has_dropped = False  # since the last frame was shown
 
     def run(self, request: WorkRequest) -> None:
         head, reader, options = self._head, self._head.reader, request.options
@@ -30,7 +31,9 @@ class Playing:
         paced = not reader.source.live and options.pace is not Pace.UNPACED
         if paced:
             seconds = reader.clock_time(frame)
-            due = head.clock.due(seconds, min(head.time, seconds), options.speed)
+            # After a pause, the time of the frames that were dropped before it is not waited for.
+            on_screen = seconds if self._has_dropped else min(head.time, seconds)
+            due = head.clock.due(seconds, on_screen, options.speed)
             if self._drops(request, frame, due) or not self._await_idle_cores(request, due):
                 return
         elif not reader.source.live:
@@ -46,7 +49,7 @@ class Playing:
             analysis = head.next_result
             update = Update(frame, analysis, due, follows=head.unbroken)
             head.show(request, update, newest_only=not paced)
-            head.unbroken = True
+            head.unbroken, self._has_dropped = True, False
             head.look_for_hint(analysis.result)
 
     def _await_idle_cores(self, request: WorkRequest, due: float) -> bool:
@@ -68,7 +71,7 @@ class Playing:
         if not head.clock.should_skip(due, advance, self._work, reader.period):
             return False
         head.runner.skip(frame)
-        head.skipped = reader.take()
+        head.skipped, self._has_dropped = reader.take(), True
         head.channel.count_dropped(1)
         return True
 
