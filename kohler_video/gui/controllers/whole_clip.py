@@ -52,7 +52,7 @@ class WholeClip:
             from kohler_video.pipeline.player.analysed_clip import AnalysedClip  # slow to import
 
             try:
-                clip = AnalysedClip(options, names)
+                clip = AnalysedClip(options.settings, options.frame_range, names)
                 summary = export(clip.destinations, clip.add)
             finally:
                 self._running_for = None

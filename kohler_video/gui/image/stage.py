@@ -125,7 +125,7 @@ class Stage(QStackedWidget):
             self.addWidget(self.race)
         if self.race is not None and self.currentIndex() != session.options.race:
             frame = self.segmented.frame if session.options.race else None
-            self.race.show_update(frame and Update(frame, None))
+            self.race.show_update(Update(frame, None) if frame else None)
             self.setCurrentIndex(int(session.options.race))
             self._notice_timer.start(0)  # it moves to the pane that is now seen
         self.update()

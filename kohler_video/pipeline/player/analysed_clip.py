@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
     from kohler_video.analysis.record import FrameRecord
     from kohler_video.pipeline.export.run import ExportSummary
-    from kohler_video.pipeline.player.options import PlaybackOptions
+    from kohler_video.pipeline.frame_range import FrameRange
+    from kohler_video.settings.value import Settings
 
 
 class AnalysedClip:
@@ -34,8 +35,8 @@ class AnalysedClip:
 
     summary: ExportSummary
 
-    def __init__(self, options: PlaybackOptions, names: Destinations) -> None:
-        self.settings, self.frame_range = options.settings, options.frame_range
+    def __init__(self, settings: Settings, frame_range: FrameRange, names: Destinations) -> None:
+        self.settings, self.frame_range = settings, frame_range
         folder = Path(tempfile.mkdtemp(prefix="kohler-video-"))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         self.destinations = copy(names)

@@ -11,7 +11,7 @@ from kohler_video.analysis.objects.clean_up import is_cleaned
 from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.analysis.stages.stage import FrameContext
 from kohler_video.analysis.stages.warm_up import warm_up
-from kohler_video.pipeline.player.channel import PlayerChannel, PlayerEvent, WorkRequest
+from kohler_video.pipeline.player.channel import PlayerChannel, WorkRequest
 from kohler_video.pipeline.player.options import same_results
 from kohler_video.pipeline.player.results import FrameResult
 from kohler_video.pipeline.player.timed_count import TimedCount
@@ -108,14 +108,17 @@ class AnalysisRunner:
         others = [value for name, value in vars(settings).items() if name not in dragged]
         needs = others, limited, settings.thresholds is None, options.race, options.objects
         if needs != self._warm_for:
-            self._channel.tell(PlayerEvent.LOADING)
-            for method in METHODS if options.race else [settings.method]:
-                result = warm_up(replace(settings, method=method), frame, measure=options.objects)
-            if options.objects or options.race or settings.render in _OF_OBJECTS:
-                objects = result.objects
-                objects.painted(np.zeros(len(objects) + 1, np.uint16))  # as the window draws them
+            with self._channel.loading():
+                for method in METHODS if options.race else [settings.method]:
+                    result = warm_up(
+                        replace(settings, method=method), frame, measure=options.objects
+                    )
+                if options.objects or options.race or settings.render in _OF_OBJECTS:
+                    objects = result.objects
+                    objects.painted(
+                        np.zeros(len(objects) + 1, np.uint16)
+                    )  # as the window draws them
             self._warm_for = needs
-            self._channel.tell(PlayerEvent.READY)
 
 
 def analysed_settings(options: PlaybackOptions) -> Settings:

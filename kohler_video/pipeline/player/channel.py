@@ -93,7 +93,7 @@ class PlayerChannel:
         self._revision = 0
         self._cancel = CancelToken()
         self._seek: int | None = None
-        self._steps = 0
+        self._steps = self._loadings = 0
         self._updates: deque[Update] = deque()
         self._painting = False
         self._events: deque[tuple[PlayerEvent, str]] = deque()
@@ -208,6 +208,20 @@ class PlayerChannel:
     def tell(self, event: PlayerEvent, text: str = "") -> None:
         self._events.append((event, text))
         self.notify()
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """Say that kernels are being loaded. It may be nested, also from other threads."""
+        with self._changed:
+            self._loadings += 1
+            self.tell(PlayerEvent.LOADING)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._loadings -= 1
+                if not self._loadings:
+                    self.tell(PlayerEvent.READY)
 
     def _discard_oldest(self) -> None:
         self.dropped += self._updates.popleft().due is not None

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
+
+from numba.core.event import Listener, install_listener
 
 from kohler_video._errors import Cancelled, SettingsError
 from kohler_video.pipeline.failures import explain
@@ -23,6 +26,22 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.reader import Reader
 
 
+class _Compilations(Listener):
+    """A kernel that few frames need is compiled in mid-clip, where the image would just freeze."""
+
+    def __init__(self, channel: PlayerChannel) -> None:
+        self._channel = channel
+        self._begun: list[AbstractContextManager[None]] = []
+
+    def on_start(self, event: object) -> None:
+        self._begun.append(self._channel.loading())
+        self._begun[-1].__enter__()
+
+    def on_end(self, event: object) -> None:
+        if self._begun:  # it may have begun before the player did
+            self._begun.pop().__exit__(None, None, None)
+
+
 class Playback:
     """Chooses between the states, and decides what follows an error."""
 
@@ -35,6 +54,10 @@ class Playback:
         self._racing = Racing(self._head, source)
 
     def run(self) -> None:
+        with install_listener("numba:compile", _Compilations(self._channel)):
+            self._serve()
+
+    def _serve(self) -> None:
         while (request := self._channel.next_request()) is not None:
             self._head.reports.tell_new(self._head.reader.source)
             try:

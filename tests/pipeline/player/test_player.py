@@ -3,6 +3,7 @@
 import itertools
 import time
 
+import numba
 import numpy as np
 import pytest
 import tifffile
@@ -168,3 +169,12 @@ def test_paint_statistics_leave_out_pauses(now):
     assert statistics.shown == 101
     assert statistics.mean_rate == pytest.approx(50) == statistics.recent.rate
     assert statistics.latency_ms(0.95) == 96
+
+
+def test_a_kernel_that_is_compiled_in_mid_clip_is_announced(clip):
+    with playing(clip, playing=False) as (player, updates):
+        next(updates())
+        list(player.channel.take_events())
+        assert numba.njit(lambda: 7)() == 7
+        events = [event for event, _ in player.channel.take_events()]
+    assert events[0] is PlayerEvent.LOADING and events[-1] is PlayerEvent.READY

@@ -38,9 +38,8 @@ def record(head: Playhead, request: WorkRequest, destinations: Destinations) -> 
     channel.writing = True
     try:
         # The export would do this too, but the user must see why the recording has not begun.
-        channel.tell(PlayerEvent.LOADING)
-        prepare_kernels(settings, head.frame, measure=destinations.needs_objects)
-        channel.tell(PlayerEvent.READY)
+        with channel.loading():
+            prepare_kernels(settings, head.frame, measure=destinations.needs_objects)
         source = head.reader.resume()
         start_afresh(source)  # so that the table's frame numbers are the video's
         summary = export(
