@@ -90,6 +90,25 @@ def test_a_drawn_line_counts_and_a_selected_track_stays_selected(viewer, walkers
     assert session.settings == kv.Settings() and not tab.isVisible()
 
 
+def test_totals_outlast_a_pause_a_change_of_view_and_a_saved_frame(viewer, walkers, save_as):
+    session = viewer.session
+    session.adjust(line=[LINE], smooth=0.4)
+    viewer.open(walkers)
+    while viewer.index < 20:
+        viewer.redrawn(lambda: viewer.press(Key.Key_Right))
+    runner = session.player._playback.runner
+    session.set_options(speed=0.02, playing=True)
+    viewer.until(lambda: runner.latest.index > viewer.index)  # analysed, and not yet due
+    viewer.press(Key.Key_Space)
+    viewer.press(Key.Key_4)
+    viewer.until(lambda: viewer.pane.outlined and viewer.index == runner.latest.index)
+    save_as("frame.png")
+    viewer.finish(viewer.commands.save_frame)
+    assert not session.result.tracks.settled
+    play_to_the_end(viewer)
+    assert session.result.tracks.totals == ({"left": 1, "right": 1},)
+
+
 def test_a_line_is_moved_by_its_end_and_a_zone_is_named(viewer, walkers):
     session, pane, editor = viewer.session, viewer.pane, viewer.window.stage.editor
     session.adjust(line=["80,10,80,90"])

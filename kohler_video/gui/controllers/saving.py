@@ -97,6 +97,9 @@ class SaveController:
         if source is None or update is None or result is None:
             return
         result = copy(result)
+        if result.tracks is not None:  # or the writer would finish the player's own tracks
+            result.tracks = copy(result.tracks)
+            result.tracks.numbered = result.tracks.settled = True
         if session.options.objects and not curve:
             result.settings = settings = replace(settings, render="outlines")
         assert session.player is not None

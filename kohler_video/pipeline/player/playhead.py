@@ -66,10 +66,12 @@ class Playhead:
     def frame_to_catch_up_with(self, request: WorkRequest) -> Frame | None:
         """The frame that the analysis has reached, if the screen must go on to it.
 
-        A running background cannot go back to the frame before. The stabiliser can, at the price
-        of counting a frame twice, which is worth it only to keep a paused image still.
+        A running background and tracks cannot go back to the frame before. The stabiliser can, at
+        the price of counting a frame twice, which is worth it only to keep a paused image still.
         """
-        latest = self.runner.latest if self.runner.learns or request.options.playing else None
+        options = request.options
+        must_go_on = self.runner.learns or options.settings.track or options.playing
+        latest = self.runner.latest if must_go_on else None
         is_ahead = latest is not None and (self.reader.is_next(latest) or latest is self.skipped)
         return latest if is_ahead else None
 
