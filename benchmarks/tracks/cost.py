@@ -66,4 +66,4 @@ def print_costs() -> None:
         print(f"tracking {count} objects: {linking_ms(count, frames):.2f} ms a frame")
     peak_bytes(20)  # loads the kernels
     short, long = peak_bytes(300), peak_bytes(3000)
-    print(f"memory at 3,000 frames over that at 300: {long / short:.2f}")
+    print(f"allocated at most, in 300 and 3,000 frames: {short / 1e6:.2f} and {long / 1e6:.2f} MB")

@@ -18,6 +18,7 @@ _HITS, _HITS_IF_SMALL = 3, 8  # that confirm a track
 _SMALL = 0.3  # of the mean area
 _GAP_FRAMES, _GAP_S = 15, 1.0  # the longer of them is the automatic limit
 _LEAP = 2.0  # sizes a frame, that one of several expected objects may have gone while it was lost
+_WHOLE = np.dtype((np.void, motion.TRACK.itemsize))
 _NONE = np.empty(0, np.int64)
 
 
@@ -81,15 +82,13 @@ class Linker:
             objects, seen = self._corrected(objects, grey, seen, order)
             if expected and seen["track"].min() < 0:
                 self._assign(seen, seen["y"].argsort(), room, _LEAP if expected > 1 else math.inf)
-        free, extra = np.flatnonzero(seen["track"] < 0), _NONE
+        free, extra = (seen["track"] < 0).nonzero()[0], _NONE
         if expected and len(free):
             free = free[np.argsort(-seen["area"][free], kind="stable")]
-            own, limit = (
-                seen["arena"][free],
-                expected * (1 if arenas is None else arenas[:, 1].max()),
-            )
-            extra = free[_ranks(own, tracks["arena"][tracks["object"] >= 0]) >= limit]
-            free = free[_ranks(own, tracks["arena"]) < limit]
+            own, regions = seen["arena"][free], 1 if arenas is None else arenas[:, 1].max()
+            # A shared clump may have left more objects than are expected.
+            extra = free[_ranks(own, tracks["arena"][tracks["object"] >= 0]) >= expected * regions]
+            free = free[_ranks(own, tracks["arena"]) < expected * regions]
         if len(free):
             self._start(seen, free)
         motion.update(self._tracks, seen, self._crowd, step.judged_s)
@@ -118,7 +117,7 @@ class Linker:
             decisions = self._confirm(step, ending)
         if ending.any():
             decisions.ended.extend(tracks["number"][ending].tolist())
-            self._tracks = tracks[~ending]
+            self._tracks = _joined(tracks.view(_WHOLE)[~ending])
         return decisions
 
     def pass_over(self) -> None:
@@ -156,7 +155,7 @@ class Linker:
         if not changed and self._has_kernels:
             return objects, seen
         self._has_kernels = True  # they are loaded at the start, and not during a recording
-        fitted, numbers = tracks.copy(), np.empty(len(tracks) + len(seen), np.int64)
+        fitted, numbers = _joined(tracks), np.empty(len(tracks) + len(seen), np.int64)
         corrections.fit_members(fitted, seen, runs, np.empty((len(tracks), 6)))
         out = np.empty((2 * len(runs), RUN_COLUMNS), np.int32)
         while (count := corrections.share_pixels(fitted, seen, runs, numbers, out)) > len(out):
@@ -168,8 +167,8 @@ class Linker:
 
     def _start(self, seen: Array, free: Array) -> None:
         first = len(self._tracks)
-        earlier, self._tracks = self._tracks, np.zeros(first + len(free), motion.TRACK)
-        self._tracks[:first], new = earlier, self._tracks[first:]
+        self._tracks = _joined(self._tracks, np.zeros(len(free), _WHOLE))
+        new = self._tracks[first:]
         new["object"], new["born"] = free, self._frame
         new["key"] = self._latest_key + 1 + np.arange(len(free))
         self._latest_key += len(free)
@@ -199,7 +198,7 @@ class Linker:
             is_sure = is_young & (tracks["hits"] >= needed)
             is_due = self._frame - tracks["born"] >= np.minimum(needed + 1, wait)
             ending |= is_young & ~is_sure & is_due
-        new = np.flatnonzero(is_sure)
+        new = is_sure.nonzero()[0]
         for index, key in zip(new.tolist(), tracks["mother"][new].tolist(), strict=True):
             if key:
                 for mother in np.flatnonzero((tracks["key"] == key) & (tracks["object"] >= 0)):
@@ -212,6 +211,11 @@ class Linker:
             self.undecided_from = int(waiting[0])
         ended = [old for old, _, _ in divided]
         return Decisions(tracks["key"][new], tracks["number"][new], divided, ended)
+
+
+def _joined(*tracks: Array) -> Array:
+    """Return a copy. NumPy would copy a record field by field, which is several times slower."""
+    return np.concatenate([part.view(_WHOLE) for part in tracks]).view(motion.TRACK)
 
 
 def _ranks(arenas: Array, taken: Array) -> Array:

@@ -71,9 +71,10 @@ class Tracker:
                 ended, self._recent = self._linker.cut(), deque()
             arenas = None if regions is None or not self._arenas else self._arenas[1][regions]
             if (fixed := self._linker.link(objects, frame.grey, arenas, step)) is not objects:
-                # The same pixels are only numbered anew, so the record's mask stays valid.
                 record.clean_up, objects = record.clean_up._replace(objects=fixed), fixed
                 regions = self._regions(record)
+                if record.settings.expect:  # otherwise the same pixels are only numbered anew
+                    vars(record).pop("mask", None)
         keys, ids, steps = self._linker.labels(len(objects))
         tracks = FrameTracks(ids, objects.centres, steps / step.period)
         points = np.full((len(objects), k.POINT_COLUMNS), np.nan)

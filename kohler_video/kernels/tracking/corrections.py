@@ -97,7 +97,9 @@ def _find_clump(tracks: Array, index: int, objects: Array, order: Array, reach: 
         seen = objects[order[place]]
         if seen.y > track.y + reach:
             break
-        if seen.arena == track.arena and objects[seen.group].spare > _SHOWING * track.area:
+        group = objects[seen.group]
+        needed = (_SHOWING + (group.members < 0)) * track.area  # alone, it would be no clump
+        if seen.arena == track.arena and group.spare > needed:
             distance = radii_squared(seen, track.x, track.y)
             if distance < nearest:
                 nearest, track.object = distance, order[place]

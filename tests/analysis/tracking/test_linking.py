@@ -102,7 +102,7 @@ def test_a_gap_of_five_frames(max_gap, count):
     assert len(spans(analyse(frames, max_gap=max_gap))) == count
 
 
-@pytest.mark.parametrize(("leap", "max_step", "count"), [(120, None, 2), (120, 130, 1), (8, 5, 2)])
+@pytest.mark.parametrize(("leap", "max_step", "count"), [(120, None, 2), (120, 130, 1), (5, 3, 2)])
 def test_max_step_overrules_the_automatic_limit(leap, max_step, count):
     frames = (discs((30 + leap * (n > 9), 60)) for n in range(20))
     assert len(spans(analyse(frames, max_step=max_step, max_gap=0))) == count
