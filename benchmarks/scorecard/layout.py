@@ -83,5 +83,5 @@ def rewritten(page: str, table: Table, now: Figures) -> str:
         if re.fullmatch(table.in_manual, row)
     }
     text = markdown(replace(table, columns=tuple(table.columns[n] for n in shown)), rows, rows)
-    pattern = rf"(<!-- scorecard:{table.name} -->\n)\n?(?:\|.*\n)*"
+    pattern = rf"(<!-- scorecard:{table.name} -->\n)(?:\n(?:\|.*\n)+)?"
     return re.sub(pattern, lambda found: f"{found[1]}\n{text}\n", page)

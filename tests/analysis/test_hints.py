@@ -9,6 +9,7 @@ import kohler_video as kv
 from kohler_video.analysis import hints
 from kohler_video.cli.main import main
 from tests.analysis.images import noisy, square
+from tests.pipeline.scripted import write_video
 
 PLAIN = noisy(170 - 60 * square(50), 2)
 
@@ -176,7 +177,7 @@ def hint_with_background(draw, background, **options):
 
 def stamped(text):
     floor = np.full((160, 240), 120, np.uint8)
-    letters = cv2.putText(np.zeros_like(floor), text, (10, 150), 0, 0.6, 255, 1)
+    letters = cv2.putText(np.zeros_like(floor), text, (10, 152), 0, 0.8, 255, 2)
     return np.where(letters > 100, np.uint8(255), floor)
 
 
@@ -184,9 +185,9 @@ def test_a_clock_gets_a_hint_with_a_background_and_a_crossed_label_does_not():
     def clock(index):
         return stamped(f"11:27:{(45, 78)[index]}")
 
-    hint, _ = hint_with_background(clock, stamped("11:27:10"))
+    hint, _ = hint_with_background(clock, stamped("11:27:"))
     assert "try --exclude rect:" in str(hint)
-    assert hint_with_background(clock, stamped("11:27:10"), **hint.changes)[0] is None
+    assert hint_with_background(clock, stamped("11:27:"), **hint.changes)[0] is None
 
     def crossing(index):
         return cv2.circle(stamped("tank 12345"), (50, (60, 144)[index]), 4, 20, -1)
@@ -214,7 +215,7 @@ def test_similar_objects_get_no_hint_if_they_are_found_or_are_part_of_the_rig():
 
 
 def test_the_command_gives_hints_with_a_background(tmp_path, capsys):
-    for index in range(12):
-        cv2.imwrite(str(tmp_path / f"{index}.png"), stamped(f"11:27:{10 + 7 * index}"))
-    assert main(["segment", str(tmp_path), "--preset", "moving", "--counts", "-"]) == 0
+    cv2.imwrite(empty := str(tmp_path / "empty.png"), stamped("11:27:"))
+    clip = write_video(tmp_path / "a.mkv", [stamped(f"11:27:{10 + 7 * n}") for n in range(12)])
+    assert main(["segment", str(clip), "--background", empty, "--counts", "-"]) == 0
     assert "hint: frame 10: a burnt-in clock" in capsys.readouterr().err

@@ -54,6 +54,10 @@ def test_only_its_own_table_in_the_page_is_rewritten():
     page = "Text\n\n<!-- scorecard:t -->\n\n| old |\n|---|\n\nMore\n\n| other |\n"
     table = "| scene | F | error |\n|---|---|---|\n| a | 0.70 | 10% |"
     assert layout.rewritten(page, TABLE, {"a": [0.7, 0.1]}) == page.replace("| old |\n|---|", table)
+    empty = page.replace("\n| old |\n|---|\n", "")
+    assert layout.rewritten(empty, TABLE, {"a": [0.7, 0.1]}) == page.replace(
+        "| old |\n|---|", table
+    )
 
 
 def test_a_lossless_copy_has_the_same_pixels(tmp_path, monkeypatch):
