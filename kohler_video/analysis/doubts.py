@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from copy import copy
 from statistics import median_low
 from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
 
 if TYPE_CHECKING:
     from kohler_video.analysis.record import FrameRecord
@@ -76,10 +74,9 @@ class Doubts:
         if is_short := len(record.objects) < expected * max(regions, 1):
             self._frames["expected"].add(record.frame.index, record)
         if regions and (is_short or self._empty):
-            numbers = regions_of(record.objects, record.regions).astype(np.intp)
-            counts = np.bincount(numbers, minlength=regions + 1)[1:]
-            self._empty.difference_update(numbers.tolist())
-            self._short.update((np.flatnonzero(counts < expected) + 1).tolist())
+            counts = Counter(regions_of(record.objects, record.regions).tolist())
+            self._empty.difference_update(counts)
+            self._short.update(n for n in range(1, regions + 1) if counts[n] < expected)
 
     def found(self) -> list[Doubt]:
         """Return the doubts about the frames so far, one of each kind at most."""

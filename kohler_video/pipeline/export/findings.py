@@ -37,8 +37,7 @@ class Findings:
     def _add_dropped(self, record: FrameRecord) -> None:
         from kohler_video.analysis.stages.preparation import separate_file  # Numba is slow to load
 
-        areas, limit = record.clean_up.unlimited_areas, record.clean_up.least_area
-        dropped, recent = areas[areas < limit], self._recent
+        dropped, recent = record.clean_up.specks, self._recent
         if separate_file(record):
             recent.clear()
         recent.append(int((dropped >= _LEAST_AREA).sum()))
@@ -47,7 +46,7 @@ class Findings:
         self._kept += len(record.objects)
         self._dropped += len(dropped)
         if len(dropped):
-            self._limits.add(limit)
+            self._limits.add(record.clean_up.least_area)
 
     @property
     def doubts(self) -> list[Doubt]:
