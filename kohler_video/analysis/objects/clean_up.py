@@ -25,6 +25,7 @@ from kohler_video.analysis.objects.splitting import (
     split_objects,
 )
 from kohler_video.analysis.objects.table import ELLIPTIC, ellipses_of, is_cut, kept_objects
+from kohler_video.kernels.objects.sums import find_entering
 from kohler_video.settings.choices import AUTO
 from kohler_video.settings.value import Settings
 
@@ -67,30 +68,17 @@ def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None 
     """
     settings, sizes = classes.settings, known or Sizes()
     objects, too_small = _find_blobs(foreground, classes, side)
-    noise = sizes.noise if settings.min_area == AUTO and not sizes.usual else 0
     if needs_sizes(settings) and len(objects):
-        if known is not None and _cuts_only_clumps(settings):
-            if not sizes.usual or shows_others(objects.areas, sizes):
-                own = _sample(objects.only(objects.areas >= noise), classes, side)
-                sizes = sizes_of([own])
-            if settings.split and (chosen := find_clumps(objects, sizes)).any():
-                pieces = split_clumps(objects, chosen, sizes, _relief(classes, side))
-                objects = divide_by_area(*pieces, sizes, moving=True)
-        else:
-            objects, sample = _split_all(objects, classes, side)
-            if not sizes.usual or shows_others(sample.areas, sizes):
-                sizes = sizes_of([sample])
-            if settings.split:
-                objects = divide_by_area(objects, sample.elongations, sizes, moving=False)
-    unlimited_areas = np.concatenate([objects.areas, too_small])
+        in_clumps = known is not None and _cuts_only_clumps(settings)
+        objects, sizes = (_part_clumps if in_clumps else _part_all)(objects, sizes, classes, side)
+    unlimited_areas, specks = np.concatenate([objects.areas, too_small]), too_small[:0]
     least = fixed = settings.min_area if isinstance(settings.min_area, int) else 0
-    specks = too_small[:0]
     if settings.min_area == AUTO:
-        least, is_moving = (
-            math.ceil(max(sizes.least, noise)),
-            settings.background and known is not None,
-        )
-        is_kept = (_whole_areas(objects) if is_moving and not noise else objects.areas) >= least
+        least = math.ceil(sizes.least)
+        is_moving = settings.background and known is not None
+        is_kept = objects.areas >= least
+        if is_moving and known and known.usual:
+            find_entering(objects.shapes, *objects.size, least, is_kept)
         objects, specks = objects.only(is_kept), objects.areas[~is_kept]
         objects = join_scraps(objects, sizes) if is_moving else objects
     objects = _limited(objects, fixed, classes, side)
@@ -126,39 +114,46 @@ def _find_blobs(foreground: Mask, classes: Classes, side: str) -> tuple[Objects,
     return blobs.only(kept), blobs.areas[~kept]
 
 
+def _part_clumps(
+    blobs: Objects, sizes: Sizes, classes: Classes, side: str
+) -> tuple[Objects, Sizes]:
+    if not sizes.usual or shows_others(blobs.areas, sizes):
+        noise = 0 if sizes.usual or classes.settings.min_area != AUTO else sizes.least
+        own = sizes_of([_sample(blobs.only(blobs.areas >= noise), classes, side)])
+        sizes = own._replace(least=max(own.least, noise))
+    if classes.settings.split and (chosen := find_clumps(blobs, sizes)).any():
+        pieces = split_clumps(blobs, chosen, sizes, _relief(classes, side))
+        blobs = divide_by_area(*pieces, sizes, moving=True)
+    return blobs, sizes
+
+
+def _part_all(blobs: Objects, sizes: Sizes, classes: Classes, side: str) -> tuple[Objects, Sizes]:
+    objects, sample = _split_all(blobs, classes, side)
+    if not sizes.usual or shows_others(sample.areas, sizes):
+        sizes = sizes_of([sample])
+    return divide_by_area(objects, sample.elongations, sizes, moving=False), sizes
+
+
 def _sample(blobs: Objects, classes: Classes, side: str) -> Sample:
     """Of what moves, which may have any shape."""
-    elongations = unknown = np.zeros(len(blobs))
+    elongations = np.zeros(len(blobs))
     if classes.settings.split and len(blobs):
         elongations = elongations_of(blobs, _relief(classes, side))
-    return Sample(blobs.areas, elongations, unknown)
+    return Sample(blobs.areas, elongations, is_cut(blobs), np.zeros(len(blobs), np.bool_))
 
 
 def _split_all(objects: Objects, classes: Classes, side: str) -> tuple[Objects, Sample]:
-    relief, elongations = _relief(classes, side), np.zeros(len(objects))
-    if classes.settings.split and len(objects):
-        objects, elongations = split_objects(objects, relief)
-        if classes.settings.fill_holes and not classes.settings.background:
-            objects, elongations = close_pores(objects, classes.prepared.inside) or (
-                objects,
-                elongations,
-            )
-    (fills, ratios), (levels, background, threshold) = ellipses_of(objects), relief
-    contrasts = abs(objects.sums_of(levels) / objects.areas - background)
-    is_grain = (
-        (fills > ELLIPTIC) & (ratios > _ROUND) & (contrasts > _CLEAR * abs(threshold - background))
-    )
-    grains = np.where(is_cut(objects), 0, 2 * is_grain - 1)
-    return objects, Sample(objects.areas, elongations, grains)
-
-
-def _whole_areas(objects: Objects) -> Array:
-    """What enters at the image's edge is taken to reach a quarter as far as it is long there."""
-    corners, ends = objects.boxes.T.reshape(2, 2, -1)
-    touches = (corners == 0) | (ends == np.array(objects.size)[::-1, None])
-    lengths = ((ends - corners) * touches[::-1]).max(axis=0)
-    areas: Array = np.maximum(objects.areas, lengths * lengths // 4)
-    return areas
+    settings, relief, elongations = classes.settings, _relief(classes, side), np.zeros(len(objects))
+    if settings.split and len(objects):
+        pieces = split_objects(objects, relief)
+        if settings.fill_holes and not settings.background:
+            pieces = close_pores(pieces[0], classes.prepared.inside) or pieces
+        objects, elongations = pieces
+    fills, ratios = ellipses_of(objects)
+    contrasts = abs(objects.sums_of(relief.levels) / objects.areas - relief.background)
+    is_clear = contrasts > _CLEAR * abs(relief.threshold - relief.background)
+    is_grain = is_clear & (fills > ELLIPTIC) & (ratios > _ROUND)
+    return objects, Sample(objects.areas, elongations, is_cut(objects), is_grain)
 
 
 def _level(classes: Classes, side: str) -> int:
@@ -189,13 +184,13 @@ def _limited(objects: Objects, least: int, classes: Classes, side: str) -> Objec
 def _expected(
     blobs: Objects, expected: int, usual: float, least: int, classes: Classes, side: str
 ) -> Objects:
-    def count(objects: Objects, usual: float, least: int) -> Array:
+    def count(objects: Objects, usual: float) -> Array:
         regions = regions_of(objects, classes.prepared.regions)
         return share_out(objects, np.fmax(regions, 0), expected, usual, least)
 
-    objects = divide_objects(blobs, counts := count(blobs, usual, least))
+    objects = divide_objects(blobs, counts := count(blobs, usual))
     if counts.max() <= 1:
         return objects
     # A part may be under a limit, or lie in the next region, where it is one too many.
     objects = _limited(objects, least, classes, side)
-    return objects.only(count(objects, 0, math.prod(objects.size)) > 0)
+    return objects.only(count(objects, 0) > 0)

@@ -7,12 +7,17 @@ import numpy as np
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.objects.components import Objects
 from kohler_video.analysis.objects.sizes import ALIKE, FEWEST, SPECK, VISITOR, Sizes
-from kohler_video.analysis.objects.splitting import THICKEST, find_clumps
+from kohler_video.analysis.objects.splitting import find_clumps
 from kohler_video.kernels.objects.parts import cluster_pixels
 from kohler_video.kernels.objects.sums import find_hosts
 
 _SMALLEST_SHARE = 0.65  # of the usual area, that each object of a clump still shows
 _OVERLAP = 0.5  # of the usual area, that the objects of a clump may hide of each other
+_MOST_PARTS = 20  # beyond which the cost of k-means outgrows the clump's pixels
+_THICKEST = 1.8  # times the usual object, where two lie side by side
+_LARGEST_SHARE = (
+    2  # of the usual area, for each expected object; more is a visitor, and stays whole
+)
 _SCRAP = 0.35  # of the usual area, and of the area of the object that it belongs to
 _ELONGATED, _MORE_ELONGATED = 3, 1.1
 _ALIKE_IF_STILL, _ALIKE_IF_MOVING = 0.3, 0.6  # perspective makes a near person as large as two
@@ -32,8 +37,9 @@ def divide_by_area(objects: Objects, elongations: Array, sizes: Sizes, moving: b
         return objects
     # An object that is merely larger is no more elongated than the others, and is thicker.
     multiples, stretch = objects.areas / sizes.usual, elongations / sizes.elongation
-    is_clump = (stretch > _MORE_ELONGATED) & (multiples < (THICKEST * 1.2) ** 2 * stretch)
-    counts = np.where(is_clump & find_clumps(objects, sizes), multiples + _OVERLAP, 1)
+    is_clump = (stretch > _MORE_ELONGATED) & (multiples < _THICKEST**2 * stretch)
+    is_clump &= find_clumps(objects, sizes) & (multiples < _MOST_PARTS)
+    counts = np.where(is_clump, multiples + _OVERLAP, 1)
     return divide_objects(objects, counts.astype(np.intp))
 
 
@@ -56,6 +62,7 @@ def share_out(objects: Objects, regions: Array, expected: int, usual: float, lea
     No part is to have under the `least` area.
     """
     areas, counts = objects.areas.tolist(), [0] * len(objects)
+    largest = _LARGEST_SHARE * expected * usual
     # Each object goes to the blob that has most area for it. A blob of its own counts double.
     waiting: dict[int, list[tuple[float, int]]] = {}
     for blob, (area, region) in enumerate(zip(areas, regions.tolist(), strict=True)):
@@ -68,7 +75,8 @@ def share_out(objects: Objects, regions: Array, expected: int, usual: float, lea
                 break
             blob = heapq.heappop(queue)[1]
             counts[blob] += 1
-            if (each := areas[blob] / (counts[blob] + 1)) >= max(_SMALLEST_SHARE * usual, least, 1):
+            each, is_clump = areas[blob] / (counts[blob] + 1), areas[blob] < largest
+            if is_clump and each >= max(_SMALLEST_SHARE * usual, least, 1):
                 heapq.heappush(queue, (-each, blob))
     return np.array(counts, np.intp)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kohler_video.analysis.levels import Array
+from kohler_video.analysis.levels import Array, Mask
 
 SPECK = 0.05  # of the area of the objects
 _SPECK_AMONG_GRAINS = 0.1
@@ -29,24 +29,25 @@ class Sample(NamedTuple):
 
     Attributes:
         elongations: Each one's area over that of its largest inscribed disc; 0 if not measured.
-        grains: 1 for a round blob of good contrast, -1 for any other, and 0 if there is no telling.
+        is_cut: Whether the image's edge cuts it.
+        is_grain: Whether it is round and of good contrast.
     """
 
     areas: Array
     elongations: Array
-    grains: Array
+    is_cut: Mask
+    is_grain: Mask
 
 
 class Sizes(NamedTuple):
-    """All are 0 where there is no object.
+    """All but `least` are 0 where there is no object.
 
     Attributes:
         main: The area-weighted median area, which specks hardly move; without large visitors.
         usual, elongation: The medians, without specks.
         alike: The share of the objects that have about the usual area.
         number: How many objects of roughly that area a well-filled frame has.
-        least: The area under which a blob is a speck or a fragment.
-        noise: The area that noise or leaves reach, if there are frames with nothing else.
+        least: The area under which a blob is a speck, a fragment or noise.
     """
 
     main: float = 0
@@ -55,7 +56,6 @@ class Sizes(NamedTuple):
     alike: float = 0
     number: int = 0
     least: float = 0
-    noise: float = 0
 
 
 def weighted_median(areas: Sequence[float]) -> float:
@@ -72,14 +72,18 @@ def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
     is_real = _find_real(listed, mains, len(samples)) if noisy else mains > 0
     noise = 0 if is_real.all() else _ABOVE_NOISE * _median(mains[~is_real])
     if not is_real.any():
-        return Sizes(noise=max(noise, _SMALLEST * noisy))
+        return Sizes(least=max(noise, _SMALLEST * noisy))
     main = _median(mains[is_real])
-    # If some frames have only far smaller objects, and most have those too, the rest are visitors.
-    if (without := mains[is_real & (VISITOR * mains < main)]).size > 1:
-        smaller = _median(without)
-        if sum(_count_near(areas, smaller) > 0 for areas in listed) > ALIKE * len(listed):
+    # If some frames have only far smaller objects, the large ones may be visitors. They are if the
+    # small ones stay throughout, or keep their size while the large ones reach in from outside.
+    if len(without := sorted(mains[is_real & (VISITOR * mains < main)].tolist())) > 1:
+        smaller = median_high(without)
+        stay = np.mean([_count_near(areas, smaller) > 0 for areas in listed])
+        visited = (frame for frame in frames if frame.areas.max() >= main)
+        reach_in = np.mean([frame.is_cut[frame.areas > smaller].any() for frame in visited])
+        if max(stay, min(reach_in, _count_near(without, smaller) / len(without))) > ALIKE:
             main = smaller
-    areas, elongations, grains = map(np.concatenate, zip(*frames, strict=True))
+    areas, elongations, is_cut, is_grain = map(np.concatenate, zip(*frames, strict=True))
     counted = (areas >= max(SPECK * main, min(noise, main / 2))) & (areas <= VISITOR * main)
     usual = _median(areas[counted])
     alike = float(np.mean(abs(areas[counted] - usual) < _NEAR * usual))
@@ -87,22 +91,23 @@ def sizes_of(samples: Sequence[Sample], *, noisy: bool = False) -> Sizes:
     if alike >= ALIKE and number >= FEWEST:
         least = _FRAGMENT * usual
     else:
-        least = max(_least_among(areas, grains, main), min(_SMALLEST, usual / 2))
+        least = _least_among(areas[~is_cut], is_grain[~is_cut], main)
+        least = max(least, min(_SMALLEST, usual / 2))
     least = max(least, min(noise, _FRAGMENT / 2 * usual))
-    return Sizes(main, usual, _median(elongations[counted]), alike, number, least, noise)
+    return Sizes(main, usual, _median(elongations[counted]), alike, number, least)
 
 
-def _least_among(areas: Array, grains: Array, main: float) -> float:
+def _least_among(areas: Array, is_grain: Mask, main: float) -> float:
     """Among grains of all sizes, the limit goes down while a third of what it adds are grains."""
-    if grains[areas >= main / 2].sum() <= 0:
+    large, limit = is_grain[areas >= main / 2], _SPECK_AMONG_GRAINS * main
+    if 2 * np.count_nonzero(large) <= len(large):
         return SPECK * main
-    usual = areas[(areas >= _SPECK_AMONG_GRAINS * main) & (grains > 0)]
-    if np.count_nonzero(usual < _FRAGMENT * main) < max(FEWEST, len(usual) / 10):
-        return _SPECK_AMONG_GRAINS * main
-    small = np.flatnonzero((areas < _SPECK_AMONG_GRAINS * main) & (areas >= 2 * _SMALLEST))
+    grains = areas[is_grain & (areas >= limit)]
+    if np.count_nonzero(grains < _FRAGMENT * main) < max(FEWEST, len(grains) / 10):
+        return limit
+    small = np.flatnonzero((areas < limit) & (areas >= 2 * _SMALLEST))
     small = small[np.argsort(-areas[small], kind="stable")]
-    gains = np.cumsum([0, *(grains[small] + (grains[small] > 0))])
-    return float([_SPECK_AMONG_GRAINS * main, *areas[small]][gains.argmax()])
+    return float([limit, *areas[small]][np.cumsum([0, *(3 * is_grain[small] - 1)]).argmax()])
 
 
 def shows_others(areas: Array, sizes: Sizes) -> bool:
@@ -135,13 +140,9 @@ def _find_real(frames: list[list[int]], mains: Array, total: int) -> Array:
     is_real, is_small = np.zeros((2, len(frames)), np.bool_)
     for index, (areas, main) in enumerate(zip(frames, mains.tolist(), strict=True)):
         # Noise and leaves make blobs of every size, the smaller the more, with no gap among them.
-        low, high, middle = (
-            bisect_left(areas, main / 4),
-            bisect_left(areas, main),
-            median_high(areas),
-        )
+        low, high = bisect_left(areas, main / 4), bisect_left(areas, main)
         has_gap = high - low <= 1.5 * (len(areas) - high) or high - low < FEWEST
-        is_graded = not has_gap and middle < _SMALLEST and main < _SMALLEST**2
+        is_graded = not has_gap and median_high(areas) < _SMALLEST and main < _SMALLEST**2
         is_real[index] = (main >= _CLEAR and not is_graded) or _is_group(areas, main, FEWEST)
         is_small[index] = not (is_real[index] or is_graded)
     if (is_noise := ~(is_real | is_small)).any():
@@ -179,7 +180,5 @@ class SizeHistory:
         self._due = self._frames + min(self._frames // FEWEST, _LONGEST_STEP - 1)
         self._samples.append(sample)
         sizes = sizes_of(self._samples, noisy=self._noisy)
-        # An arena that has been empty for long still knows its animals.
-        self.sizes = (
-            sizes if sizes.usual or not self.sizes else self.sizes._replace(noise=sizes.noise)
-        )
+        if sizes.usual or not (self.sizes and self.sizes.usual):  # an empty arena keeps its sizes
+            self.sizes = sizes

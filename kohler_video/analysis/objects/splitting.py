@@ -20,7 +20,7 @@ _WORM = 2.5  # times the area of their inscribed discs, from which pieces are le
 # In units of the usual object: the area from which a blob may be several, and the most that each
 # of them adds; then the least area and elongation of a piece, and its greatest radius.
 _CLUMP, _MOST_EACH = 1.3, 1.25
-_LEAST_AREA, _LEAST_ELONGATION, THICKEST = 0.4, 0.7, 1.5
+_LEAST_AREA, _LEAST_ELONGATION, _THICKEST = 0.4, 0.7, 1.5
 _ANY = 1e9  # elongation
 
 
@@ -86,10 +86,8 @@ def split_clumps(
     labels, basins, saddles = _flood(blobs.only(chosen), relief)
     roots = np.empty(basins.shape[1], np.int32)
     merge_basins(saddles, basins, _NECK, 0.0, 1.0, _LEAST_AREA * sizes.usual, roots)
-    least, most_disc = (
-        _LEAST_ELONGATION * sizes.elongation,
-        THICKEST**2 * sizes.usual / sizes.elongation,
-    )
+    least = _LEAST_ELONGATION * sizes.elongation
+    most_disc = _THICKEST**2 * sizes.usual / sizes.elongation
     return _cut(blobs, chosen, labels, basins, roots, (least, _ANY, most_disc))
 
 

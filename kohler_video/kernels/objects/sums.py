@@ -107,6 +107,19 @@ def find_hosts(
 
 
 @loop
+def find_entering(shapes: Array, height: int, width: int, least: int, out: Array) -> None:
+    """Set `out` for each blob at the image's edge that may well have the `least` area.
+
+    It is taken to reach a quarter as far as it is long there.
+    """
+    for blob in range(len(shapes)):
+        box = shapes[blob]
+        across = (box[RIGHT] - box[LEFT]) * (box[TOP] == 0 or box[BOTTOM] == height)
+        down = (box[BOTTOM] - box[TOP]) * (box[LEFT] == 0 or box[RIGHT] == width)
+        out[blob] |= max(across, down) ** 2 >= 4 * least
+
+
+@loop
 def find_owners(parts: Array, wholes: Array, out: Array) -> None:
     """Store, for each label of the runs `parts`, the index of the label in `wholes` around it."""
     for run in range(len(parts)):

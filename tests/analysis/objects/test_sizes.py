@@ -59,6 +59,16 @@ def test_a_lone_animal_outlasts_a_long_visit():
     assert counts(frames) == [2] * 14 + [1] * 6
 
 
+def test_an_animal_that_a_hand_has_put_in_is_found_live():
+    frames = [frame(n, 0, draw=arm) if n < 20 else frame(n, 1) for n in range(34)]
+    assert counts(frames, live=True)[-4:] == [1] * 4
+
+
+def test_a_visitor_is_not_divided_to_make_up_the_number():
+    frames = [frame(n, 3 if n == 9 else 5, draw=arm if n == 9 else None) for n in range(10)]
+    assert counts(frames, expect=5) == [5] * 9 + [4]
+
+
 def test_a_lone_object_of_any_shape_is_never_cut():
     assert counts([frame(n, 0, draw=snowman) for n in range(8)]) == [1] * 8
 
@@ -93,7 +103,8 @@ def test_colonies_are_counted_while_they_are_still_small():
 
 def samples(frames):
     return [
-        Sample(np.array(areas, int), np.ones(len(areas)), np.zeros(len(areas))) for areas in frames
+        Sample(np.array(areas, int), np.ones(len(areas)), *np.zeros((2, len(areas)), bool))
+        for areas in frames
     ]
 
 
@@ -103,7 +114,7 @@ def test_noise_and_leaves_give_no_objects_but_a_tiny_animal_does():
     noise = [rng.integers(1, 12, rng.integers(3)) for _ in range(20)]
     for frames in leaves, noise:
         sizes = sizes_of(samples(frames), noisy=True)
-        assert not sizes.usual and sizes.noise > np.concatenate(frames).max()
+        assert not sizes.usual and sizes.least > np.concatenate(frames).max()
     for area in 8, 15:
         animal = [[area + n % 3 - 1, 1] for n in range(20)]
         assert 1 < sizes_of(samples(animal), noisy=True).least < area - 1
