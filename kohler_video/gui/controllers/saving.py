@@ -98,8 +98,8 @@ class SaveController:
             return
         result = copy(result)
         if result.tracks is not None:  # or the writer would finish the player's own tracks
-            result.tracks = copy(result.tracks)
-            result.tracks.numbered = result.tracks.settled = True
+            result.tracks = tracks = copy(result.tracks)
+            tracks.numbered, tracks.finish = True, lambda: None
         if session.options.objects and not curve:
             result.settings = settings = replace(settings, render="outlines")
         assert session.player is not None
