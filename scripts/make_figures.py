@@ -1,77 +1,130 @@
-"""Draw the README's comparison with Otsu's threshold, and the tutorial's plots, into `media`.
+"""Draw the comparison with Otsu's threshold, and the guide's pictures, into `media`.
 
 python scripts/make_figures.py
 
-It needs the project with its test extra. The plots are made by running the tutorial itself.
+The pictures show what the guide's own commands write. That of the report needs Chromium.
 """
 
 import contextlib
-import doctest
 import re
 import shlex
-import shutil
+import subprocess
 import tempfile
+from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 import cv2
-import matplotlib
 import numpy as np
+from make_examples import PARTICLES, Array, seeds_on_a_shaded_background, write_examples
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from matplotlib.patches import Circle
+from PIL import Image
 
 import kohler_video as kv
 from kohler_video.cli.main import main as run_command
 
 ROOT = Path(__file__).resolve().parents[1]
+PICTURES = ROOT / "media" / "guide"
 
 
-def seeds_on_a_shaded_background() -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
-    """Return an image of small dark objects under a lamp, and which pixels are theirs."""
-    rng = np.random.default_rng(7)
-    y, x = np.mgrid[:360, :480]
-    light = 120 + 110 * np.exp(-((x - 150) ** 2 + (y - 120) ** 2) / (2 * 190**2))
-    cover = np.zeros(light.shape, np.uint8)
-    for row, column in np.ndindex(4, 6):
-        centre = np.array([40 + 80 * column, 45 + 90 * row]) + rng.integers(-26, 27, 2)
-        axes = int(rng.integers(6, 11)), int(rng.integers(3, 6))
-        cv2.ellipse(cover, centre.tolist(), axes, rng.uniform(0, 180), 0, 360, 255, -1, cv2.LINE_AA)
-    image = light * (1 - 0.7 * cover / 255) + rng.normal(0, 3, light.shape)
-    return image.round().clip(0, 255).astype(np.uint8), cover > 127
+def draw_panels(path: Path, panels: dict[str, Array]) -> None:
+    height, width = next(iter(panels.values())).shape[:2]
+    figure = Figure(figsize=(9, 9 / len(panels) * height / width + 0.35), layout="constrained")
+    for axes, (title, shown) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+        axes.imshow(shown, cmap="gray", vmin=0, vmax=255)
+        axes.set(title=title, xticks=[], yticks=[])
+    figure.savefig(path, dpi=100)
 
 
 def draw_comparison(path: Path) -> None:
     image, _ = seeds_on_a_shaded_background()
     _, otsu = cv2.threshold(image, 0, 255, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
-    panels = {
-        "Original": image,
-        "Otsu's threshold": 255 - otsu,
-        "Köhler's threshold": 255 - kv.segment(image, objects="dark").render("mask"),
-    }
-    figure = Figure(figsize=(10, 2.85), layout="constrained")
-    for axes, (title, shown) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-        axes.imshow(shown, cmap="gray", vmin=0, vmax=255)
-        axes.set(title=title, xticks=[], yticks=[])
-    figure.savefig(path, dpi=110)
+    kohler = kv.segment(image, objects="dark").render("inverse-mask")
+    panels = {"Original": image, "Otsu's threshold": 255 - otsu, "Köhler's threshold": kohler}
+    draw_panels(path, panels)
 
 
-def run_tutorial() -> None:
-    """Run its commands and its Python in the working folder."""
-    page = ROOT / "docs" / "tutorial.md"
-    shutil.copy(ROOT / "media" / "arena.mp4", ".")
-    for line in "".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S)).splitlines():
-        if run_command(shlex.split(line)[1:]):
-            raise RuntimeError(f"this command of the tutorial failed: {line}")
-    matplotlib.use("agg")
-    if doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed:
-        raise RuntimeError("the tutorial's Python does not give what it says")
+def commands(page: str) -> list[list[str]]:
+    """Return the arguments of each command in a page's `sh` blocks."""
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    return [shlex.split(line)[1:] for line in "".join(blocks).splitlines()]
+
+
+def follow(job: str, *more: str) -> None:
+    """Run the last command of a page of the guide."""
+    if run_command([*commands(f"docs/guide/{job}.md")[-1], *more]):
+        raise RuntimeError(f"the command of {job}.md failed")
+
+
+def frame_of(path: str, index: int = 0) -> Array:
+    with kv.open_source(path, colour=True) as source:
+        frame = next(islice(source, index, None))
+    return frame.grey if frame.colour is None else frame.colour
+
+
+def save(name: str, image: Array) -> None:
+    picture = Image.fromarray(image)
+    picture.thumbnail((900, 900), Image.Resampling.LANCZOS)
+    picture.save(PICTURES / f"{name}.jpg", quality=80, subsampling=0, optimize=True)
+
+
+def draw_paths(path: Path) -> None:
+    table = np.genfromtxt("positions.csv", delimiter=",", names=True)
+    figure = Figure(figsize=(5.6, 4.2))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.imshow(frame_of("arena.mp4"))
+    axes.add_patch(Circle((360, 270), 120, fill=False, color="white", linestyle="--"))
+    for track in range(1, 5):
+        rows = table[table["track"] == track]
+        axes.plot(rows["x"], rows["y"], label=f"track {track}")
+    axes.legend(loc="lower right")
+    axes.set_axis_off()
+    figure.savefig(path, dpi=100)
+
+
+def live_panels(indices: Iterable[int]) -> dict[str, Array]:
+    words = "--preset moving --background running --duration 2 --render outlines -o live.mkv"
+    if run_command(["segment", "arena.mp4", *words.split()]):
+        raise RuntimeError("the arena could not be analysed as if it were live")
+    return {f"frame {index}": frame_of("live.mkv", index)[20:520, 110:610] for index in indices}
+
+
+def screenshot(page: str) -> Array:
+    options = "--headless --no-sandbox --hide-scrollbars --window-size=900,900"
+    browser = ["chromium", *options.split(), "--screenshot=shot.png", Path(page).resolve().as_uri()]
+    subprocess.run(browser, check=True, capture_output=True)
+    return frame_of("shot.png")
+
+
+def draw_guide() -> None:
+    """The working folder holds the examples."""
+    follow("race")
+    save("curve", frame_of("curve.png"))
+    follow("open-field")
+    draw_paths(PICTURES / "open-field.jpg")
+    follow("passers-by")
+    save("passers-by", frame_of("counted.mp4", 88))
+    follow("plate", "--render", "outlines", "-o", "wells.mkv")
+    save("plate", frame_of("wells.mkv", 40))
+    follow("particles")
+    save("particles", frame_of("outlined.png"))
+    follow("page")
+    draw_panels(PICTURES / "page.jpg", {name: frame_of(name) for name in ("page.png", "clean.png")})
+    draw_panels(PICTURES / "camera.jpg", live_panels([0, 5, 45]))
+    follow("many-files")
+    results = {name: frame_of(f"results/{name}.png") for name in PARTICLES}
+    draw_panels(PICTURES / "many-files.jpg", results)
+    follow("checking")
+    save("checking", screenshot("check.html"))
 
 
 def main() -> None:
     draw_comparison(ROOT / "media" / "otsu.png")
+    PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        run_tutorial()
-        for name in ("curve", "tracks"):
-            shutil.copy(f"{name}.png", ROOT / "media" / f"tutorial-{name}.png")
+        write_examples(Path())
+        draw_guide()
 
 
 if __name__ == "__main__":

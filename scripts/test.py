@@ -21,6 +21,7 @@ CHECKS = {
     "ruff format": ["-m", "ruff", "format", "--check"],
     "mypy": ["-m", "mypy"],
     "lint-imports": ["-c", "import importlinter.cli as cli; cli.lint_imports_command()"],
+    "mkdocs": ["-m", "mkdocs", "build", "--strict"],
     "pytest": ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=8", "-rfEs"],
 }
 
