@@ -82,6 +82,7 @@ def analyse(
 
     Examples
     --------
+    >>> import numpy as np
     >>> frames = np.zeros((20, 40, 120), np.uint8)
     >>> for index, frame in enumerate(frames):
     ...     frame[10:20, 5 * index : 5 * index + 10] = 200

@@ -136,13 +136,14 @@ def _find_fragments(
 
 @inlined
 def _are_daughters(mother: Record, one: Record, other: Record) -> bool:
-    """Two compact objects, alike in size and smaller than the mother, on either side of her."""
+    """Two compact objects of like size on either side of her: exactly so, if they are as large."""
     small, large = min(one.area, other.area), max(one.area, other.area)
-    if small < _ALIKE_DAUGHTERS * large or large > _SHRUNK * mother.last_area:
+    if small < _ALIKE_DAUGHTERS * large or large > _WHOLE * mother.last_area:
         return False
     apart = math.hypot(one.x - other.x, one.y - other.y)
     off_centre = math.hypot((one.x + other.x) / 2 - mother.x, (one.y + other.y) / 2 - mother.y)
-    is_around = off_centre < apart / 3 and apart < 3 * math.sqrt(mother.last_area)
+    slack = apart / (3 if large < _SHRUNK * mother.last_area else 8)
+    is_around = off_centre < slack and apart < 3 * math.sqrt(mother.last_area)
     return is_around and min(_compactness(one), _compactness(other)) > _COMPACT
 
 
@@ -160,7 +161,10 @@ def find_mothers(tracks: Array, objects: Array, first_new: int) -> None:
         if mother.object < 0 or mother.shared or not mother.number:
             continue
         own = objects[mother.object]
-        for new in range(first_new, len(tracks) if own.area <= _SHRUNK * mother.last_area else 0):
+        has_jumped = radii_squared(own, mother.x, mother.y) > 0.5
+        if not (has_jumped or own.area < _SHRUNK * mother.last_area):
+            continue
+        for new in range(first_new, len(tracks)):
             seen = objects[tracks[new].object]
             if seen.arena == mother.arena and _are_daughters(mother, own, seen):
                 tracks[new].mother = mother.key

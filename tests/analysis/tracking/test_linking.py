@@ -31,6 +31,12 @@ def test_a_cell_that_divides_becomes_two_new_tracks(parting):
     assert (result.tracks["first_frame"] > 0).tolist() == [False] * 9 + [True] * 18
 
 
+def test_daughters_may_be_as_large_as_their_mother_but_a_neighbour_is_no_daughter():
+    before = [discs((100, 60))] * 9
+    assert spans(analyse(before + [discs((92, 60), (108, 60))] * 9)) == [(0, 8), (9, 17), (9, 17)]
+    assert spans(analyse(before + [discs((100, 60), (116, 60))] * 9)) == [(0, 17), (9, 17)]
+
+
 def test_a_clip_of_nine_frames():
     assert idf1(scenes.particles(3), 4, preset="particles")[0] > 0.95
 
