@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
-from numba.core.event import Listener, install_listener
+import numba  # as a whole: beginning with a submodule can deadlock with another thread's import
 
 from kohler_video._errors import Cancelled, SettingsError
 from kohler_video.pipeline.failures import explain
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from kohler_video.pipeline.player.reader import Reader
 
 
-class _Compilations(Listener):
+class _Compilations(numba.core.event.Listener):
     """A kernel that few frames need is compiled in mid-clip, where the image would just freeze."""
 
     def __init__(self, channel: PlayerChannel) -> None:
@@ -54,7 +54,7 @@ class Playback:
         self._racing = Racing(self._head, source)
 
     def run(self) -> None:
-        with install_listener("numba:compile", _Compilations(self._channel)):
+        with numba.core.event.install_listener("numba:compile", _Compilations(self._channel)):
             self._serve()
 
     def _serve(self) -> None:
