@@ -174,7 +174,7 @@ class Actions:
             **{name: switch(name.capitalize(), f"The {name} theme") for name in THEMES}
         )
         self.manual = new("&Manual", "What each control does", "F1")
-        self.tutorial = new("&Tutorial", "From a clip or a folder to a table")
+        self.guide = new("&Guide", "From a clip or a folder to an answer")
         self.about = new("&About", "The version and the method")
 
     def adorn(self, action: QAction | None, icon: str) -> None:

@@ -18,7 +18,7 @@ class Help:
         self._window, self._title = window, title
         self.manual: Manual | None = None
         actions.manual.triggered.connect(lambda: self._open("docs/viewer.md"))
-        actions.tutorial.triggered.connect(lambda: self._open("docs/tutorial.md"))
+        actions.guide.triggered.connect(lambda: self._open("docs/guide/first-start.md"))
         actions.about.triggered.connect(self._about)
 
     def _open(self, page: str) -> None:

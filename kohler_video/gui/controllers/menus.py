@@ -67,7 +67,7 @@ def build_menu_bar(a: Actions, sources: Sources) -> QMenuBar:
             *(*a.views.values(), a.show_background, None, a.results, a.race, None),
             *(a.zoom_in, a.zoom_out, a.zoom_fit, None, a.side_panel, a.full_screen, themes),
         ],
-        "&Help": [a.manual, a.tutorial, None, a.about],
+        "&Help": [a.manual, a.guide, None, a.about],
     }
     for title, entries in menus.items():
         bar.addMenu(_menu(bar, title, entries))

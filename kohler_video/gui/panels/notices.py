@@ -86,7 +86,7 @@ class Welcome(Banner):
             text = f"Open your own video or images, then {_NEXT_STEP}"
             self.say(text, offer=("See beetles tracked", self._actions.open_arena_demo.trigger))
         else:
-            self.say(f"Next, {_NEXT_STEP}", offer=("Tutorial", self._actions.tutorial.trigger))
+            self.say(f"Next, {_NEXT_STEP}", offer=("Guide", self._actions.guide.trigger))
         self._show_state()
 
     def _show_state(self) -> None:

@@ -16,7 +16,7 @@ _WIDTH = 860
 
 
 def manual_folder() -> Path:
-    """The README and docs/ are inside an installed package, and beside it in a checkout."""
+    """docs/ is inside an installed package, and beside it in a checkout."""
     for folder in (_PACKAGE, _PACKAGE.parent):
         if (folder / "docs" / "viewer.md").is_file():
             return folder
@@ -56,7 +56,7 @@ class _Pages(QTextBrowser):
 
 
 class Manual(QDialog):
-    """The README is the table of contents."""
+    """Opens a page, and leads back to the table of contents."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -70,7 +70,9 @@ class Manual(QDialog):
         back = text_button("Back", "Go to the page before", self.pages.backward)
         back.setEnabled(False)
         self.pages.backwardAvailable.connect(back.setEnabled)
-        self.contents = text_button("Contents", "All pages", lambda: self.open_page("README.md"))
+        self.contents = text_button(
+            "Contents", "All pages", lambda: self.open_page("docs/index.md")
+        )
         column = QVBoxLayout(self)
         column.addLayout(row_of(back, self.contents, None))
         column.addWidget(self.pages)
