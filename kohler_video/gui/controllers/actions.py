@@ -205,7 +205,6 @@ class Actions:
         self.record.setEnabled(source is not None and source.live and not options.race)
         self.automatic.setEnabled(options.settings.thresholds is not None and not recording)
         clip = options.clip
-        self.analyse.setEnabled(session.seekable)
         self.analyse.setVisible(clip is None and (source is None or session.seekable))
         self.report.setVisible(clip is not None)
         self.next_doubt.setEnabled(bool(clip and clip.next_doubt(0)) and not options.race)
@@ -243,6 +242,7 @@ class Actions:
         self.lock_exposure.setEnabled(free and request is not None)
         self.lock_exposure.setChecked(request is not None and request.lock_exposure)
         self._had_result = has_result = session.result is not None
+        self.analyse.setEnabled(has_result and session.seekable)
         for action in (self.save_frame, self.save_curve):
             action.setEnabled(has_result)
         for action in (self.save_background, self.show_background):

@@ -40,7 +40,7 @@ class TracksTab(Tab):
         self.columns = {name: columns[name] for name in sorted(columns, key=_place)}
         self.table.show_columns(self.columns, self.selection.tracks)
         tracks = counted(len(columns.get("track", ())), "track")
-        self.summary.setText(f"{tracks} in the clip" if clip else f"{tracks} now, measured so far")
+        self.summary.setText(f"{tracks} in the clip" if clip else f"{tracks} measured so far")
         self.copy.setEnabled(bool(columns))
 
     def _pick(self, tracks: list[int]) -> None:
