@@ -32,6 +32,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
+            extensions: [scripts/manual_hooks.py:SeparateParameters]
             filters: ["!^_"]
             separate_signature: true
             show_bases: false

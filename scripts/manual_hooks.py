@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import griffe
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files, InclusionLevel
 
@@ -40,3 +41,15 @@ def library_pages() -> dict[str, list[str]]:
 def on_page_markdown(markdown: str, **_: object) -> str:
     """A code host needs a bar in a table's code to be escaped. MkDocs would show the backslash."""
     return re.sub(r"`[^`\n]+`", lambda code: code[0].replace(r"\|", "|"), markdown)
+
+
+class SeparateParameters(griffe.Extension):
+    """Where parameters share a description, Griffe gives all the first one's type and default."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: object) -> None:
+        def separate(entry: re.Match[str]) -> str:
+            return "".join(name + entry[2] for name in entry[1].split(", "))
+
+        if obj.docstring:
+            shared = r"^(\w+(?:, \w+)+)((?: : .*)?\n(?: .*\n)+)"
+            obj.docstring.value = re.sub(shared, separate, obj.docstring.value, flags=re.MULTILINE)
