@@ -8,12 +8,13 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 
 # The columns of `weigh_blobs`. AREA, OUTLINE, LIGHTER and DARKER count pixels. CHANGE sums their
 # changes, and NOVEL what of those a swaying background cannot explain. The others sum gradients
-# along the outline: all, those that only the frame has, and those that only the model has.
-AREA, OUTLINE, LIGHTER, DARKER, CHANGE, NOVEL, GRADIENT, NEW, LOST = range(9)
-BLOB_COLUMNS = 9
+# along the outline: all, those that only the frame has, and those that only the model has. AROUND
+# is positive if the pixels beside the blob differ from the model too.
+AREA, OUTLINE, LIGHTER, DARKER, CHANGE, NOVEL, GRADIENT, NEW, LOST, AROUND = range(10)
+BLOB_COLUMNS = 10
 
 _TOLERANCE = 3.0  # the factor by which illumination may change a gradient
-_RESTLESS = 0.25  # where the deviation is over this share of the level, leaves sway twice as far
+_REACH = 2  # pixels by which leaves sway
 
 
 @loop
@@ -41,19 +42,25 @@ def find_blobs(
 def weigh_blobs(
     runs: Array,
     changes: Array,
-    images: tuple[Array, Array, Array],
+    frame: Array,
+    model: Array,
     level: float,
     gain: float,
-    small: int,
+    swaying: tuple[int, float],
     out: Array,
 ) -> None:
-    """Add up each blob's row of `out`. `images` are the frame, the model and its deviation.
+    """Add up each blob's row of `out`.
 
-    Only a blob with under `small` pixels may be a swaying background.
+    A blob may be a swaying background if it has under `swaying[0]` pixels, and those beside it are
+    off by `swaying[1]` on average. Beside a small animal on gravel, nothing has changed.
     """
-    (frame, model, deviation), (height, width) = images, changes.shape
+    height, width = changes.shape
     for run in range(len(runs)):
-        out[runs[run, LABEL] - 1, AREA] += runs[run, STOP] - runs[run, START]
+        row, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
+        sums[AREA] += runs[run, STOP] - runs[run, START]
+        for column in (max(runs[run, START] - 3, 0), min(runs[run, STOP] + 2, width - 1)):
+            if changes[row, column] <= level:
+                sums[AROUND] += abs(frame[row, column] - gain * model[row, column]) - swaying[1]
     for run in range(len(runs)):
         row, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
         y, up, down = uint64(row), uint64(max(row - 1, 0)), uint64(min(row + 1, height - 1))
@@ -64,9 +71,8 @@ def weigh_blobs(
             change, off = 1.0 * changes[y, x], frame[y, x] - gain * model[y, x]
             total += change
             lighter, darker = lighter + (off > 2 * level), darker + (off < -2 * level)
-            if sums[AREA] < small:
-                reach = 1 + (deviation[y, x] > _RESTLESS * level)
-                change -= gain * _swayed(model, row, column, reach, off / gain)
+            if sums[AREA] < swaying[0] and sums[AROUND] >= 0:
+                change -= gain * _swayed(model, row, column, off / gain)
             novel += change * (change > level)
             if min(changes[y, left], changes[y, right], changes[up, x], changes[down, x]) > level:
                 continue
@@ -83,11 +89,11 @@ def weigh_blobs(
 
 
 @inlined
-def _swayed(model: Array, y: int, x: int, reach: int, off: float) -> float:
-    """How much of a difference `off` a pixel of the model could bring from within `reach`."""
+def _swayed(model: Array, y: int, x: int, off: float) -> float:
+    """How much of a difference `off` a pixel of the model could bring from within _REACH."""
     least = most = model[y, x]
-    for v in range(max(y - reach, 0), min(y + reach + 1, model.shape[0])):
-        for u in range(max(x - reach, 0), min(x + reach + 1, model.shape[1])):
+    for v in range(max(y - _REACH, 0), min(y + _REACH + 1, model.shape[0])):
+        for u in range(max(x - _REACH, 0), min(x + _REACH + 1, model.shape[1])):
             grey = model[uint64(v), uint64(u)]
             least, most = min(least, grey), max(most, grey)
     return float(min(abs(off), most - model[y, x] if off > 0 else model[y, x] - least))

@@ -2,7 +2,6 @@
 
 from math import sqrt
 
-from kohler_video.kernels.background.cells import quantile
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
 
@@ -10,7 +9,6 @@ from kohler_video.kernels.runtime.jit import inlined, loop
 X, Y, GREY, ACROSS, DOWN, SLOPE = range(6)
 EDGE_COLUMNS = 6
 TERMS = 5  # a shift across and down, a turn, a zoom, and an offset of the grey levels
-PROBE_STEP = 16
 IN_PLACE = 0.4  # pixels by which an edge may be off
 
 
@@ -47,18 +45,6 @@ def find_edges(image: Array, side: int, stride: int, out: Array) -> None:
             edge[X], edge[Y], edge[GREY] = u, v, _grey_at(image, u, v)
             edge[ACROSS], edge[DOWN], edge[SLOPE] = across, down, sqrt(across**2 + down**2)
             count += 1
-
-
-@loop
-def median_gain(
-    frame: Array, model: Array, pedestal: float, work: Array, all_of_them: Array
-) -> float:
-    """Return the median ratio of two images, at every PROBE_STEP-th row and column."""
-    count = 0
-    for y in range(0, len(frame), PROBE_STEP):
-        for x in range(0, frame.shape[1], PROBE_STEP):
-            work[count], count = (frame[y, x] + pedestal) / (model[y, x] + pedestal), count + 1
-    return quantile(work, all_of_them, 0.5, work)
 
 
 @loop

@@ -61,7 +61,7 @@ def fit_cells(
 
 
 @loop
-def quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
+def _quantile(values: Array, chosen: Array, share: float, work: Array) -> float:
     """Quickselect among the `chosen` values, or all if that is empty. `values` may be `work`."""
     count = 0
     for cell in range(len(values)):
@@ -98,8 +98,10 @@ def _find_gain(cells: Array, unit: float, surviving: float, flags: Array, work: 
         unchanged_count += unchanged[cell]
         work[cell] = frame[cell] / model[cell]
     if surviving_count > _FEWEST_MATCHES * len(frame):
-        return quantile(work, survives, 0.5, work)
-    return quantile(work, unchanged[: len(frame) * (unchanged_count > 0.2 * len(frame))], 0.5, work)
+        return _quantile(work, survives, 0.5, work)
+    return _quantile(
+        work, unchanged[: len(frame) * (unchanged_count > 0.2 * len(frame))], 0.5, work
+    )
 
 
 @inlined
@@ -116,12 +118,12 @@ def _find_background(
         for cell in range(len(frame)):
             usual[cell] = abs(frame[cell] - gain * model[cell]) <= max(least, 2 * near)
         blue, red = (
-            quantile(cells[BLUE], usual, 0.5, work),
-            quantile(cells[RED], usual, 0.5, work),
+            _quantile(cells[BLUE], usual, 0.5, work),
+            _quantile(cells[RED], usual, 0.5, work),
         )
     # The flattest cells show how much misfit is only noise.
-    grain = quantile(cells[FRAME_TEXTURE], usual[:0], 0.2, work)
-    grain = max(grain, quantile(cells[MODEL_TEXTURE], usual[:0], 0.2, work))
+    grain = _quantile(cells[FRAME_TEXTURE], usual[:0], 0.2, work)
+    grain = max(grain, _quantile(cells[MODEL_TEXTURE], usual[:0], 0.2, work))
     for cell in range(len(frame)):
         off, survives = abs(frame[cell] - gain * model[cell]), flags[SURVIVES, cell]
         even = flags[EVEN, cell] = survives | (
@@ -155,7 +157,7 @@ def _match_model(
             weight = min(cells[MODEL_TEXTURE, cell], _STRONG_TEXTURE * unit) + unit / 10
             weight /= unit + deviation[row, column] / 4  # waves never match
             matches[cell], matched, total = agrees, matched + agrees * weight, total + weight
-    return matched / total, quantile(cells[MISFIT], matches, 0.3, work)
+    return matched / total, _quantile(cells[MISFIT], matches, 0.3, work)
 
 
 @inlined

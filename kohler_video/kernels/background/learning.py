@@ -1,7 +1,8 @@
 """Updates of the background, and its estimate from samples."""
 
-from numpy import float32, int32
+from numpy import float32, int32, uint64
 
+from kohler_video.kernels.background.changes import higher, lower
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import loop
 
@@ -29,13 +30,8 @@ def choose_updates(
     """
     step, zero = float32(elapsed), float32(0)
     for y in range(len(kinds)):
-        row, still, waited, trusted, update_mask = (
-            kinds[y],
-            rests[y],
-            rested[y],
-            confirmed[y],
-            out[y],
-        )
+        row, still, waited, trusted = kinds[y], rests[y], rested[y], confirmed[y]
+        update_mask = out[y]
         changed = 0
         for x in range(len(row)):
             changed |= row[x]
@@ -90,22 +86,39 @@ def blend(
     gain, offset, top = float32(illumination[0]), float32(illumination[1]), float32(illumination[2])
     for y in range(len(mean)):
         if y % scale == 0:
-            row = update_mask[y // scale]
+            row, changed = update_mask[y // scale], 0
             for x in range(len(row)):
+                changed |= row[x]
+            for x in range(0 if changed else len(rates)):
+                rates[x] = rate
+            for x in range(len(row) if changed else 0):
                 share = float32(rate if row[x] == LEARN else row[x] == REPLACE)
                 rates[scale * x] = rates[scale * x + scale - 1] = share
         now, means, rounded = frame[y], mean[y], out[y]
         for x in range(len(means)):
-            value = min(max(gain * means[x] + offset, float32(0)), top)
+            value = lower(higher(gain * means[x] + offset, float32(0)), top)
             means[x] = value + rates[x] * (float32(now[x]) - value)
         for x in range(len(means)):
             rounded[x] = int32(means[x] + float32(0.5))
 
 
 @loop
-def gather(images: Array, choices: Array, scale: int, out: Array) -> None:
-    """Take each pixel from the image that `choices` names. `scale` is 2 if that is half size."""
-    for y in range(out.shape[0]):
-        chosen = choices[y // scale]
-        for x in range(out.shape[1]):
-            out[y, x] = images[chosen[x >> (scale - 1)], y, x]
+def median_of_chosen(images: Array, choices: Array, scale: int, rows: Array, out: Array) -> None:
+    """Give each pixel its median over the `images` that the planes of `choices` name for it.
+
+    `scale` is 2 if those are half the size. `rows` is work space, a row of `out` for each plane.
+    """
+    for y in range(len(out)):
+        for rank in range(len(rows)):
+            chosen, row = choices[rank, y // scale], rows[rank]
+            for x in range(len(row)):
+                row[x] = images[uint64(chosen[uint64(x >> (scale - 1))]), uint64(y), uint64(x)]
+        # Sorting whole rows against each other is many times quicker than sorting at each pixel.
+        for turn in range(len(rows)):
+            for rank in range(turn % 2, len(rows) - 1, 2):
+                low, high = rows[rank], rows[rank + 1]
+                for x in range(len(low)):
+                    low[x], high[x] = min(low[x], high[x]), max(low[x], high[x])
+        middle, medians = rows[len(rows) // 2], out[y]
+        for x in range(len(middle)):
+            medians[x] = middle[x]

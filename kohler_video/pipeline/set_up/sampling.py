@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from itertools import count
-
-import numpy as np
 
 from kohler_video._errors import SourceError
 from kohler_video._frame import Frame
@@ -13,7 +12,7 @@ from kohler_video.analysis.preparation.background.shots import Sample, sample_of
 from kohler_video.io.source import Source, keyframe_before
 
 _MOST_SAMPLES, _FEWEST_SAMPLES = 48, 9
-_SAMPLE_BYTES = 128_000_000
+_SAMPLE_BYTES = 100_000_000
 # Up to this many pixels in all, every copy of a clip is sampled at the same frames. Beyond that, a
 # key frame stands in if it is near, as decoding the frames in between delays the start by seconds.
 _MOST_EXACT_PIXELS = 2_000_000_000
@@ -23,7 +22,7 @@ _GOLDEN_RATIO = 0.618034
 def sample_clip(
     source: Source, planes_of: Callable[[Frame], Planes], on_frame: Callable[[Frame], object]
 ) -> list[Sample]:
-    """Read frames from all over `source`. `on_frame` sees each of them, and may raise to cancel."""
+    """Read frames from all over `source`. `on_frame` may keep each of them, or raise to cancel."""
     # The latest frames, by number. In a short clip, a sample's neighbour is the next sample.
     recent: dict[int, Planes] = {}
 
@@ -32,9 +31,8 @@ def sample_clip(
             source.seek(index)
             if (frame := next(source, None)) is None:
                 return None
-            on_frame(frame)
-            # A copy, since the frame may be part of a larger buffer.
-            index, recent[frame.index] = frame.index, planes_of(frame).changed(np.copy)
+            on_frame(frame := deepcopy(frame))  # it may be part of a larger buffer
+            index, recent[frame.index] = frame.index, planes_of(frame)
             if len(recent) > 2:
                 del recent[next(iter(recent))]
         return index, recent[index]

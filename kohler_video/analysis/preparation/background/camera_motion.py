@@ -19,7 +19,7 @@ import numpy as np
 
 from kohler_video._caching import cached_property
 from kohler_video.analysis.levels import Array
-from kohler_video.analysis.preparation.background.planes import AROUND, Planes, halve
+from kohler_video.analysis.preparation.background.planes import AROUND, Planes, halve, quantile
 from kohler_video.kernels.background import camera_motion as kernels
 
 _EDGES, _FEWEST_EDGES = 500, 20
@@ -94,7 +94,7 @@ class Edges:
 
     def __init__(self, model: Array, unit: float) -> None:
         self._model, self._unit = model, unit
-        self._probes = model[:: kernels.PROBE_STEP, :: kernels.PROBE_STEP].size
+        self._probes = model[::16, ::16] + np.float32(unit)
         self._side = side = max(math.isqrt(model.size // _EDGES), 2)
         rows, columns = (len(range(1, length - 2, side)) for length in model.shape)
         edges = np.zeros((rows * columns, kernels.EDGE_COLUMNS))
@@ -109,8 +109,7 @@ class Edges:
         """
         if len(self._edges) < _FEWEST_EDGES or max(frame.shape) > _LONGEST_SIDE // 2:
             return Alignment(usual)
-        work = np.empty(self._probes, np.float32), np.empty(0, np.bool_)
-        gain = kernels.median_gain(frame, self._model, self._unit, *work)
+        gain = quantile((frame[::16, ::16] + np.float32(self._unit)) / self._probes, 0.5)
         before = self._match(frame, usual, gain, steps=0)[0]
         if before.in_place > _ENOUGH_IN_PLACE or drift is None:
             return before

@@ -16,13 +16,13 @@ import numpy as np
 
 from kohler_video.analysis.levels import Array
 from kohler_video.analysis.preparation.background.camera_motion import Transform, warp
-from kohler_video.analysis.preparation.background.comparison import compare
+from kohler_video.analysis.preparation.background.comparison import Comparison, compare
 from kohler_video.analysis.preparation.background.illumination import with_gain
 from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import AROUND, Planes, quantile
 from kohler_video.analysis.preparation.background.shots import Sample
 from kohler_video.kernels.background.blobs import AREA, LOST, NEW
-from kohler_video.kernels.background.learning import gather
+from kohler_video.kernels.background.learning import median_of_chosen
 
 _QUIETEST = 7  # samples of which a pixel is the median
 _MOTION_REACH = 1 / 5  # of the image's shorter side
@@ -51,21 +51,16 @@ def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> Backgro
     """Return the model, aligned with the `first` image and lit alike."""
     images, size = [_aligned(sample, first) for sample in samples], first.deviation.shape[::-1]
     energy = _motion_energy(samples, images, first)
-    order = np.argsort(energy, kind="stable")[..., :_QUIETEST].astype(np.uint8)
-    ranks = range(order.shape[2])
-    choices = [cv2.resize(order[..., n], size, interpolation=cv2.INTER_NEAREST) for n in ranks]
+    choices = np.array(
+        [cv2.resize(n, size, interpolation=cv2.INTER_NEAREST) for n in _lowest(energy)]
+    )
     model = BackgroundModel(_median(images, choices))
     strayed, counted = np.zeros((2, *first.deviation.shape), np.float32)
     ghosts: list[_Ghosts] = []
     for number, (sample, image) in enumerate(zip(samples, images, strict=True)):
         if (comparison := compare(image, model, Transform())) is None:
             continue
-        sums, motion = comparison.sums, cv2.blur(sample.motion, (3, 3))
-        still = quantile(motion[::4, ::4], 0.25) + comparison.level / 2
-        moves = cv2.resize(motion, size, interpolation=cv2.INTER_LINEAR_EXACT) > still
-        labels = comparison.painted(np.arange(1, len(sums) + 1, dtype=np.int32))
-        moving = np.bincount(labels[moves], minlength=len(sums) + 1)[1:]
-        rests = moving < _MOST_MOVING * sums[:, AREA]
+        sums, rests = comparison.sums, _resting(comparison, sample.motion)
         objects = comparison.solid | (comparison.real & rests)
         background = 1 - comparison.painted(objects.view(np.uint8))
         most = min(int(_MOST_STRAYED * comparison.level), model.top)
@@ -79,12 +74,30 @@ def estimate_model(first: BackgroundModel, samples: Sequence[Sample]) -> Backgro
             usable = cv2.resize(energy[..., number], size) < _UNUSABLE / 100
             places = np.flatnonzero((strengths > 0) & usable)
             ghosts.append(_Ghosts(number, places, strengths.flat[places]))
-    better = _without_ghosts(np.array(choices), ghosts) if ghosts else None
-    planes = model.planes if better is None else _median(images, list(better))
-    deviation = model.deviation + _DEVIATION_GAIN * cv2.blur(strayed, (5, 5)) / (
-        cv2.blur(counted, (5, 5)) + 1
-    )
+    better = _without_ghosts(choices, ghosts) if ghosts else None
+    planes = model.planes if better is None else _median(images, better, (model.planes, choices))
+    strayed, counted = cv2.blur(strayed, (5, 5)), cv2.blur(counted, (5, 5))
+    deviation = model.deviation + _DEVIATION_GAIN * strayed / (counted + 1)
     return BackgroundModel(planes, deviation.clip(0, model.top).astype(planes.grey.dtype))
+
+
+def _lowest(energy: Array) -> Array:
+    """Return the numbers of each pixel's quietest samples, as a plane for each rank."""
+    # The number replaces the last byte of the energy, since sorting is quicker than `argsort`.
+    keys = energy.clip(0).view(np.uint32) >> 8 << 8 | np.arange(energy.shape[2], dtype=np.uint32)
+    return np.moveaxis(np.sort(keys)[..., :_QUIETEST].astype(np.uint8), 2, 0)
+
+
+def _resting(comparison: Comparison, motion: Array) -> Array:
+    """Whether each blob is nearly the same in the sample's neighbouring frame."""
+    motion, areas = cv2.blur(motion, (3, 3)), comparison.sums[:, AREA]
+    still = quantile(motion[::4, ::4], 0.25) + comparison.level / 2
+    labels = comparison.painted(np.arange(1, len(areas) + 1, dtype=np.int32))
+    # OpenCV's usual interpolation of bytes differs between processors.
+    moves = cv2.resize(motion, labels.shape[::-1], interpolation=cv2.INTER_LINEAR_EXACT) > int(
+        still
+    )
+    return np.bincount(labels[moves], minlength=len(areas) + 1)[1:] < _MOST_MOVING * areas
 
 
 def _without_ghosts(choices: Array, ghosts: list[_Ghosts]) -> Array | None:
@@ -144,28 +157,23 @@ def _motion_energy(
     return energy
 
 
-def _median(samples: Sequence[Planes], choices: Sequence[Array]) -> Planes:
-    """Return each pixel's median over the samples that `choices`, at half size, name for it."""
+def _median(
+    samples: Sequence[Planes], choices: Array, earlier: tuple[Planes, Array] | None = None
+) -> Planes:
+    """Return each pixel's median over the samples that the half-size planes of `choices` name.
 
-    def of(images: Sequence[Array], scale: int) -> Array:
-        median = np.empty_like(images[0])
-        # In strips, which stay in the processor's cache and need no second copy of the samples.
-        for top in range(0, len(choices[0]), _STRIP):
+    `earlier` is such a median with its choices. What is the same is taken from it.
+    """
+    medians = [plane.copy() for plane in (earlier[0] if earlier else samples[0]).all]
+    medians = medians[: min(len(sample.all) for sample in samples)]
+    # In strips, which stay in the processor's cache and need no second copy of the samples.
+    for top in range(0, choices.shape[1], _STRIP):
+        chosen = choices[:, top : top + _STRIP].copy()
+        if earlier and np.array_equal(chosen, earlier[1][:, top : top + _STRIP]):
+            continue
+        for plane, (median, scale) in enumerate(zip(medians, (2, 1, 1), strict=False)):
             rows = slice(scale * top, scale * (top + _STRIP))
-            stack = np.array([image[rows] for image in images])
-            chosen = [np.empty_like(stack[0]) for _ in choices]
-            for choice, out in zip(choices, chosen, strict=True):
-                gather(stack, choice[top : top + _STRIP], scale, out)
-            # Sorting whole images against each other is many times quicker than `np.median`.
-            for turn in range(len(chosen)):
-                for n in range(turn % 2, len(chosen) - 1, 2):
-                    pair = chosen[n], chosen[n + 1]
-                    chosen[n], chosen[n + 1] = np.minimum(*pair), np.maximum(*pair)
-            median[rows] = chosen[len(chosen) // 2]
-        return median
-
-    grey, colours = of([s.grey for s in samples], 2), [s.chroma for s in samples if s.chroma]
-    if len(colours) < len(samples):
-        return Planes(grey)
-    blues, reds = zip(*colours, strict=True)
-    return Planes(grey, (of(blues, 1), of(reds, 1)))
+            stack = np.array([sample.all[plane][rows] for sample in samples])
+            work = np.empty((len(chosen), median.shape[1]), median.dtype)
+            median_of_chosen(stack, chosen, scale, work, median[rows])
+    return Planes.of(medians)

@@ -58,7 +58,7 @@ def fit_model(
     """
     if not frame.fits(model.planes):
         return None
-    frame = without_bands(frame, model.warped(usual))
+    frame = without_bands(frame, model, usual)
     transform, in_place, sharpness = model.edges.align(frame.half, usual, drift)
     model, blur = model.warped(transform), 0.0
     illumination = fit_illumination(frame, model)

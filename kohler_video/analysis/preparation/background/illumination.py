@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from kohler_video.analysis.levels import Array
+from kohler_video.analysis.preparation.background.camera_motion import Transform, warp
 from kohler_video.analysis.preparation.background.model import BackgroundModel
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.kernels.background import illumination as kernels
@@ -74,12 +75,15 @@ def fit_illumination(frame: Planes, model: BackgroundModel) -> Illumination | No
     return Illumination(gains, grid, gain, colour_weight, match, misfit * scale / 4)
 
 
-def without_bands(frame: Planes, model: BackgroundModel) -> Planes:
+def without_bands(frame: Planes, model: BackgroundModel, transform: Transform) -> Planes:
     """Even out the bands that a flickering lamp draws along the rows, if there are any."""
     (small, scale), pedestal = frame.small, _PEDESTAL * model.unit
+    expected = model.planes.small[0]
+    if any(transform):
+        expected = warp(expected, transform, 2 / scale)
     gains, middle = np.empty(kernels.ROW_PROBES, np.float32), np.empty(len(small), np.float32)
     if small.shape[1] < kernels.ROW_PROBES or not kernels.measure_rows(
-        small, model.planes.small[0], pedestal, 2 * _LEAST_BAND, gains, middle
+        small, expected, pedestal, 2 * _LEAST_BAND, gains, middle
     ):
         return frame
     if len(rows := np.flatnonzero(middle)) < len(middle) / 2:

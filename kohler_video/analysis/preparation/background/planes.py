@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
@@ -36,6 +36,15 @@ class Planes:
         self.half = halve(self.grey)
         self.chroma = chroma and (self._fitted(chroma[0]), self._fitted(chroma[1]))
 
+    @classmethod
+    def of(cls, planes: Sequence[Array]) -> Planes:
+        """The inverse of `all`."""
+        return cls(planes[0], (planes[1], planes[2]) if planes[1:] else None)
+
+    @property
+    def all(self) -> list[Array]:
+        return [self.grey, *(self.chroma or ())]
+
     @cached_property
     def small(self) -> tuple[Array, int]:
         """The copy on which illumination is fitted, and how many times smaller it is."""
@@ -68,8 +77,7 @@ class Planes:
 
     def changed(self, change: Callable[[Array], Array]) -> Planes:
         """Return the planes with the same change made to each."""
-        chroma = self.chroma and (change(self.chroma[0]), change(self.chroma[1]))
-        return Planes(change(self.grey), chroma)
+        return Planes.of([change(plane) for plane in self.all])
 
     def _fitted(self, plane: Array) -> Array:
         if plane.shape == self.grey.shape:

@@ -30,6 +30,7 @@ _DRIFT, _MOST_DRIFT = 0.2, 1.5
 # What has moved by this share of the image's shorter side without a pause is a belt, and not the
 # camera. Nothing is followed then, until the share _STILL_CAMERA of the model's edges is in place.
 _FURTHEST, _STILL_CAMERA = 1 / 5, 0.75
+_LARGE_FRAME = 4_000_000  # pixels: an update then takes as long as several frames, so it is rarer
 _RESTING = 0.4  # a pixel rests if it changes by under this share of `Comparison.level`
 
 
@@ -84,7 +85,7 @@ class _Shot:
         self.is_restart, self._follows = is_restart, follows
         self.model = BackgroundModel(frame.changed(np.copy))
         self.transform, self.age = Transform(), 0.0
-        self._means = [plane.astype(np.float32) for plane in _planes(frame)]
+        self._means = [plane.astype(np.float32) for plane in frame.all]
         self._deviation = self.model.deviation.astype(np.float32)
         self._rested, self._confirmed = np.zeros((2, *frame.half.shape), np.float32)
         self._earlier = frame.half, np.zeros(frame.half.shape, np.uint8)  # grey levels and kinds
@@ -107,17 +108,15 @@ class _Shot:
         self._follows |= self.age > _DOUBTFUL_STAY and comparison.fit.in_place > _STILL_CAMERA
         if comparison.fit.blur:
             return
-        if (elapsed := self.age - self._learnt_at) < min(_LEARNING_INTERVAL, self.age / 8):
+        pause = _LEARNING_INTERVAL * (2 if comparison.fit.frame.grey.size > _LARGE_FRAME else 1)
+        if (elapsed := self.age - self._learnt_at) < min(pause, self.age / 8):
             return
         self._learnt_at, self._update_count = self.age, self._update_count + 1
         has_drifted = self._still_frames > 1 and _shift_of(comparison) > _FURTHEST / 2
         if any(self.transform) and (has_drifted or self.age > self._moved_at + _SETTLED_CAMERA):
             self._adopt_transform(comparison.fit.frame)
-        frame, changes, kinds = (
-            comparison.fit.frame,
-            comparison.changes,
-            _kinds_of_pixels(comparison),
-        )
+        frame, changes = comparison.fit.frame, comparison.changes
+        kinds = _kinds_of_pixels(comparison)
         if any(transform := self.transform):
             frame = frame.changed(lambda p: warp(p, transform, self.model.scale_of(p), back=True))
             changes = warp(changes, transform, 1, back=True)
@@ -143,9 +142,9 @@ class _Shot:
     ) -> None:
         # The model follows the overall gain under the objects too.
         gain = illumination.gain if abs(illumination.gain - 1) > 0.01 else 1.0
-        del self._means[len(_planes(frame)) :]
+        del self._means[len(frame.all) :]
         learnt = []
-        for mean, plane in zip(self._means, _planes(frame), strict=False):
+        for mean, plane in zip(self._means, frame.all, strict=False):
             black = -illumination.grid[1] if plane is frame.grey else NO_COLOUR
             change = gain, black * (1 - gain), float(np.iinfo(plane.dtype).max)
             scale, rates = self.model.scale_of(plane), np.empty(plane.shape[1] + 2, np.float32)
@@ -154,14 +153,12 @@ class _Shot:
         deviation = cv2.blur(
             self._deviation.clip(0, self.model.top).astype(frame.grey.dtype), (5, 5)
         )
-        self.model = BackgroundModel(
-            Planes(learnt[0], (learnt[1], learnt[2]) if learnt[1:] else None), deviation
-        )
+        self.model = BackgroundModel(Planes.of(learnt), deviation)
 
     def _adopt_transform(self, frame: Planes) -> None:
         """Move the model to where the camera has come to rest, and fill in what came into view."""
         transform, self.transform = self.transform, Transform()
-        for mean, plane in zip(self._means, _planes(frame), strict=False):
+        for mean, plane in zip(self._means, frame.all, strict=False):
             scale = self.model.scale_of(mean)
             covered = warp(np.ones_like(mean), transform, scale, fill=0) > 0.99
             mean[:] = np.where(covered, warp(mean, transform, scale), plane)
@@ -179,7 +176,3 @@ def _kinds_of_pixels(comparison: Comparison) -> Array:
     kinds = [kernels.BACKGROUND, kernels.GHOST, kernels.DOUBTFUL, kernels.OUTLINED]
     of_blobs = np.select(tests, kinds, kernels.UNCLEAR) | kernels.SOLID * comparison.solid
     return comparison.painted(of_blobs.astype(np.uint8))
-
-
-def _planes(frame: Planes) -> list[Array]:
-    return [frame.grey, *(frame.chroma or ())]

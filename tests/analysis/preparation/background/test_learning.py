@@ -1,5 +1,7 @@
 """How `clip` and `running` tell the background from what stays a while."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -104,7 +106,7 @@ def test_the_scene_outlasts_a_moment_of_darkness(kind):
     assert overlap(after, footage.truth(22)) > 0.9
 
 
-def test_clip_gives_the_same_in_any_order():
+def test_clip_gives_the_same_in_any_order_and_on_several_threads():
     footage = Footage(camera=lambda index: (index // 10, 0, 0))
     results = []
     for order in ((3, 12, 19, 33), (33, 19, 3, 12)):
@@ -112,6 +114,9 @@ def test_clip_gives_the_same_in_any_order():
         found = {i: subtract(model, footage.frame(i), i, 0) for i in order}
         results.append([found[index] for index in sorted(found)])
     assert np.array_equal(*results)
+    with ThreadPoolExecutor(4) as pool:
+        shared = pool.map(lambda i: subtract(model, footage.frame(i), i, 0), [3, 12, 19, 33] * 5)
+    assert np.array_equal(list(shared), results[0] * 5)
     assert all(difference.any() for difference in results[0])
 
 

@@ -175,13 +175,15 @@ def test_a_part_that_nearly_matches_the_floor_belongs_to_a_patterned_object():
     assert np.array_equal(objects(np.uint8(blank()), frame), frame != 140)
 
 
-def test_leaves_that_shift_a_little_are_no_objects():
+def test_leaves_that_sway_are_no_objects_and_a_small_animal_on_gravel_is_one():
     floor = np.uint8(texture(grain=1.5, depth=35).clip(0, 255))
     frame = floor.copy()
-    for x in range(20, 180, 30):
-        frame[20:32, x : x + 12] = floor[20:32, x + 2 : x + 14]
-    cover = disc((100, 100), 6) > 0.5
-    assert overlap(objects(floor, np.where(cover, np.uint8(10), frame)), cover) > 0.9
+    frame[10:50] = cv2.warpAffine(floor, np.array([[1, 0, 1.5], [0, 1, 0]]), (200, 150))[10:50]
+    frame[:, :2] = floor[:, :2]
+    cover = sum(disc((x, 100), 3) for x in range(20, 200, 20)) > 0.5
+    found = objects(floor, np.where(cover, np.uint8(30), frame))
+    assert not found[:60].any()
+    assert count(found) == 9
 
 
 def test_a_wire_that_trembles_is_no_object():
