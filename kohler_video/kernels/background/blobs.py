@@ -1,7 +1,9 @@
 """Finds the blobs of a half-size change image, and tells objects from noise, light and ghosts."""
 
-from numpy import uint64
+from numpy import float32, uint64
 
+from kohler_video.kernels.background.changes import Grid, beyond_gains
+from kohler_video.kernels.background.illumination import HIGH, LOW
 from kohler_video.kernels.objects.runs import LABEL, ROW, START, STOP, label_runs
 from kohler_video.kernels.runtime.arrays import Array
 from kohler_video.kernels.runtime.jit import inlined, loop
@@ -42,25 +44,27 @@ def find_blobs(
 def weigh_blobs(
     runs: Array,
     changes: Array,
-    frame: Array,
-    model: Array,
+    images: tuple[Array, Array],
+    illumination: tuple[Array, Grid, float],
     level: float,
-    gain: float,
     swaying: tuple[int, float],
     out: Array,
 ) -> None:
-    """Add up each blob's row of `out`.
+    """Add up each blob's row of `out`. `images` are the frame and the model.
 
     A blob may be a swaying background if it has under `swaying[0]` pixels, and those beside it are
     off by `swaying[1]` on average. Beside a small animal on gravel, nothing has changed.
     """
-    height, width = changes.shape
+    (frame, model), (cells, grid, gain), (height, width) = images, illumination, changes.shape
     for run in range(len(runs)):
         row, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
         sums[AREA] += runs[run, STOP] - runs[run, START]
         for column in (max(runs[run, START] - 3, 0), min(runs[run, STOP] + 2, width - 1)):
             if changes[row, column] <= level:
-                sums[AROUND] += abs(frame[row, column] - gain * model[row, column]) - swaying[1]
+                gains = cells[:, 2 * row // grid[0], 2 * column // grid[0]]
+                grey, usual = float32(frame[row, column]), float32(model[row, column])
+                off = beyond_gains(grey, usual, gains[LOW], gains[HIGH], grid)
+                sums[AROUND] += abs(off) - swaying[1]
     for run in range(len(runs)):
         row, sums = runs[run, ROW], out[runs[run, LABEL] - 1]
         y, up, down = uint64(row), uint64(max(row - 1, 0)), uint64(min(row + 1, height - 1))
@@ -108,10 +112,9 @@ def classify_blobs(sums: Array, level: float, limits: tuple[float, ...], out: Ar
         area, change, new, lost = own[AREA], own[CHANGE], own[NEW], own[LOST]
         is_clear = change > clear * level * area and 2 * (new + lost) >= own[GRADIENT]
         is_real = is_clear or new + lost > sharp * level * own[OUTLINE]
-        # Swaying explains any small ghost, which must still be known for one.
-        is_real &= (change if lost > ghost * new else own[NOVEL]) > max(
-            least * level, novel * change
-        )
+        # Swaying makes only thin blobs. It explains any small ghost, which must still be known.
+        may_sway = 2 * own[OUTLINE] > area and lost <= ghost * new
+        is_real &= (own[NOVEL] if may_sway else change) > max(least * level, novel * change)
         out[0, blob] = is_real
         out[1, blob] = is_clear or (is_real and area > large)
         out[2, blob] = is_real and lost > ghost * new

@@ -144,7 +144,7 @@ def _is_gap(
     (y, x, label), (v, u, earlier), (frame, model), (gain, level, _) = end, start, images, levels
     if not earlier:
         return False
-    own, length, down, across = sums[label - 1], y - v + x - u - 1, int32(y > v), int32(x > u)
+    own, length, down, across = sums[label - 1], y - v + x - u - 1, int(y > v), int(x > u)
     smaller, larger = (
         min(own[AREA], sums[earlier - 1, AREA]),
         max(own[AREA], sums[earlier - 1, AREA]),

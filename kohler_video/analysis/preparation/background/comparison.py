@@ -23,7 +23,7 @@ _LEVEL_SHARE, _LEAST_LEVEL, _MOST_LEVEL, _LEVEL_IN_NOISE = 1 / 6, 5, 12, 2.5
 _SHARP, _CLEAR, _LEAST_BLOB, _WHITE = 2.0, 4.0, 6.0, 3.0
 # A blob may be leaves if it has under _SMALL pixels, and those beside it are off by the share
 # _RESTLESS of the level. It then needs this share of _NOVEL change, which no swaying explains.
-_SMALL, _RESTLESS, _NOVEL = 200, 0.2, 0.3
+_SMALL, _RESTLESS, _NOVEL = 200, 0.08, 0.3
 _GHOST, _DOUBTFUL = 2.5, 1.4  # ratios of an outline's gradient in the model to that in the frame
 _LARGE = 0.02  # a share of the image: more than leaves or waves make
 _LARGEST_HIDDEN = 0.15  # a larger ghost is shown: blurred objects close to the lens look like one
@@ -67,14 +67,14 @@ class Comparison:
         level = min(_LEVEL_SHARE * most, _MOST_LEVEL * model.unit)
         level = max(level, _LEAST_LEVEL * max(model.unit, 1), _LEVEL_IN_NOISE * illumination.noise)
         self.level = level = float(level)
-        gain = illumination.gain
+        gains = illumination.cells, illumination.grid, illumination.gain
         count, runs = _USUAL_RUNS, _NOTHING
         while count > len(runs):
             runs, parents = np.empty((count, RUN_COLUMNS), np.int32), np.empty(count, np.int32)
             count, blobs = kernels.find_blobs(self.changes, greatest, int(level), runs, parents)
         self._runs, self.sums = runs[:count], np.zeros((blobs, kernels.BLOB_COLUMNS))
         images, swaying = (fit.frame.half, model.planes.half), (_SMALL, _RESTLESS * level)
-        kernels.weigh_blobs(self._runs, self.changes, *images, level, gain, swaying, self.sums)
+        kernels.weigh_blobs(self._runs, self.changes, images, gains, level, swaying, self.sums)
         areas = _LARGE * self.changes.size, _LARGEST_HIDDEN * self.changes.size
         limits = _SHARP, _CLEAR, _LEAST_BLOB, _NOVEL, _GHOST, _DOUBTFUL, *areas
         kernels.classify_blobs(self.sums, level, limits, kinds := np.empty((6, blobs), np.bool_))
@@ -108,7 +108,7 @@ class Comparison:
             image,
         )
         if change == "any":
-            levels = illumination.gain, self.level, illumination.grid[2]
+            levels = illumination.gain, self.level, float(self.fit.model.top)
             longest = _GAP_IN_COLOUR if frame.chroma and model.is_colourful else _GAP, _SEAM
             latest = np.zeros((image.shape[1] + 2, 2), np.int64)
             close_gaps(blobs, (frame.grey, model.grey), levels, longest, latest, image)

@@ -136,10 +136,10 @@ def _motion_energy(
     side = int(min(usual.shape) * _MOTION_REACH) | 1
     for number, sample in enumerate(samples):
         small, scale = sample.planes.small
-        nearby = cv2.boxFilter(sample.motion, cv2.CV_32F, (side, side))
+        nearby: Array = cv2.boxFilter(sample.motion, cv2.CV_32F, (side, side))
         if sample.illumination is not None and sample.illumination.gain > 1.05:
             nearby[small >= 0.98 * first.top] = _UNUSABLE  # burnt out, and so lost
-        nearby += _BLURRED * first.unit * sample.blur  # a blurred frame is quiet too
+        nearby = nearby + _BLURRED * first.unit * sample.blur  # a blurred frame is quiet too
         if any(sample.transform):
             nearby = warp(nearby, sample.transform, 2 / scale, back=True, fill=_UNUSABLE)
         # Of equally quiet samples, those like the first win, or the model would be a patchwork.

@@ -77,7 +77,7 @@ def _find_blur(sharp: Array, soft: Array, gain: float, least: float) -> float:
     """
 
     def differences(one: Array, other: Array) -> int:
-        return np.count_nonzero(cv2.absdiff(one, other) > least)
+        return int(np.count_nonzero(cv2.absdiff(one, other) > least))
 
     soft = cv2.addWeighted(soft, 1 / gain, soft, 0, 0)
     before = fewest = differences(sharp, soft)

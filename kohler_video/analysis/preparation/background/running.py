@@ -168,7 +168,7 @@ class _Shot:
 
 
 def _shift_of(comparison: Comparison) -> float:
-    return math.hypot(*comparison.fit.transform[:2]) / min(comparison.changes.shape)
+    return math.hypot(*comparison.fit.transform[:2]) / int(min(comparison.changes.shape))
 
 
 def _kinds_of_pixels(comparison: Comparison) -> Array:

@@ -102,7 +102,7 @@ def _aligning_helps(samples: list[Sample], model: BackgroundModel) -> bool:
     def outliers(images: Iterable[Array]) -> int:
         greys = np.stack([image[::step, ::step] for image in images], axis=2)
         middle = np.sort(greys, kind="stable")[..., len(samples) // 2, None].astype(np.float32)
-        return np.count_nonzero(np.abs(greys - middle) > _OUTLIER * model.unit)
+        return int(np.count_nonzero(np.abs(greys - middle) > _OUTLIER * model.unit))
 
     aligned = (
         warp(s.planes.half, s.transform, 1, back=True) if any(s.transform) else s.planes.half
