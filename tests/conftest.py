@@ -2,7 +2,6 @@ import ctypes
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -34,14 +33,11 @@ def pytest_runtest_setup(item):
             pytest.skip(reason)
 
 
-@pytest.fixture(autouse=sys.platform == "win32")
-def skip_without_symbolic_links(monkeypatch):
+@pytest.fixture
+def symbolic_links(tmp_path_factory):
     """Windows may lack the privilege, and Wine makes no link without saying so."""
-
-    def symlink_to(path, target, make=Path.symlink_to):
-        with suppress(OSError):
-            make(path, target, (path.parent / target).is_dir())
-        if not path.is_symlink():
-            pytest.skip("symbolic links cannot be made here")
-
-    monkeypatch.setattr(Path, "symlink_to", symlink_to)
+    link = tmp_path_factory.mktemp("links") / "link"
+    with suppress(OSError):
+        link.symlink_to("target")
+    if not link.is_symlink():
+        pytest.skip("symbolic links cannot be made here")
