@@ -16,6 +16,7 @@ _IS_WINE = sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_vers
 # Each mark, whether this system has what it stands for, and why a test is skipped if not.
 NEEDS = {
     "linux_names": (sys.platform == "linux", "only Linux allows this file name"),
+    "linux_fonts": (sys.platform == "linux", "its widths in pixels are those of Linux's fonts"),
     "posix_shell": (os.name != "nt", "on Windows a command is quoted for cmd.exe"),
     "posix_names": (os.name != "nt", "Windows does not allow this file name"),
     "checked_certificates": (not _IS_WINE, "under Wine, FFmpeg accepts any certificate"),
