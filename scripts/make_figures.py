@@ -48,7 +48,7 @@ def draw_comparison(path: Path) -> None:
 def commands(page: str) -> list[list[str]]:
     """Return the arguments of each command in a page's `sh` blocks."""
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    return [shlex.split(line)[1:] for line in "".join(blocks).splitlines()]
+    return [shlex.split(line)[1:] for line in "".join(blocks).replace("\\\n", "").splitlines()]
 
 
 def follow(job: str, *more: str) -> None:

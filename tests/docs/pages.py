@@ -16,4 +16,5 @@ def blocks(page, language):
 
 
 def commands(page):
-    return [shlex.split(line)[1:] for line in "".join(blocks(page, "sh")).splitlines()]
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [shlex.split(line)[1:] for line in lines]
