@@ -45,6 +45,15 @@ def test_the_guide_is_short_and_each_page_has_a_picture_and_a_command():
         assert "\n![" in text_of(page) and "\n```sh\n" in text_of(page)
 
 
+@pytest.mark.parametrize("page", ["docs/performance.md", "docs/accuracy.md"])
+def test_the_readmes_figures_are_those_of_the_page_that_they_link_to(page):
+    def figures(text):
+        return set(re.findall(r"\d+(?:[.,]\d+)*%?", text))
+
+    table = re.search(rf"^\| \[\w+\]\({page}\).*?\n\n", text_of("README.md"), re.M | re.S)[0]
+    assert figures(table) and figures(table) <= figures(text_of(page))
+
+
 def test_one_version_is_given_everywhere():
     version = tomllib.loads(text_of("pyproject.toml"))["project"]["version"]
     assert f"\nversion: {version}\n" in text_of("CITATION.cff")
