@@ -78,7 +78,7 @@ def clean_up(foreground: Mask, classes: Classes, side: str, known: Sizes | None 
         is_moving = settings.background and known is not None
         is_kept = objects.areas >= least
         if is_moving and known and known.usual:
-            find_entering(objects.shapes, *objects.size, least, is_kept)
+            find_entering(objects.shapes, objects.size[0], objects.size[1], least, is_kept)
         objects, specks = objects.only(is_kept), objects.areas[~is_kept]
         objects = join_scraps(objects, sizes) if is_moving else objects
     objects = _limited(objects, fixed, classes, side)
