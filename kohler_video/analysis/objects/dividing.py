@@ -12,7 +12,8 @@ from kohler_video.kernels.objects.parts import cluster_pixels
 from kohler_video.kernels.objects.sums import find_hosts
 
 _SMALLEST_SHARE = 0.65  # of the usual area, that each object of a clump still shows
-_OVERLAP = 0.5  # of the usual area, that the objects of a clump may hide of each other
+# Of the usual area, that the objects of a clump may hide of each other: swimmers pass over others.
+_OVERLAP_IF_STILL, _OVERLAP_IF_MOVING = 0.4, 0.5
 _MOST_PARTS = 20  # beyond which the cost of k-means outgrows the clump's pixels
 _THICKEST = 1.8  # times the usual object, where two lie side by side
 _LARGEST_SHARE = (
@@ -32,14 +33,15 @@ def divide_by_area(objects: Objects, elongations: Array, sizes: Sizes, moving: b
     if sizes.elongation > _ELONGATED:
         is_sure = sizes.alike >= (_ALIKE_IF_MOVING if moving else _ALIKE_IF_STILL)
     else:
-        is_sure = sizes.alike >= ALIKE and sizes.elongation > 0 and not moving
-    if not is_sure or (sizes.number < FEWEST and not moving):
+        is_sure = sizes.alike >= ALIKE and not moving
+    if not (is_sure and elongations.any()) or (sizes.number < FEWEST and not moving):
         return objects
     # An object that is merely larger is no more elongated than the others, and is thicker.
     multiples, stretch = objects.areas / sizes.usual, elongations / sizes.elongation
     is_clump = (stretch > _MORE_ELONGATED) & (multiples < _THICKEST**2 * stretch)
     is_clump &= find_clumps(objects, sizes) & (multiples < _MOST_PARTS)
-    counts = np.where(is_clump, multiples + _OVERLAP, 1)
+    overlap = _OVERLAP_IF_MOVING if moving else _OVERLAP_IF_STILL
+    counts = np.where(is_clump, multiples + overlap, 1)
     return divide_objects(objects, counts.astype(np.intp))
 
 
