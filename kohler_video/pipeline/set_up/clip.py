@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from copy import deepcopy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -105,5 +104,4 @@ class SampledClip:
         if len(kept) > min(max(fitting, _FEWEST_KEPT), _MOST_KEPT):
             inner = range(1, len(kept) - 1)
             del kept[min(inner, key=lambda n: kept[n + 1].index - kept[n - 1].index)]
-        # A copy, since the frame may be part of a larger buffer.
-        self.frames = tuple(deepcopy(f) if f is frame else f for f in kept)
+        self.frames = tuple(kept)

@@ -110,7 +110,7 @@ class Comparison:
         if change == "any":
             levels = illumination.gain, self.level, float(self.fit.model.top)
             longest = _GAP_IN_COLOUR if frame.chroma and model.is_colourful else _GAP, _SEAM
-            latest = np.zeros((image.shape[1] + 2, 2), np.int64)
+            latest = np.zeros((frame.grey.shape[1] + 2, 2), np.int64)
             close_gaps(blobs, (frame.grey, model.grey), levels, longest, latest, image)
         return image
 
