@@ -89,6 +89,7 @@ class Linker:
             # A shared clump may have left more objects than are expected.
             extra = free[_ranks(own, tracks["arena"][tracks["object"] >= 0]) >= expected * regions]
             free = free[_ranks(own, tracks["arena"]) < expected * regions]
+            free = free[np.lexsort((free, seen["arena"][free]))]  # so wells number their tracks
         if len(free):
             self._start(seen, free)
         motion.update(self._tracks, seen, self._crowd, step.judged_s)

@@ -34,7 +34,8 @@ class Paths:
     def extend(self, frame: int, points: Array, around: Array) -> None:
         """As `kernels.tracking.paths.extend_paths`."""
         rows = self.rows.copy()
-        k.extend_paths(rows, points, around, frame, *self._pixel[:2], np.zeros((len(rows), 7)))
+        sums = np.zeros((len(rows), k.SUM_COLUMNS))
+        k.extend_paths(rows, points, around, frame, *self._pixel[:2], sums)
         for number, (_, zone) in enumerate(self._zones):
             is_here = (rows[:, k.LAST_FRAME] == frame) & (rows[:, k.SEEN] > 0)
             own = rows[:, k.PATH_COLUMNS + 4 * number :].T

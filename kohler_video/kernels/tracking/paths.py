@@ -13,10 +13,13 @@ POINT_COLUMNS = 8
 # units after it.
 AREAS, FIRST_REGION, SEEN, FIRST_FRAME, LAST_FRAME, FIRST_TIME, FIRST_X, FIRST_Y = range(4, 12)
 ANCHOR_TIME, ANCHOR_X, ANCHOR_Y, MOVING, DISTANCE, REAL_DISTANCE = range(12, 18)
-MAX_SPEED, REAL_MAX_SPEED, ELAPSED = range(18, 21)
-PATH_COLUMNS = 21
+MAX_SPEED, REAL_MAX_SPEED, ELAPSED, SCATTER = range(18, 22)
+PATH_COLUMNS = 22
+SUM_COLUMNS = 8
 
-_FLOOR, _LEAST_FLOOR = 0.1, 1.0  # of an object's size, and in pixels
+# The noise floor is so many times the centres' RMS scatter about their fitted lines, within these
+# shares of the object's size, and at least a pixel.
+_TIMES_SCATTER, _LEAST_FLOOR, _MOST_FLOOR = 2.5, 0.1, 0.5
 
 
 @inlined
@@ -43,7 +46,7 @@ def extend_paths(
         row = _place(paths, point[NUMBER])
         if row >= 0:
             t, x, y = point[TIME] - points[0, TIME], point[X], point[Y]
-            for column, term in enumerate((1.0, t, t * t, x, t * x, y, t * y)):
+            for column, term in enumerate((1.0, t, t * t, x, t * x, y, t * y, x * x + y * y)):
                 sums[row, column] += term
     for index in range(len(points)):
         point = points[index]
@@ -57,6 +60,8 @@ def extend_paths(
         vx = vy = math.nan
         if spread > 1e-6 * total[2]:
             vx, vy = (total[4] - t * total[3]) / spread, (total[6] - t * total[5]) / spread
+            left = total[7] - count * (x * x + y * y) - spread * (vx * vx + vy * vy)
+            path[SCATTER] += max(left, 0) / max(count - 2, 1)
             x, y = x - vx * t, y - vy * t
         elif elapsed > 0:
             vx, vy = (x - path[X]) / elapsed, (y - path[Y]) / elapsed
@@ -77,7 +82,8 @@ def _move_anchor(path: Array, point: Array, width: float, height: float) -> None
     """A track moves only once it is farther from its anchor than noise would take it."""
     dx, dy = path[X] - path[ANCHOR_X], path[Y] - path[ANCHOR_Y]
     step, waited = math.hypot(dx, dy), path[TIME] - path[ANCHOR_TIME]
-    if step <= max(_FLOOR * math.sqrt(path[AREAS] / path[SEEN]), _LEAST_FLOOR):
+    size, scatter = math.sqrt(path[AREAS] / path[SEEN]), math.sqrt(path[SCATTER] / path[SEEN])
+    if step <= max(min(_TIMES_SCATTER * scatter, _MOST_FLOOR * size), _LEAST_FLOOR * size, 1.0):
         return
     path[ANCHOR_TIME], path[ANCHOR_X], path[ANCHOR_Y] = path[TIME], path[X], path[Y]
     path[DISTANCE] += step

@@ -43,8 +43,9 @@ def test_real_lengths_allow_for_pixels_that_are_not_square():
     assert tracks.summary()["distance_mm"] == pytest.approx([50])
 
 
-def test_a_motionless_animal_travels_nowhere():
-    places = np.random.default_rng(0).normal((100, 60), 0.5, (200, 2))
+@pytest.mark.parametrize("noise", [0.3, 1.5])
+def test_a_motionless_animal_travels_nowhere(noise):
+    places = np.random.default_rng(0).normal((100, 60), noise, (200, 2))
     found = row(analyse(discs(place, radius=12) for place in places))
     names = "distance", "displacement", "mean_speed", "max_speed", "moving_s"
     assert [found[name] for name in names] == [0] * 5

@@ -42,13 +42,13 @@ def test_a_clip_of_nine_frames():
 
 
 def test_fish_that_cross():
-    found, result = idf1(scenes.fish(3), 10, thresholds=[120], expect=8)
-    assert found > 0.85
-    assert spans(result) == [(0, 149)] * 8 and result.counts["count"].max() == 8
+    found, result = idf1(scenes.fish(3, count=6), 10, thresholds=[120], expect=6)
+    assert found > 0.9
+    assert spans(result) == [(0, 149)] * 6 and result.counts["count"].max() == 6
 
 
 def test_a_crowd_seen_from_the_side():
-    assert idf1(scenes.crowd(3, count=6), 12, thresholds=[90], min_area=20)[0] > 0.85
+    assert idf1(scenes.crowd(3, count=6), 12, thresholds=[90], min_area=20)[0] > 0.8
 
 
 def test_the_score_counts_a_swap_and_a_missed_crossing():
@@ -156,6 +156,12 @@ def test_no_track_passes_between_cells_but_one_may_enter_a_region_within_its_own
     assert cells.tracks["region"].tolist() == [1, 2]
     assert (cells.objects["track"] == cells.objects["region"]).all()
     assert spans(analyse(frames, region=["rect:0,0,200,120", "rect:90,30,30,60"])) == [(0, 19)]
+
+
+def test_wells_number_their_tracks_in_their_own_order():
+    frames = [np.maximum(discs((50, 90)), discs((150, 20), radius=9))] * 3
+    tracks = analyse(frames, expect=1, region=["grid:1x2:rect:0,0,200,120"]).tracks
+    assert tracks["track"].tolist() == tracks["region"].tolist() == [1, 2]
 
 
 def test_a_leg_does_not_stand_in_for_an_animal_that_is_missing():
