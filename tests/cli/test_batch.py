@@ -58,7 +58,8 @@ def test_a_killed_batch_leaves_no_worker_and_resumes(tmp_path):
         write_image(inputs / f"{number}.png", halves(number % 100, 200))
     command = [sys.executable, "-m", "kohler_video", "batch", inputs, "-o", out, "--jobs", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
-        while not (out / "5.png.csv").exists():
+        # A worker is at most 16 files ahead of the journal.
+        while len(list(out.glob("*.png.csv"))) < 40:
             assert process.poll() is None
             time.sleep(0.005)
         process.kill()

@@ -87,6 +87,7 @@ def test_a_usage_error_has_status_2(words, capsys):
     assert captured.out == ""
 
 
+@pytest.mark.posix_names
 def test_a_failure_is_one_printable_line_unless_verbose(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("kohler_video.pipeline.failures.show_details", lambda: None)
     missing = str(tmp_path / "a\nb\x1b[2J.mp4")

@@ -93,7 +93,7 @@ def test_a_table_on_standard_output_is_the_same_as_in_a_file(words, tmp_path, mo
     assert written.getvalue() == (tmp_path / "a.csv").read_bytes()
 
 
-def test_files_are_told_apart_where_each_has_the_number_0(tmp_path, monkeypatch):
+def test_files_are_told_apart_where_each_has_the_number_0(tmp_path, monkeypatch, symbolic_links):
     def status_of(path):
         status = real(path)
         names = ("st_dev", "st_size", "st_mtime_ns", "st_ctime_ns")

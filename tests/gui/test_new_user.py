@@ -116,6 +116,7 @@ def test_banners_counters_and_the_size_end_with_their_source(
 
 
 @pytest.mark.parametrize("page", ["settings", "results"])
+@pytest.mark.linux_fonts
 def test_half_of_a_laptops_screen_cuts_off_no_control(viewer, clip, page):
     window = viewer.window
     viewer.session.adjust(
@@ -163,6 +164,7 @@ def test_a_recording_says_why_the_controls_are_locked(viewer, save_as):
         assert viewer.start.isEnabled() and not notice.isVisible()
 
 
+@pytest.mark.posix_names
 def test_from_a_folder_to_a_workbook_in_square_micrometres(viewer, folder, save_as, monkeypatch):
     session, window = viewer.session, viewer.window
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
@@ -191,6 +193,7 @@ def test_from_a_folder_to_a_workbook_in_square_micrometres(viewer, folder, save_
     assert [row[-1] for row in rows] == ["<b>a.png"] * 2 + ["b.png"] * 3
 
 
+@pytest.mark.posix_names
 def test_an_assumed_rate_is_corrected_from_its_note(viewer, folder, qapp):
     offer = viewer.window.messages.offer
     viewer.open(folder)

@@ -61,6 +61,7 @@ def test_every_frame_is_painted_once_and_playing_ends_without_loop(viewer, clip)
     assert viewer.window.counters.counters["Kernel"].text()[7].isdigit()
 
 
+@pytest.mark.posix_names
 def test_an_error_is_shown_as_plain_text_and_the_window_goes_on(viewer, bands, tmp_path):
     name = tmp_path / "<b>notes & more.mp4"
     name.write_text("not a video")

@@ -2,6 +2,7 @@ import json
 import shlex
 import shutil
 import threading
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -18,6 +19,7 @@ from tests.io.clips import read_all
 from tests.io.scripted import serve
 
 
+@pytest.mark.posix_shell
 def test_the_copied_command_reproduces_the_saved_frame(
     viewer, bands, save_as, qapp, tmp_path, monkeypatch
 ):
@@ -95,7 +97,7 @@ def test_a_stream_is_recorded(viewer, save_as, ending):
 def test_the_save_dialog_adds_the_suffix(viewer, tmp_path):
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
     name, _ = ask_destination(viewer.window, "Save", tmp_path / "take.2", [FileKind(".mp4", "V")])
-    assert name == str(tmp_path / "take.2.mp4")
+    assert Path(name) == tmp_path / "take.2.mp4"
 
 
 def test_preferences_come_back_whole(own_preferences):
@@ -110,11 +112,11 @@ def test_preferences_come_back_whole(own_preferences):
 def test_corrupt_preferences_are_set_aside(own_preferences, text):
     own_preferences.parent.mkdir()
     for number in (1, 2):
-        own_preferences.write_text(text, errors="surrogateescape")
+        own_preferences.write_text(text, "utf-8", errors="surrogateescape")
         preferences, complaint = load_preferences(own_preferences)
         kept = own_preferences.with_name(f"viewer-unreadable-{number}.json")
         assert preferences == Preferences() and kept.name in complaint
-        assert kept.read_text(errors="surrogateescape") == text
+        assert kept.read_text("utf-8", errors="surrogateescape") == text
 
 
 def test_a_settings_file_is_loaded(viewer, bands, tmp_path, monkeypatch):

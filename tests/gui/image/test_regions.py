@@ -47,7 +47,7 @@ def choose_from_menu(pane, position, text):
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at(pane, *position), at(pane, 0, 0))
     QApplication.sendEvent(pane, event)
     menu = QApplication.activePopupWidget()
-    next(action for action in menu.actions() if action.iconText() == text).trigger()
+    next(action for action in menu.actions() if action.iconText().rstrip("…") == text).trigger()
     menu.close()
 
 

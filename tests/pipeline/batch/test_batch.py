@@ -1,4 +1,5 @@
 import json
+import os
 from functools import partial
 from itertools import islice
 
@@ -41,7 +42,7 @@ def statuses(folder):
     return {row["input"]: row["status"] for row in read_table(folder / "summary.csv")}
 
 
-def test_the_tree_is_mirrored_and_summarised(inputs, out):
+def test_the_tree_is_mirrored_and_summarised(inputs, out, symbolic_links):
     write_video(inputs / "a.mkv", numbered(6))
     (inputs / "notes.txt").write_text("not media")
     (inputs / "._a.png").write_text("hidden")
@@ -58,6 +59,7 @@ def test_the_tree_is_mirrored_and_summarised(inputs, out):
     assert set(results_in(out)) == listed | {"summary.csv"}
 
 
+@pytest.mark.linux_names
 def test_no_two_inputs_share_a_result(tmp_path, out):
     names = ["x/a.png", "y/a.png", "x/a.jpg", "x/A.png", "x/a.png.csv/b.png", "summary"]
     names += [f"{'n' * 250}{last}.png" for last in "12"]
@@ -83,6 +85,8 @@ def test_no_two_inputs_share_a_result(tmp_path, out):
     ids=range(17),
 )
 def test_a_file_name_stays_text_in_the_summary(name, cell, tmp_path, out):
+    if os.name == "nt" and set(name) & set('"\t\r\n'):
+        pytest.skip("Windows does not allow this file name")
     run_batch([write_image(tmp_path / "in" / name, halves(0, 9))], out)
     [row] = read_table(out / "summary.csv")
     assert (row["input"], row["status"], row["output"]) == (cell, "done", f"{cell}.png")

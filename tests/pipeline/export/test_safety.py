@@ -30,7 +30,7 @@ def contents(folder):
 
 
 @pytest.fixture
-def tree(tmp_path, monkeypatch):
+def tree(tmp_path, monkeypatch, symbolic_links):
     monkeypatch.chdir(tmp_path)
     write_video(tmp_path / "in.mkv", numbered(3))
     write_image(tmp_path / "stills" / "frame_000000.png", halves(0, 9))
@@ -102,7 +102,7 @@ def test_replacing_a_folder_drops_stale_frames_and_keeps_other_files(tmp_path):
     assert names_in(folder) == ["a.csv", "frame_000000.png"]
 
 
-def test_an_output_that_is_a_link_stays_one(tmp_path):
+def test_an_output_that_is_a_link_stays_one(tmp_path, symbolic_links):
     (tmp_path / "real.csv").write_text("old")
     (tmp_path / "link.csv").symlink_to("real.csv")
     export(
@@ -133,7 +133,7 @@ def test_a_file_that_appears_meanwhile_is_kept_and_so_is_the_export(tmp_path):
     "stem",
     [
         "50%d",
-        "pipe:1",
+        pytest.param("pipe:1", marks=pytest.mark.posix_names),
         "-x",
         "vidéo 日本語",
         "n" * 250,
