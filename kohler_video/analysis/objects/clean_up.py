@@ -1,12 +1,11 @@
 """From the foreground mask to the final objects."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from kohler_video.analysis.classes import Classes
-from kohler_video.analysis.levels import Array, Mask
+from kohler_video.analysis.levels import Array, Mask, PreparedImage
 from kohler_video.analysis.objects.components import Objects, find_objects
 from kohler_video.analysis.objects.dividing import (
     divide_by_area,
@@ -31,6 +30,17 @@ from kohler_video.settings.value import Settings
 
 _ROUND = 0.6  # a grain's minor axis over its major one
 _CLEAR = 1.25  # its mean contrast over that of the threshold
+
+
+class Classes(Protocol):
+    """What the clean-up reads of a frame's record."""
+
+    settings: Settings
+    prepared: PreparedImage
+    threshold_levels: Array
+
+    @property
+    def histogram(self) -> Array: ...
 
 
 class CleanUp(NamedTuple):

@@ -77,15 +77,6 @@ class Objects:
         """A row of left, top, right and bottom for each object. The last two lie just outside."""
         return self.shapes[:, (sums.LEFT, sums.TOP, sums.RIGHT, sums.BOTTOM)].astype(np.int64)
 
-    @cached_property
-    def pixels(self) -> tuple[Array, Array, Array]:
-        """The row, the column and the object's index from 0 of each pixel, in reading order."""
-        runs = self.runs.astype(np.intp)
-        lengths = runs[:, STOP] - runs[:, START]
-        columns = np.repeat(runs[:, STOP] - lengths.cumsum(), lengths)
-        columns += np.arange(len(columns))
-        return np.repeat(runs[:, ROW], lengths), columns, np.repeat(runs[:, LABEL] - 1, lengths)
-
     def divided(self, chosen: Mask, pieces: Array) -> tuple[Objects, Array]:
         """Divide the `chosen` objects. `pieces` numbers their pixels' pieces, in reading order.
 

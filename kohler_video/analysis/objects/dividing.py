@@ -14,11 +14,10 @@ from kohler_video.kernels.objects.sums import find_hosts
 _SMALLEST_SHARE = 0.65  # of the usual area, that each object of a clump still shows
 # Of the usual area, that the objects of a clump may hide of each other: swimmers pass over others.
 _OVERLAP_IF_STILL, _OVERLAP_IF_MOVING = 0.4, 0.5
-_MOST_PARTS = 20  # beyond which the cost of k-means outgrows the clump's pixels
+# Times the usual area, from which a blob with no neck is something else, such as a net or a hair.
+_MOST_IF_STILL, _MOST_IF_MOVING = 20, 5
 _THICKEST = 1.8  # times the usual object, where two lie side by side
-_LARGEST_SHARE = (
-    2  # of the usual area, for each expected object; more is a visitor, and stays whole
-)
+_LARGEST_SHARE = 2  # usual areas for each expected object, from which a blob is a visitor
 _SCRAP = 0.35  # of the usual area, and of the area of the object that it belongs to
 _ELONGATED, _MORE_ELONGATED = 3, 1.1
 _ALIKE_IF_STILL, _ALIKE_IF_MOVING = 0.3, 0.6  # perspective makes a near person as large as two
@@ -39,7 +38,8 @@ def divide_by_area(objects: Objects, elongations: Array, sizes: Sizes, moving: b
     # An object that is merely larger is no more elongated than the others, and is thicker.
     multiples, stretch = objects.areas / sizes.usual, elongations / sizes.elongation
     is_clump = (stretch > _MORE_ELONGATED) & (multiples < _THICKEST**2 * stretch)
-    is_clump &= find_clumps(objects, sizes) & (multiples < _MOST_PARTS)
+    is_clump &= find_clumps(objects, sizes)
+    is_clump &= multiples < (_MOST_IF_MOVING if moving else _MOST_IF_STILL)
     overlap = _OVERLAP_IF_MOVING if moving else _OVERLAP_IF_STILL
     counts = np.where(is_clump, multiples + overlap, 1)
     return divide_objects(objects, counts.astype(np.intp))
