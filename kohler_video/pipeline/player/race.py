@@ -6,10 +6,12 @@ prepared beforehand, since a decoder is slower than the quick methods.
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 _PIXELS_PER_CALL = 1 << 20  # on a small image, a call for each threshold would slow `direct`
 _LEAST_TO_ESTIMATE_SECONDS = 0.1
 _BUSY_SLOWING = 1.15  # of `direct` on the clock, over its processor time
+_BUSY_SHARE = 0.3  # of all cores, taken by other programs
 
 
 class RaceFrame(NamedTuple):
@@ -139,14 +142,16 @@ class Race:
             for name in METHODS
         }
         self._lanes: dict[str, Lane] = {}
-        self._seconds = 0.0
+        self._seconds = self._others = 0.0
         self._compared = self._unequal = 0
 
     def take_turns(self, frames: Sequence[RaceFrame], seconds: float) -> Standings:
         """Give each method so much more time. After the last frame it begins with the first."""
         self._seconds += seconds
+        self._others -= _others_seconds()
         for runner in self._runners.values():
             runner.run(frames, self._seconds)
+        self._others += _others_seconds()
         if (finished := self._direct.finished) is not None:
             self._compare(*finished)
         for name, runner in self._runners.items():
@@ -157,7 +162,9 @@ class Race:
             is_known = runner.done or runner.seconds > _LEAST_TO_ESTIMATE_SECONDS
             rate = runner.progress / runner.seconds if is_known else None
             self._lanes[name] = lane._replace(progress=runner.progress, rate=rate)
-        tallies = self._compared, self._unequal, self._direct.was_slowed
+        # One busy core of two leaves `direct` alone, but cost the others up to 40%.
+        allowed = _BUSY_SHARE * len(METHODS) * self._seconds + _LEAST_TO_ESTIMATE_SECONDS
+        tallies = self._compared, self._unequal, self._direct.was_slowed or self._others > allowed
         return Standings(dict(self._lanes), len(frames), self._seconds, *tallies)
 
     def _compare(self, entry: RaceFrame, direct: Boundaries) -> None:
@@ -167,6 +174,16 @@ class Race:
             np.array_equal(other.sums, direct.sums) and np.array_equal(other.counts, direct.counts)
             for other in others
         )
+
+
+def _others_seconds() -> float:
+    """Return the processor time of all other programs, for each core. Only Linux tells it."""
+    try:
+        user, nice, system = map(int, Path("/proc/stat").read_bytes().split(maxsplit=4)[1:4])
+    except (OSError, ValueError):
+        return 0
+    everyone = (user + nice + system) / os.sysconf("SC_CLK_TCK")
+    return (everyone - time.process_time()) / (os.cpu_count() or 1)
 
 
 def _lane_showing(entry: RaceFrame) -> Lane:

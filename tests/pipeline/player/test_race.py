@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -98,3 +99,21 @@ def test_every_lane_shows_the_objects_of_a_preset(clip, preset):
         expected = [result.mask for _, result in kv.segment_source(source, preset=preset)]
     for lane in lanes.values():
         assert np.array_equal(lane.result.mask, expected[lane.frame.index])
+
+
+@pytest.mark.parametrize(
+    ("own_share", "others_share", "busy"), [(0.95, 0.1, False), (0.5, 0, True), (1, 0.5, True)]
+)
+def test_a_busy_machine_is_told(monkeypatch, own_share, others_share, busy):
+    """On a made-up clock, each reading takes 0.05 s, of which the race gets its share."""
+    ticks, now = itertools.count(), [0.0]
+
+    def clock():
+        now[0] = 0.05 * next(ticks)
+        return now[0]
+
+    monkeypatch.setattr(race, "_others_seconds", lambda: others_share * now[0])
+    fake = SimpleNamespace(perf_counter=clock, thread_time=lambda: own_share * clock())
+    monkeypatch.setattr(race, "time", fake)
+    frame = race.RaceFrame.of(kv.segment(scene.grey(0))._record)
+    assert race.Race(kv.Settings(), CancelToken()).take_turns([frame], 2).busy == busy
