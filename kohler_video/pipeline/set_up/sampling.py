@@ -1,4 +1,7 @@
-"""Samples a whole clip, with bounded memory, to estimate its background."""
+"""Samples a whole clip, with bounded memory, to estimate its background.
+
+Key frames would be quicker to reach, but a lossless copy of the clip would then give other objects.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,13 +12,10 @@ from kohler_video._errors import SourceError
 from kohler_video._frame import Frame
 from kohler_video.analysis.preparation.background.planes import Planes
 from kohler_video.analysis.preparation.background.shots import Sample, sample_of
-from kohler_video.io.source import Source, keyframe_before
+from kohler_video.io.source import Source
 
 _MOST_SAMPLES, _FEWEST_SAMPLES = 48, 9
 _SAMPLE_BYTES = 100_000_000
-# Up to this many pixels in all, every copy of a clip is sampled at the same frames. Beyond that, a
-# key frame stands in if it is near, as decoding the frames in between delays the start by seconds.
-_MOST_EXACT_PIXELS = 2_000_000_000
 _GOLDEN_RATIO = 0.618034
 
 
@@ -51,7 +51,7 @@ def sample_clip(
     # The stride is rounded up to one of a few, so that slightly different hints agree on it.
     stride = 2 ** (math.ceil(8 * math.log2(max((source.frame_count or 0) / most, 1))) / 8)
     while True:
-        samples, stride = _read_spread(source, read, first, stride, most)
+        samples, stride = _read_spread(read, first, stride, most)
         if stride == 1 or len(samples) >= most // 2:
             return samples
         stride = max(stride * (len(samples) + 1) / most, 1)
@@ -59,20 +59,13 @@ def sample_clip(
 
 
 def _read_spread(
-    source: Source,
-    read: Callable[[int], Sample | None],
-    first: Sample,
-    stride: float,
-    most: int,
+    read: Callable[[int], Sample | None], first: Sample, stride: float, most: int
 ) -> tuple[list[Sample], float]:
     """Read a frame from each `stride` frames, up to the end; return them and the final stride."""
     samples, latest, start = [first], first.number, stride
     for step in count(1):
         # Uneven steps, so that something that moves in cycles is not always met in one place.
         index = max(int(start + stride * (step * _GOLDEN_RATIO % 1)), latest + 1)
-        is_long = stride * most * first.planes.grey.size > _MOST_EXACT_PIXELS
-        if is_long and (keyframe := keyframe_before(source, index)) > max(index - stride, latest):
-            index = keyframe
         if (sample := read(index)) is None:
             break
         latest = sample.number
