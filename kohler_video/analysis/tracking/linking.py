@@ -177,7 +177,8 @@ class Linker:
             corrections.find_mothers(self._tracks, seen, first)
 
     def _lost(self, step: Step | None) -> Array:
-        tracks, limit = self._tracks, self._settings.max_gap
+        tracks = self._tracks
+        limit: Array | float | None = self._settings.max_gap
         if step is None or self._settings.expect:
             return np.zeros(len(tracks), np.bool_)
         if limit is None:
