@@ -30,6 +30,13 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target)
 
 
+def test_the_wheel_has_all_that_help_links_to():
+    build = tomllib.loads(text_of("pyproject.toml"))["tool"]["hatch"]["build"]
+    packed = [ROOT / name for name in build["targets"]["wheel"]["force-include"]]
+    targets = {target.resolve() for page in PAGES for target, _ in links(page)}
+    assert not [target for target in targets if not any(map(target.is_relative_to, packed))]
+
+
 def test_no_page_has_syntax_that_only_mkdocs_shows():
     assert not [page for page in PAGES if re.search(r"^(:::|!!!|===) ", text_of(page), re.M)]
 
