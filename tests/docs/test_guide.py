@@ -75,11 +75,11 @@ def check_quoted_tracks(page, path):
     header, _, *rows = re.search(r"^\| `track` .*?\n\n", text_of(page), re.M | re.S)[0].split("\n")
     names = re.findall(r"`(\w+)`", header)
     values = [[float(cell) for cell in row.split("|")[1:-1]] for row in rows if row]
-    quoted = pandas.DataFrame(values, columns=names).sort_values("distance_mm")
-    found = pandas.read_csv(path).sort_values("distance_mm")
-    for name in names[1:]:
+    quoted = pandas.DataFrame(values, columns=names)
+    found = pandas.read_csv(path)
+    for name in names:
         assert found[name].tolist() == pytest.approx(quoted[name].tolist(), rel=0.02, abs=0.3)
-    assert found["distance_mm"].tolist() == pytest.approx(true_distances_mm(), rel=0.02)
+    assert sorted(found["distance_mm"]) == pytest.approx(true_distances_mm(), rel=0.02)
 
 
 def test_the_readmes_command():
