@@ -15,8 +15,8 @@ from kohler_video.settings.value import DEFAULTS
 if TYPE_CHECKING:
     from kohler_video.analysis.objects.clean_up import CleanUp
     from kohler_video.analysis.record import FrameRecord
+    from kohler_video.analysis.stages.tracker import Tracker
     from kohler_video.analysis.tracking.frame_tracks import FrameTracks
-    from kohler_video.analysis.tracking.tracker import Tracker
     from kohler_video.settings.value import Settings
 
 
@@ -36,7 +36,7 @@ class LinkTracks(Stage):
         self._latest: tuple[int, CleanUp, FrameTracks] | None = None
 
     def process(self, record: FrameRecord, context: FrameContext) -> None:
-        from kohler_video.analysis.tracking.tracker import Tracker
+        from kohler_video.analysis.stages.tracker import Tracker
 
         index, latest = record.frame.index, self._latest
         if latest is None or index != latest[0]:

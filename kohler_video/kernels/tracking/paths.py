@@ -19,7 +19,7 @@ SUM_COLUMNS = 8
 
 # The noise floor is so many times the centres' RMS scatter about their fitted lines, within these
 # shares of the object's size, and at least a pixel.
-_TIMES_SCATTER, _LEAST_FLOOR, _MOST_FLOOR = 2.5, 0.1, 0.5
+_TIMES_SCATTER, _LEAST_FLOOR, _MOST_FLOOR = 2.5, 0.03, 0.5
 
 
 @inlined

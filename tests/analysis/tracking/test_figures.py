@@ -93,7 +93,7 @@ def test_one_that_trembles_on_the_line_counts_once():
 
 @pytest.mark.parametrize("period", [0.04, 0])
 def test_frames_are_let_go_even_if_time_stands_still(period, monkeypatch):
-    monkeypatch.setattr("kohler_video.analysis.tracking.tracker._MOST_WAITING", 10)
+    monkeypatch.setattr("kohler_video.analysis.stages.tracker._MOST_WAITING", 10)
     analyser = Analyser(kv.Settings(thresholds=(100,), line=("100,0,100,120",)))
 
     def held():

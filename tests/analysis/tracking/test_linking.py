@@ -13,8 +13,8 @@ from kohler_video.analysis.stages.analyser import Analyser
 from kohler_video.analysis.stages.objects import FindObjects
 from kohler_video.analysis.stages.stage import FrameContext
 from kohler_video.analysis.stages.tracking import LinkTracks
-from kohler_video.analysis.tracking.history import TrackHistory
 from kohler_video.analysis.tracking.linking import best_pairs
+from kohler_video.pipeline.player.track_history import TrackHistory
 from tests.analysis.tracking.clips import SIZE, analyse, discs, linked, spans
 
 
