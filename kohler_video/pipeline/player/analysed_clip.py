@@ -11,10 +11,10 @@ from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kohler_video.analysis.tracking.history import TrackHistory
 from kohler_video.io.writers.staging import StagedFile, commit_all, writing
 from kohler_video.pipeline.export.collected import Collected
 from kohler_video.pipeline.export.destinations import Destinations
+from kohler_video.pipeline.player.track_history import TrackHistory
 
 if TYPE_CHECKING:
     from kohler_video.analysis.levels import Array
