@@ -265,7 +265,7 @@ def test_help_shows_the_manual_and_follows_a_link_to_a_heading(viewer):
     image = re.search(r"!\[.*?\]\((.+?)\)", pages.toMarkdown().replace("\n", " "))[1]
     assert 0 < pages.document().resource(2, QUrl(image)).width() < pages.width()
     viewer.click(manual.contents)
-    assert pages.source().toLocalFile() == str(manual_folder() / "docs" / "index.md")
+    assert pages.source().toLocalFile() == (manual_folder() / "docs" / "index.md").as_posix()
     pages.setSource(QUrl("viewer.md#keys"))
     top, bottom = (pages.cursorForPosition(QPoint(20, y)) for y in (0, pages.viewport().height()))
     assert 0 < top.position() <= pages.toPlainText().index("\nKeys\n") + 1 < bottom.position()

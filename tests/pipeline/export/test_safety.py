@@ -136,7 +136,7 @@ def test_a_file_that_appears_meanwhile_is_kept_and_so_is_the_export(tmp_path):
         pytest.param("pipe:1", marks=pytest.mark.posix_names),
         "-x",
         "vidéo 日本語",
-        "n" * 250,
+        pytest.param("n" * 250, marks=pytest.mark.posix_names),
         pytest.param("caf\udce9", marks=pytest.mark.linux_names),
     ],
     ids=range(6),
