@@ -99,9 +99,6 @@ class Source(ABC):
     def _seek_time(self, seconds: float) -> None:
         raise SourceError(f"{self.name}: a live source cannot seek")
 
-    def _keyframe_before(self, index: int) -> int:
-        return index
-
     def _resolution_at(self, index: int) -> tuple[float, float] | None:
         return self.resolution
 
@@ -208,12 +205,6 @@ def sampling(source: Source) -> Iterator[None]:
         yield
     finally:
         source._only_samples = False
-
-
-def keyframe_before(source: Source, index: int) -> int:
-    """Return the latest frame up to `index` that a seek reaches without decoding others."""
-    source._require_open()
-    return source._keyframe_before(index)
 
 
 def resolution_of(source: Source, frame: Frame) -> tuple[float, float] | None:

@@ -90,14 +90,6 @@ class VideoSource(Source):
             return [path for path in self._playlist.files if os.path.lexists(path)]
         return [location] if isinstance(location, Path) else []
 
-    def _keyframe_before(self, index: int) -> int:
-        self._interrupted = False
-        try:
-            keyframe = self._keyframes.before(index)
-        except Cancelled:
-            return index
-        return keyframe.number if keyframe else 0
-
     def _seek_time(self, seconds: float) -> None:
         self._wanted_time = seconds
 

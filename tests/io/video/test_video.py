@@ -12,7 +12,7 @@ from av.stream import Disposition
 from av.video.reformatter import Colorspace
 
 from kohler_video.io.opening import open_source
-from kohler_video.io.source import keyframe_before, sampling, seek_to_time
+from kohler_video.io.source import sampling, seek_to_time
 from kohler_video.io.video.pixels import Converter
 from tests.io import scene
 from tests.io.clips import (
@@ -216,11 +216,6 @@ def test_a_seek_by_time_gives_the_first_frame_at_or_after_it(tmp_path, name):
                 assert scene.number_of(frame.grey) == index
         seek_to_time(source, frames[-1].time + 0.01)
         assert next(source, None) is None
-
-
-def test_the_keyframe_before_a_frame(tmp_path):
-    with open_source(write_clip(tmp_path / "clip.mp4", range(40))) as source:
-        assert [keyframe_before(source, index) for index in (30, 5, 12)] == [24, 0, 12]
 
 
 @pytest.mark.parametrize("count", [1, 2, 10])
