@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from kohler_video.analysis.stages.background import SubtractBackground
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from kohler_video.kernels.runtime.cancel import CancelToken
 
 _MOST_WORKERS = 8
+# A smaller frame is decoded on one core, which is left to it. Its kernels are so short that one
+# more worker, waiting for the GIL between them, made two cores a sixth to a third slower.
+_SMALL_PIXELS = 500_000
 _MOST_PIXELS_AT_ONCE = 40_000_000  # each frame at work holds several copies of itself
 
 
@@ -28,8 +32,11 @@ def analyse_frames(
     source: Source, frames: Iterable[Frame], analyser: Analyser, cancel: CancelToken | None = None
 ) -> Generator[FrameRecord, None, None]:
     """Yield each frame's record. The results are the same for any number of threads."""
-    settings = analyser.settings
-    workers = min(settings.threads or AVAILABLE_THREADS, AVAILABLE_THREADS, _MOST_WORKERS)
+    settings, frames = analyser.settings, iter(frames)
+    if (first := next(frames, None)) is None:
+        return
+    frames, cores = chain([first], frames), AVAILABLE_THREADS - (first.grey.size < _SMALL_PIXELS)
+    workers = min(settings.threads or cores, cores, _MOST_WORKERS)
     # A camera's or a pipe's result must not wait for later frames.
     is_file_clip = not (source.live or source.still or is_pipe(source))
     if workers > 1 and is_file_clip and _is_worth_sharing(analyser):
