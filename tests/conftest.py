@@ -19,6 +19,7 @@ NEEDS = {
     "linux_fonts": (sys.platform == "linux", "its widths in pixels are those of Linux's fonts"),
     "posix_shell": (os.name != "nt", "on Windows a command is quoted for cmd.exe"),
     "posix_names": (os.name != "nt", "Windows does not allow this file name"),
+    "dask_cluster": (not _IS_WINE, "under Wine, Dask's local cluster never starts"),
     "checked_certificates": (not _IS_WINE, "under Wine, FFmpeg accepts any certificate"),
 }
 
