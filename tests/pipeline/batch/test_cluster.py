@@ -14,6 +14,8 @@ from kohler_video.pipeline.batch.cluster import _sent_as_code, run_on_cluster
 from tests.pipeline.batch.batches import dies_on_poison, dies_once_midway, results_in, run_batch
 from tests.pipeline.scripted import numbered, read_table, write_image, write_video
 
+pytestmark = pytest.mark.dask_cluster
+
 
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
