@@ -12,18 +12,20 @@ import numpy as np
 from kohler_video import Settings
 from kohler_video._frame import Frame
 from kohler_video.analysis.stages.warm_up import warm_up
+from kohler_video.settings.presets import with_preset
 
 # Settings and a type of pixel. Each list is for one process, and they share little code.
 SHARES = (
     [
         (Settings(), "uint8"),
         (Settings(select="robust", stabilise=True, classes=3), "uint8"),
-        (Settings(background="running", fill_holes=True, min_area=2), "uint8"),
+        (with_preset("moving", None, live=True), "uint8"),
     ],
     [
         (Settings(), "uint16"),
         (Settings(method="fast", filters=("flatten",)), "uint8"),
         (Settings(method="direct"), "uint8"),
+        (Settings(track=True, min_area=2), "uint8"),
     ],
 )
 

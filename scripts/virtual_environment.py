@@ -60,7 +60,7 @@ def _bring_up_to_date(folder: Path, extra: str | None) -> None:
     pip(python, *INSTALL, "--editable", f"{ROOT}[{extra}]" if extra else str(ROOT))
     # As pip does for an ordinary install, which starts a tenth sooner for it.
     _succeeds(python, "-m", "compileall", "-q", str(ROOT / "kohler_video"))
-    say("compiling the kernels for this processor; this takes up to half a minute, once")
+    say("compiling the kernels for this processor; this takes up to a minute, once")
     # If this fails, each kernel is compiled when it is first needed.
     _succeeds(python, str(ROOT / "scripts" / "compile_kernels.py"))
     (folder / _RECORD).write_text("\n".join({_fingerprint(folder, name) for name in (None, extra)}))
