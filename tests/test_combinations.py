@@ -107,6 +107,16 @@ def segment(case):
     assert (refusal or read_back(*tables)) == case.library()
 
 
+def analyse(case):
+    try:
+        counts = kv.analyse(case.clip, settings=case.settings).counts["count"]
+    except kv.SettingsError as error:
+        assert str(error) == case.library()
+    else:
+        found = [None if np.isnan(count) else count for count in counts]
+        assert found == [count for _, count in case.library()]
+
+
 def curve(case):
     output, refusal = case.command("curve", "--frame", 7)
     expected = case.library()
@@ -190,7 +200,7 @@ def race(case):
         assert summary_of(lane.result) == expected[lane.frame.index]
 
 
-WAYS = segment, curve, bench, batch, recording, segmented_view, objects_view, race
+WAYS = analyse, segment, curve, bench, batch, recording, segmented_view, objects_view, race
 FACTORS = {"way": list(WAYS)} | {name: values_of(name) for name in DECLARATIONS}
 
 
