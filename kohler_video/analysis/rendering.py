@@ -84,9 +84,9 @@ def _class_entries(result: Classes, style: str, objects: str) -> Array:
     classes = len(result.thresholds) + 1
     if style == "colours":
         return class_colours(classes)
-    marked = np.full(classes, 255, np.uint8)
-    marked[0 if objects == "light" else -1] = 0
-    return marked
+    foreground = np.full(classes, 255, np.uint8)
+    foreground[0 if objects == "light" else -1] = 0
+    return foreground
 
 
 def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) -> Array:
@@ -103,16 +103,16 @@ def _overlay(result: Classes, objects: str, original: Array, mask: Mask | None) 
     tints = class_colours(len(result.thresholds) + 1)
     if len(tints) > 1:
         tints[0 if objects == "light" else -1] = tints[1 if objects == "light" else -2]
-    marked = render(result, "mask", objects, None, mask)
-    return _tint(_as_rgb(original), result.paint(tints), marked)
+    foreground = render(result, "mask", objects, None, mask)
+    return _tint(_as_rgb(original), result.paint(tints), foreground)
 
 
 def _overlay_table(result: Classes, objects: str) -> Array:
     """On the filtered image itself, a pixel's colour depends only on its grey: one look-up."""
     intensities = _as_rgb(result.curve.levels.astype(result.filtered.dtype)[None])
     tints = result.per_level(_class_entries(result, "colours", objects))
-    marked = result.per_level(_class_entries(result, "mask", objects))
-    return _tint(intensities, tints[None], marked[None]).reshape(-1, 3)
+    foreground = result.per_level(_class_entries(result, "mask", objects))
+    return _tint(intensities, tints[None], foreground[None]).reshape(-1, 3)
 
 
 def as_visible_rgb(image: Array) -> Array:
@@ -134,6 +134,6 @@ def _as_rgb(image: Array) -> Array:
     return image[..., :3].copy()
 
 
-def _tint(image: Array, tints: Array, marked: Array) -> Array:
-    """Mix `tints` into the marked pixels of `image`, in place."""
-    return cv2.copyTo(cv2.addWeighted(image, 0.5, tints, 0.5, 0), marked, image)
+def _tint(image: Array, tints: Array, foreground: Array) -> Array:
+    """Mix `tints` into the foreground pixels of `image`, in place."""
+    return cv2.copyTo(cv2.addWeighted(image, 0.5, tints, 0.5, 0), foreground, image)

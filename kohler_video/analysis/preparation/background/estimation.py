@@ -150,9 +150,9 @@ def _motion_energy(
     noise = np.median([quantile(sample.motion[::4, ::4], 0.6) for sample in samples])
     least = energy.min(axis=2) - noise
     if (busy := (least > _BUSY * first.unit) & (least < _UNUSABLE / 100)).any():
-        greys = np.stack([image.small[0][busy] for image in images], axis=1)
-        middle = np.sort(greys, kind="stable")[:, len(images) // 2, None]
-        unusual = np.abs(greys - middle.astype(np.float32)) > _UNUSUAL * first.unit
+        intensities = np.stack([image.small[0][busy] for image in images], axis=1)
+        middle = np.sort(intensities, kind="stable")[:, len(images) // 2, None]
+        unusual = np.abs(intensities - middle.astype(np.float32)) > _UNUSUAL * first.unit
         energy[busy] += unusual * _BUSY_WEIGHT * least[busy, None]
     return energy
 

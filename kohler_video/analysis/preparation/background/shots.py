@@ -100,9 +100,11 @@ def _aligning_helps(samples: list[Sample], model: BackgroundModel) -> bool:
     step = max(model.planes.small[1] // 2, 1)
 
     def outliers(images: Iterable[Array]) -> int:
-        greys = np.stack([image[::step, ::step] for image in images], axis=2)
-        middle = np.sort(greys, kind="stable")[..., len(samples) // 2, None].astype(np.float32)
-        return int(np.count_nonzero(np.abs(greys - middle) > _OUTLIER * model.unit))
+        intensities = np.stack([image[::step, ::step] for image in images], axis=2)
+        middle = np.sort(intensities, kind="stable")[..., len(samples) // 2, None].astype(
+            np.float32
+        )
+        return int(np.count_nonzero(np.abs(intensities - middle) > _OUTLIER * model.unit))
 
     aligned = (
         warp(s.planes.half, s.transform, 1, back=True) if any(s.transform) else s.planes.half
