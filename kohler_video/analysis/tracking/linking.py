@@ -81,6 +81,7 @@ class Linker:
             self._assign(seen, order, room)
             objects, seen = self._corrected(objects, grey, seen, order)
             if expected and seen["track"].min() < 0:
+                tracks["forced"] = tracks["object"] < 0
                 self._assign(seen, seen["y"].argsort(), room, _LEAP if expected > 1 else math.inf)
         free, extra = (seen["track"] < 0).nonzero()[0], _NONE
         if expected and len(free):

@@ -38,7 +38,8 @@ TRACK = _fields(
     " object"  # an index into this frame's objects, or -1
     " number"  # 0 until it is confirmed
     " key born mother"  # its serial number, that of its first frame, and its mother's key or 0
-    " next shared",  # the next track of its clump or -1, and whether it is in one
+    " next shared"  # the next track of its clump or -1, and whether it is in one
+    " forced",  # whether it took this frame's object only because so many are expected
 )
 # Running means over all tracks, which stand in for what a new track does not know yet.
 CROWD = _fields("vx vy step_variance variance area links", "")
@@ -100,7 +101,7 @@ def predict(tracks: Array, frames: float) -> None:
         track.x += track.vx * coasted
         track.y += track.vy * coasted
         track.unseen += frames
-        track.object = -1
+        track.object, track.forced = -1, 0
 
 
 @loop
@@ -116,7 +117,10 @@ def update(tracks: Array, objects: Array, crowds: Array, seconds: float) -> None
         if track.hits >= 3 and not (track.shared or track.at_edge or seen.at_edge):
             # Where the area has jumped, a part is missing or another's, so the centre has jumped.
             trust = 1 / (1 + (math.log(seen.area / track.area) / _AREA_JUMP) ** 2)
-        if track.hits:
+        if track.forced and track.hits > 2:
+            # No motion explains this step. Learnt as a usual error, it would allow longer ones.
+            track.x, track.y = seen.x, seen.y
+        elif track.hits:
             _follow(track, seen, crowd, trust)
         else:
             track.x, track.y, track.vx, track.vy = seen.x, seen.y, crowd.vx, crowd.vy

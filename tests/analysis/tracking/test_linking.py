@@ -172,6 +172,12 @@ def test_a_leg_does_not_stand_in_for_an_animal_that_is_missing():
     assert spans(analyse(frames, expect=2)) == [(0, 19)]
 
 
+def test_scraps_that_stand_in_for_an_expected_animal_do_not_widen_its_reach():
+    places = [(40, 60)] * 9 + [(40, 100), (40, 60)] * 3 + [(180, 60)]
+    objects = analyse([discs((20, 15), place) for place in places], expect=2).objects
+    assert objects["track"][objects["y"] > 30].tolist() == [2] * 15 + [0]
+
+
 def test_an_expected_animal_keeps_its_track_however_long_it_is_away():
     frames = [discs((20, 20), (150, 30))] * 5 + [discs((150, 30))] * 60
     frames += [discs((80, 100), (150, 30))] * 5
