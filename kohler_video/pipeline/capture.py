@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Self
 
+from kohler_video._frame import chroma_of
 from kohler_video.io.source import arrival_time
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from kohler_video.io.source import Source
 
 _MOST_QUEUED_BYTES = 128 << 20
+# A file can wait, and more than this of it was no quicker.
+_FILE_BYTES, _FILE_FRAMES = 32 << 20, 4
 _SIGNAL_CHECK_S = 0.1  # Windows delivers Ctrl-C only between waits
 
 
@@ -110,5 +113,8 @@ class Capture:
             return not self.stopped
 
     def _room_for(self, frame: Frame) -> int:
-        size = frame.grey.nbytes * (1 if frame.colour is None else 4)
-        return max(1, min(self._capacity, _MOST_QUEUED_BYTES // size))
+        # Chroma planes keep the decoder's whole buffer alive.
+        copies = 1 + 3 * (frame.colour is not None) + 2 * (chroma_of(frame) is not None)
+        size = frame.grey.nbytes * copies
+        room = max(1, min(self._capacity, _MOST_QUEUED_BYTES // size))
+        return room if self._source.live else min(room, max(_FILE_BYTES // size, _FILE_FRAMES))
